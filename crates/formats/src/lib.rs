@@ -1,0 +1,11 @@
+//! The files that earpatch reads and writes. Nothing here knows of patches or of the audio thread.
+
+mod error;
+mod file;
+pub mod pose_table;
+pub mod table;
+pub mod text;
+pub mod wav;
+
+pub use error::Error;
+pub use file::create_numbered;

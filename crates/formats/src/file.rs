@@ -1,0 +1,57 @@
+//! Opening and creating files safely.
+
+use crate::Error;
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+/// Opens an ordinary file and gives its size. A pipe or a device is refused, because reading one may never end.
+pub(crate) fn open(path: &Path) -> Result<(File, u64), Error> {
+    let metadata = path.metadata().map_err(|error| Error::io(path, error))?;
+    if metadata.is_dir() {
+        return Err(Error::new(path, "this is a folder, not a file"));
+    }
+    if !metadata.is_file() {
+        return Err(Error::new(path, "this is a device or a pipe, not a file"));
+    }
+    Ok((File::open(path).map_err(|error| Error::io(path, error))?, metadata.len()))
+}
+
+/// Creates the first of `take.wav`, `take-2.wav`, `take-3.wav`... that does not exist, and says which it was.
+pub fn create_numbered(path: &Path) -> Result<(File, PathBuf), Error> {
+    let stem = path.file_stem().ok_or_else(|| Error::new(path, "this is not the name of a file"))?;
+    let (mut candidate, mut number) = (path.to_owned(), 1);
+    loop {
+        match File::create_new(&candidate) {
+            Ok(file) => return Ok((file, candidate)),
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(error) => return Err(Error::io(&candidate, error)),
+        }
+        let mut name = stem.to_owned();
+        name.push(format!("-{number}"));
+        candidate = path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default());
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_existing_file_is_kept_and_the_new_one_numbered() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("take.1.wav");
+        std::fs::write(&path, "first").unwrap();
+        for name in ["take.1-2.wav", "take.1-3.wav"] {
+            assert_eq!(create_numbered(&path).unwrap().1, folder.path().join(name));
+        }
+        assert_eq!(std::fs::read(&path).unwrap(), b"first");
+    }
+
+    #[test]
+    fn a_missing_folder_is_an_error_that_names_the_file() {
+        let folder = tempfile::tempdir().unwrap();
+        let error = create_numbered(&folder.path().join("gone/take.wav")).unwrap_err();
+        assert!(error.to_string().ends_with("take.wav: no such file or folder"));
+    }
+}
