@@ -1,0 +1,211 @@
+//! Many inputs to a few outputs, through filters that may change while playing.
+
+use super::{Filter, History, Spectrum, Transform, add_fading_products, add_products};
+use crate::Buffer;
+use pulp::Arch;
+
+/// When an input may take new responses.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Turn {
+    /// It starts to sound after silence, and they apply at once.
+    Waking,
+    /// It is sounding, and they fade in.
+    Playing,
+}
+
+/// Each input has a response for each output. A change is a linear crossfade between the outputs of the old and the
+/// new responses. Silent inputs are skipped, and nothing is allocated after `new`.
+pub struct Convolver {
+    arch: Arch,
+    transform: Transform,
+    inputs: Vec<Input>,
+    outputs: Vec<Output>,
+    fade_frames: usize,
+    next_fade_frames: usize,
+    /// Alternates, so that a block starts with the inputs that the last one left in the cache.
+    backward: bool,
+    responses: Buffer,
+    scratch: Buffer,
+}
+
+struct Input {
+    history: History,
+    filters: Vec<Filter>,
+    old_filters: Vec<Filter>,
+    fade_frames_left: usize,
+}
+
+/// Fades start with a block and are equally long, so within a block they have one of only two shapes: they run through
+/// it, or they end in it. However many inputs are fading, that takes two more sums.
+struct Output {
+    steady: Box<Spectrum>,
+    fading: [Box<Spectrum>; 2],
+}
+
+impl Convolver {
+    pub fn new(inputs: usize, outputs: usize, taps: usize, block: usize) -> Self {
+        let transform = Transform::new(block);
+        let filters = || (0..outputs).map(|_| Filter::new(&transform, taps)).collect();
+        let history = || History::new(&transform, taps);
+        let input = |_| Input { history: history(), filters: filters(), old_filters: filters(), fade_frames_left: 0 };
+        let output = |_| Output { steady: transform.spectra(1), fading: [transform.spectra(1), transform.spectra(1)] };
+        Self {
+            arch: Arch::new(),
+            inputs: (0..inputs).map(input).collect(),
+            outputs: (0..outputs).map(output).collect(),
+            fade_frames: 1,
+            next_fade_frames: 1,
+            backward: false,
+            responses: Buffer::new(outputs, taps),
+            scratch: Buffer::new(1, block),
+            transform,
+        }
+    }
+
+    /// Sets the length of crossfades, from when those under way have ended.
+    pub fn set_fade(&mut self, frames: usize) {
+        self.next_fade_frames = frames.max(1);
+    }
+
+    /// Filters one block. `change` is called with the number of each input that is sounding and not in a fade. To
+    /// change that input's responses, it fills the buffer (a channel for each output) and returns true.
+    pub fn process(
+        &mut self,
+        input: &Buffer,
+        output: &mut Buffer,
+        mut change: impl FnMut(usize, Turn, &mut Buffer) -> bool,
+    ) {
+        if self.inputs.iter().all(|input| input.fade_frames_left == 0) {
+            self.fade_frames = self.next_fade_frames;
+        }
+        let (block, count) = (self.transform.block(), self.inputs.len());
+        let (mut any_sound, mut ramp_frames) = (false, [0; 2]);
+        self.backward = !self.backward;
+        for index in (0..count).map(|step| if self.backward { count - 1 - step } else { step }) {
+            let Input { history, filters, old_filters, fade_frames_left: left } = &mut self.inputs[index];
+            let turn = if history.is_silent() { Turn::Waking } else { Turn::Playing };
+            history.push(&self.transform, input.channel(index));
+            if history.is_silent() {
+                *left = 0;
+                continue;
+            }
+            any_sound = true;
+
+            let is_free = *left == 0 && (turn == Turn::Waking || self.fade_frames == self.next_fade_frames);
+            if is_free && change(index, turn, &mut self.responses) {
+                if turn == Turn::Playing {
+                    std::mem::swap(filters, old_filters);
+                    *left = self.fade_frames;
+                }
+                for (filter, response) in filters.iter_mut().zip(self.responses.channels()) {
+                    filter.set(&self.transform, response);
+                }
+            }
+
+            let (frames, shape) = (block.min(*left), usize::from(*left < block));
+            *left -= frames;
+            ramp_frames[shape] = ramp_frames[shape].max(frames);
+            for ((new, old), Output { steady, fading }) in filters.iter().zip(&*old_filters).zip(&mut self.outputs) {
+                if frames == 0 {
+                    add_products(self.arch, history, new, steady);
+                } else {
+                    let old_share = *left as f32 / self.fade_frames as f32;
+                    add_fading_products(self.arch, history, [old, new], old_share, [steady, &mut fading[shape]]);
+                }
+            }
+        }
+        if any_sound { self.mix(ramp_frames, output) } else { output.silence() }
+    }
+
+    fn mix(&mut self, ramp_frames: [usize; 2], output: &mut Buffer) {
+        let step = 1.0 / self.fade_frames as f32;
+        for (sums, samples) in self.outputs.iter_mut().zip(output.channels_mut()) {
+            self.transform.inverse(&mut sums.steady, samples);
+            for (sum, frames) in sums.fading.iter_mut().zip(ramp_frames).filter(|&(_, frames)| frames > 0) {
+                self.transform.inverse(sum, self.scratch.samples_mut());
+                for (frame, (sample, difference)) in
+                    samples[..frames].iter_mut().zip(self.scratch.samples()).enumerate()
+                {
+                    *sample += difference * step * (frames - 1 - frame) as i32 as f32;
+                }
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, convolve, noise};
+
+    /// Random sizes, signals with gaps, and changes at random times, against direct convolution and a plain crossfade.
+    #[test]
+    fn it_equals_crossfaded_direct_convolution() {
+        for seed in 0..60 {
+            let rng = &mut fastrand::Rng::with_seed(seed);
+            let (block, taps) =
+                (16 << (seed % 9), if seed % 7 == 0 { rng.usize(1000..3000) } else { rng.usize(1..300) });
+            let (inputs, fade, frames) = (rng.usize(1..5), rng.usize(1..3 * block), (5 * block).max(2048));
+            let mut signals: Vec<_> = (0..inputs).map(|_| noise(rng, frames)).collect();
+            signals
+                .iter_mut()
+                .for_each(|signal| signal[rng.usize(..frames / 4)..rng.usize(frames / 2..frames)].fill(0.0));
+
+            let mut convolver = Convolver::new(inputs, 1, taps, block);
+            convolver.set_fade(fade);
+            let (mut input, mut output) = (Buffer::new(inputs, block), Buffer::new(1, block));
+            let (mut heard, mut expected) = (Vec::new(), vec![vec![0.0; frames]; inputs]);
+            for start in (0..frames).step_by(block) {
+                input.channels_mut().zip(&signals).for_each(|(to, from)| to.copy_from_slice(&from[start..][..block]));
+                convolver.process(&input, &mut output, |index, turn, responses| {
+                    if turn == Turn::Playing && rng.usize(..frames / block / 2) > 0 {
+                        return false;
+                    }
+                    responses.samples_mut().copy_from_slice(&noise(rng, taps));
+                    let new = convolve(&signals[index], responses.samples());
+                    for (step, (mixed, new)) in expected[index].iter_mut().zip(new).skip(start).enumerate() {
+                        let share = if turn == Turn::Waking { 1.0 } else { ((step + 1) as f32 / fade as f32).min(1.0) };
+                        *mixed += share * (new - *mixed);
+                    }
+                    true
+                });
+                heard.extend(output.samples());
+            }
+            let expected: Vec<f32> = (0..frames).map(|frame| expected.iter().map(|one| one[frame]).sum()).collect();
+            assert_close(&heard, &expected, -110.0);
+        }
+    }
+
+    #[test]
+    fn a_fade_under_way_keeps_its_length() {
+        let (mut convolver, mut input, mut output) =
+            (Convolver::new(1, 1, 1, 16), Buffer::new(1, 16), Buffer::new(1, 16));
+        input.samples_mut().fill(1.0);
+        let (mut heard, mut gains) = (Vec::new(), [0.0, 32.0, 40.0].into_iter());
+        for fade in [32, 32, 8, 8] {
+            convolver.set_fade(fade);
+            convolver.process(&input, &mut output, |_, _, responses| {
+                responses.samples_mut()[0] = gains.next().unwrap();
+                true
+            });
+            heard.extend(output.samples());
+        }
+        assert_close(&heard, &(-15..49).map(|frame| frame.clamp(0, 40) as f32).collect::<Vec<_>>(), -110.0);
+    }
+
+    #[test]
+    fn a_nan_passes_and_silence_becomes_exact() {
+        let (mut convolver, mut input, mut output) =
+            (Convolver::new(1, 2, 40, 16), Buffer::new(1, 16), Buffer::new(2, 16));
+        input.samples_mut().fill(f32::NAN);
+        for _ in 0..5 {
+            convolver.process(&input, &mut output, |_, _, _| false);
+            input.silence();
+        }
+        convolver.process(&input, &mut output, |_, _, _| panic!("a silent input has no turn"));
+        assert_eq!(output.samples(), [0.0; 32]);
+        input.samples_mut().fill(1.0);
+        convolver.process(&input, &mut output, |_, _, _| false);
+        assert_eq!(output.samples(), [0.0; 32]);
+    }
+}

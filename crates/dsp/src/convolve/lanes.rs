@@ -1,0 +1,116 @@
+//! Eight floats at a time, with the shuffles that a transform needs and pulp's portable interface lacks.
+
+pub(super) const LANES: usize = 8;
+pub(super) type Floats = [f32; LANES];
+
+pub(super) trait Lanes: Copy {
+    fn add(self, a: Floats, b: Floats) -> Floats;
+    fn sub(self, a: Floats, b: Floats) -> Floats;
+    fn mul(self, a: Floats, b: Floats) -> Floats;
+    /// `c + a * b`
+    fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats;
+    /// `c - a * b`
+    fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats;
+    /// The first halves of both, and the second halves of both. It is its own inverse.
+    fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2];
+    /// Interleaves the two within each half.
+    fn zip(self, a: Floats, b: Floats) -> [Floats; 2];
+    fn unzip(self, a: Floats, b: Floats) -> [Floats; 2];
+}
+
+/// Plain Rust, for the compiler to turn into pairs of NEON or SSE2 vectors.
+#[derive(Clone, Copy)]
+pub(super) struct Portable;
+
+impl Lanes for Portable {
+    #[inline(always)]
+    fn add(self, a: Floats, b: Floats) -> Floats {
+        std::array::from_fn(|lane| a[lane] + b[lane])
+    }
+
+    #[inline(always)]
+    fn sub(self, a: Floats, b: Floats) -> Floats {
+        std::array::from_fn(|lane| a[lane] - b[lane])
+    }
+
+    #[inline(always)]
+    fn mul(self, a: Floats, b: Floats) -> Floats {
+        std::array::from_fn(|lane| a[lane] * b[lane])
+    }
+
+    #[inline(always)]
+    fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats {
+        self.add(c, self.mul(a, b))
+    }
+
+    #[inline(always)]
+    fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats {
+        self.sub(c, self.mul(a, b))
+    }
+
+    #[inline(always)]
+    fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2] {
+        [[a[0], a[1], a[2], a[3], b[0], b[1], b[2], b[3]], [a[4], a[5], a[6], a[7], b[4], b[5], b[6], b[7]]]
+    }
+
+    #[inline(always)]
+    fn zip(self, a: Floats, b: Floats) -> [Floats; 2] {
+        [[a[0], b[0], a[1], b[1], a[4], b[4], a[5], b[5]], [a[2], b[2], a[3], b[3], a[6], b[6], a[7], b[7]]]
+    }
+
+    #[inline(always)]
+    fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
+        [[a[0], a[2], b[0], b[2], a[4], a[6], b[4], b[6]], [a[1], a[3], b[1], b[3], a[5], a[7], b[5], b[7]]]
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+mod avx2 {
+    use super::{Floats, Lanes};
+    use bytemuck::cast;
+
+    impl Lanes for pulp::x86::V3 {
+        #[inline(always)]
+        fn add(self, a: Floats, b: Floats) -> Floats {
+            cast(self.avx._mm256_add_ps(cast(a), cast(b)))
+        }
+
+        #[inline(always)]
+        fn sub(self, a: Floats, b: Floats) -> Floats {
+            cast(self.avx._mm256_sub_ps(cast(a), cast(b)))
+        }
+
+        #[inline(always)]
+        fn mul(self, a: Floats, b: Floats) -> Floats {
+            cast(self.avx._mm256_mul_ps(cast(a), cast(b)))
+        }
+
+        #[inline(always)]
+        fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats {
+            cast(self.fma._mm256_fmadd_ps(cast(a), cast(b), cast(c)))
+        }
+
+        #[inline(always)]
+        fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats {
+            cast(self.fma._mm256_fnmadd_ps(cast(a), cast(b), cast(c)))
+        }
+
+        #[inline(always)]
+        fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2] {
+            let (a, b) = (cast(a), cast(b));
+            cast([self.avx._mm256_permute2f128_ps::<0x20>(a, b), self.avx._mm256_permute2f128_ps::<0x31>(a, b)])
+        }
+
+        #[inline(always)]
+        fn zip(self, a: Floats, b: Floats) -> [Floats; 2] {
+            let (a, b) = (cast(a), cast(b));
+            cast([self.avx._mm256_unpacklo_ps(a, b), self.avx._mm256_unpackhi_ps(a, b)])
+        }
+
+        #[inline(always)]
+        fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
+            let (a, b) = (cast(a), cast(b));
+            cast([self.avx._mm256_shuffle_ps::<0x88>(a, b), self.avx._mm256_shuffle_ps::<0xdd>(a, b)])
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! Uniformly partitioned convolution (overlap-save) with no latency.
+//!
+//! A [`Filter`] is cut into partitions of one block. A [`History`] holds the spectra of an input's latest blocks. Their
+//! products add up in a [`Spectrum`], which any number of inputs may share, so that each output costs one inverse
+//! [`Transform`]. [`Convolver`] puts these together, with filters that can change while playing.
+
+mod convolver;
+mod lanes;
+mod partitions;
+mod products;
+mod transform;
+
+pub use convolver::{Convolver, Turn};
+pub use partitions::{Filter, History};
+pub use products::{add_fading_products, add_products};
+pub use transform::{Bins, Spectrum, Transform};

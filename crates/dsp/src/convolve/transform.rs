@@ -1,0 +1,237 @@
+//! A Fourier transform cut down to what convolution needs.
+//!
+//! Two blocks of N real samples are the real and imaginary parts of one polynomial modulo xᴺ - i, and multiplying two
+//! of those is a convolution (Crandall's right-angle convolution). Each stage splits xᵐ - w² into (xᵐᐟ² - w)(xᵐᐟ² + w),
+//! until N complex numbers remain. They are only ever multiplied, so their order does not matter. That saves a general
+//! real FFT its reordering, its unpacking pass and its special first and last bins.
+
+use super::lanes::{Floats, LANES, Lanes, Portable};
+use std::f64::consts::{FRAC_PI_2, PI};
+
+pub(super) const WIDTH: usize = 2 * LANES;
+
+/// Sixteen complex numbers: a cache line of real parts and one of imaginary parts.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C, align(64))]
+pub struct Bins {
+    pub(super) re: [f32; WIDTH],
+    pub(super) im: [f32; WIDTH],
+}
+
+/// The transform of two blocks, in an order of its own.
+pub type Spectrum = [Bins];
+
+/// Eight complex numbers.
+#[derive(Clone, Copy)]
+#[repr(align(32))]
+struct Complex {
+    re: Floats,
+    im: Floats,
+}
+
+impl Bins {
+    #[inline(always)]
+    fn split(&self) -> [Complex; 2] {
+        let [re, im]: [[Floats; 2]; 2] = bytemuck::cast([self.re, self.im]);
+        [Complex { re: re[0], im: im[0] }, Complex { re: re[1], im: im[1] }]
+    }
+
+    #[inline(always)]
+    fn join([a, b]: [Complex; 2]) -> Self {
+        Self { re: bytemuck::cast([a.re, b.re]), im: bytemuck::cast([a.im, b.im]) }
+    }
+}
+
+pub struct Transform {
+    /// The w of each split between whole `Bins`. Split k is followed by splits 2k and 2k + 1.
+    outer: Vec<Complex>,
+    /// The w of each lane in the four stages inside each `Bins`.
+    inner: Vec<[Complex; 4]>,
+    #[cfg(target_arch = "x86_64")]
+    avx2: Option<pulp::x86::V3>,
+}
+
+impl Transform {
+    /// `block` is a power of two, and at least 16.
+    pub fn new(block: usize) -> Self {
+        assert!(block.is_power_of_two() && block >= WIDTH);
+        let mut angles = vec![FRAC_PI_2 / 2.0; block];
+        for split in 2..block {
+            angles[split] = (angles[split / 2] + PI * (split % 2) as f64) / 2.0;
+        }
+        let twiddles = |splits: Floats| Complex {
+            re: splits.map(|split| angles[split as usize].cos() as f32),
+            im: splits.map(|split| angles[split as usize].sin() as f32),
+        };
+        // Sending the splits' numbers through the same shuffles as the data tells which lane holds which.
+        let inner = |split: usize| {
+            let halves = |splits: Floats| (splits.map(|split| 2.0 * split), splits.map(|split| 2.0 * split + 1.0));
+            let mut stages = [[split as f32; LANES]; 4];
+            for stage in 1..4 {
+                let (a, b) = halves(stages[stage - 1]);
+                stages[stage] = if stage == 1 { Portable.swap_halves(a, b)[0] } else { Portable.zip(a, b)[0] };
+            }
+            stages.map(twiddles)
+        };
+        let length = block / WIDTH;
+        Self {
+            outer: (0..length).map(|split| twiddles([split as f32; LANES])).collect(),
+            inner: (length..2 * length).map(inner).collect(),
+            #[cfg(target_arch = "x86_64")]
+            avx2: pulp::x86::V3::try_new(),
+        }
+    }
+
+    pub fn block(&self) -> usize {
+        self.inner.len() * WIDTH
+    }
+
+    /// `count` silent spectra, end to end.
+    pub fn spectra(&self, count: usize) -> Box<Spectrum> {
+        vec![Bins::default(); count * self.inner.len()].into()
+    }
+
+    /// Transforms two consecutive blocks. Either may be short or empty, and is then padded with zeros.
+    pub fn forward(&self, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = self.avx2 {
+            return avx2.vectorize(
+                #[inline(always)]
+                || self.forward_with(avx2, earlier, later, spectrum),
+            );
+        }
+        self.forward_with(Portable, earlier, later, spectrum);
+    }
+
+    /// Gives the later of the two blocks, which is the valid one in overlap-save, and clears the spectrum.
+    pub fn inverse(&self, spectrum: &mut Spectrum, later: &mut [f32]) {
+        #[cfg(target_arch = "x86_64")]
+        if let Some(avx2) = self.avx2 {
+            return avx2.vectorize(
+                #[inline(always)]
+                || self.inverse_with(avx2, spectrum, later),
+            );
+        }
+        self.inverse_with(Portable, spectrum, later);
+    }
+
+    #[inline(always)]
+    fn forward_with(&self, lanes: impl Lanes, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
+        assert_eq!(spectrum.len(), self.inner.len());
+        for (index, bins) in spectrum.iter_mut().enumerate() {
+            load(&mut bins.re, earlier, index * WIDTH);
+            load(&mut bins.im, later, index * WIDTH);
+        }
+        for stage in 0..spectrum.len().ilog2() {
+            self.outer_stage::<true>(lanes, stage, spectrum);
+        }
+        for (bins, w) in spectrum.iter_mut().zip(&self.inner) {
+            let pair = split(lanes, bins.split(), w[0]);
+            let pair = split(lanes, shuffle!(lanes.swap_halves, pair), w[1]);
+            let pair = split(lanes, shuffle!(lanes.zip, pair), w[2]);
+            *bins = Bins::join(split(lanes, shuffle!(lanes.zip, pair), w[3]));
+        }
+    }
+
+    #[inline(always)]
+    fn inverse_with(&self, lanes: impl Lanes, spectrum: &mut Spectrum, later: &mut [f32]) {
+        assert_eq!((spectrum.len(), later.len()), (self.inner.len(), self.block()));
+        for (bins, w) in spectrum.iter_mut().zip(&self.inner) {
+            let pair = merge(lanes, bins.split(), w[3]);
+            let pair = merge(lanes, shuffle!(lanes.unzip, pair), w[2]);
+            let pair = merge(lanes, shuffle!(lanes.unzip, pair), w[1]);
+            *bins = Bins::join(merge(lanes, shuffle!(lanes.swap_halves, pair), w[0]));
+        }
+        for stage in (0..spectrum.len().ilog2()).rev() {
+            self.outer_stage::<false>(lanes, stage, spectrum);
+        }
+        let scale = 1.0 / self.block() as f32;
+        for (samples, bins) in later.as_chunks_mut::<WIDTH>().0.iter_mut().zip(spectrum) {
+            *samples = std::mem::take(bins).im;
+            samples.iter_mut().for_each(|sample| *sample *= scale);
+        }
+    }
+
+    #[inline(always)]
+    fn outer_stage<const FORWARD: bool>(&self, lanes: impl Lanes, stage: u32, mut rest: &mut Spectrum) {
+        let half = rest.len() >> (stage + 1);
+        for &w in &self.outer[1 << stage..2 << stage] {
+            let (lows, highs);
+            (lows, rest) = rest.split_at_mut(half);
+            (highs, rest) = rest.split_at_mut(half);
+            for (low, high) in lows.iter_mut().zip(highs) {
+                let ([a, b], [c, d]) = (low.split(), high.split());
+                let ([a, c], [b, d]) = if FORWARD {
+                    (split(lanes, [a, c], w), split(lanes, [b, d], w))
+                } else {
+                    (merge(lanes, [a, c], w), merge(lanes, [b, d], w))
+                };
+                (*low, *high) = (Bins::join([a, b]), Bins::join([c, d]));
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn load(part: &mut [f32; WIDTH], samples: &[f32], start: usize) {
+    let rest = samples.get(start..).unwrap_or_default();
+    *part = rest.first_chunk().copied().unwrap_or_default();
+    if (1..WIDTH).contains(&rest.len()) {
+        part[..rest.len()].copy_from_slice(rest);
+    }
+}
+
+/// a + wb and a - wb.
+#[inline(always)]
+fn split(lanes: impl Lanes, [a, b]: [Complex; 2], w: Complex) -> [Complex; 2] {
+    let re = lanes.mul_sub(w.im, b.im, lanes.mul(w.re, b.re));
+    let im = lanes.mul_add(w.im, b.re, lanes.mul(w.re, b.im));
+    [
+        Complex { re: lanes.add(a.re, re), im: lanes.add(a.im, im) },
+        Complex { re: lanes.sub(a.re, re), im: lanes.sub(a.im, im) },
+    ]
+}
+
+/// Undoes [`split`], but for a factor of two.
+#[inline(always)]
+fn merge(lanes: impl Lanes, [a, b]: [Complex; 2], w: Complex) -> [Complex; 2] {
+    let (re, im) = (lanes.sub(a.re, b.re), lanes.sub(a.im, b.im));
+    [
+        Complex { re: lanes.add(a.re, b.re), im: lanes.add(a.im, b.im) },
+        Complex { re: lanes.mul_add(w.im, im, lanes.mul(w.re, re)), im: lanes.mul_sub(w.im, re, lanes.mul(w.re, im)) },
+    ]
+}
+
+/// Applies one of the shuffles of [`Lanes`] to both parts of a pair. A closure would lose the target's features.
+macro_rules! shuffle {
+    ($lanes:ident.$how:ident, $pair:ident) => {{
+        let (re, im) = ($lanes.$how($pair[0].re, $pair[1].re), $lanes.$how($pair[0].im, $pair[1].im));
+        [Complex { re: re[0], im: im[0] }, Complex { re: re[1], im: im[1] }]
+    }};
+}
+use shuffle;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_close, noise};
+
+    #[test]
+    fn the_vector_path_agrees_with_the_portable_one_and_both_invert() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for block in (4..=13).map(|power| 1 << power) {
+            let (transform, [earlier, later]) = (Transform::new(block), [(); 2].map(|()| noise(&mut rng, block)));
+            let [mut chosen, mut portable] = [(); 2].map(|()| transform.spectra(1));
+            transform.forward(&earlier, &later, &mut chosen);
+            transform.forward_with(Portable, &earlier, &later, &mut portable);
+            let floats = |spectrum: &Spectrum| spectrum.iter().flat_map(|bins| [bins.re, bins.im]).collect::<Vec<_>>();
+            assert_close(floats(&chosen).as_flattened(), floats(&portable).as_flattened(), -120.0);
+
+            let mut back = vec![0.0; block];
+            transform.inverse(&mut portable, &mut back);
+            assert_close(&back, &later, -120.0);
+            transform.inverse_with(Portable, &mut chosen, &mut back);
+            assert_close(&back, &later, -120.0);
+        }
+    }
+}

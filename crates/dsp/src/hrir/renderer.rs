@@ -1,0 +1,168 @@
+//! Moving sources to two ears.
+
+use super::blend::Blender;
+use super::head::Recipe;
+use super::{Head, Interpolation};
+use crate::convolve::{Convolver, Turn};
+use crate::geometry::direction_of;
+use crate::{Buffer, Vec3};
+use std::sync::Arc;
+
+/// So many sources may always start a blend in one block. More take turns, which evens out the load.
+const BLENDS_AT_ONCE: usize = 8;
+
+/// All of these may change from one block to the next.
+#[derive(Clone, Copy, Debug)]
+pub struct Settings {
+    /// Which of the heads to listen through.
+    pub head: usize,
+    pub interpolation: Interpolation,
+    /// The length of a crossfade. `Smooth` rounds it up to whole blocks, so that a moving source's fades join up.
+    pub fade_frames: usize,
+    /// The least time from one change of a source's direction to the next.
+    pub hold_frames: usize,
+}
+
+/// Has no latency, and allocates nothing after `new`.
+pub struct Renderer {
+    heads: Vec<Arc<Head>>,
+    blender: Blender,
+    convolver: Convolver,
+    sources: Vec<Source>,
+    frame: u64,
+}
+
+#[derive(Clone, Default)]
+struct Source {
+    /// The head, the method and the position that were last looked up.
+    asked: Option<(usize, Interpolation, Vec3)>,
+    playing: Option<(usize, Recipe)>,
+    place: usize,
+    changed_at: u64,
+}
+
+impl Renderer {
+    /// Takes at least one head, all at one rate.
+    pub fn new(heads: Vec<Arc<Head>>, sources: usize, block: usize) -> Self {
+        let taps = heads.iter().map(|head| head.set().taps()).max().expect("a renderer needs a head");
+        Self {
+            blender: Blender::new(taps, heads[0].set().rate()),
+            convolver: Convolver::new(sources, 2, taps, block),
+            sources: vec![Source::default(); sources],
+            heads,
+            frame: 0,
+        }
+    }
+
+    /// `input` has a channel for each source. `position` tells where a source is from the head, and is asked only when
+    /// the answer can be used.
+    pub fn process(&mut self, settings: Settings, input: &Buffer, position: impl Fn(usize) -> Vec3, ears: &mut Buffer) {
+        let Settings { head, interpolation, fade_frames, hold_frames } = settings;
+        let fade_blocks = fade_frames.div_ceil(input.frames()).max(1);
+        let (fade_frames, mut changes_left) = match interpolation {
+            Interpolation::Nearest => (fade_frames, usize::MAX),
+            Interpolation::Smooth => {
+                (fade_blocks * input.frames(), self.sources.len().div_ceil(fade_blocks).max(BLENDS_AT_ONCE))
+            }
+        };
+        self.convolver.set_fade(fade_frames);
+        self.convolver.process(input, ears, |index, turn, responses| {
+            let source = &mut self.sources[index];
+            let same_head = source.playing.is_some_and(|playing| playing.0 == head);
+            let is_held = same_head && self.frame - source.changed_at < hold_frames as u64;
+            if turn == Turn::Playing && (changes_left == 0 || is_held) {
+                return false;
+            }
+            let asked = (head, interpolation, position(index));
+            if source.asked.replace(asked) == Some(asked) {
+                return false;
+            }
+            let recipe = self.heads[head].recipe(direction_of(asked.2), interpolation, &mut source.place);
+            if source.playing.replace((head, recipe)) == Some((head, recipe)) {
+                return false;
+            }
+            self.heads[head].cook(&recipe, &mut self.blender, responses);
+            source.changed_at = self.frame;
+            changes_left -= usize::from(turn == Turn::Playing);
+            true
+        });
+        self.frame += input.frames() as u64;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::direction;
+    use crate::hrir::{HrirSet, Measurement};
+    use crate::testing::{any_direction, assert_close, convolve, noise, pulse_ring};
+    use std::f64::consts::TAU;
+
+    const SMOOTH: Settings =
+        Settings { head: 0, interpolation: Interpolation::Smooth, fade_frames: 480, hold_frames: 0 };
+
+    /// The left ear, with every source playing `signal`. `scene` gives the settings and a source's position at a frame.
+    fn left_ear(
+        heads: &[Arc<Head>],
+        (sources, block): (usize, usize),
+        signal: &[f32],
+        scene: impl Fn(usize, usize) -> (Settings, Vec3),
+    ) -> Vec<f32> {
+        let mut renderer = Renderer::new(heads.to_vec(), sources, block);
+        let (mut input, mut ears, mut heard) = (Buffer::new(sources, block), Buffer::new(2, block), Vec::new());
+        for samples in signal.chunks(block) {
+            input.channels_mut().for_each(|channel| channel.copy_from_slice(samples));
+            renderer.process(scene(heard.len(), 0).0, &input, |source| scene(heard.len(), source).1, &mut ears);
+            heard.extend(ears.channel(0));
+        }
+        heard
+    }
+
+    /// One tap: `gain` from the left, and nothing from the right.
+    fn one_sided(gain: f32) -> Arc<Head> {
+        let taps = [[gain], [0.0]];
+        let side = |(direction, tap)| Measurement { direction, responses: [tap; 2], delays: [0.0; 2] };
+        Arc::new(Head::new(HrirSet::new(48000, [(Vec3::Y, &taps[0][..]), (-Vec3::Y, &taps[1])].map(side))))
+    }
+
+    #[test]
+    fn still_sources_are_plain_convolution_at_every_block_size() {
+        let (rng, heads) = (&mut fastrand::Rng::with_seed(1), [Arc::new(Head::new(pulse_ring(12)))]);
+        let (signal, places) = (noise(rng, 8192), [(); 11].map(|()| any_direction(rng)));
+        let pairs = places.map(|place| heads[0].responses(place, Interpolation::Smooth));
+        let sum: Vec<f32> =
+            (0..pairs[0].frames()).map(|tap| pairs.iter().map(|pair| pair.channel(0)[tap]).sum()).collect();
+        for block in (4..=12).map(|power| 1 << power) {
+            let heard = left_ear(&heads, (11, block), &signal, |_, source| (SMOOTH, 2.0 * places[source]));
+            assert_close(&heard, &convolve(&signal, &sum), -110.0);
+        }
+    }
+
+    #[test]
+    fn a_circling_tone_follows_its_moving_delay() {
+        let tone = |frame: f64| (TAU * 500.0 * frame / 48000.0).sin() as f32;
+        let place = |frame: f64| direction(180.0 * frame / 48000.0, 0.0);
+        let signal: Vec<_> = (0..96000).map(|frame| tone(frame.into())).collect();
+        let heads = [Arc::new(Head::new(pulse_ring(72)))];
+        let heard = left_ear(&heads, (1, 128), &signal, |frame, _| (SMOOTH, place(frame as f64)));
+        // A position is reached at the last frame of its fade of four blocks.
+        let exact = |frame: f64| tone(frame - 60.0 + 15.0 * place(frame - 511.0).y);
+        assert_close(&heard[2000..], &(2000..96000).map(|frame| exact(frame.into())).collect::<Vec<_>>(), -60.0);
+    }
+
+    #[test]
+    fn nearest_fades_in_a_line_and_no_sooner_than_it_may() {
+        let settings = Settings { interpolation: Interpolation::Nearest, fade_frames: 100, hold_frames: 256, ..SMOOTH };
+        let scene = |frame, _| (settings, if frame < 64 { -Vec3::Y } else { Vec3::Y });
+        let expected: Vec<_> = (0..512).map(|frame| (frame - 255).clamp(0, 100) as f32 / 100.0).collect();
+        assert_close(&left_ear(&[one_sided(1.0)], (1, 64), &[1.0; 512], scene), &expected, -110.0);
+    }
+
+    #[test]
+    fn switching_heads_reaches_every_source_without_a_step() {
+        let scene = |frame, _| (Settings { head: usize::from(frame >= 256), ..SMOOTH }, Vec3::Y);
+        let heard = left_ear(&[one_sided(1.0), one_sided(2.0)], (40, 128), &[1.0; 1280], scene);
+        assert!((heard[255] - 40.0).abs() < 1e-3 && (heard[1279] - 80.0).abs() < 1e-3);
+        assert!(heard.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 41.0 / 512.0));
+    }
+}
