@@ -44,3 +44,8 @@ impl Display for Error {
 }
 
 impl std::error::Error for Error {}
+
+/// Runs a decoder from another crate. Such crates can panic on a damaged file, which is then just one more error.
+pub(crate) fn guard<T>(decode: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode)).unwrap_or_else(|_| Err("the file is damaged".into()))
+}

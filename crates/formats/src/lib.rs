@@ -2,7 +2,11 @@
 
 mod error;
 mod file;
+pub mod hrir;
+pub mod info;
 pub mod pose_table;
+mod sofa;
+pub mod sound;
 pub mod table;
 pub mod text;
 pub mod wav;

@@ -1,0 +1,100 @@
+//! Where a SOFA file's sources are, as its listener sees them.
+
+use super::{Sofa, Variable, text};
+use dsp::Vec3;
+use dsp::geometry::direction;
+
+/// Distances this many times apart belong to different series of measurements.
+const SERIES_RATIO: f64 = 1.1;
+/// A measurement of another series is kept if the chosen series has none this near.
+const GAP_DEGREES: f64 = 20.0;
+
+/// The measurements to use, by number, with their unit vectors.
+pub(super) fn directions(sofa: &Sofa, count: usize, warnings: &mut Vec<String>) -> Result<Vec<(usize, Vec3)>, String> {
+    let read = |name: &str| match sofa.variable(name)? {
+        Some(found) if found.values.len() != 3 && found.shape != [count, 3] => {
+            Err(format!("{name} has the shape {:?}, which does not fit {count} measurements", found.shape))
+        }
+        found => Ok(found),
+    };
+    let sources = read("SourcePosition")?.ok_or("SourcePosition is missing")?;
+    let (listener, view, up) = (read("ListenerPosition")?, read("ListenerView")?, read("ListenerUp")?);
+
+    let (mut directions, mut distances) = (Vec::new(), Vec::new());
+    for index in 0..count {
+        let head = listener.as_ref().map_or(Vec3::ZERO, |listener| listener.point(index, listener));
+        let offset = sources.point(index, &sources) - head;
+        // A radius of zero stands for one that is not known, and leaves the angles good.
+        let is_unknown = sources.is_spherical() && sources.row(index).z == 0.0;
+        let toward = if is_unknown { Some(sources.angles(index, &sources)) } else { offset.try_normalize() };
+        let toward = toward.ok_or_else(|| format!("the source of measurement {} is at the listener", index + 1))?;
+        let [ahead, left, above] = axes(view.as_ref(), up.as_ref(), index);
+        directions.push(Vec3::new(toward.dot(ahead), toward.dot(left), toward.dot(above)));
+        distances.push(if is_unknown { 0.0 } else { offset.length() });
+    }
+    if count > 1 && directions.iter().all(|other| other.abs_diff_eq(directions[0], 1e-6)) {
+        return Err(format!("all {count} measurements have one direction, so this is not a set of HRIRs"));
+    }
+
+    let [near, far] = main_series(&distances);
+    let (mut kept, others): (Vec<_>, Vec<_>) =
+        directions.into_iter().enumerate().partition(|&(index, _)| (near..=far).contains(&distances[index]));
+    let nearby = GAP_DEGREES.to_radians().cos();
+    let fills_gap =
+        |other: &&(usize, Vec3)| distances[other.0] == 0.0 || kept.iter().all(|one| one.1.dot(other.1) < nearby);
+    kept.extend(others.iter().filter(fills_gap).copied().collect::<Vec<_>>());
+    if kept.len() < count {
+        warnings.push(format!("it was measured at several distances, and those at {far:.2} m are used"));
+    }
+    Ok(kept)
+}
+
+/// The range of distances of the farthest series that has at least half as many measurements as the largest.
+fn main_series(distances: &[f64]) -> [f64; 2] {
+    let mut sorted = distances.to_vec();
+    sorted.sort_by(f64::total_cmp);
+    let series = || sorted.chunk_by(|near, far| *far <= near * SERIES_RATIO);
+    let largest = series().map(<[f64]>::len).max().unwrap_or(0);
+    series().rfind(|one| 2 * one.len() >= largest).map_or([0.0; 2], |one| [one[0], one[one.len() - 1]])
+}
+
+/// The listener's own x, y and z. ListenerUp shares ListenerView's coordinate type unless it states its own.
+fn axes(view: Option<&Variable>, up: Option<&Variable>, index: usize) -> [Vec3; 3] {
+    let Some(view) = view else { return Vec3::AXES };
+    let ahead = view.point(index, view).normalize_or(Vec3::X);
+    let up = up.map_or(Vec3::Z, |up| up.point(index, if text(&up.attributes, "Type").is_some() { up } else { view }));
+    // Many files leave the default (0, 0, 1) in ListenerUp beside a spherical view.
+    let is_default = up.abs_diff_eq(Vec3::X, 1e-9) && view.is_spherical() && ahead.z.abs() < 0.99;
+    let up = if is_default || up.cross(ahead).length() < 1e-6 { Vec3::Z } else { up };
+    let left = up.cross(ahead).normalize_or(Vec3::Y);
+    [ahead, left, ahead.cross(left)]
+}
+
+pub(super) fn first_is_on_the_right(ears: &Variable) -> bool {
+    ears.values.len() == 6 && ears.point(0, ears).y < 0.0
+}
+
+impl Variable {
+    fn is_spherical(&self) -> bool {
+        match text(&self.attributes, "Type") {
+            Some(kind) => kind.eq_ignore_ascii_case("spherical"),
+            None => text(&self.attributes, "Units").is_some_and(|units| units.starts_with("deg")),
+        }
+    }
+
+    /// A single row serves for every measurement.
+    fn row(&self, index: usize) -> Vec3 {
+        Vec3::from_slice(&self.values[3 * index % self.values.len()..])
+    }
+
+    fn angles(&self, index: usize, typed: &Self) -> Vec3 {
+        let is_radians = text(&typed.attributes, "Units").is_some_and(|units| units.starts_with("rad"));
+        let row = self.row(index) * if is_radians { 1f64.to_degrees() } else { 1.0 };
+        direction(row.x, row.y)
+    }
+
+    /// A row as a cartesian point, in the coordinate type that `typed` states.
+    fn point(&self, index: usize, typed: &Self) -> Vec3 {
+        if typed.is_spherical() { self.row(index).z * self.angles(index, typed) } else { self.row(index) }
+    }
+}

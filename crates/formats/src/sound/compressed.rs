@@ -1,0 +1,140 @@
+//! The containers that symphonia reads, with exact lengths and exact seeks.
+
+use super::codec::{Codec, explain};
+use super::{Declared, Decoder, Spec};
+use crate::error::guard;
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
+use symphonia::core::errors::Error as Failure;
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track, TrackType};
+use symphonia::core::io::MediaSourceStream;
+use symphonia::core::packet::Packet;
+use symphonia::core::units::Timestamp;
+
+/// A lossy decoder needs some packets to settle after a seek.
+const SETTLING_FRAMES: u64 = 16384;
+
+pub(super) struct Compressed {
+    path: PathBuf,
+    format: Box<dyn FormatReader>,
+    codec: Codec,
+    track: Track,
+    /// The timestamp of the first frame, if timestamps count frames and so allow exact seeks.
+    origin: Option<i64>,
+    packet: Vec<Vec<f32>>,
+    /// The first frame of `packet`; unknown just after a seek.
+    packet_start: Option<u64>,
+    position: u64,
+    frames: u64,
+}
+
+impl Compressed {
+    pub(super) fn open(path: &Path) -> Result<(Spec, Self), String> {
+        let mut scout = Self::start(path)?;
+        let Codec { id, rate, channels, name, .. } = scout.codec;
+        let container = scout.format.format_info().short_name.to_uppercase();
+        let counts_frames = scout.track.time_base.is_some_and(|base| (base.numer.get(), base.denom.get()) == (1, rate));
+
+        // The stated length of an MP3 may be a guess from its bit rate, and a stream may state none.
+        let (mut origin, mut counted) = (None, 0);
+        let stated = scout.track.num_frames.filter(|_| id != CODEC_ID_MP3);
+        while (origin.is_none() || stated.is_none())
+            && let Some(packet) = scout.next_packet()?
+        {
+            let is_plain = counts_frames && origin.is_some() && packet.trim_end.get() == 0;
+            counted += if is_plain { packet.dur.get() } else { scout.codec.decode(&packet, &mut scout.packet)? };
+            if counted > 0 {
+                origin.get_or_insert(start_of(&packet));
+            }
+        }
+        let declared = match (id, channels) {
+            (CODEC_ID_VORBIS | CODEC_ID_FLAC, 6) => Some(Declared::Surround51),
+            (CODEC_ID_VORBIS | CODEC_ID_FLAC, 8) => Some(Declared::Surround71),
+            _ => None,
+        };
+        // Symphonia's seeks miss in WAV whose blocks hold several frames.
+        let origin = origin.filter(|_| counts_frames && container != "WAVE");
+        let (encoding, frames) = (format!("{container}, {name}"), stated.unwrap_or(counted));
+        let spec = Spec { encoding, rate, channels, frames, declared, is_cut_short: false };
+        Ok((spec, Self { origin, frames, ..Self::start(path)? }))
+    }
+
+    fn start(path: &Path) -> Result<Self, String> {
+        let source = MediaSourceStream::new(Box::new(File::open(path).map_err(|e| e.to_string())?), Default::default());
+        let format = symphonia::default::get_probe()
+            .probe(&Default::default(), source, Default::default(), Default::default())
+            .map_err(|failure| match failure {
+                Failure::Unsupported(_) => "this is not WAV, AIFF, CAF, FLAC, Ogg, MP3 or M4A sound".into(),
+                _ => explain(failure),
+            })?;
+        let track = format.default_track(TrackType::Audio).ok_or("the file holds no sound")?.clone();
+        let parameters = track.codec_params.as_ref().and_then(|all| all.audio()).ok_or("the file holds no sound")?;
+        let codec = Codec::new(parameters)?;
+        let (path, packet, packet_start) = (path.to_owned(), Vec::new(), Some(0));
+        Ok(Self { path, format, codec, track, origin: None, packet, packet_start, position: 0, frames: 0 })
+    }
+
+    fn next_packet(&mut self) -> Result<Option<Packet>, String> {
+        loop {
+            match self.format.next_packet() {
+                Ok(Some(packet)) if packet.track_id != self.track.id => {}
+                // With no tag to say how much is padding, an MP3's guessed length would cut off its end.
+                Ok(Some(packet)) if self.codec.id == CODEC_ID_MP3 && self.track.padding.is_none() => {
+                    return Ok(Some(Packet::new(packet.track_id, packet.pts, packet.dur, packet.data)));
+                }
+                Err(Failure::IoError(error)) if error.kind() == ErrorKind::UnexpectedEof => return Ok(None),
+                other => return other.map_err(explain),
+            }
+        }
+    }
+
+    /// Decodes until `packet` holds `position`, and returns where in it that is.
+    fn reach_position(&mut self) -> Result<Option<usize>, String> {
+        loop {
+            let end = self.packet_start.map(|start| start + self.packet.first().map_or(0, Vec::len) as u64);
+            if let Some(start) = self.packet_start.filter(|_| end > Some(self.position)) {
+                return Ok(Some(self.position.saturating_sub(start) as usize));
+            }
+            let Some(packet) = self.next_packet()? else { return Ok(None) };
+            let frames = self.codec.decode(&packet, &mut self.packet)?;
+            let stamped = || u64::try_from(start_of(&packet) - self.origin?).ok().filter(|_| frames > 0);
+            self.packet_start = end.or_else(stamped);
+        }
+    }
+}
+
+impl Decoder for Compressed {
+    fn read(&mut self, planes: &mut [f32], stride: usize, frames: usize) -> Result<usize, String> {
+        if self.position >= self.frames {
+            return Ok(0);
+        }
+        let Some(offset) = guard(|| self.reach_position())? else { return Ok(0) };
+        let frames = frames.min(self.packet[0].len() - offset).min((self.frames - self.position) as usize);
+        for (plane, decoded) in planes.chunks_mut(stride).zip(&self.packet) {
+            plane[..frames].copy_from_slice(&decoded[offset..][..frames]);
+        }
+        self.position += frames as u64;
+        Ok(frames)
+    }
+
+    fn seek(&mut self, frame: u64) -> Result<(), String> {
+        guard(|| {
+            *self = Self { origin: self.origin, frames: self.frames, position: frame, ..Self::start(&self.path)? };
+            if let Some(origin) = self.origin.filter(|_| frame > 2 * SETTLING_FRAMES) {
+                let reachable = frame.min(self.track.num_frames.unwrap_or(frame));
+                let ts = Timestamp::new(origin + reachable.saturating_sub(SETTLING_FRAMES) as i64);
+                self.format
+                    .seek(SeekMode::Accurate, SeekTo::Timestamp { ts, track_id: self.track.id })
+                    .map_err(explain)?;
+                self.packet_start = None;
+            }
+            Ok(())
+        })
+    }
+}
+
+fn start_of(packet: &Packet) -> i64 {
+    packet.pts.get() + packet.trim_start.get() as i64
+}

@@ -1,0 +1,143 @@
+//! SOFA files with the oddities of published ones, and the built-in head.
+
+use dsp::Vec3;
+use dsp::geometry::direction;
+use earpatch_formats::hrir::{self, LoadedSet};
+use earpatch_formats::{Error, info};
+use hdf5_pure::{AttrValue, FileBuilder};
+use std::path::Path;
+use tempfile::NamedTempFile;
+
+/// A name, a shape, values and a coordinate type.
+type Variable<'a> = (&'a str, &'a [u64], &'a [f64], &'a str);
+
+/// Three one-tap measurements, ahead, left and right, with `changes` in place of the usual variables.
+fn sofa(convention: &str, changes: &[Variable]) -> NamedTempFile {
+    let usual: [Variable; 3] = [
+        ("Data.IR", &[3, 2, 1], &[0.5, 0.5, 1.0, 0.25, 0.25, 1.0], ""),
+        ("Data.SamplingRate", &[1], &[48000.0], ""),
+        ("SourcePosition", &[3, 3], &[0.0, 0.0, 2.0, 90.0, 0.0, 2.0, 270.0, 0.0, 2.0], "spherical"),
+    ];
+    let mut builder = FileBuilder::new();
+    builder.set_attr("SOFAConventions", AttrValue::String(convention.into()));
+    let kept = usual.iter().filter(|usual| changes.iter().all(|change| change.0 != usual.0));
+    for &(name, shape, values, kind) in kept.chain(changes) {
+        let dataset = builder.create_dataset(name).with_f64_data(values).with_shape(shape);
+        if !kind.is_empty() {
+            dataset.set_attr("Type", AttrValue::String(kind.into()));
+        }
+    }
+    let file = NamedTempFile::new().unwrap();
+    std::fs::write(&file, builder.finish().unwrap()).unwrap();
+    file
+}
+
+fn load(changes: &[Variable]) -> Result<LoadedSet, Error> {
+    hrir::read(sofa("SimpleFreeFieldHRIR", changes).path())
+}
+
+#[track_caller]
+fn assert_directions(changes: &[Variable], expected: &[Vec3]) {
+    let set = load(changes).unwrap().set;
+    assert_eq!(set.directions().len(), expected.len());
+    assert!(set.directions().iter().zip(expected).all(|(a, b)| a.abs_diff_eq(*b, 1e-9)), "{:?}", set.directions());
+}
+
+#[test]
+fn a_delay_of_any_shape_is_honoured() {
+    for (shape, values, expected) in [
+        (&[3, 2][..], &[0.0, 0.0, 0.0, 24.0, 24.0, 0.0][..], [0, 24]),
+        (&[2, 3], &[0.0, 1.0, 2.0, 3.0, 4.0, 5.0], [1, 4]),
+        (&[1, 2], &[3.0, 5.0], [3, 5]),
+        (&[2], &[-2.0, 2.0], [0, 4]),
+        (&[3, 1], &[1.0, 2.0, 3.0], [2, 2]),
+        (&[1], &[7.0], [7, 7]),
+    ] {
+        let set = load(&[("Data.Delay", shape, values, "")]).unwrap().set;
+        assert_eq!([set.pair(1)[0][expected[0]], set.pair(1)[1][expected[1]]], [1.0, 0.25], "{shape:?}");
+    }
+}
+
+#[test]
+fn directions_are_as_the_listener_sees_them() {
+    let usual = [Vec3::X, Vec3::Y, -Vec3::Y];
+    assert_directions(&[], &usual);
+    let shifted = ("SourcePosition", &[3, 3][..], &[3.0, 1.0, 1.0, 1.0, 3.0, 1.0, 1.0, -1.0, 1.0][..], "cartesian");
+    assert_directions(&[shifted, ("ListenerPosition", &[1, 3], &[1.0; 3], "cartesian")], &usual);
+    assert_directions(&[("ListenerView", &[1, 3], &[0.0, 1.0, 0.0], "cartesian")], &[-Vec3::Y, Vec3::X, -Vec3::X]);
+
+    let turntable = [
+        ("SourcePosition", &[1, 3][..], &[2.0, 0.0, 0.0][..], "cartesian"),
+        ("ListenerView", &[3, 3], &[0.0, 0.0, 1.0, -90.0, 0.0, 1.0, 90.0, 0.0, 1.0], "spherical"),
+        ("ListenerUp", &[1, 3], &[0.0, 0.0, 1.0], ""),
+    ];
+    assert_directions(&turntable, &usual);
+    let no_radius = [0.0, 0.0, 1.0, 90.0, 0.0, 0.0, 270.0, 0.0, 0.0];
+    assert_directions(&[("SourcePosition", &[3, 3], &no_radius, "spherical")], &usual);
+}
+
+#[test]
+fn of_several_distances_the_far_one_is_used_with_a_warning() {
+    let places = [90.0, 0.0, 0.3, 90.0, 0.0, 2.0, 270.0, 0.0, 2.0];
+    let LoadedSet { set, warnings } = load(&[("SourcePosition", &[3, 3], &places, "spherical")]).unwrap();
+    assert_eq!((set.directions().len(), set.pair(0)[0][0]), (2, 1.0));
+    assert!(warnings[0].contains("2.00 m"));
+}
+
+#[test]
+fn the_first_ear_is_the_left_whichever_sign_its_place_has() {
+    for (y, warnings) in [(0.09, 0), (-0.09, 1)] {
+        let loaded = load(&[("ReceiverPosition", &[2, 3, 1], &[0.0, y, 0.0, 0.0, -y, 0.0], "cartesian")]).unwrap();
+        assert_eq!((loaded.set.pair(1), loaded.warnings.len()), ([&[1.0][..], &[0.25]], warnings));
+    }
+}
+
+#[test]
+fn wrong_data_is_refused_by_name_and_still_described() {
+    let room = sofa("MultiSpeakerBRIR", &[]);
+    assert!(hrir::read(room.path()).unwrap_err().cause.contains("MultiSpeakerBRIR"));
+    assert_eq!(serde_json::to_value(info::describe(room.path()).unwrap()).unwrap()["convention"], "MultiSpeakerBRIR");
+
+    for (change, words) in [
+        (("Data.IR", &[3, 1, 2][..], &[1.0; 6][..], ""), "two ears"),
+        (("Data.IR", &[3, 2, 1], &[1.0, 1.0, f64::NAN, 1.0, 1.0, 1.0], ""), "measurement 2"),
+        (("Data.IR", &[3, 2, 1], &[0.0; 6], ""), "zeros"),
+        (("Data.SamplingRate", &[1], &[0.0], ""), "SamplingRate"),
+        (("Data.Delay", &[1], &[1e8], ""), "more than a second"),
+        (("Data.Delay", &[5], &[0.0; 5], ""), "Data.Delay"),
+        (("SourcePosition", &[2, 3], &[1.0; 6], "spherical"), "SourcePosition"),
+        (("SourcePosition", &[1, 3], &[1.0; 3], "spherical"), "one direction"),
+    ] {
+        let error = load(&[change]).unwrap_err();
+        assert!(error.cause.contains(words), "{error}");
+    }
+    let cut = sofa("SimpleFreeFieldHRIR", &[]);
+    cut.as_file().set_len(cut.as_file().metadata().unwrap().len() / 2).unwrap();
+    assert!(hrir::read(cut.path()).unwrap_err().cause.contains("cut short"));
+}
+
+#[test]
+fn a_folder_lists_its_sets_in_counting_order() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["s10.sofa", "S2.SOFA", "._s1.sofa", "notes.txt"] {
+        std::fs::write(folder.path().join(name), "").unwrap();
+    }
+    assert_eq!(hrir::sets_in(folder.path()).unwrap(), ["S2.SOFA", "s10.sofa"].map(|name| folder.path().join(name)));
+}
+
+#[test]
+fn the_built_in_head_is_flat_on_average_down_to_the_bass_and_hears_left_on_the_left() {
+    let set = hrir::read(Path::new("builtin:kemar")).unwrap().set;
+    let power = |response: &[f32], hz: f32| {
+        let turns = response.iter().zip(0..).map(|(tap, at)| (tap, (hz * at as f32 / 48000.0 * std::f32::consts::TAU)));
+        let (re, im) =
+            turns.fold((0.0, 0.0), |(re, im), (tap, angle)| (re + tap * angle.cos(), im + tap * angle.sin()));
+        re * re + im * im
+    };
+    for hz in [20.0, 80.0, 250.0, 1000.0, 2500.0, 6000.0, 12000.0] {
+        let mean = (0..710).map(|index| power(set.pair(index)[0], hz)).sum::<f32>() / 710.0;
+        assert!((10.0 * mean.log10()).abs() < 1.5, "{hz} Hz: {mean}");
+    }
+    let left = set.directions().iter().position(|at| at.abs_diff_eq(direction(90.0, 0.0), 1e-9)).unwrap();
+    assert!(power(set.pair(left)[0], 6000.0) > 10.0 * power(set.pair(left)[1], 6000.0));
+}

@@ -1,0 +1,109 @@
+//! Sound files that ffmpeg wrote (`scripts/make_test_sounds`), and streams at other rates.
+
+use earpatch_formats::sound::{Declared, Reader, Stream};
+use earpatch_formats::wav;
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
+
+fn sample_file(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/sounds").join(name)
+}
+
+fn planes(reader: &mut Reader, frames: usize) -> Vec<Vec<f32>> {
+    let mut samples = vec![0.0; frames * reader.spec().channels];
+    let count = reader.read(&mut samples, frames, frames).unwrap();
+    samples.chunks(frames).map(|plane| plane[..count].to_vec()).collect()
+}
+
+fn error_db(got: &[f32], expected: impl Fn(f64) -> f64) -> f64 {
+    let pairs = || got.iter().zip(0..).map(|(&got, frame)| (f64::from(got), expected(f64::from(frame))));
+    10.0 * (pairs().map(|(a, b)| (a - b).powi(2)).sum::<f64>() / pairs().map(|(_, b)| b * b).sum::<f64>()).log10()
+}
+
+fn wav_file(samples: &[f32], channels: usize, rate: u32) -> NamedTempFile {
+    let file = NamedTempFile::new().unwrap();
+    let mut writer = wav::Writer::new(file.reopen().unwrap(), channels, rate).unwrap();
+    writer.write(samples).unwrap();
+    writer.finish().unwrap();
+    file
+}
+
+#[test]
+fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
+    for (name, frames, tones, limit_db) in [
+        ("tones.aiff", 882, vec![1, 2], -100.0),
+        ("tones.caf", 221, (1..=36).collect(), -60.0),
+        ("tones.wav", 882, vec![1], -20.0),
+        ("tones.rf64", 441, (1..=6).collect(), -100.0),
+        ("tones.flac", 44100, vec![1], -60.0),
+        ("tones.mp3", 44100, vec![1, 2], -20.0),
+        // Vorbis stores the centre second, and the subwoofer last.
+        ("tones.ogg", 44100, vec![1, 3, 2, 5, 6, 4], -10.0),
+    ] {
+        let mut reader = Reader::open(&sample_file(name)).unwrap();
+        assert_eq!((reader.spec().frames, reader.spec().rate), (frames as u64, 44100), "{name}");
+        assert_eq!(reader.spec().declared, (tones.len() == 6).then_some(Declared::Surround51));
+        let all = planes(&mut reader, frames + 100);
+        assert_eq!((all.len(), all[0].len()), (tones.len(), frames), "{name}");
+        for (plane, tone) in all.iter().zip(tones) {
+            let error = error_db(plane, |frame| 0.1 * (TAU * f64::from(30 * tone + 7) * frame / 44100.0).sin());
+            assert!(error < limit_db, "{name}, tone {tone}: {error} dB");
+        }
+        for mut reader in [reader, Reader::open(&sample_file(name)).unwrap().into_memory().unwrap()] {
+            for at in [frames * 9 / 10, 0, frames - 3, frames / 3] {
+                reader.seek(at as u64).unwrap();
+                assert_eq!(planes(&mut reader, 50)[0], all[0][at..frames.min(at + 50)], "{name} at {at}");
+            }
+        }
+    }
+}
+
+#[test]
+fn hundreds_of_channels_come_back_as_written() {
+    let file = wav_file(&(0..720 * 300).map(|index| index as f32).collect::<Vec<_>>(), 720, 48000);
+    let all = planes(&mut Reader::open(file.path()).unwrap().into_memory().unwrap(), 300);
+    assert!((0..720 * 300).all(|index| all[index % 720][index / 720] == index as f32));
+}
+
+#[test]
+fn a_file_cut_short_says_so_and_gives_what_it_has() {
+    let file = wav_file(&[0.5; 1000], 2, 48000);
+    file.as_file().set_len(file.as_file().metadata().unwrap().len() - 803).unwrap();
+    let mut reader = Reader::open(file.path()).unwrap();
+    assert!(reader.spec().is_cut_short && reader.spec().frames == 399);
+    assert_eq!(planes(&mut reader, 500), [[0.5; 399]; 2]);
+}
+
+#[test]
+fn damage_anywhere_gives_sound_or_an_error_that_names_the_file() {
+    let (mut rng, file) = (fastrand::Rng::with_seed(1), NamedTempFile::new().unwrap());
+    for name in ["aiff", "caf", "wav", "rf64", "flac", "mp3", "ogg"].repeat(20) {
+        let mut bytes = std::fs::read(sample_file(&format!("tones.{name}"))).unwrap();
+        bytes[rng.usize(..100)] = rng.u8(..);
+        bytes.truncate(if rng.bool() { rng.usize(..bytes.len()) } else { usize::MAX });
+        std::fs::write(&file, bytes).unwrap();
+        if let Err(error) = Reader::open(file.path()).and_then(|reader| Stream::new(reader, 48000, None)) {
+            assert_eq!(error.path, file.path());
+        }
+    }
+}
+
+#[test]
+fn a_resampled_loop_has_no_delay_and_no_seam_wherever_it_starts() {
+    // 23 cycles in 1009 frames, which is no whole number at any of the other rates.
+    let cycles_per_frame = 23.0 / 1009.0;
+    let tone: Vec<_> = (0..1009).map(|frame| (TAU * cycles_per_frame * f64::from(frame)).sin() as f32).collect();
+    for (from, to) in [(44100, 48000), (48000, 44100), (96000, 8000), (8000, 192000), (48000, 48000), (44056, 48000)] {
+        let file = wav_file(&tone, 1, from);
+        let mut stream = Stream::new(Reader::open(file.path()).unwrap(), to, Some(1009.0 / f64::from(from))).unwrap();
+        for start in [123_457, 20_000] {
+            let mut heard = vec![0.0; 30000];
+            stream.seek(start).unwrap();
+            heard.chunks_mut(100).for_each(|block| stream.read(block, 100).unwrap());
+            let step = TAU * cycles_per_frame * f64::from(from) / f64::from(to);
+            let error = error_db(&heard, |frame| (step * (start as f64 + frame)).sin());
+            assert!(error < -100.0, "{from} to {to}: {error} dB");
+        }
+    }
+}
