@@ -1,0 +1,40 @@
+//! The built-in nodes: one file each, in a folder for each family.
+//!
+//! To add one, write its file, name it in its family's `mod.rs`, and give it a patch in `patches/help/`.
+
+pub mod binaural;
+mod numbered;
+mod placement;
+pub mod poses;
+pub mod routing;
+pub mod sinks;
+pub mod sources;
+pub mod space;
+pub mod trackers;
+
+use engine::node::Registry;
+
+/// Every built-in node.
+pub fn registry() -> Registry {
+    let mut registry = Registry::default();
+    sources::register(&mut registry);
+    trackers::register(&mut registry);
+    poses::register(&mut registry);
+    space::register(&mut registry);
+    binaural::register(&mut registry);
+    routing::register(&mut registry);
+    sinks::register(&mut registry);
+    registry
+}
+
+/// Declares a family's modules, and the function that registers its nodes under a heading.
+macro_rules! family {
+    ($heading:literal: $($module:ident::$node:ident),* $(,)?) => {
+        $(mod $module;)*
+
+        pub(crate) fn register(_registry: &mut engine::node::Registry) {
+            $(_registry.add::<$module::$node>($heading);)*
+        }
+    };
+}
+use family;

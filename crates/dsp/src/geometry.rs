@@ -80,6 +80,15 @@ impl Pose {
         }
     }
 
+    /// The pose at `time` on a path whose poses are in time order. The ends are held.
+    pub fn along(path: &[Self], time: f64) -> Self {
+        let (passed, coming) = path.split_at(path.partition_point(|pose| pose.time <= time));
+        match (passed.last(), coming.first()) {
+            (Some(from), Some(to)) => from.blend(to, (time - from.time) / (to.time - from.time)),
+            (from, to) => from.or(to).copied().unwrap_or_default(),
+        }
+    }
+
     pub fn is_finite(&self) -> bool {
         self.position.is_finite() && self.orientation.is_finite() && (self.confidence + self.time).is_finite()
     }

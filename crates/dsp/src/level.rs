@@ -1,4 +1,4 @@
-//! Decibels and distance laws.
+//! Levels: decibels, peaks, fades and the distance law.
 
 pub fn db_to_gain(db: f64) -> f64 {
     10f64.powf(db / 20.0)
@@ -6,6 +6,27 @@ pub fn db_to_gain(db: f64) -> f64 {
 
 pub fn gain_to_db(gain: f64) -> f64 {
     20.0 * gain.log10()
+}
+
+/// The largest magnitude. It is not finite if any sample is not.
+#[inline]
+pub fn peak(samples: &[f32]) -> f32 {
+    // Without their signs, floats are ordered as their bits are, with NaN on top.
+    let bits = pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits())),
+    );
+    f32::from_bits(bits)
+}
+
+pub fn zero_non_finite(samples: &mut [f32]) {
+    samples.iter_mut().for_each(|sample| *sample = if sample.is_finite() { *sample } else { 0.0 });
+}
+
+/// Rises from 0 to 1 as `share` does, with no corner at either end.
+pub fn ease(share: f64) -> f64 {
+    let share = share.clamp(0.0, 1.0);
+    share * share * (3.0 - 2.0 * share)
 }
 
 /// The inverse distance law: 0 dB at `reference`, and level outside `min..=max`. Where the two cross, `min` wins.
@@ -21,6 +42,17 @@ mod tests {
     fn doubling_the_distance_loses_six_decibels() {
         assert!((gain_to_db(distance_gain(2.0, 1.0, 0.1, f64::INFINITY)) + 6.0206).abs() < 1e-4);
         assert!((db_to_gain(-20.0) - 0.1).abs() < 1e-15);
+    }
+
+    #[test]
+    fn the_peak_shows_a_nan_wherever_it_is() {
+        for at in 0..100 {
+            let mut samples = [0.25; 100];
+            samples[at] = -0.5;
+            assert_eq!(peak(&samples), 0.5);
+            samples[at] = f32::NAN;
+            assert!(peak(&samples).is_nan());
+        }
     }
 
     #[test]

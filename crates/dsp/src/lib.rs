@@ -2,16 +2,23 @@
 
 mod buffer;
 pub mod convolve;
+mod delay;
+mod denormals;
 pub mod geometry;
 pub mod hrir;
 pub mod level;
+mod limiter;
 mod ramp;
 pub mod sinc;
 pub mod speakers;
 pub mod sphere;
+pub mod synth;
 #[cfg(test)]
 mod testing;
 
 pub use buffer::Buffer;
+pub use delay::DelayLine;
+pub use denormals::flush_denormals;
 pub use geometry::{Pose, Quat, Vec3};
-pub use ramp::Ramp;
+pub use limiter::Limiter;
+pub use ramp::{LevelRamp, Ramp};

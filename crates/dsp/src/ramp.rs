@@ -26,6 +26,10 @@ impl Ramp {
         }
     }
 
+    pub fn jump(&mut self, value: f32) {
+        (self.target, self.remaining) = (value, 0);
+    }
+
     #[inline]
     pub fn value(&self) -> f32 {
         self.after(0)
@@ -67,6 +71,34 @@ impl Ramp {
         } else {
             pairs.for_each(|(out, sample)| store(out, sample * self.target));
         }
+    }
+}
+
+/// A gain that glides in decibels, so that two in a row that move opposite ways cancel all along.
+pub struct LevelRamp {
+    db: Ramp,
+    gains: Box<[f32]>,
+    /// The level that `gains` is filled with, if it is filled with one.
+    steady_db: Option<f32>,
+}
+
+impl LevelRamp {
+    pub fn new(rate: f64, block: usize) -> Self {
+        Self { db: Ramp::new((0.03 * rate) as usize), gains: vec![0.0; block].into(), steady_db: None }
+    }
+
+    /// The gain for each frame of the next block, on the way to `db`.
+    #[inline]
+    pub fn toward(&mut self, db: f64) -> &[f32] {
+        if self.steady_db != Some(db as f32) {
+            self.db.aim(db as f32);
+            self.steady_db = (!self.db.is_moving()).then_some(db as f32);
+            for (frame, gain) in self.gains.iter_mut().enumerate() {
+                *gain = crate::level::db_to_gain(self.db.after(frame + 1).into()) as f32;
+            }
+            self.db.advance(self.gains.len());
+        }
+        &self.gains
     }
 }
 

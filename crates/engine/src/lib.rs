@@ -1,0 +1,16 @@
+//! The patch language and the real-time engine. It knows no node by name, and opens no device.
+//!
+//! A patch goes from text ([`patch`]) to a checked [`graph`], to a plan of built nodes, to a flat schedule that the
+//! [`Runner`] plays. An [`Engine`] takes it through those stages on the control thread.
+
+mod control;
+pub mod diagnostic;
+pub mod graph;
+pub mod node;
+pub mod patch;
+mod plan;
+mod run;
+
+pub use control::{Config, Engine, Mode, News, Report};
+pub use plan::{Built, Length, Stamp};
+pub use run::{Probe, Runner};

@@ -1,0 +1,259 @@
+//! The control thread's side: it loads patches, sends changes to the runner, and drops what comes back.
+
+use crate::diagnostic::Diagnostic;
+use crate::graph::Graph;
+use crate::node::{Job, Library, Registry, Shape, Signal, Tone, Value, WireType};
+use crate::patch::Patch;
+use crate::plan::{self, Built, Draft, Length, Plan};
+use crate::run::{Message, Runner, Tap};
+use rtrb::{Consumer, Producer, RingBuffer};
+use std::collections::VecDeque;
+use std::fmt;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Mode {
+    /// On a sound card's clock, with devices and worker threads.
+    Live,
+    /// On the sample clock and repeatable to the bit. No device is opened, and `process` may wait for a file.
+    Render,
+    /// Nodes are built and never run.
+    Check,
+}
+
+#[derive(Clone, Debug)]
+pub struct Config {
+    pub rate: u32,
+    /// A power of two from 16 to 4096.
+    pub block: usize,
+    pub mode: Mode,
+    /// Whether nodes may send to other machines.
+    pub allow_send: bool,
+}
+
+impl Config {
+    pub fn new(mode: Mode) -> Self {
+        Self { rate: 48_000, block: 128, mode, allow_send: false }
+    }
+}
+
+/// What came of loading a patch.
+pub struct Report {
+    /// In the order of the text. If one is an error, nothing has changed.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The files whose change is a reason to load it again.
+    pub files: Vec<PathBuf>,
+}
+
+impl Report {
+    pub fn is_loaded(&self) -> bool {
+        !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// Something that a running node has to say.
+#[derive(Clone, Debug, PartialEq)]
+pub struct News {
+    pub node: String,
+    pub tone: Tone,
+    pub text: String,
+}
+
+impl fmt::Display for News {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let label = match self.tone {
+            Tone::Fine => "",
+            Tone::Warning => "warning: ",
+            Tone::Failure => "error: ",
+        };
+        write!(f, "{label}{}: {}", self.node, self.text)
+    }
+}
+
+pub struct Engine {
+    registry: Registry,
+    config: Config,
+    plan: Option<Plan>,
+    library: Library,
+    messages: Producer<Message>,
+    /// What did not fit in the queue.
+    backlog: VecDeque<Message>,
+    spent: Consumer<Message>,
+    awaited: Vec<(Arc<Built>, JoinHandle<()>)>,
+}
+
+impl Engine {
+    /// The runner goes to the audio thread. It is silent until a patch is loaded.
+    pub fn new(registry: Registry, config: Config) -> (Self, Runner) {
+        const QUEUE: usize = 4096;
+        let ((messages, received), (returned, spent)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
+        let runner = Runner::new(&config, received, returned);
+        let (library, backlog) = (Library::new(), VecDeque::new());
+        (Self { registry, config, plan: None, library, messages, backlog, spent, awaited: Vec::new() }, runner)
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.config
+    }
+
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    /// Builds what differs from the patch that is playing, and fades to it.
+    pub fn load(&mut self, patch: &Patch) -> Report {
+        let mut graph = Graph::new(patch, &self.registry);
+        let nothing = Plan::default();
+        let before = self.plan.as_ref().unwrap_or(&nothing);
+        if let Some(draft) = plan::draft(&mut graph, before, &self.config, &mut self.library) {
+            self.start(draft);
+        }
+        self.library.retain(|_, data| data.strong_count() > 0);
+        let Graph { mut diagnostics, mut files, .. } = graph;
+        diagnostics.sort_by_key(|found| (!Arc::ptr_eq(&found.place.source, &patch.source), found.place.span.start));
+        files.sort();
+        files.dedup();
+        Report { diagnostics, files }
+    }
+
+    fn start(&mut self, mut draft: Draft) {
+        for (node, fresh) in draft.plan.nodes.iter().zip(&mut draft.fresh) {
+            for job in fresh.iter_mut().flat_map(|fresh| fresh.jobs.drain(..)) {
+                if self.config.mode == Mode::Live {
+                    self.spawn(&node.built, job);
+                }
+            }
+        }
+        let before = self.plan.take();
+        if !before.as_ref().is_some_and(|before| draft.plan.is_wired_as(before)) {
+            self.backlog.push_back(Message::Play(Box::new(draft.program(before.as_ref(), &self.config))));
+        }
+        for (node, planned) in draft.plan.nodes.iter().enumerate() {
+            for (inlet, param) in before.iter().flat_map(|before| planned.changed_inlets(before)) {
+                self.backlog.extend(setting(&planned.built, node, inlet, &planned.values[param]));
+            }
+        }
+        self.plan = Some(draft.plan);
+        self.flush();
+    }
+
+    fn spawn(&mut self, built: &Arc<Built>, Job { work, awaited }: Job) {
+        let life = built.life.clone();
+        match std::thread::Builder::new().name(built.name.clone()).spawn(move || work(&life)) {
+            Ok(thread) if awaited => self.awaited.push((built.clone(), thread)),
+            Ok(_) => {}
+            Err(cause) => built.status.fail(format!("cannot start its thread: {cause}")),
+        }
+    }
+
+    /// The nodes that are playing, in the patch's order.
+    pub fn nodes(&self) -> impl Iterator<Item = &Arc<Built>> {
+        self.plan.iter().flat_map(|plan| &plan.nodes).map(|node| &node.built)
+    }
+
+    pub fn node(&self, name: &str) -> Option<&Arc<Built>> {
+        self.find(name).map(|(_, built)| built)
+    }
+
+    /// How many channels the outputs have, if there are any.
+    pub fn output_channels(&self) -> Option<usize> {
+        let inlets = self.nodes().flat_map(|node| node.ports.inlets.iter().zip(&node.inlet_shapes));
+        inlets.filter(|(port, _)| port.audible).map(|(_, shape)| shape.width()).max()
+    }
+
+    /// Until the sources and their tails end. After that there may still be [echoes](Self::echo_gap).
+    pub fn length(&self) -> Length {
+        self.plan.as_ref().map_or(Length::Silent, Plan::length)
+    }
+
+    /// If the patch has a loop: for how many frames it must be silent before no echo can follow.
+    pub fn echo_gap(&self) -> Option<u64> {
+        self.plan.as_ref()?.echo_gap()
+    }
+
+    /// Sets a live parameter until the patch changes it, or bangs an inlet. False if the value does not fit there.
+    pub fn set(&mut self, node: &str, inlet: &str, value: &Value) -> bool {
+        let message = self.find(node).and_then(|(index, built)| {
+            setting(built, index, built.ports.inlets.iter().position(|port| port.name == inlet)?, value)
+        });
+        message.map(|message| self.send(message)).is_some()
+    }
+
+    /// Turns on the probes, the taps and the timing of each node, which cost a little.
+    pub fn watch(&mut self, watched: bool) {
+        self.send(Message::Watch(watched));
+    }
+
+    /// The first two channels of an audio outlet, until its node is built again or tapped elsewhere.
+    pub fn tap(&mut self, node: &str, outlet: usize) -> Option<Consumer<[f32; 2]>> {
+        let is_audio = |built: &Built| matches!(built.outlet_shapes.get(outlet), Some(Shape::Audio(_)));
+        let (node, _) = self.find(node).filter(|(_, built)| is_audio(built))?;
+        let (frames, heard) = RingBuffer::new(self.config.rate as usize / 2);
+        self.send(Message::Tap { node, tap: Some(Tap { outlet, frames }) });
+        Some(heard)
+    }
+
+    /// Drops what the runner is done with, and collects what nodes have to say. Call it every few milliseconds.
+    pub fn poll(&mut self) -> Vec<News> {
+        while self.spent.pop().is_ok() {}
+        self.flush();
+        let finished: Vec<_> = self.awaited.extract_if(.., |(_, thread)| thread.is_finished()).collect();
+        self.nodes().chain(finished.iter().map(|(built, _)| built)).flat_map(|built| news_of(built)).collect()
+    }
+
+    /// Ends every node, and waits for those that have files to finish. Stop the runner first.
+    pub fn finish(&mut self) -> Vec<News> {
+        self.nodes().chain(self.awaited.iter().map(|(built, _)| built)).for_each(|built| built.life.end());
+        let joined: Vec<_> = self.awaited.drain(..).map(|(built, thread)| (built, thread.join())).collect();
+        self.nodes().chain(joined.iter().map(|(built, _)| built)).flat_map(|built| news_of(built)).collect()
+    }
+
+    fn find(&self, name: &str) -> Option<(usize, &Arc<Built>)> {
+        let plan = self.plan.as_ref()?;
+        plan.by_name.get(name).map(|&index| (index, &plan.nodes[index].built))
+    }
+
+    fn send(&mut self, message: Message) {
+        self.backlog.push_back(message);
+        self.flush();
+    }
+
+    fn flush(&mut self) {
+        while !self.messages.is_full()
+            && let Some(message) = self.backlog.pop_front()
+        {
+            _ = self.messages.push(message);
+        }
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
+/// The message that gives an unwired inlet a value, if the value is finite and has the inlet's type and width.
+fn setting(built: &Built, node: usize, inlet: usize, value: &Value) -> Option<Message> {
+    let shape = &built.inlet_shapes[inlet];
+    let fits = value.items().len() == shape.width()
+        && value.items().iter().all(|item| match (shape.wire(), item) {
+            (WireType::Number, Value::Number(number)) => number.is_finite(),
+            (WireType::Positions, Value::Position(position)) => position.is_finite(),
+            (WireType::Text, Value::Text(_)) | (WireType::Bang, _) => true,
+            _ => false,
+        });
+    let signal = || if *shape == Shape::Bang { Signal::Bang(true) } else { Signal::of(value) };
+    fits.then(|| Message::Set { node, inlet, signal: signal() })
+}
+
+fn news_of(built: &Built) -> impl Iterator<Item = News> {
+    if built.gauges.has_panicked() {
+        built.status.fail("it crashed, which is a bug in it, and is silent until the patch is saved again");
+    } else if built.gauges.take_non_finite() {
+        built.status.warn("it gave a value that is not a number, which was left out");
+    }
+    built.status.take_unread().into_iter().map(|(tone, text)| News { node: built.name.clone(), tone, text })
+}

@@ -1,0 +1,65 @@
+//! Puts nodes in the order in which they can run, and finds the loops that prevent it.
+
+use petgraph::algo::{kosaraju_scc, toposort};
+use petgraph::graph::{DiGraph, NodeIndex};
+
+/// Either each node after all that feed it, or the members of each loop.
+pub(crate) fn sort(
+    nodes: usize,
+    edges: impl IntoIterator<Item = (usize, usize)>,
+) -> Result<Vec<usize>, Vec<Vec<usize>>> {
+    let mut graph = DiGraph::<(), ()>::new();
+    (0..nodes).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
+    let indices = |nodes: Vec<NodeIndex>| nodes.into_iter().map(NodeIndex::index).collect::<Vec<_>>();
+    toposort(&graph, None).map(indices).map_err(|_| {
+        let is_loop = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
+        kosaraju_scc(&graph).into_iter().filter(is_loop).map(indices).collect()
+    })
+}
+
+/// The order in which a graph's nodes are built.
+pub(crate) struct Order {
+    pub nodes: Vec<usize>,
+    /// For each link, whether it goes back to an earlier node.
+    pub goes_back: Vec<bool>,
+}
+
+impl super::Graph {
+    /// Cuts each loop at its delays. A loop with none is reported, and is cut everywhere.
+    pub(crate) fn order(&mut self) -> Order {
+        let mut goes_back = vec![false; self.links.len()];
+        let mut delays_are_cut = false;
+        loop {
+            let forward = self.links.iter().zip(&goes_back).filter(|(_, back)| !**back);
+            let loops = match sort(self.nodes.len(), forward.map(|(link, _)| (link.from.node, link.to.node))) {
+                Ok(nodes) => return Order { nodes, goes_back },
+                Err(loops) => loops,
+            };
+            let mut loop_of = vec![None; self.nodes.len()];
+            for (index, members) in loops.iter().enumerate() {
+                members.iter().for_each(|&node| loop_of[node] = Some(index));
+            }
+            let mut last_link = vec![0; loops.len()];
+            for (index, link) in self.links.iter().enumerate() {
+                if let Some(within) = loop_of[link.from.node].filter(|&from| Some(from) == loop_of[link.to.node]) {
+                    goes_back[index] |= delays_are_cut || self.inlet(link.to).delayed;
+                    last_link[within] = index;
+                }
+            }
+            if std::mem::replace(&mut delays_are_cut, true) {
+                loops.into_iter().zip(last_link).for_each(|(members, link)| self.refuse_loop(members, link));
+            }
+        }
+    }
+
+    fn refuse_loop(&mut self, mut members: Vec<usize>, last_link: usize) {
+        members.sort_unstable();
+        members.iter().for_each(|&node| self.nodes[node].miswired = true);
+        let names = crate::diagnostic::quoted_list(members.iter().map(|&node| &self.nodes[node].text.name));
+        let link = &self.links[last_link];
+        let error = link.place.error(format!("this wire closes a loop through {names}"));
+        let error = error.fix("sound may only come back through a `Delay`");
+        self.diagnostics.push(error.on_node(&self.nodes[link.to.node].text.name));
+    }
+}

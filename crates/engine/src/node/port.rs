@@ -1,0 +1,182 @@
+//! Ports: what is declared of them, and how `process` reaches what they carry.
+
+use super::kind::reflow;
+use super::{Live, Signal, TextValue};
+use dsp::{Buffer, Pose, Vec3};
+use std::fmt;
+use std::slice::{Iter, IterMut};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum WireType {
+    Audio,
+    Number,
+    Bang,
+    Text,
+    Positions,
+    Pose,
+    /// Whatever is wired to it. All such ports of one node carry the same type.
+    Any,
+}
+
+impl fmt::Display for WireType {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&format!("{self:?}").to_lowercase())
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Port {
+    pub name: String,
+    pub help: String,
+    pub wire: WireType,
+    pub main: bool,
+    /// The index of the live parameter that this inlet sets.
+    pub param: Option<usize>,
+    pub(crate) ambisonic: bool,
+    pub(crate) delayed: bool,
+    pub(crate) audible: bool,
+}
+
+impl Port {
+    pub fn new<T: PortType>(name: &str, doc: &str) -> Self {
+        Self::of_type(T::WIRE, name, doc)
+    }
+
+    pub fn of_type(wire: WireType, name: &str, doc: &str) -> Self {
+        let (name, help) = (name.to_owned(), reflow(doc));
+        Self { name, help, wire, main: false, param: None, ambisonic: false, delayed: false, audible: false }
+    }
+
+    /// A wire of this type that names no port means this one.
+    pub fn main(self) -> Self {
+        Self { main: true, ..self }
+    }
+
+    /// This audio inlet takes only ambisonics, and takes (N+1)² plain channels as AmbiX.
+    pub fn ambisonic(self) -> Self {
+        Self { ambisonic: true, ..self }
+    }
+
+    /// A loop may pass through this audio inlet: see [`Process::close_loop`](super::Process::close_loop).
+    pub fn delayed(self) -> Self {
+        Self { delayed: true, ..self }
+    }
+
+    /// What reaches this audio inlet leaves the engine as its sound.
+    pub fn audible(self) -> Self {
+        Self { audible: true, ..self }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Ports {
+    pub inlets: Vec<Port>,
+    pub outlets: Vec<Port>,
+}
+
+/// A type that a port can be declared with, and what `process` sees of it as an inlet and as an outlet.
+pub trait PortType {
+    const WIRE: WireType;
+    type In<'a>;
+    type Out<'a>;
+    fn read(signal: &Signal) -> Self::In<'_>;
+    fn write(signal: &mut Signal) -> Self::Out<'_>;
+}
+
+pub struct Audio;
+pub struct Number;
+/// True for one block.
+pub struct Bang;
+pub struct Text;
+pub struct Positions;
+pub struct Any;
+
+macro_rules! port_type {
+    ($type:ident, $read:ty, $write:ty, $getter:expr, $pattern:pat => $place:expr) => {
+        impl PortType for $type {
+            const WIRE: WireType = WireType::$type;
+            type In<'a> = $read;
+            type Out<'a> = &'a mut $write;
+
+            #[inline]
+            fn read(signal: &Signal) -> Self::In<'_> {
+                $getter(signal)
+            }
+
+            #[inline]
+            #[allow(unreachable_patterns)]
+            fn write(signal: &mut Signal) -> Self::Out<'_> {
+                match signal {
+                    $pattern => $place,
+                    _ => unreachable!("an outlet's signal is made from its shape"),
+                }
+            }
+        }
+    };
+}
+
+port_type!(Audio, &'a Buffer, Buffer, Signal::audio, Signal::Audio(sound) => sound);
+port_type!(Number, f64, f64, Signal::number, Signal::Number(number) => number);
+port_type!(Bang, bool, bool, Signal::is_bang, Signal::Bang(bang) => bang);
+port_type!(Text, &'a str, TextValue, Signal::text, Signal::Text(text) => text);
+port_type!(Positions, &'a [Vec3], [Vec3], Signal::positions, Signal::Positions(positions) => positions);
+port_type!(Pose, &'a Pose, Pose, Signal::pose, Signal::Pose(pose) => pose);
+port_type!(Any, &'a Signal, Signal, std::convert::identity, signal => signal);
+
+/// What a running node keeps for each inlet.
+pub(crate) struct Inlet {
+    /// What it reads when no wire feeds it.
+    pub own: Signal,
+    pub range: (f64, f64),
+}
+
+/// The inlets that have not been taken yet, in order.
+#[derive(Clone)]
+pub struct MoreInlets<'a> {
+    pub(crate) inlets: Iter<'a, Inlet>,
+    /// For each inlet, its place in `wires`.
+    pub(crate) feeds: Iter<'a, Option<usize>>,
+    pub(crate) wires: &'a [Signal],
+}
+
+impl<'a> MoreInlets<'a> {
+    #[inline]
+    pub fn port<T: PortType>(&mut self) -> T::In<'a> {
+        T::read(self.next().expect("each declared inlet is scheduled"))
+    }
+
+    #[inline]
+    pub fn live<T: Live>(&mut self) -> T::In<'a> {
+        let (least, most) = self.inlets.as_slice()[0].range;
+        T::read(self.port::<Any>(), least, most)
+    }
+}
+
+impl<'a> Iterator for MoreInlets<'a> {
+    type Item = &'a Signal;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a Signal> {
+        let inlet = self.inlets.next()?;
+        Some(self.feeds.next()?.map_or(&inlet.own, |slot| &self.wires[slot]))
+    }
+}
+
+/// The outlets that have not been taken yet, in order.
+pub struct MoreOutlets<'a>(pub(crate) IterMut<'a, Signal>);
+
+impl<'a> MoreOutlets<'a> {
+    #[inline]
+    pub fn port<T: PortType>(&mut self) -> T::Out<'a> {
+        T::write(self.next().expect("each declared outlet is scheduled"))
+    }
+}
+
+impl<'a> Iterator for MoreOutlets<'a> {
+    type Item = &'a mut Signal;
+
+    #[inline]
+    fn next(&mut self) -> Option<&'a mut Signal> {
+        self.0.next()
+    }
+}

@@ -1,0 +1,160 @@
+//! What a node can ask and declare while it is being built.
+
+use super::{Fault, Format, Life, Port, Prop, Ramp, Shape, Status};
+use crate::plan::{Built, Stamp};
+use crate::{Config, Length, Mode};
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::path::Path;
+use std::sync::{Arc, Weak};
+
+/// Data that built nodes hold, by what it was made from.
+pub(crate) type Library = HashMap<u64, Weak<dyn Any + Send + Sync>>;
+
+pub(crate) struct Job {
+    pub work: Box<dyn FnOnce(&Life) + Send>,
+    pub awaited: bool,
+}
+
+/// Something about the wiring that a node asked. It is built again only if an answer that it was given changes.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Question {
+    IsWired(usize),
+    IsInLoop,
+}
+
+/// Ports are named as in a patch. Naming one that the node does not have is a bug, and panics.
+pub struct Setup<'a> {
+    pub(crate) config: &'a Config,
+    pub(crate) library: &'a mut Library,
+    pub(crate) answer: &'a dyn Fn(Question) -> bool,
+    pub(crate) built: &'a mut Built,
+    pub(crate) jobs: Vec<Job>,
+}
+
+impl Setup<'_> {
+    pub fn rate(&self) -> f64 {
+        f64::from(self.config.rate)
+    }
+
+    /// Frames in every block: a power of two from 16 to 4096.
+    pub fn block(&self) -> usize {
+        self.config.block
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.config.mode
+    }
+
+    /// Whether the user lets this patch send to other machines.
+    pub fn may_send(&self) -> bool {
+        self.config.allow_send
+    }
+
+    pub fn frames_in_ms(&self, milliseconds: f64) -> usize {
+        (milliseconds * self.rate() / 1000.0).round() as usize
+    }
+
+    /// A ramp that is quick enough to feel instant and slow enough not to click.
+    pub fn ramp(&self) -> Ramp {
+        Ramp::new(self.frames_in_ms(10.0))
+    }
+
+    /// An inlet with no wire is mono, or has its parameter's shape.
+    pub fn shape(&self, inlet: &str) -> &Shape {
+        &self.built.inlet_shapes[index(&self.built.ports.inlets, inlet)]
+    }
+
+    pub fn format(&self, inlet: &str) -> Format {
+        let Shape::Audio(format) = self.shape(inlet) else { panic!("`{inlet}` is not an audio inlet") };
+        format.clone()
+    }
+
+    pub fn is_wired(&mut self, inlet: &str) -> bool {
+        self.ask(Question::IsWired(index(&self.built.ports.inlets, inlet)))
+    }
+
+    pub fn is_in_loop(&mut self) -> bool {
+        self.ask(Question::IsInLoop)
+    }
+
+    /// Without this, an outlet has the shape of the first inlet of its type.
+    pub fn set_shape(&mut self, outlet: &str, shape: impl Into<Shape>) {
+        self.built.outlet_shapes[index(&self.built.ports.outlets, outlet)] = shape.into();
+    }
+
+    /// For a source: how long it sounds.
+    pub fn set_length(&mut self, length: Length) {
+        self.built.length = length;
+    }
+
+    /// How many frames the sound goes on after the input has ended.
+    pub fn set_tail(&mut self, frames: usize) {
+        self.built.tail = frames as u64;
+    }
+
+    /// For a node whose memory depends on a live number: it is built again if the patch raises that beyond `most`.
+    pub fn rebuild_above(&mut self, parameter: &str, most: f64) {
+        self.built.ceilings.extend(self.built.kind.param_index(parameter).map(|index| (index, most)));
+    }
+
+    pub fn warn(&mut self, warning: Fault) {
+        self.built.warnings.push(warning);
+    }
+
+    pub fn status(&self) -> Status {
+        self.built.status.clone()
+    }
+
+    /// Watches a file that no parameter names, such as one that a list names.
+    pub fn depend_on(&mut self, file: &Path) {
+        self.built.files.push((file.to_owned(), Stamp::of(file)));
+    }
+
+    /// Makes something from a file, unless a node already holds one that was made from the same file and `options`.
+    pub fn load<T: Any + Send + Sync, E>(
+        &mut self,
+        file: &Path,
+        options: impl Hash,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
+        let mut key = DefaultHasher::new();
+        (TypeId::of::<T>(), file, Stamp::of(file), options).hash(&mut key);
+        let held = self.library.get(&key.finish()).and_then(Weak::upgrade).and_then(|held| held.downcast().ok());
+        let data: Arc<T> = held.map_or_else(|| make().map(Arc::new), Ok)?;
+        self.library.insert(key.finish(), Arc::<T>::downgrade(&data));
+        self.built.data.push(data.clone());
+        Ok(data)
+    }
+
+    /// Runs `work` on a thread of its own once the whole patch has loaded, and only in [`Mode::Live`]. It should
+    /// return soon after [`Life::goes_on`] turns false, but nothing waits for it, so a device may hang there.
+    pub fn spawn(&mut self, work: impl FnOnce(&Life) + Send + 'static) {
+        self.jobs.push(Job { work: Box::new(work), awaited: false });
+    }
+
+    /// As [`spawn`](Self::spawn), for work that has a file to finish: the program waits for it before it exits.
+    pub fn spawn_awaited(&mut self, work: impl FnOnce(&Life) + Send + 'static) {
+        self.jobs.push(Job { work: Box::new(work), awaited: true });
+    }
+
+    /// Offers something to the host, which finds it by its type: a camera's picture, a player's position.
+    pub fn exhibit(&mut self, exhibit: Arc<impl Any + Send + Sync>) {
+        self.built.exhibits.push(exhibit);
+    }
+
+    pub fn add_to_scene(&mut self, prop: Prop) {
+        self.built.props.push(prop);
+    }
+
+    fn ask(&mut self, question: Question) -> bool {
+        let answer = (self.answer)(question);
+        self.built.answers.push((question, answer));
+        answer
+    }
+}
+
+fn index(ports: &[Port], name: &str) -> usize {
+    ports.iter().position(|port| port.name == name).unwrap_or_else(|| panic!("the node has no port `{name}`"))
+}

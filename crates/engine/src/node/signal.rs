@@ -1,0 +1,121 @@
+//! What a wire holds during one block.
+
+use super::{Shape, Value};
+use dsp::{Buffer, Pose, Vec3};
+
+/// Text of a fixed capacity, so that it can be written on the audio thread.
+pub type TextValue = arrayvec::ArrayString<256>;
+
+/// The large cases are boxed because the runner moves signals in and out of their slots at every step.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Signal {
+    Audio(Buffer),
+    Number(f64),
+    Bang(bool),
+    Text(Box<TextValue>),
+    /// One or more.
+    Positions(Box<[Vec3]>),
+    Pose(Box<Pose>),
+}
+
+macro_rules! getters {
+    ($($name:ident -> $type:ty: $pattern:pat => $value:expr;)+) => {$(
+        /// Panics on a signal of another type, which a checked wire never carries.
+        #[inline]
+        pub fn $name(&self) -> $type {
+            let $pattern = self else { unreachable!("wires are type-checked") };
+            $value
+        }
+    )+};
+}
+
+impl Signal {
+    getters! {
+        audio -> &Buffer: Self::Audio(sound) => sound;
+        number -> f64: Self::Number(number) => *number;
+        is_bang -> bool: Self::Bang(bang) => *bang;
+        text -> &str: Self::Text(text) => text;
+        positions -> &[Vec3]: Self::Positions(positions) => positions;
+        pose -> &Pose: Self::Pose(pose) => pose;
+    }
+
+    /// A signal that is [clear](Self::clear).
+    pub(crate) fn neutral(shape: &Shape, frames: usize) -> Self {
+        match shape {
+            Shape::Audio(format) => Self::Audio(Buffer::new(format.channels(), frames)),
+            Shape::Number => Self::Number(0.0),
+            Shape::Bang => Self::Bang(false),
+            Shape::Text => Self::Text(Box::default()),
+            Shape::Positions { count, .. } => Self::Positions(vec![Vec3::X; *count].into()),
+            Shape::Pose => Self::Pose(Box::default()),
+        }
+    }
+
+    /// What the inlet of a live parameter reads.
+    pub(crate) fn of(value: &Value) -> Self {
+        match value.items() {
+            [Value::Text(text)] => {
+                let fitting = &text[..text.floor_char_boundary(TextValue::new().capacity())];
+                Self::Text(Box::new(TextValue::from(fitting).unwrap_or_default()))
+            }
+            items @ [Value::Position(_), ..] => Self::Positions(items.iter().map(super::Param::from_value).collect()),
+            _ => Self::Number(value.number()),
+        }
+    }
+
+    /// Copies a signal of the same type without allocating. Channels or positions that it lacks are left as they are.
+    pub fn copy_from(&mut self, other: &Self) {
+        match self {
+            Self::Audio(sound) => add_sound(other.audio(), sound, 1, |from, to| to.copy_from_slice(from)),
+            Self::Number(number) => *number = other.number(),
+            Self::Bang(bang) => *bang = other.is_bang(),
+            Self::Text(text) => **text = TextValue::from(other.text()).unwrap_or_default(),
+            Self::Positions(positions) => {
+                positions.iter_mut().zip(other.positions()).for_each(|(to, from)| *to = *from)
+            }
+            Self::Pose(pose) => **pose = *other.pose(),
+        }
+    }
+
+    /// Makes this silence, zero, no bang, no text, a metre ahead, or a head at rest, without allocating.
+    pub fn clear(&mut self) {
+        match self {
+            Self::Audio(sound) => sound.silence(),
+            Self::Number(number) => *number = 0.0,
+            Self::Bang(bang) => *bang = false,
+            Self::Text(text) => text.clear(),
+            Self::Positions(positions) => positions.fill(Vec3::X),
+            Self::Pose(pose) => **pose = Pose::AT_REST,
+        }
+    }
+
+    /// Makes whatever is not finite neutral, and says whether anything was.
+    #[inline]
+    pub(crate) fn mend(&mut self) -> bool {
+        let finite = match self {
+            Self::Audio(sound) => dsp::level::peak(sound.samples()).is_finite(),
+            Self::Number(number) => number.is_finite(),
+            Self::Bang(_) | Self::Text(_) => true,
+            Self::Positions(positions) => positions.iter().all(|position| position.is_finite()),
+            Self::Pose(pose) => pose.is_finite(),
+        };
+        match self {
+            _ if finite => {}
+            Self::Audio(sound) => dsp::level::zero_non_finite(sound.samples_mut()),
+            Self::Positions(positions) => positions.iter_mut().filter(|p| !p.is_finite()).for_each(|p| *p = Vec3::X),
+            other => other.clear(),
+        }
+        !finite
+    }
+}
+
+/// Adds `sound` to `sum` channel by channel, through `add(from, to)`. Mono goes to the first `spread` channels: see
+/// [`Format::mono_spread`](super::Format::mono_spread).
+#[inline]
+pub fn add_sound(sound: &Buffer, sum: &mut Buffer, spread: usize, add: impl Fn(&[f32], &mut [f32])) {
+    if sound.samples().len() == sound.frames() {
+        sum.channels_mut().take(spread).for_each(|to| add(sound.samples(), to));
+    } else {
+        sound.channels().zip(sum.channels_mut()).for_each(|(from, to)| add(from, to));
+    }
+}

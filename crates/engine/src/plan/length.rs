@@ -1,0 +1,38 @@
+//! How long a patch sounds.
+
+use super::Plan;
+use crate::node::WireType;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Length {
+    Silent,
+    Frames(u64),
+    Endless,
+}
+
+impl Plan {
+    /// Until the last source and its tails have reached the end of their wires. Echoes round a loop are not counted.
+    pub fn length(&self) -> Length {
+        let mut ends = vec![Length::Silent; self.nodes.len()];
+        // Each loop may hide a source behind a wire that goes back.
+        for _ in 0..=self.nodes.iter().filter(|node| node.closes_loop).count() {
+            for &index in &self.order {
+                let node = &self.nodes[index];
+                let inlets = node.feeds.iter().zip(&node.built.ports.inlets);
+                let heard = inlets.filter(|(_, port)| port.wire == WireType::Audio).flat_map(|(feeds, _)| feeds);
+                ends[index] = match heard.map(|feed| ends[feed.node]).fold(node.built.length, Length::max) {
+                    Length::Frames(frames) => Length::Frames(frames.saturating_add(node.built.tail)),
+                    other => other,
+                };
+            }
+        }
+        let sinks = self.nodes.iter().zip(ends).filter(|(node, _)| node.built.ports.outlets.is_empty());
+        sinks.map(|(_, end)| end).max().unwrap_or(Length::Silent)
+    }
+
+    /// If sound goes round a loop: the longest that it can be in there without being heard.
+    pub fn echo_gap(&self) -> Option<u64> {
+        let has_loop = self.nodes.iter().any(|node| node.closes_loop);
+        has_loop.then(|| self.nodes.iter().map(|node| node.built.tail).sum())
+    }
+}

@@ -1,0 +1,38 @@
+//! A graph with its nodes built and its wires' shapes known, kept on the control thread to compare with the next.
+
+mod build;
+mod built;
+mod length;
+mod schedule;
+mod stamp;
+mod transition;
+
+pub(crate) use build::{Draft, draft};
+pub use built::Built;
+pub use length::Length;
+pub use stamp::Stamp;
+
+use crate::graph::End;
+use crate::node::Value;
+use std::collections::HashMap;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(crate) struct Plan {
+    pub nodes: Vec<Planned>,
+    pub by_name: HashMap<String, usize>,
+    /// Each node after those that feed it, leaving aside the wires that close loops.
+    pub order: Vec<usize>,
+}
+
+pub(crate) struct Planned {
+    pub built: Arc<Built>,
+    /// What the patch says now. The live ones may differ from those that it was built with.
+    pub values: Vec<Value>,
+    /// For each inlet, the outlets that are wired to it.
+    pub feeds: Vec<Vec<End>>,
+    /// Whether a loop is cut at this node.
+    pub closes_loop: bool,
+    /// Its index in the plan before, if it goes on running from there.
+    pub kept_from: Option<usize>,
+}

@@ -1,0 +1,146 @@
+//! Flattens a wiring into steps, and shares out buffers so that few are needed and they stay in the cache.
+
+use super::Built;
+use crate::graph::{End, sort};
+use crate::node::{Buffer, Shape, Signal};
+use crate::run::{Fade, Schedule, Step};
+use crate::{Config, Mode};
+use std::collections::HashMap;
+
+pub(super) struct Wired<'a> {
+    pub built: &'a Built,
+    /// By inlet.
+    pub feeds: Vec<Vec<Feed>>,
+    pub closes_loop: bool,
+    /// How its audible inlets are heard.
+    pub fade: Fade,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Feed {
+    pub from: End,
+    pub fade: Fade,
+}
+
+impl Wired<'_> {
+    /// Whether an inlet is fed at the end of the block.
+    fn is_late(&self, inlet: usize) -> bool {
+        self.closes_loop && self.built.ports.inlets[inlet].delayed
+    }
+}
+
+pub(super) fn order(wiring: &[Wired]) -> Result<Vec<usize>, Vec<Vec<usize>>> {
+    let edges = wiring.iter().enumerate().flat_map(|(index, node)| {
+        let inlets = node.feeds.iter().enumerate().filter(|&(inlet, _)| !node.is_late(inlet));
+        inlets.flat_map(|(_, feeds)| feeds).map(move |feed| (feed.from.node, index))
+    });
+    sort(wiring.len(), edges)
+}
+
+pub(super) fn compile(wiring: &[Wired], config: &Config) -> Schedule {
+    let mut compiler = Compiler { frames: config.block, ..Compiler::default() };
+    for feed in wiring.iter().flat_map(|node| node.feeds.iter().flatten()) {
+        *compiler.readers.entry(feed.from).or_default() += 1;
+    }
+    let order = order(wiring).expect("loops are refused or untangled while planning");
+    order.iter().for_each(|&index| compiler.run(index, &wiring[index]));
+    order.iter().for_each(|&index| compiler.close_loops(index, &wiring[index]));
+
+    // Live, mono goes to both ears.
+    let least_channels = if config.mode == Mode::Live { 2 } else { 1 };
+    let most_outlets = wiring.iter().map(|node| node.built.outlet_shapes.len()).max().unwrap_or(0);
+    Schedule {
+        steps: compiler.steps,
+        wires: compiler.wires,
+        outlets: vec![Signal::Bang(false); most_outlets],
+        output: Buffer::new(compiler.output_channels.max(least_channels), config.block),
+    }
+}
+
+#[derive(Default)]
+struct Compiler {
+    frames: usize,
+    steps: Vec<Step>,
+    wires: Vec<Signal>,
+    output_channels: usize,
+    /// Where each outlet that has run left its signal.
+    slots: HashMap<End, usize>,
+    /// How many feeds have yet to read each outlet.
+    readers: HashMap<End, usize>,
+    /// Audio slots that are free, by their number of channels.
+    free: HashMap<usize, Vec<usize>>,
+    /// Slots that the step being written is the last to read.
+    spent: Vec<usize>,
+}
+
+impl Compiler {
+    fn run(&mut self, index: usize, node: &Wired) {
+        let gather = |inlet| if node.is_late(inlet) { None } else { self.gather(node, inlet) };
+        let inlets: Box<[_]> = (0..node.feeds.len()).map(gather).collect();
+        for ((port, shape), slot) in node.built.ports.inlets.iter().zip(&node.built.inlet_shapes).zip(&inlets) {
+            if port.audible {
+                self.output_channels = self.output_channels.max(shape.width());
+                self.steps.extend(slot.map(|from| Step::Play { from, fade: node.fade }));
+            }
+        }
+        let outlets: Box<[_]> = node.built.outlet_shapes.iter().map(|shape| self.claim(shape)).collect();
+        for (port, &slot) in outlets.iter().enumerate() {
+            let end = End { node: index, port };
+            self.slots.insert(end, slot);
+            self.spent.extend((!self.readers.contains_key(&end)).then_some(slot));
+        }
+        self.finish(Step::Run { node: index, inlets, outlets });
+    }
+
+    fn close_loops(&mut self, index: usize, node: &Wired) {
+        for inlet in (0..node.feeds.len()).filter(|&inlet| node.is_late(inlet)) {
+            if let Some(from) = self.gather(node, inlet) {
+                self.finish(Step::CloseLoop { node: index, from });
+            }
+        }
+    }
+
+    /// The slot that an inlet reads, after any step that is needed to add its wires up.
+    fn gather(&mut self, node: &Wired, inlet: usize) -> Option<usize> {
+        let shape = &node.built.inlet_shapes[inlet];
+        let sources: Box<[_]> = node.feeds[inlet].iter().map(|feed| (self.read(feed.from), feed.fade)).collect();
+        let is_as_wide = |slot: usize| self.wires[slot].audio().channel_count() == shape.width();
+        let into = match sources[..] {
+            [] => return None,
+            [(only, fade)] if !matches!(shape, Shape::Audio(_)) || (fade == Fade::None && is_as_wide(only)) => {
+                return Some(only);
+            }
+            _ => self.claim(shape),
+        };
+        self.steps.push(match shape {
+            Shape::Audio(format) => Step::Add { sources, into, mono_spread: format.mono_spread() },
+            _ => Step::MergeBangs { sources: sources.iter().map(|&(slot, _)| slot).collect(), into },
+        });
+        self.spent.push(into);
+        Some(into)
+    }
+
+    fn read(&mut self, outlet: End) -> usize {
+        let (slot, readers) = (self.slots[&outlet], self.readers.entry(outlet).or_default());
+        *readers -= 1;
+        self.spent.extend((*readers == 0).then_some(slot));
+        slot
+    }
+
+    fn claim(&mut self, shape: &Shape) -> usize {
+        let reused = matches!(shape, Shape::Audio(_)).then(|| self.free.get_mut(&shape.width())?.pop()).flatten();
+        reused.unwrap_or_else(|| {
+            self.wires.push(Signal::neutral(shape, self.frames));
+            self.wires.len() - 1
+        })
+    }
+
+    fn finish(&mut self, step: Step) {
+        self.steps.push(step);
+        for slot in self.spent.drain(..) {
+            if let Signal::Audio(buffer) = &self.wires[slot] {
+                self.free.entry(buffer.channel_count()).or_default().push(slot);
+            }
+        }
+    }
+}

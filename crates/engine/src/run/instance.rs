@@ -1,0 +1,89 @@
+//! A running node, fenced in so that its faults stay its own.
+
+use super::Gauges;
+use crate::Built;
+use crate::node::{AnyProcess, Block, Buffer, Inlet, Life, MoreInlets, MoreOutlets, Signal};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::Instant;
+
+/// Copies the first two channels of an outlet, for a scope.
+pub(crate) struct Tap {
+    pub outlet: usize,
+    pub frames: rtrb::Producer<[f32; 2]>,
+}
+
+pub(crate) struct Instance {
+    process: Box<dyn AnyProcess>,
+    inlets: Box<[Inlet]>,
+    frames_done: u64,
+    was_set: bool,
+    panicked: bool,
+    pub tap: Option<Tap>,
+    gauges: Arc<Gauges>,
+    life: Life,
+}
+
+impl Instance {
+    pub fn new(process: Box<dyn AnyProcess>, inlets: Box<[Inlet]>, built: &Built) -> Self {
+        let (gauges, life) = (built.gauges.clone(), built.life.clone());
+        Self { process, inlets, frames_done: 0, was_set: false, panicked: false, tap: None, gauges, life }
+    }
+
+    /// Exchanges what an unwired inlet reads.
+    pub(super) fn set(&mut self, inlet: usize, signal: &mut Signal) {
+        std::mem::swap(&mut self.inlets[inlet].own, signal);
+        self.was_set = true;
+    }
+
+    #[inline]
+    pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], block: Block) {
+        if !self.panicked {
+            let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
+            let block = Block { start: self.frames_done, ..block };
+            let process = || self.process.process(inlets, MoreOutlets(outlets.iter_mut()), block);
+            if catch_unwind(AssertUnwindSafe(process)).is_err() {
+                self.panicked = true;
+                self.gauges.note_panic();
+            }
+        }
+        self.frames_done += block.frames as u64;
+        if self.panicked {
+            outlets.iter_mut().for_each(Signal::clear);
+        } else if outlets.iter_mut().fold(false, |mended, outlet| outlet.mend() | mended) {
+            self.process.reset();
+            self.gauges.note_non_finite();
+        }
+    }
+
+    /// A bang that was sent from outside lasts one block.
+    #[inline]
+    pub(super) fn end_bangs(&mut self) {
+        if std::mem::take(&mut self.was_set) {
+            let bangs = self.inlets.iter_mut().filter(|inlet| matches!(inlet.own, Signal::Bang(_)));
+            bangs.for_each(|inlet| inlet.own.clear());
+        }
+    }
+
+    pub(super) fn close_loop(&mut self, sound: &Buffer) {
+        if !self.panicked {
+            self.process.close_loop(sound);
+        }
+    }
+
+    pub(super) fn measure(&mut self, started: Instant, feeds: &[Option<usize>], wires: &[Signal], outlets: &[Signal]) {
+        let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
+        self.gauges.record(started.elapsed(), inlets, outlets);
+        if let Some(Tap { outlet, frames }) = &mut self.tap {
+            let sound = outlets[*outlet].audio();
+            let second = sound.channel(1.min(sound.channel_count() - 1));
+            sound.channel(0).iter().zip(second).for_each(|(&a, &b)| _ = frames.push([a, b]));
+        }
+    }
+}
+
+impl Drop for Instance {
+    fn drop(&mut self) {
+        self.life.end();
+    }
+}

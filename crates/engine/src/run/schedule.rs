@@ -1,0 +1,72 @@
+//! The flat list of steps that makes one block.
+
+use super::fade::{Fade, Fader};
+use super::instance::Instance;
+use crate::node::{Audio, Block, Buffer, PortType, Signal, add_sound};
+use std::mem::{replace, swap};
+use std::time::Instant;
+
+/// Numbers other than `node` are places in [`Schedule::wires`].
+pub(crate) enum Step {
+    Run { node: usize, inlets: Box<[Option<usize>]>, outlets: Box<[usize]> },
+    Add { sources: Box<[(usize, Fade)]>, into: usize, mono_spread: usize },
+    MergeBangs { sources: Box<[usize]>, into: usize },
+    Play { from: usize, fade: Fade },
+    CloseLoop { node: usize, from: usize },
+}
+
+pub(crate) struct Schedule {
+    pub steps: Vec<Step>,
+    pub wires: Vec<Signal>,
+    /// A running node's outlets are moved here, so that it can write them while it reads the other wires.
+    pub outlets: Vec<Signal>,
+    pub output: Buffer,
+}
+
+impl Schedule {
+    pub(super) fn run(&mut self, instances: &mut [Option<Box<Instance>>], fader: &Fader, rate: f64, watched: bool) {
+        let Self { steps, wires, outlets: taken, output } = self;
+        let block = Block { rate, frames: output.frames(), start: 0 };
+        output.silence();
+        for step in steps.iter() {
+            match step {
+                Step::Run { node, inlets, outlets } => {
+                    let Some(node) = &mut instances[*node] else { continue };
+                    let taken = &mut taken[..outlets.len()];
+                    exchange(taken, outlets, wires);
+                    let started = watched.then(Instant::now);
+                    node.run(inlets, wires, taken, block);
+                    if let Some(started) = started {
+                        node.measure(started, inlets, wires, taken);
+                    }
+                    node.end_bangs();
+                    exchange(taken, outlets, wires);
+                }
+                Step::Add { sources, into, mono_spread } => {
+                    let mut sum = replace(&mut wires[*into], Signal::Bang(false));
+                    sum.clear();
+                    for &(from, fade) in sources {
+                        add_sound(wires[from].audio(), Audio::write(&mut sum), *mono_spread, |a, b| {
+                            fader.add(fade, a, b)
+                        });
+                    }
+                    wires[*into] = sum;
+                }
+                Step::MergeBangs { sources, into } => {
+                    wires[*into] = Signal::Bang(sources.iter().any(|&from| wires[from].is_bang()));
+                }
+                Step::Play { from, fade } => add_sound(wires[*from].audio(), output, 2, |a, b| fader.add(*fade, a, b)),
+                Step::CloseLoop { node, from } => {
+                    instances[*node].iter_mut().for_each(|node| node.close_loop(wires[*from].audio()));
+                }
+            }
+        }
+        // Sums of finite samples can still overflow.
+        dsp::level::zero_non_finite(output.samples_mut());
+    }
+}
+
+#[inline]
+fn exchange(taken: &mut [Signal], slots: &[usize], wires: &mut [Signal]) {
+    taken.iter_mut().zip(slots).for_each(|(taken, &slot)| swap(taken, &mut wires[slot]));
+}

@@ -1,0 +1,5 @@
+//! Renderers that end at two ears.
+
+crate::family! {
+    "Binaural":
+}

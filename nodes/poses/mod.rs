@@ -1,0 +1,5 @@
+//! Nodes that combine, steady and pass on poses.
+
+crate::family! {
+    "Pose tools":
+}

@@ -1,0 +1,37 @@
+use dsp::LevelRamp;
+use engine::node::*;
+
+node! {
+    /// Makes a sound louder or quieter.
+    Gain {
+        live {
+            /// The change in level.
+            db: f64 = 0 => [unit("dB"), range(-200.0, 60.0), slider(-60.0, 12.0), main],
+        }
+        inlets {
+            /// The sound, in any format.
+            input as "in": Audio => [main],
+        }
+        outlets {
+            /// The sound at its new level.
+            out: Audio => [main],
+        }
+    }
+}
+
+impl Node for Gain {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        Ok(Level(LevelRamp::new(setup.rate(), setup.block())))
+    }
+}
+
+struct Level(LevelRamp);
+
+impl Process<Gain> for Level {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        let gains = self.0.toward(inlets.db);
+        for (out, input) in outlets.out.channels_mut().zip(inlets.input.channels()) {
+            out.iter_mut().zip(input).zip(gains).for_each(|((out, sample), gain)| *out = sample * gain);
+        }
+    }
+}

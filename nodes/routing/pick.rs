@@ -1,0 +1,51 @@
+use engine::node::*;
+
+node! {
+    /// Takes some of the channels, or some of the positions, from a wire.
+    Pick {
+        settings {
+            /// Which ones to take, counted from 1, in the order wanted. One may be taken more than once.
+            channels: Vec<usize> = [1] => [range(1.0, MAX_CHANNELS as f64)],
+        }
+        inlets {
+            /// Sound in any format, or positions.
+            input as "in": Any => [main],
+        }
+        outlets {
+            /// Plain channels, or positions.
+            out: Any => [main],
+        }
+    }
+}
+
+impl Node for Pick {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let (given, count) = (setup.shape("in").clone(), self.channels.len());
+        let shape = match given {
+            Shape::Audio(_) => Format::Channels(count).into(),
+            Shape::Positions { head_relative, .. } => Shape::Positions { count, head_relative },
+            _ => return Err(Fault::new("in", format!("`Pick` takes audio or positions, not {given}"))),
+        };
+        if let Some(missing) = self.channels.iter().find(|&&number| number > given.width())
+            && setup.is_wired("in")
+        {
+            return Err(Fault::new("in", format!("there is no number {missing} to pick: the wire is {given}")));
+        }
+        setup.set_shape("out", shape);
+        Ok(Picker(self.channels.iter().map(|number| number.min(&given.width()) - 1).collect()))
+    }
+}
+
+struct Picker(Vec<usize>);
+
+impl Process<Pick> for Picker {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        if let Signal::Audio(sound) = inlets.input {
+            let pairs = Audio::write(outlets.out).channels_mut().zip(&self.0);
+            pairs.for_each(|(out, &index)| out.copy_from_slice(sound.channel(index)));
+        } else {
+            let pairs = Positions::write(outlets.out).iter_mut().zip(&self.0);
+            pairs.for_each(|(out, &index)| *out = inlets.input.positions()[index]);
+        }
+    }
+}

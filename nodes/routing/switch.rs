@@ -1,0 +1,77 @@
+use crate::numbered;
+use engine::node::*;
+
+node! {
+    /// Chooses one of several wires of the same type, with no click.
+    ///
+    /// Sounds are crossfaded. Anything else changes at once, and the node that receives it glides.
+    Switch {
+        settings {
+            /// The number of inlets.
+            count: usize = 2 => [range(1.0, 64.0)],
+            /// How long sounds take to change over.
+            crossfade_ms: f64 = 20 => [unit("ms"), range(1.0, 10_000.0)],
+        }
+        live {
+            /// The inlet to pass on, counted from 1. With 0, or more than `count`, there is silence.
+            select: usize = 1 => [range(0.0, 64.0), slider(0.0, 8.0)],
+        }
+        outlets {
+            /// What the chosen inlet carries.
+            out: Any => [main],
+        }
+    }
+}
+
+impl Node for Switch {
+    fn more_ports(&self) -> Ports {
+        numbered::inlets(self.count, "One of the wires to choose from.")
+    }
+
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let mut shape = None;
+        for inlet in numbered::names(self.count) {
+            if setup.is_wired(&inlet) {
+                let next = setup.shape(&inlet);
+                shape = Some(shape.map_or_else(|| Ok(next.clone()), |shape| common(&shape, next, &inlet))?);
+            }
+        }
+        let shape = shape.unwrap_or_else(|| setup.shape("in1").clone());
+        let mono_spread = if let Shape::Audio(format) = &shape { format.mono_spread() } else { 0 };
+        setup.set_shape("out", shape);
+        Ok(Chooser { gains: vec![Ramp::new(setup.frames_in_ms(self.crossfade_ms)); self.count], mono_spread })
+    }
+}
+
+fn common(shape: &Shape, next: &Shape, inlet: &str) -> Result<Shape, Fault> {
+    let common = match (shape, next) {
+        (Shape::Audio(a), Shape::Audio(b)) => a.join(b).map(Shape::Audio),
+        _ if shape.is_head_relative() != next.is_head_relative() => {
+            return Err(Fault::new(inlet, "cannot switch between positions in the room and around the head"));
+        }
+        _ => (shape == next).then(|| shape.clone()),
+    };
+    common.ok_or_else(|| Fault::new(inlet, format!("cannot switch between {shape} and {next}")))
+}
+
+struct Chooser {
+    gains: Vec<Ramp>,
+    mono_spread: usize,
+}
+
+impl Process<Switch> for Chooser {
+    fn process(&mut self, mut inlets: Inlets, outlets: Outlets) {
+        outlets.out.clear();
+        if let Signal::Audio(out) = outlets.out {
+            for (number, (gain, inlet)) in (1..).zip(self.gains.iter_mut().zip(inlets.more)) {
+                gain.aim(f32::from(number == inlets.select));
+                if gain.is_moving() || number == inlets.select {
+                    add_sound(inlet.audio(), out, self.mono_spread, |from, to| gain.scale_add(from, to));
+                }
+                gain.advance(out.frames());
+            }
+        } else if let Some(chosen) = inlets.select.checked_sub(1).and_then(|index| inlets.more.nth(index)) {
+            outlets.out.copy_from(chosen);
+        }
+    }
+}

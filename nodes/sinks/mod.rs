@@ -1,0 +1,6 @@
+//! Where sound goes.
+
+crate::family! {
+    "Outputs":
+    output::Output,
+}

@@ -1,0 +1,6 @@
+//! Where sound comes from.
+
+crate::family! {
+    "Sources":
+    signal::Signal,
+}
