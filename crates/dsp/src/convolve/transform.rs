@@ -31,7 +31,7 @@ struct Complex {
 
 impl Bins {
     #[inline(always)]
-    fn split(&self) -> [Complex; 2] {
+    fn halves(&self) -> [Complex; 2] {
         let [re, im]: [[Floats; 2]; 2] = bytemuck::cast([self.re, self.im]);
         [Complex { re: re[0], im: im[0] }, Complex { re: re[1], im: im[1] }]
     }
@@ -118,18 +118,24 @@ impl Transform {
     #[inline(always)]
     fn forward_with(&self, lanes: impl Lanes, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
         assert_eq!(spectrum.len(), self.inner.len());
-        for (index, bins) in spectrum.iter_mut().enumerate() {
-            load(&mut bins.re, earlier, index * WIDTH);
-            load(&mut bins.im, later, index * WIDTH);
+        let length = spectrum.len();
+        if let [only] = spectrum {
+            *only = Bins { re: sixteen(earlier, 0), im: sixteen(later, 0) };
+            return split_within(lanes, std::array::from_mut(only), std::array::from_ref(&self.inner[0]));
         }
-        for stage in 0..spectrum.len().ilog2() {
+        let (lows, highs) = spectrum.split_at_mut(length / 2);
+        for (index, (low, high)) in lows.iter_mut().zip(highs).enumerate() {
+            let a = Bins { re: sixteen(earlier, index), im: sixteen(later, index) };
+            let b = Bins { re: sixteen(earlier, index + length / 2), im: sixteen(later, index + length / 2) };
+            let ([a, b], [c, d]) = (a.halves(), b.halves());
+            let ([a, c], [b, d]) = (split(lanes, [a, c], self.outer[1]), split(lanes, [b, d], self.outer[1]));
+            (*low, *high) = (Bins::join([a, b]), Bins::join([c, d]));
+        }
+        for stage in 1..length.ilog2() {
             self.outer_stage::<true>(lanes, stage, spectrum);
         }
-        for (bins, w) in spectrum.iter_mut().zip(&self.inner) {
-            let pair = split(lanes, bins.split(), w[0]);
-            let pair = split(lanes, shuffle!(lanes.swap_halves, pair), w[1]);
-            let pair = split(lanes, shuffle!(lanes.zip, pair), w[2]);
-            *bins = Bins::join(split(lanes, shuffle!(lanes.zip, pair), w[3]));
+        for (bins, twiddles) in spectrum.as_chunks_mut::<2>().0.iter_mut().zip(self.inner.as_chunks().0) {
+            split_within(lanes, bins, twiddles);
         }
     }
 
@@ -137,7 +143,7 @@ impl Transform {
     fn inverse_with(&self, lanes: impl Lanes, spectrum: &mut Spectrum, later: &mut [f32]) {
         assert_eq!((spectrum.len(), later.len()), (self.inner.len(), self.block()));
         for (bins, w) in spectrum.iter_mut().zip(&self.inner) {
-            let pair = merge(lanes, bins.split(), w[3]);
+            let pair = merge(lanes, bins.halves(), w[3]);
             let pair = merge(lanes, shuffle!(lanes.unzip, pair), w[2]);
             let pair = merge(lanes, shuffle!(lanes.unzip, pair), w[1]);
             *bins = Bins::join(merge(lanes, shuffle!(lanes.swap_halves, pair), w[0]));
@@ -160,7 +166,7 @@ impl Transform {
             (lows, rest) = rest.split_at_mut(half);
             (highs, rest) = rest.split_at_mut(half);
             for (low, high) in lows.iter_mut().zip(highs) {
-                let ([a, b], [c, d]) = (low.split(), high.split());
+                let ([a, b], [c, d]) = (low.halves(), high.halves());
                 let ([a, c], [b, d]) = if FORWARD {
                     (split(lanes, [a, c], w), split(lanes, [b, d], w))
                 } else {
@@ -172,12 +178,38 @@ impl Transform {
     }
 }
 
+/// One `Bins` worth of samples, padded with zeros.
 #[inline(always)]
-fn load(part: &mut [f32; WIDTH], samples: &[f32], start: usize) {
-    let rest = samples.get(start..).unwrap_or_default();
-    *part = rest.first_chunk().copied().unwrap_or_default();
-    if (1..WIDTH).contains(&rest.len()) {
-        part[..rest.len()].copy_from_slice(rest);
+fn sixteen(samples: &[f32], index: usize) -> [f32; WIDTH] {
+    let (whole, rest) = samples.as_chunks();
+    match whole.get(index) {
+        Some(&chunk) => chunk,
+        None if rest.is_empty() || index > whole.len() => [0.0; WIDTH],
+        None => padded(rest),
+    }
+}
+
+#[cold]
+fn padded(rest: &[f32]) -> [f32; WIDTH] {
+    std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0.0))
+}
+
+/// The last four stages. Each waits for the one before, so several `Bins` go side by side to keep the processor busy.
+#[inline(always)]
+fn split_within<const COUNT: usize>(lanes: impl Lanes, bins: &mut [Bins; COUNT], twiddles: &[[Complex; 4]; COUNT]) {
+    let mut pairs = [bins[0].halves(); COUNT];
+    for index in 0..COUNT {
+        let pair = split(lanes, bins[index].halves(), twiddles[index][0]);
+        pairs[index] = shuffle!(lanes.swap_halves, pair);
+    }
+    for stage in 1..3 {
+        for (pair, twiddles) in pairs.iter_mut().zip(twiddles) {
+            let next = split(lanes, *pair, twiddles[stage]);
+            *pair = shuffle!(lanes.zip, next);
+        }
+    }
+    for index in 0..COUNT {
+        bins[index] = Bins::join(split(lanes, pairs[index], twiddles[index][3]));
     }
 }
 

@@ -1,7 +1,7 @@
 //! A set made ready to give a pair of responses for any direction.
 
 use super::HrirSet;
-use super::blend::{Blender, Traits};
+use super::blend::{Aligned, Blender};
 use crate::sphere::Mesh;
 use crate::{Buffer, Vec3};
 
@@ -16,10 +16,8 @@ pub enum Interpolation {
 pub struct Head {
     set: HrirSet,
     mesh: Mesh,
-    /// Responses for the points with which the mesh closes holes: blends of each hole's rim.
-    fillers: Vec<Buffer>,
-    /// For each point of the mesh and each ear.
-    traits: Vec<[Traits; 2]>,
+    /// For each point of the mesh and each ear. A point that closes a hole has a blend of the hole's rim.
+    aligned: Vec<[Aligned; 2]>,
 }
 
 /// The points of the mesh that make up a direction's responses, and their weights.
@@ -28,19 +26,18 @@ pub(super) type Recipe = [(usize, f64); 3];
 impl Head {
     pub fn new(set: HrirSet) -> Self {
         let (mesh, mut blender) = (Mesh::new(set.directions()), Blender::new(set.taps(), set.rate()));
-        let analyse = |point| set.pair(point).map(|response| blender.analyse(response));
-        let mut traits: Vec<_> = (0..set.directions().len()).map(analyse).collect();
-        let mut fillers = Vec::new();
+        let align = |point| set.pair(point).map(|response| blender.align(response));
+        let mut aligned: Vec<_> = (0..set.directions().len()).map(align).collect();
+        let mut response = vec![0.0; set.taps()];
         for rim in mesh.fillers() {
-            let mut pair = Buffer::new(2, set.taps());
-            for (ear, response) in pair.channels_mut().enumerate() {
-                let part = |&(point, weight): &(usize, f64)| (set.pair(point)[ear], traits[point][ear], weight as f32);
-                blender.blend(&rim.iter().map(part).collect::<Vec<_>>(), response);
-            }
-            traits.push([0, 1].map(|ear| blender.analyse(pair.channel(ear))));
-            fillers.push(pair);
+            let pair = [0, 1].map(|ear| {
+                let parts: Vec<_> = rim.iter().map(|&(point, weight)| (&aligned[point][ear], weight as f32)).collect();
+                blender.blend(&parts, &mut response);
+                blender.align(&response)
+            });
+            aligned.push(pair);
         }
-        Self { set, mesh, fillers, traits }
+        Self { set, mesh, aligned }
     }
 
     pub fn set(&self) -> &HrirSet {
@@ -66,22 +63,16 @@ impl Head {
     }
 
     pub(super) fn cook(&self, recipe: &Recipe, blender: &mut Blender, pair: &mut Buffer) {
+        let measured = recipe.iter().find(|&&(point, weight)| weight == 1.0 && point < self.set.directions().len());
         for (ear, output) in pair.channels_mut().enumerate() {
             let (output, beyond) = output.split_at_mut(self.set.taps());
             beyond.fill(0.0);
-            let parts =
-                recipe.map(|(point, weight)| (self.response(point, ear), self.traits[point][ear], weight as f32));
-            match parts.iter().find(|part| part.2 == 1.0) {
-                Some((measured, ..)) => output.copy_from_slice(measured),
-                None => blender.blend(&parts, output),
+            match measured {
+                Some(&(point, _)) => output.copy_from_slice(self.set.pair(point)[ear]),
+                None => {
+                    blender.blend(&recipe.map(|(point, weight)| (&self.aligned[point][ear], weight as f32)), output)
+                }
             }
-        }
-    }
-
-    fn response(&self, point: usize, ear: usize) -> &[f32] {
-        match point.checked_sub(self.set.directions().len()) {
-            Some(filler) => self.fillers[filler].channel(ear),
-            None => self.set.pair(point)[ear],
         }
     }
 }
