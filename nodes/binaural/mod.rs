@@ -1,5 +1,10 @@
 //! Renderers that end at two ears.
 
+mod heads;
+
+pub use heads::Heads;
+
 crate::family! {
     "Binaural":
+    hrir::Hrir,
 }

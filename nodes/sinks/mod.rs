@@ -3,4 +3,5 @@
 crate::family! {
     "Outputs":
     output::Output,
+    recorder::Recorder,
 }

@@ -1,6 +1,9 @@
 //! Where sound comes from.
 
+pub use player::Playhead;
+
 crate::family! {
     "Sources":
+    player::Player,
     signal::Signal,
 }

@@ -1,0 +1,100 @@
+use super::heads::{Heads, Preparation};
+use crate::placement::Placement;
+use dsp::hrir::{self, Renderer, Settings};
+use engine::node::*;
+use std::sync::Arc;
+
+/// Sources times taps. This many take about 700 MB.
+const MOST_TAPS_IN_ALL: usize = 1 << 24;
+
+node! {
+    /// Places sources around the head, for headphones, with head-related impulse responses.
+    ///
+    /// It renders direction only: distance is `DistanceGain`'s job. It adds no latency.
+    Hrir {
+        settings {
+            /// A SOFA file, a folder of them, or a list. `select` chooses among several.
+            set: Vec<FilePath> = "builtin:kemar",
+            /// Brings each set's mean power, from 200 Hz to 8 kHz, to 0 dB. Otherwise it keeps the level in its file.
+            normalize: bool = true,
+            /// Keeps only so many samples of each response, at the engine's rate. Without it, all are kept.
+            taps: Option<usize> = None => [range(1.0, 1e7)],
+            /// Exchanges left and right in the set's directions, for a set whose azimuths grow to the right.
+            mirror: bool = false,
+        }
+        live {
+            /// Where the sources are: one position for each channel, or one for them all.
+            positions: Vec<Vec3> = [Aed(0, 0, 1)] => [main],
+            /// The set to listen through, counted from 1. A folder's sets are in the order of their names.
+            select: usize = 1 => [range(1.0, 10_000.0), slider(1.0, 30.0)],
+            /// What is heard between measured directions.
+            interpolation: Interpolation = Smooth,
+            /// How long a change of direction or of set takes. `Smooth` rounds it up to whole blocks.
+            crossfade_ms: f64 = 10 => [unit("ms"), range(0.0, 1000.0), slider(0.0, 100.0)],
+            /// The least time from one change of a source's direction to the next.
+            hold_ms: f64 = 0 => [unit("ms"), range(0.0, 10_000.0), slider(0.0, 500.0)],
+        }
+        inlets {
+            /// One channel for each source.
+            input as "in": Audio => [main],
+            /// The head. With no wire, it is at the origin and faces ahead.
+            listener: Pose => [main],
+        }
+        outlets {
+            /// The left ear and the right.
+            out: Audio => [main],
+        }
+    }
+}
+
+choice! {
+    Interpolation {
+        /// Blends the surrounding measurements with their delays kept apart, so that there is no comb filtering.
+        Smooth,
+        /// Takes the nearest measurement, and crossfades when that changes.
+        Nearest,
+    }
+}
+
+impl Node for Hrir {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let placement = Placement::new(setup)?;
+        let preparation = Preparation { normalize: self.normalize, taps: self.taps, mirror: self.mirror };
+        let heads = Arc::new(Heads::load(setup, &self.set, preparation)?);
+        let (count, sources, taps) = (heads.names.len(), placement.count(), heads.longest());
+        if self.select > count {
+            setup.warn(Fault::new("select", format!("`select` is {}, but the last set is {count}", self.select)));
+        }
+        if sources * taps > MOST_TAPS_IN_ALL {
+            let fault = Fault::new("set", format!("{sources} sources of {taps} taps are too many to render"));
+            return Err(fault.fix(format!("set `taps` to {} or less", MOST_TAPS_IN_ALL / sources)));
+        }
+        setup.set_shape("out", Format::Binaural);
+        setup.set_tail(taps - 1);
+        setup.exhibit(heads.clone());
+        Ok(Ears { renderer: Renderer::new(heads.heads.clone(), sources, setup.block()), placement, count })
+    }
+}
+
+struct Ears {
+    placement: Placement,
+    renderer: Renderer,
+    count: usize,
+}
+
+impl Process<Hrir> for Ears {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        let frames = |milliseconds: f64| (milliseconds * inlets.block.rate / 1000.0).round() as usize;
+        let settings = Settings {
+            head: inlets.select.min(self.count) - 1,
+            interpolation: match inlets.interpolation {
+                Interpolation::Smooth => hrir::Interpolation::Smooth,
+                Interpolation::Nearest => hrir::Interpolation::Nearest,
+            },
+            fade_frames: frames(inlets.crossfade_ms),
+            hold_frames: frames(inlets.hold_ms),
+        };
+        let (sound, positions) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
+        self.renderer.process(settings, sound, |source| positions[source], outlets.out);
+    }
+}

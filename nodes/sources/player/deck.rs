@@ -1,0 +1,70 @@
+//! A player's files, side by side as one sound.
+
+use engine::node::*;
+use formats::Error;
+use formats::sound::{Declared, Reader, Stream};
+
+/// Sounds of up to this many samples (8 MB) are held in memory.
+const MOST_SAMPLES_IN_MEMORY: u64 = 1 << 21;
+/// Resampling this many samples at once takes the audio thread a few tenths of a millisecond.
+const MOST_SAMPLES_AT_ONCE: usize = 1 << 15;
+
+pub(super) struct Deck {
+    streams: Vec<Stream>,
+    pub channels: usize,
+    /// The length of the longest file, at the engine's rate.
+    pub frames: u64,
+    /// What a single file says of its channels.
+    pub declared: Option<Declared>,
+    /// Whether the audio thread may read and seek for itself.
+    pub is_instant: bool,
+}
+
+impl Deck {
+    pub fn open(setup: &mut Setup, files: &[FilePath], looped: bool) -> Result<Self, Fault> {
+        let mut readers = files.iter().map(|file| Reader::open(file)).collect::<Result<Vec<_>, _>>().about("file")?;
+        let samples = readers.iter().map(|reader| reader.spec().frames as f64 * reader.spec().channels as f64);
+        let is_short = samples.sum::<f64>() <= MOST_SAMPLES_IN_MEMORY as f64;
+        if is_short {
+            readers = readers.into_iter().map(Reader::into_memory).collect::<Result<_, _>>().about("file")?;
+        }
+
+        let (rate, mut longest_s, mut frames, mut channels, mut burst) = (setup.rate() as u32, 0.0, 0, 0, 0);
+        for (file, spec) in files.iter().zip(readers.iter().map(Reader::spec)) {
+            if spec.frames == 0 {
+                return Err(Fault::new("file", Error::new(file, "the file holds no sound")));
+            }
+            if spec.is_cut_short {
+                let cause = format!("the file is cut short, and ends after {:.3} s", spec.seconds());
+                setup.warn(Fault::new("file", Error::new(file, cause)));
+            }
+            longest_s = spec.seconds().max(longest_s);
+            frames = spec.frames.saturating_mul(rate.into()).div_ceil(spec.rate.into()).max(frames);
+            channels += spec.channels;
+            burst += if spec.rate == rate { 0 } else { spec.channels * Stream::chunk_frames(spec.rate, rate) };
+        }
+        let declared = match &readers[..] {
+            [] => return Err(Fault::new("file", "the list of files is empty")),
+            [only] => only.spec().declared,
+            _ => None,
+        };
+        let streams = readers.into_iter().map(|reader| Stream::new(reader, rate, looped.then_some(longest_s)));
+        let streams = streams.collect::<Result<_, _>>().about("file")?;
+        Ok(Self { streams, channels, frames, declared, is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE })
+    }
+
+    pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
+        self.streams.iter_mut().try_for_each(|stream| stream.seek(frame))
+    }
+
+    /// After a failure the block is silent.
+    pub fn read(&mut self, out: &mut Buffer) -> Result<(), Error> {
+        let (frames, mut first) = (out.frames(), 0);
+        for stream in &mut self.streams {
+            let planes = &mut out.samples_mut()[first * frames..][..stream.channels() * frames];
+            stream.read(planes, frames).inspect_err(|_| out.silence())?;
+            first += stream.channels();
+        }
+        Ok(())
+    }
+}

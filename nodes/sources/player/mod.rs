@@ -1,0 +1,205 @@
+mod deck;
+mod prefetch;
+
+use deck::Deck;
+use engine::node::*;
+use formats::sound::Declared;
+use prefetch::Prefetch;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+/// How long a resampled file may ring on after its last frame.
+const RINGING_FRAMES: u64 = 8192;
+
+node! {
+    /// Plays a sound file at the engine's rate: WAV, AIFF, CAF, FLAC, Ogg Vorbis or MP3, with any number of channels.
+    ///
+    /// Long files are streamed from the disk.
+    Player {
+        settings {
+            /// The file. A list plays as one wire, with the channels of each file in turn, until the longest ends.
+            file: Vec<FilePath>,
+            /// Starts again at the end, with no gap.
+            looped: bool = false,
+            /// What the channels mean.
+            format: Meaning = Auto,
+        }
+        live {
+            /// With `false` it pauses, and keeps its place.
+            playing: bool = true,
+            /// Where to start. Changing it jumps there.
+            seek_s: f64 = 0 => [unit("s"), range(0.0, 1e6), slider(0.0, 300.0)],
+        }
+        inlets {
+            /// Goes back to the beginning.
+            restart: Bang => [main],
+        }
+        outlets {
+            /// The sound, with its channels in the order in which they are stored.
+            out: Audio => [main],
+        }
+    }
+}
+
+choice! {
+    Meaning {
+        /// What the file declares, or else plain channels.
+        Auto,
+        /// Plain channels, such as one for each source.
+        Channels,
+        /// Ambisonics in ACN order with SN3D weights.
+        AmbiX,
+    }
+}
+
+/// Where a `Player` is in its file. It is an exhibit.
+pub struct Playhead {
+    frame: AtomicU64,
+    frames: u64,
+    rate: f64,
+}
+
+impl Playhead {
+    pub fn position_s(&self) -> f64 {
+        self.frame.load(Ordering::Relaxed) as f64 / self.rate
+    }
+
+    pub fn length_s(&self) -> f64 {
+        self.frames as f64 / self.rate
+    }
+}
+
+impl Node for Player {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let mut deck = Deck::open(setup, &self.file, self.looped)?;
+        let format = self.wire_format(setup, &deck)?;
+        setup.set_shape("out", format);
+
+        let (frames, start) = (deck.frames, (self.seek_s * setup.rate()).round() as u64);
+        if start >= frames && !self.looped {
+            setup.warn(Fault::new("seek_s", format!("the sound ends at {:.3} s", frames as f64 / setup.rate())));
+        }
+        deck.seek(start).about("file")?;
+        setup.set_length(if self.looped { Length::Endless } else { Length::Frames(frames.saturating_sub(start)) });
+        let playhead = Arc::new(Playhead { frame: AtomicU64::new(start.min(frames)), frames, rate: setup.rate() });
+        setup.exhibit(playhead.clone());
+
+        let feed = match setup.mode() {
+            Mode::Live if !deck.is_instant => Feed::Prefetched(Prefetch::new(setup, deck).about("file")?),
+            _ => Feed::Direct(deck, setup.status()),
+        };
+        let (looped, seek_s, gain) = (self.looped, self.seek_s, setup.ramp());
+        Ok(Transport { feed, playhead, looped, position: start, seek_s, jump: None, gain, unset_gain: gain })
+    }
+}
+
+impl Player {
+    fn wire_format(&self, setup: &mut Setup, deck: &Deck) -> Result<Format, Fault> {
+        let plain = Format::Channels(deck.channels);
+        match (self.format, deck.declared) {
+            (Meaning::AmbiX, _) | (Meaning::Auto, Some(Declared::AmbiX)) => plain.as_ambisonic().ok_or_else(|| {
+                Fault::new("format", format!("AmbiX has 1, 4, 9, 16... channels, and this sound has {}", deck.channels))
+            }),
+            (Meaning::Auto, Some(Declared::FuMa)) => {
+                let fault = Fault::new("file", "this file is FuMa ambisonics, and its channels are played unconverted");
+                setup.warn(fault.fix("say `format: Channels` if that is what you want"));
+                Ok(plain)
+            }
+            _ => Ok(plain),
+        }
+    }
+}
+
+enum Feed {
+    /// From memory, which cannot fail, or in a render, which may wait and report.
+    Direct(Deck, Status),
+    Prefetched(Prefetch),
+}
+
+impl Feed {
+    fn seek(&mut self, frame: u64) {
+        match self {
+            Self::Direct(deck, status) => deck.seek(frame).unwrap_or_else(|error| status.fail(error.to_string())),
+            Self::Prefetched(prefetch) => prefetch.seek(frame),
+        }
+    }
+
+    fn is_ready(&mut self) -> bool {
+        if let Self::Prefetched(prefetch) = self { prefetch.is_ready() } else { true }
+    }
+
+    fn read(&mut self, out: &mut Buffer) {
+        match self {
+            Self::Direct(deck, status) => deck.read(out).unwrap_or_else(|error| status.fail(error.to_string())),
+            Self::Prefetched(prefetch) => prefetch.read(out),
+        }
+    }
+}
+
+/// Every stop and start is a short fade, and a jump happens in the silence between two.
+struct Transport {
+    feed: Feed,
+    playhead: Arc<Playhead>,
+    looped: bool,
+    /// It counts on through the repeats of a loop.
+    position: u64,
+    seek_s: f64,
+    jump: Option<u64>,
+    gain: Ramp,
+    /// A ramp that has no value yet, and so takes its first at once.
+    unset_gain: Ramp,
+}
+
+impl Transport {
+    fn has_ended(&self) -> bool {
+        !self.looped && self.position >= self.playhead.frames + RINGING_FRAMES
+    }
+
+    fn jump_if_silent(&mut self) {
+        let (has_ended, is_sounding) = (self.has_ended(), self.gain.value() > 0.0);
+        if let Some(frame) = self.jump.take_if(|_| has_ended || !is_sounding) {
+            // A sound that is triggered again after its end keeps its attack.
+            if has_ended {
+                self.gain = self.unset_gain;
+                if frame > 0 {
+                    self.gain.aim(0.0);
+                }
+            }
+            self.feed.seek(frame);
+            self.position = frame;
+        }
+    }
+}
+
+impl Process<Player> for Transport {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        if std::mem::replace(&mut self.seek_s, inlets.seek_s) != inlets.seek_s {
+            self.jump = Some((inlets.seek_s * inlets.block.rate).round() as u64);
+        }
+        if inlets.restart {
+            self.jump = Some(0);
+        }
+        self.jump_if_silent();
+
+        if self.has_ended() {
+            self.gain = self.unset_gain;
+        }
+        let goes_on = self.feed.is_ready() && inlets.playing && self.jump.is_none() && !self.has_ended();
+        self.gain.aim(f32::from(goes_on));
+        if goes_on || self.gain.value() > 0.0 {
+            self.feed.read(outlets.out);
+            self.position += inlets.block.frames as u64;
+        } else {
+            outlets.out.silence();
+        }
+        if self.gain.is_moving() {
+            for channel in outlets.out.channels_mut() {
+                channel.iter_mut().zip(1..).for_each(|(sample, frame)| *sample *= self.gain.after(frame));
+            }
+            self.gain.advance(inlets.block.frames);
+        }
+
+        let Playhead { frame, frames, .. } = &*self.playhead;
+        frame.store(if self.looped { self.position % frames } else { self.position.min(*frames) }, Ordering::Relaxed);
+    }
+}
