@@ -6,4 +6,5 @@ crate::family! {
     "Sources":
     player::Player,
     signal::Signal,
+    input::Input,
 }

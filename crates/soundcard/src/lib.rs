@@ -1,1 +1,44 @@
+//! Sound cards, through cpal: any callback size, sample format and rate, behind blocks of one fixed size and rate.
 
+mod capture;
+mod devices;
+mod feeder;
+mod meter;
+mod null_clock;
+mod playback;
+mod resample;
+
+pub use capture::{Capture, CaptureFeed, Microphone, microphone};
+pub use devices::{DeviceName, Direction, has_output, list};
+pub use feeder::Sound;
+pub use meter::Stats;
+pub use playback::{NULL_DEVICE, Playback, Request};
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error("there is no sound card")]
+    NoDevice,
+    #[error("there is no sound card called `{0}`; `earpatch devices` lists them")]
+    UnknownDevice(String),
+    #[error("`{0}` offers no sample format that earpatch knows")]
+    NoFormat(String),
+    #[error("`{device}` has {has} input channels, so there is no channel {wanted}")]
+    TooFewChannels { device: String, has: usize, wanted: usize },
+    #[error("cannot open `{0}`: {1}")]
+    Open(String, cpal::Error),
+}
+
+/// Calls `$function::<T>(..)` with the Rust type of a sample format.
+macro_rules! with_sample_type {
+    ($format:expr, $function:ident $arguments:tt) => {
+        $crate::with_sample_type!($format, $function $arguments:
+            F32 f32, F64 f64, I32 i32, I24 cpal::I24, I16 i16, I8 i8, U32 u32, U24 cpal::U24, U16 u16, U8 u8)
+    };
+    ($format:expr, $function:ident $arguments:tt: $($name:ident $type:ty),+) => {
+        match $format {
+            $(cpal::SampleFormat::$name => $function::<$type> $arguments,)+
+            _ => Err(cpal::Error::from(cpal::ErrorKind::UnsupportedConfig)),
+        }
+    };
+}
+use with_sample_type;

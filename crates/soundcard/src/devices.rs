@@ -1,0 +1,165 @@
+//! Finds a sound card, and chooses how to open it.
+
+use crate::Error;
+use cpal::traits::{DeviceTrait, HostTrait};
+use cpal::{BufferSize, Device, Host, SampleFormat, StreamConfig, SupportedStreamConfigRange};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Direction {
+    Input,
+    Output,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct DeviceName {
+    /// Unique, as in `pulseaudio:alsa_output.usb-..`.
+    pub id: String,
+    pub description: String,
+    pub is_default: bool,
+}
+
+/// The sound systems that answer, best first: a server shares the card with other programs.
+fn hosts() -> impl Iterator<Item = Host> {
+    // Otherwise ALSA prints pages about each card that it does not find.
+    #[cfg(target_os = "linux")]
+    let _ = alsa::Output::local_error_handler();
+    let mut ids = cpal::available_hosts();
+    ids.sort_by_key(|id| ["JACK", "PulseAudio"].iter().position(|name| *name == id.name()).unwrap_or(2));
+    ids.into_iter().filter_map(|id| cpal::host_from_id(id).ok())
+}
+
+fn default_of(host: &Host, direction: Direction) -> Option<Device> {
+    if direction == Direction::Input { host.default_input_device() } else { host.default_output_device() }
+}
+
+fn all(direction: Direction) -> Vec<(DeviceName, Device)> {
+    let (mut found, mut default) = (Vec::new(), None);
+    for host in hosts() {
+        default = default.or_else(|| default_of(&host, direction)?.id().ok());
+        let devices = if direction == Direction::Input { host.input_devices() } else { host.output_devices() };
+        for device in devices.into_iter().flatten() {
+            let Ok(id) = device.id() else { continue };
+            let is_default = Some(&id) == default.as_ref();
+            found.push((DeviceName { id: id.to_string(), description: describe(&device), is_default }, device));
+        }
+    }
+    // ALSA's null device takes sound as fast as it is made, so it is no clock.
+    found.retain(|(name, _)| name.id != "alsa:null");
+    found
+}
+
+fn describe(device: &Device) -> String {
+    device.description().map_or_else(|_| "sound card".into(), |description| description.name().to_owned())
+}
+
+pub fn list(direction: Direction) -> Vec<DeviceName> {
+    all(direction).into_iter().map(|(name, _)| name).collect()
+}
+
+pub fn has_output(name: &str) -> bool {
+    named(Direction::Output, name).is_some()
+}
+
+pub(crate) struct Card {
+    pub device: Device,
+    pub description: String,
+    pub format: SampleFormat,
+    pub config: StreamConfig,
+    pub is_pulse: bool,
+}
+
+impl Card {
+    /// `name` is an id or a description, or failing that a part of one. The card comes as near as it can to the rest.
+    pub fn find(direction: Direction, name: Option<&str>, channels: usize, rate: u32) -> Result<Self, Error> {
+        let device = match name {
+            Some(name) => named(direction, name).ok_or_else(|| Error::UnknownDevice(name.to_owned()))?,
+            None => hosts().find_map(|host| default_of(&host, direction)).ok_or(Error::NoDevice)?,
+        };
+        let description = describe(&device);
+        let (usual, offers): (_, Result<Vec<_>, _>) = match direction {
+            Direction::Input => (device.default_input_config(), device.supported_input_configs().map(Vec::from_iter)),
+            Direction::Output => {
+                (device.default_output_config(), device.supported_output_configs().map(Vec::from_iter))
+            }
+        };
+        let offers = offers.map_err(|cause| match cause.kind() {
+            cpal::ErrorKind::DeviceBusy | cpal::ErrorKind::PermissionDenied => Error::Open(description.clone(), cause),
+            _ if name.is_none() => Error::NoDevice,
+            _ => Error::Open(description.clone(), cause),
+        })?;
+        // PulseAudio accepts any number of channels, and then mixes them into those that the card has.
+        let is_pulse = device.id().is_ok_and(|id| id.to_string().starts_with("pulseaudio:"));
+        let channels = match (usual.ok().filter(|_| is_pulse), direction) {
+            (Some(usual), Direction::Input) => usual.channels().into(),
+            (Some(usual), Direction::Output) => channels.min(usize::from(usual.channels()).max(2)),
+            (None, _) => channels,
+        };
+        let (format, config) = choose(&offers, channels, rate).ok_or_else(|| Error::NoFormat(description.clone()))?;
+        Ok(Self { device, description, format, config, is_pulse })
+    }
+
+    /// Opens a stream with callbacks of `frames` if the card allows that, else of the size that it likes.
+    pub fn open(
+        &self,
+        frames: u32,
+        mut build: impl FnMut(StreamConfig) -> Result<cpal::Stream, cpal::Error>,
+    ) -> Result<cpal::Stream, Error> {
+        use cpal::traits::StreamTrait;
+        let stream = build(StreamConfig { buffer_size: BufferSize::Fixed(frames), ..self.config });
+        let stream = stream.or_else(|_| build(self.config)).and_then(|stream| stream.play().map(|()| stream));
+        stream.map_err(|cause| Error::Open(self.description.clone(), cause))
+    }
+}
+
+fn named(direction: Direction, wanted: &str) -> Option<Device> {
+    let wanted = wanted.to_lowercase();
+    let rank = |name: &DeviceName| {
+        let texts = [name.id.as_str(), name.id.split_once(':').map_or("", |(_, id)| id), &name.description]
+            .map(str::to_lowercase);
+        if texts.contains(&wanted) { Some(0) } else { texts.iter().any(|text| text.contains(&wanted)).then_some(1) }
+    };
+    let ranked = all(direction).into_iter().filter_map(|(name, device)| Some((rank(&name)?, device)));
+    ranked.min_by_key(|(rank, _)| *rank).map(|(_, device)| device)
+}
+
+/// Enough channels and no more, so that nothing folds the ears together; then the rate; then the finest format.
+fn choose(offers: &[SupportedStreamConfigRange], channels: usize, rate: u32) -> Option<(SampleFormat, StreamConfig)> {
+    use SampleFormat::*;
+    let rank = |offer: &SupportedStreamConfigRange| {
+        let fineness =
+            [F32, F64, I32, U32, I24, U24, I16, U16, I8, U8].iter().position(|f| *f == offer.sample_format())?;
+        let sample_rate = rate.max(offer.min_sample_rate()).min(offer.max_sample_rate());
+        let has = usize::from(offer.channels());
+        let config = StreamConfig { channels: offer.channels(), sample_rate, buffer_size: BufferSize::Default };
+        let rank = (channels.saturating_sub(has), has, sample_rate.abs_diff(rate), fineness);
+        Some((rank, (offer.sample_format(), config)))
+    };
+    offers.iter().filter_map(rank).min_by_key(|(rank, _)| *rank).map(|(_, choice)| choice)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn chosen(offers: &[(u16, u32, SampleFormat)], channels: usize) -> (u16, u32, SampleFormat) {
+        let offer = |&(channels, rate, format)| {
+            SupportedStreamConfigRange::new(channels, rate, rate, cpal::SupportedBufferSize::Unknown, format)
+        };
+        let (format, config) = choose(&offers.iter().map(offer).collect::<Vec<_>>(), channels, 48_000).unwrap();
+        (config.channels, config.sample_rate, format)
+    }
+
+    #[test]
+    fn two_ears_get_two_channels_even_at_another_rate() {
+        let offers = [(8, 48_000, SampleFormat::F32), (2, 44_100, SampleFormat::I16), (1, 48_000, SampleFormat::F32)];
+        assert_eq!(chosen(&offers, 2), offers[1]);
+        assert_eq!(chosen(&offers, 4), offers[0]);
+        assert_eq!(chosen(&offers, 16), offers[0]);
+    }
+
+    #[test]
+    fn the_rate_counts_before_the_format() {
+        let offers = [(2, 96_000, SampleFormat::F32), (2, 48_000, SampleFormat::I16), (2, 48_000, SampleFormat::I32)];
+        assert_eq!(chosen(&offers, 2), offers[2]);
+    }
+}

@@ -1,0 +1,174 @@
+//! Keeps a sound playing: on a card if there is one, and on the null clock if not.
+
+use crate::devices::{Card, Direction};
+use crate::feeder::{Feeder, Sound};
+use crate::meter::{Meter, Stats};
+use crate::null_clock::NullClock;
+use crate::{Error, with_sample_type};
+use cpal::traits::DeviceTrait;
+use cpal::{ErrorKind, FromSample, SizedSample, StreamConfig};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+use try_lock::TryLock;
+
+/// The name of the clock with no sound card.
+pub const NULL_DEVICE: &str = "null";
+/// A card that has not called for this long is gone, though some systems never say so.
+const SILENCE_LIMIT: Duration = Duration::from_secs(3);
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    /// The system's default, if there is none.
+    pub device: Option<String>,
+    pub rate: u32,
+    pub block: usize,
+    pub channels: usize,
+    /// Frames in each callback.
+    pub buffer: Option<u32>,
+}
+
+pub(crate) struct Shared {
+    /// Outlives any one stream, so that a patch keeps its state on another card. Taking it never waits: it is an
+    /// atomic flag that only keeps a closing stream and an opening one apart.
+    pub sound: TryLock<Box<dyn Sound>>,
+    pub meter: Meter,
+}
+
+enum Driver {
+    Card { _stream: cpal::Stream, broken: Arc<AtomicBool> },
+    Null { _clock: NullClock },
+}
+
+pub struct Playback {
+    shared: Arc<Shared>,
+    request: Request,
+    driver: Option<Driver>,
+    description: String,
+    card: (usize, u32),
+    /// When the card was last seen to play, or to be missing, and how much had been played by then.
+    checked: (Instant, Duration),
+    wants_card_back: bool,
+}
+
+impl Playback {
+    /// Nothing plays until it is [opened](Self::open).
+    pub fn new(sound: impl Sound, request: Request) -> Self {
+        Self {
+            shared: Arc::new(Shared { sound: TryLock::new(Box::new(sound)), meter: Meter::default() }),
+            card: (request.channels, request.rate),
+            request,
+            driver: None,
+            description: String::new(),
+            checked: (Instant::now(), Duration::ZERO),
+            wants_card_back: false,
+        }
+    }
+
+    /// Starts the sound, or moves it. If the card fails, the null clock keeps it going.
+    pub fn open(&mut self, request: Request) -> Result<(), Error> {
+        (self.driver, self.request, self.wants_card_back) = (None, request, false);
+        let opened = if self.request.device.as_deref() == Some(NULL_DEVICE) { Ok(()) } else { self.open_card() };
+        if self.driver.is_none() {
+            let Request { rate, block, channels, .. } = self.request;
+            let clock = NullClock::start(self.shared.clone(), rate, block, self.buffer(true) as usize);
+            self.driver = Some(Driver::Null { _clock: clock });
+            (self.description, self.card) = ("the null clock".into(), (channels, rate));
+        }
+        self.checked = (Instant::now(), self.stats().played);
+        opened
+    }
+
+    /// Reopens a card that has gone away. Call it often; it gives a line for the user when something has happened.
+    pub fn supervise(&mut self) -> Option<String> {
+        let (played, overdue) = (self.stats().played, self.checked.0.elapsed() > SILENCE_LIMIT);
+        let lost = match &self.driver {
+            Some(Driver::Card { broken, .. }) if broken.load(Ordering::Relaxed) => true,
+            Some(Driver::Card { .. }) if played != self.checked.1 => {
+                self.checked = (Instant::now(), played);
+                return None;
+            }
+            Some(Driver::Card { .. }) if overdue => true,
+            Some(Driver::Null { .. }) if self.wants_card_back && overdue => false,
+            _ => return None,
+        };
+        let before = self.description.clone();
+        self.wants_card_back = self.open(self.request.clone()).is_err();
+        match (lost, self.wants_card_back) {
+            (true, true) => Some(format!("`{before}` is gone; the patch runs on with no sound until it is back")),
+            (_, false) => Some(format!("playing on {} again", self.description)),
+            (false, true) => None,
+        }
+    }
+
+    pub fn request(&self) -> &Request {
+        &self.request
+    }
+
+    pub fn description(&self) -> &str {
+        &self.description
+    }
+
+    /// The channels and the rate that the card was opened with.
+    pub fn card(&self) -> (usize, u32) {
+        self.card
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.shared.meter.stats()
+    }
+
+    /// A sound server runs without real-time priority for most users, and so needs more in hand than a card does.
+    fn buffer(&self, is_server: bool) -> u32 {
+        let least = (self.request.rate / if is_server { 96 } else { 192 }).next_power_of_two();
+        self.request.buffer.unwrap_or(least.max(self.request.block as u32))
+    }
+
+    fn open_card(&mut self) -> Result<(), Error> {
+        let Request { rate, block, channels, .. } = self.request;
+        let card = Card::find(Direction::Output, self.request.device.as_deref(), channels, rate)?;
+        self.card = (card.config.channels.into(), card.config.sample_rate);
+        let broken = Arc::new(AtomicBool::new(false));
+        let stream = card.open(self.buffer(card.is_pulse), |config| {
+            let feeder = Feeder::new(block, rate, self.card.0, self.card.1)?;
+            with_sample_type!(card.format, build_stream(&card, config, feeder, &self.shared, &broken))
+        })?;
+        (self.driver, self.description) = (Some(Driver::Card { _stream: stream, broken }), card.description);
+        Ok(())
+    }
+}
+
+fn build_stream<T: SizedSample + FromSample<f32>>(
+    card: &Card,
+    config: StreamConfig,
+    mut feeder: Feeder,
+    shared: &Arc<Shared>,
+    broken: &Arc<AtomicBool>,
+) -> Result<cpal::Stream, cpal::Error> {
+    let (for_errors, shared, broken, is_pulse) = (shared.clone(), shared.clone(), broken.clone(), card.is_pulse);
+    let mut last: Option<(Instant, usize)> = None;
+    let on_data = move |samples: &mut [T], _: &cpal::OutputCallbackInfo| {
+        let frames = samples.len() / usize::from(config.channels);
+        if last.is_none() {
+            shared.meter.promote(frames, config.sample_rate);
+        }
+        match shared.sound.try_lock() {
+            Some(mut sound) => shared.meter.time(frames, config.sample_rate, || feeder.fill(&mut **sound, samples)),
+            None => samples.fill(T::EQUILIBRIUM),
+        }
+        // cpal does not pass on PulseAudio's underruns. The server holds two buffers, so a longer gap was one.
+        if let (Some((then, calls)), cpal::BufferSize::Fixed(buffer)) = (last, config.buffer_size) {
+            let gap = then.elapsed().as_secs_f64() * f64::from(config.sample_rate);
+            if is_pulse && calls > 8 && gap > 2.0 * f64::from(buffer) {
+                shared.meter.count_dropout();
+            }
+        }
+        last = Some((Instant::now(), last.map_or(1, |(_, calls)| calls + 1)));
+    };
+    let on_error = move |error: cpal::Error| match error.kind() {
+        ErrorKind::Xrun => for_errors.meter.count_dropout(),
+        ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+        _ => broken.store(true, Ordering::Relaxed),
+    };
+    card.device.build_output_stream(config, on_data, on_error, Some(SILENCE_LIMIT))
+}

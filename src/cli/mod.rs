@@ -1,0 +1,86 @@
+//! The command line. Each command has a file.
+
+mod check;
+mod devices;
+mod new;
+mod nodes;
+mod options;
+mod render;
+mod run;
+
+use crate::builtin;
+use crate::failure::{Failure, Outcome};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use engine::Report;
+use engine::node::Registry;
+use std::io::Write;
+use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// A patcher for head-tracked binaural sound.
+#[derive(Parser)]
+#[command(name = "earpatch", version, args_conflicts_with_subcommands = true)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Option<Command>,
+    #[command(flatten)]
+    play: run::Run,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Play a patch with no window, and reload it whenever it is saved
+    Run(run::Run),
+    /// Write a patch's sound to a WAV file, as fast as possible and the same every time
+    Render(render::Render),
+    /// List every mistake in a patch, without playing it
+    Check(check::Check),
+    /// List the kinds of node, or describe one
+    Nodes(nodes::Nodes),
+    /// List the sound cards
+    Devices(devices::Devices),
+    /// Copy the built-in patches into a folder, to edit them
+    New(new::New),
+}
+
+pub fn run(registry: Registry) -> ExitCode {
+    let patches: Vec<String> = builtin::names().into_iter().filter(|name| !name.starts_with("help/")).collect();
+    let footer = format!("Built-in patches: {}, and help/NODE for each node, as in help/gain.", patches.join(", "));
+    let matches = Arguments::command().after_help(footer).get_matches();
+    let Arguments { command, play } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let outcome = match command {
+        None => play.run(registry),
+        Some(Command::Run(command)) => command.run(registry),
+        Some(Command::Render(command)) => command.run(registry),
+        Some(Command::Check(command)) => command.run(registry),
+        Some(Command::Nodes(command)) => command.run(&registry),
+        Some(Command::Devices(command)) => command.run(),
+        Some(Command::New(command)) => command.run(),
+    };
+    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+}
+
+/// Writes to standard output. A reader that has had enough, such as `head`, is no error.
+fn print(text: impl std::fmt::Display) -> Outcome {
+    match writeln!(std::io::stdout(), "{text}") {
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Failure::Other(cause.to_string())),
+        _ => Ok(()),
+    }
+}
+
+/// Prints what loading found, and fails if the patch did not load.
+fn print_diagnostics(report: &Report) -> Outcome {
+    report.diagnostics.iter().for_each(|diagnostic| eprintln!("{diagnostic}\n"));
+    if report.is_loaded() { Ok(()) } else { Err(Failure::Reported) }
+}
+
+/// Turns Ctrl-C into a flag, so that files can be finished. A second one ends the program at once.
+fn catch_interrupt() -> impl Fn() -> bool + Copy + Send {
+    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+    _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            std::process::exit(1);
+        }
+    });
+    || INTERRUPTED.load(Ordering::Relaxed)
+}

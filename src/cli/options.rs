@@ -1,0 +1,35 @@
+//! The flags that the commands which load a patch have in common.
+
+use engine::{Config, Mode};
+
+#[derive(clap::Args)]
+pub struct EngineOptions {
+    /// The sample rate, from 8000 to 192000
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = clap::value_parser!(u32).range(8000..=192_000))]
+    rate: u32,
+    /// Frames processed at a time: a power of two from 16 to 4096
+    #[arg(long, value_name = "N", default_value_t = 128, value_parser = block)]
+    block: usize,
+    /// Override a parameter, or a whole node as in 'head=Puck(yaw: 30)'; may be repeated
+    #[arg(long = "set", value_name = "NODE.PARAMETER=VALUE")]
+    pub settings: Vec<String>,
+    /// Let the patch send to other machines
+    #[arg(long)]
+    allow_send: bool,
+}
+
+impl EngineOptions {
+    pub fn config(&self, mode: Mode) -> Config {
+        Config { rate: self.rate, block: self.block, mode, allow_send: self.allow_send }
+    }
+}
+
+fn block(text: &str) -> Result<usize, &'static str> {
+    let fits = |frames: &usize| frames.is_power_of_two() && (16..=4096).contains(frames);
+    text.parse().ok().filter(fits).ok_or("give a power of two from 16 to 4096")
+}
+
+pub fn seconds(text: &str) -> Result<f64, &'static str> {
+    let fits = |seconds: &f64| *seconds > 0.0 && *seconds <= 1e7;
+    text.parse().ok().filter(fits).ok_or("give a number of seconds above 0, and at most ten million")
+}

@@ -1,0 +1,88 @@
+//! `earpatch run`
+
+use super::options::{self, EngineOptions};
+use super::{catch_interrupt, print_diagnostics};
+use crate::builtin;
+use crate::failure::Outcome;
+use crate::live::{Stage, StageOptions, Watcher};
+use crate::patch_file::PatchFile;
+use engine::node::Registry;
+use engine::{Engine, Mode, Report};
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+/// An editor may empty a file some time before it writes it, so a failure is only told if nothing follows it.
+const GRACE: Duration = Duration::from_millis(150);
+
+#[derive(clap::Args)]
+pub struct Run {
+    /// A patch file, or the name of a built-in patch
+    #[arg(default_value = builtin::FIRST)]
+    patch: PathBuf,
+    /// The sound card, as `earpatch devices` lists it, or `null` for a clock with no sound
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// Frames in the sound card's buffer: fewer for less latency, more against dropouts
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(16..=16_384))]
+    buffer: Option<u32>,
+    /// Stop after this long
+    #[arg(long, value_name = "S", value_parser = options::seconds)]
+    seconds: Option<f64>,
+    /// Also write what is played to a WAV file
+    #[arg(long, value_name = "FILE")]
+    record: Option<PathBuf>,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+impl Run {
+    pub fn run(self, registry: Registry) -> Outcome {
+        let is_interrupted = catch_interrupt();
+        let file = PatchFile::find(&self.patch, &self.engine.settings)?;
+        let (mut engine, runner) = Engine::new(registry, self.engine.config(Mode::Live));
+        let mut watcher = Watcher::new();
+        watcher.watch([file.path.clone()]);
+        let report = load(&file, &mut engine, &mut watcher)?;
+        print_diagnostics(&report)?;
+        self.record.iter().try_for_each(|record| file.refuse_to_overwrite(record, &report.files))?;
+        let Self { device, buffer, seconds, record, .. } = self;
+        let mut stage = Stage::start(engine, runner, &StageOptions { device, buffer, seconds, record })?;
+
+        let mut untold = None;
+        while !stage.has_ended() && !is_interrupted() {
+            std::thread::sleep(Duration::from_millis(4));
+            if watcher.has_changed() {
+                untold = Some((Instant::now(), load(&file, &mut stage.engine, &mut watcher)));
+            }
+            let is_due = |(since, loaded): &mut (Instant, Outcome<Report>)| {
+                since.elapsed() > GRACE || loaded.as_ref().is_ok_and(Report::is_loaded)
+            };
+            untold.take_if(is_due).into_iter().for_each(|(_, loaded)| tell(&file, loaded));
+            stage.poll().iter().for_each(|news| eprintln!("{news}"));
+        }
+        untold.into_iter().for_each(|(_, loaded)| tell(&file, loaded));
+
+        let stats = stage.playback().stats();
+        let stopped = stage.stop(|news| eprintln!("{news}"));
+        let (load, worst) = (100.0 * stats.load_since(&Default::default()), 100.0 * stats.worst_load);
+        let (seconds, dropouts) = (stats.played.as_secs_f64(), stats.dropouts);
+        eprintln!("played {seconds:.1} s: load {load:.1} %, at worst {worst:.0} %; dropouts: {dropouts}");
+        stopped
+    }
+}
+
+fn load(file: &PatchFile, engine: &mut Engine, watcher: &mut Watcher) -> Outcome<Report> {
+    let report = engine.load(&file.read()?);
+    watcher.watch(report.files.iter().chain([&file.path]).cloned());
+    Ok(report)
+}
+
+fn tell(file: &PatchFile, loaded: Outcome<Report>) {
+    match loaded.and_then(|report| print_diagnostics(&report)) {
+        Ok(()) => eprintln!("{}: reloaded", file.name),
+        Err(failure) => {
+            failure.report();
+            eprintln!("{}: not reloaded; the last good patch plays on", file.name);
+        }
+    }
+}

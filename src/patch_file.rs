@@ -1,0 +1,68 @@
+//! Finds the patch that the user named, and reads it.
+
+use crate::builtin;
+use crate::failure::{Failure, Outcome};
+use engine::diagnostic::{Source, suggestion};
+use engine::patch::Patch;
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct PatchFile {
+    pub path: PathBuf,
+    /// What messages call it.
+    pub name: String,
+    pub is_builtin: bool,
+    /// From `--set`. They are laid over each reading of the file.
+    pub settings: Vec<String>,
+}
+
+impl PatchFile {
+    /// A file if there is one, else a built-in patch.
+    pub fn find(typed: &Path, settings: &[String]) -> Outcome<Self> {
+        let name = typed.display().to_string();
+        if typed.is_file() {
+            return Ok(Self { path: typed.to_owned(), name, is_builtin: false, settings: settings.to_vec() });
+        }
+        let mut known = builtin::names();
+        if known.contains(&name) {
+            return Ok(Self { settings: settings.to_vec(), ..Self::builtin(&name)? });
+        }
+        let folder = typed.parent().unwrap_or(Path::new(""));
+        let beside = Path::new(".").join(folder).read_dir().into_iter().flatten().flatten();
+        let beside = beside.map(|entry| folder.join(entry.file_name()).display().to_string());
+        known.extend(beside.filter(|name| name.ends_with(".ron")));
+        let fix = suggestion(&name, known).unwrap_or_else(|| "`earpatch --help` lists the built-in patches".into());
+        let cause = if typed.is_dir() { "is a folder, not a patch" } else { "is neither a file nor a built-in patch" };
+        Err(Failure::Input(format!("`{name}` {cause}; {fix}")))
+    }
+
+    pub fn builtin(name: &str) -> Outcome<Self> {
+        let path = builtin::folder()?.join(format!("{name}.ron"));
+        Ok(Self { path, name: name.to_owned(), is_builtin: true, settings: Vec::new() })
+    }
+
+    /// A slip of the shell's completion must not cost the patch or a file that it plays.
+    pub fn refuse_to_overwrite(&self, output: &Path, inputs: &[PathBuf]) -> Outcome {
+        let Ok(real) = output.canonicalize() else { return Ok(()) };
+        if inputs.iter().chain([&self.path]).any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
+            return Err(Failure::Input(format!(
+                "{} is an input of this patch; write to another file",
+                output.display()
+            )));
+        }
+        Ok(())
+    }
+
+    pub fn read(&self) -> Result<Patch, formats::Error> {
+        formats::text::read(&self.path).map(|text| self.parse(text))
+    }
+
+    pub fn parse(&self, text: String) -> Patch {
+        let folder = self.path.parent().unwrap_or(Path::new("")).to_owned();
+        // What a built-in patch records belongs where the user is, not in a cache.
+        let writable_folder = if self.is_builtin { PathBuf::new() } else { folder.clone() };
+        let mut patch = Patch::parse(Source { name: self.name.clone(), text, folder, writable_folder });
+        self.settings.iter().for_each(|setting| patch.set("--set", setting));
+        patch
+    }
+}
