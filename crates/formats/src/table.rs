@@ -33,7 +33,7 @@ pub fn read<const N: usize>(path: &Path, columns: [&str; N]) -> Result<Vec<Row<N
     let mut rows = Vec::new();
     for (line, cells) in records(&text[header.end..], header.delimiter) {
         let line = header.line + line;
-        if cells.iter().all(String::is_empty) || cells[0].starts_with('#') {
+        if cells.iter().all(String::is_empty) || is_comment(&cells[0]) {
             continue;
         }
         let fail = |cause| Error::at_line(path, line, cause);
@@ -92,6 +92,11 @@ fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String
     })
 }
 
+/// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start in the same way and must not pass for comments.
+fn is_comment(cell: &str) -> bool {
+    cell.strip_prefix('#').is_some_and(|rest| rest.is_empty() || rest.contains(|c: char| c == ' ' || c.is_lowercase()))
+}
+
 fn column_name(cell: &str) -> String {
     let words = cell.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_").to_lowercase()
@@ -101,6 +106,7 @@ fn number(cell: &str) -> Option<f64> {
     let as_typed = || {
         let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits, 0.01));
         let digits = digits.trim_start_matches('\'').trim_end_matches('°').trim().replace('\u{2212}', "-");
+        let digits = digits.replace(['\u{a0}', '\u{202f}'], "");
         // With both marks in one number, the first groups the thousands.
         let digits = match (digits.find('.'), digits.find(',')) {
             (Some(point), Some(comma)) => digits.replace(if point < comma { '.' } else { ',' }, ""),
@@ -140,6 +146,7 @@ mod tests {
     fn a_mistake_is_located_and_explained() {
         for (text, line, words) in [
             ("title\nt,yaw_deg\n0,1\n\n\n1,left\n", Some(6), "yaw_deg is \"left\""),
+            ("t,yaw_deg\n#N/A,1\n", Some(2), "not a number"),
             ("t,yaw_deg\n0,nan\n", Some(2), "not a number"),
             ("t,yaw_deg\n0\n", Some(2), "yaw_deg is empty"),
             ("t,yaw_deg\n0,37,5\n", Some(2), "3 cells"),
