@@ -2,6 +2,7 @@
 
 mod check;
 mod devices;
+mod info;
 mod new;
 mod nodes;
 mod options;
@@ -39,6 +40,8 @@ enum Command {
     Nodes(nodes::Nodes),
     /// List the sound cards
     Devices(devices::Devices),
+    /// Say what a data file holds
+    Info(info::Info),
     /// Copy the built-in patches into a folder, to edit them
     New(new::New),
 }
@@ -55,6 +58,7 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Check(command)) => command.run(registry),
         Some(Command::Nodes(command)) => command.run(&registry),
         Some(Command::Devices(command)) => command.run(),
+        Some(Command::Info(command)) => command.run(),
         Some(Command::New(command)) => command.run(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
