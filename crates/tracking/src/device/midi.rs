@@ -1,0 +1,91 @@
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+use midir::{Ignore, MidiIO, MidiInput, MidiInputConnection, MidiOutput, MidiOutputConnection};
+
+use super::{PATIENCE, is_called};
+use crate::protocol::Decoder;
+use crate::{Reading, Source};
+
+const CLIENT: &str = "earpatch";
+/// Unplugging gives no error, so a port that is silent for this long is opened again.
+const LONGEST_SILENCE: Duration = Duration::from_secs(3);
+
+fn input() -> Result<MidiInput, String> {
+    // Without the sequencer, ALSA prints a complaint of its own at every try.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/dev/snd/seq").exists() {
+        return Err("there is no MIDI on this system: /dev/snd/seq is missing".into());
+    }
+    MidiInput::new(CLIENT).map_err(|error| error.to_string())
+}
+
+pub fn midi_ports() -> Result<Vec<String>, String> {
+    let input = input()?;
+    Ok(input.ports().iter().filter_map(|port| input.port_name(port).ok()).collect())
+}
+
+fn find<T: MidiIO>(io: &T, name: &str) -> Result<T::Port, String> {
+    let found = io.ports().into_iter().find(|port| io.port_name(port).is_ok_and(|full| is_called(&full, name)));
+    found.ok_or_else(|| format!("no MIDI port has \"{name}\" in its name"))
+}
+
+pub struct Midi {
+    _input: MidiInputConnection<()>,
+    /// Opened when there is first something to send.
+    output: Option<MidiOutputConnection>,
+    messages: Receiver<Vec<u8>>,
+    name: String,
+    decoder: Box<dyn Decoder>,
+    opened: Instant,
+    heard: Instant,
+}
+
+impl Midi {
+    pub fn open(name: &str, decoder: Box<dyn Decoder>) -> Result<Self, String> {
+        let mut input = input()?;
+        input.ignore(Ignore::TimeAndActiveSense);
+        let (port, (sender, messages)) = (find(&input, name)?, mpsc::channel());
+        let forward = move |_, message: &[u8], (): &mut ()| drop(sender.send(message.to_vec()));
+        let input =
+            input.connect(&port, CLIENT, forward, ()).map_err(|error| format!("cannot open {name}: {error}"))?;
+        let now = Instant::now();
+        Ok(Self { _input: input, output: None, messages, name: name.into(), decoder, opened: now, heard: now })
+    }
+
+    fn send(&mut self, message: &[u8]) -> Result<(), Box<dyn std::error::Error>> {
+        if message.is_empty() {
+            return Ok(());
+        }
+        let output = match &mut self.output {
+            Some(output) => output,
+            none => {
+                let output = MidiOutput::new(CLIENT)?;
+                let port = find(&output, &self.name)?;
+                none.insert(output.connect(&port, CLIENT)?)
+            }
+        };
+        Ok(output.send(message)?)
+    }
+}
+
+impl Source for Midi {
+    fn read(&mut self) -> Result<Vec<Reading>, String> {
+        let request = self.decoder.request(self.opened.elapsed());
+        self.send(request).map_err(|error| format!("cannot send to {}: {error}", self.name))?;
+        match self.messages.recv_timeout(PATIENCE) {
+            Ok(message) => {
+                self.heard = Instant::now();
+                Ok(self.decoder.decode(&message))
+            }
+            Err(_) if self.heard.elapsed() > LONGEST_SILENCE => Err(format!("{} is silent", self.name)),
+            Err(_) => Ok(Vec::new()),
+        }
+    }
+}
+
+impl Drop for Midi {
+    fn drop(&mut self) {
+        // The device may be gone.
+        let _ = self.send(self.decoder.farewell());
+    }
+}

@@ -1,0 +1,65 @@
+use std::io::ErrorKind::{Interrupted, TimedOut};
+use std::time::{Duration, Instant};
+
+use serialport::{SerialPort, SerialPortType};
+
+use crate::protocol::Decoder;
+use crate::{Reading, Source};
+
+/// Short, because a sensor that is polled is asked between reads.
+const PATIENCE: Duration = Duration::from_millis(2);
+
+/// Each port's name, and what it is if it is on USB.
+pub fn serial_ports() -> Result<Vec<(String, Option<String>)>, String> {
+    // The crate panics where this folder is missing, as it is in some containers.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+        return Ok(Vec::new());
+    }
+    let ports = serialport::available_ports().map_err(|error| error.to_string())?;
+    let described = ports.into_iter().map(|port| match port.port_type {
+        SerialPortType::UsbPort(usb) => (port.port_name, Some(usb.product.unwrap_or_else(|| "USB".into()))),
+        _ => (port.port_name, None),
+    });
+    Ok(described.collect())
+}
+
+pub fn first_usb_port() -> Result<String, String> {
+    let on_usb = serial_ports()?.into_iter().filter_map(|(name, product)| product.and(Some(name)));
+    on_usb.min().ok_or_else(|| "no USB serial port is connected".into())
+}
+
+pub struct Serial {
+    port: Box<dyn SerialPort>,
+    name: String,
+    decoder: Box<dyn Decoder>,
+    opened: Instant,
+}
+
+impl Serial {
+    pub fn open(name: &str, baud: u32, decoder: Box<dyn Decoder>) -> Result<Self, String> {
+        // Boards with USB built in print nothing until DTR is raised.
+        let port = serialport::new(name, baud).timeout(PATIENCE).dtr_on_open(true).open();
+        let port = port.map_err(|error| format!("cannot open {name}: {error}"))?;
+        Ok(Self { port, name: name.into(), decoder, opened: Instant::now() })
+    }
+}
+
+impl Source for Serial {
+    fn read(&mut self) -> Result<Vec<Reading>, String> {
+        let mut bytes = [0; 256];
+        let asked = self.port.write_all(self.decoder.request(self.opened.elapsed()));
+        match asked.and_then(|()| self.port.read(&mut bytes)) {
+            Ok(0) => Err(format!("{} was unplugged", self.name)),
+            Ok(length) => Ok(self.decoder.decode(&bytes[..length])),
+            Err(error) if matches!(error.kind(), TimedOut | Interrupted) => Ok(Vec::new()),
+            Err(error) => Err(format!("{} was unplugged: {error}", self.name)),
+        }
+    }
+}
+
+impl Drop for Serial {
+    fn drop(&mut self) {
+        // The device may be gone.
+        let _ = self.port.write_all(self.decoder.farewell());
+    }
+}

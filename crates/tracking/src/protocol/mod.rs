@@ -1,0 +1,63 @@
+//! What trackers say on the wire. Nothing here does I/O.
+
+mod axis_map;
+pub mod bno055;
+mod midi;
+pub mod opentrack;
+pub mod osc;
+mod text;
+
+use std::time::Duration;
+
+pub use axis_map::AxisMap;
+use dsp::{Pose, Quat, Vec3};
+pub use midi::{MrHeadTracker, Supperware};
+pub use text::{ArduinoLines, Nvsonic};
+
+use crate::Reading;
+
+/// A protocol on a stream of bytes, which may be cut anywhere.
+pub trait Decoder: Send {
+    fn push(&mut self, byte: u8) -> Option<Reading>;
+
+    /// What to send to the device now, `elapsed` after it was opened.
+    fn request(&mut self, _elapsed: Duration) -> &'static [u8] {
+        &[]
+    }
+
+    /// What to send before closing.
+    fn farewell(&self) -> &'static [u8] {
+        &[]
+    }
+
+    fn decode(&mut self, bytes: &[u8]) -> Vec<Reading> {
+        bytes.iter().filter_map(|&byte| self.push(byte)).collect()
+    }
+}
+
+/// A quaternion in the axes that most sensor boards and phones use: x right, y ahead, z up.
+fn from_sensor_axes([w, x, y, z]: [f64; 4]) -> Result<Pose, String> {
+    unit(Quat::from_xyzw(y, -x, z, w)).map(|orientation| Pose::new(Vec3::ZERO, orientation))
+}
+
+/// Rounding changes a quaternion's length by far less than this allows; a lost digit or a sensor at zero does not.
+fn unit(quaternion: Quat) -> Result<Quat, String> {
+    match quaternion.length() {
+        length if (0.9..1.1).contains(&length) => Ok(quaternion / length),
+        length => Err(format!("a quaternion of length {length:.2}")),
+    }
+}
+
+/// Refuses NaN, and numbers that no angle or place in a room comes near.
+fn plausible(number: f64) -> Result<f64, String> {
+    if number.abs() < 1e5 { Ok(number) } else { Err(format!("the number {number:e}")) }
+}
+
+/// The start of some bytes, with anything unprintable escaped.
+fn quoted(bytes: &[u8]) -> String {
+    const MOST: usize = 48;
+    format!("\"{}{}\"", bytes[..bytes.len().min(MOST)].escape_ascii(), if bytes.len() > MOST { "..." } else { "" })
+}
+
+#[cfg(test)]
+mod tests;
