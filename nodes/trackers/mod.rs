@@ -1,7 +1,19 @@
 //! Where the head's pose comes from.
 
+#[cfg_attr(not(feature = "camera"), path = "no_pictures.rs")]
+mod pictures;
+mod shared;
+
+pub use shared::Journal;
+pub(crate) use shared::socket_address;
+
 crate::family! {
     "Trackers":
     puck::Puck,
     pose_file::PoseFile,
+    face_tracker::FaceTracker,
+    open_track::OpenTrack,
+    osc_tracker::OscTracker,
+    midi_tracker::MidiTracker,
+    serial_tracker::SerialTracker,
 }

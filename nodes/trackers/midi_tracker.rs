@@ -1,0 +1,43 @@
+use engine::node::*;
+use tracking::device::{Midi, Serial};
+use tracking::protocol::{Decoder, MrHeadTracker, Supperware};
+
+use super::shared::{self, Zero};
+
+/// What Arduino sketches use for MIDI over a serial port.
+const BAUD: u32 = 115_200;
+
+choice! {
+    Protocol {
+        /// The Supperware Head Tracker 1.
+        Supperware,
+        /// IEM's MrHeadTracker, sending angles or quaternions, with its switch on "inverse".
+        MrHeadTracker,
+    }
+}
+
+shared::sensor! {
+    /// A head pose from a sensor on a MIDI port. Look ahead when it starts: the first steady pose is zero.
+    MidiTracker {
+        /// Part of the port's name, as `earpatch devices` lists it, or the path of a serial port that carries MIDI.
+        /// Without it, the port is found by the tracker's usual name.
+        device: Option<String> = None,
+        /// Which tracker it is.
+        protocol: Protocol = Supperware,
+    }
+}
+
+impl Node for MidiTracker {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let (usual_name, decoder): (_, fn() -> Box<dyn Decoder>) = match self.protocol {
+            Protocol::Supperware => ("Head Tracker", || Box::<Supperware>::default()),
+            Protocol::MrHeadTracker => ("MrHeadTracker", || Box::<MrHeadTracker>::default()),
+        };
+        let name = self.device.clone().unwrap_or(usual_name.into());
+        Ok(if name.starts_with('/') {
+            self.start(setup, Zero::FirstSteadyPose, move || Serial::open(&name, BAUD, decoder()))
+        } else {
+            self.start(setup, Zero::FirstSteadyPose, move || Midi::open(&name, decoder()))
+        })
+    }
+}

@@ -1,0 +1,150 @@
+//! What all live trackers have in common. A [`Station`] takes readings off the audio thread, and a [`Tracker`] hands
+//! its poses to the patch.
+
+mod journal;
+mod station;
+mod tally;
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+
+use engine::node::*;
+pub use journal::Journal;
+use rtrb::{Consumer, Producer, RingBuffer};
+pub use station::Station;
+use station::{Command, Update};
+use tracking::Source;
+use tracking::pose::{Calibration, Glide, is_tracked};
+
+/// After this long with no pose, a tracker counts as lost.
+const LONGEST_SILENCE_S: f64 = 0.5;
+const GLIDE_S: f64 = 0.3;
+
+choice! {
+    /// One of a pose's six numbers.
+    Axis {
+        /// Turning left.
+        Yaw,
+        /// Looking up.
+        Pitch,
+        /// Tilting to the right.
+        Roll,
+        /// Moving ahead.
+        X,
+        /// Moving left.
+        Y,
+        /// Moving up.
+        Z,
+    }
+}
+
+/// Declares a tracker that is worn on the head: a `node!` with these settings, and with the ports, the calibration and
+/// the `start` method that all of them share.
+macro_rules! sensor {
+    ($(#[doc = $help:literal])+ $node:ident { $($settings:tt)* }) => {
+        node! {
+            $(#[doc = $help])+
+            $node {
+                settings {
+                    $($settings)*
+                    /// The axes whose sign is turned round, such as `[Yaw, Roll]`.
+                    invert: Vec<shared::Axis> = [],
+                    /// How the sensor sits on the head, as its yaw, pitch and roll. `learn_left` and `learn_up` find it.
+                    mounting: [f64; 3] = (0, 0, 0) => [unit("°")],
+                }
+                inlets {
+                    /// Bang while you look ahead, to make that pose zero.
+                    zero: Bang => [main],
+                    /// After `zero`, bang while you look to the left.
+                    learn_left: Bang,
+                    /// Then bang while you look up. The sensor may now be mounted any way round.
+                    learn_up: Bang,
+                }
+                outlets {
+                    /// The head. While nothing arrives, it is the last pose with a confidence of 0.
+                    pose: Pose => [main],
+                }
+            }
+        }
+
+        impl $node {
+            fn start<S, Open>(&self, setup: &mut Setup, zero: shared::Zero, open: Open) -> shared::Tracker
+            where
+                S: tracking::Source,
+                Open: FnMut() -> Result<S, String> + Send + 'static,
+            {
+                let (tracker, station) = shared::Tracker::new(setup, zero, self.mounting, &self.invert);
+                shared::listen(setup, station, "packets", open);
+                tracker
+            }
+        }
+
+        impl Process<$node> for shared::Tracker {
+            fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+                *outlets.pose = self.next([inlets.zero, inlets.learn_left, inlets.learn_up], inlets.block);
+            }
+        }
+    };
+}
+pub(super) use sensor;
+
+/// Which pose counts as ahead, until `zero` is banged.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Zero {
+    FirstSteadyPose,
+    AsGiven,
+}
+
+pub struct Tracker {
+    commands: Producer<Command>,
+    updates: Consumer<Update>,
+    newest: Pose,
+    silent_s: f64,
+    glide: Glide,
+}
+
+impl Tracker {
+    pub fn new(setup: &mut Setup, zero: Zero, [yaw, pitch, roll]: [f64; 3], invert: &[Axis]) -> (Self, Station) {
+        let ((commands, commanded), (updating, updates)) = (RingBuffer::new(16), RingBuffer::new(1024));
+        let calibration = Calibration::new(dsp::geometry::orientation(yaw, pitch, roll), zero == Zero::FirstSteadyPose);
+        let inverted = std::array::from_fn(|axis| invert.iter().any(|&inverted| inverted as usize == axis));
+        let station = Station::new(setup, calibration, inverted, commanded, updating);
+        let newest = Pose { confidence: 0.0, ..Pose::AT_REST };
+        (Self { commands, updates, newest, silent_s: 0.0, glide: Glide::default() }, station)
+    }
+
+    /// The bangs are `zero`, `learn_left` and `learn_up`.
+    pub fn next(&mut self, bangs: [bool; 3], block: Block) -> Pose {
+        for (command, _) in [Command::Zero, Command::LearnLeft, Command::LearnUp].into_iter().zip(bangs).filter(|b| b.1)
+        {
+            _ = self.commands.push(command);
+        }
+        self.silent_s += block.duration();
+        while let Ok(Update { pose, jumped }) = self.updates.pop() {
+            if jumped || is_tracked(&pose) && !is_tracked(&self.newest) {
+                self.glide.jump();
+            }
+            (self.newest, self.silent_s) = (pose, 0.0);
+        }
+        if self.silent_s > LONGEST_SILENCE_S {
+            self.newest.confidence = 0.0;
+        }
+        self.glide.next(self.newest, block.duration() / GLIDE_S)
+    }
+}
+
+/// Keeps a device open for as long as the node lives. `unit` is what it sends, in the plural.
+pub fn listen<S: Source>(
+    setup: &mut Setup,
+    station: Station,
+    unit: &'static str,
+    open: impl FnMut() -> Result<S, String> + Send + 'static,
+) {
+    setup.spawn(move |life| station.run(life, unit, open));
+}
+
+/// Names other than `localhost` are not looked up, since that would send a query out.
+pub fn socket_address(host: &str, port: usize) -> Result<SocketAddr, Fault> {
+    let address = if host == "localhost" { Ok(IpAddr::V4(Ipv4Addr::LOCALHOST)) } else { host.parse() };
+    let fault = |_| Fault::new("host", format!("`{host}` is not an IP address")).fix("write it like \"127.0.0.1\"");
+    Ok(SocketAddr::new(address.map_err(fault)?, port as u16))
+}

@@ -1,0 +1,124 @@
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use dsp::geometry::yaw_pitch_roll;
+use engine::node::*;
+use rtrb::{Consumer, Producer};
+use tracking::pose::{Calibration, mirror};
+use tracking::{Reading, Source};
+
+use super::Journal;
+use super::tally::Tally;
+
+/// The first retry is quick and quiet, because after an edit the node that this replaces may still hold the device.
+const FIRST_RETRY: Duration = Duration::from_millis(200);
+const RETRY: Duration = Duration::from_millis(500);
+const READING_TIME_S: f64 = 10.0;
+
+#[derive(Clone, Copy)]
+pub enum Command {
+    Zero,
+    LearnLeft,
+    LearnUp,
+}
+
+pub struct Update {
+    pub pose: Pose,
+    /// The calibration changed, not the head.
+    pub jumped: bool,
+}
+
+/// Turns a device's readings into poses of the head, and tells the user how that is going.
+pub struct Station {
+    calibration: Calibration,
+    inverted: [bool; 6],
+    commands: Consumer<Command>,
+    updates: Producer<Update>,
+    held: Pose,
+    tally: Tally,
+    pub status: Status,
+    pub journal: Arc<Journal>,
+}
+
+impl Station {
+    pub(super) fn new(
+        setup: &mut Setup,
+        calibration: Calibration,
+        inverted: [bool; 6],
+        commands: Consumer<Command>,
+        updates: Producer<Update>,
+    ) -> Self {
+        let (journal, status, tally) = (Arc::<Journal>::default(), setup.status(), Tally::default());
+        setup.exhibit(journal.clone());
+        Self { calibration, inverted, commands, updates, held: Pose::AT_REST, tally, status, journal }
+    }
+
+    pub(super) fn run<S: Source>(mut self, life: &Life, unit: &str, mut open: impl FnMut() -> Result<S, String>) {
+        let (start, mut first_try) = (Instant::now(), true);
+        loop {
+            let Err(trouble) = open().and_then(|source| self.follow(source, life, unit, start)) else { return };
+            let quiet = std::mem::take(&mut first_try) && start.elapsed() < FIRST_RETRY;
+            if !quiet {
+                self.status.warn(format!("{trouble}; trying again"));
+            }
+            if !life.sleep(if quiet { FIRST_RETRY } else { RETRY }) {
+                return;
+            }
+        }
+    }
+
+    fn follow(&mut self, mut source: impl Source, life: &Life, unit: &str, start: Instant) -> Result<(), String> {
+        self.tally = Tally::starting_at(start.elapsed().as_secs_f64());
+        while life.goes_on() {
+            let (readings, now) = (source.read()?, start.elapsed().as_secs_f64());
+            readings.into_iter().for_each(|reading| self.take(reading, now));
+            self.obey(now);
+            self.tally.report(&self.status, unit, now);
+        }
+        Ok(())
+    }
+
+    pub fn take(&mut self, reading: Reading, time: f64) {
+        self.tally.count(&reading);
+        self.held = match reading {
+            Reading::Pose(sensed) => self.head(Pose { time, ..sensed }),
+            Reading::NoFace => Pose { confidence: 0.0, time, ..self.held },
+            Reading::Garbled(_) => return,
+        };
+        self.journal.write(self.held);
+        _ = self.updates.push(Update { pose: self.held, jumped: false });
+    }
+
+    fn head(&mut self, sensed: Pose) -> Pose {
+        mirror(self.calibration.apply(sensed), self.inverted)
+    }
+
+    /// Carries out the bangs that have come.
+    pub fn obey(&mut self, now: f64) {
+        while let Ok(command) = self.commands.pop() {
+            let (learnt, next) = match command {
+                Command::Zero => {
+                    self.calibration.zero();
+                    (Ok(None), None)
+                }
+                Command::LearnLeft => (self.calibration.learn_left(), Some("now look up, and bang `learn_up`")),
+                Command::LearnUp => (self.calibration.learn_up(), Some("now look left, and bang `learn_left`")),
+            };
+            match learnt.map(|mounting| mounting.map(yaw_pitch_roll)) {
+                Ok(Some([yaw, pitch, roll])) => {
+                    self.status
+                        .announce(format!("calibrated; to keep it, write mounting: ({yaw:.1}, {pitch:.1}, {roll:.1})"));
+                }
+                Ok(None) => next.into_iter().for_each(|step| self.status.announce(step)),
+                Err(cause) => self.status.warn(cause),
+            }
+            if next.is_some() {
+                self.tally.quiet_until = now + READING_TIME_S;
+            }
+            if let Some(sensed) = self.calibration.newest() {
+                self.held = Pose { confidence: self.held.confidence, ..self.head(sensed) };
+                _ = self.updates.push(Update { pose: self.held, jumped: true });
+            }
+        }
+    }
+}
