@@ -1,12 +1,12 @@
 //! SOFA (AES69), through a general HDF5 reader.
 
+mod hdf5;
 mod places;
 
 use crate::hrir::{LoadedSet, MOST_SAMPLES};
 use crate::sound::RATES;
 use dsp::hrir::{HrirSet, Measurement};
-use hdf5_pure::AttrValue;
-use std::collections::HashMap;
+use hdf5::{Hdf5, Texts};
 use std::path::Path;
 
 /// Conventions that can hold a pair of responses for each direction.
@@ -15,36 +15,29 @@ const HEAD_CONVENTIONS: [&str; 4] = ["SimpleFreeFieldHRIR", "FreeFieldHRIR", "Ge
 const LARGEST_VALUE: f32 = 1e9;
 
 pub(crate) struct Sofa {
-    file: hdf5_pure::File,
-    attributes: HashMap<String, AttrValue>,
+    file: Hdf5,
 }
 
 /// A small array, with its attributes.
 struct Variable {
     shape: Vec<usize>,
     values: Vec<f64>,
-    attributes: HashMap<String, AttrValue>,
+    attributes: Texts,
 }
 
 impl Sofa {
     pub(crate) fn open(path: &Path) -> Result<Self, String> {
-        let file = hdf5_pure::File::open_streaming(path)
-            .map_err(|error| format!("this is not a SOFA file, or it is damaged or cut short ({error})"))?;
-        let sofa = Self { attributes: file.root().attrs().map_err(damaged)?, file };
+        let sofa = Self { file: Hdf5::open(path)? };
         sofa.attribute("SOFAConventions").ok_or("this is HDF5 but not SOFA: it names no SOFAConventions")?;
         Ok(sofa)
     }
 
     pub(crate) fn attribute(&self, name: &str) -> Option<&str> {
-        text(&self.attributes, name)
+        self.file.attributes.get(name).map(String::as_str)
     }
 
     pub(crate) fn shape(&self, name: &str) -> Result<Option<Vec<usize>>, String> {
-        if !self.file.root().datasets().map_err(damaged)?.iter().any(|found| found == name) {
-            return Ok(None);
-        }
-        let shape = self.file.dataset(name).and_then(|dataset| dataset.shape()).map_err(damaged)?;
-        Ok(Some(shape.into_iter().map(|length| usize::try_from(length).unwrap_or(usize::MAX)).collect()))
+        self.file.shape(name)
     }
 
     pub(crate) fn rate(&self) -> Result<u32, String> {
@@ -64,7 +57,7 @@ impl Sofa {
         check_size("Data.IR with Data.Delay", &[count, 2, taps + longest as usize])?;
         let directions = places::directions(self, count, &mut warnings)?;
 
-        let samples = self.file.dataset("Data.IR").and_then(|dataset| dataset.read_f32()).map_err(damaged)?;
+        let samples = self.file.numbers("Data.IR", |sample| sample as f32)?;
         if samples.len() != 2 * count * taps {
             return Err("Data.IR is incomplete".into());
         }
@@ -125,20 +118,13 @@ impl Sofa {
     fn variable(&self, name: &str) -> Result<Option<Variable>, String> {
         let Some(shape) = self.shape(name)?.filter(|shape| !shape.contains(&0)) else { return Ok(None) };
         check_size(name, &shape)?;
-        let dataset = self.file.dataset(name).map_err(damaged)?;
-        let values = dataset.read_f64().map_err(damaged)?;
+        let values = self.file.numbers(name, |value| value)?;
         let is_sound = |value: &f64| value.abs() < LARGEST_VALUE.into();
         if values.len() != shape.iter().product::<usize>() || !values.iter().all(is_sound) {
             return Err(format!("{name} has values that are missing or not numbers"));
         }
-        Ok(Some(Variable { shape, values, attributes: dataset.attrs().map_err(damaged)? }))
+        Ok(Some(Variable { shape, values, attributes: self.file.attributes_of(name)? }))
     }
-}
-
-fn text<'a>(attributes: &'a HashMap<String, AttrValue>, name: &str) -> Option<&'a str> {
-    let value = attributes.get(name)?;
-    let text = value.as_str().or_else(|| Some(value.as_strings()?.first()?))?;
-    Some(text.trim_matches(|letter: char| letter == '\0' || letter.is_whitespace())).filter(|text| !text.is_empty())
 }
 
 fn check_size(name: &str, shape: &[usize]) -> Result<(), String> {
@@ -147,8 +133,4 @@ fn check_size(name: &str, shape: &[usize]) -> Result<(), String> {
         1..=MOST_SAMPLES => Ok(()),
         _ => Err(format!("{name} is too large: its shape is {shape:?}, and the limit {MOST_SAMPLES} values")),
     }
-}
-
-fn damaged(error: hdf5_pure::Error) -> String {
-    format!("the file is damaged or cut short ({error})")
 }

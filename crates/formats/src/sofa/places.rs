@@ -1,6 +1,6 @@
 //! Where a SOFA file's sources are, as its listener sees them.
 
-use super::{Sofa, Variable, text};
+use super::{Sofa, Variable};
 use dsp::Vec3;
 use dsp::geometry::direction;
 
@@ -62,7 +62,7 @@ fn main_series(distances: &[f64]) -> [f64; 2] {
 fn axes(view: Option<&Variable>, up: Option<&Variable>, index: usize) -> [Vec3; 3] {
     let Some(view) = view else { return Vec3::AXES };
     let ahead = view.point(index, view).normalize_or(Vec3::X);
-    let up = up.map_or(Vec3::Z, |up| up.point(index, if text(&up.attributes, "Type").is_some() { up } else { view }));
+    let up = up.map_or(Vec3::Z, |up| up.point(index, if up.attributes.contains_key("Type") { up } else { view }));
     // Many files leave the default (0, 0, 1) in ListenerUp beside a spherical view.
     let is_default = up.abs_diff_eq(Vec3::X, 1e-9) && view.is_spherical() && ahead.z.abs() < 0.99;
     let up = if is_default || up.cross(ahead).length() < 1e-6 { Vec3::Z } else { up };
@@ -76,9 +76,9 @@ pub(super) fn first_is_on_the_right(ears: &Variable) -> bool {
 
 impl Variable {
     fn is_spherical(&self) -> bool {
-        match text(&self.attributes, "Type") {
+        match self.attributes.get("Type") {
             Some(kind) => kind.eq_ignore_ascii_case("spherical"),
-            None => text(&self.attributes, "Units").is_some_and(|units| units.starts_with("deg")),
+            None => self.attributes.get("Units").is_some_and(|units| units.starts_with("deg")),
         }
     }
 
@@ -88,7 +88,7 @@ impl Variable {
     }
 
     fn angles(&self, index: usize, typed: &Self) -> Vec3 {
-        let is_radians = text(&typed.attributes, "Units").is_some_and(|units| units.starts_with("rad"));
+        let is_radians = typed.attributes.get("Units").is_some_and(|units| units.starts_with("rad"));
         let row = self.row(index) * if is_radians { 1f64.to_degrees() } else { 1.0 };
         direction(row.x, row.y)
     }

@@ -1,0 +1,77 @@
+//! The little of HDF5 that SOFA uses: arrays of numbers, and text attributes.
+
+use hdf5_reader::{Attribute, Datatype, Hdf5File, OpenOptions};
+use std::collections::HashMap;
+use std::path::Path;
+
+/// Attributes by name, without those that are empty or not text.
+pub(super) type Texts = HashMap<String, String>;
+
+pub(super) struct Hdf5 {
+    file: Hdf5File,
+    arrays: Vec<String>,
+    pub attributes: Texts,
+}
+
+impl Hdf5 {
+    pub(super) fn open(path: &Path) -> Result<Self, String> {
+        // Each array is read once, so a cache would only double the memory.
+        let file = Hdf5File::open_with_options(path, OpenOptions::default().with_chunk_cache_bytes(0))
+            .map_err(|error| format!("this is not a SOFA file, or it is damaged or cut short ({error})"))?;
+        let root = file.root_group().map_err(damaged)?;
+        let (_, arrays) = root.member_names().map_err(damaged)?;
+        Ok(Self { attributes: texts(root.attributes().map_err(damaged)?), arrays, file })
+    }
+
+    pub(super) fn shape(&self, name: &str) -> Result<Option<Vec<usize>>, String> {
+        if !self.arrays.iter().any(|found| found == name) {
+            return Ok(None);
+        }
+        let array = self.file.dataset(name).map_err(damaged)?;
+        Ok(Some(array.shape().iter().map(|&length| usize::try_from(length).unwrap_or(usize::MAX)).collect()))
+    }
+
+    pub(super) fn attributes_of(&self, name: &str) -> Result<Texts, String> {
+        Ok(texts(self.file.dataset(name).map_err(damaged)?.attributes()))
+    }
+
+    /// All of an array, whatever type of number it holds. Check its shape first.
+    pub(super) fn numbers<T>(&self, name: &str, convert: impl Fn(f64) -> T) -> Result<Vec<T>, String> {
+        let array = self.file.dataset(name).map_err(damaged)?;
+        macro_rules! read {
+            ($type:ty) => {{
+                let bytes = array.read_native_bytes().map_err(damaged)?;
+                Ok(bytes.as_chunks().0.iter().map(|&one| convert(<$type>::from_ne_bytes(one) as f64)).collect())
+            }};
+        }
+        match array.dtype() {
+            Datatype::FloatingPoint { size: 8, .. } => read!(f64),
+            Datatype::FloatingPoint { size: 4, .. } => read!(f32),
+            Datatype::FixedPoint { size: 8, .. } => read!(i64),
+            Datatype::FixedPoint { size: 4, .. } => read!(i32),
+            Datatype::FixedPoint { size: 2, signed: true, .. } => read!(i16),
+            Datatype::FixedPoint { size: 2, signed: false, .. } => read!(u16),
+            _ => Err(format!("{name} does not hold numbers of a usual type")),
+        }
+    }
+}
+
+fn texts(attributes: Vec<Attribute>) -> Texts {
+    let text = |attribute: Attribute| {
+        let text = match attribute.read_strings() {
+            Ok(strings) => strings.into_iter().next()?,
+            // MATLAB labels any text as ASCII.
+            Err(_) if matches!(attribute.datatype, Datatype::String { .. }) => {
+                String::from_utf8_lossy(&attribute.raw_data).into_owned()
+            }
+            Err(_) => return None,
+        };
+        let text = text.trim_matches(|letter: char| letter == '\0' || letter.is_whitespace());
+        (!text.is_empty()).then(|| (attribute.name, text.to_owned()))
+    };
+    attributes.into_iter().filter_map(text).collect()
+}
+
+fn damaged(error: hdf5_reader::error::Error) -> String {
+    format!("the file is damaged or cut short ({error})")
+}
