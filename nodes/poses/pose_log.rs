@@ -16,7 +16,7 @@ node! {
     PoseLog {
         settings {
             /// Below the patch's folder. If it exists, the new file gets a number.
-            file: OutputPath = "poses.csv",
+            file: OutputPath,
             /// Rows a second, and at most one for each block.
             rate_hz: f64 = 100 => [unit("Hz"), range(1.0, 1000.0)],
         }

@@ -4,6 +4,7 @@ use super::print;
 use crate::failure::Outcome;
 use serde_json::json;
 use soundcard::Direction;
+use tracking::device::{midi_ports, serial_ports};
 
 #[derive(clap::Args)]
 pub struct Devices {
@@ -27,6 +28,18 @@ impl Devices {
         let lists = [
             ("outputs", "Sound outputs, for --device", cards(Direction::Output).chain([null]).collect::<Vec<_>>()),
             ("inputs", "Sound inputs, for Input", cards(Direction::Input).collect()),
+            #[cfg(feature = "camera")]
+            (
+                "cameras",
+                "Cameras, for FaceTracker",
+                found(tracking::camera::cameras(), |(number, name)| (number.to_string(), name)),
+            ),
+            ("midi", "MIDI ports, for MidiTracker", found(midi_ports(), |name| (name, String::new()))),
+            (
+                "serial",
+                "Serial ports, for SerialTracker",
+                found(serial_ports(), |(name, what)| (name, what.unwrap_or_default())),
+            ),
         ];
         if self.json {
             let mut report = json!({ "version": 1 });
@@ -42,6 +55,16 @@ impl Devices {
         }
         Ok(())
     }
+}
+
+/// A kind of device that cannot be listed does not keep the others from being.
+fn found<T>(devices: Result<Vec<T>, String>, id_and_description: impl Fn(T) -> (String, String)) -> Vec<Entry> {
+    let devices = devices.inspect_err(|cause| eprintln!("warning: {cause}")).unwrap_or_default();
+    devices
+        .into_iter()
+        .map(id_and_description)
+        .map(|(id, description)| Entry { id, description, default: false })
+        .collect()
 }
 
 fn cards(direction: Direction) -> impl Iterator<Item = Entry> {

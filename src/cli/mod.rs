@@ -8,6 +8,7 @@ mod nodes;
 mod options;
 mod render;
 mod run;
+mod track;
 
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
@@ -38,7 +39,9 @@ enum Command {
     Check(check::Check),
     /// List the kinds of node, or describe one
     Nodes(nodes::Nodes),
-    /// List the sound cards
+    /// Write a tracker's poses to a table
+    Track(track::Track),
+    /// List the sound cards, cameras and ports
     Devices(devices::Devices),
     /// Say what a data file holds
     Info(info::Info),
@@ -57,6 +60,7 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Render(command)) => command.run(registry),
         Some(Command::Check(command)) => command.run(registry),
         Some(Command::Nodes(command)) => command.run(&registry),
+        Some(Command::Track(command)) => command.run(registry),
         Some(Command::Devices(command)) => command.run(),
         Some(Command::Info(command)) => command.run(),
         Some(Command::New(command)) => command.run(),

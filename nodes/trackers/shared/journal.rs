@@ -4,18 +4,29 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use dsp::Pose;
 
+/// A device starts before a reader can ask for its poses, so this many of the first are kept.
+const EARLY_POSES: usize = 256;
+
 /// A tracker's exhibit: a pose for each frame or packet, as it was measured and before any easing.
 #[derive(Default)]
 pub struct Journal {
-    reader: Mutex<Option<Sender<Pose>>>,
+    reader: Mutex<Reader>,
     recorded: AtomicBool,
 }
 
+#[derive(Default)]
+struct Reader {
+    sender: Option<Sender<Pose>>,
+    early: Vec<Pose>,
+}
+
 impl Journal {
-    /// The poses from now on. The channel closes at the end of a recording.
+    /// The poses from the start. The channel closes at the end of a recording.
     pub fn read(&self) -> Receiver<Pose> {
         let (sender, poses) = mpsc::channel();
-        *self.reader() = Some(sender);
+        let mut reader = self.reader();
+        reader.early.drain(..).for_each(|pose| _ = sender.send(pose));
+        reader.sender = Some(sender);
         poses
     }
 
@@ -31,14 +42,18 @@ impl Journal {
 
     #[cfg(feature = "camera")]
     pub(crate) fn close(&self) {
-        *self.reader() = None;
+        self.reader().sender = None;
     }
 
     pub(super) fn write(&self, pose: Pose) {
-        self.reader().take_if(|reader| reader.send(pose).is_err());
+        match &mut *self.reader() {
+            Reader { sender: Some(sender), .. } => _ = sender.send(pose),
+            Reader { early, .. } if early.len() < EARLY_POSES => early.push(pose),
+            _ => {}
+        }
     }
 
-    fn reader(&self) -> MutexGuard<'_, Option<Sender<Pose>>> {
+    fn reader(&self) -> MutexGuard<'_, Reader> {
         self.reader.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
