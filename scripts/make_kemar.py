@@ -15,14 +15,15 @@ is the left ear of the mirrored direction, as it is in the source.
 import hashlib
 import sys
 from pathlib import Path
+from typing import TypeAlias
 
 import h5py
 import numpy as np
 from numpy.typing import NDArray
 from scipy import signal
 
-Real = NDArray[np.float64]
-Complex = NDArray[np.complex128]
+Real: TypeAlias = NDArray[np.float64]
+Complex: TypeAlias = NDArray[np.complex128]
 
 SOURCE = Path("/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa")
 SHA256 = "2768ac841213a7ae11d1ea7fd0f25a69b39216102dc5dd913ea6ba0f0dc57e28"

@@ -55,7 +55,7 @@ pub fn run(registry: Registry) -> ExitCode {
     let matches = Arguments::command().after_help(footer).get_matches();
     let Arguments { command, play } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command {
-        None => play.run(registry),
+        None => play.mistyped_command(Arguments::command()).map_or_else(|| play.run(registry), Err),
         Some(Command::Run(command)) => command.run(registry),
         Some(Command::Render(command)) => command.run(registry),
         Some(Command::Check(command)) => command.run(registry),

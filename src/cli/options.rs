@@ -20,7 +20,7 @@ pub struct EngineOptions {
 
 impl EngineOptions {
     pub fn config(&self, mode: Mode) -> Config {
-        Config { rate: self.rate, block: self.block, mode, allow_send: self.allow_send }
+        Config { rate: self.rate, block: self.block, allow_send: self.allow_send, ..Config::new(mode) }
     }
 }
 

@@ -3,9 +3,10 @@
 use super::options::{self, EngineOptions};
 use super::{catch_interrupt, print_diagnostics};
 use crate::builtin;
-use crate::failure::Outcome;
+use crate::failure::{Failure, Outcome};
 use crate::live::{Stage, StageOptions, Watcher};
 use crate::patch_file::PatchFile;
+use engine::diagnostic::suggestion;
 use engine::node::Registry;
 use engine::{Engine, Mode, Report};
 use std::path::PathBuf;
@@ -36,6 +37,14 @@ pub struct Run {
 }
 
 impl Run {
+    /// The first word is taken for a patch if it is no command, but it may be a command with a slip in it.
+    pub fn mistyped_command(&self, program: clap::Command) -> Option<Failure> {
+        let word = self.patch.to_str().filter(|word| word.chars().all(char::is_alphabetic))?;
+        let fix = suggestion(word, program.get_subcommands().map(clap::Command::get_name))?;
+        let is_mistyped = fix.ends_with('?') && PatchFile::find(&self.patch, &[]).is_err();
+        is_mistyped.then(|| Failure::Input(format!("`{word}` is not a command, a file or a built-in patch; {fix}")))
+    }
+
     pub fn run(self, registry: Registry) -> Outcome {
         let is_interrupted = catch_interrupt();
         let file = PatchFile::find(&self.patch, &self.engine.settings)?;

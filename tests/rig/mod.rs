@@ -1,27 +1,51 @@
 //! Plays a small patch block by block, in a folder of its own.
 
+#![allow(dead_code, reason = "each test file uses a part of it")]
+
 use engine::diagnostic::Source;
-use engine::node::Value;
+use engine::node::{Registry, Value};
 use engine::patch::Patch;
-use engine::{Config, Engine, Mode, Runner};
-use std::path::Path;
+use engine::{Config, Engine, Mode, Report, Runner};
+use std::path::{Path, PathBuf};
 
 pub struct Rig {
     pub engine: Engine,
     pub runner: Runner,
     /// Errors and warnings, as the user would read them.
     pub said: String,
+    /// Whether any patch has loaded.
     pub is_loaded: bool,
+    folder: PathBuf,
 }
 
 impl Rig {
     pub fn new(folder: &Path, mode: Mode, nodes: &str, wires: &[&str]) -> Self {
-        let text = format!(r#"Patch(nodes: {{ {nodes}, "out": Output() }}, wires: {wires:?})"#);
-        let source = Source { text, folder: folder.into(), writable_folder: folder.into(), ..Source::default() };
-        let (mut engine, runner) = Engine::new(nodes::registry(), Config::new(mode));
-        let report = engine.load(&Patch::parse(source));
-        let said = report.diagnostics.iter().map(ToString::to_string).collect();
-        Self { engine, runner, said, is_loaded: report.is_loaded() }
+        let mut rig = Self::empty(folder, nodes::registry(), Config::new(mode));
+        rig.load(nodes, wires);
+        rig
+    }
+
+    /// For a patch that names no file.
+    pub fn render(nodes: &str, wires: &[&str]) -> Self {
+        Self::new(Path::new(""), Mode::Render, nodes, wires)
+    }
+
+    pub fn empty(folder: &Path, registry: Registry, config: Config) -> Self {
+        let (engine, runner) = Engine::new(registry, config);
+        Self { engine, runner, folder: folder.into(), said: String::new(), is_loaded: false }
+    }
+
+    /// Loads these nodes and an `Output` called `out`.
+    pub fn load(&mut self, nodes: &str, wires: &[&str]) -> Report {
+        self.load_text(format!(r#"Patch(nodes: {{ {nodes}, "out": Output() }}, wires: {wires:?})"#))
+    }
+
+    pub fn load_text(&mut self, text: String) -> Report {
+        let (folder, writable_folder) = (self.folder.clone(), self.folder.clone());
+        let report = self.engine.load(&Patch::parse(Source { name: "p.ron".into(), text, folder, writable_folder }));
+        self.said = report.diagnostics.iter().map(|diagnostic| format!("{diagnostic}\n")).collect();
+        self.is_loaded |= report.is_loaded();
+        report
     }
 
     pub fn set(&mut self, node: &str, inlet: &str, value: f64) {

@@ -31,11 +31,13 @@ pub struct Config {
     pub mode: Mode,
     /// Whether nodes may send to other machines.
     pub allow_send: bool,
+    /// Whether live nodes start their threads. Without them, no device, socket or new file is opened.
+    pub workers: bool,
 }
 
 impl Config {
     pub fn new(mode: Mode) -> Self {
-        Self { rate: 48_000, block: 128, mode, allow_send: false }
+        Self { rate: 48_000, block: 128, mode, allow_send: false, workers: true }
     }
 }
 
@@ -121,7 +123,7 @@ impl Engine {
     fn start(&mut self, mut draft: Draft) {
         for (node, fresh) in draft.plan.nodes.iter().zip(&mut draft.fresh) {
             for job in fresh.iter_mut().flat_map(|fresh| fresh.jobs.drain(..)) {
-                if self.config.mode == Mode::Live {
+                if self.config.mode == Mode::Live && self.config.workers {
                     self.spawn(&node.built, job);
                 }
             }

@@ -18,6 +18,9 @@ pub struct DeviceName {
     pub is_default: bool,
 }
 
+/// ALSA lists these as devices, though they are converters, or in the case of `null` no clock at all.
+const ALSA_FILTERS: [&str; 8] = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix", "oss"];
+
 /// The sound systems that answer, best first: a server shares the card with other programs.
 fn hosts() -> impl Iterator<Item = Host> {
     // Otherwise ALSA prints pages about each card that it does not find.
@@ -43,8 +46,7 @@ fn all(direction: Direction) -> Vec<(DeviceName, Device)> {
             found.push((DeviceName { id: id.to_string(), description: describe(&device), is_default }, device));
         }
     }
-    // ALSA's null device takes sound as fast as it is made, so it is no clock.
-    found.retain(|(name, _)| name.id != "alsa:null");
+    found.retain(|(name, _)| !name.id.strip_prefix("alsa:").is_some_and(|name| ALSA_FILTERS.contains(&name)));
     found
 }
 

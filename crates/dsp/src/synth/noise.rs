@@ -6,7 +6,8 @@ pub struct White(fastrand::Rng);
 
 impl White {
     pub fn new(seed: u64) -> Self {
-        Self(fastrand::Rng::with_seed(seed))
+        // Neighbouring seeds give correlated streams unless they are scrambled first.
+        Self(fastrand::Rng::with_seed(seed).fork())
     }
 
     pub fn sample(&mut self) -> f32 {

@@ -41,7 +41,7 @@ impl Plucks {
             if note != REST {
                 let note = note + TRANSPOSITIONS[self.variation % TRANSPOSITIONS.len()];
                 let hz = (220.0 * 2f64.powf(f64::from(note) / 12.0)).min(self.rate / 4.0);
-                let strength = if step.is_multiple_of(4) { 0.33 } else { 0.25 };
+                let strength = if step.is_multiple_of(4) { 0.6 } else { 0.45 };
                 self.strings[step % STRINGS].pluck(hz, self.rate, || strength * self.noise.sample());
             }
         }

@@ -1,0 +1,38 @@
+# shellcheck shell=bash
+# Sourced by the other scripts: installs what the system lacks, saying so first.
+
+BUILD_PACKAGES=(build-essential pkg-config libasound2-dev)
+TEST_PACKAGES=(procps pulseaudio pulseaudio-utils)
+
+need_packages() {
+    if ! command -v dpkg-query >/dev/null; then
+        [ "$(uname)" != Linux ] || echo "This is not Debian. If the build fails, install the likes of: $*" >&2
+        return
+    fi
+    local package missing=() as_root=()
+    for package in "$@"; do
+        dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
+    done
+    [ ${#missing[@]} -gt 0 ] || return 0
+    echo "Installing with apt: ${missing[*]}" >&2
+    [ "$(id -u)" = 0 ] || as_root=(sudo)
+    "${as_root[@]}" apt-get update -qq >&2
+    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+need_rust() {
+    PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
+    local wanted have
+    wanted=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' "$(dirname "${BASH_SOURCE[0]}")/../Cargo.toml")
+    have=$(cargo --version 2>/dev/null | cut -d' ' -f2) || true
+    if printf '%s\n' "$wanted" "${have:-0}" | sort -CV; then
+        return
+    fi
+    echo "Installing Rust $wanted with rustup, because this system has ${have:-none}" >&2
+    if ! command -v rustup >/dev/null; then
+        need_packages curl ca-certificates
+        curl --proto '=https' -sSf https://sh.rustup.rs | sh -s -- -y --no-modify-path --default-toolchain "$wanted" >&2
+    fi
+    rustup toolchain install "$wanted" >&2
+    export RUSTUP_TOOLCHAIN=$wanted
+}

@@ -1,0 +1,126 @@
+//! The commands that end by themselves.
+
+mod program;
+
+use program::Desk;
+
+const TONE: &str = r#""tone": Signal(sound: Sine, frequency_hz: 1000, db: -20, duration_s: 0.5)"#;
+
+#[test]
+fn render_writes_the_wire_as_it_is_until_the_tail_ends() {
+    let desk = Desk::new();
+    desk.save_patch(&format!(r#"{TONE}, "late": Delay(time_ms: 250), "up": Gain()"#), &["tone -> late -> up -> out"]);
+    let said = desk.run(&["render", "p.ron", "-o", "a.wav", "--rate", "8000", "--set", "up.db=40"], 0);
+    assert!(said.contains("+20.0 dBFS"), "{said}");
+    let sound = desk.sound("a.wav");
+    assert_eq!((sound.len(), sound[0].len()), (1, 6000));
+    assert!(sound[0][1999] == 0.0 && (sound[0][2002] - 10.0).abs() < 1e-4);
+}
+
+#[test]
+fn render_is_repeatable_to_the_bit() {
+    let desk = Desk::new();
+    let [a, b] = ["a.wav", "b.wav"].map(|name| {
+        desk.run(&["render", "head-in-space", "-o", name, "--seconds", "1"], 0);
+        std::fs::read(desk.path(name)).unwrap()
+    });
+    assert!(a == b && desk.sound("a.wav")[0].len() == 48_000);
+}
+
+#[test]
+fn render_follows_an_echo_until_it_dies() {
+    let desk = Desk::new();
+    let nodes = format!(r#"{TONE}, "echo": Delay(time_ms: 1000), "back": Gain(db: -30)"#);
+    desk.save_patch(&nodes, &["tone -> echo -> back -> echo -> out"]);
+    assert!(desk.run(&["check", "p.ron"], 0).contains("no errors"));
+    desk.run(&["render", "p.ron", "-o", "a.wav", "--rate", "8000"], 0);
+    // The echoes are at -20, -50, -80 and -110 dB, and the last of them ends at 4.5 s.
+    assert!((36_000..45_000).contains(&desk.sound("a.wav")[0].len()));
+    assert!(
+        desk.run(&["render", "p.ron", "-o", "a.wav", "--rate", "8000", "--set", "back.db=0"], 2).contains("--seconds")
+    );
+}
+
+#[test]
+fn wrong_input_exits_with_2_and_leaves_every_file_alone() {
+    let desk = Desk::new();
+    desk.save_patch(r#""tone": Signal()"#, &["tone -> out"]);
+    desk.write("old.wav", "precious");
+    let cases: &[(&[&str], &str)] = &[
+        (&["render", "p.ron", "-o", "old.wav"], "never ends"),
+        (&["render", "p.ron", "-o", "old.wav", "--set", "tone.dv=3"], "did you mean `db`?"),
+        (&["render", "p.ron", "-o", "old.wav", "--set", "tune=Gain()"], "did you mean `tone`?"),
+        (&["render", "p.ron", "-o", "old.wav", "--block", "100"], "power of two"),
+        (&["render", "p.ron", "-o", "old.wav", "--seconds", "NaN"], "seconds"),
+        (&["render", "p.ron", "-o", "p.ron", "--seconds", "1"], "is an input"),
+        (&["render", "p.ron", "-o", "no/a.wav", "--seconds", "1"], "folder does not exist"),
+        (&["run", "p.ron", "--device", "gramophone", "--record", "old.wav"], "no sound card called"),
+        (&["check", "q.ron"], "did you mean `p.ron`?"),
+        (&["check", "old.wav"], "old.wav:1:1"),
+        (&["nodes", "Hrirr"], "did you mean `Hrir`?"),
+        (&["rendr"], "did you mean `render`?"),
+    ];
+    for (arguments, words) in cases {
+        let said = desk.run(arguments, 2);
+        assert!(said.contains(words), "{arguments:?}: {said}");
+    }
+    assert_eq!(desk.read("old.wav"), "precious");
+    assert_eq!(desk.path("").read_dir().unwrap().count(), 2);
+}
+
+#[test]
+fn set_replaces_a_node_of_a_built_in_patch_with_a_file_from_the_working_folder() {
+    let desk = Desk::new();
+    desk.save_patch(TONE, &["tone -> out"]);
+    desk.run(&["render", "p.ron", "-o", "my tone.wav"], 0);
+    desk.run(&["render", "help/gain", "-o", "a.wav", "--set", r#"music=Player(file: "my tone.wav")"#], 0);
+    desk.run(
+        &["render", "help/player", "-o", "b.wav", "--set", "bell.file=my tone.wav", "--set", "bell.looped=false"],
+        0,
+    );
+    assert_eq!(desk.sound("b.wav"), desk.sound("my tone.wav"));
+    assert!((desk.sound("a.wav")[0][12] - 0.1 * 10f32.powf(-0.3)).abs() < 1e-6);
+}
+
+#[test]
+fn new_copies_patches_that_check_and_keeps_what_is_there() {
+    let desk = Desk::new();
+    desk.run(&["new", "class"], 0);
+    desk.run(&["check", "class/help/pose-file.ron"], 0);
+    desk.write("class/head-in-space.ron", "mine");
+    assert!(desk.run(&["new", "class"], 0).contains("is kept"));
+    assert_eq!(desk.read("class/head-in-space.ron"), "mine");
+}
+
+#[test]
+fn reports_come_as_json() {
+    let desk = Desk::new();
+    desk.save_patch(r#""a": Gian()"#, &[]);
+    let json = |arguments: &[&str]| -> serde_json::Value {
+        serde_json::from_slice(&desk.earpatch(arguments).output().unwrap().stdout).unwrap()
+    };
+    assert_eq!(json(&["check", "p.ron", "--json"])["diagnostics"][0]["column"], 21);
+    assert_eq!(json(&["nodes", "gain", "--json"])["nodes"][0]["parameters"][0]["unit"], "dB");
+    assert_eq!(json(&["devices", "--json"])["outputs"][0]["id"], "null");
+}
+
+#[test]
+fn the_node_reference_is_up_to_date() {
+    let is_current = Desk::new().run(&["nodes", "--markdown"], 0) == include_str!("../docs/nodes.md");
+    assert!(is_current, "run: earpatch nodes --markdown > docs/nodes.md");
+}
+
+#[test]
+fn every_whole_patch_in_the_docs_checks() {
+    let (desk, root) = (Desk::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")));
+    let pages =
+        root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
+    let pages: String = pages.filter_map(|page| std::fs::read_to_string(page).ok()).collect();
+    let blocks = pages.split("```ron\n").skip(1).filter_map(|rest| rest.split("```").next());
+    let patches: Vec<&str> = blocks.filter(|block| block.contains("Patch(")).collect();
+    assert!(patches.len() >= 2);
+    for patch in patches {
+        desk.write("p.ron", patch);
+        assert!(desk.run(&["check", "p.ron"], 0).contains("no warnings"), "{patch}");
+    }
+}

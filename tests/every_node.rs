@@ -1,0 +1,136 @@
+//! One set of checks, run over the help patch of every registered node.
+
+mod rig;
+
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
+use engine::node::{Kind, ParamType, Value, Vec3};
+use engine::{Config, Mode};
+use rig::Rig;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+fn help_folder() -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("patches/help")
+}
+
+fn help_patches() -> impl Iterator<Item = (Arc<Kind>, String)> {
+    let files: Vec<PathBuf> = help_folder().read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    nodes::registry().kinds().to_vec().into_iter().map(move |kind| {
+        let wanted = format!("{}.ron", kind.name.to_lowercase());
+        let file = files.iter().find(|file| file.file_name().unwrap().to_string_lossy().replace('-', "") == wanted);
+        let file = file.unwrap_or_else(|| panic!("{} has no patch in patches/help", kind.name));
+        (kind, std::fs::read_to_string(file).unwrap())
+    })
+}
+
+/// The patch runs in a copy of its folder, where it may write.
+fn start(text: &str, config: Config) -> (Rig, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    for file in help_folder().read_dir().unwrap().flatten().filter(|entry| entry.path().is_file()) {
+        std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
+    }
+    let mut rig = Rig::empty(folder.path(), nodes::registry(), Config { workers: false, ..config });
+    rig.load_text(text.to_owned());
+    assert_eq!(rig.said, "");
+    (rig, folder)
+}
+
+fn name_of(rig: &Rig, kind: &Kind) -> String {
+    let node = rig.engine.nodes().find(|node| node.kind.name == kind.name);
+    node.unwrap_or_else(|| panic!("the help patch of {} does not use it", kind.name)).name.clone()
+}
+
+#[test]
+fn each_is_documented() {
+    for (kind, text) in help_patches() {
+        assert!(text.starts_with("// "), "{}: a help patch starts by saying what to listen for", kind.name);
+        let ports = kind.ports.inlets.iter().chain(&kind.ports.outlets).map(|port| &port.help);
+        for help in ports.chain(kind.params.iter().map(|param| &param.help)).chain([&kind.help]) {
+            assert!(help.trim_end().ends_with('.'), "{}: {help}", kind.name);
+        }
+    }
+}
+
+#[test]
+fn each_renders_finite_sound_below_full_scale_at_any_rate() {
+    for (kind, text) in help_patches() {
+        for rate in [8000, 48_000, 192_000] {
+            let (mut rig, _folder) = start(&text, Config { rate, ..Config::new(Mode::Render) });
+            name_of(&rig, &kind);
+            let peak = dsp::level::peak(&rig.play(rate as usize / 256).concat());
+            assert!(peak < 1.0, "{} at {rate} Hz peaks at {peak}", kind.name);
+            assert!(peak > 0.003 || kind.name == "Input", "{} at {rate} Hz is silent", kind.name);
+            assert_eq!(rig.engine.poll(), [], "{}", kind.name);
+        }
+    }
+}
+
+#[test]
+fn the_block_size_does_not_change_a_static_result() {
+    for (kind, text) in help_patches() {
+        let [small, large] = [16, 1024].map(|block| {
+            let (mut rig, _folder) = start(&text, Config { block, ..Config::new(Mode::Render) });
+            // Positions are sampled once a block, so they are held still.
+            let nodes: Vec<_> = rig.engine.nodes().cloned().collect();
+            nodes.iter().for_each(|node| _ = rig.engine.set(&node.name, "deg_per_s", &Value::Number(0.0)));
+            let moves = nodes.iter().any(|node| node.kind.name == "PoseFile");
+            if moves { Vec::new() } else { rig.play(16_384 / block).concat() }
+        });
+        let difference = small.iter().zip(&large).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(difference < 1e-5, "{} differs by {difference}", kind.name);
+    }
+}
+
+/// Plays on this thread as the audio thread would, and then does the control thread's part.
+fn play_without_allocating(rig: &mut Rig, blocks: usize, what: &str) {
+    reset_violation_count();
+    assert_no_alloc(|| (0..blocks).for_each(|_| _ = rig.runner.process()));
+    assert_eq!(violation_count(), 0, "{what} allocates or frees on the audio thread");
+    assert_eq!(rig.engine.poll(), [], "{what}");
+}
+
+#[test]
+fn none_allocates_while_playing_or_across_a_reload() {
+    reset_violation_count();
+    assert_no_alloc(|| drop(std::hint::black_box(Box::new(1))));
+    assert_eq!(violation_count(), 2, "the check itself works");
+
+    let all: Vec<_> = help_patches().collect();
+    for (index, (kind, text)) in all.iter().enumerate() {
+        let (mut rig, _folder) = start(text, Config::new(Mode::Live));
+        rig.engine.watch(true);
+        let _scope = rig.engine.tap(&name_of(&rig, kind), 0);
+        play_without_allocating(&mut rig, 200, kind.name);
+        for next in [text, &all[(index + 1) % all.len()].1, text, "Patch()"] {
+            assert!(rig.load_text(next.to_owned()).is_loaded(), "{}", rig.said);
+            play_without_allocating(&mut rig, 30, &format!("reloading {}", kind.name));
+        }
+    }
+}
+
+#[test]
+fn no_live_value_however_odd_allocates_or_gives_a_nan() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let odd = [0.0, 1.0, 2.0, -1.0, 0.5, 90.0, -180.0, 1e-30, 1e9, -1e9];
+    for (kind, text) in help_patches() {
+        let (mut rig, _folder) = start(&text, Config::new(Mode::Live));
+        let node = rig.engine.node(&name_of(&rig, &kind)).unwrap().clone();
+        for _ in 0..40 {
+            for (inlet, shape) in node.ports.inlets.iter().zip(&node.inlet_shapes) {
+                let mut number = || rng.choice(odd).unwrap();
+                let value = match inlet.param.map(|param| &kind.params[param].param_type) {
+                    Some(ParamType::Position | ParamType::List(_)) => {
+                        let position = |_| Value::Position(Vec3::new(number(), number(), number()));
+                        Value::List((0..shape.width()).map(position).collect())
+                    }
+                    _ => Value::Number(number()),
+                };
+                rig.engine.set(&node.name, &inlet.name, &value);
+            }
+            play_without_allocating(&mut rig, 3, kind.name);
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! `earpatch run`, on the null clock and through a PulseAudio server of the test's own.
+
+#![cfg(target_os = "linux")]
+
+mod program;
+mod rig;
+
+use dsp::level::peak;
+use program::{Desk, Running, await_recording, await_that};
+use rig::{largest_step, write_wav};
+use std::f32::consts::TAU;
+
+const SINE: &str = r#""tone": Signal(sound: Sine, frequency_hz: 100, db: -20)"#;
+
+#[test]
+fn saves_are_heard_with_no_gap_a_broken_one_is_survived_and_ctrl_c_finishes_the_recording() {
+    let desk = Desk::new();
+    desk.save_patch(SINE, &["tone -> out"]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--record", "heard.wav"]));
+    live.await_line("there is no sound card");
+    await_recording(&desk, "heard.wav", 4800);
+    desk.save_patch(&format!(r#"{SINE}, "a": Gian()"#), &["tone -> out"]);
+    live.await_line("did you mean `Gain`?");
+    desk.save_patch(&format!(r#"{SINE}, "a": Gain(db: -20)"#), &["tone -> a -> out"]);
+    live.await_line("p.ron: reloaded");
+    await_recording(&desk, "heard.wav", 24_000);
+    live.interrupt();
+
+    let heard = desk.sound("heard.wav");
+    assert_eq!(heard[0], heard[1], "mono goes to both ears");
+    assert!(largest_step(&heard[0]) < 1.2 * 0.1 * TAU / 480.0);
+    let levels: Vec<f32> = heard[0][..heard[0].len() - 480].chunks_exact(480).map(peak).collect();
+    assert!(levels.is_sorted_by(|a, b| a + 1e-6 >= *b), "the level only falls: {levels:?}");
+    assert!((levels[0] - 0.1).abs() < 1e-5 && (levels[levels.len() - 1] - 0.01).abs() < 1e-6);
+    assert!(live.said.contains("buffer 128 frames") && live.said.contains("dropouts"), "{}", live.said);
+}
+
+#[test]
+fn a_file_that_the_patch_names_is_watched_even_while_it_is_missing() {
+    let desk = Desk::new();
+    let player = |file| format!(r#""a": Player(file: "{file}", looped: true)"#);
+    write_wav(&desk.path("a.wav"), 1, 48_000, [0.25; 100]);
+    desk.save_patch(&player("a.wav"), &["a -> out"]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--device", "null", "--record", "heard.wav"]));
+    live.await_line("null clock");
+    desk.save_patch(&player("b.wav"), &["a -> out"]);
+    live.await_line("no file `b.wav`");
+    write_wav(&desk.path("b.wav"), 1, 48_000, [0.5; 100]);
+    live.await_line("p.ron: reloaded");
+    await_recording(&desk, "heard.wav", 24_000);
+    live.interrupt();
+    let heard = &desk.sound("heard.wav")[0];
+    assert_eq!([heard[0], heard[heard.len() - 1000]], [0.25, 0.5]);
+}
+
+#[test]
+fn the_limiter_guards_the_ears_and_seconds_is_exact() {
+    let desk = Desk::new();
+    desk.save_patch(&format!(r#"{SINE}, "a": Gain(db: 60)"#), &["tone -> a -> out"]);
+    desk.run(&["run", "p.ron", "--device", "null", "--seconds", "0.25", "--record", "heard.wav"], 0);
+    let heard = &desk.sound("heard.wav")[0];
+    assert!(heard.len() == 12_000 && (0.9..1.0).contains(&peak(heard)));
+}
+
+fn start_pulseaudio(desk: &Desk) -> Running {
+    let sink = "module-null-sink sink_name=ears rate=44100 norewinds=1";
+    let arguments = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-native-protocol-unix", "-L", sink];
+    let server = Running::start(&mut desk.command("pulseaudio", &arguments));
+    await_that("the server answers", || desk.command("pactl", &["info"]).output().unwrap().status.success());
+    server
+}
+
+#[test]
+fn it_plays_through_a_sound_server_hears_itself_and_outlives_the_server() {
+    let desk = Desk::new();
+    let server = start_pulseaudio(&desk);
+    assert!(desk.run(&["devices"], 0).contains("pulseaudio:ears"));
+    // The left ear's tone comes back through the sink's monitor, and is played to the right ear.
+    let nodes = format!(r#"{SINE}, "back": Input(device: "ears.monitor", channels: 1), "both": Pack()"#);
+    desk.save_patch(&nodes, &["tone -> both.in1", "back -> both.in2", "both -> out"]);
+    let arguments = ["run", "p.ron", "--device", "ears", "--buffer", "2048", "--record", "heard.wav"];
+    let mut live = Running::start(&mut desk.earpatch(&arguments));
+    live.await_line("2 channels at 48000 Hz");
+    await_recording(&desk, "heard.wav", 4 * 48_000);
+
+    drop(server);
+    live.await_line("is gone");
+    let _server = start_pulseaudio(&desk);
+    live.await_line("playing on");
+    live.interrupt();
+
+    let heard = desk.sound("heard.wav");
+    assert!(largest_step(&heard[0]) < 1.2 * 0.1 * TAU / 480.0, "the patch kept its state throughout");
+    let has_the_tone = |cycle: &&[f32]| (peak(cycle) - 0.1).abs() < 0.002 && largest_step(cycle) < 0.002;
+    assert!(heard[1].chunks_exact(480).filter(has_the_tone).count() > 100, "{}", live.said);
+}

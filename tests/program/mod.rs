@@ -1,0 +1,126 @@
+//! Runs the `earpatch` binary in a folder of its own, where it finds no sound server or display but the test's.
+
+#![allow(dead_code, reason = "each test file uses a part of it")]
+
+use std::io::{BufRead, BufReader};
+use std::path::PathBuf;
+use std::process::{Child, Command, Stdio};
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
+
+/// Only a test that fails waits this long.
+const PATIENCE: Duration = Duration::from_secs(60);
+
+pub struct Desk(tempfile::TempDir);
+
+impl Desk {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, text: &str) {
+        std::fs::write(self.path(name), text).unwrap();
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    /// Writes `p.ron`, with these nodes and an `Output` called `out`.
+    pub fn save_patch(&self, nodes: &str, wires: &[&str]) {
+        self.write("p.ron", &format!(r#"Patch(nodes: {{ {nodes}, "out": Output() }}, wires: {wires:?})"#));
+    }
+
+    pub fn command(&self, program: &str, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program);
+        command.args(arguments).current_dir(self.0.path()).env_clear().env("PATH", std::env::var_os("PATH").unwrap());
+        command.env("HOME", self.0.path()).env("XDG_RUNTIME_DIR", self.0.path()).stdin(Stdio::null());
+        command.env("ALSA_CONFIG_PATH", self.path("no-cards.conf"));
+        command
+    }
+
+    pub fn earpatch(&self, arguments: &[&str]) -> Command {
+        self.command(env!("CARGO_BIN_EXE_earpatch"), arguments)
+    }
+
+    /// Standard output, then standard error.
+    pub fn run(&self, arguments: &[&str], status: i32) -> String {
+        let done = self.earpatch(arguments).output().unwrap();
+        let said = String::from_utf8([done.stdout, done.stderr].concat()).unwrap();
+        assert_eq!(done.status.code(), Some(status), "{arguments:?}: {said}");
+        said
+    }
+
+    /// The channels of a WAV file, as another library reads them.
+    pub fn sound(&self, name: &str) -> Vec<Vec<f32>> {
+        let mut reader = hound::WavReader::open(self.path(name)).unwrap();
+        let (channels, samples) = (reader.spec().channels.into(), Vec::from_iter(reader.samples().map(Result::unwrap)));
+        (0..channels).map(|channel| samples.iter().skip(channel).step_by(channels).copied().collect()).collect()
+    }
+}
+
+/// A process that ends with the test.
+pub struct Running {
+    child: Child,
+    lines: Receiver<String>,
+    pub said: String,
+}
+
+impl Running {
+    pub fn start(command: &mut Command) -> Self {
+        let child = command.stderr(Stdio::piped()).spawn();
+        let mut child =
+            child.unwrap_or_else(|cause| panic!("{command:?}: {cause}; scripts/test installs what is needed"));
+        let (stderr, (sender, lines)) = (BufReader::new(child.stderr.take().unwrap()), mpsc::channel());
+        std::thread::spawn(move || stderr.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+        Self { child, lines, said: String::new() }
+    }
+
+    pub fn await_line(&mut self, part: &str) {
+        loop {
+            let line = self.lines.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("no `{part}` in:\n{}", self.said));
+            self.said += &format!("{line}\n");
+            if line.contains(part) {
+                return;
+            }
+        }
+    }
+
+    /// Presses Ctrl-C, and expects a clean end.
+    pub fn interrupt(&mut self) {
+        assert!(Command::new("kill").args(["-INT", &self.child.id().to_string()]).status().unwrap().success());
+        self.await_exit();
+    }
+
+    pub fn await_exit(&mut self) {
+        await_that("the process ends", || self.child.try_wait().unwrap().is_some());
+        self.said.extend(self.lines.iter().map(|line| line + "\n"));
+        assert!(self.child.wait().unwrap().success(), "{}", self.said);
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        _ = self.child.kill();
+        _ = self.child.wait();
+    }
+}
+
+pub fn await_that(what: &str, mut holds: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !holds() {
+        assert!(start.elapsed() < PATIENCE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// Waits until a recording has grown by so many frames of stereo.
+pub fn await_recording(desk: &Desk, name: &str, frames: u64) {
+    let size = || desk.path(name).metadata().map_or(0, |file| file.len());
+    let wanted = size() + 8 * frames;
+    await_that("the recording grows", || size() > wanted);
+}
