@@ -1,7 +1,7 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: installs what the system lacks, saying so first.
 
-BUILD_PACKAGES=(build-essential pkg-config libasound2-dev)
+BUILD_PACKAGES=(build-essential pkg-config libasound2-dev libclang-dev)
 TEST_PACKAGES=(procps pulseaudio pulseaudio-utils)
 
 need_packages() {
