@@ -1,3 +1,4 @@
+use super::SetNames;
 use super::heads::{Heads, Preparation};
 use crate::placement::Placement;
 use dsp::hrir::{self, Renderer, Settings};
@@ -72,6 +73,7 @@ impl Node for Hrir {
         setup.set_shape("out", Format::Binaural);
         setup.set_tail(taps - 1);
         setup.exhibit(heads.clone());
+        setup.exhibit(Arc::new(SetNames(heads.names.clone())));
         Ok(Ears { renderer: Renderer::new(heads.heads.clone(), sources, setup.block()), placement, count })
     }
 }

@@ -4,6 +4,9 @@ mod heads;
 
 pub use heads::Heads;
 
+/// The names of a node's filter sets, in the order of its `select`. It is an exhibit.
+pub struct SetNames(pub Vec<String>);
+
 crate::family! {
     "Binaural":
     hrir::Hrir,

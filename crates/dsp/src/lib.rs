@@ -1,5 +1,6 @@
 //! The mathematics of earpatch, as plain functions and small structs. Nothing here does I/O or knows of patches.
 
+pub mod ambisonics;
 mod buffer;
 pub mod convolve;
 mod delay;
@@ -8,6 +9,7 @@ pub mod geometry;
 pub mod hrir;
 pub mod level;
 mod limiter;
+mod mixer;
 mod ramp;
 pub mod sinc;
 pub mod speakers;
@@ -21,4 +23,5 @@ pub use delay::DelayLine;
 pub use denormals::flush_denormals;
 pub use geometry::{Pose, Quat, Vec3};
 pub use limiter::Limiter;
+pub use mixer::Mixer;
 pub use ramp::{LevelRamp, Ramp};

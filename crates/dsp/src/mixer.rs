@@ -1,0 +1,123 @@
+//! A matrix of gains that glide.
+
+use crate::Buffer;
+use pulp::Arch;
+
+/// A small change is followed closely, so that fast movement is not blurred. A large one takes long enough not to click.
+const GLIDE_S: [f64; 2] = [0.0025, 0.01];
+/// The glide for a change as large as the gains themselves, before the limits above.
+const GLIDE_S_PER_CHANGE: f64 = 0.03;
+
+/// Sends each input to a run of outputs. An input's first gains apply at once. Nothing is allocated after `new`.
+pub struct Mixer {
+    arch: Arch,
+    inputs: Vec<Sends>,
+    blocks_per_s: f64,
+    /// Rises to 1 at a block's last frame.
+    slope: Buffer,
+}
+
+struct Sends {
+    first_output: usize,
+    now: Box<[f32]>,
+    target: Box<[f32]>,
+    /// `None` until there are gains.
+    blocks_left: Option<u32>,
+}
+
+impl Mixer {
+    /// Every input reaches every output.
+    pub fn new(inputs: usize, outputs: usize, rate: f64, block: usize) -> Self {
+        Self::sparse(std::iter::repeat_n(0..outputs, inputs), rate, block)
+    }
+
+    /// Each input reaches only its own run of outputs.
+    pub fn sparse(runs: impl Iterator<Item = std::ops::Range<usize>>, rate: f64, block: usize) -> Self {
+        let sends = |run: std::ops::Range<usize>| {
+            let zeros: Box<[f32]> = vec![0.0; run.len()].into();
+            Sends { first_output: run.start, now: zeros.clone(), target: zeros, blocks_left: None }
+        };
+        let mut slope = Buffer::new(1, block);
+        slope.samples_mut().iter_mut().zip(1..).for_each(|(share, frame)| *share = frame as f32 / block as f32);
+        Self { arch: Arch::new(), inputs: runs.map(sends).collect(), blocks_per_s: rate / block as f64, slope }
+    }
+
+    /// Gives an input a new gain for each of its outputs.
+    pub fn aim(&mut self, input: usize, gains: impl IntoIterator<Item = f64>) {
+        let Sends { now, target, blocks_left, .. } = &mut self.inputs[input];
+        let (mut change, mut size) = (0.0, 0.0);
+        for (target, gain) in target.iter_mut().zip(gains) {
+            let old = std::mem::replace(target, gain as f32);
+            change += (*target - old).powi(2);
+            size += target.powi(2).max(old.powi(2));
+        }
+        match blocks_left {
+            None => {
+                now.copy_from_slice(target);
+                *blocks_left = Some(0);
+            }
+            Some(left) if change > 0.0 => {
+                let seconds = (GLIDE_S_PER_CHANGE * f64::from(change / size).sqrt()).clamp(GLIDE_S[0], GLIDE_S[1]);
+                *left = ((seconds * self.blocks_per_s).ceil() as u32).max(*left).max(1);
+            }
+            Some(_) => {}
+        }
+    }
+
+    /// Adds one block of one input to `output`, and moves its gains on.
+    pub fn add(&mut self, input: usize, sound: &[f32], output: &mut Buffer) {
+        let Sends { first_output, now, target, blocks_left } = &mut self.inputs[input];
+        let Some(left) = blocks_left else { return };
+        let (slope, share) = (self.slope.samples(), 1.0 / (*left).max(1) as f32);
+        *left = left.saturating_sub(1);
+        let (is_last, is_silent) = (*left == 0, sound.iter().all(|&sample| sample == 0.0));
+        self.arch.dispatch(
+            #[inline(always)]
+            || {
+                for ((now, &target), sums) in
+                    now.iter_mut().zip(&*target).zip(output.channels_mut().skip(*first_output))
+                {
+                    let (gain, change) = (*now, (target - *now) * share);
+                    *now = if is_last { target } else { gain + change };
+                    if is_silent {
+                        continue;
+                    }
+                    if change != 0.0 {
+                        for ((sum, sample), slope) in sums.iter_mut().zip(sound).zip(slope) {
+                            *sum += sample * (gain + change * slope);
+                        }
+                    } else if gain != 0.0 {
+                        sums.iter_mut().zip(sound).for_each(|(sum, sample)| *sum += sample * gain);
+                    }
+                }
+            },
+        );
+    }
+
+    /// Replaces `output` with the mix of a channel for each input.
+    pub fn process(&mut self, input: &Buffer, output: &mut Buffer) {
+        output.silence();
+        input.channels().take(self.inputs.len()).enumerate().for_each(|(index, sound)| self.add(index, sound, output));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::assert_close;
+
+    #[test]
+    fn the_first_gains_apply_at_once_and_a_jump_is_a_line_of_ten_milliseconds() {
+        let (mut mixer, mut output) = (Mixer::sparse(std::iter::once(1..2), 6400.0, 16), Buffer::new(2, 16));
+        let mut heard = Vec::new();
+        for gain in [1.0, 3.0, 3.0, 3.0, 3.0, 3.0] {
+            mixer.aim(0, [gain]);
+            output.silence();
+            mixer.add(0, &[1.0; 16], &mut output);
+            assert_eq!(output.channel(0), [0.0; 16]);
+            heard.extend(output.channel(1));
+        }
+        let line: Vec<_> = (-15..81).map(|frame| 1.0 + frame.clamp(0, 64) as f32 / 32.0).collect();
+        assert_close(&heard, &line, -120.0);
+    }
+}
