@@ -2,6 +2,7 @@
 
 mod cascade;
 mod detail;
+mod inference;
 mod lens;
 mod mesh;
 mod networks;

@@ -1,12 +1,8 @@
 //! The two neural networks: one places landmarks on a framed face, the other finds faces.
 
-use std::sync::Arc;
-
 use dsp::Vec3;
-use rten::{Model, ModelOptions, RunOptions, ThreadPool};
-use rten_tensor::prelude::*;
-use rten_tensor::{NdTensorView, Tensor};
 
+use super::inference::Network;
 use super::lens::{CloseUp, Lens, brighten};
 use super::mesh::Head;
 use crate::Picture;
@@ -15,41 +11,23 @@ const LANDMARKS_SIZE: usize = 192;
 const FINDER_SIZE: usize = 128;
 
 pub struct Networks {
-    landmarks: Model,
-    finder: Model,
-    /// One thread gives the same numbers on every run, and leaves the other cores to the sound.
-    pool: Arc<ThreadPool>,
+    landmarks: Network,
+    finder: Network,
 }
 
 impl Networks {
     pub fn new() -> Self {
-        let load = |bytes| {
-            ModelOptions::with_all_ops()
-                .prepack_weights(true)
-                .load_static_slice(bytes)
-                .expect("a built-in network loads")
-        };
         Self {
-            landmarks: load(include_bytes!("../../models/landmarks.onnx")),
-            finder: load(include_bytes!("../../models/finder.onnx")),
-            pool: Arc::new(ThreadPool::with_num_threads(1)),
+            landmarks: Network::load(include_bytes!("../../models/landmarks.onnx")),
+            finder: Network::load(include_bytes!("../../models/finder.onnx")),
         }
-    }
-
-    fn run(&self, model: &Model, planes: &[f32], size: usize) -> [Vec<f32>; 2] {
-        let input = NdTensorView::from_data([1, 3, size, size], planes);
-        let options = RunOptions::default().with_thread_pool(Some(self.pool.clone()));
-        let outputs = [model.output_ids()[0], model.output_ids()[1]];
-        let outputs = model.run_n(vec![(model.input_ids()[0], input.into())], outputs, Some(options));
-        let outputs = outputs.expect("a built-in network runs on an input of its own shape");
-        outputs.map(|output| Tensor::<f32>::try_from(output).expect("a built-in network gives floats").to_vec())
     }
 
     /// The head in a close-up, if the network takes it for one.
     pub fn head_in(&self, close_up: &CloseUp, picture: &Picture, lens: &Lens) -> Option<Head> {
         let mut planes = close_up.take(picture, lens, LANDMARKS_SIZE);
         brighten(&mut planes, LANDMARKS_SIZE);
-        let [points, presence_logit] = self.run(&self.landmarks, &planes, LANDMARKS_SIZE);
+        let [points, presence_logit] = self.landmarks.run(&planes, LANDMARKS_SIZE);
         if presence_logit[0] < 0.0 {
             return None;
         }
@@ -68,7 +46,7 @@ impl Networks {
         let mut planes = whole.take(picture, lens, FINDER_SIZE);
         brighten(&mut planes, FINDER_SIZE);
         planes.iter_mut().for_each(|value| *value = 2.0 * *value - 1.0);
-        let [boxes, logits] = self.run(&self.finder, &planes, FINDER_SIZE);
+        let [boxes, logits] = self.finder.run(&planes, FINDER_SIZE);
 
         let mut hits: Vec<_> =
             anchors().zip(boxes.as_chunks::<16>().0).zip(logits).filter(|(_, logit)| *logit > 0.0).collect();
