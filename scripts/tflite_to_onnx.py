@@ -14,6 +14,8 @@ TYPES = {
     tflite.TensorType.INT32: "<i4",
 }
 CHANNELS_FIRST = (0, 3, 1, 2)
+# What a 3 by 3 layer gives, by its pads and strides.
+RESULTS = {(1, 1, 1, 1, 1, 1): "out", (0, 0, 1, 1, 2, 2): "halved"}
 
 
 class Converter:
@@ -113,14 +115,14 @@ class Converter:
 
 
 def name_depthwise_layers(graph: onnx.GraphProto) -> None:
-    """Names the tensors of each plain 3 by 3 depthwise layer, by which earpatch finds those that it runs itself."""
+    """Names the tensors of each 3 by 3 depthwise layer, by which earpatch finds those that it runs itself."""
     names: dict[str, str] = {}
     count = 0
     for node in graph.node:
         given = {a.name: helper.get_attribute_value(a) for a in node.attribute}
-        plain = given.get("pads") == [1, 1, 1, 1] and given["strides"] == [1, 1]
-        if plain and given["group"] > 1 and node.input[0] not in names:
-            parts = zip([*node.input, *node.output], ["in", "kernel", "bias", "out"])
+        result = RESULTS.get((*given.get("pads", []), *given.get("strides", [])))
+        if result and given.get("group", 1) > 1 and node.input[0] not in names:
+            parts = zip([*node.input, *node.output], ["in", "kernel", "bias", result])
             names |= {old: f"depthwise{count}.{part}" for old, part in parts}
             count += 1
     for node in graph.node:

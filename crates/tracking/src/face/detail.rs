@@ -3,7 +3,7 @@
 use dsp::Vec3;
 use dsp::geometry::Mat3;
 
-use super::lens::{CloseUp, Lens, interpolate};
+use super::lens::{CloseUp, Lens};
 use crate::Picture;
 
 pub const SCALES: usize = 3;
@@ -47,9 +47,23 @@ impl Detail {
     pub fn at(&self, scale: usize, point: Vec3) -> (f64, Vec3) {
         let point = self.aim.transpose() * point;
         let pixel = self.lens.project(point).map(|at| at as f32);
-        let [value, right, down] = interpolate(pixel, SIZE, SIZE, |at| self.scales[scale][at]).map(f64::from);
+        let [value, right, down] = interpolate(&self.scales[scale], pixel).map(f64::from);
         (value, self.aim * self.lens.slope_in_space(point, [right, down]))
     }
+}
+
+/// Bilinear interpolation.
+#[inline]
+fn interpolate(pixels: &[[f32; 3]], [x, y]: [f32; 2]) -> [f32; 3] {
+    let along = |at: f32| {
+        let last = SIZE as i32 - 1;
+        let before = ((at - 0.5) as i32).max(0).min(last);
+        (before as usize, (before + 1).min(last) as usize, (at - 0.5 - before as f32).max(0.0))
+    };
+    let ((left, right, u), (top, bottom, v)) = (along(x), along(y));
+    let mix = |a: [f32; 3], b: [f32; 3], share: f32| [0, 1, 2].map(|plane| a[plane] + share * (b[plane] - a[plane]));
+    let row = |row: usize| mix(pixels[row * SIZE + left], pixels[row * SIZE + right], u);
+    mix(row(top), row(bottom), v)
 }
 
 /// Blurs down the columns, a whole row at a time.

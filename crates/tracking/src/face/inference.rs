@@ -16,10 +16,12 @@ pub struct Network {
     pool: Arc<ThreadPool>,
 }
 
-/// A 3 by 3 filter for each channel, with a stride of 1 and zeros around the edge.
+/// A 3 by 3 filter for each channel, with zeros around the edge.
 struct Depthwise {
     input: NodeId,
     output: NodeId,
+    /// Whether only the odd rows and columns are kept.
+    halves: bool,
     kernels: Vec<f32>,
     biases: Vec<f32>,
 }
@@ -37,7 +39,8 @@ impl Network {
     fn layer(&self, index: usize) -> Option<Depthwise> {
         let part = |name| self.model.find_node(&format!("depthwise{index}.{name}"));
         let [kernels, biases] = self.work_out([part("kernel")?, part("bias")?], &[]).map(|values| values.to_vec());
-        Some(Depthwise { input: part("in")?, output: part("out")?, kernels, biases })
+        let (output, halves) = (part("out").or(part("halved"))?, part("out").is_none());
+        Some(Depthwise { input: part("in")?, output, halves, kernels, biases })
     }
 
     /// From three planes of `size` by `size` to the network's two outputs.
@@ -73,21 +76,24 @@ impl Depthwise {
                 to[..width].copy_from_slice(row);
             }
             filter(&bordered, stride, kernel, bias, &mut sums);
-            sums.chunks(stride).for_each(|row| output.extend_from_slice(&row[..width]));
+            if self.halves {
+                let odd_rows = sums.chunks(stride).skip(1).step_by(2);
+                odd_rows.for_each(|row| output.extend(row[..width].as_chunks().0.iter().map(|&[_, odd]| odd)));
+            } else {
+                sums.chunks(stride).for_each(|row| output.extend_from_slice(&row[..width]));
+            }
         }
-        Tensor::from_data(&[1, channels, height, width], output)
+        let step = if self.halves { 2 } else { 1 };
+        Tensor::from_data(&[1, channels, height / step, width / step], output)
     }
 }
 
 /// Apart, so that the compiler knows that the two slices do not overlap.
 #[inline(never)]
 fn filter(bordered: &[f32], stride: usize, kernel: &[f32; 9], bias: f32, sums: &mut [f32]) {
-    sums.fill(bias);
-    for (row, &[left, middle, right]) in kernel.as_chunks().0.iter().enumerate() {
-        let row = &bordered[row * stride..];
-        for (((sum, a), b), c) in sums.iter_mut().zip(row).zip(&row[1..]).zip(&row[2..]) {
-            *sum += left * a + middle * b + right * c;
-        }
+    let taps: [&[f32]; 9] = std::array::from_fn(|tap| &bordered[tap / 3 * stride + tap % 3..][..sums.len()]);
+    for (at, sum) in sums.iter_mut().enumerate() {
+        *sum = (0..9).fold(bias, |sum, tap| sum + kernel[tap] * taps[tap][at]);
     }
 }
 

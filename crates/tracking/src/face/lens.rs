@@ -5,6 +5,12 @@ use dsp::{Quat, Vec3};
 
 use crate::Picture;
 
+/// A close-up's pixel is the mean of up to this many samples each way, each placed to so many parts of a pixel.
+const MOST_SAMPLES: f64 = 2.0;
+const SUBPIXELS: u64 = 32;
+/// The bits that one colour's sum needs: 8 for its value, 10 for the weights and 2 for the samples.
+const LANE: u32 = 20;
+
 /// A camera at the origin that looks along -x, so that a head facing it has no rotation.
 #[derive(Clone, Copy, Debug)]
 pub struct Lens {
@@ -85,45 +91,51 @@ impl CloseUp {
     /// Three planes (red, green, blue) of `size` by `size` values from 0 to 1. The picture's edge extends outward.
     pub fn take(&self, picture: &Picture, lens: &Lens, size: usize) -> Vec<f32> {
         // Where one pixel covers several of the picture's, averaging them keeps their noise and aliases out.
-        let fine = (self.span * lens.focal_length / size as f64).round().clamp(1.0, 4.0) as usize;
+        let fine = (self.span * lens.focal_length / size as f64).round().clamp(1.0, MOST_SAMPLES) as usize;
         let step = self.span / (size * fine) as f64;
         // In homogeneous pixels, a step across the close-up is a constant step across the picture.
         let in_picture = |ray: Vec3| lens.homogeneous(self.aim * ray).as_vec3();
         let (right, down) = (in_picture(Vec3::Y * step), in_picture(Vec3::NEG_Z * step));
         let corner = in_picture(self.lens(size * fine).ray([0.5, 0.5]));
-        let (pixels, share) = (picture.rgb.as_chunks::<3>().0, 1.0 / (255 * fine * fine) as f32);
-        let mut colours = vec![[0.0; 3]; size * size];
+        let mut sums = vec![0; size * size];
         let (mut xs, mut ys) = (vec![0.0; size * fine], vec![0.0; size * fine]);
+        let [last_x, last_y] = [picture.width, picture.height].map(|count| (count - 1) as f32);
         for row in 0..size * fine {
             let start = corner + down * row as f32;
             for ((x, y), column) in xs.iter_mut().zip(&mut ys).zip(0i32..) {
                 let at = start + right * column as f32;
-                (*x, *y) = (at.x / at.z, at.y / at.z);
+                (*x, *y) = ((at.x / at.z - 0.5).clamp(0.0, last_x), (at.y / at.z - 0.5).clamp(0.0, last_y));
             }
-            let spans = xs.chunks_exact(fine).zip(ys.chunks_exact(fine));
-            for (colour, (xs, ys)) in colours[row / fine * size..].iter_mut().zip(spans) {
-                for (&x, &y) in xs.iter().zip(ys) {
-                    let seen = interpolate([x, y], picture.width, picture.height, |at| pixels[at].map(f32::from));
-                    *colour = std::array::from_fn(|plane| colour[plane] + share * seen[plane]);
+            for offset in 0..fine {
+                for (column, sum) in sums[row / fine * size..][..size].iter_mut().enumerate() {
+                    *sum += packed_colour(picture, xs[column * fine + offset], ys[column * fine + offset]);
                 }
             }
         }
-        [0, 1, 2].map(|plane| colours.iter().map(|colour| colour[plane]).collect::<Vec<_>>()).concat()
+        let share = 1.0 / (255 * SUBPIXELS * SUBPIXELS * (fine * fine) as u64) as f32;
+        let mut planes = Vec::with_capacity(3 * size * size);
+        for shift in [0, LANE, 2 * LANE] {
+            planes.extend(sums.iter().map(|sum: &u64| ((sum >> shift) as i32 & ((1 << LANE) - 1)) as f32 * share));
+        }
+        planes
     }
 }
 
-/// Bilinear interpolation between the pixels that `pixel` gives by their index.
-#[inline(always)]
-pub fn interpolate([x, y]: [f32; 2], width: usize, height: usize, pixel: impl Fn(usize) -> [f32; 3]) -> [f32; 3] {
-    let along = |at: f32, count: usize| {
-        let last = count as i32 - 1;
-        let before = ((at - 0.5) as i32).max(0).min(last);
-        (before as usize, (before + 1).min(last) as usize, (at - 0.5 - before as f32).max(0.0))
+/// The colour between pixels, with red, green and blue side by side in one word so that they are mixed at once.
+#[inline]
+fn packed_colour(picture: &Picture, x: f32, y: f32) -> u64 {
+    let [(left, u), (top, v)] = [x, y].map(|at| {
+        let steps = u64::from((at * SUBPIXELS as f32 + 0.5) as u32);
+        ((steps / SUBPIXELS) as usize, steps % SUBPIXELS)
+    });
+    let pixel = |at: usize| {
+        let [red, green, blue] = picture.rgb.as_chunks().0[at].map(u64::from);
+        red | green << LANE | blue << (2 * LANE)
     };
-    let ((left, right, u), (top, bottom, v)) = (along(x, width), along(y, height));
-    let mix = |a: [f32; 3], b: [f32; 3], share: f32| [0, 1, 2].map(|plane| a[plane] + share * (b[plane] - a[plane]));
-    let row = |row: usize| mix(pixel(row * width + left), pixel(row * width + right), u);
-    mix(row(top), row(bottom), v)
+    // A neighbour with no weight is not read, since it may lie beyond the edge.
+    let row = |at: usize| pixel(at) * (SUBPIXELS - u) + pixel(at + usize::from(u > 0)) * u;
+    let at = top * picture.width + left;
+    row(at) * (SUBPIXELS - v) + row(at + picture.width * usize::from(v > 0)) * v
 }
 
 /// Lifts a dim close-up until its middle is mid-grey, since the networks know well-lit faces best.
