@@ -1,6 +1,5 @@
 //! The tracker and pose nodes in a running patch, fed through loopback sockets and pseudo-terminals.
 
-#[allow(dead_code, reason = "the helpers for sound are not needed here")]
 mod rig;
 
 use dsp::geometry::{orientation, yaw_pitch_roll};

@@ -88,7 +88,8 @@ impl Log {
             Some(table) => table,
             none => {
                 let (file, path) = formats::create_numbered(&self.path).map_err(|error| error.to_string())?;
-                self.status.announce(format!("writing {}", path.display()));
+                let tell = if path == self.path { Status::show } else { Status::announce };
+                tell(&self.status, format!("writing {}", path.display()));
                 self.path = path;
                 none.insert(Writer::new(file).map_err(|error| error.to_string())?)
             }
