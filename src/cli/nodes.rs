@@ -4,7 +4,7 @@ use super::print;
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
 use engine::diagnostic::suggestion;
-use engine::node::{Kind, ParamSpec, ParamType, Port, Registry};
+use engine::node::{Kind, ParamSpec, Port, Registry};
 use serde_json::json;
 use std::fmt::Write;
 
@@ -82,18 +82,9 @@ fn param_rows(kind: &Kind) -> impl Iterator<Item = [String; 4]> {
             takes += if inlet.main { "; live, main" } else { "; live" };
         }
         let default = param.default.map_or("required".into(), |default| format!("`{default}`"));
-        let choices = choices_of(&param.param_type).iter().map(|(name, help)| format!(" `{name}`:{help}"));
+        let choices = param.param_type.choices().iter().map(|(name, help)| format!(" `{name}`:{help}"));
         [param.name.into(), takes, default, param.help.replace("\n\n", " ") + &choices.collect::<String>()]
     })
-}
-
-fn choices_of(param_type: &ParamType) -> &'static [(&'static str, &'static str)] {
-    match param_type {
-        ParamType::Choice(choices) => choices,
-        ParamType::List(inner) | ParamType::Optional(inner) => choices_of(inner),
-        ParamType::Either(both) => both.iter().map(choices_of).find(|choices| !choices.is_empty()).unwrap_or(&[]),
-        _ => &[],
-    }
 }
 
 /// Side, name, type and help, for the ports that are not parameters.

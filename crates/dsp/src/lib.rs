@@ -1,6 +1,7 @@
 //! The mathematics of earpatch, as plain functions and small structs. Nothing here does I/O or knows of patches.
 
 pub mod ambisonics;
+pub mod analysis;
 mod buffer;
 pub mod convolve;
 mod delay;

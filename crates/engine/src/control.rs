@@ -100,8 +100,9 @@ impl Engine {
         &self.config
     }
 
-    pub fn registry(&self) -> &Registry {
-        &self.registry
+    /// It counts from the next load.
+    pub fn allow_send(&mut self, allowed: bool) {
+        self.config.allow_send = allowed;
     }
 
     /// Builds what differs from the patch that is playing, and fades to it.

@@ -10,6 +10,37 @@ const MOST_MEGABYTES: u64 = 256;
 
 /// The text of a file in UTF-8, UTF-16 or Windows-1252, with no byte-order mark and `\n` for every line end.
 pub fn read(path: &Path) -> Result<String, Error> {
+    read_with_style(path).map(|(text, _)| text)
+}
+
+/// How a text was stored, so that it can be stored the same way again.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Style {
+    encoding: &'static Encoding,
+    has_mark: bool,
+    line_end: &'static str,
+}
+
+impl Default for Style {
+    fn default() -> Self {
+        Self { encoding: UTF_8, has_mark: false, line_end: "\n" }
+    }
+}
+
+impl Style {
+    /// A text that a code page cannot hold is stored as UTF-8 instead.
+    pub fn encode(&self, text: &str) -> Vec<u8> {
+        let text = format!("{}{}", if self.has_mark { "\u{feff}" } else { "" }, text.replace('\n', self.line_end));
+        if self.encoding == UTF_16LE || self.encoding == UTF_16BE {
+            let bytes = if self.encoding == UTF_16LE { u16::to_le_bytes } else { u16::to_be_bytes };
+            return text.encode_utf16().flat_map(bytes).collect();
+        }
+        let (bytes, _, is_lossy) = self.encoding.encode(&text);
+        if is_lossy { text.as_bytes().to_vec() } else { bytes.into_owned() }
+    }
+}
+
+pub fn read_with_style(path: &Path) -> Result<(String, Style), Error> {
     let (mut file, size) = crate::file::open(path)?;
     if size > MOST_MEGABYTES << 20 {
         return Err(Error::new(path, format!("a text file may hold {MOST_MEGABYTES} MB, and this has {}", size >> 20)));
@@ -19,7 +50,7 @@ pub fn read(path: &Path) -> Result<String, Error> {
     decode(&bytes).map_err(|cause| Error::new(path, cause))
 }
 
-fn decode(bytes: &[u8]) -> Result<String, String> {
+fn decode(bytes: &[u8]) -> Result<(String, Style), String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let text = encoding
         .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
@@ -27,7 +58,9 @@ fn decode(bytes: &[u8]) -> Result<String, String> {
     if text.contains('\0') {
         return Err("this is not a text file".into());
     }
-    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() })
+    let line_end = ["\r\n", "\r"].into_iter().find(|end| text.contains(end)).unwrap_or("\n");
+    let text = if line_end == "\n" { text.into_owned() } else { text.replace("\r\n", "\n").replace('\r', "\n") };
+    Ok((text, Style { encoding, has_mark: mark > 0, line_end }))
 }
 
 fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
@@ -55,7 +88,9 @@ mod tests {
             utf16("Größe €\n2\n", u16::to_le_bytes),
             utf16("Größe €\n2\n", u16::to_be_bytes),
         ] {
-            assert_eq!(decode(&bytes).unwrap(), "Größe €\n2\n");
+            let (text, style) = decode(&bytes).unwrap();
+            assert_eq!(text, "Größe €\n2\n");
+            assert_eq!(style.encode(&text), bytes, "it is stored again as it was");
         }
     }
 

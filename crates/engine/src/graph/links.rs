@@ -32,7 +32,10 @@ pub(super) fn connect(graph: &mut Graph, patch: &Patch) {
         }
         waiting = rest;
     }
-    graph.nodes.iter_mut().for_each(|node| node.settle_any_type(WireType::Audio));
+    for node in &mut graph.nodes {
+        node.is_untyped = node.ports.inlets.iter().any(|port| port.wire == WireType::Any);
+        node.settle_any_type(WireType::Audio);
+    }
     graph.links.sort_by_key(|link| link.written);
     refuse_crowding(graph);
 }

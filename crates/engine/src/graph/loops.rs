@@ -26,8 +26,21 @@ pub(crate) struct Order {
 }
 
 impl super::Graph {
-    /// Cuts each loop at its delays. A loop with none is reported, and is cut everywhere.
+    /// Each node after those that feed it, but for the wires that close loops.
+    pub fn running_order(&self) -> Vec<usize> {
+        self.cut_loops(|_, _| {}).nodes
+    }
+
+    /// Also reports the loops that have no delay.
     pub(crate) fn order(&mut self) -> Order {
+        let mut refused = Vec::new();
+        let order = self.cut_loops(|members, last_link| refused.push((members, last_link)));
+        refused.into_iter().for_each(|(members, last_link)| self.refuse_loop(members, last_link));
+        order
+    }
+
+    /// Cuts each loop at its delays. A loop with none is refused, and is cut everywhere.
+    fn cut_loops(&self, mut refuse: impl FnMut(Vec<usize>, usize)) -> Order {
         let mut goes_back = vec![false; self.links.len()];
         let mut delays_are_cut = false;
         loop {
@@ -48,7 +61,7 @@ impl super::Graph {
                 }
             }
             if std::mem::replace(&mut delays_are_cut, true) {
-                loops.into_iter().zip(last_link).for_each(|(members, link)| self.refuse_loop(members, link));
+                loops.into_iter().zip(last_link).for_each(|(members, link)| refuse(members, link));
             }
         }
     }

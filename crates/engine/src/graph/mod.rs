@@ -31,6 +31,8 @@ pub struct GraphNode {
     pub ports: Ports,
     /// Whether a wire that was meant for this node has a mistake, so that what it is fed is not known.
     pub(crate) miswired: bool,
+    /// Whether nothing is wired to its ports of any type, which are then taken for audio.
+    pub is_untyped: bool,
 }
 
 /// A node and one of its ports, by index.
@@ -75,7 +77,7 @@ impl Graph {
             }
         };
         self.diagnostics.extend(mistakes.into_iter().map(|mistake| mistake.on_node(&text.name)));
-        self.nodes.push(GraphNode { text: text.clone(), kind, values, ports, miswired: false });
+        self.nodes.push(GraphNode { text: text.clone(), kind, values, ports, miswired: false, is_untyped: false });
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -89,9 +91,24 @@ impl Graph {
     pub fn inlet(&self, end: End) -> &Port {
         &self.nodes[end.node].ports.inlets[end.port]
     }
+
+    /// Whether a wire between these two would be of a type that both take.
+    pub fn would_fit(&self, from: End, to: End) -> bool {
+        let takes_any = self.nodes[to.node].is_untyped && self.inlet(to).param.is_none();
+        self.outlet(from).wire == self.inlet(to).wire || takes_any
+    }
+
+    /// The wires into an inlet.
+    pub fn feeding(&self, inlet: End) -> impl Iterator<Item = &Link> {
+        self.links.iter().filter(move |link| link.to == inlet)
+    }
 }
 
 impl GraphNode {
+    pub fn inlet_index(&self, name: &str) -> Option<usize> {
+        self.ports.inlets.iter().position(|port| port.name == name)
+    }
+
     fn settle_any_type(&mut self, wire: WireType) {
         let ports = self.ports.inlets.iter_mut().chain(&mut self.ports.outlets);
         ports.filter(|port| port.wire == WireType::Any).for_each(|port| port.wire = wire);

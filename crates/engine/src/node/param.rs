@@ -27,6 +27,25 @@ pub enum ParamType {
 }
 
 impl ParamType {
+    /// Whether a value of this type can be, or have in it, one of another.
+    pub fn holds(&self, other: &Self) -> bool {
+        match self {
+            Self::List(inner) | Self::Optional(inner) => inner.holds(other),
+            Self::Either(both) => both.iter().any(|one| one.holds(other)),
+            _ => self == other,
+        }
+    }
+
+    /// The names, with their help, that a value of this type can have in it.
+    pub fn choices(&self) -> &'static [(&'static str, &'static str)] {
+        match self {
+            Self::Choice(choices) => choices,
+            Self::List(inner) | Self::Optional(inner) => inner.choices(),
+            Self::Either(both) => both.iter().map(Self::choices).find(|choices| !choices.is_empty()).unwrap_or(&[]),
+            _ => &[],
+        }
+    }
+
     pub fn describe(&self) -> String {
         match self {
             Self::Bool => "true or false".into(),

@@ -17,11 +17,12 @@ pub(crate) struct Job {
     pub awaited: bool,
 }
 
-/// Something about the wiring that a node asked. It is built again only if an answer that it was given changes.
+/// Something that a node asked. It is built again only if an answer that it was given changes.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Question {
     IsWired(usize),
     IsInLoop,
+    MaySend,
 }
 
 /// Ports are named as in a patch. Naming one that the node does not have is a bug, and panics.
@@ -48,8 +49,8 @@ impl Setup<'_> {
     }
 
     /// Whether the user lets this patch send to other machines.
-    pub fn may_send(&self) -> bool {
-        self.config.allow_send
+    pub fn may_send(&mut self) -> bool {
+        self.ask(Question::MaySend)
     }
 
     pub fn frames_in_ms(&self, milliseconds: f64) -> usize {

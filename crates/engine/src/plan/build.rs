@@ -101,6 +101,7 @@ impl Pass<'_> {
         let answer = |question| match question {
             Question::IsWired(inlet) => !links[inlet].is_empty(),
             Question::IsInLoop => closes_loop,
+            Question::MaySend => config.allow_send,
         };
 
         let kept_from = self.before.by_name.get(&node.text.name).copied().filter(|&old| {

@@ -62,6 +62,11 @@ impl Built {
         self.exhibits.iter().find_map(|exhibit| exhibit.clone().downcast().ok())
     }
 
+    /// Whether it would send to another machine if it were allowed to.
+    pub fn wants_to_send(&self) -> bool {
+        self.answers.contains(&(Question::MaySend, false))
+    }
+
     /// Probes follow their ports only while the engine is [watched](crate::Engine::watch).
     pub fn inlet_probes(&self) -> &[Probe] {
         &self.gauges.inlets

@@ -1,0 +1,84 @@
+//! Measures of a sound or a pair of responses: the spectrum, and the differences between the ears.
+
+use realfft::RealFftPlanner;
+use realfft::num_complex::Complex64;
+
+/// Below this the ears compare the timing of the wave itself.
+const TIMING_BELOW_HZ: f64 = 1500.0;
+/// More than any head's.
+const LONGEST_ITD_S: f64 = 0.0012;
+
+fn spectrum(samples: &[f32], size: usize) -> Vec<Complex64> {
+    let mut padded: Vec<f64> = samples.iter().map(|&x| x.into()).chain(std::iter::repeat(0.0)).take(size).collect();
+    let fft = RealFftPlanner::new().plan_fft_forward(size);
+    let mut bins = fft.make_output_vec();
+    fft.process(&mut padded, &mut bins).expect("the buffers were made for this plan");
+    bins
+}
+
+/// A response's gain in dB at each of some rising frequencies: the highest between it and the next, so that no tone
+/// falls between two of them.
+pub fn gains_db(response: &[f32], rate: f64, frequencies: &[f64]) -> Vec<f64> {
+    let size = (2 * response.len()).max(4096).next_power_of_two();
+    let bins = spectrum(response, size);
+    let bin = |hz: f64| (hz / rate * size as f64).round() as usize;
+    let gain = |(index, &hz): (usize, &f64)| {
+        let width = frequencies.get(index + 1).map_or(1, |&next| (bin(next) - bin(hz)).max(1));
+        let power = bins.iter().skip(bin(hz)).take(width).map(Complex64::norm_sqr).fold(1e-30, f64::max);
+        10.0 * power.log10()
+    };
+    frequencies.iter().enumerate().map(gain).collect()
+}
+
+/// As [`gains_db`], for a stretch of sound: a full-scale sine reads 0 dB.
+pub fn levels_db(sound: &[f32], rate: f64, frequencies: &[f64]) -> Vec<f64> {
+    let length = sound.len() as f32;
+    let hann = |frame: usize| 1.0 - (std::f32::consts::TAU * frame as f32 / length).cos();
+    let windowed: Vec<f32> = sound.iter().enumerate().map(|(frame, x)| x * hann(frame) * 2.0 / length).collect();
+    gains_db(&windowed, rate, frequencies)
+}
+
+/// The interaural level difference over all frequencies, positive when the left ear is louder.
+pub fn ild_db([left, right]: [&[f32]; 2]) -> f64 {
+    let energy = |ear: &[f32]| ear.iter().map(|&x| f64::from(x).powi(2)).sum::<f64>() + 1e-30;
+    10.0 * (energy(left) / energy(right)).log10()
+}
+
+/// The interaural time difference below 1.5 kHz, in microseconds, positive when the left ear leads.
+pub fn itd_us([left, right]: [&[f32]; 2], rate: f64) -> f64 {
+    let size = (left.len() + (8.0 * LONGEST_ITD_S * rate) as usize).next_power_of_two();
+    let bins = spectrum(left, size).into_iter().zip(spectrum(right, size)).enumerate();
+    let cross = bins.map(|(bin, (left, right))| (bin as f64 * rate / size as f64, right * left.conj()));
+    let low = cross.take_while(|&(hz, _)| hz < 4.0 * TIMING_BELOW_HZ);
+    let low: Vec<_> = low.map(|(hz, cross)| (hz, cross / (1.0 + (hz / TIMING_BELOW_HZ).powi(8)))).collect();
+    let correlation = |lag_us: i32| {
+        let turn = std::f64::consts::TAU * f64::from(lag_us) * 1e-6;
+        low.iter().map(|&(hz, cross)| (cross * Complex64::cis(turn * hz)).re).sum::<f64>()
+    };
+    let best = |centre: i32, reach: i32, step: usize| {
+        let lags = (centre - reach..=centre + reach).step_by(step).map(|lag| (correlation(lag), lag));
+        lags.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.abs().cmp(&a.1.abs()))).map_or(centre, |(_, lag)| lag)
+    };
+    best(best(0, (LONGEST_ITD_S * 1e6) as i32, 40), 40, 1).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_cues_of_two_impulses_are_their_distance_and_their_ratio() {
+        let (mut near, mut far) = ([0.0; 128], [0.0; 128]);
+        (near[10], far[34]) = (1.0, 0.1);
+        assert_eq!([itd_us([&near, &far], 48_000.0), itd_us([&far, &near], 48_000.0)], [500.0, -500.0]);
+        assert!((ild_db([&near, &far]) - 20.0).abs() < 1e-6);
+        assert!(gains_db(&far, 48_000.0, &[50.0, 1000.0, 20_000.0]).iter().all(|db| (db + 20.0).abs() < 1e-6));
+    }
+
+    #[test]
+    fn a_tone_reads_its_own_level_in_its_own_band() {
+        let tone: Vec<f32> = (0..4096).map(|frame| 0.1 * (frame as f32 * std::f32::consts::TAU / 48.0).sin()).collect();
+        let levels = levels_db(&tone, 48_000.0, &[100.0, 700.0, 1400.0, 9000.0]);
+        assert!((levels[1] + 20.0).abs() < 0.4 && levels[0].max(levels[2]) < -80.0, "{levels:?}");
+    }
+}
