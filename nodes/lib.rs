@@ -6,6 +6,7 @@ pub mod binaural;
 mod numbered;
 mod placement;
 pub mod poses;
+pub mod rooms;
 pub mod routing;
 pub mod sinks;
 pub mod sources;
@@ -22,6 +23,7 @@ pub fn registry() -> Registry {
     poses::register(&mut registry);
     space::register(&mut registry);
     binaural::register(&mut registry);
+    rooms::register(&mut registry);
     routing::register(&mut registry);
     sinks::register(&mut registry);
     registry

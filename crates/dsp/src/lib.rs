@@ -12,6 +12,7 @@ pub mod level;
 mod limiter;
 mod mixer;
 mod ramp;
+pub mod room;
 pub mod sinc;
 pub mod speakers;
 pub mod sphere;

@@ -7,6 +7,7 @@ pub mod info;
 pub mod pose_table;
 mod sofa;
 pub mod sound;
+pub mod scan;
 pub mod table;
 pub mod text;
 pub mod wav;

@@ -16,7 +16,11 @@ pub(super) fn check(
     files: &mut Vec<PathBuf>,
     mistakes: &mut Vec<Diagnostic>,
 ) -> Option<Vec<Value>> {
-    let mut values = kind.defaults.clone();
+    let beside_patch = |default: &Value| match default {
+        Value::NewFile(path) => Value::NewFile(node.kind.source.writable_folder.join(path)),
+        other => other.clone(),
+    };
+    let mut values: Vec<_> = kind.defaults.iter().map(|default| default.as_ref().map(beside_patch)).collect();
     let mut given = vec![false; values.len()];
     let mut misspelt = false;
     for field in &node.params {

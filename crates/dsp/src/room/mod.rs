@@ -1,0 +1,1 @@
+//! Rooms, and what distance does to a sound.

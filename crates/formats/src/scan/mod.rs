@@ -1,0 +1,1 @@
+//! Room scans: a response for each way that the head faces.

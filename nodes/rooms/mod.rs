@@ -1,0 +1,5 @@
+//! Measured and simulated rooms.
+
+crate::family! {
+    "Rooms":
+}
