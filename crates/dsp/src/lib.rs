@@ -2,6 +2,7 @@
 
 pub mod ambisonics;
 pub mod analysis;
+pub mod biquad;
 mod buffer;
 pub mod convolve;
 mod delay;
@@ -11,6 +12,7 @@ pub mod hrir;
 pub mod level;
 mod limiter;
 mod mixer;
+pub mod panorama;
 mod ramp;
 pub mod room;
 pub mod sinc;
@@ -25,5 +27,5 @@ pub use delay::DelayLine;
 pub use denormals::flush_denormals;
 pub use geometry::{Pose, Quat, Vec3};
 pub use limiter::Limiter;
-pub use mixer::Mixer;
+pub use mixer::{Mixer, Remix};
 pub use ramp::{LevelRamp, Ramp};

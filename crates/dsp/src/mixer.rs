@@ -1,4 +1,4 @@
-//! A matrix of gains that glide.
+//! Matrices of gains, gliding or fixed.
 
 use crate::Buffer;
 use pulp::Arch;
@@ -98,6 +98,42 @@ impl Mixer {
     pub fn process(&mut self, input: &Buffer, output: &mut Buffer) {
         output.silence();
         input.channels().take(self.inputs.len()).enumerate().for_each(|(index, sound)| self.add(index, sound, output));
+    }
+}
+
+/// Fixed gains from some channels to others.
+#[derive(Clone, Debug, Default)]
+pub struct Remix(Vec<(usize, usize, f32)>);
+
+impl Remix {
+    /// Takes an input, an output and a gain for each path.
+    pub fn new(paths: impl IntoIterator<Item = (usize, usize, f64)>) -> Self {
+        Self(paths.into_iter().filter(|path| path.2 != 0.0).map(|(from, to, gain)| (from, to, gain as f32)).collect())
+    }
+
+    /// Takes a row of gains for each output.
+    pub fn from_rows(rows: &[Vec<f64>]) -> Self {
+        let paths = rows.iter().enumerate();
+        Self::new(paths.flat_map(|(to, row)| row.iter().enumerate().map(move |(from, &gain)| (from, to, gain))))
+    }
+
+    /// Adds to `output`. Paths from or to a channel that is not there are left out.
+    pub fn add(&self, input: &Buffer, output: &mut Buffer) {
+        let (inputs, outputs) = (input.channel_count(), output.channel_count());
+        Arch::new().dispatch(
+            #[inline(always)]
+            || {
+                for &(from, to, gain) in self.0.iter().filter(|path| path.0 < inputs && path.1 < outputs) {
+                    let pairs = output.channel_mut(to).iter_mut().zip(input.channel(from));
+                    pairs.for_each(|(sum, sample)| *sum += gain * sample);
+                }
+            },
+        );
+    }
+
+    pub fn process(&self, input: &Buffer, output: &mut Buffer) {
+        output.silence();
+        self.add(input, output);
     }
 }
 

@@ -29,7 +29,11 @@ impl Mesh {
     pub fn new(directions: &[Vec3]) -> Self {
         let in_hole = |axis: &Vec3| directions.iter().all(|point| point.dot(*axis) < HOLE_DEGREES.to_radians().cos());
         let fillers = Vec3::AXES.into_iter().flat_map(|axis| [axis, -axis]).filter(in_hole);
-        let points: Vec<_> = directions.iter().copied().chain(fillers).collect();
+        Self::with_fillers(directions.iter().copied().chain(fillers).collect(), directions.len())
+    }
+
+    /// The points after the first `given` are fillers. Together they surround the centre.
+    pub(crate) fn with_fillers(points: Vec<Vec3>, given: usize) -> Self {
         let faces = triangulate(&points);
 
         // For each point, the edges that leave it: where each leads, and the face on its left.
@@ -47,7 +51,7 @@ impl Mesh {
             across: [left_of(c, b), left_of(a, c), left_of(b, a)],
         };
         Self {
-            given: directions.len(),
+            given,
             triangles: faces.into_iter().map(triangle).collect(),
             neighbours: edges.iter().map(|edges| edges.iter().map(|edge| edge.0).collect()).collect(),
             points,
@@ -127,7 +131,7 @@ impl HasPosition for Projected {
 
 /// Stereographic projection from the first point keeps circles, so a Delaunay triangulation of the plane is one of the
 /// sphere, once its outline is joined to that point.
-fn triangulate(points: &[Vec3]) -> Vec<[u32; 3]> {
+pub(crate) fn triangulate(points: &[Vec3]) -> Vec<[u32; 3]> {
     let pole = points[0];
     let (up, right) = pole.any_orthonormal_pair();
     let project = |(index, point): (usize, &Vec3)| {

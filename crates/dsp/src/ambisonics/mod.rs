@@ -1,7 +1,18 @@
 //! Sound fields as spherical harmonics. Channels are in ACN order with SN3D weights unless a name says otherwise.
 
+pub mod binaural;
+mod conventions;
+mod decoder;
 mod encoder;
+mod grid;
 mod harmonics;
+mod rotation;
 
+pub use conventions::{Coding, Convention, place};
+pub use decoder::{Decoding, Taper};
 pub use encoder::Encoder;
 pub use harmonics::{Harmonics, channel_count, degree_of, order_of};
+pub use rotation::Rotator;
+
+/// The highest order that is encoded, turned or decoded.
+pub const MOST_ORDER: usize = 20;

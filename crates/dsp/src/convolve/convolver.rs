@@ -44,7 +44,7 @@ struct Output {
 
 impl Convolver {
     pub fn new(inputs: usize, outputs: usize, taps: usize, block: usize) -> Self {
-        let transform = Transform::new(block);
+        let transform = Transform::for_channels(block, inputs);
         let filters = || (0..outputs).map(|_| Filter::new(&transform, taps)).collect();
         let history = || History::new(&transform, taps);
         let input = |_| Input { history: history(), filters: filters(), old_filters: filters(), fade_frames_left: 0 };
@@ -145,7 +145,7 @@ mod tests {
             let rng = &mut fastrand::Rng::with_seed(seed);
             let (block, taps) =
                 (16 << (seed % 9), if seed % 7 == 0 { rng.usize(1000..3000) } else { rng.usize(1..300) });
-            let (inputs, fade, frames) = (rng.usize(1..5), rng.usize(1..3 * block), (5 * block).max(2048));
+            let (inputs, fade, frames) = (rng.usize(1..12), rng.usize(1..3 * block), (5 * block).max(2048));
             let mut signals: Vec<_> = (0..inputs).map(|_| noise(rng, frames)).collect();
             signals
                 .iter_mut()

@@ -18,7 +18,34 @@ pub(super) trait Lanes: Copy {
     fn unzip(self, a: Floats, b: Floats) -> [Floats; 2];
 }
 
-/// Plain Rust, for the compiler to turn into pairs of NEON or SSE2 vectors.
+/// Runs an expression with the best [`Lanes`] that the processor has, compiled for that processor.
+macro_rules! with_lanes {
+    ($arch:expr, |$lanes:ident| $work:expr) => {
+        match $arch {
+            // AVX-512 lends its 32 registers to the same eight-lane instructions.
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V4(simd) => with_lanes!(@on simd, $lanes = *simd, $work),
+            #[cfg(target_arch = "x86_64")]
+            pulp::Arch::V3(simd) => with_lanes!(@on simd, $lanes = simd, $work),
+            #[cfg(target_arch = "aarch64")]
+            pulp::Arch::Neon(simd) => with_lanes!(@on simd, $lanes = $crate::convolve::lanes::Halves(simd), $work),
+            _ => {
+                let $lanes = $crate::convolve::lanes::Portable;
+                $work
+            }
+        }
+    };
+    (@on $simd:ident, $lanes:ident = $value:expr, $work:expr) => {{
+        let $lanes = $value;
+        $simd.vectorize(
+            #[inline(always)]
+            || $work,
+        )
+    }};
+}
+pub(super) use with_lanes;
+
+/// Plain Rust, for the compiler to turn into whatever vectors it may assume.
 #[derive(Clone, Copy)]
 pub(super) struct Portable;
 
@@ -61,6 +88,52 @@ impl Lanes for Portable {
     #[inline(always)]
     fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
         [[a[0], a[2], b[0], b[2], a[4], a[6], b[4], b[6]], [a[1], a[3], b[1], b[3], a[5], a[7], b[5], b[7]]]
+    }
+}
+
+/// Two of pulp's four-lane vectors, as NEON has. The shuffles stay within a vector, and are left to the compiler.
+#[cfg(any(target_arch = "aarch64", test))]
+#[derive(Clone, Copy)]
+pub(super) struct Halves<S>(pub S);
+
+#[cfg(any(target_arch = "aarch64", test))]
+mod halves {
+    use super::{Floats, Halves, Lanes, Portable};
+    use bytemuck::cast;
+
+    macro_rules! each_half {
+        ($($name:ident($($argument:ident),+) = $operation:ident;)+) => {$(
+            #[inline(always)]
+            fn $name(self, $($argument: Floats),+) -> Floats {
+                $(let $argument: [S::f32s; 2] = cast($argument);)+
+                cast([self.0.$operation($($argument[0]),+), self.0.$operation($($argument[1]),+)])
+            }
+        )+};
+    }
+
+    impl<S: pulp::Simd> Lanes for Halves<S> {
+        each_half! {
+            add(a, b) = add_f32s;
+            sub(a, b) = sub_f32s;
+            mul(a, b) = mul_f32s;
+            mul_add(a, b, c) = mul_add_e_f32s;
+            mul_sub(a, b, c) = negate_mul_add_e_f32s;
+        }
+
+        #[inline(always)]
+        fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2] {
+            Portable.swap_halves(a, b)
+        }
+
+        #[inline(always)]
+        fn zip(self, a: Floats, b: Floats) -> [Floats; 2] {
+            Portable.zip(a, b)
+        }
+
+        #[inline(always)]
+        fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
+            Portable.unzip(a, b)
+        }
     }
 }
 

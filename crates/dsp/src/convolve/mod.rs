@@ -8,6 +8,7 @@ mod convolver;
 mod lanes;
 mod partitions;
 mod products;
+mod right_angle;
 mod transform;
 
 pub use convolver::{Convolver, Turn};

@@ -16,7 +16,7 @@ impl Filter {
 
     /// Takes as much of a response as there is room for.
     pub fn set(&mut self, transform: &Transform, mut response: &[f32]) {
-        for spectrum in self.spectra.chunks_exact_mut(transform.block() / WIDTH) {
+        for spectrum in self.spectra.chunks_exact_mut(transform.length()) {
             let partition;
             (partition, response) = response.split_at(transform.block().min(response.len()));
             transform.forward(partition, &[], spectrum);
@@ -61,7 +61,7 @@ impl History {
         } else {
             self.silent_blocks += 1;
         }
-        let length = transform.block() / WIDTH;
+        let length = transform.length();
         self.newest = self.newest.checked_sub(1).unwrap_or(self.partitions - 1);
         transform.forward(&self.previous_block, block, &mut self.spectra[self.newest * length..][..length]);
         self.previous_block.copy_from_slice(block);

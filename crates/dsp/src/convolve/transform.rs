@@ -1,14 +1,17 @@
-//! A Fourier transform cut down to what convolution needs.
-//!
-//! Two blocks of N real samples are the real and imaginary parts of one polynomial modulo xᴺ - i, and multiplying two
-//! of those is a convolution (Crandall's right-angle convolution). Each stage splits xᵐ - w² into (xᵐᐟ² - w)(xᵐᐟ² + w),
-//! until N complex numbers remain. They are only ever multiplied, so their order does not matter. That saves a general
-//! real FFT its reordering, its unpacking pass and its special first and last bins.
+//! Blocks to spectra and back.
 
-use super::lanes::{Floats, LANES, Lanes, Portable};
-use std::f64::consts::{FRAC_PI_2, PI};
+use super::lanes::LANES;
+use super::right_angle::RightAngle;
+use realfft::num_complex::Complex32;
+use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
+use std::cell::RefCell;
+use std::sync::Arc;
 
 pub(super) const WIDTH: usize = 2 * LANES;
+/// From so many channels up, at blocks no longer than this, the transforms are most of a convolver's work.
+const FAST_PATH_CHANNELS: usize = 8;
+const FAST_PATH_BLOCK: usize = 512;
+const PLANNED: &str = "the plan made the buffers";
 
 /// Sixteen complex numbers: a cache line of real parts and one of imaginary parts.
 #[derive(Clone, Copy, Debug, Default)]
@@ -18,252 +21,146 @@ pub struct Bins {
     pub(super) im: [f32; WIDTH],
 }
 
-/// The transform of two blocks, in an order of its own.
+/// The transform of two blocks. It means something only to the kind of [`Transform`] that made it.
 pub type Spectrum = [Bins];
 
-/// Eight complex numbers.
-#[derive(Clone, Copy)]
-#[repr(align(32))]
-struct Complex {
-    re: Floats,
-    im: Floats,
-}
-
-impl Bins {
-    #[inline(always)]
-    fn halves(&self) -> [Complex; 2] {
-        let [re, im]: [[Floats; 2]; 2] = bytemuck::cast([self.re, self.im]);
-        [Complex { re: re[0], im: im[0] }, Complex { re: re[1], im: im[1] }]
-    }
-
-    #[inline(always)]
-    fn join([a, b]: [Complex; 2]) -> Self {
-        Self { re: bytemuck::cast([a.re, b.re]), im: bytemuck::cast([a.im, b.im]) }
-    }
-}
-
+/// It has working space, so each thread needs its own. Two that were made alike can share spectra.
 pub struct Transform {
-    /// The w of each split between whole `Bins`. Split k is followed by splits 2k and 2k + 1.
-    outer: Vec<Complex>,
-    /// The w of each lane in the four stages inside each `Bins`.
-    inner: Vec<[Complex; 4]>,
-    #[cfg(target_arch = "x86_64")]
-    avx2: Option<pulp::x86::V3>,
+    block: usize,
+    method: Method,
+}
+
+enum Method {
+    RealFft(RefCell<RealFft>),
+    RightAngle(RightAngle),
 }
 
 impl Transform {
     /// `block` is a power of two, and at least 16.
     pub fn new(block: usize) -> Self {
+        Self::for_channels(block, 1)
+    }
+
+    /// For transforming so many channels in every block.
+    pub fn for_channels(block: usize, channels: usize) -> Self {
         assert!(block.is_power_of_two() && block >= WIDTH);
-        let mut angles = vec![FRAC_PI_2 / 2.0; block];
-        for split in 2..block {
-            angles[split] = (angles[split / 2] + PI * (split % 2) as f64) / 2.0;
-        }
-        let twiddles = |splits: Floats| Complex {
-            re: splits.map(|split| angles[split as usize].cos() as f32),
-            im: splits.map(|split| angles[split as usize].sin() as f32),
+        let method = if channels >= FAST_PATH_CHANNELS && block <= FAST_PATH_BLOCK {
+            Method::RightAngle(RightAngle::new(block))
+        } else {
+            Method::RealFft(RefCell::new(RealFft::new(block)))
         };
-        // Sending the splits' numbers through the same shuffles as the data tells which lane holds which.
-        let inner = |split: usize| {
-            let halves = |splits: Floats| (splits.map(|split| 2.0 * split), splits.map(|split| 2.0 * split + 1.0));
-            let mut stages = [[split as f32; LANES]; 4];
-            for stage in 1..4 {
-                let (a, b) = halves(stages[stage - 1]);
-                stages[stage] = if stage == 1 { Portable.swap_halves(a, b)[0] } else { Portable.zip(a, b)[0] };
-            }
-            stages.map(twiddles)
-        };
-        let length = block / WIDTH;
-        Self {
-            outer: (0..length).map(|split| twiddles([split as f32; LANES])).collect(),
-            inner: (length..2 * length).map(inner).collect(),
-            #[cfg(target_arch = "x86_64")]
-            avx2: pulp::x86::V3::try_new(),
-        }
+        Self { block, method }
     }
 
     pub fn block(&self) -> usize {
-        self.inner.len() * WIDTH
+        self.block
+    }
+
+    /// How many `Bins` a spectrum has. A real FFT has one number more than a block has samples.
+    pub(super) fn length(&self) -> usize {
+        self.block / WIDTH + usize::from(matches!(self.method, Method::RealFft(_)))
     }
 
     /// `count` silent spectra, end to end.
     pub fn spectra(&self, count: usize) -> Box<Spectrum> {
-        vec![Bins::default(); count * self.inner.len()].into()
+        vec![Bins::default(); count * self.length()].into()
     }
 
     /// Transforms two consecutive blocks. Either may be short or empty, and is then padded with zeros.
     pub fn forward(&self, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = self.avx2 {
-            return avx2.vectorize(
-                #[inline(always)]
-                || self.forward_with(avx2, earlier, later, spectrum),
-            );
+        match &self.method {
+            Method::RealFft(fft) => fft.borrow_mut().forward([earlier, later], spectrum),
+            Method::RightAngle(fast) => fast.forward(earlier, later, spectrum),
         }
-        self.forward_with(Portable, earlier, later, spectrum);
     }
 
     /// Gives the later of the two blocks, which is the valid one in overlap-save, and clears the spectrum.
     pub fn inverse(&self, spectrum: &mut Spectrum, later: &mut [f32]) {
-        #[cfg(target_arch = "x86_64")]
-        if let Some(avx2) = self.avx2 {
-            return avx2.vectorize(
-                #[inline(always)]
-                || self.inverse_with(avx2, spectrum, later),
-            );
-        }
-        self.inverse_with(Portable, spectrum, later);
-    }
-
-    #[inline(always)]
-    fn forward_with(&self, lanes: impl Lanes, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
-        assert_eq!(spectrum.len(), self.inner.len());
-        let length = spectrum.len();
-        if let [only] = spectrum {
-            *only = Bins { re: sixteen(earlier, 0), im: sixteen(later, 0) };
-            return split_within(lanes, std::array::from_mut(only), std::array::from_ref(&self.inner[0]));
-        }
-        let (lows, highs) = spectrum.split_at_mut(length / 2);
-        for (index, (low, high)) in lows.iter_mut().zip(highs).enumerate() {
-            let a = Bins { re: sixteen(earlier, index), im: sixteen(later, index) };
-            let b = Bins { re: sixteen(earlier, index + length / 2), im: sixteen(later, index + length / 2) };
-            let ([a, b], [c, d]) = (a.halves(), b.halves());
-            let ([a, c], [b, d]) = (split(lanes, [a, c], self.outer[1]), split(lanes, [b, d], self.outer[1]));
-            (*low, *high) = (Bins::join([a, b]), Bins::join([c, d]));
-        }
-        for stage in 1..length.ilog2() {
-            self.outer_stage::<true>(lanes, stage, spectrum);
-        }
-        for (bins, twiddles) in spectrum.as_chunks_mut::<2>().0.iter_mut().zip(self.inner.as_chunks().0) {
-            split_within(lanes, bins, twiddles);
+        match &self.method {
+            Method::RealFft(fft) => fft.borrow_mut().inverse(spectrum, later),
+            Method::RightAngle(fast) => fast.inverse(spectrum, later),
         }
     }
+}
 
-    #[inline(always)]
-    fn inverse_with(&self, lanes: impl Lanes, spectrum: &mut Spectrum, later: &mut [f32]) {
-        assert_eq!((spectrum.len(), later.len()), (self.inner.len(), self.block()));
-        for (bins, w) in spectrum.iter_mut().zip(&self.inner) {
-            let pair = merge(lanes, bins.halves(), w[3]);
-            let pair = merge(lanes, shuffle!(lanes.unzip, pair), w[2]);
-            let pair = merge(lanes, shuffle!(lanes.unzip, pair), w[1]);
-            *bins = Bins::join(merge(lanes, shuffle!(lanes.swap_halves, pair), w[0]));
-        }
-        for stage in (0..spectrum.len().ilog2()).rev() {
-            self.outer_stage::<false>(lanes, stage, spectrum);
-        }
-        let scale = 1.0 / self.block() as f32;
-        for (samples, bins) in later.as_chunks_mut::<WIDTH>().0.iter_mut().zip(spectrum) {
-            *samples = std::mem::take(bins).im;
-            samples.iter_mut().for_each(|sample| *sample *= scale);
-        }
+struct RealFft {
+    forward: Arc<dyn RealToComplex<f32>>,
+    inverse: Arc<dyn ComplexToReal<f32>>,
+    samples: Vec<f32>,
+    /// Padded with zeros to whole `Bins`.
+    numbers: Vec<[Complex32; WIDTH]>,
+    scratch: Vec<Complex32>,
+}
+
+impl RealFft {
+    fn new(block: usize) -> Self {
+        let mut planner = RealFftPlanner::new();
+        let (forward, inverse) = (planner.plan_fft_forward(2 * block), planner.plan_fft_inverse(2 * block));
+        let scratch = vec![Complex32::ZERO; forward.get_scratch_len().max(inverse.get_scratch_len())];
+        let numbers = vec![[Complex32::ZERO; WIDTH]; block / WIDTH + 1];
+        Self { samples: forward.make_input_vec(), forward, inverse, numbers, scratch }
     }
 
-    #[inline(always)]
-    fn outer_stage<const FORWARD: bool>(&self, lanes: impl Lanes, stage: u32, mut rest: &mut Spectrum) {
-        let half = rest.len() >> (stage + 1);
-        for &w in &self.outer[1 << stage..2 << stage] {
-            let (lows, highs);
-            (lows, rest) = rest.split_at_mut(half);
-            (highs, rest) = rest.split_at_mut(half);
-            for (low, high) in lows.iter_mut().zip(highs) {
-                let ([a, b], [c, d]) = (low.halves(), high.halves());
-                let ([a, c], [b, d]) = if FORWARD {
-                    (split(lanes, [a, c], w), split(lanes, [b, d], w))
-                } else {
-                    (merge(lanes, [a, c], w), merge(lanes, [b, d], w))
-                };
-                (*low, *high) = (Bins::join([a, b]), Bins::join([c, d]));
+    fn forward(&mut self, blocks: [&[f32]; 2], spectrum: &mut Spectrum) {
+        let block = self.samples.len() / 2;
+        for (half, given) in self.samples.chunks_exact_mut(block).zip(blocks) {
+            half[..given.len()].copy_from_slice(given);
+            half[given.len()..].fill(0.0);
+        }
+        let numbers = &mut self.numbers.as_flattened_mut()[..=block];
+        self.forward.process_with_scratch(&mut self.samples, numbers, &mut self.scratch).expect(PLANNED);
+        for (bins, numbers) in spectrum.iter_mut().zip(&self.numbers) {
+            for (lane, number) in numbers.iter().enumerate() {
+                (bins.re[lane], bins.im[lane]) = (number.re, number.im);
             }
         }
     }
-}
 
-/// One `Bins` worth of samples, padded with zeros.
-#[inline(always)]
-fn sixteen(samples: &[f32], index: usize) -> [f32; WIDTH] {
-    let (whole, rest) = samples.as_chunks();
-    match whole.get(index) {
-        Some(&chunk) => chunk,
-        None if rest.is_empty() || index > whole.len() => [0.0; WIDTH],
-        None => padded(rest),
-    }
-}
-
-#[cold]
-fn padded(rest: &[f32]) -> [f32; WIDTH] {
-    std::array::from_fn(|index| rest.get(index).copied().unwrap_or(0.0))
-}
-
-/// The last four stages. Each waits for the one before, so several `Bins` go side by side to keep the processor busy.
-#[inline(always)]
-fn split_within<const COUNT: usize>(lanes: impl Lanes, bins: &mut [Bins; COUNT], twiddles: &[[Complex; 4]; COUNT]) {
-    let mut pairs = [bins[0].halves(); COUNT];
-    for index in 0..COUNT {
-        let pair = split(lanes, bins[index].halves(), twiddles[index][0]);
-        pairs[index] = shuffle!(lanes.swap_halves, pair);
-    }
-    for stage in 1..3 {
-        for (pair, twiddles) in pairs.iter_mut().zip(twiddles) {
-            let next = split(lanes, *pair, twiddles[stage]);
-            *pair = shuffle!(lanes.zip, next);
+    fn inverse(&mut self, spectrum: &mut Spectrum, later: &mut [f32]) {
+        let block = self.samples.len() / 2;
+        for (bins, numbers) in spectrum.iter_mut().zip(&mut self.numbers) {
+            let Bins { re, im } = std::mem::take(bins);
+            numbers.iter_mut().enumerate().for_each(|(lane, number)| *number = Complex32::new(re[lane], im[lane]));
         }
+        let (numbers, padding) = self.numbers.as_flattened_mut().split_at_mut(block + 1);
+        // These are zero already unless a NaN came through, which must neither stick nor be refused.
+        padding.fill(Complex32::ZERO);
+        (numbers[0].im, numbers[block].im) = (0.0, 0.0);
+        self.inverse.process_with_scratch(numbers, &mut self.samples, &mut self.scratch).expect(PLANNED);
+        let scale = 0.5 / block as f32;
+        later.iter_mut().zip(&self.samples[block..]).for_each(|(to, from)| *to = from * scale);
     }
-    for index in 0..COUNT {
-        bins[index] = Bins::join(split(lanes, pairs[index], twiddles[index][3]));
-    }
 }
-
-/// a + wb and a - wb.
-#[inline(always)]
-fn split(lanes: impl Lanes, [a, b]: [Complex; 2], w: Complex) -> [Complex; 2] {
-    let re = lanes.mul_sub(w.im, b.im, lanes.mul(w.re, b.re));
-    let im = lanes.mul_add(w.im, b.re, lanes.mul(w.re, b.im));
-    [
-        Complex { re: lanes.add(a.re, re), im: lanes.add(a.im, im) },
-        Complex { re: lanes.sub(a.re, re), im: lanes.sub(a.im, im) },
-    ]
-}
-
-/// Undoes [`split`], but for a factor of two.
-#[inline(always)]
-fn merge(lanes: impl Lanes, [a, b]: [Complex; 2], w: Complex) -> [Complex; 2] {
-    let (re, im) = (lanes.sub(a.re, b.re), lanes.sub(a.im, b.im));
-    [
-        Complex { re: lanes.add(a.re, b.re), im: lanes.add(a.im, b.im) },
-        Complex { re: lanes.mul_add(w.im, im, lanes.mul(w.re, re)), im: lanes.mul_sub(w.im, re, lanes.mul(w.re, im)) },
-    ]
-}
-
-/// Applies one of the shuffles of [`Lanes`] to both parts of a pair. A closure would lose the target's features.
-macro_rules! shuffle {
-    ($lanes:ident.$how:ident, $pair:ident) => {{
-        let (re, im) = ($lanes.$how($pair[0].re, $pair[1].re), $lanes.$how($pair[0].im, $pair[1].im));
-        [Complex { re: re[0], im: im[0] }, Complex { re: re[1], im: im[1] }]
-    }};
-}
-use shuffle;
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::convolve::{Filter, History, add_products};
     use crate::testing::{assert_close, noise};
 
     #[test]
-    fn the_vector_path_agrees_with_the_portable_one_and_both_invert() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for block in (4..=13).map(|power| 1 << power) {
-            let (transform, [earlier, later]) = (Transform::new(block), [(); 2].map(|()| noise(&mut rng, block)));
-            let [mut chosen, mut portable] = [(); 2].map(|()| transform.spectra(1));
-            transform.forward(&earlier, &later, &mut chosen);
-            transform.forward_with(Portable, &earlier, &later, &mut portable);
-            let floats = |spectrum: &Spectrum| spectrum.iter().flat_map(|bins| [bins.re, bins.im]).collect::<Vec<_>>();
-            assert_close(floats(&chosen).as_flattened(), floats(&portable).as_flattened(), -120.0);
-
-            let mut back = vec![0.0; block];
-            transform.inverse(&mut portable, &mut back);
-            assert_close(&back, &later, -120.0);
-            transform.inverse_with(Portable, &mut chosen, &mut back);
-            assert_close(&back, &later, -120.0);
+    fn the_fast_path_convolves_as_realfft_does() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        for block in (4..=FAST_PATH_BLOCK.ilog2()).map(|power| 1 << power) {
+            let (signal, response) = (noise(rng, 8 * block), noise(rng, 3 * block - 5));
+            let transforms = [1, FAST_PATH_CHANNELS].map(|channels| Transform::for_channels(block, channels));
+            assert!(matches!(
+                transforms.each_ref().map(|one| &one.method),
+                [Method::RealFft(_), Method::RightAngle(_)]
+            ));
+            let [general, fast] = transforms.map(|transform| {
+                let (mut history, mut filter) =
+                    (History::new(&transform, 3 * block), Filter::new(&transform, 3 * block));
+                let (mut sum, mut heard) = (transform.spectra(1), vec![0.0; signal.len()]);
+                filter.set(&transform, &response);
+                for (input, output) in signal.chunks(block).zip(heard.chunks_mut(block)) {
+                    history.push(&transform, input);
+                    add_products(pulp::Arch::new(), &history, &filter, &mut sum);
+                    transform.inverse(&mut sum, output);
+                }
+                heard
+            });
+            assert_close(&fast, &general, -120.0);
         }
     }
 }

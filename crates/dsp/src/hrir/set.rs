@@ -110,22 +110,7 @@ impl HrirSet {
 
     /// The mean power over directions and ears, from 200 Hz to 8 kHz.
     pub fn mean_power(&self) -> f64 {
-        let size = self.taps.max(self.rate as usize / 100).max(16).next_power_of_two();
-        let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
-        let (mut padded, mut spectrum, mut scratch) =
-            (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
-        let mut powers = vec![0.0; spectrum.len()];
-        for response in self.responses() {
-            padded[..self.taps].copy_from_slice(response);
-            padded[self.taps..].fill(0.0);
-            fft.process_with_scratch(&mut padded, &mut spectrum, &mut scratch).expect("the plan made the buffers");
-            powers.iter_mut().zip(&spectrum).for_each(|(power, bin)| *power += f64::from(bin.norm_sqr()));
-        }
-        // The bins at the edges count by how much of them lies in the band.
-        let [low, high] = LEVEL_BAND_HZ.map(|hz| (hz / f64::from(self.rate)).min(0.5) * size as f64);
-        let inside = |bin: usize| (high.min(bin as f64 + 0.5) - low.max(bin as f64 - 0.5)).max(0.0);
-        let total: f64 = powers.iter().enumerate().map(|(bin, power)| power * inside(bin)).sum();
-        total / (high - low) / self.stored_delays.len() as f64
+        band_power(self.responses(), self.taps, self.rate) / self.stored_delays.len() as f64
     }
 
     /// Applies one gain to the whole set, to bring its [`mean_power`](Self::mean_power) to 0 dB. Silence stays silent.
@@ -143,6 +128,26 @@ impl HrirSet {
     fn energy(&self) -> f64 {
         self.responses().map(|response| f64::from(dot(response, response))).sum()
     }
+}
+
+/// The power from 200 Hz to 8 kHz of responses of one length, summed.
+pub(super) fn band_power(responses: impl Iterator<Item = impl AsRef<[f32]>>, taps: usize, rate: u32) -> f64 {
+    let size = taps.max(rate as usize / 100).max(16).next_power_of_two();
+    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
+    let (mut padded, mut spectrum, mut scratch) = (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
+    let mut powers = vec![0.0; spectrum.len()];
+    for response in responses {
+        let response = response.as_ref();
+        padded[..taps].copy_from_slice(response);
+        padded[taps..].fill(0.0);
+        fft.process_with_scratch(&mut padded, &mut spectrum, &mut scratch).expect("the plan made the buffers");
+        powers.iter_mut().zip(&spectrum).for_each(|(power, bin)| *power += f64::from(bin.norm_sqr()));
+    }
+    // The bins at the edges count by how much of them lies in the band.
+    let [low, high] = LEVEL_BAND_HZ.map(|hz| (hz / f64::from(rate)).min(0.5) * size as f64);
+    let inside = |bin: usize| (high.min(bin as f64 + 0.5) - low.max(bin as f64 - 0.5)).max(0.0);
+    let total: f64 = powers.iter().enumerate().map(|(bin, power)| power * inside(bin)).sum();
+    total / (high - low)
 }
 
 #[cfg(test)]
