@@ -2,6 +2,7 @@
 //!
 //! To add one, write its file, name it in its family's `mod.rs`, and give it a patch in `patches/help/`.
 
+pub mod ambisonics;
 pub mod binaural;
 mod numbered;
 mod placement;
@@ -11,6 +12,7 @@ pub mod routing;
 pub mod sinks;
 pub mod sources;
 pub mod space;
+pub mod speakers;
 pub mod trackers;
 
 use engine::node::Registry;
@@ -24,6 +26,8 @@ pub fn registry() -> Registry {
     space::register(&mut registry);
     binaural::register(&mut registry);
     rooms::register(&mut registry);
+    ambisonics::register(&mut registry);
+    speakers::register(&mut registry);
     routing::register(&mut registry);
     sinks::register(&mut registry);
     registry

@@ -14,7 +14,7 @@ pub struct Heads {
 }
 
 #[derive(Clone, Copy, Hash)]
-pub(super) struct Preparation {
+pub(crate) struct Preparation {
     pub normalize: bool,
     pub taps: Option<usize>,
     pub mirror: bool,
@@ -26,7 +26,7 @@ struct Prepared {
 }
 
 impl Heads {
-    pub(super) fn load(setup: &mut Setup, set: &[FilePath], preparation: Preparation) -> Result<Self, Fault> {
+    pub(crate) fn load(setup: &mut Setup, set: &[FilePath], preparation: Preparation) -> Result<Self, Fault> {
         let (mut all, mut samples, rate) = (Self { names: Vec::new(), heads: Vec::new() }, 0, setup.rate() as u32);
         for path in set {
             let files =
@@ -50,7 +50,7 @@ impl Heads {
     }
 
     /// The most taps in any of the sets.
-    pub(super) fn longest(&self) -> usize {
+    pub(crate) fn longest(&self) -> usize {
         self.heads.iter().map(|head| head.set().taps()).max().unwrap_or(1)
     }
 }

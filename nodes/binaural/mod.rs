@@ -3,6 +3,7 @@
 mod heads;
 
 pub use heads::Heads;
+pub(crate) use heads::Preparation;
 
 /// The names of a node's filter sets, in the order of its `select`. It is an exhibit.
 pub struct SetNames(pub Vec<String>);
@@ -10,4 +11,5 @@ pub struct SetNames(pub Vec<String>);
 crate::family! {
     "Binaural":
     hrir::Hrir,
+    headphone_eq::HeadphoneEq,
 }

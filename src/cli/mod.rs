@@ -2,6 +2,7 @@
 
 mod check;
 mod devices;
+mod filters;
 mod info;
 mod new;
 mod nodes;
@@ -45,6 +46,9 @@ enum Command {
     Devices(devices::Devices),
     /// Say what a data file holds
     Info(info::Info),
+    /// Make filters
+    #[command(subcommand)]
+    Filters(filters::Filters),
     /// Copy the built-in patches into a folder, to edit them
     New(new::New),
 }
@@ -63,6 +67,7 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Track(command)) => command.run(registry),
         Some(Command::Devices(command)) => command.run(),
         Some(Command::Info(command)) => command.run(),
+        Some(Command::Filters(command)) => command.run(),
         Some(Command::New(command)) => command.run(),
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)

@@ -65,6 +65,11 @@ impl Cascade {
             .map(|curve| Self::new(0.0, &[Band { curve, hz, db: 0.0, q: FRAC_1_SQRT_2 }; 2], rate))
     }
 
+    /// How many frames a crossover takes to fall by 120 dB.
+    pub fn crossover_tail(hz: f64, rate: f64) -> usize {
+        (4.0 * rate / hz.max(10.0)) as usize
+    }
+
     pub fn process(&mut self, samples: &mut [f32]) {
         for sample in samples {
             let mut x = self.gain * f64::from(*sample);

@@ -17,6 +17,27 @@ pub(crate) fn open(path: &Path) -> Result<(File, u64), Error> {
     Ok((File::open(path).map_err(|error| Error::io(path, error))?, metadata.len()))
 }
 
+/// The files of some types in a folder, in the order of their names, with 2 before 10. There is at least one.
+pub(crate) fn list(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, Error> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir().map_err(|error| Error::io(folder, error))? {
+        let entry = entry.map_err(|error| Error::io(folder, error))?;
+        let name = entry.file_name().to_string_lossy().to_lowercase();
+        // macOS leaves a hidden twin of each file on memory sticks and in archives.
+        if name.rsplit_once('.').is_some_and(|(_, extension)| extensions.contains(&extension)) && !name.starts_with('.')
+        {
+            let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
+            let key = |run: &[u8]| (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run.to_vec());
+            files.push((runs.map(key).collect::<Vec<_>>(), entry.path()));
+        }
+    }
+    if files.is_empty() {
+        return Err(Error::new(folder, format!("this folder holds no .{} files", extensions[0])));
+    }
+    files.sort();
+    Ok(files.into_iter().map(|(_, path)| path).collect())
+}
+
 /// Creates the first of `take.wav`, `take-2.wav`, `take-3.wav`... that does not exist, and says which it was.
 pub fn create_numbered(path: &Path) -> Result<(File, PathBuf), Error> {
     let stem = path.file_stem().ok_or_else(|| Error::new(path, "this is not the name of a file"))?;

@@ -33,22 +33,7 @@ pub fn read(path: &Path) -> Result<LoadedSet, Error> {
 
 /// The SOFA files in a folder, in the order of their names, with 2 before 10.
 pub fn sets_in(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let mut sets = Vec::new();
-    for entry in folder.read_dir().map_err(|error| Error::io(folder, error))? {
-        let entry = entry.map_err(|error| Error::io(folder, error))?;
-        let name = entry.file_name().to_string_lossy().to_lowercase();
-        // macOS leaves a hidden twin of each file on memory sticks and in archives.
-        if name.ends_with(".sofa") && !name.starts_with('.') {
-            let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() && b.is_ascii_digit());
-            let key = |run: &[u8]| (if run[0].is_ascii_digit() { b'0' } else { run[0] }, run.len(), run.to_vec());
-            sets.push((runs.map(key).collect::<Vec<_>>(), entry.path()));
-        }
-    }
-    if sets.is_empty() {
-        return Err(Error::new(folder, "this folder holds no .sofa files"));
-    }
-    sets.sort();
-    Ok(sets.into_iter().map(|(_, path)| path).collect())
+    crate::file::list(folder, &["sofa"])
 }
 
 /// Unpacks what `scripts/make_kemar.py` writes, which also describes the layout.

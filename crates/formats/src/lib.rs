@@ -1,15 +1,21 @@
 //! The files that earpatch reads and writes. Nothing here knows of patches or of the audio thread.
 
 mod error;
+mod ffmpeg;
 mod file;
+pub mod headphones;
 pub mod hrir;
 pub mod info;
+pub mod layout;
 pub mod pose_table;
+pub mod responses;
+pub mod sh2bin;
 mod sofa;
 pub mod sound;
 pub mod scan;
 pub mod table;
 pub mod text;
+pub mod video;
 pub mod wav;
 
 pub use error::Error;

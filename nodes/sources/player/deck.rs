@@ -16,6 +16,7 @@ pub(super) struct Deck {
     pub frames: u64,
     /// What a single file says of its channels.
     pub declared: Option<Declared>,
+    pub is_in_vorbis_order: bool,
     /// Whether the audio thread may read and seek for itself.
     pub is_instant: bool,
 }
@@ -43,14 +44,14 @@ impl Deck {
             channels += spec.channels;
             burst += if spec.rate == rate { 0 } else { spec.channels * Stream::chunk_frames(spec.rate, rate) };
         }
-        let declared = match &readers[..] {
+        let (declared, is_in_vorbis_order) = match &readers[..] {
             [] => return Err(Fault::new("file", "the list of files is empty")),
-            [only] => only.spec().declared,
-            _ => None,
+            [only] => (only.spec().declared, only.spec().is_in_vorbis_order),
+            _ => (None, false),
         };
         let streams = readers.into_iter().map(|reader| Stream::new(reader, rate, looped.then_some(longest_s)));
         let streams = streams.collect::<Result<_, _>>().about("file")?;
-        Ok(Self { streams, channels, frames, declared, is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE })
+        Ok(Self { streams, channels, frames, declared, is_in_vorbis_order, is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE })
     }
 
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {

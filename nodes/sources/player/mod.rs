@@ -1,9 +1,11 @@
 mod deck;
+mod meaning;
 mod prefetch;
 
+use crate::ambisonics::entry::Entry;
 use deck::Deck;
 use engine::node::*;
-use formats::sound::Declared;
+use meaning::Meaning;
 use prefetch::Prefetch;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -14,7 +16,8 @@ const RINGING_FRAMES: u64 = 8192;
 node! {
     /// Plays a sound file at the engine's rate: WAV, AIFF, CAF, FLAC, Ogg Vorbis or MP3, with any number of channels.
     ///
-    /// Long files are streamed from the disk.
+    /// Of an MP4, MKV or WebM file it plays the track with the most channels, through ffmpeg if that is installed. Long
+    /// files are streamed from the disk.
     Player {
         settings {
             /// The file. A list plays as one wire, with the channels of each file in turn, until the longest ends.
@@ -35,20 +38,15 @@ node! {
             restart: Bang => [main],
         }
         outlets {
-            /// The sound, with its channels in the order in which they are stored.
+            /// The sound. Ambisonics in any convention leaves as AmbiX.
             out: Audio => [main],
+            /// The head-locked pair of a TBE or AmbiX file, or silence. Wire it past the rotation.
+            locked: Audio,
+            /// How far into the file it is.
+            time_s: Number,
+            /// The file, for a `Panorama`.
+            path: Text,
         }
-    }
-}
-
-choice! {
-    Meaning {
-        /// What the file declares, or else plain channels.
-        Auto,
-        /// Plain channels, such as one for each source.
-        Channels,
-        /// Ambisonics in ACN order with SN3D weights.
-        AmbiX,
     }
 }
 
@@ -72,8 +70,11 @@ impl Playhead {
 impl Node for Player {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let mut deck = Deck::open(setup, &self.file, self.looped)?;
-        let format = self.wire_format(setup, &deck)?;
-        setup.set_shape("out", format);
+        let entry = self.format.apply(setup, &deck, &self.file[0])?;
+        let conversion = entry.map(|entry| (entry, Buffer::new(deck.channels, setup.block())));
+        // One that is too long for a wire is cut, so that whoever opens it reports it.
+        let mut path = TextValue::new();
+        _ = self.file[0].to_string_lossy().chars().try_for_each(|letter| path.try_push(letter));
 
         let (frames, start) = (deck.frames, (self.seek_s * setup.rate()).round() as u64);
         if start >= frames && !self.looped {
@@ -89,24 +90,7 @@ impl Node for Player {
             _ => Feed::Direct(deck, setup.status()),
         };
         let (looped, seek_s, gain) = (self.looped, self.seek_s, setup.ramp());
-        Ok(Transport { feed, playhead, looped, position: start, seek_s, jump: None, gain, unset_gain: gain })
-    }
-}
-
-impl Player {
-    fn wire_format(&self, setup: &mut Setup, deck: &Deck) -> Result<Format, Fault> {
-        let plain = Format::Channels(deck.channels);
-        match (self.format, deck.declared) {
-            (Meaning::AmbiX, _) | (Meaning::Auto, Some(Declared::AmbiX)) => plain.as_ambisonic().ok_or_else(|| {
-                Fault::new("format", format!("AmbiX has 1, 4, 9, 16... channels, and this sound has {}", deck.channels))
-            }),
-            (Meaning::Auto, Some(Declared::FuMa)) => {
-                let fault = Fault::new("file", "this file is FuMa ambisonics, and its channels are played unconverted");
-                setup.warn(fault.fix("say `format: Channels` if that is what you want"));
-                Ok(plain)
-            }
-            _ => Ok(plain),
-        }
+        Ok(Transport { feed, conversion, path, playhead, looped, position: start, seek_s, jump: None, gain, unset_gain: gain })
     }
 }
 
@@ -139,6 +123,9 @@ impl Feed {
 /// Every stop and start is a short fade, and a jump happens in the silence between two.
 struct Transport {
     feed: Feed,
+    /// With room for the channels as they are stored.
+    conversion: Option<(Entry, Buffer)>,
+    path: TextValue,
     playhead: Arc<Playhead>,
     looped: bool,
     /// It counts on through the repeats of a loop.
@@ -186,20 +173,26 @@ impl Process<Player> for Transport {
         }
         let goes_on = self.feed.is_ready() && inlets.playing && self.jump.is_none() && !self.has_ended();
         self.gain.aim(f32::from(goes_on));
+        let stored = self.conversion.as_mut().map_or(&mut *outlets.out, |(_, stored)| stored);
         if goes_on || self.gain.value() > 0.0 {
-            self.feed.read(outlets.out);
+            self.feed.read(stored);
             self.position += inlets.block.frames as u64;
         } else {
-            outlets.out.silence();
+            stored.silence();
         }
         if self.gain.is_moving() {
-            for channel in outlets.out.channels_mut() {
+            for channel in stored.channels_mut() {
                 channel.iter_mut().zip(1..).for_each(|(sample, frame)| *sample *= self.gain.after(frame));
             }
             self.gain.advance(inlets.block.frames);
         }
+        match &self.conversion {
+            Some((entry, stored)) => entry.process(stored, outlets.out, outlets.locked),
+            None => outlets.locked.silence(),
+        }
 
         let Playhead { frame, frames, .. } = &*self.playhead;
         frame.store(if self.looped { self.position % frames } else { self.position.min(*frames) }, Ordering::Relaxed);
+        (*outlets.time_s, *outlets.path) = (self.playhead.position_s(), self.path);
     }
 }

@@ -4,6 +4,7 @@ use super::grid::dense_grid;
 use super::{Harmonics, Taper, channel_count, degree_of, order_of};
 use crate::Vec3;
 use crate::hrir::{EarFilters, Head, Interpolation};
+use crate::speakers::Layout;
 use nalgebra::DMatrix;
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
@@ -27,6 +28,15 @@ pub enum Method {
     LeastSquares,
     /// Loudspeakers in these directions, with a decoder that has a row for each.
     Speakers(Vec<Vec3>, Vec<Vec<f64>>),
+}
+
+impl Method {
+    /// `decoder` has a row for each of the layout's channels.
+    pub fn speakers(layout: &Layout, decoder: &[Vec<f64>]) -> Self {
+        let (directions, rows) =
+            layout.mains().map(|(channel, direction)| (direction, decoder[channel].clone())).unzip();
+        Self::Speakers(directions, rows)
+    }
 }
 
 /// The head is sampled all over the sphere, its holes filled as for moving sources, so that no direction is left free

@@ -41,6 +41,20 @@ impl Taper {
 }
 
 impl Decoding {
+    /// Mode matching if the layout is a regular ring or solid, and otherwise AllRAD.
+    pub fn suited_to(layout: &Layout) -> Self {
+        // In a regular layout, every loudspeaker sees the others at the same angles.
+        let view = |from: Vec3| {
+            let mut cosines: Vec<_> = layout.mains().map(|main| main.1.dot(from)).collect();
+            cosines.sort_by(f64::total_cmp);
+            cosines
+        };
+        let views: Vec<_> = layout.mains().map(|main| view(main.1)).collect();
+        let are_alike = views.iter().all(|view| view.iter().zip(&views[0]).all(|(a, b)| (a - b).abs() < 0.01));
+        let is_balanced = layout.mains().map(|main| main.1).sum::<Vec3>().length() < 0.01;
+        if views.len() > 2 && are_alike && is_balanced { Self::ModeMatching } else { Self::AllRad }
+    }
+
     /// A row for each channel of a layout that has passed [`Layout::check`], and a column for each harmonic.
     ///
     /// AllRAD has a mean power of one. The other two keep the sound pressure, and use only the orders that the layout

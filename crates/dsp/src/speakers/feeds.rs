@@ -6,8 +6,6 @@ use crate::{Buffer, DelayLine};
 
 const SPEED_OF_SOUND: f64 = 343.0;
 const LONGEST_DELAY_S: f64 = 0.5;
-/// How many periods of its frequency a crossover takes to fall by 120 dB.
-const RINGING_PERIODS: f64 = 4.0;
 
 pub struct Feeds {
     /// For each channel: a high pass for a main loudspeaker, and a low pass for a subwoofer. Empty with no crossover.
@@ -28,7 +26,7 @@ impl Feeds {
             let halves = Cascade::crossover(crossover_hz, rate);
             filters
                 .extend(speakers().map(|speaker| (speaker.subwoofer, halves[usize::from(!speaker.subwoofer)].clone())));
-            tail = (RINGING_PERIODS / crossover_hz.max(10.0) * rate) as usize;
+            tail = Cascade::crossover_tail(crossover_hz, rate);
         }
         if align {
             let farthest = layout.mains().map(|main| layout.speakers[main.0].position.length()).fold(0.0, f64::max);

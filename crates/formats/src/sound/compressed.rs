@@ -8,7 +8,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error as Failure;
-use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track, TrackType};
+use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track};
 use symphonia::core::io::MediaSourceStream;
 use symphonia::core::packet::Packet;
 use symphonia::core::units::Timestamp;
@@ -39,7 +39,7 @@ impl Compressed {
 
         // The stated length of an MP3 may be a guess from its bit rate, and a stream may state none.
         let (mut origin, mut counted) = (None, 0);
-        let stated = scout.track.num_frames.filter(|_| id != CODEC_ID_MP3);
+        let stated = scout.track.num_frames.filter(|_| id != CODEC_ID_MP3 && counts_frames);
         while (origin.is_none() || stated.is_none())
             && let Some(packet) = scout.next_packet()?
         {
@@ -57,7 +57,15 @@ impl Compressed {
         // Symphonia's seeks miss in WAV whose blocks hold several frames.
         let origin = origin.filter(|_| counts_frames && container != "WAVE");
         let (encoding, frames) = (format!("{container}, {name}"), stated.unwrap_or(counted));
-        let spec = Spec { encoding, rate, channels, frames, declared, is_cut_short: false };
+        let spec = Spec {
+            encoding,
+            rate,
+            channels,
+            frames,
+            declared,
+            is_in_vorbis_order: id == CODEC_ID_VORBIS,
+            is_cut_short: false,
+        };
         Ok((spec, Self { origin, frames, ..Self::start(path)? }))
     }
 
@@ -66,10 +74,13 @@ impl Compressed {
         let format = symphonia::default::get_probe()
             .probe(&Default::default(), source, Default::default(), Default::default())
             .map_err(|failure| match failure {
-                Failure::Unsupported(_) => "this is not WAV, AIFF, CAF, FLAC, Ogg, MP3 or M4A sound".into(),
+                Failure::Unsupported(_) => "this is not WAV, AIFF, CAF, FLAC, Ogg, MP3, MP4, MKV or WebM sound".into(),
                 _ => explain(failure),
             })?;
-        let track = format.default_track(TrackType::Audio).ok_or("the file holds no sound")?.clone();
+        let width =
+            |track: &Track| Some(track.codec_params.as_ref()?.audio()?.channels.as_ref().map_or(0, |all| all.count()));
+        let widest = format.tracks().iter().rev().max_by_key(|track| width(track));
+        let track = widest.ok_or("the file holds no sound")?.clone();
         let parameters = track.codec_params.as_ref().and_then(|all| all.audio()).ok_or("the file holds no sound")?;
         let codec = Codec::new(parameters)?;
         let (path, packet, packet_start) = (path.to_owned(), Vec::new(), Some(0));

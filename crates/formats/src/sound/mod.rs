@@ -7,12 +7,14 @@ mod compressed;
 mod headers;
 mod memory;
 mod pcm;
+mod soundtrack;
 mod stream;
 
 pub use stream::Stream;
 
 use crate::Error;
 use crate::error::guard;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const MOST_CHANNELS: usize = 4096;
@@ -37,6 +39,8 @@ pub struct Spec {
     pub channels: usize,
     pub frames: u64,
     pub declared: Option<Declared>,
+    /// Surround channels are stored with the centre second and the subwoofer last.
+    pub is_in_vorbis_order: bool,
     /// The file ends before its header says that it should. `frames` is what is there.
     pub is_cut_short: bool,
 }
@@ -61,16 +65,13 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Opens WAV, RF64, AIFF, CAF, FLAC, Ogg Vorbis, MP3 or M4A, going by the contents and not the name.
+    /// Opens WAV, RF64, AIFF, CAF, FLAC, Ogg Vorbis, MP3, M4A, MP4, MKV or WebM, going by the contents and not the name.
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (mut file, size) = crate::file::open(path)?;
         let fail = |cause| Error::new(path, cause);
         let (spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&mut file, size).map_err(fail)? {
             Some(header) => (header.spec(size), Box::new(pcm::Pcm::new(file, header))),
-            None => {
-                let (spec, decoder) = guard(|| compressed::Compressed::open(path)).map_err(fail)?;
-                (spec, Box::new(decoder))
-            }
+            None => open_compressed(path, may_be_video(path)?).map_err(fail)?,
         };
         if !(1..=MOST_CHANNELS).contains(&spec.channels) || !RATES.contains(&spec.rate) {
             return Err(fail(format!("{} channels at {} Hz cannot be played", spec.channels, spec.rate)));
@@ -107,4 +108,27 @@ impl Reader {
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
         self.decoder.seek(frame.min(self.spec.frames)).map_err(|cause| Error::new(&self.path, cause))
     }
+}
+
+/// ffmpeg knows more of the codecs in videos, and their timing, so it is asked first.
+fn open_compressed(path: &Path, may_be_video: bool) -> Result<(Spec, Box<dyn Decoder>), String> {
+    let built_in =
+        || guard(|| compressed::Compressed::open(path)).map(|(spec, decoder)| (spec, Box::new(decoder) as _));
+    if !may_be_video {
+        return built_in();
+    }
+    match soundtrack::Soundtrack::open(path) {
+        Ok((spec, decoder)) => Ok((spec, Box::new(decoder))),
+        Err(cause) if cause == crate::ffmpeg::MISSING => {
+            built_in().map_err(|other| format!("{cause}, and without it this file cannot be played: {other}"))
+        }
+        Err(cause) => Err(cause),
+    }
+}
+
+/// Whether a file starts as MP4, MOV, MKV or WebM does.
+pub(crate) fn may_be_video(path: &Path) -> Result<bool, Error> {
+    let mut start = Vec::new();
+    crate::file::open(path)?.0.take(8).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;
+    Ok(start.starts_with(b"\x1a\x45\xdf\xa3") || start.ends_with(b"ftyp"))
 }

@@ -38,6 +38,7 @@ impl Header {
             channels: self.channels,
             frames: stated.min(present) / self.frame_bytes() as u64,
             declared: self.declared,
+            is_in_vorbis_order: false,
             is_cut_short: stated > present,
         }
     }

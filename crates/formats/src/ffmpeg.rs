@@ -1,0 +1,94 @@
+//! Runs ffmpeg on a local file, for the sound and the pictures of videos.
+
+use serde::Deserialize;
+use std::ffi::OsString;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+use std::process::{Child, Command, Stdio};
+
+/// Playlists are left out, since they name other files and hosts.
+const CONTAINERS: &str = "mov,matroska";
+pub(crate) const MISSING: &str = "ffmpeg is not installed, or is not on the PATH";
+
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct Track {
+    pub index: usize,
+    pub codec_type: String,
+    pub codec_name: String,
+    pub channels: usize,
+    pub channel_layout: String,
+    pub sample_rate: String,
+    pub width: usize,
+    pub height: usize,
+    pub avg_frame_rate: String,
+    pub duration: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Report {
+    streams: Vec<Track>,
+    format: Track,
+}
+
+/// A file's tracks. One that states no duration is given the file's.
+pub(crate) fn tracks(path: &Path) -> Result<Vec<Track>, String> {
+    let mut probe = command("ffprobe", &[], path);
+    let done = probe.args(["-show_streams", "-show_format", "-of", "json"]).output().map_err(not_started)?;
+    let report = serde_json::from_slice(&done.stdout).ok().filter(|_| done.status.success());
+    let Report { mut streams, format } = report.ok_or("ffmpeg cannot read this as MP4, MKV or WebM")?;
+    streams
+        .iter_mut()
+        .filter(|track| track.duration.is_empty())
+        .for_each(|track| track.duration.clone_from(&format.duration));
+    Ok(streams)
+}
+
+/// One track, decoded. The process ends when this is dropped.
+pub(crate) struct Pipe(Child);
+
+impl Pipe {
+    pub fn start(path: &Path, track: &Track, from_s: f64, form: &[&str]) -> Result<Self, String> {
+        let from = format!("{from_s:.6}");
+        let before = ["-nostdin", "-ss", &from];
+        let mut ffmpeg = command("ffmpeg", &before[..if from_s > 0.0 { 3 } else { 1 }], path);
+        ffmpeg.args(["-map", &format!("0:{}", track.index)]).args(form).arg("pipe:1");
+        ffmpeg.stdout(Stdio::piped()).spawn().map(Self).map_err(not_started)
+    }
+
+    /// Returns how many bytes it read, which is fewer than asked for only at the end.
+    pub fn read(&mut self, bytes: &mut Vec<u8>, count: usize) -> Result<usize, String> {
+        bytes.clear();
+        let output = self.0.stdout.as_mut().expect("the output is piped");
+        let done = output.take(count as u64).read_to_end(bytes).map_err(|error| error.to_string())?;
+        if done < count && !self.0.wait().is_ok_and(|status| status.success()) {
+            return Err("ffmpeg could not decode this file".into());
+        }
+        Ok(done)
+    }
+}
+
+impl Drop for Pipe {
+    fn drop(&mut self) {
+        _ = self.0.kill();
+        _ = self.0.wait();
+    }
+}
+
+fn command(program: &str, before: &[&str], path: &Path) -> Command {
+    // With the protocol spelt out, no file name can pass for an option or an address.
+    let mut input = OsString::from("file:");
+    input.push(path);
+    let mut command = Command::new(program);
+    command.args(["-v", "quiet", "-protocol_whitelist", "file", "-format_whitelist", CONTAINERS]).args(before);
+    command.arg("-i").arg(input).stdin(Stdio::null()).stderr(Stdio::null());
+    // Ctrl-C is for us, and must not look like a decoder that failed.
+    #[cfg(unix)]
+    std::os::unix::process::CommandExt::process_group(&mut command, 0);
+    command
+}
+
+fn not_started(error: std::io::Error) -> String {
+    if error.kind() == ErrorKind::NotFound { MISSING.into() } else { format!("ffmpeg did not start: {error}") }
+}

@@ -1,0 +1,95 @@
+//! Headphone corrections: an FIR file, or AutoEq's `ParametricEQ.txt`.
+
+use crate::Error;
+use crate::responses::Responses;
+use dsp::biquad::{Band, Cascade, Curve};
+use dsp::hrir::EarFilters;
+use std::path::Path;
+
+const LONGEST_S: usize = 2;
+const MOST_BANDS: usize = 128;
+
+pub enum Correction {
+    /// For the left ear and the right.
+    Fir([Vec<f32>; 2]),
+    /// For each ear.
+    Parametric(Cascade),
+}
+
+impl Correction {
+    /// A `.txt` file is parametric, and anything else a mono or stereo response.
+    pub fn read(path: &Path, rate: u32) -> Result<Self, Error> {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt")) {
+            let (db, bands) = parse(path, &crate::text::read(path)?)?;
+            return Ok(Self::Parametric(Cascade::new(db, &bands, rate.into())));
+        }
+        let file = Responses::read(path)?;
+        let (count, is_long) = (file.channels.len(), file.frames() > LONGEST_S * file.rate as usize);
+        if count > 2 || is_long {
+            let cause = format!("a headphone filter is mono or stereo, and at most {LONGEST_S} s long");
+            return Err(Error::new(path, format!("{cause}; this is {count} channels of {} frames", file.frames())));
+        }
+        let pairs = vec![[0, count - 1].map(|ear| file.channels[ear].clone())];
+        Ok(Self::Fir(EarFilters { rate: file.rate, pairs }.resampled(rate).pairs.remove(0)))
+    }
+
+    pub fn responses(&self, rate: u32) -> [Vec<f32>; 2] {
+        match self {
+            Self::Fir(pair) => pair.clone(),
+            Self::Parametric(cascade) => [(); 2].map(|()| cascade.clone().response(LONGEST_S * rate as usize)),
+        }
+    }
+}
+
+fn parse(path: &Path, text: &str) -> Result<(f64, Vec<Band>), Error> {
+    let (mut db, mut bands, mut is_empty) = (0.0, Vec::new(), true);
+    for (line, number) in text.lines().zip(1..) {
+        let line = line.split('#').next().unwrap_or_default().to_lowercase();
+        let words: Vec<_> = line.split([' ', '\t', '\u{a0}', ':']).filter(|word| !word.is_empty()).collect();
+        let fail = |cause| Error::at_line(path, number, cause);
+        match words.first() {
+            None => continue,
+            Some(&"preamp") => db += value(&words, "preamp", -100.0, 40.0).map_err(fail)?,
+            Some(&"filter") if words.contains(&"off") => {}
+            Some(&"filter") if bands.len() < MOST_BANDS => bands.push(band(&words).map_err(fail)?),
+            Some(&"filter") => return Err(fail(format!("there are more than {MOST_BANDS} filters"))),
+            Some(_) => return Err(fail("expected `Preamp:` or `Filter`, as in AutoEq's ParametricEQ.txt".into())),
+        }
+        is_empty = false;
+    }
+    if is_empty { Err(Error::new(path, "the file holds no filters")) } else { Ok((db, bands)) }
+}
+
+fn band(words: &[&str]) -> Result<Band, String> {
+    let curve = match words.iter().skip_while(|&&word| word != "on").nth(1).copied() {
+        Some("pk" | "peq") => Curve::Peak,
+        Some("lsc" | "ls") => Curve::LowShelf,
+        Some("hsc" | "hs") => Curve::HighShelf,
+        _ => return Err("expected `ON` and then `PK`, `LSC` or `HSC`".into()),
+    };
+    let (hz, db) = (value(words, "fc", 1.0, 1e5)?, value(words, "gain", -100.0, 40.0)?);
+    Ok(Band { curve, hz, db, q: value(words, "q", 0.01, 1000.0)? })
+}
+
+/// The number after a word. It may have a decimal comma.
+fn value(words: &[&str], name: &str, least: f64, most: f64) -> Result<f64, String> {
+    let written = words.iter().skip_while(|&&word| word != name).nth(1);
+    let number = written.and_then(|word| word.replace(',', ".").replace('\u{2212}', "-").parse().ok());
+    let in_range = number.filter(|number| (least..=most).contains(number));
+    in_range.ok_or_else(|| format!("expected `{name}` and a number from {least} to {most}"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn bands_are_read_and_a_mistake_has_its_line() {
+        let text = "# mine\nPreamp: -5,5 dB\n\nFilter 1: ON LSC Fc 100 Hz Gain 4.0 dB Q 0.70\nFilter 2: OFF PK\n";
+        let read = |text: &str| parse(Path::new("eq.txt"), text);
+        assert_eq!(read(text), Ok((-5.5, vec![Band { curve: Curve::LowShelf, hz: 100.0, db: 4.0, q: 0.7 }])));
+        for (from, to) in [("LSC", "NO"), ("100", "nan"), ("0.70", "0"), ("Filter 1", "GraphicEQ")] {
+            assert_eq!(read(&text.replace(from, to)).unwrap_err().line, Some(4));
+        }
+    }
+}

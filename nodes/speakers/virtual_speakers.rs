@@ -1,0 +1,137 @@
+use super::rig::{self, LayoutParam, Named};
+use crate::binaural::{Heads, Preparation, SetNames};
+use dsp::hrir::{FilterSwitch, Interpolation, Renderer, Settings};
+use dsp::speakers::Layout;
+use engine::node::*;
+use formats::responses::Responses;
+use std::sync::Arc;
+
+/// A loudspeaker further than this from all of HeSuVi's gets a warning.
+const HESUVI_DEGREES: f64 = 20.0;
+
+node! {
+    /// Plays loudspeaker channels on headphones, each from where its loudspeaker would stand.
+    VirtualSpeakers {
+        settings {
+            /// A name, a file or a list of positions. Without this: the wire's own, or stereo, 5.1, 7.1 or 7.1.4 by count.
+            layout: Option<LayoutParam> = None,
+            /// An HRIR set, a folder of them or a list; or HeSuVi files, of 14 or 7 channels.
+            set: Vec<FilePath> = "builtin:kemar",
+            /// Brings the set's mean power, from 200 Hz to 8 kHz, to 0 dB. Otherwise it keeps the level in its file.
+            normalize: bool = true,
+        }
+        live {
+            /// The set to listen through, counted from 1.
+            select: usize = 1 => [range(1.0, 10_000.0), slider(1.0, 30.0)],
+        }
+        inlets {
+            /// A channel for each loudspeaker.
+            input as "in": Audio => [main],
+            /// The head. With no wire, the loudspeakers move with it. Those of a HeSuVi file always do.
+            listener: Pose => [main],
+        }
+        outlets {
+            /// The left ear and the right.
+            out: Audio => [main],
+        }
+    }
+}
+
+impl Node for VirtualSpeakers {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let layout = self.layout(setup)?;
+        let (names, way) =
+            if Responses::is_hesuvi(&self.set[0]) { self.recorded(setup, &layout)? } else { self.placed(setup, &layout)? };
+        let count = names.len();
+        if self.select > count {
+            setup.warn(Fault::new("select", format!("`select` is {}, but the last set is {count}", self.select)));
+        }
+        rig::show(setup, &layout, "in");
+        setup.add_to_scene(Prop::Listener { pose: "listener" });
+        setup.set_shape("out", Format::Binaural);
+        setup.exhibit(Arc::new(SetNames(names)));
+        Ok(Ears { way, count })
+    }
+}
+
+impl VirtualSpeakers {
+    fn layout(&self, setup: &mut Setup) -> Result<Layout, Fault> {
+        let (format, is_wired) = (setup.format("in"), setup.is_wired("in"));
+        let mut layout = match (&self.layout, &format) {
+            (_, Format::Ambisonic { .. }) => {
+                let fault = Fault::new("in", format!("this node takes loudspeaker channels, and is given {format}"));
+                return Err(fault.fix("use `AmbiBinaural`, or put `AmbiDecode` first"));
+            }
+            (Some(layout), _) => rig::load(layout)?.layout,
+            (None, Format::Speakers(layout)) => Layout::clone(layout),
+            (None, _) => rig::built_in(match format.channels() {
+                6 => Named::Surround51,
+                8 => Named::Surround71,
+                12 => Named::Surround714,
+                count if count == 2 || !is_wired => Named::Stereo,
+                _ => return Err(Fault::new("in", format!("{format} has no standard layout")).fix("give a `layout`")),
+            }),
+        };
+        if layout.speakers.len() != format.channels() && is_wired {
+            let cause = format!("the layout has {} channels, and the sound is {format}", layout.speakers.len());
+            return Err(Fault::new("layout", cause));
+        }
+        layout.speakers.truncate(format.channels());
+        Ok(layout)
+    }
+
+    fn placed(&self, setup: &mut Setup, layout: &Layout) -> Result<(Vec<String>, Way), Fault> {
+        let heads = Heads::load(setup, &self.set, Preparation { normalize: self.normalize, taps: None, mirror: false })?;
+        setup.set_tail(heads.longest() - 1);
+        let renderer = Renderer::new(heads.heads, layout.speakers.len(), setup.block());
+        Ok((heads.names, Way::Placed(renderer, layout.speakers.iter().map(|speaker| speaker.position).collect())))
+    }
+
+    fn recorded(&self, setup: &mut Setup, layout: &Layout) -> Result<(Vec<String>, Way), Fault> {
+        if setup.is_wired("listener") {
+            setup.warn(Fault::new("listener", "a HeSuVi file has one head orientation, so it cannot follow the head"));
+        }
+        let (mut names, mut sets) = (Vec::new(), Vec::new());
+        for file in &self.set {
+            if !Responses::is_hesuvi(file) {
+                return Err(Fault::new("set", format!("{} is not a HeSuVi file, as the first is", file.display())));
+            }
+            let (mut filters, degrees) = Responses::read(file).about("set")?.hesuvi_for(layout);
+            if degrees > HESUVI_DEGREES && sets.is_empty() {
+                let cause = format!("a HeSuVi file holds 7.1, so a loudspeaker is heard {degrees:.0}° from its place");
+                setup.warn(Fault::new("set", cause));
+            }
+            if self.normalize {
+                filters.normalize(|_| 1.0 / layout.speakers.len() as f64);
+            }
+            names.push(file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+            sets.push(Arc::new(filters.resampled(setup.rate() as u32)));
+        }
+        setup.set_tail(sets.iter().map(|set| set.taps() - 1).max().unwrap_or(0));
+        Ok((names, Way::Recorded(FilterSwitch::new(sets, layout.speakers.len(), setup.block()))))
+    }
+}
+
+enum Way {
+    Placed(Renderer, Vec<Vec3>),
+    Recorded(FilterSwitch),
+}
+
+struct Ears {
+    way: Way,
+    count: usize,
+}
+
+impl Process<VirtualSpeakers> for Ears {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        let head = inlets.select.min(self.count) - 1;
+        match &mut self.way {
+            Way::Recorded(switch) => switch.process(head, inlets.input, outlets.out),
+            Way::Placed(renderer, positions) => {
+                let fade_frames = (0.01 * inlets.block.rate) as usize;
+                let settings = Settings { head, interpolation: Interpolation::Smooth, fade_frames, hold_frames: 0 };
+                renderer.process(settings, inlets.input, |speaker| inlets.listener.to_head(positions[speaker]), outlets.out);
+            }
+        }
+    }
+}
