@@ -112,6 +112,30 @@ fn none_allocates_while_playing_or_across_a_reload() {
 }
 
 #[test]
+fn streaming_resampling_and_recording_do_not_allocate() {
+    let folder = tempfile::tempdir().unwrap();
+    // Long files are streamed by a worker, and short ones are resampled on the audio thread.
+    for (rate, frames, format) in [(48_000, 600_000, "Auto"), (44_100, 600_000, "FuMa"), (44_100, 5000, "Auto")] {
+        rig::write_wav(&folder.path().join("a.wav"), 4, rate, std::iter::repeat_n(0.25, 4 * frames));
+        let nodes = format!(r#""in": Player(file: "a.wav", looped: true, format: {format}), "tape": Recorder()"#);
+        let mut rig = Rig::new(folder.path(), Mode::Live, &nodes, &["in -> out", "in -> tape"]);
+        for (seek_s, recording) in [(0.0, 1.0), (12.4, 0.0), (3.0, 1.0)] {
+            rig.set("in", "seek_s", seek_s);
+            rig.set("tape", "recording", recording);
+            reset_violation_count();
+            let sounding = (0..50_000).filter(|_| {
+                std::thread::sleep(std::time::Duration::from_micros(200));
+                assert_no_alloc(|| rig.runner.process().samples()[0]) > 0.2
+            });
+            assert_eq!(sounding.take(100).count(), 100);
+            assert_eq!(violation_count(), 0, "{frames} frames at {rate} Hz");
+        }
+        drop(rig.runner);
+        assert!(rig.engine.finish().iter().any(|news| news.text.starts_with("saved")));
+    }
+}
+
+#[test]
 fn no_live_value_however_odd_allocates_or_gives_a_nan() {
     let mut rng = fastrand::Rng::with_seed(2);
     let odd = [0.0, 1.0, 2.0, -1.0, 0.5, 90.0, -180.0, 1e-30, 1e9, -1e9];

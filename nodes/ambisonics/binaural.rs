@@ -1,6 +1,7 @@
 use super::filter_sets::FilterSets;
 use crate::binaural::SetNames;
 use crate::speakers::{Decoder, LayoutParam};
+use dsp::ambisonics::MOST_ORDER;
 use dsp::hrir::FilterSwitch;
 use engine::node::*;
 use std::sync::Arc;
@@ -17,6 +18,8 @@ node! {
             set: Vec<FilePath> = "builtin:kemar",
             /// How filters are made from `set`.
             method: Method = MagLs,
+            /// The highest order to listen to. Without this, all that the wire has.
+            order: Option<usize> = None => [range(0.0, MOST_ORDER as f64)],
             /// The virtual loudspeakers of `method: Speakers`: a name, a file or a list of positions.
             layout: LayoutParam = Cube,
             /// How the virtual loudspeakers are fed.
@@ -81,7 +84,7 @@ choice! {
 
 impl Node for AmbiBinaural {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let order = super::order_in(setup)?;
+        let order = super::order_in(setup)?.min(self.order.unwrap_or(MOST_ORDER));
         let FilterSets { names, forms } = FilterSets::load(self, setup, order)?;
         let (count, selected) = (names.len(), Arc::new(AtomicUsize::new(usize::MAX)));
         if self.select > count {

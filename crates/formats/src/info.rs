@@ -5,6 +5,7 @@ use crate::hrir::{self, LoadedSet};
 use crate::sofa::Sofa;
 use crate::{Error, pose_table, sound};
 use dsp::geometry::{aed, yaw_pitch_roll};
+use dsp::speakers::Speaker;
 use serde_json::{Value, json};
 use std::fmt;
 use std::io::Read;
@@ -32,6 +33,7 @@ pub fn describe(path: &Path) -> Result<Description, Error> {
             _ if start.starts_with(b"\x89HDF") || extension == "sofa" => {
                 guard(|| facts.add_sofa(&Sofa::open(path)?)).map_err(|cause| Error::new(path, cause))?;
             }
+            "json" | "ambdec" => facts.add_rig(&crate::layout::read(path)?),
             "csv" | "tsv" | "txt" => facts.add_poses(&pose_table::read(path)?),
             _ => facts.add_sound(sound::Reader::open(path)?.spec()),
         }
@@ -99,6 +101,17 @@ impl Description {
         self.add("frames", spec.frames);
         self.add("duration_s", rounded(spec.seconds()));
         self.add("warnings", spec.is_cut_short.then_some(["the file is cut short"]));
+    }
+
+    fn add_rig(&mut self, rig: &crate::layout::Rig) {
+        let line = |(speaker, channel): (&Speaker, usize)| match aed(speaker.position).map(rounded) {
+            _ if speaker.subwoofer => format!("{channel}: subwoofer"),
+            _ if !speaker.is_main() => format!("{channel}: unused"),
+            [azimuth, elevation, distance] => format!("{channel}: Aed({azimuth}, {elevation}, {distance})"),
+        };
+        self.add("kind", "loudspeaker layout");
+        self.add("has_decoder", rig.decoder.is_some());
+        self.add("channels", rig.layout.speakers.iter().zip(1..).map(line).collect::<Vec<_>>());
     }
 
     fn add_poses(&mut self, poses: &[dsp::Pose]) {

@@ -37,6 +37,7 @@ fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
         ("tones.wav", 882, vec![1], -20.0),
         ("tones.rf64", 441, (1..=6).collect(), -100.0),
         ("tones.flac", 44100, vec![1], -60.0),
+        ("tones-alac.caf", 8820, vec![1], -60.0),
         ("tones.mp3", 44100, vec![1, 2], -20.0),
         // Vorbis stores the centre second, and the subwoofer last.
         ("tones.ogg", 44100, vec![1, 3, 2, 5, 6, 4], -10.0),

@@ -14,8 +14,8 @@ use std::f64::consts::TAU;
 pub const MOST_TAPS: usize = 8192;
 /// Each order follows a head's phase for about this much more of the spectrum.
 const HZ_PER_ORDER: f64 = 550.0;
-/// Above this, ears no longer follow phase.
-const HIGHEST_PHASE_HZ: f64 = 3000.0;
+/// Ears rely on phase up to the first of these, and no longer follow it above the second.
+const PHASE_HZ: [f64; 2] = [1000.0, 3000.0];
 /// The treble comes no sooner than this, which leaves room for the ringing before it.
 const LEAST_DELAY_S: f64 = 0.0006;
 const MOST_CORRECTION: f32 = 8.0;
@@ -95,7 +95,7 @@ fn fit_magnitudes(all_round: &EarFilters, areas: &[f64], values: &[Vec<f64>], fi
     let from_grid = DMatrix::from_fn(channels, points, |channel, point| fit[point][channel] as f32);
 
     let order = order_of(channels - 1);
-    let cutoff_hz = (HZ_PER_ORDER * order.max(1) as f64).min(HIGHEST_PHASE_HZ);
+    let cutoff_hz = (HZ_PER_ORDER * order as f64).clamp(PHASE_HZ[0], PHASE_HZ[1]);
     let delay = mean_arrival(all_round, areas).max(LEAST_DELAY_S * rate);
     let later = Complex32::cis((-TAU * delay / fft.size as f64) as f32);
     let mut spectra = vec![[(); 2].map(|()| vec![Complex32::ZERO; fft.size / 2 + 1]); channel_count(order)];

@@ -16,6 +16,7 @@ struct Preset {
     crossover_hz: Option<f64>,
     high_over_low_db: f64,
     align: bool,
+    has_ended: bool,
     speakers: Vec<Speaker>,
     /// The only or the low matrix, and the high one.
     bands: [Vec<Vec<f64>>; 2],
@@ -55,6 +56,7 @@ impl Preset {
             ["/matrix/{" | "/lfmatrix/{" | "/hfmatrix/{"] => {
                 (self.band, self.order_gains) = (usize::from(words[0] == "/hfmatrix/{"), Vec::new());
             }
+            ["/end"] => self.has_ended = true,
             ["order_gain", ..] => self.order_gains = gains(&words[1..])?,
             ["add_row", ..] => self.add_row(&gains(&words[1..])?)?,
             [first, ..] if !first.starts_with('/') => return Err("this is not a line of an AmbDec preset".into()),
@@ -79,6 +81,9 @@ impl Preset {
     }
 
     fn rig(self) -> Result<Rig, String> {
+        if !self.has_ended {
+            return Err("this is cut short before `/end`, or is not an AmbDec preset or IEM JSON".into());
+        }
         let (count, [mut low, mut high]) = (self.speakers.len(), self.bands);
         if !(1..=Layout::MOST_CHANNELS).contains(&count) || low.len() != count || ![0, count].contains(&high.len()) {
             return Err(format!("it has {count} loudspeakers, and matrices of {} and {} rows", low.len(), high.len()));

@@ -84,11 +84,14 @@ fn is_whole_order(channels: usize) -> bool {
 }
 
 /// Size settles it where the length of a filter is known. Otherwise the first harmonic does, which is much the same in
-/// both ears: it is there twice in a transposed set, and dies away in a symmetric one.
+/// both ears: it is there twice in a transposed set, and once in a symmetric one.
 fn detect(file: &Responses, taps: Option<usize>) -> Result<Packing, String> {
     let (frames, (first, second)) = (file.frames(), file.channels[0].split_at(file.frames() / 2));
     let energies = [first, second].map(|half| f64::from(dot(half, half)));
-    let is_one_ear = frames % 2 == 1 || energies[0].min(energies[1]) < 0.1 * energies[0].max(energies[1]);
+    let envelope =
+        |half: &[f32]| half.chunks(frames.div_ceil(8)).map(|part| f64::from(dot(part, part))).collect::<Vec<_>>();
+    let shared: f64 = envelope(first).into_iter().zip(envelope(second)).map(|(a, b)| a.min(b)).sum();
+    let is_one_ear = frames % 2 == 1 || shared < 0.1 * (energies[0] + energies[1]);
     let overlap: f64 = first.iter().zip(second).map(|(a, b)| f64::from(a * b)).sum();
     let is_two_ears = !is_one_ear && overlap > 0.7 * (energies[0] * energies[1]).sqrt();
     match (file.channels.len(), taps) {

@@ -1,6 +1,7 @@
 //! The containers that symphonia reads, with exact lengths and exact seeks.
 
 use super::codec::{Codec, explain};
+use super::tidy_caf::TidyCaf;
 use super::{Declared, Decoder, Spec};
 use crate::error::guard;
 use std::fs::File;
@@ -70,7 +71,11 @@ impl Compressed {
     }
 
     fn start(path: &Path) -> Result<Self, String> {
-        let source = MediaSourceStream::new(Box::new(File::open(path).map_err(|e| e.to_string())?), Default::default());
+        let open = || File::open(path).map_err(|error| error.to_string());
+        let source = match TidyCaf::new(open()?).map_err(explain)? {
+            Some(caf) => MediaSourceStream::new(Box::new(caf), Default::default()),
+            None => MediaSourceStream::new(Box::new(open()?), Default::default()),
+        };
         let format = symphonia::default::get_probe()
             .probe(&Default::default(), source, Default::default(), Default::default())
             .map_err(|failure| match failure {

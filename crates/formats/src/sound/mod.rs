@@ -9,6 +9,7 @@ mod memory;
 mod pcm;
 mod soundtrack;
 mod stream;
+mod tidy_caf;
 
 pub use stream::Stream;
 
