@@ -18,12 +18,14 @@ fn help_folder() -> PathBuf {
 
 fn help_patches() -> impl Iterator<Item = (Arc<Kind>, String)> {
     let files: Vec<PathBuf> = help_folder().read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
-    nodes::registry().kinds().to_vec().into_iter().map(move |kind| {
+    let all = nodes::registry().kinds().to_vec().into_iter().map(move |kind| {
         let wanted = format!("{}.ron", kind.name.to_lowercase());
         let file = files.iter().find(|file| file.file_name().unwrap().to_string_lossy().replace('-', "") == wanted);
         let file = file.unwrap_or_else(|| panic!("{} has no patch in patches/help", kind.name));
         (kind, std::fs::read_to_string(file).unwrap())
-    })
+    });
+    // A lean build rightly warns of these.
+    all.filter(|(_, text)| cfg!(feature = "camera") || !text.contains("FaceTracker"))
 }
 
 /// The patch runs in a copy of its folder, where it may write.
