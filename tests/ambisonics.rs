@@ -131,6 +131,25 @@ fn a_folder_switches_at_one_level_with_no_click_and_can_be_made_symmetric() {
 }
 
 #[test]
+fn a_set_that_is_split_over_files_is_one_set() {
+    let (folder, mut rng) = (tempdir().unwrap(), fastrand::Rng::with_seed(1));
+    let frames: Vec<[f32; 9]> = (0..256).map(|_| [(); 9].map(|()| rng.f32() - 0.5)).collect();
+    let write = |name: &str, channels: std::ops::Range<usize>| {
+        let samples = frames.iter().flat_map(|frame| frame[channels.clone()].to_vec());
+        write_wav(&folder.path().join(format!("{name}.wav")), channels.len(), 48000, samples);
+    };
+    write("whole", 0..9);
+    write("web_01-08ch", 0..8);
+    write("web_09-09ch", 8..9);
+    (0..9).for_each(|channel| write(&format!("mono_{channel}"), channel..channel + 1));
+    let rig = |filters: &str| through(folder.path(), "Aed(40, 20, 1)", &format!("filters: {filters}"));
+    for split in [r#"["web_01-08ch.wav", "web_09-09ch.wav"]"#, r#""mono_4.wav""#] {
+        assert_eq!(rig(split).play(2), rig(r#""whole.wav""#).play(2));
+        assert_eq!(rig(split).engine.node("ears").unwrap().exhibit::<SetNames>().unwrap().0.len(), 1);
+    }
+}
+
+#[test]
 fn measured_loudspeakers_and_a_headphone_filter_fold_into_a_set() {
     let desk = Desk::new();
     // Each loudspeaker of a quad reaches only the ear on its side, late. The headphones' right side is inverted.

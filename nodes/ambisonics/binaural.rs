@@ -87,15 +87,12 @@ impl Node for AmbiBinaural {
         let order = super::order_in(setup)?.min(self.order.unwrap_or(MOST_ORDER));
         let FilterSets { names, forms } = FilterSets::load(self, setup, order)?;
         let (count, selected) = (names.len(), Arc::new(AtomicUsize::new(usize::MAX)));
-        if self.select > count {
-            setup.warn(Fault::new("select", format!("`select` is {}, but the last set is {count}", self.select)));
-        }
         if count > 1 {
             tell_each_choice(setup, names.clone(), selected.clone());
         }
         setup.set_shape("out", Format::Binaural);
         setup.set_tail(forms.iter().map(|form| form.taps() - 1).max().unwrap_or(0));
-        setup.exhibit(Arc::new(SetNames(names)));
+        SetNames(names).offer(setup, self.select);
         Ok(Ears { switch: FilterSwitch::new(forms, setup.shape("in").width(), setup.block()), count, selected })
     }
 }

@@ -66,7 +66,7 @@ impl FilterSets {
             let cause = "`method`, `max_re`, `diffuse_correction` and `mirror` do nothing to ready filters";
             setup.warn(Fault::new("filters", cause));
         }
-        let mut found = Vec::new();
+        let (mut found, mut parts) = (Vec::new(), Vec::new());
         for path in &node.filters {
             let files = if path.is_dir() {
                 sh2bin::sets_in(path, node.taps).about("filters")?
@@ -74,7 +74,12 @@ impl FilterSets {
                 vec![path.to_path_buf()]
             };
             for file in files {
+                // A list may name every file of a set that is split.
+                if parts.contains(&file) {
+                    continue;
+                }
                 let set = FilterSet::read(&file, packing, node.taps).about("filters")?;
+                parts.extend(set.files.iter().filter(|part| **part != file).cloned());
                 set.files.iter().for_each(|file| setup.depend_on(file));
                 found.push(format!("{}: {}", set.name, FilterSet::describe(&set.filters, set.packing)));
                 let FilterSet { name, mut filters, .. } = set;

@@ -63,9 +63,6 @@ impl Node for Hrir {
         let preparation = Preparation { normalize: self.normalize, taps: self.taps, mirror: self.mirror };
         let heads = Arc::new(Heads::load(setup, &self.set, preparation)?);
         let (count, sources, taps) = (heads.names.len(), placement.count(), heads.longest());
-        if self.select > count {
-            setup.warn(Fault::new("select", format!("`select` is {}, but the last set is {count}", self.select)));
-        }
         if sources * taps > MOST_TAPS_IN_ALL {
             let fault = Fault::new("set", format!("{sources} sources of {taps} taps are too many to render"));
             return Err(fault.fix(format!("set `taps` to {} or less", MOST_TAPS_IN_ALL / sources)));
@@ -73,7 +70,7 @@ impl Node for Hrir {
         setup.set_shape("out", Format::Binaural);
         setup.set_tail(taps - 1);
         setup.exhibit(heads.clone());
-        setup.exhibit(Arc::new(SetNames(heads.names.clone())));
+        SetNames(heads.names.clone()).offer(setup, self.select);
         Ok(Ears { renderer: Renderer::new(heads.heads.clone(), sources, setup.block()), placement, count })
     }
 }

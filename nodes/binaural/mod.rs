@@ -1,12 +1,11 @@
 //! Renderers that end at two ears.
 
 mod heads;
+mod set_names;
 
 pub use heads::Heads;
 pub(crate) use heads::Preparation;
-
-/// The names of a node's filter sets, in the order of its `select`. It is an exhibit.
-pub struct SetNames(pub Vec<String>);
+pub use set_names::SetNames;
 
 crate::family! {
     "Binaural":

@@ -43,13 +43,10 @@ impl Node for VirtualSpeakers {
         let (names, way) =
             if Responses::is_hesuvi(&self.set[0]) { self.recorded(setup, &layout)? } else { self.placed(setup, &layout)? };
         let count = names.len();
-        if self.select > count {
-            setup.warn(Fault::new("select", format!("`select` is {}, but the last set is {count}", self.select)));
-        }
         rig::show(setup, &layout, "in");
         setup.add_to_scene(Prop::Listener { pose: "listener" });
         setup.set_shape("out", Format::Binaural);
-        setup.exhibit(Arc::new(SetNames(names)));
+        SetNames(names).offer(setup, self.select);
         Ok(Ears { way, count })
     }
 }
