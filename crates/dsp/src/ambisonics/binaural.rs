@@ -116,7 +116,9 @@ fn fit_magnitudes(all_round: &EarFilters, areas: &[f64], values: &[Vec<f64>], fi
             spectra[channel][ear][bin] = Complex32::new(fitted[(channel, 2 * ear)], fitted[(channel, 2 * ear + 1)]);
         }
     }
-    let pairs = spectra.into_iter().map(|pair| pair.map(|spectrum| fft.inverse(spectrum, taps))).collect();
+    let bass = ((cutoff_hz / 2.0 / rate * fft.size as f64) as usize).min(fft.size / 2);
+    let pairs =
+        spectra.into_iter().map(|pair| pair.map(|spectrum| fft.inverse_keeping(bass, spectrum, taps))).collect();
     EarFilters { rate: all_round.rate, pairs }
 }
 
@@ -181,6 +183,17 @@ impl Fft {
         (spectrum[0].im, spectrum[self.size / 2].im) = (0.0, 0.0);
         self.planner.plan_fft_inverse(self.size).process(&mut spectrum, &mut response).expect(PLANNED);
         response[..taps].iter().map(|tap| tap / self.size as f32).collect()
+    }
+
+    /// Cutting a response to `taps` disturbs its bass, and so the delay between the ears. Putting the first `bins` back
+    /// and cutting again, a few times over, moves that error to where it matters less.
+    fn inverse_keeping(&mut self, bins: usize, spectrum: Vec<Complex32>, taps: usize) -> Vec<f32> {
+        let bass = spectrum[..bins].to_vec();
+        (0..6).fold(self.inverse(spectrum, taps), |response, _| {
+            let mut spectrum = self.forward(&response);
+            spectrum[..bins].copy_from_slice(&bass);
+            self.inverse(spectrum, taps)
+        })
     }
 }
 
