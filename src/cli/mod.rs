@@ -20,7 +20,7 @@ use std::io::Write;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// A patcher for head-tracked binaural sound.
+/// A patcher for head-tracked binaural sound. With no command, it plays a patch in a window.
 #[derive(Parser)]
 #[command(name = "earpatch", version, args_conflicts_with_subcommands = true)]
 struct Arguments {
@@ -59,7 +59,7 @@ pub fn run(registry: Registry) -> ExitCode {
     let matches = Arguments::command().after_help(footer).get_matches();
     let Arguments { command, play } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command {
-        None => play.mistyped_command(Arguments::command()).map_or_else(|| play.run(registry), Err),
+        None => play.mistyped_command(Arguments::command()).map_or_else(|| play.run_in_window(registry), Err),
         Some(Command::Run(command)) => command.run(registry),
         Some(Command::Render(command)) => command.run(registry),
         Some(Command::Check(command)) => command.run(registry),
@@ -88,7 +88,7 @@ fn print_diagnostics(report: &Report) -> Outcome {
 }
 
 /// Turns Ctrl-C into a flag, so that files can be finished. A second one ends the program at once.
-fn catch_interrupt() -> impl Fn() -> bool + Copy + Send {
+fn catch_interrupt() -> fn() -> bool {
     static INTERRUPTED: AtomicBool = AtomicBool::new(false);
     _ = ctrlc::set_handler(|| {
         if INTERRUPTED.swap(true, Ordering::Relaxed) {

@@ -45,6 +45,30 @@ impl Run {
         is_mistyped.then(|| Failure::Input(format!("`{word}` is not a command, a file or a built-in patch; {fix}")))
     }
 
+    pub fn run_in_window(self, registry: Registry) -> Outcome {
+        #[cfg(feature = "window")]
+        let why_not = {
+            let (file, config) = (PatchFile::find(&self.patch, &self.engine.settings)?, self.engine.config(Mode::Live));
+            match crate::window::open(file, registry.clone(), config, &self.stage_options(), catch_interrupt()) {
+                Ok(outcome) => return outcome,
+                Err(why_not) => why_not,
+            }
+        };
+        #[cfg(not(feature = "window"))]
+        let why_not = "this build has no window";
+        eprintln!("warning: {why_not}, so the patch plays as with `earpatch run`");
+        self.run(registry)
+    }
+
+    fn stage_options(&self) -> StageOptions {
+        StageOptions {
+            device: self.device.clone(),
+            buffer: self.buffer,
+            seconds: self.seconds,
+            record: self.record.clone(),
+        }
+    }
+
     pub fn run(self, registry: Registry) -> Outcome {
         let is_interrupted = catch_interrupt();
         let file = PatchFile::find(&self.patch, &self.engine.settings)?;
@@ -54,8 +78,7 @@ impl Run {
         let report = load(&file, &mut engine, &mut watcher)?;
         print_diagnostics(&report)?;
         self.record.iter().try_for_each(|record| file.refuse_to_overwrite(record, &report.files))?;
-        let Self { device, buffer, seconds, record, .. } = self;
-        let mut stage = Stage::start(engine, runner, &StageOptions { device, buffer, seconds, record })?;
+        let mut stage = Stage::start(engine, runner, &self.stage_options())?;
 
         let mut untold = None;
         while !stage.has_ended() && !is_interrupted() {

@@ -64,6 +64,16 @@ impl Stage {
         &self.playback
     }
 
+    #[cfg(feature = "window")]
+    pub fn set_volume(&self, gain: f32) {
+        self.controls.set_volume(gain);
+    }
+
+    #[cfg(feature = "window")]
+    pub fn move_to(&mut self, device: Option<String>) {
+        self.open(Request { device, ..self.playback.request().clone() });
+    }
+
     pub fn has_ended(&self) -> bool {
         self.controls.has_ended()
     }

@@ -80,12 +80,12 @@ impl Running {
         Self { child, lines, said: String::new() }
     }
 
-    pub fn await_line(&mut self, part: &str) {
+    pub fn await_line(&mut self, part: &str) -> String {
         loop {
             let line = self.lines.recv_timeout(PATIENCE).unwrap_or_else(|_| panic!("no `{part}` in:\n{}", self.said));
             self.said += &format!("{line}\n");
             if line.contains(part) {
-                return;
+                return line;
             }
         }
     }
@@ -105,6 +105,11 @@ impl Running {
 
 impl Drop for Running {
     fn drop(&mut self) {
+        // Asked politely first, a server clears its sockets away.
+        if self.child.try_wait().is_ok_and(|status| status.is_none()) {
+            _ = Command::new("kill").arg(self.child.id().to_string()).status();
+            std::thread::sleep(Duration::from_millis(200));
+        }
         _ = self.child.kill();
         _ = self.child.wait();
     }

@@ -34,7 +34,7 @@ pub struct Port {
     pub param: Option<usize>,
     pub(crate) ambisonic: bool,
     pub(crate) delayed: bool,
-    pub(crate) audible: bool,
+    pub audible: bool,
 }
 
 impl Port {

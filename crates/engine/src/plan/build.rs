@@ -199,7 +199,10 @@ fn build(mut setup: Setup, values: &[Value]) -> Result<Fresh, Fault> {
 fn add(sum: Option<&Shape>, wire: &Shape, ambisonic: bool) -> Result<Shape, (String, &'static str)> {
     let Shape::Audio(format) = wire else { return Ok(wire.clone()) };
     let format: Format = if ambisonic { format.as_ambisonic() } else { Some(format.clone()) }.ok_or_else(|| {
-        (format!("takes ambisonics, not {format}"), "encode the sound first; AmbiX has 4, 9, 16 .. channels")
+        (
+            format!("takes ambisonics, not {format}"),
+            "encode or convert the sound first; `earpatch nodes` lists the ambisonic nodes",
+        )
     })?;
     let Some(Shape::Audio(sum)) = sum else { return Ok(format.into()) };
     sum.join(&format).map(Shape::Audio).ok_or_else(|| {

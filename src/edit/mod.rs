@@ -1,0 +1,23 @@
+//! The window's editing model, with no drawing in it.
+//!
+//! The text is the document. A [`Command`] rewrites the few spans that it concerns, everything else is read from the
+//! text again, and undo goes back to an earlier text.
+
+mod command;
+mod document;
+mod files;
+pub mod layout;
+mod splice;
+mod storage;
+mod wires;
+pub mod write;
+
+pub use command::{Command, Jack};
+pub use document::Document;
+pub use storage::Side;
+
+/// Why an edit was not made, for the user.
+pub type Refusal = String;
+
+#[cfg(test)]
+mod tests;

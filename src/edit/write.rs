@@ -1,0 +1,38 @@
+//! Values as a person would write them in a patch.
+
+use dsp::Vec3;
+use std::path::{Component, Path, PathBuf};
+
+/// With no trailing zeros, and no sign on zero.
+pub fn number(value: f64, decimals: i32) -> String {
+    let scale = 10f64.powi(decimals);
+    ((value * scale).round() / scale + 0.0).to_string()
+}
+
+pub fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+}
+
+/// In the same form as `like`, which is how it was written before.
+pub fn position(position: Vec3, like: &str) -> String {
+    if like.starts_with("Xyz") {
+        return format!("Xyz({})", position.to_array().map(|metres| number(metres, 2)).join(", "));
+    }
+    let [azimuth, elevation, distance] = dsp::geometry::aed(position);
+    format!("Aed({}, {}, {})", number(azimuth, 1), number(elevation, 1), number(distance, 2))
+}
+
+/// Relative to `folder` if the file is below it or one step away, so that the two can be moved together.
+pub fn path(file: &Path, folder: &Path) -> String {
+    let real = |path: &Path| Path::new(".").join(path).canonicalize().unwrap_or_else(|_| path.to_owned());
+    // The file itself may be a link that is meant to stay one.
+    let file = file.parent().zip(file.file_name()).map_or(file.to_owned(), |(parent, name)| real(parent).join(name));
+    let folder = real(folder);
+    let sideways = || Some(PathBuf::from("..").join(file.strip_prefix(folder.parent()?).ok()?));
+    let written = file.strip_prefix(&folder).map(Path::to_owned).ok().or_else(sideways).unwrap_or(file.clone());
+    if written.is_absolute() {
+        return quoted(&written.to_string_lossy());
+    }
+    let parts = written.components().map(Component::as_os_str).map(|part| part.to_string_lossy());
+    quoted(&parts.collect::<Vec<_>>().join("/"))
+}

@@ -1,0 +1,167 @@
+//! Edits on the canvas and in the inspector.
+
+use crate::edit::{Command, Document, Jack, Refusal, write};
+use crate::window::app::App;
+use crate::window::host::Order;
+use crate::window::message::{Dialog, KindPurpose, Message, Selection, Tab};
+use crate::window::view::{KIND_LIST, TEXT_FIELD};
+use engine::node::{Kind, ParamType, Registry, Tone};
+use glam::Vec2;
+use iced::Task;
+use iced::widget::operation;
+
+/// Names that start with the query, then names that have it, then kinds whose help has it.
+pub fn matching_kinds<'a>(registry: &'a Registry, query: &str) -> Vec<&'a Kind> {
+    let query = query.trim().to_lowercase();
+    let rank = |kind: &Kind| {
+        let (name, about) = (kind.name.to_lowercase(), format!("{} {}", kind.family, kind.help).to_lowercase());
+        [name == query, name.starts_with(&query), name.contains(&query), about.contains(&query)]
+            .iter()
+            .position(|&is| is)
+    };
+    let mut kinds: Vec<&Kind> =
+        registry.kinds().iter().map(|kind| &**kind).filter(|kind| rank(kind).is_some()).collect();
+    kinds.sort_by_key(|kind| rank(kind));
+    kinds
+}
+
+impl App {
+    /// Says whether the edit was made.
+    pub fn edit(&mut self, commands: &[Command], apply: fn(&mut Document, &[Command]) -> Result<(), Refusal>) -> bool {
+        self.board.hold_still();
+        let applied = apply(&mut self.document, commands);
+        self.notice = (Tone::Warning, applied.clone().err().unwrap_or_default());
+        self.refresh();
+        let only_moves = commands.iter().all(|command| matches!(command, Command::Place(_) | Command::Tidy));
+        // Problems are listed by line, and a move can shift those.
+        if applied.is_ok() && (!only_moves || !self.diagnostics.is_empty()) {
+            self.reload();
+        }
+        applied.is_ok()
+    }
+
+    pub fn travel(&mut self, through_history: fn(&mut Document)) {
+        through_history(&mut self.document);
+        self.draft = None;
+        self.refresh();
+        self.reload();
+    }
+
+    /// After the document has changed.
+    pub fn refresh(&mut self) {
+        let graph = self.document.graph();
+        match &mut self.selection {
+            Selection::Nodes(names) => names.retain(|name| graph.find(name).is_some()),
+            Selection::Wire(from, to) if graph.find(&from.node).and(graph.find(&to.node)).is_none() => {
+                self.selection = Selection::Nothing
+            }
+            _ => {}
+        }
+        self.board.show(&self.document, &self.selection, Vec2::ZERO);
+    }
+
+    pub fn reload(&self) {
+        self.host.order(Order::Load(Box::new(self.document.patch().clone()), self.document.file().path.clone()));
+    }
+
+    pub fn select(&mut self, selection: Selection) {
+        if selection == self.selection {
+            return;
+        }
+        // Clicking away from a field is as good as Enter.
+        self.commit_draft();
+        if let Selection::Wire(from, _) = &selection {
+            (self.tapped, self.tab) = (Some(from.clone()), Some(Tab::Wire));
+        }
+        self.selection = selection;
+        self.refresh();
+    }
+
+    pub fn drop_boxes(&mut self) {
+        let moved = self.board.moved(&self.document);
+        if !moved.is_empty() {
+            self.edit(&[self.document.placing(moved)], Document::apply);
+        }
+    }
+
+    pub fn delete(&mut self) {
+        let command = match std::mem::take(&mut self.selection) {
+            Selection::Nothing => return,
+            Selection::Nodes(names) => Command::Remove(names),
+            Selection::Wire(from, to) => Command::Disconnect(from, to),
+        };
+        self.edit(&[command], Document::apply);
+    }
+
+    pub fn duplicate(&mut self) {
+        let (document, names) = (&self.document, self.selection.nodes().to_vec());
+        let boxes: Vec<_> =
+            names.iter().filter_map(|name| Some(document.boxes()[document.graph().find(name)?])).collect();
+        let Some(all) = boxes.iter().copied().reduce(|all, one| all.union(one)) else { return };
+        let shift = self.board.free_below(all) - all.at;
+        let copies = names
+            .iter()
+            .fold(Vec::new(), |copies, name| [copies.clone(), vec![document.fresh_name(name, &copies)]].concat());
+        let places = copies.iter().cloned().zip(boxes.iter().map(|one| one.at + shift)).collect();
+        if self.edit(
+            &[Command::Duplicate(names.into_iter().zip(copies.clone()).collect()), document.placing(places)],
+            Document::apply,
+        ) {
+            self.select(Selection::Nodes(copies));
+            self.board.reveal(&self.document, &self.selection);
+        }
+    }
+
+    pub fn ask_kind(&mut self, purpose: KindPurpose) -> Task<Message> {
+        self.dialog = Some(Dialog::Kinds { query: String::new(), marked: 0, purpose });
+        operation::focus(TEXT_FIELD)
+    }
+
+    pub fn move_in_list(&mut self, by: isize) -> Option<Task<Message>> {
+        let Some(Dialog::Kinds { query, marked, .. }) = &mut self.dialog else { return None };
+        let last = matching_kinds(self.document.registry(), query).len().checked_sub(1)?;
+        *marked = marked.saturating_add_signed(by).min(last);
+        Some(operation::snap_to(
+            KIND_LIST,
+            operation::RelativeOffset { x: 0.0, y: *marked as f32 / last.max(1) as f32 },
+        ))
+    }
+
+    pub fn pick_kind(&mut self, clicked: Option<&'static str>) -> Option<()> {
+        let Some(Dialog::Kinds { query, marked, purpose }) = self.dialog.clone() else { return None };
+        let kind = clicked.or_else(|| Some(matching_kinds(self.document.registry(), &query).get(marked)?.name))?;
+        self.dialog = None;
+        match purpose {
+            KindPurpose::Replace(node) => {
+                _ = self.edit(&[Command::Replace { node, kind: kind.into() }], Document::apply)
+            }
+            KindPurpose::AddAt(at) => {
+                let name = self.document.fresh_name(kind, &[]);
+                let place = self.document.placing(vec![(name.clone(), at)]);
+                self.edit(&[Command::Add { name: name.clone(), node: format!("{kind}()") }, place], Document::apply);
+                self.select(Selection::Nodes(vec![name]));
+                self.board.reveal(&self.document, &self.selection);
+            }
+        }
+        Some(())
+    }
+
+    pub fn commit_draft(&mut self) -> Option<()> {
+        let (Jack { node, port: param }, typed) = self.draft.take()?;
+        let typed = typed.trim();
+        if param.is_empty() {
+            let renamed = self.edit(&[Command::Rename { node, to: typed.into() }], Document::apply);
+            return renamed.then(|| self.select(Selection::Nodes(vec![typed.into()])));
+        }
+        let kind = self.document.node(&node)?.kind.as_ref()?;
+        let wanted = &kind.params[kind.param_index(&param)?].param_type;
+        let takes_text = [ParamType::Text, ParamType::File, ParamType::NewFile].iter().any(|text| wanted.holds(text));
+        let is_other = typed.starts_with(['"', '['])
+            || typed == "None"
+            || wanted.choices().iter().any(|(name, _)| *name == typed)
+            || (wanted.holds(&ParamType::Whole) && typed.parse::<usize>().is_ok());
+        let value =
+            (!typed.is_empty()).then(|| if takes_text && !is_other { write::quoted(typed) } else { typed.into() });
+        self.edit(&[Command::Set { node, param, value }], Document::apply).then_some(())
+    }
+}

@@ -1,0 +1,216 @@
+//! Opening, saving and leaving patches, and the files that nodes are given.
+
+use crate::builtin;
+use crate::edit::{Command, Document, Jack, Side};
+use crate::failure::{Failure, Outcome};
+use crate::patch_file::PatchFile;
+use crate::window::app::App;
+use crate::window::message::{Destination, Dialog, Message, PathPurpose, Selection};
+use crate::window::space::Eye;
+use crate::window::view::TEXT_FIELD;
+use engine::graph::Link;
+use engine::node::Tone;
+use iced::Task;
+use iced::widget::operation;
+use rfd::AsyncFileDialog;
+use std::path::{Path, PathBuf};
+
+const NOTHING_CHOSEN: &str = "No file was chosen. You can also type its path, or drop it on the window.";
+
+impl App {
+    /// Shows a document that has just been opened.
+    pub fn greet(&mut self) {
+        (self.selection, self.draft, self.tab) = (Selection::Nothing, None, None);
+        let graph = self.document.graph();
+        let is_heard = |link: &&Link| graph.inlet(link.to).audible;
+        self.tapped = graph.links.iter().find(is_heard).map(|link| Jack::outlet(graph, link.from));
+        (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, 0);
+        self.scene = Default::default();
+        self.notice = (Tone::Fine, String::new());
+
+        self.allow_send(false);
+        self.board.look_through(None);
+        self.refresh();
+        if !self.document.file().is_builtin {
+            self.preferences.note_opened(&self.document.file().path);
+        }
+    }
+
+    pub fn leave(&mut self, destination: Destination) -> Option<Task<Message>> {
+        if self.document.has_unsaved_edits() {
+            self.dialog = Some(Dialog::Unsaved(destination));
+            return None;
+        }
+        self.go(destination)
+    }
+
+    /// Leaves the document without asking. A parked one is asked about in its turn.
+    pub fn go(&mut self, destination: Destination) -> Option<Task<Message>> {
+        self.dialog = None;
+        if let Some(mut parked) =
+            self.parked.take().filter(|parked| destination == Destination::Back || parked.has_unsaved_edits())
+        {
+            _ = parked.read_again();
+            self.switch_to(parked);
+            return if destination == Destination::Back { None } else { self.leave(destination) };
+        }
+        let file = match destination {
+            Destination::Quit => return Some(iced::exit()),
+            Destination::Back => return None,
+            Destination::File(path) => PatchFile::find(&path, &[]),
+            Destination::Builtin(name) => PatchFile::builtin(&name),
+        };
+        self.open(file).map(|_| Task::none())
+    }
+
+    pub fn open_help(&mut self) -> Option<()> {
+        let help = builtin::help_for(self.document.node(self.selection.only_node()?)?.text.kind.text())?;
+        if self.parked.is_some() && self.document.has_unsaved_edits() {
+            self.notice = (Tone::Warning, "This help patch has edits. Save them, or go back, first.".into());
+            return None;
+        }
+        let left = self.open(PatchFile::builtin(&help))?;
+        self.parked.get_or_insert(left);
+        Some(())
+    }
+
+    /// Gives the document that was open before.
+    fn open(&mut self, file: Outcome<PatchFile>) -> Option<Document> {
+        let opened =
+            file.and_then(|file| Document::open(file, self.document.registry().clone()).map_err(Failure::from));
+        opened
+            .map_err(|failure| self.notice = (Tone::Failure, failure.to_string()))
+            .ok()
+            .map(|document| self.switch_to(document))
+    }
+
+    fn switch_to(&mut self, document: Document) -> Document {
+        let left = std::mem::replace(&mut self.document, document);
+        self.greet();
+        self.reload();
+        left
+    }
+
+    pub fn save(&mut self, then: Option<Destination>) -> Option<Task<Message>> {
+        self.commit_draft();
+        if self.document.file().is_builtin {
+            return Some(self.ask_path(PathPurpose::SaveAs { then }));
+        }
+        let saved = self.document.save();
+        self.refresh();
+        match saved {
+            Ok(()) => self.saved(then),
+            Err(cause) => {
+                self.notice = (Tone::Failure, cause);
+                None
+            }
+        }
+    }
+
+    fn saved(&mut self, then: Option<Destination>) -> Option<Task<Message>> {
+        self.notice = (Tone::Fine, format!("Saved {}.", self.document.file().name));
+        self.go(then?)
+    }
+
+    pub fn settle(&mut self, winner: Side) {
+        self.notice = match self.document.settle(winner) {
+            Ok(path) => (Tone::Fine, format!("The other version is in {}.", path.display())),
+            Err(cause) => (Tone::Failure, cause),
+        };
+        self.refresh();
+        self.reload();
+    }
+
+    /// The folder in which the user's own files are likely to be.
+    fn home_folder(&self) -> PathBuf {
+        let folder = Path::new(".").join(&self.document.patch().source.writable_folder);
+        folder.canonicalize().unwrap_or(folder)
+    }
+
+    pub fn ask_path(&mut self, purpose: PathPurpose) -> Task<Message> {
+        let name = if purpose == PathPurpose::Open {
+            "".as_ref()
+        } else {
+            self.document.file().path.file_name().unwrap_or_default()
+        };
+        let typed = self.home_folder().join(name).display().to_string();
+        self.dialog = Some(Dialog::Path { purpose, typed, complaint: String::new(), may_replace: false });
+        operation::focus(TEXT_FIELD)
+    }
+
+    pub fn browse_path(&self) -> Option<Task<Message>> {
+        let Some(Dialog::Path { purpose, typed, .. }) = &self.dialog else { return None };
+        let chooser = AsyncFileDialog::new().set_directory(self.home_folder()).add_filter("Patches", &["ron"]);
+        let done = |file: Option<rfd::FileHandle>| {
+            file.map_or(Message::Notice(NOTHING_CHOSEN.into()), |file| Message::AcceptPath(Some(file.path().into())))
+        };
+        Some(match purpose {
+            PathPurpose::Open => Task::perform(chooser.pick_file(), done),
+            _ => {
+                Task::perform(chooser.set_file_name(Path::new(typed).file_name()?.to_string_lossy()).save_file(), done)
+            }
+        })
+    }
+
+    pub fn accept_path(&mut self, chosen: Option<PathBuf>) -> Option<Task<Message>> {
+        let Some(Dialog::Path { purpose, typed, may_replace, .. }) = self.dialog.clone() else { return None };
+        let typed_path = self.home_folder().join(typed.trim());
+        let (path, may_replace) = chosen.map_or((typed_path, may_replace), |chosen| {
+            // The system's dialog has asked about replacing the name that it gives.
+            let is_as_asked = chosen.extension().is_some();
+            (chosen, is_as_asked)
+        });
+        let complaint = match &purpose {
+            PathPurpose::Open if path.is_file() => return self.leave(Destination::File(path)),
+            PathPurpose::Open => "There is no such file.".into(),
+            PathPurpose::SaveAs { then } => {
+                let path = if path.extension().is_none() && !path.is_dir() { path.with_extension("ron") } else { path };
+                if path.is_file() && !may_replace {
+                    let (typed, complaint) =
+                        (path.display().to_string(), "That file exists. Save again to replace it.".into());
+                    self.dialog = Some(Dialog::Path { purpose, typed, complaint, may_replace: true });
+                    return None;
+                }
+                let Err(cause) = self.document.save_as(&path) else {
+                    self.dialog = None;
+                    self.preferences.note_opened(&path);
+                    self.reload();
+                    return self.saved(then.clone());
+                };
+                cause
+            }
+        };
+        self.dialog = Some(Dialog::Path { purpose, typed, complaint, may_replace: false });
+        None
+    }
+
+    pub fn browse(&self, param: Jack) -> Task<Message> {
+        let chooser = AsyncFileDialog::new()
+            .set_directory(self.home_folder())
+            .set_title(format!("{}.{}", param.node, param.port));
+        Task::perform(chooser.pick_file(), move |file| Message::Browsed(param, file.map(|file| file.path().into())))
+    }
+
+    pub fn use_browsed(&mut self, Jack { node, port: param }: Jack, path: Option<PathBuf>) {
+        match path.map(|path| self.document.path_to(&path)) {
+            None => self.notice = (Tone::Fine, NOTHING_CHOSEN.into()),
+            value => _ = self.edit(&[Command::Set { node, param, value }], Document::apply),
+        }
+    }
+
+    pub fn use_file(&mut self, path: PathBuf) -> Option<Task<Message>> {
+        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+            return self.leave(Destination::File(path));
+        }
+        match self.document.using(&path, self.selection.only_node().map(String::as_str)) {
+            Ok((node, commands)) if self.edit(&commands, Document::apply) => {
+                self.notice =
+                    (Tone::Fine, format!("{node} now uses {}.", path.file_name().unwrap_or_default().display()));
+                self.select(Selection::Nodes(vec![node]));
+            }
+            Ok(_) => {}
+            Err(cause) => self.notice = (Tone::Warning, cause),
+        }
+        None
+    }
+}

@@ -1,0 +1,283 @@
+//! The window's state, and which action each message leads to.
+
+use super::canvas::Board;
+use super::host::{Event, Host, Order};
+use super::look::{DARK, LIGHT, Look};
+use super::message::{Destination, Dialog, KindPurpose, Message, Selection, Tab};
+use super::preferences::Preferences;
+use super::scene::Scene;
+use super::snapshot::{NodeReading, Snapshot};
+use super::space::Eye;
+use super::view::{self, Pane};
+use crate::edit::{Command, Document, Jack};
+use engine::diagnostic::Diagnostic;
+use engine::node::Tone;
+use iced::Task;
+use iced::widget::pane_grid;
+use soundcard::DeviceName;
+
+pub struct App {
+    pub document: Document,
+    /// The patch that a help patch was opened from, with any edits that it has.
+    pub parked: Option<Document>,
+    pub host: Host,
+    pub snapshot: Snapshot,
+    pub scene: Scene,
+    pub diagnostics: Vec<Diagnostic>,
+    pub selection: Selection,
+    pub board: Board,
+    pub eye: Eye,
+    /// Until the user moves it, the eye keeps the whole scene in view.
+    pub eye_follows: bool,
+    pub focused_source: usize,
+    /// The outlet whose sound the Wire tab shows.
+    pub tapped: Option<Jack>,
+    /// What the host was last asked for: a tap, and pictures.
+    pub fetched: (Option<Jack>, bool),
+    /// Until the user chooses one, it is the first that has something to show.
+    pub tab: Option<Tab>,
+    pub panes: pane_grid::State<Pane>,
+    pub dialog: Option<Dialog>,
+    pub draft: Option<(Jack, String)>,
+    pub notice: (Tone, String),
+    pub preferences: Preferences,
+    pub sound_is_on: bool,
+    pub volume_db: f32,
+    pub devices: Vec<DeviceName>,
+    pub may_send: bool,
+}
+
+impl App {
+    pub fn new(document: Document, host: Host) -> Self {
+        let mut app = Self {
+            board: Board::default(),
+            document,
+            parked: None,
+            host,
+            snapshot: Snapshot::default(),
+            scene: Scene::default(),
+            diagnostics: Vec::new(),
+            selection: Selection::Nothing,
+            eye: Eye::default(),
+            eye_follows: true,
+            focused_source: 0,
+            tapped: None,
+            fetched: (None, true),
+            tab: None,
+            panes: view::panes(),
+            dialog: None,
+            draft: None,
+            notice: (Tone::Fine, String::new()),
+            preferences: Preferences::load(),
+            sound_is_on: true,
+            volume_db: 0.0,
+            devices: Vec::new(),
+            may_send: false,
+        };
+        app.greet();
+        app
+    }
+
+    pub fn title(&self) -> String {
+        format!("{}{} - earpatch", self.document.file().name, if self.document.has_unsaved_edits() { " *" } else { "" })
+    }
+
+    pub fn look(&self) -> &'static Look {
+        if self.preferences.light { &LIGHT } else { &DARK }
+    }
+
+    pub fn shown_tab(&self) -> Tab {
+        let has_heads =
+            || self.snapshot.nodes.values().any(|node| node.built.exhibit::<nodes::binaural::Heads>().is_some());
+        match self.tab {
+            Some(tab) => tab,
+            None if self.snapshot.picture.is_some() => Tab::Picture,
+            None if self.snapshot.nodes.is_empty() || has_heads() => Tab::Ears,
+            None => Tab::Wire,
+        }
+    }
+
+    /// The running nodes, in the patch's order but with the selected ones first.
+    pub fn readings(&self) -> impl Iterator<Item = &NodeReading> {
+        let rest = self
+            .document
+            .graph()
+            .nodes
+            .iter()
+            .map(|node| &node.text.name)
+            .filter(|name| !self.selection.nodes().contains(name));
+        self.selection.nodes().iter().chain(rest).filter_map(|name| self.snapshot.nodes.get(name))
+    }
+
+    pub fn update(&mut self, message: Message) -> Task<Message> {
+        if self.is_blocked(&message) {
+            return Task::none();
+        }
+        let task = self.act(message);
+        self.fetch_what_is_shown();
+        task.unwrap_or_else(Task::none)
+    }
+
+    /// Behind a dialog, keys must not edit what cannot be seen.
+    fn is_blocked(&self, message: &Message) -> bool {
+        use Message::*;
+        let is_covered = self.dialog.is_some() || self.document.is_in_conflict();
+        is_covered
+            && matches!(
+                message,
+                Undo | Redo | Delete | Duplicate | Tidy | AskKind(_) | AskReplacement | OpenHelp | StepSet(_)
+            )
+    }
+
+    fn act(&mut self, message: Message) -> Option<Task<Message>> {
+        match message {
+            Message::Host(event) => return self.hear(event),
+            Message::Opened => super::HAS_OPENED.store(true, std::sync::atomic::Ordering::Relaxed),
+            Message::Notice(text) => self.notice = (Tone::Fine, text),
+
+            Message::Edit(commands) => _ = self.edit(&commands, Document::apply),
+            Message::Gesture(commands) => _ = self.edit(&commands, Document::apply_in_gesture),
+            Message::EndGesture => self.document.end_gesture(),
+            Message::Undo => self.travel(Document::undo),
+            Message::Redo => self.travel(Document::redo),
+            Message::Select(selection) => self.select(selection),
+            Message::SelectAll => {
+                self.select(Selection::Nodes(self.document.graph().nodes.iter().map(|n| n.text.name.clone()).collect()))
+            }
+            Message::Drag(by) => self.board.show(&self.document, &self.selection, by),
+            Message::Drop => self.drop_boxes(),
+            Message::Delete => self.delete(),
+            Message::Duplicate => self.duplicate(),
+            Message::Tidy => {
+                self.edit(&[Command::Tidy], Document::apply);
+                self.board.look_through(None);
+            }
+            Message::Viewport(viewport) => self.board.look_through(viewport),
+            Message::ActualSize => self.board.look_through(Some(Default::default())),
+
+            Message::AskKind(at) => {
+                return Some(self.ask_kind(KindPurpose::AddAt(at.unwrap_or_else(|| self.board.free_place()))));
+            }
+            Message::AskReplacement => {
+                return Some(self.ask_kind(KindPurpose::Replace(self.selection.only_node()?.clone())));
+            }
+            Message::Search(typed) => {
+                if let Some(Dialog::Kinds { query, marked, .. }) = &mut self.dialog {
+                    (*query, *marked) = (typed, 0);
+                }
+            }
+            Message::MoveInList(by) => return self.move_in_list(by),
+            Message::PickKind(kind) => self.pick_kind(kind)?,
+
+            Message::Draft(jack, text) => self.draft = Some((jack, text)),
+            Message::CommitDraft => self.commit_draft()?,
+            Message::Browse(jack) => return Some(self.browse(jack)),
+            Message::Browsed(jack, path) => self.use_browsed(jack, path),
+            Message::FileDropped(path) => return self.use_file(path),
+            Message::Send(jack, value) => self.host.order(Order::Set(jack, value)),
+            Message::Zero => self.zero(),
+            Message::StepSet(by) => self.step_set(by)?,
+
+            Message::Eye(eye) => (self.eye, self.eye_follows) = (eye, false),
+            Message::Vantage(vantage) => (self.eye, self.eye_follows) = (Eye::at(vantage, self.scene.reach()), true),
+            Message::Grab(source) => (self.focused_source, self.eye_follows) = (source, false),
+            Message::Tab(tab) => self.tab = Some(tab),
+            Message::Resize(pane_grid::ResizeEvent { split, ratio }) => self.panes.resize(split, ratio),
+
+            Message::ToggleSound => self.set_volume(!self.sound_is_on, self.volume_db),
+            Message::Volume(db) => self.set_volume(self.sound_is_on, db),
+            Message::ListDevices => self.host.order(Order::ListDevices),
+            Message::Device(device) => self.host.order(Order::Device(device)),
+            Message::AllowSend => {
+                self.allow_send(true);
+                self.reload();
+            }
+            Message::ToggleTheme => {
+                self.preferences.toggle_theme();
+                self.refresh();
+            }
+            Message::Scale(by) => self.preferences.change_scale(by),
+
+            Message::Save => return self.save(None),
+            Message::AskPath(purpose) => return Some(self.ask_path(purpose)),
+            Message::TypePath(text) => {
+                if let Some(Dialog::Path { typed, complaint, may_replace, .. }) = &mut self.dialog {
+                    (*typed, *complaint, *may_replace) = (text, String::new(), false);
+                }
+            }
+            Message::BrowsePath => return self.browse_path(),
+            Message::AcceptPath(chosen) => return self.accept_path(chosen),
+            Message::Settle(winner) => self.settle(winner),
+            Message::Leave(destination) => return self.leave(destination),
+            Message::SaveAndLeave | Message::DiscardAndLeave => {
+                let Some(Dialog::Unsaved(destination)) = self.dialog.take() else { return None };
+                return if matches!(message, Message::SaveAndLeave) {
+                    self.save(Some(destination))
+                } else {
+                    self.go(destination)
+                };
+            }
+            Message::OpenHelp => self.open_help()?,
+            Message::Show(dialog) => self.dialog = dialog,
+            Message::Escape if self.dialog.take().is_some() || self.draft.take().is_some() => {}
+            Message::Escape => self.select(Selection::Nothing),
+        }
+        None
+    }
+
+    fn hear(&mut self, event: Event) -> Option<Task<Message>> {
+        match event {
+            Event::Loaded(diagnostics) => {
+                self.diagnostics = diagnostics;
+                self.board.redraw();
+            }
+            Event::FileChanged => {
+                if let Err(error) = self.document.read_again() {
+                    self.notice = (Tone::Warning, error.to_string());
+                }
+                self.refresh();
+                self.reload();
+            }
+            Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
+            Event::Devices(devices) => self.devices = devices,
+            // What nodes have to say is in the list of problems.
+            Event::News(news) if news.tone == Tone::Fine && news.node == "sound" => {}
+            Event::News(news) if news.tone == Tone::Fine || news.node == "sound" => {
+                self.notice = (news.tone, format!("{}: {}", news.node, news.text))
+            }
+            Event::News(_) => {}
+            Event::Ended => {
+                for document in
+                    self.parked.take().iter().chain([&self.document]).filter(|open| open.has_unsaved_edits())
+                {
+                    match document.rescue() {
+                        Ok(path) => eprintln!("the unsaved edits are in {}", path.display()),
+                        Err(cause) => eprintln!("error: {cause}; this is the unsaved patch:\n{}", document.text()),
+                    }
+                }
+                return self.go(Destination::Quit);
+            }
+        }
+        None
+    }
+
+    fn take_snapshot(&mut self, snapshot: Snapshot) {
+        let is_as_before = |(name, node): (&String, &NodeReading)| {
+            let tone = |node: &NodeReading| node.status.as_ref().map(|(tone, _)| *tone);
+            self.snapshot.nodes.get(name).is_some_and(|old| old.built == node.built && tone(old) == tone(node))
+        };
+        if !snapshot.nodes.iter().all(is_as_before) {
+            self.board.redraw();
+        }
+        self.snapshot = snapshot;
+        self.scene = Scene::new(self.document.graph(), &self.snapshot.nodes);
+        if self.eye_follows {
+            self.eye.take_in(self.scene.reach());
+        }
+    }
+
+    fn set_volume(&mut self, is_on: bool, db: f32) {
+        (self.sound_is_on, self.volume_db) = (is_on, db);
+        self.host.order(Order::Volume(if is_on { dsp::level::db_to_gain(db.into()) as f32 } else { 0.0 }));
+    }
+}

@@ -1,0 +1,212 @@
+//! Draws the parts of the canvas that change only when the patch does.
+
+use super::Viewport;
+use super::gesture::{Gesture, PatchCanvas, Socket};
+use super::route::Route;
+use crate::edit::Jack;
+use crate::edit::layout::{HEADER, NodeBox};
+use crate::window::app::App;
+use crate::window::look::{SMALL, mix, point, polylines, shortened, size};
+use crate::window::message::Selection;
+use crate::window::sheet::Sheet;
+use engine::graph::{End, GraphNode};
+use engine::node::{Format, Port, Shape, Tone, WireType};
+use glam::{Vec2, vec2};
+use iced::Color;
+use iced::widget::canvas::Path;
+use iced::widget::text::Alignment::{Center, Left, Right};
+use std::collections::HashSet;
+
+/// Below this zoom, small text cannot be read and is left out.
+pub(super) const DETAIL: f32 = 0.5;
+const PORT_RADIUS: f32 = 4.5;
+
+pub(super) fn patch(sheet: &mut Sheet, app: &App) {
+    let (graph, board, look) = (app.document.graph(), &app.board, app.look());
+    let (viewport, visible) = (board.viewport(), board.viewport().visible(board.size.get()).grown(PORT_RADIUS));
+    if graph.nodes.is_empty() {
+        return sheet.label("Double-click to add a node", board.size.get() / 2.0, Center, 18.0, look.faint);
+    }
+    let shape_at =
+        |end: End| app.snapshot.nodes.get(&graph.nodes[end.node].text.name)?.built.outlet_shapes.get(end.port);
+    let mut labelled = HashSet::new();
+    for (link, route) in graph.links.iter().zip(&board.routes).filter(|(_, route)| route.extent().overlaps(&visible)) {
+        let (wire, shape) = (graph.outlet(link.from).wire, shape_at(link.from));
+        let width = if wire != WireType::Audio {
+            1.8
+        } else if shape.is_some_and(|shape| shape.width() > 1) {
+            4.0
+        } else {
+            2.6
+        };
+        let path = wire_path(route, viewport);
+        if matches!(&app.selection, Selection::Wire(from, to) if *from == Jack::outlet(graph, link.from) && *to == Jack::inlet(graph, link.to))
+        {
+            sheet.line(&path, look.text, width * viewport.zoom + 4.0);
+        }
+        sheet.line(&path, look.wire(wire), (width * viewport.zoom).max(1.0));
+        if let Some(label) =
+            shape.and_then(short_name).filter(|_| viewport.zoom >= DETAIL && labelled.insert(link.from))
+        {
+            // On the side that the wire does not bend to.
+            let start = board.boxes[link.from.node].outlet(link.from.port);
+            let rises = route.curves().next().is_some_and(|curve| curve[3].y < start.y - 4.0);
+            let at = viewport.screen(start + vec2(7.0, if rises { 12.0 } else { -11.0 }));
+            sheet.label(label, at, Left, 12.0 * viewport.zoom, look.wire(wire));
+        }
+    }
+    let wired: HashSet<End> = graph.links.iter().map(|link| link.to).collect();
+    for (index, (node, shown)) in
+        graph.nodes.iter().zip(&board.boxes).enumerate().filter(|(_, (_, shown))| shown.overlaps(&visible))
+    {
+        body(sheet, app, node, shown);
+        if viewport.zoom >= DETAIL / 2.0 {
+            ports(sheet, app, node, shown, |port| wired.contains(&End { node: index, port }));
+        }
+    }
+}
+
+fn short_name(shape: &Shape) -> Option<String> {
+    Some(match shape {
+        Shape::Audio(Format::Binaural) => "ears".into(),
+        Shape::Audio(Format::Ambisonic { order, .. }) => format!("ord {order}"),
+        Shape::Audio(Format::Speakers(_)) => format!("{} spk", shape.width()),
+        Shape::Audio(_) => format!("{} ch", shape.width()),
+        Shape::Positions { count: count @ 2.., .. } => format!("×{count}"),
+        _ => return None,
+    })
+}
+
+fn wire_path(route: &Route, viewport: Viewport) -> Path {
+    Path::new(|path| {
+        for (index, curve) in route.curves().enumerate() {
+            let [from, leaving, arriving, to] = curve.map(|at| point(viewport.screen(at)));
+            if index == 0 {
+                path.move_to(from);
+            }
+            path.bezier_curve_to(leaving, arriving, to);
+        }
+    })
+}
+
+/// The colour of the worst that is wrong with a node.
+fn trouble(app: &App, name: &str) -> Option<Color> {
+    let found =
+        app.diagnostics.iter().filter(|found| found.node.as_deref() == Some(name)).map(|found| found.is_error());
+    let status =
+        app.snapshot.nodes.get(name).and_then(|node| node.status.as_ref()).filter(|(tone, _)| *tone != Tone::Fine);
+    let is_error = found.chain(status.map(|(tone, _)| *tone == Tone::Failure)).max()?;
+    Some(if is_error { app.look().error } else { app.look().warning })
+}
+
+fn body(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox) {
+    let (look, viewport, name) = (app.look(), app.board.viewport(), &node.text.name);
+    let (at, extent, zoom) = (viewport.screen(shown.at).round(), (shown.size * viewport.zoom).round(), viewport.zoom);
+    let radius = iced::border::Radius::from(7.0 * zoom);
+    let outline = Path::rounded_rectangle(point(at), size(extent), radius);
+    // A box takes a tint from what it gives, so that the sound's path and the head's can be told apart at a glance.
+    let gives = node.ports.outlets.first().or(node.ports.inlets.first()).map_or(WireType::Any, |port| port.wire);
+    let trouble = trouble(app, name);
+    sheet.fill(&outline, look.node);
+    let header = Path::rounded_rectangle(point(at), size(vec2(extent.x, (HEADER - 3.0) * zoom)), radius.bottom(0));
+    sheet.fill(&header, mix(look.node, look.wire(gives), 0.17));
+    match (app.selection.nodes().contains(name), trouble) {
+        (true, _) => sheet.line(&outline, look.accent, 2.5),
+        (false, Some(colour)) => sheet.line(&outline, colour, 2.0),
+        (false, None) => sheet.line(&outline, look.edge, 1.0),
+    }
+    if let Some(colour) = trouble {
+        let corner = at + vec2(extent.x, 0.0);
+        sheet.dot(corner, 9.0 * zoom.max(0.7), colour);
+        sheet.label("!", corner, Center, 14.0 * zoom.max(0.7), look.ground);
+    }
+    let letters = |width: f32| ((shown.size.x - 20.0) / width) as usize;
+    if zoom >= DETAIL {
+        sheet.label(shortened(name, 40), at + vec2(10.0, 13.0) * zoom, Left, 16.0 * zoom, look.text);
+        sheet.label(
+            shortened(&subtitle(node), letters(5.8)),
+            at + vec2(10.0, 30.0) * zoom,
+            Left,
+            SMALL * zoom,
+            look.faint,
+        );
+    } else if extent.x > 30.0 {
+        sheet.label(shortened(name, (extent.x / 6.0) as usize), at + extent * vec2(0.5, 0.65), Center, 11.0, look.text);
+    }
+}
+
+/// The kind, and its first value if that is a word, a number or a file.
+fn subtitle(node: &GraphNode) -> String {
+    use engine::patch::Form;
+    let first = node.text.params.first().and_then(|field| match &field.value.form {
+        Form::Text(path) => path.rsplit(['/', ':']).next().map(str::to_owned),
+        Form::Word(word) if word != "true" && word != "false" => Some(word.clone()),
+        Form::Number(_) if field.name.text() == "db" => Some(format!("{} dB", field.value.place.text())),
+        _ => None,
+    });
+    first.map_or(node.text.kind.text().into(), |value| format!("{} · {value}", node.text.kind.text()))
+}
+
+fn ports(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox, is_wired: impl Fn(usize) -> bool) {
+    let (look, viewport) = (app.look(), app.board.viewport());
+    let mut draw = |port: &Port, at: Vec2, is_inlet: bool, is_used: bool| {
+        let (at, zoom) = (viewport.screen(at), viewport.zoom);
+        sheet.dot(
+            at,
+            PORT_RADIUS * zoom,
+            look.wire(if node.is_untyped && port.param.is_none() { WireType::Any } else { port.wire }),
+        );
+        if zoom >= DETAIL {
+            if !is_used {
+                sheet.dot(at, (PORT_RADIUS - 1.7) * zoom, look.node);
+            }
+            let (align, inward) = if is_inlet { (Left, 10.0) } else { (Right, -10.0) };
+            sheet.label(
+                &port.name,
+                at + vec2(inward, 0.0) * zoom,
+                align,
+                SMALL * zoom,
+                if is_used { look.text } else { look.faint },
+            );
+        }
+    };
+    node.ports
+        .inlets
+        .iter()
+        .enumerate()
+        .for_each(|(index, port)| draw(port, shown.inlet(index), true, is_wired(index)));
+    node.ports.outlets.iter().enumerate().for_each(|(index, port)| draw(port, shown.outlet(index), false, true));
+}
+
+/// The selection band, or the wire that is being made and the ports that would take it.
+pub(super) fn gesture(sheet: &mut Sheet, canvas: &PatchCanvas, gesture: &Gesture, pointer: Vec2) {
+    let (look, viewport, graph) = (canvas.0.look(), canvas.0.board.viewport(), canvas.0.document.graph());
+    match *gesture {
+        Gesture::Band { start, .. } => {
+            let [a, b] = [start, pointer].map(|at| viewport.screen(at));
+            let band = polylines([[a, vec2(b.x, a.y), b, vec2(a.x, b.y), a]]);
+            sheet.fill(&band, look.accent.scale_alpha(0.12));
+            sheet.line(&band, look.accent, 1.0);
+        }
+        Gesture::Wire(start) => {
+            let landing = canvas.landing(start, pointer);
+            let (fixed, loose) = (canvas.place_of(start), landing.map_or(pointer, |socket| canvas.place_of(socket)));
+            let (route, port) = match start {
+                Socket::Outlet(end) => (Route::direct(fixed, loose), graph.outlet(end)),
+                Socket::Inlet(end) => (Route::direct(loose, fixed), graph.inlet(end)),
+            };
+            let colour = look.wire(port.wire);
+            sheet.line(&wire_path(&route, viewport), colour, 2.6 * viewport.zoom);
+            for socket in canvas.sockets().filter(|&socket| canvas.joined(start, socket).is_some()) {
+                let at = viewport.screen(canvas.place_of(socket));
+                sheet.dot(
+                    at,
+                    if Some(socket) == landing { 14.0 } else { 11.0 } * viewport.zoom,
+                    colour.scale_alpha(0.35),
+                );
+                sheet.dot(at, 6.0 * viewport.zoom, colour);
+            }
+        }
+        _ => {}
+    }
+}

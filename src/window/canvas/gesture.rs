@@ -1,0 +1,219 @@
+//! What the mouse does on the canvas.
+
+use super::{Viewport, draw, live};
+use crate::edit::layout::NodeBox;
+use crate::edit::{Command, Jack};
+use crate::window::app::App;
+use crate::window::message::{Message, Selection};
+use crate::window::mouse::{Act, Mouse};
+use crate::window::sheet::{Kept, Labels};
+use engine::graph::End;
+use glam::{Vec2, vec2};
+
+use iced::mouse::{Button, Cursor, Interaction, ScrollDelta};
+use iced::widget::canvas::{self, Action, Geometry};
+use iced::{Event, Rectangle, Renderer, Theme};
+
+pub struct PatchCanvas<'a>(pub &'a App, pub Labels);
+
+#[derive(Default)]
+pub struct Hand {
+    gesture: Option<Gesture>,
+    mouse: Mouse,
+    drawing: Kept<u64>,
+}
+
+/// Points are on the canvas, but for panning.
+#[derive(Clone)]
+pub(super) enum Gesture {
+    Pan { grip: Vec2 },
+    Move { start: Vec2, has_moved: bool },
+    Band { start: Vec2, kept: Vec<String> },
+    Wire(Socket),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Socket {
+    Inlet(End),
+    Outlet(End),
+}
+
+enum Target {
+    Socket(Socket),
+    Node(usize),
+    Link(usize),
+}
+
+impl PatchCanvas<'_> {
+    pub(super) fn sockets(&self) -> impl Iterator<Item = Socket> {
+        self.0.document.graph().nodes.iter().enumerate().flat_map(|(node, shown)| {
+            let inlets = (0..shown.ports.inlets.len()).map(move |port| Socket::Inlet(End { node, port }));
+            inlets.chain((0..shown.ports.outlets.len()).map(move |port| Socket::Outlet(End { node, port })))
+        })
+    }
+
+    pub(super) fn place_of(&self, socket: Socket) -> Vec2 {
+        match socket {
+            Socket::Inlet(end) => self.0.board.boxes[end.node].inlet(end.port),
+            Socket::Outlet(end) => self.0.board.boxes[end.node].outlet(end.port),
+        }
+    }
+
+    /// The outlet and the inlet, if a wire between these two would fit.
+    pub(super) fn joined(&self, a: Socket, b: Socket) -> Option<(End, End)> {
+        let ((Socket::Outlet(from), Socket::Inlet(to)) | (Socket::Inlet(to), Socket::Outlet(from))) = (a, b) else {
+            return None;
+        };
+        (from.node != to.node && self.0.document.graph().would_fit(from, to)).then_some((from, to))
+    }
+
+    /// Where a wire that is let go here would end: at a fitting port nearby, or at the nearest of the box below.
+    pub(super) fn landing(&self, start: Socket, at: Vec2) -> Option<Socket> {
+        let reach = 18.0 / self.0.board.viewport().zoom.min(1.0);
+        let is_near = |&socket: &Socket| {
+            let (Socket::Inlet(end) | Socket::Outlet(end)) = socket;
+            self.place_of(socket).distance(at) < reach || self.0.board.boxes[end.node].contains(at)
+        };
+        let fitting = self.sockets().filter(is_near).filter(|&socket| self.joined(start, socket).is_some());
+        fitting.min_by_key(|&socket| self.place_of(socket).distance(at) as i32)
+    }
+
+    fn target(&self, at: Vec2) -> Option<Target> {
+        let (board, zoom) = (&self.0.board, self.0.board.viewport().zoom);
+        let socket = self.sockets().find(|&socket| zoom > 0.3 && self.place_of(socket).distance(at) < 9.5);
+        let node = || board.boxes.iter().rposition(|node| node.contains(at));
+        let link = || {
+            let near = board.routes.iter().enumerate().filter(|(_, route)| route.extent().contains(at));
+            let distances =
+                near.map(|(index, route)| (route.samples().map(|on| on.distance(at)).fold(f32::MAX, f32::min), index));
+            distances.filter(|(distance, _)| *distance < 7.0 / zoom.min(1.0)).min_by(|a, b| a.0.total_cmp(&b.0))
+        };
+        socket
+            .map(Target::Socket)
+            .or_else(|| node().map(Target::Node))
+            .or_else(|| link().map(|(_, index)| Target::Link(index)))
+    }
+
+    fn press(&self, hand: &mut Hand, at: Vec2, is_double: bool) -> Option<Message> {
+        let (graph, selected) = (self.0.document.graph(), self.0.selection.nodes());
+        let mut kept = if hand.mouse.modifiers.shift() { selected.to_vec() } else { Vec::new() };
+        match self.target(at) {
+            Some(Target::Socket(socket)) => {
+                hand.gesture = Some(Gesture::Wire(socket));
+                None
+            }
+            Some(Target::Node(node)) => {
+                hand.gesture = Some(Gesture::Move { start: at, has_moved: false });
+                let name = &graph.nodes[node].text.name;
+                match (selected.contains(name), hand.mouse.modifiers.shift()) {
+                    (true, false) => return None,
+                    (true, true) => kept.retain(|other| other != name),
+                    (false, _) => kept.push(name.clone()),
+                }
+                Some(Message::Select(Selection::Nodes(kept)))
+            }
+            Some(Target::Link(link)) => {
+                let link = &graph.links[link];
+                Some(Message::Select(Selection::Wire(Jack::outlet(graph, link.from), Jack::inlet(graph, link.to))))
+            }
+            None if is_double => Some(Message::AskKind(Some(at))),
+            None => {
+                hand.gesture = Some(Gesture::Band { start: at, kept: kept.clone() });
+                Some(Message::Select(Selection::Nodes(kept)))
+            }
+        }
+    }
+
+    fn drag(&self, gesture: &mut Gesture, on_screen: Vec2) -> Option<Message> {
+        let viewport = self.0.board.viewport();
+        let at = viewport.canvas(on_screen);
+        match gesture {
+            Gesture::Pan { grip } => Some(Message::Viewport(Some(Viewport { offset: on_screen - *grip, ..viewport }))),
+            Gesture::Move { start, has_moved } => {
+                // A click is seldom quite still.
+                *has_moved |= at.distance(*start) * viewport.zoom > 4.0;
+                has_moved.then_some(Message::Drag(at - *start))
+            }
+            Gesture::Band { start, kept } => {
+                let (band, nodes) =
+                    (NodeBox::around(*start, at), self.0.document.graph().nodes.iter().zip(&self.0.board.boxes));
+                let caught = nodes.filter(|(node, shown)| shown.overlaps(&band) && !kept.contains(&node.text.name));
+                let all = kept.iter().cloned().chain(caught.map(|(node, _)| node.text.name.clone()));
+                Some(Message::Select(Selection::Nodes(all.collect())))
+            }
+            Gesture::Wire(_) => None,
+        }
+    }
+
+    fn release(&self, gesture: &Gesture, at: Vec2) -> Option<Message> {
+        let graph = self.0.document.graph();
+        match *gesture {
+            Gesture::Move { .. } => Some(Message::Drop),
+            Gesture::Wire(start) => {
+                let (from, to) = self.joined(start, self.landing(start, at)?)?;
+                Some(Message::Edit(vec![Command::Connect(Jack::outlet(graph, from), Jack::inlet(graph, to))]))
+            }
+            _ => None,
+        }
+    }
+
+    /// A save in a text editor can take a port away in the middle of a drag.
+    fn is_valid(&self, gesture: &Gesture) -> bool {
+        !matches!(gesture, Gesture::Wire(start) if !self.sockets().any(|socket| socket == *start))
+    }
+}
+
+impl canvas::Program<Message> for PatchCanvas<'_> {
+    type State = Hand;
+
+    fn update(&self, hand: &mut Hand, event: &Event, bounds: Rectangle, cursor: Cursor) -> Option<Action<Message>> {
+        hand.gesture.take_if(|gesture| !self.is_valid(gesture));
+        let ((act, on_screen), viewport) = (hand.mouse.follow(event, bounds, cursor)?, self.0.board.viewport());
+        let message = match act {
+            Act::Press { .. } if hand.gesture.is_some() => return None,
+            Act::Press { button: Button::Left, is_double } if !hand.mouse.modifiers.alt() => {
+                self.press(hand, viewport.canvas(on_screen), is_double)
+            }
+            Act::Press { .. } => {
+                hand.gesture = Some(Gesture::Pan { grip: on_screen - viewport.offset });
+                None
+            }
+            Act::Move => self.drag(hand.gesture.as_mut()?, on_screen),
+            Act::Release => self.release(&hand.gesture.take()?, viewport.canvas(on_screen)),
+            Act::Scroll(delta) => Some(Message::Viewport(Some(match delta {
+                ScrollDelta::Lines { y, .. } => viewport.zoomed(1.15f32.powf(y), on_screen),
+                // On a touchpad, two fingers pan.
+                ScrollDelta::Pixels { y, .. } if hand.mouse.modifiers.command() => {
+                    viewport.zoomed(1.005f32.powf(y), on_screen)
+                }
+                ScrollDelta::Pixels { x, y } => Viewport { offset: viewport.offset + vec2(x, y), ..viewport },
+            }))),
+        };
+        Some(message.map_or_else(Action::request_redraw, Action::publish))
+    }
+
+    fn draw(&self, hand: &Hand, renderer: &Renderer, _: &Theme, bounds: Rectangle, _: Cursor) -> Vec<Geometry> {
+        let board = &self.0.board;
+        board.size.set(vec2(bounds.width, bounds.height));
+        let drawing =
+            hand.drawing.draw(renderer, bounds.size(), &self.1, board.revision, |sheet| draw::patch(sheet, self.0));
+        let live = self.1.live(renderer, bounds.size(), |sheet| {
+            live::values(sheet, self.0);
+            if let Some(gesture) = hand.gesture.as_ref().filter(|gesture| self.is_valid(gesture)) {
+                draw::gesture(sheet, self, gesture, board.viewport().canvas(hand.mouse.within(bounds)));
+            }
+        });
+        vec![drawing, live]
+    }
+
+    fn mouse_interaction(&self, hand: &Hand, bounds: Rectangle, cursor: Cursor) -> Interaction {
+        let at = cursor.position_in(bounds).map(|at| self.0.board.viewport().canvas(vec2(at.x, at.y)));
+        match (&hand.gesture, at.and_then(|at| self.target(at))) {
+            (Some(Gesture::Pan { .. } | Gesture::Move { .. }), _) => Interaction::Grabbing,
+            (Some(Gesture::Wire(_)), _) | (None, Some(Target::Socket(_))) => Interaction::Crosshair,
+            (None, Some(Target::Node(_))) => Interaction::Grab,
+            (None, Some(Target::Link(_))) => Interaction::Pointer,
+            _ => Interaction::default(),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Draws what changes while a patch plays: meters, directions, confidence and load.
+
+use super::draw::DETAIL;
+use crate::edit::layout::FOOTER;
+use crate::edit::write::number;
+use crate::window::app::App;
+use crate::window::look::Look;
+use crate::window::sheet::Sheet;
+use crate::window::snapshot::{NodeReading, Reading};
+use dsp::geometry::{aed, yaw_pitch_roll};
+use dsp::{Pose, Vec3};
+use engine::node::WireType;
+use glam::{Vec2, vec2};
+use iced::widget::text::Alignment::{Left, Right};
+
+/// A meter's length at -3 dBFS.
+const HOT: f32 = 0.95;
+
+pub(super) fn values(sheet: &mut Sheet, app: &App) {
+    let (board, look, viewport) = (&app.board, app.look(), app.board.viewport());
+    let (visible, zoom) = (viewport.visible(board.size.get()), viewport.zoom);
+    for (node, shown) in
+        app.document.graph().nodes.iter().zip(&board.boxes).filter(|(_, shown)| shown.overlaps(&visible))
+    {
+        let Some(reading) = app.snapshot.nodes.get(&node.text.name) else { continue };
+        let footer = vec2(shown.at.x + 10.0, shown.end().y - FOOTER);
+        let (bar, extent) = (viewport.screen(footer + vec2(0.0, 20.0)), vec2(shown.size.x - 20.0, 7.0) * zoom);
+        match reading
+            .outlets
+            .iter()
+            .chain(&reading.inlets)
+            .find(|port| matches!(port, Reading::Levels(_) | Reading::Pose(_)))
+        {
+            Some(Reading::Levels(levels)) => meter(sheet, look, levels, bar, extent),
+            Some(Reading::Pose(pose)) if !matches!(reading.outlets.first(), Some(Reading::Positions(_))) => {
+                let confidence = pose.confidence as f32;
+                sheet.bar(bar, extent, look.ground);
+                sheet.bar(bar, extent * vec2(confidence, 1.0), look.wire(WireType::Pose));
+            }
+            _ => {}
+        }
+        if zoom >= DETAIL {
+            sheet.label(
+                readout(reading).unwrap_or_default(),
+                viewport.screen(footer + vec2(0.0, 10.0)),
+                Left,
+                12.5 * zoom,
+                look.text,
+            );
+            let corner = viewport.screen(shown.at + vec2(shown.size.x - 9.0, 14.0));
+            sheet.label(format!("{:.1} %", 100.0 * reading.cpu), corner, Right, 11.0 * zoom, look.faint);
+        }
+    }
+}
+
+/// One bar for each ear, or the loudest of more channels.
+fn meter(sheet: &mut Sheet, look: &Look, levels: &[f32], at: Vec2, extent: Vec2) {
+    let loudest = [levels.iter().copied().fold(0.0, f32::max)];
+    let bars = if levels.len() == 2 { levels } else { &loudest };
+    let pitch = (extent.y + 1.0) / bars.len() as f32;
+    sheet.bar(at, extent, look.ground);
+    for (row, &level) in bars.iter().enumerate().filter(|(_, level)| **level > 0.0) {
+        let (at, extent) = (at + vec2(0.0, row as f32 * pitch), vec2(extent.x * level, (pitch - 1.0).max(1.0)));
+        sheet.bar(at, extent, if level > HOT { look.error } else { look.good });
+    }
+}
+
+/// Positions as the node's listener has them.
+pub fn heard_positions(node: &NodeReading) -> Option<Vec<Vec3>> {
+    let Reading::Positions(positions) = node.inlet("positions") else { return None };
+    let head = if let Reading::Pose(pose) = node.inlet("listener") { *pose } else { Pose::AT_REST };
+    Some(positions.iter().map(|&position| head.to_head(position)).collect())
+}
+
+pub fn direction_text(position: Vec3) -> String {
+    let [azimuth, elevation, distance] = aed(position);
+    format!(
+        "{}°  {}°  {} m",
+        number(azimuth, 0),
+        number(elevation, 0),
+        number(distance, if distance < 10.0 { 2 } else { 0 })
+    )
+}
+
+pub fn clock(seconds: f32) -> String {
+    format!("{}:{:02}", seconds as u32 / 60, seconds as u32 % 60)
+}
+
+fn readout(node: &NodeReading) -> Option<String> {
+    if let Some([position, length]) = node.playhead {
+        return Some(format!("{} of {}", clock(position), clock(length)));
+    }
+    match node.outlets.first() {
+        Some(Reading::Positions(positions)) => Some(direction_text(*positions.first()?)),
+        Some(Reading::Pose(pose)) => {
+            let yaw = number(yaw_pitch_roll(pose.orientation)[0], 0);
+            Some(format!("yaw {yaw}°  {} %", number(100.0 * pose.confidence, 0)))
+        }
+        Some(Reading::Number(value)) => Some(number(*value, 3)),
+        _ => Some(direction_text(*heard_positions(node)?.first()?)),
+    }
+}

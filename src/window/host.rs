@@ -1,0 +1,169 @@
+//! The control thread behind the window. It owns the engine, so that loading a large file stalls nothing but itself.
+
+use super::snapshot::{Sampler, Snapshot};
+use crate::edit::{Document, Jack};
+use crate::failure::{Failure, Outcome};
+use crate::live::{Stage, StageOptions, Watcher};
+use engine::diagnostic::Diagnostic;
+use engine::node::Value;
+use engine::patch::Patch;
+use engine::{Config, Engine, News};
+use iced::futures::channel::mpsc::{UnboundedReceiver, UnboundedSender, unbounded};
+use soundcard::{DeviceName, Direction};
+use std::path::PathBuf;
+use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::{Arc, Mutex};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+const FRAME: Duration = Duration::from_millis(33);
+
+pub enum Order {
+    /// The patch, and the file to watch for it.
+    Load(Box<Patch>, PathBuf),
+    /// Until the patch itself changes that value.
+    Set(Jack, Value),
+    Volume(f32),
+    Device(Option<String>),
+    ListDevices,
+    Tap(Option<Jack>),
+    Pictures(bool),
+    AllowSend(bool),
+    Stop,
+}
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    Loaded(Vec<Diagnostic>),
+    /// The patch or a file that it names has been saved.
+    FileChanged,
+    /// There is a [snapshot](Host::take_snapshot) that differs from the last.
+    Snapshot,
+    Devices(Vec<DeviceName>),
+    News(News),
+    /// The time is up, or the program was told to end.
+    Ended,
+}
+
+#[derive(Clone)]
+pub struct Host {
+    orders: Sender<Order>,
+    /// Holds at most one, so that a slow window skips frames instead of falling behind.
+    snapshot: Arc<Mutex<Option<Snapshot>>>,
+}
+
+pub struct HostThread(JoinHandle<Outcome>);
+
+impl Host {
+    /// The sound starts here, before there is a window.
+    pub fn start(
+        document: &Document,
+        config: Config,
+        options: &StageOptions,
+        is_interrupted: fn() -> bool,
+    ) -> Outcome<(Self, UnboundedReceiver<Event>, HostThread)> {
+        let ((orders, received), (events, heard)) = (mpsc::channel(), unbounded());
+        let (mut engine, runner) = Engine::new(document.registry().clone(), config);
+        let mut watcher = Watcher::new();
+        let files = load(&mut engine, &mut watcher, document.patch(), document.file().path.clone(), &events);
+        options.record.iter().try_for_each(|record| document.file().refuse_to_overwrite(record, &files))?;
+        engine.watch(true);
+        let stage = Stage::start(engine, runner, options)?;
+
+        let host = Self { orders, snapshot: Arc::default() };
+        let worker = Worker { stage, watcher, sampler: Sampler::new(), events, snapshot: host.snapshot.clone() };
+        Ok((host, heard, HostThread(std::thread::spawn(move || worker.run(&received, is_interrupted)))))
+    }
+
+    pub fn order(&self, order: Order) {
+        _ = self.orders.send(order);
+    }
+
+    pub fn take_snapshot(&self) -> Option<Snapshot> {
+        self.snapshot.lock().ok()?.take()
+    }
+}
+
+impl HostThread {
+    pub fn stop(self, host: &Host) -> Outcome {
+        host.order(Order::Stop);
+        self.0.join().unwrap_or_else(|_| Err(Failure::Other("the control thread crashed".into())))
+    }
+}
+
+struct Worker {
+    stage: Stage,
+    watcher: Watcher,
+    sampler: Sampler,
+    events: UnboundedSender<Event>,
+    snapshot: Arc<Mutex<Option<Snapshot>>>,
+}
+
+impl Worker {
+    fn run(mut self, orders: &Receiver<Order>, is_interrupted: fn() -> bool) -> Outcome {
+        let (mut sampled, mut has_ended) = (Instant::now(), false);
+        loop {
+            let waiting: Vec<Order> =
+                orders.recv_timeout(Duration::from_millis(4)).into_iter().chain(orders.try_iter()).collect();
+            // A drag sends many patches, and only the newest matters.
+            let newest = waiting.iter().rposition(|order| matches!(order, Order::Load(..)));
+            for (index, order) in waiting.into_iter().enumerate() {
+                match order {
+                    Order::Stop => return self.stage.stop(|news| eprintln!("{news}")),
+                    Order::Load(..) if Some(index) != newest => {}
+                    order => self.obey(order),
+                }
+            }
+            if self.watcher.has_changed() {
+                self.tell(Event::FileChanged);
+            }
+            for news in self.stage.poll() {
+                eprintln!("{news}");
+                self.tell(Event::News(news));
+            }
+            if (self.stage.has_ended() || is_interrupted()) && !std::mem::replace(&mut has_ended, true) {
+                self.tell(Event::Ended);
+            }
+            if sampled.elapsed() >= FRAME && self.snapshot.lock().is_ok_and(|slot| slot.is_none()) {
+                sampled = Instant::now();
+                if let (Some(snapshot), Ok(mut slot)) = (self.sampler.sample(&mut self.stage), self.snapshot.lock()) {
+                    *slot = Some(snapshot);
+                    self.tell(Event::Snapshot);
+                }
+            }
+        }
+    }
+
+    fn obey(&mut self, order: Order) {
+        let engine = &mut self.stage.engine;
+        match order {
+            Order::Load(patch, path) => _ = load(engine, &mut self.watcher, &patch, path, &self.events),
+            Order::Set(jack, value) => _ = engine.set(&jack.node, &jack.port, &value),
+            Order::AllowSend(allowed) => engine.allow_send(allowed),
+            Order::Volume(gain) => self.stage.set_volume(gain),
+            Order::Device(device) => self.stage.move_to(device),
+            Order::ListDevices => self.tell(Event::Devices(soundcard::list(Direction::Output))),
+            Order::Tap(outlet) => self.sampler.tap(outlet),
+            Order::Pictures(wanted) => self.sampler.wants_pictures = wanted,
+            Order::Stop => {}
+        }
+    }
+
+    fn tell(&self, event: Event) {
+        _ = self.events.unbounded_send(event);
+    }
+}
+
+/// Gives the files that the patch names.
+fn load(
+    engine: &mut Engine,
+    watcher: &mut Watcher,
+    patch: &Patch,
+    path: PathBuf,
+    events: &UnboundedSender<Event>,
+) -> Vec<PathBuf> {
+    let report = engine.load(patch);
+    watcher.watch(report.files.iter().cloned().chain([path]));
+    _ = events.unbounded_send(Event::Loaded(report.diagnostics));
+    report.files
+}

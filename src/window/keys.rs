@@ -1,0 +1,84 @@
+//! The keyboard shortcuts. One table both acts on them and lists them.
+
+use super::message::{Destination, Dialog, Message, PathPurpose};
+use super::space::Vantage;
+use iced::keyboard::{self, Key};
+use iced::{Event, event, window};
+
+/// Each has its keys, with `|` between alternatives, what it does, and its message.
+pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
+    use Message::*;
+    vec![
+        ("N", "Add a node", AskKind(None)),
+        ("R", "Replace the selected node", AskReplacement),
+        ("H", "Open its help patch", OpenHelp),
+        ("Ctrl+D", "Duplicate", Duplicate),
+        ("Delete|Backspace", "Delete", Delete),
+        ("Ctrl+A", "Select all", SelectAll),
+        ("Ctrl+Z", "Undo", Undo),
+        ("Ctrl+Shift+Z|Ctrl+Y", "Redo", Redo),
+        ("L", "Lay the patch out afresh", Tidy),
+        ("F", "Fit the patch in view", Viewport(None)),
+        ("0", "Actual size", ActualSize),
+        ("1", "3D view", Vantage(self::Vantage::Free)),
+        ("2", "View from the top", Vantage(self::Vantage::Top)),
+        ("3", "View from the side", Vantage(self::Vantage::Side)),
+        ("4", "First person", Vantage(self::Vantage::FirstPerson)),
+        ("Space", "Sound on or off", ToggleSound),
+        ("Z", "Zero the trackers", Zero),
+        ("PageUp", "Previous filter set", StepSet(-1)),
+        ("PageDown", "Next filter set", StepSet(1)),
+        ("Ctrl+P", "Built-in and recent patches", Show(Some(Dialog::Patches))),
+        ("Ctrl+O", "Open", AskPath(PathPurpose::Open)),
+        ("Ctrl+S", "Save", Save),
+        ("Ctrl+Shift+S", "Save as", AskPath(PathPurpose::SaveAs { then: None })),
+        ("Ctrl+T", "Light or dark", ToggleTheme),
+        ("Ctrl++|Ctrl+=", "Larger text", Scale(0.125)),
+        ("Ctrl+-", "Smaller text", Scale(-0.125)),
+        ("F1|?", "This list", Show(Some(Dialog::Shortcuts))),
+        ("Ctrl+Q", "Quit", Leave(Destination::Quit)),
+    ]
+}
+
+pub const GESTURES: [(&str, &str); 9] = [
+    ("Double-click", "Add a node there"),
+    ("Drag a port", "Make a wire"),
+    ("Click a wire", "See its scope and spectrum"),
+    ("Drag the canvas", "Select; Shift adds"),
+    ("Right-drag, wheel", "Pan and zoom"),
+    ("Drag a source", "Move it; Shift lifts it"),
+    ("Drag the head", "Turn it; Shift walks"),
+    ("Double-click the head", "Put it back"),
+    ("Drop a file", "Play a sound, use a SOFA set"),
+];
+
+pub fn message_for(event: Event, status: event::Status, _: window::Id) -> Option<Message> {
+    match event {
+        Event::Window(window::Event::Opened { .. }) => Some(Message::Opened),
+        Event::Window(window::Event::CloseRequested) => Some(Message::Leave(Destination::Quit)),
+        Event::Window(window::Event::FileDropped(path)) => Some(Message::FileDropped(path)),
+        Event::Keyboard(keyboard::Event::KeyPressed { modified_key, modifiers, .. }) => {
+            let key = match modified_key {
+                Key::Named(named) => format!("{named:?}"),
+                Key::Character(letter) => letter.to_uppercase(),
+                Key::Unidentified => return None,
+            };
+            let has_shift = modifiers.shift() && key.chars().all(char::is_alphabetic);
+            let held = [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (has_shift, "Shift+")];
+            let pressed: String =
+                held.iter().filter(|(is_held, _)| *is_held).map(|(_, name)| *name).chain([&*key]).collect();
+            match &*pressed {
+                "Escape" => Some(Message::Escape),
+                "ArrowUp" => Some(Message::MoveInList(-1)),
+                "ArrowDown" => Some(Message::MoveInList(1)),
+                // A text field has the keys.
+                _ if status == event::Status::Captured && !["Ctrl+S", "Ctrl+Q"].contains(&&*pressed) => None,
+                _ => shortcuts()
+                    .into_iter()
+                    .find(|(keys, ..)| keys.split('|').any(|keys| keys == pressed))
+                    .map(|found| found.2),
+            }
+        }
+        _ => None,
+    }
+}

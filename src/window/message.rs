@@ -1,0 +1,148 @@
+//! Everything that can happen in the window.
+
+use super::canvas::Viewport;
+use super::host;
+use super::space::{Eye, Vantage};
+use crate::edit::{Command, Jack, Side};
+use engine::node::Value;
+use glam::Vec2;
+use iced::widget::pane_grid;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub enum Message {
+    Host(host::Event),
+    Opened,
+    Notice(String),
+
+    Edit(Vec<Command>),
+    /// One of a run of edits that undo as one.
+    Gesture(Vec<Command>),
+    EndGesture,
+    Undo,
+    Redo,
+    Select(Selection),
+    SelectAll,
+    /// The selected boxes are this far from their places.
+    Drag(Vec2),
+    Drop,
+    Delete,
+    Duplicate,
+    Tidy,
+    Viewport(Option<Viewport>),
+    ActualSize,
+
+    /// The picker, to add a node here on the canvas or else in the middle.
+    AskKind(Option<Vec2>),
+    AskReplacement,
+    Search(String),
+    MoveInList(isize),
+    /// The kind that was clicked, or else the one that is marked.
+    PickKind(Option<&'static str>),
+
+    /// What is typed so far for a parameter, or with an empty port for the node's name.
+    Draft(Jack, String),
+    CommitDraft,
+    Browse(Jack),
+    Browsed(Jack, Option<PathBuf>),
+    FileDropped(PathBuf),
+    /// Sets or bangs an inlet, and leaves the patch as it is.
+    Send(Jack, Value),
+    Zero,
+    StepSet(isize),
+
+    Eye(Eye),
+    Vantage(Vantage),
+    /// A source is taken hold of: its responses are plotted, and the view holds still under it.
+    Grab(usize),
+    Tab(Tab),
+    Resize(pane_grid::ResizeEvent),
+
+    ToggleSound,
+    Volume(f32),
+    ListDevices,
+    Device(Option<String>),
+    AllowSend,
+    ToggleTheme,
+    Scale(f32),
+
+    Save,
+    AskPath(PathPurpose),
+    TypePath(String),
+    BrowsePath,
+    /// The path that was chosen in the system's dialog, or else the one that is typed.
+    AcceptPath(Option<PathBuf>),
+    Settle(Side),
+    /// Asks first, if there are unsaved edits.
+    Leave(Destination),
+    SaveAndLeave,
+    DiscardAndLeave,
+    OpenHelp,
+    Show(Option<Dialog>),
+    Escape,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Selection {
+    #[default]
+    Nothing,
+    Nodes(Vec<String>),
+    Wire(Jack, Jack),
+}
+
+impl Selection {
+    pub fn nodes(&self) -> &[String] {
+        if let Self::Nodes(names) = self { names } else { &[] }
+    }
+
+    pub fn only_node(&self) -> Option<&String> {
+        if let [name] = self.nodes() { Some(name) } else { None }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tab {
+    Ears,
+    Wire,
+    Picture,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Destination {
+    File(PathBuf),
+    Builtin(String),
+    /// From a help patch to the patch that it was opened from.
+    Back,
+    Quit,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum PathPurpose {
+    Open,
+    SaveAs { then: Option<Destination> },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Dialog {
+    Kinds {
+        query: String,
+        marked: usize,
+        purpose: KindPurpose,
+    },
+    Patches,
+    Shortcuts,
+    Unsaved(Destination),
+    /// `may_replace` is set once the user has been told that the file exists.
+    Path {
+        purpose: PathPurpose,
+        typed: String,
+        complaint: String,
+        may_replace: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum KindPurpose {
+    AddAt(Vec2),
+    Replace(String),
+}

@@ -1,0 +1,140 @@
+//! The lists and questions that open over the window.
+
+use super::parts::{action, card, choice, faint, filled};
+use super::{KIND_LIST, TEXT_FIELD, View};
+use crate::builtin;
+use crate::edit::Side;
+use crate::window::actions::matching_kinds;
+use crate::window::app::App;
+use crate::window::keys;
+use crate::window::look::shortened;
+use crate::window::message::{Destination, Dialog, KindPurpose, Message, PathPurpose};
+use iced::widget::{
+    Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_input,
+};
+use iced::{Color, Fill};
+
+pub fn view(app: &App) -> Option<View<'_>> {
+    let (width, content) = match &app.dialog {
+        _ if app.document.is_in_conflict() => (560, conflict(app)),
+        None => return None,
+        Some(Dialog::Kinds { query, marked, purpose }) => (760, kinds(app, query, *marked, purpose)),
+        Some(Dialog::Patches) => (760, patches(app)),
+        Some(Dialog::Shortcuts) => (960, shortcuts(app)),
+        Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
+        Some(Dialog::Path { purpose, typed, complaint, .. }) => (680, path(app, purpose, typed, complaint)),
+    };
+    let card = container(content.spacing(12)).max_width(width).padding(18).style(card(app.look()));
+    let shade = center(opaque(card)).padding(16).style(filled(Color::BLACK.scale_alpha(0.5)));
+    Some(opaque(mouse_area(shade).on_press(Message::Show(None))))
+}
+
+fn titled<'a>(title: impl text::IntoFragment<'a>) -> Column<'a, Message> {
+    column![text(title).size(19)]
+}
+
+/// The last is the one that Enter or habit would choose.
+fn answers<'a, const N: usize>(app: &App, answers: [(&'a str, Message); N]) -> Row<'a, Message> {
+    let answer =
+        |(index, (label, message))| choice(app.look(), text(label), index + 1 == N, message).padding([6, 14]).into();
+    row![space().width(Fill)].extend(answers.into_iter().enumerate().map(answer)).spacing(8)
+}
+
+fn kinds<'a>(app: &'a App, query: &str, marked: usize, purpose: &KindPurpose) -> Column<'a, Message> {
+    let look = app.look();
+    let rows = matching_kinds(app.document.registry(), query).into_iter().enumerate().map(|(index, kind)| {
+        let words = row![
+            text(kind.name).width(136),
+            faint(look, shortened(kind.summary(), 70)).width(Fill),
+            faint(look, kind.family)
+        ];
+        choice(look, words.spacing(8).align_y(iced::Center), index == marked, Message::PickKind(Some(kind.name)))
+            .width(Fill)
+            .into()
+    });
+    let search = text_input("Search by name, or by what it does", query).id(TEXT_FIELD).padding(8);
+    titled(if let KindPurpose::Replace(node) = purpose { format!("Replace {node} with") } else { "Add a node".into() })
+        .push(search.on_input(Message::Search).on_submit(Message::PickKind(None)))
+        .push(scrollable(Column::with_children(rows).spacing(3)).id(KIND_LIST).spacing(6).height(380))
+}
+
+fn patches(app: &App) -> Column<'_, Message> {
+    let look = app.look();
+    let group = |heading, entries: Vec<(String, Destination)>| {
+        let is_empty = entries.is_empty();
+        let buttons =
+            entries.into_iter().map(|(label, destination)| action(look, label, Message::Leave(destination)).into());
+        (!is_empty).then(|| column![faint(look, heading), Row::with_children(buttons).spacing(5).wrap()].spacing(5))
+    };
+    let mut names = builtin::names();
+    names.sort();
+    let builtins = |folder: &str| {
+        let within =
+            names.iter().filter_map(|name| Some((name, name.strip_prefix(folder).filter(|rest| !rest.contains('/'))?)));
+        within.map(|(name, label)| (label.to_owned(), Destination::Builtin(name.clone()))).collect()
+    };
+    let recent = app.preferences.recent.iter().map(|path| {
+        let [name, folder] =
+            [Some(&**path), path.parent()].map(|part| part.and_then(|part| part.file_name()).unwrap_or_default());
+        (format!("{}/{}", folder.display(), name.display()), Destination::File(path.clone()))
+    });
+    let groups = column![
+        group("Built in", builtins("")),
+        group("Recent", recent.collect()),
+        group("Help, one for each node", builtins("help/"))
+    ];
+    let save_as = Message::AskPath(PathPurpose::SaveAs { then: None });
+    titled("Patches")
+        .push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400))
+        .push(answers(app, [("Save as", save_as), ("Open a file", Message::AskPath(PathPurpose::Open))]))
+}
+
+fn shortcuts(app: &App) -> Column<'_, Message> {
+    let keys = keys::shortcuts().into_iter().map(|(keys, does, _)| (keys.split('|').next().unwrap_or(keys), does));
+    let line = |width| {
+        move |(keys, does)| row![text(keys).size(14).color(app.look().accent).width(width), text(does).size(14)].into()
+    };
+    let mut keys: Vec<View> = keys.map(line(96)).collect();
+    let columns = [keys.drain(..keys.len() / 2).collect(), keys, keys::GESTURES.into_iter().map(line(146)).collect()];
+    titled("Keys and mouse").push(scrollable(
+        Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22),
+    ))
+}
+
+fn unsaved(app: &App) -> Column<'_, Message> {
+    let choices = [
+        ("Cancel", Message::Show(None)),
+        ("Discard the edits", Message::DiscardAndLeave),
+        ("Save", Message::SaveAndLeave),
+    ];
+    titled("Save your edits?")
+        .push(text(format!("{} has edits that are not saved.", app.document.file().name)))
+        .push(answers(app, choices))
+}
+
+fn conflict(app: &App) -> Column<'_, Message> {
+    let story = format!(
+        "{} was saved by another program while it had edits here. Which version should it be? The other is kept beside it, in a new file.",
+        app.document.file().name
+    );
+    let choices = [("The file's", Message::Settle(Side::File)), ("The canvas's", Message::Settle(Side::Canvas))];
+    titled("Both have changed").push(text(story)).push(answers(app, choices))
+}
+
+fn path<'a>(app: &'a App, purpose: &PathPurpose, typed: &str, complaint: &'a str) -> Column<'a, Message> {
+    let (title, verb) =
+        if *purpose == PathPurpose::Open { ("Open a patch", "Open") } else { ("Save the patch as", "Save") };
+    titled(title)
+        .push(
+            text_input("", typed)
+                .id(TEXT_FIELD)
+                .padding(8)
+                .on_input(Message::TypePath)
+                .on_submit(Message::AcceptPath(None)),
+        )
+        .push((!complaint.is_empty()).then(|| text(complaint).color(app.look().warning)))
+        .push(answers(
+            app,
+            [("Cancel", Message::Show(None)), ("Browse", Message::BrowsePath), (verb, Message::AcceptPath(None))],
+        ))
+}

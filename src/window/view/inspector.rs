@@ -1,0 +1,171 @@
+//! The selected node's parameters, each with a control that is chosen from its declaration.
+
+use super::parts::{action, drop_down, explained, faint};
+use super::{View, overview, problems};
+use crate::edit::{Command, Jack, write};
+use crate::window::app::App;
+use crate::window::look::{SMALL, shortened};
+use crate::window::message::Message;
+use engine::graph::{End, GraphNode};
+use engine::node::{ParamSpec, ParamType, Tone, Value, WireType};
+use engine::patch::{Form, Syntax};
+use iced::widget::{Column, Row, column, pick_list, row, scrollable, slider, space, text, text_input, toggler};
+use iced::{Center, Fill};
+
+/// A range wider than this is a limit, not something to slide over.
+const WIDEST_SLIDER: f64 = 2000.0;
+
+pub fn view(app: &App) -> View<'_> {
+    let node = app.selection.only_node().and_then(|name| app.document.node(name));
+    let content = node.map_or_else(|| overview::view(app), |node| of_node(app, node));
+    scrollable(content.spacing(7).padding([10, 14])).height(Fill).into()
+}
+
+fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
+    let (look, name, kind) = (app.look(), &node.text.name, node.kind.as_ref());
+    let has_help = kind.and_then(|kind| crate::builtin::help_for(kind.name)).is_some();
+    let heading = row![
+        field(app, Jack { node: name.clone(), port: String::new() }, name.clone(), "").size(16).width(130),
+        text(node.text.kind.text()).size(16).width(Fill),
+        action(look, "Replace", Message::AskReplacement),
+        action(look, "Help", has_help.then_some(Message::OpenHelp)),
+    ];
+    let own_problems = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(name));
+    let notes = own_problems
+        .map(|problem| faint(look, problem.text).color(if problem.is_error { look.error } else { look.warning }));
+    let status =
+        app.snapshot.nodes.get(name).and_then(|node| node.status.clone()).filter(|(tone, _)| *tone == Tone::Fine);
+    let bangs = node.ports.inlets.iter().filter(|port| port.wire == WireType::Bang).map(|port| {
+        let bang = Message::Send(Jack { node: name.clone(), port: port.name.clone() }, Value::None);
+        explained(look, action(look, &port.name, bang), &port.help)
+    });
+    column![heading.spacing(8).align_y(Center)]
+        .push(kind.map(|kind| faint(look, kind.summary())))
+        .extend(notes.map(View::from))
+        .push(status.map(|(_, text)| faint(look, text).color(look.good)))
+        .extend(kind.iter().flat_map(|kind| &kind.params).map(|spec| Param::new(app, node, spec).view()))
+        .push(Row::with_children(bangs).spacing(6))
+        .push(kind.map(|kind| faint(look, kind.help[kind.summary().len()..].trim())))
+}
+
+/// A text field that shows what is being typed in it, and else `current`.
+fn field<'a>(app: &'a App, jack: Jack, current: String, placeholder: &str) -> text_input::TextInput<'a, Message> {
+    let shown =
+        app.draft.as_ref().filter(|(typed_in, _)| *typed_in == jack).map_or(current, |(_, typed)| typed.clone());
+    let input = text_input(placeholder, &shown).on_input(move |typed| Message::Draft(jack.clone(), typed));
+    input.on_submit(Message::CommitDraft).size(14).padding([3, 6])
+}
+
+struct Param<'a> {
+    app: &'a App,
+    node: &'a GraphNode,
+    spec: &'a ParamSpec,
+    jack: Jack,
+    written: Option<&'a Syntax>,
+}
+
+impl<'a> Param<'a> {
+    fn new(app: &'a App, node: &'a GraphNode, spec: &'a ParamSpec) -> Self {
+        let written = node.text.params.iter().find(|field| field.name.text() == spec.name).map(|field| &field.value);
+        Self { app, node, spec, jack: Jack { node: node.text.name.clone(), port: spec.name.into() }, written }
+    }
+
+    fn view(self) -> View<'a> {
+        let (look, wanted) = (self.app.look(), &self.spec.param_type);
+        let is_one_word =
+            self.written.is_none_or(|value| matches!(value.form, Form::Word(_))) && self.spec.default != Some("[]");
+        let control = match wanted {
+            _ if let Some(feeder) = self.feeder() => faint(look, format!("wired from {feeder}")).into(),
+            ParamType::Bool => {
+                toggler(self.text() == "true").size(20).on_toggle(self.setter(|on: bool| on.to_string())).into()
+            }
+            ParamType::Choice(_) | ParamType::List(_) if is_one_word && !wanted.choices().is_empty() => self.choices(),
+            ParamType::Number | ParamType::Whole => self.number(),
+            _ if wanted.holds(&ParamType::File) => {
+                row![self.field(), action(look, "Choose", Message::Browse(self.jack.clone())).padding([3, 8])]
+                    .spacing(6)
+                    .into()
+            }
+            _ => {
+                row![self.field(), (!self.spec.unit.is_empty()).then(|| self.unit())].spacing(6).align_y(Center).into()
+            }
+        };
+        let choices = wanted.choices().iter().map(|(name, help)| format!("\n{name}:{help}"));
+        let help = format!("{}{}", self.spec.help, choices.collect::<String>());
+        let label = text(shortened(self.spec.name, 16)).size(14).width(106);
+        row![explained(look, label, help), control].spacing(6).height(25).align_y(Center).into()
+    }
+
+    fn feeder(&self) -> Option<&'a str> {
+        let graph = self.app.document.graph();
+        let inlet = End { node: graph.find(&self.jack.node)?, port: self.node.inlet_index(self.spec.name)? };
+        graph.feeding(inlet).next().map(|link| &*graph.nodes[link.from.node].text.name)
+    }
+
+    fn text(&self) -> &'a str {
+        self.written.map_or(self.spec.default.unwrap_or_default(), |value| value.place.text())
+    }
+
+    fn setter<T>(&self, write: impl Fn(T) -> String + 'a) -> impl Fn(T) -> Message + 'a {
+        let jack = self.jack.clone();
+        move |value| Message::Edit(vec![set(&jack, write(value))])
+    }
+
+    fn field(&self) -> text_input::TextInput<'a, Message> {
+        let current = self.written.map_or(String::new(), |value| match &value.form {
+            Form::Text(text) => text.clone(),
+            _ => value
+                .place
+                .text()
+                .split('\n')
+                .map(|line| line.split(" //").next().unwrap_or_default().trim())
+                .collect::<Vec<_>>()
+                .join(" "),
+        });
+        field(self.app, self.jack.clone(), current, self.spec.default.unwrap_or("required").trim_matches('"'))
+    }
+
+    fn unit(&self) -> View<'a> {
+        text(self.spec.unit).size(SMALL).color(self.app.look().faint).width(24).into()
+    }
+
+    fn choices(&self) -> View<'a> {
+        let names: Vec<&str> = self.spec.param_type.choices().iter().map(|(name, _)| *name).collect();
+        pick_list(names, Some(self.text()), self.setter(str::to_owned))
+            .style(drop_down(self.app.look(), self.text()))
+            .text_size(14)
+            .padding([3, 6])
+            .width(Fill)
+            .into()
+    }
+
+    fn number(&self) -> View<'a> {
+        let span = self.spec.slider.or(self.spec.range.filter(|(least, most)| most - least <= WIDEST_SLIDER));
+        let slider = span.map_or_else(|| space().width(Fill).into(), |span| self.slider(span));
+        row![slider, self.field().width(66), self.unit()].spacing(6).align_y(Center).into()
+    }
+
+    /// A live parameter follows the hand. A setting would be built again at each step, so it waits for the release.
+    fn slider(&self, (least, most): (f64, f64)) -> View<'a> {
+        let (jack, is_live, is_whole) =
+            (self.jack.clone(), self.spec.wire.is_some(), self.spec.param_type == ParamType::Whole);
+        let typed = self.app.draft.as_ref().filter(|(typed_in, _)| *typed_in == jack).map(|(_, typed)| &**typed);
+        let value = typed.unwrap_or(self.text()).parse().unwrap_or(least).clamp(least, most);
+        let is_logarithmic = least > 0.0 && most / least >= 100.0 && !is_whole;
+        let [to_slider, from_slider]: [fn(f64) -> f64; 2] =
+            if is_logarithmic { [f64::ln, f64::exp] } else { [|x| x; 2] };
+        let moved = move |position| {
+            let value = from_slider(position);
+            let size = if is_logarithmic { value * 10.0 } else { most - least };
+            let written = write::number(value, if is_whole { 0 } else { (3 - size.log10().ceil() as i32).max(0) });
+            if is_live { Message::Gesture(vec![set(&jack, written)]) } else { Message::Draft(jack.clone(), written) }
+        };
+        let (from, to) = (to_slider(least), to_slider(most));
+        let slider = slider(from..=to, to_slider(value), moved).step(if is_whole { 1.0 } else { (to - from) / 360.0 });
+        slider.on_release(if is_live { Message::EndGesture } else { Message::CommitDraft }).into()
+    }
+}
+
+pub fn set(param: &Jack, value: String) -> Command {
+    Command::Set { node: param.node.clone(), param: param.port.clone(), value: Some(value) }
+}

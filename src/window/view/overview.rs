@@ -1,0 +1,58 @@
+//! What the inspector shows while no node is selected: the patch's own words, its players and its filter sets.
+
+use super::View;
+use super::inspector::set;
+use super::parts::{action, choice, faint};
+use crate::edit::Jack;
+use crate::window::actions::sets_of;
+use crate::window::app::App;
+use crate::window::canvas::clock;
+use crate::window::look::shortened;
+use crate::window::message::Message;
+use crate::window::snapshot::NodeReading;
+use engine::node::Value;
+use iced::Center;
+use iced::widget::{Column, Row, column, row, slider, text};
+
+pub fn view(app: &App) -> Column<'_, Message> {
+    let introduction = app.document.introduction();
+    let with_sets = app.readings().filter_map(|node| Some((node, sets_of(node)?.0.0.len())));
+    column![(!introduction.is_empty()).then(|| text(introduction.trim().to_owned()).size(14))]
+        .extend(app.readings().filter_map(|node| transport(app, node)))
+        .extend(
+            with_sets
+                .enumerate()
+                .filter(|(index, (_, count))| *index == 0 || *count > 1)
+                .filter_map(|(_, (node, _))| sets(app, node)),
+        )
+        .push(faint(app.look(), "Click a node to change it, or a wire to see its sound."))
+}
+
+fn inlet(node: &NodeReading, port: &str) -> Jack {
+    Jack { node: node.built.name.clone(), port: port.into() }
+}
+
+fn transport<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
+    let ([position, length], is_playing, look) = (node.playhead?, node.number("playing")? >= 0.5, app.look());
+    let toggle = Message::Send(inlet(node, "playing"), Value::Number(f64::from(!is_playing)));
+    let seek = |seconds: f32| Message::Send(inlet(node, "seek_s"), Value::Number(seconds.into()));
+    let row = row![
+        text(shortened(&node.built.name, 12)).size(14),
+        action(look, if is_playing { "Pause" } else { "Play" }, toggle).width(60),
+        action(look, "Restart", Message::Send(inlet(node, "restart"), Value::None)),
+        slider(0.0..=length, position, seek).step(length / 500.0),
+        faint(look, format!("{} of {}", clock(position), clock(length))),
+    ];
+    Some(row.spacing(6).align_y(Center).into())
+}
+
+fn sets<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
+    let ((names, current), look) = (sets_of(node)?, app.look());
+    let button = |(index, name): (usize, &String)| {
+        let select = Message::Edit(vec![set(&inlet(node, "select"), (index + 1).to_string())]);
+        choice(look, text(shortened(name, 40)).size(14), index == current, select).padding([2, 8]).into()
+    };
+    let keys = if names.0.len() > 1 { " (Page Up, Page Down)" } else { "" };
+    let buttons = Row::with_children(names.0.iter().enumerate().map(button)).spacing(4).wrap();
+    Some(column![faint(look, format!("Filter sets of {}{keys}", node.built.name)), buttons].spacing(4).into())
+}

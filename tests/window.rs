@@ -1,0 +1,211 @@
+//! The real window, on an X server of the test's own, driven by xdotool and watched through its frame buffer.
+
+#![cfg(target_os = "linux")]
+
+mod program;
+mod rig;
+
+use program::Desk;
+
+#[test]
+fn with_no_display_it_says_so_and_plays() {
+    let said = Desk::new().run(&["--device", "null", "--seconds", "0.1", "help/gain"], 0);
+    assert!(said.contains("plays as with `earpatch run`") && said.contains("played"), "{said}");
+}
+
+#[cfg(feature = "window")]
+mod driven {
+    use super::*;
+    use program::{Running, await_recording, await_that};
+
+    const PATCH: &str = r#"// A tone, straight ahead.
+Patch(
+    nodes: {
+        "tone": Signal(sound: Sine, frequency_hz: 1000, db: -20), // not too loud
+        "ears": Hrir(positions: [Aed(0, 0, 1)]),
+        "out":  Output(),
+    },
+    wires: [
+        "tone -> ears",
+    ],
+    canvas: {"tone": (40, 40), "ears": (300, 40), "out": (800, 40)},
+)
+"#;
+    /// Colours of the dark theme.
+    const PANEL: u32 = 0x1d2129;
+    const SOURCE: u32 = 0xff9f4a;
+    const AUDIO: u32 = 0x4fd19b;
+    /// At actual size: the top of the canvas on the screen, and the first port's distance below the top of its box.
+    const CANVAS_TOP: usize = 45;
+    const FIRST_PORT: usize = 53;
+    /// The middle of the 3D view.
+    const HEAD: (usize, usize) = (224, 613);
+
+    struct Screen {
+        desk: Desk,
+        display: String,
+        earpatch: Running,
+        _server: Running,
+    }
+
+    impl Screen {
+        fn open() -> Self {
+            let desk = Desk::new();
+            desk.write("p.ron", PATCH);
+            let arguments = ["-displayfd", "2", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-fbdir", "."];
+            let mut server = Running::start(&mut desk.command("Xvfb", &arguments));
+            let number = std::iter::repeat_with(|| server.await_line("")).find(|line| line.parse::<u32>().is_ok());
+            let display = format!(":{}", number.unwrap());
+            let mut command = desk.earpatch(&["p.ron", "--device", "null", "--record", "heard.wav"]);
+            let earpatch = Running::start(command.env("DISPLAY", &display).env("ICED_BACKEND", "tiny-skia"));
+            let screen = Self { desk, display, earpatch, _server: server };
+            await_that("the source is drawn", || screen.source().is_some());
+            screen.x("search --name earpatch windowfocus --sync");
+            screen.x("key 0");
+            await_that("the canvas is at actual size", || screen.pixel(230, CANVAS_TOP + 40 + FIRST_PORT) == AUDIO);
+            screen
+        }
+
+        fn x(&self, words: &str) {
+            let mut command = self.desk.command("xdotool", &Vec::from_iter(words.split(' ')));
+            assert!(command.env("DISPLAY", &self.display).status().unwrap().success(), "{words}");
+        }
+
+        fn drag(&self, [from, to]: [(usize, usize); 2]) {
+            self.x(&format!("mousemove {} {} mousedown 1 mousemove {} {} mouseup 1", from.0, from.1, to.0, to.1));
+        }
+
+        fn pixels(&self) -> Vec<u32> {
+            // An XWD file ends with its pixels.
+            let file = std::fs::read(self.desk.path("Xvfb_screen0")).unwrap();
+            let pixels = file[file.len() - 4 * 1280 * 800..].as_chunks().0.iter();
+            pixels.map(|&bytes| u32::from_le_bytes(bytes) & 0xff_ffff).collect()
+        }
+
+        fn pixel(&self, x: usize, y: usize) -> u32 {
+            self.pixels()[1280 * y + x]
+        }
+
+        /// The middle of the source in the 3D view.
+        fn source(&self) -> Option<(usize, usize)> {
+            let (pixels, view) = (self.pixels(), (460..770).flat_map(|y| (0..440).map(move |x| (x, y))));
+            let found: Vec<_> = view.filter(|(x, y)| pixels[1280 * y + x] == SOURCE).collect();
+            let sum = found.iter().fold((0, 0), |sum, at| (sum.0 + at.0, sum.1 + at.1));
+            (!found.is_empty()).then(|| (sum.0 / found.len(), sum.1 / found.len()))
+        }
+
+        /// A dialog shades the rest of the window.
+        fn await_dialog(&self, is_open: bool) {
+            await_that("a dialog opens or closes", || (self.pixel(2, 2) != PANEL) == is_open);
+        }
+
+        fn add_gain_at(&self, x: usize, y: usize) {
+            self.x(&format!("mousemove {x} {} click --repeat 2 --delay 0 1", CANVAS_TOP + y));
+            self.await_dialog(true);
+            let is_blue = |pixel: &u32| (pixel & 0xff) > (pixel >> 16) + 60;
+            await_that("the search field has the keys", || {
+                self.pixels().iter().skip(1280 * 180 + 640).step_by(1280).take(50).any(is_blue)
+            });
+            self.x("key g a i n Return");
+            self.await_dialog(false);
+        }
+
+        /// The last button of the dialog that is open, which is the lit one.
+        fn accept(&self) {
+            let lit = self.pixels().iter().rposition(|&pixel| pixel == 0x5b9dff).unwrap();
+            self.x(&format!("mousemove {} {} click 1", lit % 1280 - 10, lit / 1280 - 10));
+        }
+    }
+
+    impl Drop for Screen {
+        fn drop(&mut self) {
+            let name = format!("{}/window-{}.xwd", env!("CARGO_TARGET_TMPDIR"), &self.display[1..]);
+            if std::thread::panicking() && std::fs::copy(self.desk.path("Xvfb_screen0"), &name).is_ok() {
+                eprintln!("the screen is in {name}");
+            }
+        }
+    }
+
+    fn rms(samples: &[f32]) -> f32 {
+        (samples.iter().map(|x| x * x).sum::<f32>() / samples.len() as f32).sqrt()
+    }
+
+    #[test]
+    fn a_node_is_added_and_wired_a_source_is_dragged_and_both_the_file_and_the_sound_show_it() {
+        let mut screen = Screen::open();
+        screen.add_gain_at(550, 40);
+        let row = CANVAS_TOP + 40 + FIRST_PORT;
+        for (from, to) in [(424, 550), (674, 800)] {
+            screen.drag([(from, row), (to, row)]);
+            await_that("the wire is drawn", || screen.pixel((from + to) / 2, row) == AUDIO);
+        }
+        await_recording(&screen.desk, "heard.wav", 24_000);
+        let ahead_until = screen.desk.path("heard.wav").metadata().unwrap().len() as usize / 8 - 100;
+
+        // From the top, the head is in the middle of the view and the source is straight above it.
+        screen.x("key 2");
+        await_that("the view is from the top", || {
+            screen.source().is_some_and(|(x, y)| x.abs_diff(HEAD.0) < 3 && y.abs_diff(HEAD.1 - 106) < 4)
+        });
+        let (x, y) = screen.source().unwrap();
+        screen.drag([(x, y), (x - (HEAD.1 - y), HEAD.1)]);
+        await_that("the source has moved", || screen.source().is_some_and(|(_, y)| y.abs_diff(HEAD.1) < 5));
+        assert_eq!(screen.desk.read("p.ron"), PATCH, "nothing is written before it is saved");
+        screen.x("key ctrl+s");
+        await_that("the file is saved", || screen.desk.read("p.ron") != PATCH);
+        await_recording(&screen.desk, "heard.wav", 24_000);
+        screen.x("key ctrl+q");
+        screen.earpatch.await_exit();
+
+        let saved = screen.desk.read("p.ron");
+        let position = saved.split("Aed(").nth(1).unwrap().split(')').next().unwrap();
+        let aed: Vec<f64> = position.split(", ").map(|number| number.parse().unwrap()).collect();
+        assert!((aed[0] - 90.0).abs() < 4.0 && aed[1] == 0.0 && (aed[2] - 1.0).abs() < 0.06, "{position}");
+        let wanted = PATCH
+            .replace("0, 0, 1", position)
+            .replace("Output(),\n", "Output(),\n        \"gain\": Gain(),\n")
+            .replace("ears\",\n", "ears\",\n        \"ears -> gain\",\n        \"gain -> out\",\n")
+            .replace("(800, 40)", "(800, 40), \"gain\": (550, 40)");
+        assert_eq!(saved, wanted);
+
+        let heard = screen.desk.sound("heard.wav");
+        let level = |until: usize| [0, 1].map(|ear| rms(&heard[ear][until - 4800..until]));
+        let [start, ahead, left] = [4800, ahead_until, heard[0].len() - 960].map(level);
+        assert_eq!(start, [0.0; 2], "at first nothing reaches the output");
+        assert!(ahead[0] > 0.03 && (ahead[0] / ahead[1] - 1.0).abs() < 0.01, "{ahead:?}");
+        assert!(left[0] > 1.5 * left[1], "{left:?}");
+        let steepest = std::f32::consts::TAU / 48.0 * dsp::level::peak(&heard[0]);
+        assert!(rig::largest_step(&heard[0]) < 1.1 * steepest, "no edit clicks");
+    }
+
+    #[test]
+    fn it_follows_a_text_editor_and_asks_before_anything_is_lost() {
+        let mut screen = Screen::open();
+        let rewired = PATCH.replace("tone -> ears", "tone -> ears -> out");
+        screen.desk.write("p.ron", &rewired);
+        await_that("the new wire is drawn", || screen.pixel(500, CANVAS_TOP + 40 + FIRST_PORT) == AUDIO);
+
+        screen.add_gain_at(550, 220);
+        let quieter = rewired.replace("-20", "-30");
+        screen.desk.write("p.ron", &quieter);
+        screen.await_dialog(true);
+        screen.accept();
+        screen.await_dialog(false);
+        assert_eq!(screen.desk.read("p-from-editor.ron"), quieter);
+        assert!(screen.desk.read("p.ron").contains("Gain()"));
+
+        screen.x("key Delete ctrl+q");
+        screen.await_dialog(true);
+        screen.accept();
+        screen.earpatch.await_exit();
+        assert_eq!(screen.desk.read("p.ron"), rewired);
+    }
+
+    #[test]
+    fn ending_the_program_from_outside_keeps_unsaved_edits() {
+        let mut screen = Screen::open();
+        screen.add_gain_at(550, 220);
+        screen.earpatch.interrupt();
+        assert!(screen.desk.read("p-unsaved.ron").contains("Gain()") && screen.desk.read("p.ron") == PATCH);
+    }
+}
