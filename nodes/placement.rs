@@ -57,15 +57,17 @@ impl Placement {
 
     /// One channel and one head-relative position for each source.
     pub fn sources<'a>(&'a mut self, sound: &'a Buffer, in_room: &[Vec3], listener: &Pose) -> (&'a Buffer, &'a [Vec3]) {
-        let sound = self.mix.as_mut().map_or(sound, |mix| {
-            // The mean, so that a stereo file is as loud as its mono version.
-            let share = 1.0 / sound.channel_count() as f32;
-            mix.silence();
-            for channel in sound.channels() {
-                mix.channel_mut(0).iter_mut().zip(channel).for_each(|(sum, sample)| *sum += share * sample);
-            }
-            mix
-        });
+        let sound = self.mix.as_mut().map_or(sound, |mix| mix_to_mono(sound, mix));
         (sound, self.head.locate(in_room, listener))
     }
+}
+
+/// Puts the mean in the first channel of `mix`, so that a stereo file is as loud as its mono version.
+pub(crate) fn mix_to_mono<'a>(sound: &Buffer, mix: &'a mut Buffer) -> &'a Buffer {
+    let share = 1.0 / sound.channel_count() as f32;
+    mix.silence();
+    for channel in sound.channels() {
+        mix.channel_mut(0).iter_mut().zip(channel).for_each(|(sum, sample)| *sum += share * sample);
+    }
+    mix
 }

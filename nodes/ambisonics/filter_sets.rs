@@ -34,8 +34,11 @@ impl FilterSets {
     }
 
     fn design(&mut self, node: &AmbiBinaural, setup: &mut Setup, order: usize) -> Result<(), Fault> {
-        let heads =
-            Heads::load(setup, &node.set, Preparation { normalize: false, taps: node.taps, mirror: node.mirror })?;
+        let heads = Heads::load(
+            setup,
+            &node.set,
+            Preparation { normalize: false, taps: node.taps, mirror: node.mirror, near_field: false },
+        )?;
         if heads.longest() > MOST_TAPS {
             let fault = Fault::new("set", format!("responses of {} taps are too long to fit", heads.longest()));
             return Err(fault.fix(format!("set `taps` to {MOST_TAPS} or less")));

@@ -1,16 +1,23 @@
 //! Loads the sets that a node's `set` names.
 
-use dsp::hrir::Head;
+use dsp::hrir::{Head, Shell};
 use engine::node::*;
 use formats::Error;
 use formats::hrir::{LoadedSet, MOST_SAMPLES};
 use std::path::Path;
 use std::sync::Arc;
 
+/// Distances count as different when they are this many times apart.
+const DISTINCT_RATIO: f64 = 1.05;
+/// For a set that does not say how far away it was measured.
+const USUAL_DISTANCE: f64 = 1.5;
+
 /// A node's sets, in the order of `select`. It is also an exhibit: [`Head::responses`] gives what a plot needs.
 pub struct Heads {
     pub names: Vec<String>,
     pub heads: Vec<Arc<Head>>,
+    /// For each of `heads`, all the distances that it was loaded at.
+    pub(super) shells: Vec<Vec<Shell>>,
 }
 
 #[derive(Clone, Copy, Hash)]
@@ -18,33 +25,52 @@ pub(crate) struct Preparation {
     pub normalize: bool,
     pub taps: Option<usize>,
     pub mirror: bool,
+    /// Loads every distance, and takes files that all differ in their distances as one head.
+    pub near_field: bool,
 }
 
 struct Prepared {
-    head: Arc<Head>,
+    /// The main one first.
+    shells: Vec<Shell>,
     warnings: Vec<Fault>,
 }
 
 impl Heads {
     pub(crate) fn load(setup: &mut Setup, set: &[FilePath], preparation: Preparation) -> Result<Self, Fault> {
-        let (mut all, mut samples, rate) = (Self { names: Vec::new(), heads: Vec::new() }, 0, setup.rate() as u32);
+        let (mut all, mut samples, rate) =
+            (Self { names: Vec::new(), heads: Vec::new(), shells: Vec::new() }, 0, setup.rate() as u32);
         for path in set {
             let files =
                 if path.is_dir() { formats::hrir::sets_in(path).about("set")? } else { vec![path.to_path_buf()] };
             for file in files {
                 let prepared = setup.load(&file, preparation, || preparation.apply(&file, rate)).about("set")?;
-                samples += 2 * prepared.head.set().directions().len() * prepared.head.set().taps();
+                samples += prepared
+                    .shells
+                    .iter()
+                    .map(|shell| 2 * shell.head.set().directions().len() * shell.head.set().taps())
+                    .sum::<usize>();
                 if samples > 2 * MOST_SAMPLES {
                     let fault = Fault::new("set", format!("with {}, the sets take over a gigabyte", file.display()));
                     return Err(fault.fix("name fewer sets, or shorten them with `taps`"));
                 }
                 prepared.warnings.iter().for_each(|warning| setup.warn(warning.clone()));
                 all.names.push(file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
-                all.heads.push(prepared.head.clone());
+                all.heads.push(prepared.shells[0].head.clone());
+                all.shells.push(prepared.shells.clone());
             }
         }
         if all.heads.is_empty() {
             return Err(Fault::new("set", "the list of sets is empty"));
+        }
+        let mut joined = all.shells.concat();
+        joined.sort_by(|a, b| b.distance.total_cmp(&a.distance));
+        if preparation.near_field && joined.windows(2).all(|pair| pair[0].distance > DISTINCT_RATIO * pair[1].distance)
+        {
+            return Ok(Self {
+                names: vec![all.names.join(" + ")],
+                heads: vec![joined[0].head.clone()],
+                shells: vec![joined],
+            });
         }
         Ok(all)
     }
@@ -57,9 +83,23 @@ impl Heads {
 
 impl Preparation {
     fn apply(self, file: &Path, rate: u32) -> Result<Prepared, Error> {
-        let LoadedSet { set, warnings } = formats::hrir::read(file)?;
+        let (sets, mut warnings) = (formats::hrir::read_distances(file, self.near_field)?, Vec::new());
+        let shells =
+            sets.into_iter().map(|set| self.shell(file, set, rate, &mut warnings)).collect::<Result<_, _>>()?;
+        warnings.dedup();
+        Ok(Prepared { shells, warnings })
+    }
+
+    fn shell(self, file: &Path, loaded: LoadedSet, rate: u32, warnings: &mut Vec<Fault>) -> Result<Shell, Error> {
+        let LoadedSet { set, distance, warnings: oddities } = loaded;
         let about = |parameter, cause: &str| Fault::new(parameter, Error::new(file, cause));
-        let mut warnings: Vec<_> = warnings.iter().map(|cause| about("set", cause)).collect();
+        warnings.extend(oddities.iter().map(|cause| about("set", cause)));
+        if self.near_field && distance.is_none() {
+            warnings.push(about(
+                "set",
+                &format!("it does not say how far away it was measured, so {USUAL_DISTANCE} m is assumed"),
+            ));
+        }
         if 2 * set.directions().len() as u64 * set.taps() as u64 * u64::from(rate / set.rate())
             > 2 * MOST_SAMPLES as u64
         {
@@ -84,6 +124,6 @@ impl Preparation {
         if self.normalize {
             set.normalize();
         }
-        Ok(Prepared { head: Arc::new(Head::new(set)), warnings })
+        Ok(Shell { distance: distance.unwrap_or(USUAL_DISTANCE), head: Arc::new(Head::new(set)) })
     }
 }

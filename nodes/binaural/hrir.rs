@@ -1,7 +1,7 @@
 use super::SetNames;
 use super::heads::{Heads, Preparation};
 use crate::placement::Placement;
-use dsp::hrir::{self, Renderer, Settings};
+use dsp::hrir::{self, NearField, Renderer, Settings};
 use engine::node::*;
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ const MOST_TAPS_IN_ALL: usize = 1 << 24;
 node! {
     /// Places sources around the head, for headphones, with head-related impulse responses.
     ///
-    /// It renders direction only: distance is `DistanceGain`'s job. It adds no latency.
+    /// It renders direction only: the level at a distance is `DistanceGain`'s job. It adds no latency.
     Hrir {
         settings {
             /// A SOFA file, a folder of them, or a list. `select` chooses among several.
@@ -22,6 +22,9 @@ node! {
             taps: Option<usize> = None => [range(1.0, 1e7)],
             /// Exchanges left and right in the set's directions, for a set whose azimuths grow to the right.
             mirror: bool = false,
+            /// Gives a close source the larger difference between the ears that it really has. Sets that were measured
+            /// at different distances, in one file or in a list, then act as one.
+            near_field: bool = false,
         }
         live {
             /// Where the sources are: one position for each channel, or one for them all.
@@ -60,9 +63,16 @@ choice! {
 impl Node for Hrir {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let placement = Placement::new(setup)?;
-        let preparation = Preparation { normalize: self.normalize, taps: self.taps, mirror: self.mirror };
+        let preparation = Preparation {
+            normalize: self.normalize,
+            taps: self.taps,
+            mirror: self.mirror,
+            near_field: self.near_field,
+        };
         let heads = Arc::new(Heads::load(setup, &self.set, preparation)?);
-        let (count, sources, taps) = (heads.names.len(), placement.count(), heads.longest());
+        let near_field = self.near_field.then(|| NearField::new(heads.shells.clone()));
+        let taps = near_field.as_ref().map_or(heads.longest(), NearField::taps);
+        let (count, sources) = (heads.names.len(), placement.count());
         if sources * taps > MOST_TAPS_IN_ALL {
             let fault = Fault::new("set", format!("{sources} sources of {taps} taps are too many to render"));
             return Err(fault.fix(format!("set `taps` to {} or less", MOST_TAPS_IN_ALL / sources)));
@@ -71,7 +81,11 @@ impl Node for Hrir {
         setup.set_tail(taps - 1);
         setup.exhibit(heads.clone());
         SetNames(heads.names.clone()).offer(setup, self.select);
-        Ok(Ears { renderer: Renderer::new(heads.heads.clone(), sources, setup.block()), placement, count })
+        let renderer = match near_field {
+            Some(near_field) => Renderer::near(near_field, sources, setup.block()),
+            None => Renderer::new(heads.heads.clone(), sources, setup.block()),
+        };
+        Ok(Ears { renderer, placement, count })
     }
 }
 

@@ -1,5 +1,19 @@
-//! Measured and simulated rooms.
+//! Measured and simulated rooms, and what distance does to sound.
+
+mod scans;
+
+use dsp::room::long::Pace;
+use engine::node::{Mode, Setup};
 
 crate::family! {
     "Rooms":
+    convolve::Convolve,
+    brir::Brir,
+    room::Room,
+    air_absorption::AirAbsorption,
+    propagation::Propagation,
+}
+
+fn pace(setup: &Setup) -> Pace {
+    if setup.mode() == Mode::Live { Pace::RealTime { rate: setup.rate() } } else { Pace::AtOnce }
 }

@@ -40,8 +40,11 @@ node! {
 impl Node for VirtualSpeakers {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let layout = self.layout(setup)?;
-        let (names, way) =
-            if Responses::is_hesuvi(&self.set[0]) { self.recorded(setup, &layout)? } else { self.placed(setup, &layout)? };
+        let (names, way) = if Responses::is_hesuvi(&self.set[0]) {
+            self.recorded(setup, &layout)?
+        } else {
+            self.placed(setup, &layout)?
+        };
         let count = names.len();
         rig::show(setup, &layout, "in");
         setup.add_to_scene(Prop::Listener { pose: "listener" });
@@ -78,9 +81,13 @@ impl VirtualSpeakers {
     }
 
     fn placed(&self, setup: &mut Setup, layout: &Layout) -> Result<(Vec<String>, Way), Fault> {
-        let heads = Heads::load(setup, &self.set, Preparation { normalize: self.normalize, taps: None, mirror: false })?;
+        let heads = Heads::load(
+            setup,
+            &self.set,
+            Preparation { normalize: self.normalize, taps: None, mirror: false, near_field: false },
+        )?;
         setup.set_tail(heads.longest() - 1);
-        let renderer = Renderer::new(heads.heads, layout.speakers.len(), setup.block());
+        let renderer = Box::new(Renderer::new(heads.heads, layout.speakers.len(), setup.block()));
         Ok((heads.names, Way::Placed(renderer, layout.speakers.iter().map(|speaker| speaker.position).collect())))
     }
 
@@ -105,13 +112,13 @@ impl VirtualSpeakers {
             sets.push(Arc::new(filters.resampled(setup.rate() as u32)));
         }
         setup.set_tail(sets.iter().map(|set| set.taps() - 1).max().unwrap_or(0));
-        Ok((names, Way::Recorded(FilterSwitch::new(sets, layout.speakers.len(), setup.block()))))
+        Ok((names, Way::Recorded(Box::new(FilterSwitch::new(sets, layout.speakers.len(), setup.block())))))
     }
 }
 
 enum Way {
-    Placed(Renderer, Vec<Vec3>),
-    Recorded(FilterSwitch),
+    Placed(Box<Renderer>, Vec<Vec3>),
+    Recorded(Box<FilterSwitch>),
 }
 
 struct Ears {
@@ -127,7 +134,12 @@ impl Process<VirtualSpeakers> for Ears {
             Way::Placed(renderer, positions) => {
                 let fade_frames = (0.01 * inlets.block.rate) as usize;
                 let settings = Settings { head, interpolation: Interpolation::Smooth, fade_frames, hold_frames: 0 };
-                renderer.process(settings, inlets.input, |speaker| inlets.listener.to_head(positions[speaker]), outlets.out);
+                renderer.process(
+                    settings,
+                    inlets.input,
+                    |speaker| inlets.listener.to_head(positions[speaker]),
+                    outlets.out,
+                );
             }
         }
     }

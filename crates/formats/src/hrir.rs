@@ -15,18 +15,25 @@ pub const BUILTIN: &str = "builtin:";
 #[derive(Debug)]
 pub struct LoadedSet {
     pub set: HrirSet,
+    /// How far from the head's centre it was measured, if that is known.
+    pub distance: Option<f64>,
     /// What is odd about the file, and what was made of it.
     pub warnings: Vec<String>,
 }
 
 /// Reads a SOFA file or `builtin:kemar`, at its own rate.
 pub fn read(path: &Path) -> Result<LoadedSet, Error> {
+    Ok(read_distances(path, false)?.swap_remove(0))
+}
+
+/// As [`read`]. With `all`, a set follows for each further distance that the file has.
+pub fn read_distances(path: &Path, all: bool) -> Result<Vec<LoadedSet>, Error> {
     match path.to_str().and_then(|name| name.strip_prefix(BUILTIN)) {
-        Some("kemar") => Ok(LoadedSet { set: kemar(), warnings: Vec::new() }),
+        Some("kemar") => Ok(vec![LoadedSet { set: kemar(), distance: Some(1.4), warnings: Vec::new() }]),
         Some(_) => Err(Error::new(path, "no such set is built in; did you mean builtin:kemar?")),
         None => {
             crate::file::open(path)?;
-            guard(|| Sofa::open(path)?.hrir_set()).map_err(|cause| Error::new(path, cause))
+            guard(|| Sofa::open(path)?.hrir_sets(all)).map_err(|cause| Error::new(path, cause))
         }
     }
 }

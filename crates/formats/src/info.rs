@@ -2,6 +2,7 @@
 
 use crate::error::guard;
 use crate::hrir::{self, LoadedSet};
+use crate::scan::{self, LoadedScan};
 use crate::sofa::Sofa;
 use crate::{Error, pose_table, sound};
 use dsp::geometry::{aed, yaw_pitch_roll};
@@ -15,10 +16,13 @@ use std::path::Path;
 #[derive(Debug)]
 pub struct Description(Vec<(&'static str, Value)>);
 
-/// Describes a SOFA file, a sound file, a pose table, a folder of sets or a built-in set.
+/// Describes a SOFA file, a sound file, a pose table, a room scan, a folder of sets or a built-in set.
 pub fn describe(path: &Path) -> Result<Description, Error> {
     let mut facts = Description(vec![("file", json!(path.to_string_lossy()))]);
-    if path.to_string_lossy().starts_with(hrir::BUILTIN) {
+    if scan::is_scan(path) {
+        facts.add("kind", if path.exists() { "room scan" } else { "built-in room scan, simulated" });
+        facts.add_scan(scan::read(path)?);
+    } else if path.to_string_lossy().starts_with(hrir::BUILTIN) {
         facts.add("kind", "built-in HRIR set");
         facts.add_set(hrir::read(path)?);
     } else if path.is_dir() {
@@ -70,6 +74,13 @@ impl Description {
             self.add("shape", sofa.shape(data)?);
         }
         self.add("rate_hz", sofa.rate().ok());
+        let is_room = |name: &str| name.ends_with("BRIR") || name.ends_with("SRIR");
+        if sofa.attribute("SOFAConventions").is_some_and(is_room) {
+            match sofa.scan() {
+                Ok(loaded) => self.add_scan(loaded),
+                Err(cause) => self.add("not_a_room_scan", cause),
+            }
+        }
         match sofa.hrir_set() {
             Ok(loaded) => self.add_set(loaded),
             Err(cause) => self.add("not_an_hrir_set", cause),
@@ -77,11 +88,12 @@ impl Description {
         Ok(())
     }
 
-    fn add_set(&mut self, LoadedSet { set, warnings }: LoadedSet) {
+    fn add_set(&mut self, LoadedSet { set, distance, warnings }: LoadedSet) {
         self.add("rate_hz", set.rate());
         self.add("directions", set.directions().len());
         self.add_range("azimuth_deg", set.directions().iter().map(|&direction| aed(direction)[0]));
         self.add_range("elevation_deg", set.directions().iter().map(|&direction| aed(direction)[1]));
+        self.add("distance_m", distance.map(rounded));
         self.add("taps", set.taps());
         self.add("level_db", rounded(10.0 * set.mean_power().log10()));
         let mirrored =
@@ -90,6 +102,23 @@ impl Description {
             "warnings",
             Some(warnings.into_iter().chain(mirrored).collect::<Vec<_>>()).filter(|all| !all.is_empty()),
         );
+    }
+
+    fn add_scan(&mut self, LoadedScan { scan, is_by_source, warnings, .. }: LoadedScan) {
+        let (yaws, span) = (scan.yaws(), dsp::room::Span::of(&scan.yaws()));
+        self.add("rate_hz", scan.rate());
+        self.add(
+            "indexed_by",
+            if is_by_source { "source direction, so the room turns with the head" } else { "head yaw" },
+        );
+        self.add("angles", yaws.len());
+        self.add_range("yaw_deg", [span.start, span.start + span.width].into_iter());
+        self.add("highest_order", dsp::room::highest_order(&yaws));
+        self.add("loudspeakers", scan.speakers().len());
+        self.add("taps", scan.taps());
+        self.add("duration_s", rounded(scan.taps() as f64 / f64::from(scan.rate())));
+        self.add("level_db", rounded(10.0 * scan.mean_power().log10()));
+        self.add("warnings", Some(warnings).filter(|all| !all.is_empty()));
     }
 
     fn add_sound(&mut self, spec: &sound::Spec) {

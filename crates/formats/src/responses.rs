@@ -8,8 +8,8 @@ use dsp::hrir::EarFilters;
 use dsp::speakers::Layout;
 use std::path::Path;
 
-/// 64 MB.
-const MOST_SAMPLES: u64 = 1 << 24;
+/// 256 MB: 30 s of a fifth-order room.
+const MOST_SAMPLES: u64 = 1 << 26;
 /// The azimuth of each of HeSuVi's loudspeakers, and the channels of its left and right ear.
 const HESUVI: [(f64, [usize; 2]); 7] = [
     (30.0, [0, 1]),

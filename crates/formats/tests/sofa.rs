@@ -79,7 +79,7 @@ fn directions_are_as_the_listener_sees_them() {
 #[test]
 fn of_several_distances_the_far_one_is_used_with_a_warning() {
     let places = [90.0, 0.0, 0.3, 90.0, 0.0, 2.0, 270.0, 0.0, 2.0];
-    let LoadedSet { set, warnings } = load(&[("SourcePosition", &[3, 3], &places, "spherical")]).unwrap();
+    let LoadedSet { set, warnings, .. } = load(&[("SourcePosition", &[3, 3], &places, "spherical")]).unwrap();
     assert_eq!((set.directions().len(), set.pair(0)[0][0]), (2, 1.0));
     assert!(warnings[0].contains("2.00 m"));
 }

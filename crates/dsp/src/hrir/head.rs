@@ -63,15 +63,29 @@ impl Head {
     }
 
     pub(super) fn cook(&self, recipe: &Recipe, blender: &mut Blender, pair: &mut Buffer) {
-        let measured = recipe.iter().find(|&&(point, weight)| weight == 1.0 && point < self.set.directions().len());
         for (ear, output) in pair.channels_mut().enumerate() {
-            let (output, beyond) = output.split_at_mut(self.set.taps());
-            beyond.fill(0.0);
-            match measured {
-                Some(&(point, _)) => output.copy_from_slice(self.set.pair(point)[ear]),
-                None => {
-                    blender.blend(&recipe.map(|(point, weight)| (&self.aligned[point][ear], weight as f32)), output)
-                }
+            Self::mix(recipe.map(|(point, weight)| (self, point, weight)), ear, blender, output);
+        }
+    }
+
+    /// One ear's response, from weighted points of one head or of several.
+    pub(super) fn mix<const PARTS: usize>(
+        parts: [(&Self, usize, f64); PARTS],
+        ear: usize,
+        blender: &mut Blender,
+        output: &mut [f32],
+    ) {
+        let taps = parts.iter().filter(|part| part.2 > 0.0).map(|part| part.0.set.taps()).max().unwrap_or(0);
+        let (output, beyond) = output.split_at_mut(taps);
+        beyond.fill(0.0);
+        match parts.iter().find(|&&(head, point, weight)| weight == 1.0 && point < head.set.directions().len()) {
+            Some(&(head, point, _)) => head.set.pair(point)[ear]
+                .iter()
+                .chain(std::iter::repeat(&0.0))
+                .zip(output)
+                .for_each(|(from, to)| *to = *from),
+            None => {
+                blender.blend(&parts.map(|(head, point, weight)| (&head.aligned[point][ear], weight as f32)), output)
             }
         }
     }

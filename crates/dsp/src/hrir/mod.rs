@@ -3,11 +3,14 @@
 mod blend;
 mod filters;
 mod head;
+mod near_field;
 mod renderer;
+mod rigid_sphere;
 mod set;
 mod shift;
 
 pub use filters::{EarFilters, FilterSwitch};
 pub use head::{Head, Interpolation};
+pub use near_field::{NearField, Shell};
 pub use renderer::{Renderer, Settings};
-pub use set::{HrirSet, Measurement};
+pub use set::{HrirSet, Measurement, band_power};

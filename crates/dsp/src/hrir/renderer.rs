@@ -2,7 +2,7 @@
 
 use super::blend::Blender;
 use super::head::Recipe;
-use super::{Head, Interpolation};
+use super::{Head, Interpolation, NearField};
 use crate::convolve::{Convolver, Turn};
 use crate::geometry::direction_of;
 use crate::{Buffer, Vec3};
@@ -26,6 +26,8 @@ pub struct Settings {
 /// Has no latency, and allocates nothing after `new`.
 pub struct Renderer {
     heads: Vec<Arc<Head>>,
+    /// If there is one, it takes the place of `heads`.
+    near_field: Option<NearField>,
     blender: Blender,
     convolver: Convolver,
     sources: Vec<Source>,
@@ -38,6 +40,7 @@ struct Source {
     asked: Option<(usize, Interpolation, Vec3)>,
     playing: Option<(usize, Recipe)>,
     place: usize,
+    near_places: [[usize; 2]; 2],
     changed_at: u64,
 }
 
@@ -45,13 +48,19 @@ impl Renderer {
     /// Takes at least one head, all at one rate.
     pub fn new(heads: Vec<Arc<Head>>, sources: usize, block: usize) -> Self {
         let taps = heads.iter().map(|head| head.set().taps()).max().expect("a renderer needs a head");
-        Self {
-            blender: Blender::new(taps, heads[0].set().rate()),
-            convolver: Convolver::new(sources, 2, taps, block),
-            sources: vec![Source::default(); sources],
-            heads,
-            frame: 0,
-        }
+        let blender = Blender::new(taps, heads[0].set().rate());
+        Self { heads, ..Self::bare(blender, taps, sources, block) }
+    }
+
+    /// A renderer in which distance counts too.
+    pub fn near(near_field: NearField, sources: usize, block: usize) -> Self {
+        let (taps, rate) = (near_field.taps(), near_field.rate());
+        Self { near_field: Some(near_field), ..Self::bare(Blender::new(taps, rate), taps, sources, block) }
+    }
+
+    fn bare(blender: Blender, taps: usize, sources: usize, block: usize) -> Self {
+        let (convolver, sources) = (Convolver::new(sources, 2, taps, block), vec![Source::default(); sources]);
+        Self { heads: Vec::new(), near_field: None, blender, convolver, sources, frame: 0 }
     }
 
     /// `input` has a channel for each source. `position` tells where a source is from the head, and is asked only when
@@ -77,11 +86,16 @@ impl Renderer {
             if source.asked.replace(asked) == Some(asked) {
                 return false;
             }
-            let recipe = self.heads[head].recipe(direction_of(asked.2), interpolation, &mut source.place);
-            if source.playing.replace((head, recipe)) == Some((head, recipe)) {
-                return false;
+            if let Some(near_field) = &self.near_field {
+                source.playing = Some((head, Recipe::default()));
+                near_field.cook(asked, &mut source.near_places, &mut self.blender, responses);
+            } else {
+                let recipe = self.heads[head].recipe(direction_of(asked.2), interpolation, &mut source.place);
+                if source.playing.replace((head, recipe)) == Some((head, recipe)) {
+                    return false;
+                }
+                self.heads[head].cook(&recipe, &mut self.blender, responses);
             }
-            self.heads[head].cook(&recipe, &mut self.blender, responses);
             source.changed_at = self.frame;
             changes_left -= usize::from(turn == Turn::Playing);
             true

@@ -1,1 +1,35 @@
-//! Rooms, and what distance does to a sound.
+//! Rooms and distance: long convolution, scans by a turning head, a simulated shoebox, and the air on the way.
+
+mod air;
+mod bands;
+mod circular;
+mod fraction;
+mod images;
+pub mod long;
+mod propagation;
+mod renderer;
+mod scan;
+mod shoebox;
+mod simulate;
+mod tail;
+mod turning;
+
+pub use air::{Air, AirFilter};
+pub use bands::{BANDS, PerBand};
+pub use circular::{HIGHEST_ORDER, highest_order};
+pub use propagation::Propagator;
+pub use renderer::RoomRenderer;
+pub use scan::{Scan, Span};
+pub use shoebox::Shoebox;
+pub use simulate::simulate_scan;
+pub use turning::{Bank, Between, ScanPlayer};
+
+/// In metres a second, at 20 °C.
+pub const SPEED_OF_SOUND: f64 = 343.0;
+
+fn add_scaled(samples: &[f32], gain: f32, sums: &mut [f32]) {
+    pulp::Arch::new().dispatch(
+        #[inline(always)]
+        || sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += gain * sample),
+    );
+}

@@ -1,1 +1,132 @@
-//! Room scans: a response for each way that the head faces.
+//! Room scans: a pair of responses for each way that a head faces.
+
+mod folder;
+mod list;
+
+pub use folder::sound_files;
+
+use crate::Error;
+use crate::error::guard;
+use crate::hrir::{BUILTIN, MOST_SAMPLES};
+use crate::responses::Responses;
+use crate::sofa::Sofa;
+use dsp::Vec3;
+use dsp::geometry::direction;
+use dsp::hrir::{Head, HrirSet, Measurement};
+use dsp::room::{Scan, Shoebox, simulate_scan};
+use std::path::{Path, PathBuf};
+
+/// The longest response, with a little to spare for the ringing that a change of rate adds.
+pub const LONGEST_S: f64 = 30.1;
+/// The SoundScape Renderer's file has two channels for each degree.
+const SSR_CHANNELS: usize = 720;
+
+#[derive(Debug)]
+pub struct LoadedScan {
+    pub scan: Scan,
+    /// Where the loudspeakers stood, from the listener. It is empty if the file does not say.
+    pub speakers: Vec<Vec3>,
+    /// The head stood still while the source went round it.
+    pub is_by_source: bool,
+    /// What is odd about the file, and what was made of it.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a scan of any kind, at its own rate.
+pub fn read(path: &Path) -> Result<LoadedScan, Error> {
+    match path.to_str().and_then(|name| name.strip_prefix(BUILTIN)) {
+        Some("classroom") => classroom(),
+        Some(_) => Err(Error::new(path, "no such room is built in; did you mean builtin:classroom?")),
+        None if path.is_dir() => from_files(path, &folder::entries(path)?),
+        None if has_extension(path, "txt") => {
+            let (entries, warnings) = list::entries(path)?;
+            Ok(LoadedScan { warnings, ..from_files(path, &entries)? })
+        }
+        None if has_extension(path, "wav") => from_channels(path),
+        None => {
+            crate::file::open(path)?;
+            guard(|| Sofa::open(path)?.scan()).map_err(|cause| Error::new(path, cause))
+        }
+    }
+}
+
+/// Whether something other than a SOFA file can only be meant as a scan.
+pub(crate) fn is_scan(path: &Path) -> bool {
+    let is_list = || listed_files(path).iter().any(|file| has_extension(file, "wav"));
+    let is_ssr = || crate::sound::Reader::open(path).is_ok_and(|reader| reader.spec().channels == SSR_CHANNELS);
+    let is_folder = || sound_files(path).is_ok_and(|files| !files.is_empty()) && crate::hrir::sets_in(path).is_err();
+    path == "builtin:classroom" || is_folder() || is_list() || (has_extension(path, "wav") && is_ssr())
+}
+
+/// The sound files that a filter list names, even if some are missing.
+pub fn listed_files(path: &Path) -> Vec<PathBuf> {
+    let entries = has_extension(path, "txt").then(|| list::entries(path).ok()).flatten();
+    entries.into_iter().flat_map(|(entries, _)| entries).map(|entry| entry.1).collect()
+}
+
+/// Refuses a scan that would take too much memory to play. Even a few angles take as much as sixteen.
+pub fn check_size(angles: usize, speakers: usize, seconds: f64, rate: u32) -> Result<(), String> {
+    if seconds > LONGEST_S {
+        return Err(format!("its responses last {seconds:.1} s, and the most is {LONGEST_S:.0} s"));
+    }
+    if (2 * angles.max(16) * speakers) as f64 * seconds * f64::from(rate) > MOST_SAMPLES as f64 {
+        return Err(format!(
+            "{angles} angles of {speakers} by 2 responses of {seconds:.2} s are too much to hold at {rate} Hz"
+        ));
+    }
+    Ok(())
+}
+
+fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+fn classroom() -> Result<LoadedScan, Error> {
+    let (head, source) = (Head::new(crate::hrir::read(Path::new("builtin:kemar"))?.set), 2.87 * direction(45.0, 0.0));
+    Ok(LoadedScan { speakers: vec![source], ..plain(simulate_scan(&Shoebox::classroom(), source, &head, 72)) })
+}
+
+fn plain(scan: Scan) -> LoadedScan {
+    LoadedScan { scan, speakers: Vec::new(), is_by_source: false, warnings: Vec::new() }
+}
+
+fn facing(yaw: f64, pair: &[Vec<f32>]) -> Measurement<'_> {
+    Measurement { direction: direction(yaw, 0.0), responses: [&pair[0], &pair[1]], delays: [0.0; 2] }
+}
+
+/// A file for each yaw, with two channels for each loudspeaker.
+fn from_files(whole: &Path, entries: &[(f64, PathBuf)]) -> Result<LoadedScan, Error> {
+    let mut all: Vec<Responses> = Vec::new();
+    for (_, file) in entries {
+        let responses = Responses::read(file)?;
+        let shape = |responses: &Responses| (responses.channels.len(), responses.rate);
+        let ((channels, rate), first) = (shape(&responses), shape(all.first().unwrap_or(&responses)));
+        if channels % 2 == 1 {
+            return Err(Error::new(
+                file,
+                format!("a scan has a left and a right ear, and this has {channels} channel(s)"),
+            ));
+        }
+        if (channels, rate) != first {
+            let other = format!("{} has {} at {} Hz", entries[0].1.display(), first.0, first.1);
+            return Err(Error::new(file, format!("this has {channels} channels at {rate} Hz, but {other}")));
+        }
+        let seconds = responses.frames() as f64 / f64::from(rate);
+        check_size(entries.len(), channels / 2, seconds, rate).map_err(|cause| Error::new(whole, cause))?;
+        all.push(responses);
+    }
+    let set = |left: usize| {
+        HrirSet::new(all[0].rate, entries.iter().zip(&all).map(|(entry, one)| facing(entry.0, &one.channels[left..])))
+    };
+    Ok(plain(Scan::new((0..all[0].channels.len()).step_by(2).map(set).collect())))
+}
+
+fn from_channels(path: &Path) -> Result<LoadedScan, Error> {
+    let Responses { rate, channels } = Responses::read(path)?;
+    if channels.len() != SSR_CHANNELS {
+        let cause = format!("a scan in one WAV has {SSR_CHANNELS} channels, and this has {}", channels.len());
+        return Err(Error::new(path, format!("{cause}; name a folder of WAVs, or play one response with `Convolve`")));
+    }
+    let set = HrirSet::new(rate, (0..).zip(channels.chunks(2)).map(|(yaw, pair)| facing(yaw.into(), pair)));
+    Ok(plain(Scan::new(vec![set])))
+}

@@ -2,6 +2,7 @@
 
 mod hdf5;
 mod places;
+mod scan;
 
 use crate::hrir::{LoadedSet, MOST_SAMPLES};
 use crate::sound::RATES;
@@ -50,23 +51,19 @@ impl Sofa {
     }
 
     pub(crate) fn hrir_set(&self) -> Result<LoadedSet, String> {
+        Ok(self.hrir_sets(false)?.swap_remove(0))
+    }
+
+    /// The main set, which has the warnings. With `all_distances`, those of other distances follow it.
+    pub(crate) fn hrir_sets(&self, all_distances: bool) -> Result<Vec<LoadedSet>, String> {
         let (count, taps) = self.response_shape()?;
         let (rate, mut warnings) = (self.rate()?, Vec::new());
         let delays = self.delays(count, rate)?;
         let longest = delays.as_flattened().iter().fold(0.0, |longest, &delay| delay.max(longest));
         check_size("Data.IR with Data.Delay", &[count, 2, taps + longest as usize])?;
-        let directions = places::directions(self, count, &mut warnings)?;
+        let series = places::series(self, count, all_distances, &mut warnings)?;
 
-        let samples = self.file.numbers("Data.IR", |sample| sample as f32)?;
-        if samples.len() != 2 * count * taps {
-            return Err("Data.IR is incomplete".into());
-        }
-        if let Some(at) = samples.iter().position(|sample| sample.is_nan() || sample.abs() > LARGEST_VALUE) {
-            return Err(format!("measurement {} of Data.IR holds {:e}", at / (2 * taps) + 1, samples[at]));
-        }
-        if samples.iter().all(|&sample| sample == 0.0) {
-            return Err("Data.IR is all zeros".into());
-        }
+        let samples = self.samples(count, 2 * taps)?;
         // Published sets give the ears' places with either sign, and yet always store the left ear first.
         if self.variable("ReceiverPosition")?.is_some_and(|ears| places::first_is_on_the_right(&ears)) {
             warnings.push("ReceiverPosition has the first ear on the right; it is still taken as the left ear".into());
@@ -76,7 +73,37 @@ impl Sofa {
             responses: samples[2 * index * taps..][..2 * taps].split_at(taps).into(),
             delays: delays[index],
         };
-        Ok(LoadedSet { set: HrirSet::new(rate, directions.into_iter().map(measurement)), warnings })
+        let load = |places::Series { directions, distance }| LoadedSet {
+            set: HrirSet::new(rate, directions.into_iter().map(measurement)),
+            distance,
+            warnings: std::mem::take(&mut warnings),
+        };
+        Ok(series.into_iter().map(load).collect())
+    }
+
+    /// Data.IR, which has `each` values for each measurement.
+    fn samples(&self, count: usize, each: usize) -> Result<Vec<f32>, String> {
+        let samples = self.file.numbers("Data.IR", |sample| sample as f32)?;
+        if samples.len() != count * each {
+            return Err("Data.IR is incomplete".into());
+        }
+        if let Some(at) = samples.iter().position(|sample| sample.is_nan() || sample.abs() > LARGEST_VALUE) {
+            return Err(format!("measurement {} of Data.IR holds {:e}", at / each + 1, samples[at]));
+        }
+        if samples.iter().all(|&sample| sample == 0.0) {
+            return Err("Data.IR is all zeros".into());
+        }
+        Ok(samples)
+    }
+
+    /// A position or a direction, once or for each measurement.
+    fn rows(&self, name: &str, count: usize) -> Result<Option<Variable>, String> {
+        match self.variable(name)? {
+            Some(found) if found.values.len() != 3 && found.shape != [count, 3] => {
+                Err(format!("{name} has the shape {:?}, which does not fit {count} measurements", found.shape))
+            }
+            found => Ok(found),
+        }
     }
 
     /// The number of measurements and of taps, if the file holds a head's impulse responses.

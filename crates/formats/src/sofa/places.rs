@@ -9,14 +9,20 @@ const SERIES_RATIO: f64 = 1.1;
 /// A measurement of another series is kept if the chosen series has none this near.
 const GAP_DEGREES: f64 = 20.0;
 
-/// The measurements to use, by number, with their unit vectors.
-pub(super) fn directions(sofa: &Sofa, count: usize, warnings: &mut Vec<String>) -> Result<Vec<(usize, Vec3)>, String> {
-    let read = |name: &str| match sofa.variable(name)? {
-        Some(found) if found.values.len() != 3 && found.shape != [count, 3] => {
-            Err(format!("{name} has the shape {:?}, which does not fit {count} measurements", found.shape))
-        }
-        found => Ok(found),
-    };
+/// Measurements by number, with their unit vectors, and the distance that they were made at if that is known.
+pub(super) struct Series {
+    pub directions: Vec<(usize, Vec3)>,
+    pub distance: Option<f64>,
+}
+
+/// The main series of measurements. With `all_distances`, the others that are not sparse follow it.
+pub(super) fn series(
+    sofa: &Sofa,
+    count: usize,
+    all_distances: bool,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Series>, String> {
+    let read = |name| sofa.rows(name, count);
     let sources = read("SourcePosition")?.ok_or("SourcePosition is missing")?;
     let (listener, view, up) = (read("ListenerPosition")?, read("ListenerView")?, read("ListenerUp")?);
 
@@ -36,30 +42,41 @@ pub(super) fn directions(sofa: &Sofa, count: usize, warnings: &mut Vec<String>) 
         return Err(format!("all {count} measurements have one direction, so this is not a set of HRIRs"));
     }
 
-    let [near, far] = main_series(&distances);
+    let [near, far] = ranges(&distances, 2)[0];
     let (mut kept, others): (Vec<_>, Vec<_>) =
         directions.into_iter().enumerate().partition(|&(index, _)| (near..=far).contains(&distances[index]));
     let nearby = GAP_DEGREES.to_radians().cos();
     let fills_gap =
         |other: &&(usize, Vec3)| distances[other.0] == 0.0 || kept.iter().all(|one| one.1.dot(other.1) < nearby);
     kept.extend(others.iter().filter(fills_gap).copied().collect::<Vec<_>>());
-    if kept.len() < count {
+    if kept.len() < count && !all_distances {
         warnings.push(format!("it was measured at several distances, and those at {far:.2} m are used"));
     }
-    Ok(kept)
+    let mut all = vec![Series { directions: kept, distance: (far > 0.0).then_some((near + far) / 2.0) }];
+    for [near, far] in
+        ranges(&distances, 8).into_iter().filter(|range| all_distances && range[1] != far && range[1] > 0.0)
+    {
+        let directions = others.iter().filter(|other| (near..=far).contains(&distances[other.0])).copied().collect();
+        all.push(Series { directions, distance: Some((near + far) / 2.0) });
+    }
+    Ok(all)
 }
 
-/// The range of distances of the farthest series that has at least half as many measurements as the largest.
-fn main_series(distances: &[f64]) -> [f64; 2] {
+/// From the farthest in, the range of distances of each series that is at most so many times smaller than the largest.
+fn ranges(distances: &[f64], most_times_smaller: usize) -> Vec<[f64; 2]> {
     let mut sorted = distances.to_vec();
     sorted.sort_by(f64::total_cmp);
     let series = || sorted.chunk_by(|near, far| *far <= near * SERIES_RATIO);
     let largest = series().map(<[f64]>::len).max().unwrap_or(0);
-    series().rfind(|one| 2 * one.len() >= largest).map_or([0.0; 2], |one| [one[0], one[one.len() - 1]])
+    series()
+        .rev()
+        .filter(|one| most_times_smaller * one.len() >= largest)
+        .map(|one| [one[0], one[one.len() - 1]])
+        .collect()
 }
 
 /// The listener's own x, y and z. ListenerUp shares ListenerView's coordinate type unless it states its own.
-fn axes(view: Option<&Variable>, up: Option<&Variable>, index: usize) -> [Vec3; 3] {
+pub(super) fn axes(view: Option<&Variable>, up: Option<&Variable>, index: usize) -> [Vec3; 3] {
     let Some(view) = view else { return Vec3::AXES };
     let ahead = view.point(index, view).normalize_or(Vec3::X);
     let up = up.map_or(Vec3::Z, |up| up.point(index, if up.attributes.contains_key("Type") { up } else { view }));
@@ -75,7 +92,7 @@ pub(super) fn first_is_on_the_right(ears: &Variable) -> bool {
 }
 
 impl Variable {
-    fn is_spherical(&self) -> bool {
+    pub(super) fn is_spherical(&self) -> bool {
         match self.attributes.get("Type") {
             Some(kind) => kind.eq_ignore_ascii_case("spherical"),
             None => self.attributes.get("Units").is_some_and(|units| units.starts_with("deg")),
@@ -83,18 +100,18 @@ impl Variable {
     }
 
     /// A single row serves for every measurement.
-    fn row(&self, index: usize) -> Vec3 {
+    pub(super) fn row(&self, index: usize) -> Vec3 {
         Vec3::from_slice(&self.values[3 * index % self.values.len()..])
     }
 
-    fn angles(&self, index: usize, typed: &Self) -> Vec3 {
+    pub(super) fn angles(&self, index: usize, typed: &Self) -> Vec3 {
         let is_radians = typed.attributes.get("Units").is_some_and(|units| units.starts_with("rad"));
         let row = self.row(index) * if is_radians { 1f64.to_degrees() } else { 1.0 };
         direction(row.x, row.y)
     }
 
     /// A row as a cartesian point, in the coordinate type that `typed` states.
-    fn point(&self, index: usize, typed: &Self) -> Vec3 {
+    pub(super) fn point(&self, index: usize, typed: &Self) -> Vec3 {
         if typed.is_spherical() { self.row(index).z * self.angles(index, typed) } else { self.row(index) }
     }
 }

@@ -1,0 +1,174 @@
+//! Room scans in SOFA files.
+
+use super::places::axes;
+use super::{Sofa, Variable, check_size};
+use crate::scan::{self, LoadedScan};
+use dsp::Vec3;
+use dsp::geometry::{aed, direction};
+use dsp::hrir::{HrirSet, Measurement};
+use dsp::room::Scan;
+
+/// Places and angles that differ by less than these are the same.
+const SAME_PLACE: f64 = 0.05;
+const SAME_DEGREES: f64 = 0.01;
+/// A ring of measurements may wobble by so much.
+const RING_DEGREES: f64 = 2.0;
+
+/// Where things were for one measurement.
+struct Take {
+    index: usize,
+    listener: Vec3,
+    source: Vec3,
+    /// The azimuth and elevation of the nose in the room, and of the source from the head.
+    nose: [f64; 3],
+    toward: [f64; 3],
+}
+
+/// The shape of Data.IR.
+struct Layout {
+    count: usize,
+    emitters: usize,
+    taps: usize,
+    emitters_last: bool,
+}
+
+impl Sofa {
+    pub(crate) fn scan(&self) -> Result<LoadedScan, String> {
+        let (Layout { count, emitters, taps, emitters_last }, rate) = (self.scan_layout()?, self.rate()?);
+        let (mut takes, mut warnings) = (self.takes(count)?, Vec::new());
+        let seat = takes[0].listener;
+        takes.retain(|take| take.listener.distance(seat) < SAME_PLACE);
+        let varies = |takes: &[Take], angles: fn(&Take) -> [f64; 3]| {
+            let level = |take| direction(angles(take)[0], 0.0);
+            takes.iter().any(|take| level(take).distance(level(&takes[0])) > SAME_DEGREES.to_radians())
+        };
+        let is_by_source = !varies(&takes, |take| take.nose) && varies(&takes, |take| take.toward);
+        let tilt = |take: &Take| if is_by_source { take.toward[1] } else { take.nose[1] };
+        let level = takes.iter().map(tilt).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
+        takes.retain(|take| (tilt(take) - level).abs() < RING_DEGREES);
+        if takes.len() < count {
+            let kept = takes.len();
+            warnings.push(format!(
+                "of {count} measurements, the {kept} at the first seat and an elevation of {level:.0}° are used"
+            ));
+        }
+
+        // A source that stands in several places while the head turns is several loudspeakers.
+        let mut stands: Vec<Vec<(f64, &Take)>> = Vec::new();
+        for take in &takes {
+            let entry = (if is_by_source { -take.toward[0] } else { take.nose[0] }, take);
+            match stands.iter_mut().find(|stand| is_by_source || stand[0].1.source.distance(take.source) < SAME_PLACE) {
+                Some(stand) => stand.push(entry),
+                None => stands.push(vec![entry]),
+            }
+        }
+        let delays = self.scan_delays(count, emitters)?;
+        let longest = (taps as f64 + delays.iter().copied().fold(0.0, f64::max)) / f64::from(rate);
+        scan::check_size(stands[0].len(), stands.len() * emitters, longest, rate)?;
+        let mut samples = self.samples(count, 2 * emitters * taps)?;
+        for ear in samples.chunks_mut(emitters * taps).filter(|_| emitters_last && emitters > 1) {
+            let stored = ear.to_vec();
+            ear.iter_mut().enumerate().for_each(|(at, sample)| *sample = stored[at % taps * emitters + at / taps]);
+        }
+
+        let (mut sets, mut speakers, offsets) = (Vec::new(), Vec::new(), self.emitter_offsets(emitters)?);
+        for (stand, emitter) in stands.iter().flat_map(|stand| (0..emitters).map(move |emitter| (stand, emitter))) {
+            let measurement = |&(yaw, _): &(f64, &Take)| {
+                let nose = direction(yaw, 0.0);
+                let is_it = |other: &&(f64, &Take)| direction(other.0, 0.0).distance(nose) < SAME_DEGREES.to_radians();
+                let rows = [0, 1].map(|ear| Some((2 * stand.iter().find(is_it)?.1.index + ear) * emitters + emitter));
+                let rows = [rows[0]?, rows[1]?];
+                let responses = rows.map(|row| &samples[row * taps..][..taps]);
+                Some(Measurement { direction: nose, responses, delays: rows.map(|row| delays[row]) })
+            };
+            let all: Option<Vec<_>> = stands[0].iter().map(measurement).collect();
+            sets.push(HrirSet::new(
+                rate,
+                all.ok_or("its sources were not all measured with the same turns of the head")?,
+            ));
+            speakers.push(if is_by_source {
+                Vec3::X * stand[0].1.toward[2].max(1.0)
+            } else {
+                stand[0].1.source + offsets[emitter] - seat
+            });
+        }
+        // A full turn may well end where it began.
+        if stands[0].len() > sets[0].directions().len() + 1 {
+            warnings.push("some angles were measured more than once, and the first measurement of each is used".into());
+        }
+        Ok(LoadedScan { scan: Scan::new(sets), speakers, is_by_source, warnings })
+    }
+
+    fn scan_layout(&self) -> Result<Layout, String> {
+        let [convention, kind] = ["SOFAConventions", "DataType"].map(|name| self.attribute(name).unwrap_or("FIR"));
+        if !kind.starts_with("FIR") || convention.contains("Headphone") {
+            return Err(format!("it holds {convention} ({kind} data), and not a room's impulse responses"));
+        }
+        let shape = self.shape("Data.IR")?.ok_or("Data.IR is missing")?;
+        check_size("Data.IR", &shape)?;
+        let emitters_last = kind != "FIRE" && convention != "MultiSpeakerBRIR";
+        match (&shape[..], emitters_last) {
+            (&[count, 2, taps], _) => Ok(Layout { count, emitters: 1, taps, emitters_last }),
+            (&[count, 2, taps, emitters], true) | (&[count, 2, emitters, taps], false) => {
+                Ok(Layout { count, emitters, taps, emitters_last })
+            }
+            _ => Err(format!(
+                "this {convention} has Data.IR of shape {shape:?}, and a scan has two ears as its receivers"
+            )),
+        }
+    }
+
+    fn takes(&self, count: usize) -> Result<Vec<Take>, String> {
+        let [sources, listeners, view, up] =
+            ["SourcePosition", "ListenerPosition", "ListenerView", "ListenerUp"].map(|name| self.rows(name, count));
+        let (sources, listeners, view, up) = (sources?, listeners?, view?, up?);
+        let take = |index| {
+            let point =
+                |places: &Option<Variable>| places.as_ref().map_or(Vec3::ZERO, |places| places.point(index, places));
+            let (listener, source) = (point(&listeners), point(&sources));
+            // A radius of zero stands for one that is not known, and leaves the angles good.
+            let angles = |places: &Option<Variable>| {
+                places
+                    .as_ref()
+                    .filter(|all| all.is_spherical() && all.row(index).z == 0.0)
+                    .map(|all| all.angles(index, all))
+            };
+            let (offset, head) =
+                (angles(&sources).unwrap_or(source - listener), axes(view.as_ref(), up.as_ref(), index));
+            let toward = aed(Vec3::from_array(head.map(|axis| axis.dot(offset))));
+            Take { index, listener, source, nose: aed(angles(&view).unwrap_or(head[0])), toward }
+        };
+        Ok((0..count).map(take).collect())
+    }
+
+    /// Where each emitter is from its source, in the first measurement.
+    fn emitter_offsets(&self, emitters: usize) -> Result<Vec<Vec3>, String> {
+        let Some(mut places) =
+            self.variable("EmitterPosition")?.filter(|found| found.shape.starts_with(&[emitters, 3]))
+        else {
+            return Ok(vec![Vec3::ZERO; emitters]);
+        };
+        places.values = places.values.iter().copied().step_by(places.values.len() / (3 * emitters)).collect();
+        Ok((0..emitters).map(|emitter| places.point(emitter, &places)).collect())
+    }
+
+    /// In samples, for each measurement, ear and emitter.
+    fn scan_delays(&self, count: usize, emitters: usize) -> Result<Vec<f64>, String> {
+        let Some(Variable { mut shape, values, .. }) = self.variable("Data.Delay")? else {
+            return Ok(vec![0.0; 2 * count * emitters]);
+        };
+        if shape.len() == 1 {
+            shape.insert(0, 1);
+        }
+        shape.resize(shape.len().max(3), 1);
+        if shape.len() > 3 || shape.iter().zip([count, 2, emitters]).any(|(&has, wanted)| has != 1 && has != wanted) {
+            return Err(format!("Data.Delay has the shape {shape:?}, which does not fit Data.IR"));
+        }
+        // Nothing can come early, so negative delays make all the others later.
+        let lead = -values.iter().copied().fold(0.0, f64::min).floor();
+        let stored = |row: usize| {
+            (row / (2 * emitters) % shape[0] * shape[1] + row / emitters % shape[1]) * shape[2] + row % shape[2]
+        };
+        Ok((0..2 * count * emitters).map(|row| lead + values[stored(row)]).collect())
+    }
+}

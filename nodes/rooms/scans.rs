@@ -1,0 +1,130 @@
+//! Loads the scans that `Brir` names, and makes banks of filters from them.
+
+use dsp::room::long::Plan;
+use dsp::room::{Bank, Between, Scan, highest_order};
+use engine::node::*;
+use formats::Error;
+use formats::hrir::MOST_SAMPLES;
+use formats::scan::{self, LoadedScan};
+use std::path::Path;
+use std::sync::Arc;
+
+/// Shorter responses hold no room. They are HRIRs, which files index by the direction of the source.
+const SHORTEST_ROOM_S: f64 = 0.03;
+const BY_SOURCE: &str =
+    "the source went round a still head, so here the room turns with the head, and only the source stays put";
+
+pub(super) struct Prepared {
+    pub name: String,
+    pub scan: Scan,
+    pub speakers: Vec<Vec3>,
+    pub highest_order: usize,
+    /// The gain that normalises it.
+    gain: f32,
+    warnings: Vec<Fault>,
+}
+
+/// All that a bank is made from.
+pub(super) struct Scans {
+    pub sets: Vec<Arc<Prepared>>,
+    pub plan: Plan,
+    normalize: bool,
+    mixing_taps: Option<usize>,
+}
+
+/// What the live parameters come to.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Choice {
+    pub set: usize,
+    pub between: Between,
+}
+
+impl Scans {
+    pub fn load(setup: &mut Setup, node: &super::brir::Brir) -> Result<Self, Fault> {
+        let (mut sets, mut samples, rate) = (Vec::<Arc<Prepared>>::new(), 0, setup.rate() as u32);
+        for path in &node.set {
+            let sofas = scan::sound_files(path)
+                .is_ok_and(|sounds| sounds.is_empty())
+                .then(|| formats::hrir::sets_in(path).ok());
+            for file in sofas.flatten().unwrap_or_else(|| vec![path.to_path_buf()]) {
+                let listed = scan::listed_files(&file);
+                listed.iter().for_each(|sound| setup.depend_on(sound));
+                let versions: Vec<_> =
+                    listed.iter().map(|sound| sound.metadata().ok().map(|it| (it.len(), it.modified().ok()))).collect();
+                let set = setup
+                    .load(&file, (node.clockwise, versions), || prepare(&file, node.clockwise, rate))
+                    .about("set")?;
+                let (count, first) = (set.scan.speakers().len(), sets.first().unwrap_or(&set).scan.speakers().len());
+                if count != first {
+                    return Err(Fault::new(
+                        "set",
+                        Error::new(&file, format!("it has {count} loudspeakers, and the first set has {first}")),
+                    ));
+                }
+                samples += 2 * count * set.scan.yaws().len() * set.scan.taps();
+                if samples > 4 * MOST_SAMPLES {
+                    return Err(Fault::new("set", format!("with {}, the sets take over a gigabyte", file.display())));
+                }
+                set.warnings.iter().for_each(|warning| setup.warn(warning.clone()));
+                sets.push(set);
+            }
+        }
+        let taps = sets
+            .iter()
+            .map(|set| set.scan.taps())
+            .max()
+            .ok_or_else(|| Fault::new("set", "the list of sets is empty"))?;
+        setup.set_tail(taps - 1);
+        let mixing_taps = node.mixing_time_ms.map(|milliseconds| setup.frames_in_ms(milliseconds));
+        let plan = Bank::plan(taps, sets[0].scan.speakers().len(), setup.block());
+        Ok(Self { sets, plan, normalize: node.normalize, mixing_taps })
+    }
+
+    /// A set that is not there counts as the last, and an order that is too high as the highest.
+    pub fn choose(&self, select: usize, order: Option<usize>, is_nearest: bool) -> Choice {
+        let set = select.min(self.sets.len()) - 1;
+        let order = order.unwrap_or(usize::MAX).min(self.sets[set].highest_order);
+        let is_nearest = is_nearest || self.sets[set].scan.speakers()[0].directions().len() == 1;
+        Choice { set, between: if is_nearest { Between::Nearest } else { Between::Harmonics(order) } }
+    }
+
+    pub fn bank(&self, Choice { set, between }: Choice) -> Bank {
+        let Prepared { scan, gain, .. } = &*self.sets[set];
+        Bank::new(scan, &self.plan, between, self.mixing_taps, if self.normalize { *gain } else { 1.0 })
+    }
+
+    pub fn describe(&self, Choice { set, between }: Choice) -> String {
+        let Prepared { name, highest_order, .. } = &*self.sets[set];
+        match between {
+            Between::Harmonics(order) => format!("{name}, order {order} of {highest_order}"),
+            Between::Nearest => format!("{name}, nearest angle"),
+        }
+    }
+}
+
+fn prepare(file: &Path, clockwise: bool, rate: u32) -> Result<Prepared, Error> {
+    let LoadedScan { mut scan, speakers, is_by_source, warnings } = scan::read(file)?;
+    let seconds = scan.taps() as f64 / f64::from(scan.rate());
+    scan::check_size(scan.yaws().len(), scan.speakers().len(), seconds, rate)
+        .map_err(|cause| Error::new(file, cause))?;
+    let about = |cause: &str| Fault::new("set", Error::new(file, cause));
+    let mut warnings: Vec<_> = warnings.iter().map(|cause| about(cause)).collect();
+    if is_by_source {
+        warnings.push(about(BY_SOURCE));
+    }
+    if clockwise {
+        scan.mirror();
+    }
+    // Only of these can it be assumed that the source is ahead at a yaw of zero.
+    if (is_by_source || seconds < SHORTEST_ROOM_S) && scan.turns_the_wrong_way() {
+        let warning = about("it sounds mirrored: turning left makes a source ahead louder in the left ear");
+        warnings.push(warning.fix(format!("try `clockwise: {}`", !clockwise)));
+    }
+    let scan = scan.resampled(rate);
+    let name = match file.to_str() {
+        Some("builtin:classroom") => "classroom (simulated)".into(),
+        _ => file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+    };
+    let gain = scan.mean_power().max(1e-20).sqrt().recip() as f32;
+    Ok(Prepared { name, highest_order: highest_order(&scan.yaws()), scan, speakers, gain, warnings })
+}

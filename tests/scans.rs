@@ -1,0 +1,208 @@
+//! `Brir` and the files that it reads.
+
+mod program;
+mod rig;
+
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
+use engine::Mode;
+use hdf5_pure::{AttrValue, FileBuilder};
+use program::Desk;
+use rig::{Rig, largest_step, write_wav};
+use std::path::Path;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
+
+const TAPS: usize = 6000;
+
+/// A first tap and a last, which are harmonics of orders 1 and 3 in the yaw, with no symmetry.
+fn response(yaw: f64, ear: usize, speaker: usize) -> Vec<f32> {
+    let (mut taps, turn) = (vec![0.0; TAPS], yaw.to_radians() + ear as f64 + 2.0 * speaker as f64);
+    (taps[0], taps[TAPS - 1]) = ((0.5 + 0.25 * turn.sin()) as f32, (0.25 * (3.0 * turn).cos()) as f32);
+    taps
+}
+
+/// Writes `scan/`, and returns the lines of a filter list for it.
+fn write_folder(desk: &Desk, yaws: impl Iterator<Item = i32>) -> String {
+    std::fs::create_dir(desk.path("scan")).unwrap();
+    let write = |yaw: i32| {
+        let [left, right] = [0, 1].map(|ear| response(yaw.into(), ear, 0));
+        write_wav(
+            &desk.path(&format!("scan/seat 2_{yaw}.wav")),
+            2,
+            48000,
+            left.into_iter().zip(right).flat_map(<[_; 2]>::from),
+        );
+        format!("{yaw} 0 0 0 0 0 scan/seat 2_{yaw}.wav\n")
+    };
+    yaws.map(write).collect()
+}
+
+/// Twelve measurements of two loudspeakers. `turning` is the variable that the angles go in.
+fn write_sofa(path: &Path, convention: &str, turning: &str) {
+    let yaws = || (0..12).map(|step| f64::from(30 * step));
+    let pair = |yaw, ear| [0, 1].map(|speaker| response(yaw, ear, speaker));
+    let ears = || yaws().flat_map(|yaw| [pair(yaw, 0), pair(yaw, 1)]);
+    let (kind, shape, samples): (_, &[u64], Vec<f32>) = match convention {
+        "MultiSpeakerBRIR" => ("FIRE", &[12, 2, 2, TAPS as u64], ears().flatten().flatten().collect()),
+        "SingleRoomMIMOSRIR" => (
+            "FIR-E",
+            &[12, 2, TAPS as u64, 2],
+            ears().flat_map(|[a, b]| a.into_iter().zip(b).flat_map(<[_; 2]>::from)).collect(),
+        ),
+        _ => ("FIR", &[12, 2, TAPS as u64], ears().flat_map(|[first, _]| first).collect()),
+    };
+    let mut file = FileBuilder::new();
+    file.set_attr("SOFAConventions", AttrValue::String(convention.into()));
+    file.set_attr("DataType", AttrValue::String(kind.into()));
+    file.create_dataset("Data.IR").with_f32_data(&samples).with_shape(shape);
+    file.create_dataset("Data.SamplingRate").with_f64_data(&[48000.0]).with_shape(&[1]);
+    let angles: Vec<_> = yaws().flat_map(|yaw| [yaw, 0.0, 1.0]).collect();
+    file.create_dataset(turning)
+        .with_f64_data(&angles)
+        .with_shape(&[12, 3])
+        .set_attr("Type", AttrValue::String("spherical".into()));
+    std::fs::write(path, file.finish().unwrap()).unwrap();
+}
+
+/// Plays `click`, which is one frame, into a `Brir`.
+fn start(desk: &Desk, mode: Mode, click: &[f32], parameters: &str, yaw: f64) -> Rig {
+    write_wav(&desk.path("in.wav"), click.len(), 48000, click.iter().copied());
+    let nodes = format!(
+        r#""in": Player(file: "in.wav"), "head": Puck(yaw: {yaw}), "room": Brir(normalize: false, {parameters})"#
+    );
+    Rig::new(&desk.path(""), mode, &nodes, &["in -> room -> out", "head -> room.listener"])
+}
+
+#[track_caller]
+fn assert_hears(ears: &[Vec<f32>], yaw: f64, speaker: usize) {
+    for (ear, heard) in ears.iter().enumerate() {
+        let error = heard.iter().zip(response(yaw, ear, speaker)).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+        assert!(heard.len() >= TAPS && error < 1e-4, "ear {ear} is off by {error}");
+    }
+}
+
+#[test]
+fn every_kind_of_set_gives_the_response_between_its_angles() {
+    let desk = Desk::new();
+    let list = write_folder(&desk, [-170, -120, -70, -30, 0, 20, 45, 90, 135].into_iter());
+    std::fs::create_dir(desk.path("lists")).unwrap();
+    desk.write("list.txt", &format!("# Seat 2\n\n{list}"));
+    desk.write("lists/windows.txt", &list.replace('\n', "\r\n").replace('/', "\\"));
+    let channels: Vec<_> = (0..720).map(|channel| response((channel / 2) as f64, channel % 2, 0)).collect();
+    write_wav(
+        &desk.path("ssr.wav"),
+        720,
+        48000,
+        (0..TAPS).flat_map(|tap| channels.iter().map(move |channel| channel[tap])),
+    );
+    write_sofa(&desk.path("one.sofa"), "SingleRoomSRIR", "ListenerView");
+    for set in ["scan", "list.txt", "lists/windows.txt", "ssr.wav", "one.sofa"] {
+        let mut rig = start(&desk, Mode::Render, &[1.0], &format!("set: {set:?}, order: 3"), 57.0);
+        assert_eq!(rig.said, "");
+        assert_hears(&rig.play(50), 57.0, 0);
+        assert!(desk.run(&["info", set], 0).contains("head yaw"), "{set}");
+    }
+    assert_hears(&start(&desk, Mode::Render, &[1.0], r#"set: "scan", clockwise: true"#, 57.0).play(50), -57.0, 0);
+    assert_hears(&start(&desk, Mode::Render, &[1.0], r#"set: "scan", interpolation: Nearest"#, 57.0).play(50), 45.0, 0);
+}
+
+#[test]
+fn each_loudspeaker_has_its_own_channel() {
+    let desk = Desk::new();
+    for convention in ["MultiSpeakerBRIR", "SingleRoomMIMOSRIR"] {
+        write_sofa(&desk.path("two.sofa"), convention, "ListenerView");
+        assert_hears(&start(&desk, Mode::Render, &[0.0, 1.0], r#"set: "two.sofa""#, -100.0).play(50), -100.0, 1);
+        assert!(start(&desk, Mode::Render, &[1.0], r#"set: "two.sofa""#, 0.0).said.contains("2 loudspeaker"));
+    }
+}
+
+#[test]
+fn a_set_by_source_direction_turns_the_other_way_and_says_so() {
+    let desk = Desk::new();
+    write_sofa(&desk.path("ring.sofa"), "SimpleFreeFieldHRIR", "SourcePosition");
+    let mut rig = start(&desk, Mode::Render, &[1.0], r#"set: "ring.sofa""#, 40.0);
+    assert!(rig.said.contains("the room turns with the head"), "{}", rig.said);
+    assert_hears(&rig.play(50), -40.0, 0);
+}
+
+#[test]
+fn an_arc_holds_its_ends() {
+    let desk = Desk::new();
+    write_folder(&desk, (-90..=90).step_by(10));
+    assert_hears(&start(&desk, Mode::Render, &[1.0], r#"set: "scan""#, 33.0).play(50), 33.0, 0);
+    assert_hears(&start(&desk, Mode::Render, &[1.0], r#"set: "scan""#, 150.0).play(50), 90.0, 0);
+}
+
+#[test]
+fn a_tail_that_is_ringing_follows_the_head_unless_it_is_past_the_mixing_time() {
+    let desk = Desk::new();
+    write_folder(&desk, (0..360).step_by(30));
+    for (parameters, yaw) in [("", 100.0), ("mixing_time_ms: 80", 0.0)] {
+        let mut rig = start(&desk, Mode::Render, &[1.0], &format!(r#"set: "scan", {parameters}"#), 20.0);
+        assert!((rig.play(40)[0][0] - response(20.0, 0, 0)[0]).abs() < 1e-4);
+        rig.set("head", "yaw", 100.0);
+        assert!((rig.play(10)[0][TAPS - 1 - 40 * 128] - response(yaw, 0, 0)[TAPS - 1]).abs() < 1e-4);
+    }
+}
+
+#[test]
+fn a_new_order_arrives_while_playing_with_no_step_and_no_allocation() {
+    let desk = Desk::new();
+    write_folder(&desk, (0..360).step_by(30));
+    write_wav(&desk.path("steady.wav"), 1, 48000, [1.0; 4800]);
+    let nodes = r#""in": Player(file: "steady.wav", looped: true), "room": Brir(set: "scan", normalize: false)"#;
+    let mut rig = Rig::new(&desk.path(""), Mode::Live, nodes, &["in -> room -> out"]);
+    // The third harmonic is a third of the level, and order 2 lacks it.
+    for (order, level) in [(2.0, 0.5), (3.0, 0.75), (1.0, 0.5)] {
+        let mut heard = rig.play(100).swap_remove(0).split_off(12_000);
+        rig.set("room", "order", order);
+        for _ in 0..30_000 {
+            if (heard[heard.len() - 1] - level).abs() < 1e-4 {
+                break;
+            }
+            heard.extend(assert_no_alloc(|| rig.runner.process()).channel(0));
+            std::thread::sleep(std::time::Duration::from_millis(1));
+        }
+        assert!((heard[heard.len() - 1] - level).abs() < 1e-4 && largest_step(&heard) < 0.001);
+    }
+    assert_eq!(violation_count(), 0);
+}
+
+#[test]
+fn mistakes_are_named() {
+    let desk = Desk::new();
+    let list = write_folder(&desk, (0..360).step_by(30));
+    desk.write("gap.txt", &list.replace("2_60", "2_61"));
+    desk.write("typo.txt", &format!("{list}x 0 a.wav"));
+    for (parameters, words) in [
+        (r#"set: "scan", order: 6"#, "the highest is 5"),
+        (r#"set: "gap.txt""#, "2_61.wav: no such file"),
+        (r#"set: "typo.txt""#, "typo.txt:13"),
+        (r#"set: "in.wav""#, "720 channels"),
+        (r#"set: "builtin:hall""#, "builtin:classroom"),
+    ] {
+        let rig = start(&desk, Mode::Render, &[1.0], parameters, 0.0);
+        assert!(!rig.is_loaded && rig.said.contains(words), "{}", rig.said);
+    }
+}
+
+#[test]
+fn a_written_scan_has_its_source_where_it_was_put() {
+    let desk = Desk::new();
+    let scan = |angles: &str, status| {
+        desk.run(&["filters", "scan", "--source=-60,0,2", "--rt60-s=0.1", "--angles", angles, "-o", "hall"], status)
+    };
+    scan("7", 0);
+    assert!(scan("12", 0).contains("simulated"));
+    assert_eq!(desk.path("hall").read_dir().unwrap().count(), 12);
+    let lead = |yaw| {
+        let ears = start(&desk, Mode::Render, &[1.0], r#"set: "hall""#, yaw).play(4);
+        assert!(dsp::level::peak(&ears[0][..260]) < 1e-4, "2 m take 280 samples");
+        dsp::analysis::itd_us([&ears[0][..420], &ears[1][..420]], 48000.0)
+    };
+    assert!(lead(0.0) < -400.0 && lead(-60.0).abs() < 30.0 && lead(-120.0) > 400.0);
+    write_wav(&desk.path("hall/mine.wav"), 1, 48000, [1.0]);
+    assert!(scan("7", 2).contains("mine.wav"));
+    assert_eq!(desk.path("hall").read_dir().unwrap().count(), 13);
+}
