@@ -10,7 +10,7 @@ pub struct EngineOptions {
     /// Frames processed at a time: a power of two from 16 to 4096
     #[arg(long, value_name = "N", default_value_t = 128, value_parser = block)]
     block: usize,
-    /// Override a parameter, or a whole node as in 'head=Puck(yaw: 30)'; may be repeated
+    /// Override a parameter, or a whole node as in 'voice=Player(file: "a.wav")'; may be repeated
     #[arg(long = "set", value_name = "NODE.PARAMETER=VALUE")]
     pub settings: Vec<String>,
     /// Let the patch send to other machines

@@ -100,9 +100,11 @@ fn flow(graph: &Graph, boxes: &mut [NodeBox]) {
         (ROOM / vec2(width, height)).min_element().min(1.0)
     };
     let limits = [f32::MAX, 3000.0, 2000.0, 1400.0, 1000.0, 700.0, 560.0, 470.0, 440.0, 400.0, 350.0];
-    let layouts = limits.into_iter().map(|limit| columns(graph, &links_of, boxes, limit));
+    let layouts = [true, false]
+        .into_iter()
+        .flat_map(|follows_chains| limits.map(|limit| columns(graph, &links_of, boxes, limit, follows_chains)));
     let columns =
-        layouts.reduce(|best, next| if zoom(&next) > 1.02 * zoom(&best) { next } else { best }).unwrap_or_default();
+        layouts.reduce(|best, next| if zoom(&next) > 1.05 * zoom(&best) { next } else { best }).unwrap_or_default();
     let mut x = MARGIN;
     for column in &columns {
         column.iter().for_each(|&node| boxes[node].at.x = x);
@@ -120,7 +122,14 @@ fn flow(graph: &Graph, boxes: &mut [NodeBox]) {
 }
 
 /// Fills columns from the right, each up to `limit` high, so that a node is as near as can be to what it feeds.
-fn columns(graph: &Graph, links_of: &[Vec<&Link>], boxes: &[NodeBox], limit: f32) -> Vec<Vec<usize>> {
+/// Following each chain to its start before taking up another is easier to read, but can need more columns.
+fn columns(
+    graph: &Graph,
+    links_of: &[Vec<&Link>],
+    boxes: &[NodeBox],
+    limit: f32,
+    follows_chains: bool,
+) -> Vec<Vec<usize>> {
     let mut waiting = graph.running_order();
     let mut rank = vec![0; waiting.len()];
     waiting.iter().enumerate().for_each(|(position, &node)| rank[node] = position);
@@ -128,20 +137,21 @@ fn columns(graph: &Graph, links_of: &[Vec<&Link>], boxes: &[NodeBox], limit: f32
     let onward = |node: usize| links_of[node].iter().map(|link| link.to.node).filter(move |&to| rank[to] > rank[node]);
     let mut depth = vec![0; waiting.len()];
     waiting.iter().for_each(|&node| onward(node).for_each(|to| depth[to] = depth[to].max(depth[node] + 1)));
-    // Those with the longest chain still to their left go first.
-    waiting.sort_by_key(|&node| (std::cmp::Reverse(depth[node]), node));
 
-    let (mut columns, mut is_placed) = (Vec::new(), vec![false; waiting.len()]);
+    let (mut columns, mut column_of) = (Vec::new(), vec![None; waiting.len()]);
     while !waiting.is_empty() {
+        let just_fed = |node: usize| onward(node).map(|to| column_of[to]).max().filter(|_| follows_chains);
+        // Then go those with the longest chain still to their left.
+        waiting.sort_by_key(|&node| (std::cmp::Reverse((just_fed(node), depth[node])), node));
         let mut height = 0.0;
         let fits = |&mut node: &mut usize| {
             let more = height_of(&[node], boxes);
-            let fits = (height == 0.0 || height + more <= limit) && onward(node).all(|to| is_placed[to]);
+            let fits = (height == 0.0 || height + more <= limit) && onward(node).all(|to| column_of[to].is_some());
             height += if fits { more } else { 0.0 };
             fits
         };
         let column: Vec<usize> = waiting.extract_if(.., fits).collect();
-        column.iter().for_each(|&node| is_placed[node] = true);
+        column.iter().for_each(|&node| column_of[node] = Some(columns.len()));
         columns.push(column);
     }
     columns.reverse();

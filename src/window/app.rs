@@ -22,6 +22,7 @@ pub struct App {
     pub parked: Option<Document>,
     pub host: Host,
     pub snapshot: Snapshot,
+    pub snapshot_revision: u64,
     pub scene: Scene,
     pub diagnostics: Vec<Diagnostic>,
     pub selection: Selection,
@@ -55,6 +56,7 @@ impl App {
             parked: None,
             host,
             snapshot: Snapshot::default(),
+            snapshot_revision: 0,
             scene: Scene::default(),
             diagnostics: Vec::new(),
             selection: Selection::Nothing,
@@ -269,7 +271,7 @@ impl App {
         if !snapshot.nodes.iter().all(is_as_before) {
             self.board.redraw();
         }
-        self.snapshot = snapshot;
+        (self.snapshot, self.snapshot_revision) = (snapshot, self.snapshot_revision + 1);
         self.scene = Scene::new(self.document.graph(), &self.snapshot.nodes);
         if self.eye_follows {
             self.eye.take_in(self.scene.reach());

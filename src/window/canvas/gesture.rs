@@ -21,6 +21,8 @@ pub struct Hand {
     gesture: Option<Gesture>,
     mouse: Mouse,
     drawing: Kept<u64>,
+    /// With the revisions of the board and of the snapshot, and the pointer during a gesture.
+    live: Kept<(u64, u64, Option<Vec2>)>,
 }
 
 /// Points are on the canvas, but for panning.
@@ -197,7 +199,9 @@ impl canvas::Program<Message> for PatchCanvas<'_> {
         board.size.set(vec2(bounds.width, bounds.height));
         let drawing =
             hand.drawing.draw(renderer, bounds.size(), &self.1, board.revision, |sheet| draw::patch(sheet, self.0));
-        let live = self.1.live(renderer, bounds.size(), |sheet| {
+        let subject =
+            (board.revision, self.0.snapshot_revision, hand.gesture.as_ref().map(|_| hand.mouse.within(bounds)));
+        let live = hand.live.draw(renderer, bounds.size(), &self.1, subject, |sheet| {
             live::values(sheet, self.0);
             if let Some(gesture) = hand.gesture.as_ref().filter(|gesture| self.is_valid(gesture)) {
                 draw::gesture(sheet, self, gesture, board.viewport().canvas(hand.mouse.within(bounds)));

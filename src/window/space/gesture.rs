@@ -6,7 +6,7 @@ use crate::edit::{Command, write};
 use crate::window::app::App;
 use crate::window::message::Message;
 use crate::window::mouse::{Act, Mouse};
-use crate::window::scene::{HeadHandle, Source};
+use crate::window::scene::{HeadHandle, Scene, Source};
 use crate::window::sheet::{Kept, Labels};
 use dsp::Vec3;
 use glam::{Vec2, vec2};
@@ -28,6 +28,7 @@ pub struct Hand {
     mouse: Mouse,
     /// With the lens, the walls and the theme that it was drawn for.
     setting: Kept<(Lens, Vec<[Vec3; 2]>, bool)>,
+    things: Kept<(Lens, Scene, bool)>,
 }
 
 enum Held {
@@ -146,7 +147,13 @@ impl canvas::Program<Message> for SpaceView<'_> {
         let subject = (lens, app.scene.lines.clone(), app.preferences.light);
         vec![
             hand.setting.draw(renderer, bounds.size(), labels, subject, |sheet| draw::setting(sheet, app, &lens)),
-            labels.live(renderer, bounds.size(), |sheet| draw::scene(sheet, app, &lens)),
+            hand.things.draw(
+                renderer,
+                bounds.size(),
+                labels,
+                (lens, app.scene.clone(), app.preferences.light),
+                |sheet| draw::scene(sheet, app, &lens),
+            ),
         ]
     }
 

@@ -9,7 +9,7 @@ use crate::window::app::App;
 use crate::window::canvas::{direction_text, heard_positions};
 use crate::window::look::polylines;
 use crate::window::message::{Message, Tab};
-use crate::window::sheet::{Labels, labelled};
+use crate::window::sheet::{Kept, Labels, labelled};
 use crate::window::snapshot::Picture;
 use crate::window::space::{SpaceView, Vantage};
 use dsp::analysis;
@@ -114,12 +114,21 @@ fn picture(app: &App) -> Option<View<'_>> {
 struct Wireframe<'a>(&'a Picture, Color, Labels);
 
 impl Program<Message> for Wireframe<'_> {
-    type State = ();
+    type State = Kept<image::Handle>;
 
-    fn draw(&self, (): &(), renderer: &Renderer, _: &Theme, bounds: Rectangle, _: mouse::Cursor) -> Vec<Geometry> {
+    fn draw(
+        &self,
+        kept: &Self::State,
+        renderer: &Renderer,
+        _: &Theme,
+        bounds: Rectangle,
+        _: mouse::Cursor,
+    ) -> Vec<Geometry> {
         let (room, size) = (vec2(bounds.width, bounds.height), Vec2::from(self.0.size));
         let scale = (room / size).min_element();
         let lines = self.0.lines.iter().map(|ends| ends.map(|end| (Vec2::from(end) - size / 2.0) * scale + room / 2.0));
-        vec![self.2.live(renderer, bounds.size(), |sheet| sheet.line(&polylines(lines), self.1.scale_alpha(0.6), 0.7))]
+        vec![kept.draw(renderer, bounds.size(), &self.2, self.0.image.clone(), |sheet| {
+            sheet.line(&polylines(lines), self.1.scale_alpha(0.6), 0.7)
+        })]
     }
 }
