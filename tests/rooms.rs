@@ -4,6 +4,7 @@ mod rig;
 
 use engine::Mode;
 use engine::node::{Value, Vec3};
+use hdf5_pure::{AttrValue, FileBuilder};
 use rig::{Rig, largest_step, write_wav};
 
 const CLICK: &str = r#""in": Signal(sound: Clicks, db: 0, interval_s: 100)"#;
@@ -122,6 +123,27 @@ fn distance_delays_and_a_close_source_is_louder_in_the_near_ear() {
     let far = ild("positions: Aed(90, 0, 0.25)");
     assert!((ild("positions: Aed(90, 0, 1.4), near_field: true") - far).abs() < 0.01, "it was measured at 1.4 m");
     assert!((5.0..10.0).contains(&(ild("positions: Aed(90, 0, 0.25), near_field: true") - far)));
+}
+
+#[test]
+fn each_distance_in_a_file_is_heard_at_that_distance() {
+    let (folder, mut file) = (tempfile::tempdir().unwrap(), FileBuilder::new());
+    let places =
+        || [0.3, 1.0].into_iter().flat_map(|distance| (0..4).map(move |step| [90.0 * f64::from(step), 0.0, distance]));
+    let samples: Vec<_> = places().flat_map(|[_, _, distance]| [distance; 2]).collect();
+    file.set_attr("SOFAConventions", AttrValue::String("SimpleFreeFieldHRIR".into()));
+    file.create_dataset("Data.IR").with_f64_data(&samples).with_shape(&[8, 2, 1]);
+    file.create_dataset("Data.SamplingRate").with_f64_data(&[48000.0]).with_shape(&[1]);
+    let sources = file.create_dataset("SourcePosition").with_f64_data(&Vec::from_iter(places().flatten()));
+    sources.with_shape(&[8, 3]).set_attr("Type", AttrValue::String("spherical".into()));
+    std::fs::write(folder.path().join("near.sofa"), file.finish().unwrap()).unwrap();
+    for distance in [0.3, 1.0] {
+        let parameters = format!("normalize: false, near_field: true, positions: Aed(90, 0, {distance})");
+        let nodes = format!(r#"{CLICK}, "it": Hrir(set: "near.sofa", {parameters})"#);
+        let mut rig = Rig::new(folder.path(), Mode::Render, &nodes, &["in -> it -> out"]);
+        assert_eq!(rig.said, "");
+        assert!(rig.play(1).iter().all(|ear| (ear[0] - distance).abs() < 1e-4));
+    }
 }
 
 #[test]

@@ -6,8 +6,8 @@ use super::{Plan, Response};
 use crate::Buffer;
 use pulp::Arch;
 
-/// Products of bins that joining responses may take in each second: about a sixth of a desktop core.
-const CATCH_UP_BINS_PER_S: f64 = 1.5e8;
+/// Products of bins that joining responses may take in each second: about a fifth of a desktop core.
+const CATCH_UP_BINS_PER_S: f64 = 1e8;
 
 /// How quickly a response that joins catches up with the past.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -40,7 +40,7 @@ impl LongConvolver {
         Self {
             arch: Arch::new(),
             rings: Buffer::new(inputs, 4 * pasts[pasts.len() - 1].size),
-            voices: (0..2 * most_responses).map(|_| Voice::new(&pasts, outputs)).collect(),
+            voices: (0..2 * most_responses).map(|number| Voice::new(&pasts, outputs, number)).collect(),
             ready: vec![false; 2 * most_responses],
             pasts,
             budget: match pace {

@@ -10,12 +10,15 @@ use realfft::num_complex::Complex32;
 
 /// An inverse transform takes about as long as so many products from main memory.
 const INVERSE_COST: usize = 4;
+/// Voices take turns, so that they do not all do their work in the same blocks.
+const TURNS: usize = 11;
 
 pub(super) struct Voice {
     /// The response's number, or `None` for a voice that is free.
     pub key: Option<usize>,
     pub gain: f32,
     pub target: f32,
+    turn: usize,
     /// For each stage, the jobs of even and of odd periods.
     jobs: Vec<[Job; 2]>,
 }
@@ -31,7 +34,7 @@ struct Job {
 }
 
 impl Voice {
-    pub fn new(pasts: &[Past], outputs: usize) -> Self {
+    pub fn new(pasts: &[Past], outputs: usize, number: usize) -> Self {
         let job = |size| Job {
             period: None,
             terms_done: 0,
@@ -40,7 +43,13 @@ impl Voice {
             sound: Buffer::new(outputs, size),
             sounds: vec![false; outputs],
         };
-        Self { key: None, gain: 0.0, target: 0.0, jobs: pasts.iter().map(|past| [past.size; 2].map(job)).collect() }
+        Self {
+            key: None,
+            gain: 0.0,
+            target: 0.0,
+            turn: (number + 1) % TURNS,
+            jobs: pasts.iter().map(|past| [past.size; 2].map(job)).collect(),
+        }
     }
 
     pub fn forget(&mut self) {
@@ -51,7 +60,8 @@ impl Voice {
     pub fn keep_up(&mut self, arch: Arch, response: &Response, pasts: &mut [Past], budget: &mut usize) -> bool {
         self.jobs.iter_mut().zip(&response.stages).zip(pasts).skip(1).rev().all(|((jobs, partitions), past)| {
             let (all, [part, whole]) = (partitions.terms.len(), past.due);
-            let due = if part == 0 { 0 } else { (all * part / whole).next_multiple_of(AT_ONCE).min(all) };
+            let batches = (all.div_ceil(AT_ONCE) * part + self.turn * whole / TURNS) / whole;
+            let due = all.min(batches * AT_ONCE);
             [(past.heard, all), (past.period, due)]
                 .into_iter()
                 .all(|(period, due)| jobs[period as usize % 2].work(arch, partitions, past, (period, due), budget))
