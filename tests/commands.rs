@@ -55,6 +55,7 @@ fn wrong_input_exits_with_2_and_leaves_every_file_alone() {
         (&["render", "p.ron", "-o", "p.ron", "--seconds", "1"], "is an input"),
         (&["render", "p.ron", "-o", "no/a.wav", "--seconds", "1"], "folder does not exist"),
         (&["run", "p.ron", "--device", "gramophone", "--record", "old.wav"], "no sound card called"),
+        (&["render", "p.ron", "-o", "a.flac", "--seconds", "1"], "writes WAV"),
         (&["check", "q.ron"], "did you mean `p.ron`?"),
         (&["check", "old.wav"], "old.wav:1:1"),
         (&["nodes", "Hrirr"], "did you mean `Hrir`?"),

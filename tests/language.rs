@@ -48,6 +48,13 @@ fn each_mistake_is_marked_where_it_is_and_explained() {
         (r#""a": Gain(^-6)"#, "", &["parameter's name"]),
         (r#""a": Gain(db: 1, ^db: 2)"#, "", &["twice"]),
         (r#""a": Gain^(db: 1"#, "", &["not closed"]),
+        (
+            r#""a": Puck^(
+            "b": Gain(),
+            "c": Gain()"#,
+            "",
+            &["not closed"],
+        ),
         (r#""a": ^Player()"#, "", &["needs the parameter `file`"]),
         (r#""a": Player(file: ^"gone.wav")"#, "", &["no file `gone.wav`"]),
         (r#""a": Recorder(file: ^"../a.wav")"#, "", &["below the patch's folder"]),

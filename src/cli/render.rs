@@ -36,6 +36,10 @@ pub struct Render {
 impl Render {
     pub fn run(self, registry: Registry) -> Outcome {
         let is_interrupted = catch_interrupt();
+        let extension = self.output.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+        if ["flac", "mp3", "ogg", "opus", "m4a", "aif", "aiff", "caf", "amb"].contains(&&*extension) {
+            return Err(Failure::Input(format!("`render` writes WAV, not {extension}; name the file with .wav")));
+        }
         let file = PatchFile::find(&self.patch, &self.engine.settings)?;
         let config = self.engine.config(Mode::Render);
         let (mut engine, mut runner) = Engine::new(registry, config.clone());

@@ -27,8 +27,8 @@ pub struct Document {
     boxes: Vec<NodeBox>,
     /// Where boxes were last seen, so that an edit moves none that the patch gives no place.
     seen_at: HashMap<String, Vec2>,
-    undo: Vec<String>,
-    redo: Vec<String>,
+    pub(super) undo: Vec<String>,
+    pub(super) redo: Vec<String>,
     in_gesture: bool,
 }
 

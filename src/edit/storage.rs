@@ -1,6 +1,6 @@
 //! Keeps a document and its file in step, and loses neither when both have changed.
 
-use super::splice::{Splices, field, named};
+use super::splice::Splices;
 use super::{Document, Refusal, write};
 use crate::output_file::OutputFile;
 use crate::patch_file::PatchFile;
@@ -8,6 +8,7 @@ use engine::node::ParamType;
 use engine::patch::Form;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
@@ -59,7 +60,7 @@ impl Document {
 
     /// For when the program has to end with nobody to ask.
     pub fn rescue(&self) -> Result<PathBuf, Refusal> {
-        self.set_aside("unsaved", self.text())
+        self.set_aside("unsaved", &self.text_for(&self.patch().source.writable_folder, self.text())?)
     }
 
     pub fn save(&mut self) -> Result<(), Refusal> {
@@ -76,8 +77,15 @@ impl Document {
 
     /// From now on the document is this file. Its paths are rewritten to lead where they did.
     pub fn save_as(&mut self, path: &Path) -> Result<(), Refusal> {
-        let text = self.text_for(path.parent().unwrap_or(Path::new("")))?;
+        let folder = path.parent().unwrap_or(Path::new(""));
+        if !Path::new(".").join(folder).is_dir() {
+            return Err(format!("There is no folder {}.", folder.display()));
+        }
+        let text = self.text_for(folder, self.text())?;
         self.write(path, &text)?;
+        let moved =
+            |texts: &[String]| texts.iter().map(|text| self.text_for(folder, text)).collect::<Result<Vec<_>, _>>();
+        (self.undo, self.redo) = (moved(&self.undo)?, moved(&self.redo)?);
         let name = path.display().to_string();
         self.file = PatchFile { path: path.to_owned(), name, is_builtin: false, settings: self.file.settings.clone() };
         (self.saved, self.rival) = (text.clone(), None);
@@ -101,27 +109,47 @@ impl Document {
         self.write(&path, text).map(|()| path)
     }
 
-    fn text_for(&self, folder: &Path) -> Result<String, Refusal> {
-        let (source, mut text) = (&self.patch().source, Splices::new(self.text()));
-        let nodes = self.patch().root.as_ref().and_then(|root| field(root, "nodes")).map_or(Vec::new(), named);
-        for (name, _, node) in nodes {
-            let params = self.node(name).and_then(|node| node.kind.as_ref()).into_iter().flat_map(|kind| &kind.params);
-            let values =
-                params.filter(|spec| spec.param_type.holds(&ParamType::File)).filter_map(|spec| field(node, spec.name));
-            for item in values.flat_map(|value| value.items()) {
-                let Form::Text(written) = &item.form else { continue };
-                let (old, new) = (source.folder.join(written), folder.join(written));
-                if !old.exists() || old.canonicalize().ok() == new.canonicalize().ok() {
-                    continue;
-                }
-                // A built-in patch's files are in a cache that may be cleared, so they move with it.
-                if self.file.is_builtin && !new.exists() && !written.contains('/') {
-                    std::fs::copy(&old, &new).map_err(|cause| format!("cannot write {}: {cause}", new.display()))?;
-                } else {
-                    text.replace(&item.place, write::path(&old, folder));
+    /// A text of this document's, with paths that lead from another folder to where they did.
+    fn text_for(&self, folder: &Path, text: &str) -> Result<String, Refusal> {
+        let (patch, mut splices) = (self.file.parse(text.to_owned()), Splices::new(text));
+        let fields = patch.nodes.iter().flat_map(|node| {
+            let kind = self.registry.get(node.kind.text());
+            let is_file = move |name| {
+                kind.and_then(|kind| Some(kind.params[kind.param_index(name)?].param_type.holds(&ParamType::File)))
+            };
+            node.params.iter().filter(move |field| is_file(field.name.text()) == Some(true))
+        });
+        for item in
+            fields.flat_map(|field| field.value.items()).filter(|item| Arc::ptr_eq(&item.place.source, &patch.source))
+        {
+            let Form::Text(written) = &item.form else { continue };
+            let mut file = patch.source.folder.join(written);
+            // A built-in patch's files are in a cache that may be cleared, so they go with it.
+            if self.file.is_builtin && file.exists() && Path::new(written).is_relative() {
+                let copy = folder.join(file.file_name().unwrap_or_default());
+                if copy_beside(&file, &copy).map_err(|cause| format!("cannot write {}: {cause}", copy.display()))? {
+                    file = copy;
                 }
             }
+            if file.exists() && file.canonicalize().ok() != folder.join(written).canonicalize().ok() {
+                splices.replace(&item.place, write::path(&file, folder));
+            }
         }
-        Ok(text.finish())
+        Ok(splices.finish())
+    }
+}
+
+/// Copies a file or a folder without replacing anything. False if something else was in the way.
+fn copy_beside(from: &Path, to: &Path) -> std::io::Result<bool> {
+    if from.is_dir() && !to.is_file() {
+        std::fs::create_dir_all(to)?;
+        let copy = |all, entry: std::io::Result<std::fs::DirEntry>| {
+            entry.and_then(|entry| Ok(copy_beside(&entry.path(), &to.join(entry.file_name()))? && all))
+        };
+        from.read_dir()?.try_fold(true, copy)
+    } else if to.exists() {
+        Ok(std::fs::read(from).ok() == std::fs::read(to).ok())
+    } else {
+        std::fs::write(to, std::fs::read(from)?).map(|()| true)
     }
 }

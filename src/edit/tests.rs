@@ -275,6 +275,25 @@ fn every_built_in_patch_is_laid_out_from_left_to_right_with_no_overlap_and_fits_
 }
 
 #[test]
+fn a_built_in_patch_takes_its_files_along_and_undo_still_finds_them() {
+    for name in ["sh2bin-compare", "video-360"] {
+        let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("patches/{name}.ron"));
+        let file = PatchFile { is_builtin: true, ..PatchFile::find(&path, &[]).unwrap() };
+        let (mut document, folder) = (Document::open(file, nodes::registry()).unwrap(), tempfile::tempdir().unwrap());
+        document
+            .apply(&[add("more", "Gain()")])
+            .and_then(|()| document.save_as(&folder.path().join("mine.ron")))
+            .unwrap();
+        for _ in ["as saved", "undone"] {
+            let graph = document.graph();
+            assert!(graph.diagnostics.is_empty() && !graph.files.is_empty() && !document.text().contains("../"));
+            assert!(graph.files.iter().all(|file| file.starts_with(folder.path())), "{name}");
+            document.undo();
+        }
+    }
+}
+
+#[test]
 fn the_top_comment_is_the_introduction() {
     assert_eq!(open(PATCH).0.introduction(), "A voice, in the room.\n");
 }

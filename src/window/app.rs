@@ -112,7 +112,7 @@ impl App {
     }
 
     pub fn update(&mut self, message: Message) -> Task<Message> {
-        if self.is_blocked(&message) {
+        if self.is_blocked(&message) || !self.settle_draft(&message) {
             return Task::none();
         }
         let task = self.act(message);
@@ -129,6 +129,20 @@ impl App {
                 message,
                 Undo | Redo | Delete | Duplicate | Tidy | AskKind(_) | AskReplacement | OpenHelp | StepSet(_)
             )
+    }
+
+    /// Turning to anything else is as good as Enter. False if the value is refused and the message would leave it
+    /// behind, so that the user sees why.
+    fn settle_draft(&mut self, message: &Message) -> bool {
+        use Message::*;
+        let turns_away = match (message, &self.draft) {
+            (_, None) => false,
+            (Draft(field, _), Some((typed_in, _))) => field != typed_in,
+            (Host(event), _) => matches!(event, Event::Ended),
+            (CommitDraft | Escape | Opened | Notice(_) | MoveInList(_) | EndGesture, _) => false,
+            _ => true,
+        };
+        !turns_away || self.commit_draft().is_some() || !matches!(message, Save | AskPath(_) | Leave(_) | OpenHelp)
     }
 
     fn act(&mut self, message: Message) -> Option<Task<Message>> {

@@ -42,7 +42,6 @@ impl App {
 
     pub fn travel(&mut self, through_history: fn(&mut Document)) {
         through_history(&mut self.document);
-        self.draft = None;
         self.refresh();
         self.reload();
     }
@@ -68,8 +67,7 @@ impl App {
         if selection == self.selection {
             return;
         }
-        // Clicking away from a field is as good as Enter.
-        self.commit_draft();
+
         if let Selection::Wire(from, _) = &selection {
             (self.tapped, self.tab) = (Some(from.clone()), Some(Tab::Wire));
         }

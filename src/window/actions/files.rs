@@ -17,6 +17,10 @@ use std::path::{Path, PathBuf};
 
 const NOTHING_CHOSEN: &str = "No file was chosen. You can also type its path, or drop it on the window.";
 
+fn is_patch(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}
+
 impl App {
     /// Shows a document that has just been opened.
     pub fn greet(&mut self) {
@@ -92,7 +96,6 @@ impl App {
     }
 
     pub fn save(&mut self, then: Option<Destination>) -> Option<Task<Message>> {
-        self.commit_draft();
         if self.document.file().is_builtin {
             return Some(self.ask_path(PathPurpose::SaveAs { then }));
         }
@@ -154,17 +157,18 @@ impl App {
 
     pub fn accept_path(&mut self, chosen: Option<PathBuf>) -> Option<Task<Message>> {
         let Some(Dialog::Path { purpose, typed, may_replace, .. }) = self.dialog.clone() else { return None };
-        let typed_path = self.home_folder().join(typed.trim());
+        let in_home = typed.trim().strip_prefix("~/").zip(dirs::home_dir()).map(|(rest, home)| home.join(rest));
+        let typed_path = in_home.unwrap_or_else(|| self.home_folder().join(typed.trim()));
         let (path, may_replace) = chosen.map_or((typed_path, may_replace), |chosen| {
             // The system's dialog has asked about replacing the name that it gives.
-            let is_as_asked = chosen.extension().is_some();
+            let is_as_asked = is_patch(&chosen);
             (chosen, is_as_asked)
         });
         let complaint = match &purpose {
             PathPurpose::Open if path.is_file() => return self.leave(Destination::File(path)),
             PathPurpose::Open => "There is no such file.".into(),
             PathPurpose::SaveAs { then } => {
-                let path = if path.extension().is_none() && !path.is_dir() { path.with_extension("ron") } else { path };
+                let path = if is_patch(&path) || path.is_dir() { path } else { path.with_added_extension("ron") };
                 if path.is_file() && !may_replace {
                     let (typed, complaint) =
                         (path.display().to_string(), "That file exists. Save again to replace it.".into());
@@ -199,7 +203,7 @@ impl App {
     }
 
     pub fn use_file(&mut self, path: PathBuf) -> Option<Task<Message>> {
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+        if is_patch(&path) {
             return self.leave(Destination::File(path));
         }
         match self.document.using(&path, self.selection.only_node().map(String::as_str)) {

@@ -92,12 +92,18 @@ fn patches(app: &App) -> Column<'_, Message> {
 fn shortcuts(app: &App) -> Column<'_, Message> {
     let keys = keys::shortcuts().into_iter().map(|(keys, does, _)| (keys.split('|').next().unwrap_or(keys), does));
     let line = |width| {
-        move |(keys, does)| row![text(keys).size(14).color(app.look().accent).width(width), text(does).size(14)].into()
+        move |(keys, does)| {
+            row![
+                text(keys).size(14).color(app.look().accent).width(width),
+                text(does).size(14).wrapping(text::Wrapping::None)
+            ]
+            .into()
+        }
     };
     let mut keys: Vec<View> = keys.map(line(96)).collect();
     let columns = [keys.drain(..keys.len() / 2).collect(), keys, keys::GESTURES.into_iter().map(line(146)).collect()];
     titled("Keys and mouse").push(scrollable(
-        Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22),
+        Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22).wrap(),
     ))
 }
 

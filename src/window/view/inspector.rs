@@ -41,8 +41,12 @@ fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
     });
     column![heading.spacing(8).align_y(Center)]
         .push(kind.map(|kind| faint(look, kind.summary())))
-        .extend(notes.map(View::from))
-        .push(status.map(|(_, text)| faint(look, text).color(look.good)))
+        // One child however many notes there are, because the keyboard's focus stays with a child's index.
+        .push(
+            Column::with_children(notes.map(View::from))
+                .push(status.map(|(_, text)| faint(look, text).color(look.good)))
+                .width(Fill),
+        )
         .extend(kind.iter().flat_map(|kind| &kind.params).map(|spec| Param::new(app, node, spec).view()))
         .push(Row::with_children(bangs).spacing(6))
         .push(kind.map(|kind| faint(look, kind.help[kind.summary().len()..].trim())))

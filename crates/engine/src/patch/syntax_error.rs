@@ -15,7 +15,7 @@ pub(super) fn parse_past_errors(whole: &Place) -> (Option<Syntax>, Vec<Diagnosti
         let line = error.place.line_span();
         let blanked = &text[line.clone()];
         // Without a line that opens a section, every line after it would look wrong.
-        let opens_section = blanked.trim_end().ends_with(['(', '[', '{']);
+        let opens_section = blanked.trim_end().ends_with(['(', '[', '{']) && !is_whole_entry(&error.place);
         let hopeless = opens_section || blanked.trim().is_empty() || errors.len() == MOST_ERRORS;
         text.replace_range(line.clone(), &" ".repeat(line.len()));
         errors.push(error);
@@ -39,7 +39,12 @@ pub(super) fn explain(at: &Place, error: &Error) -> Diagnostic {
     let (before, after) = at.source.text.split_at(at.span.start);
     // What is missing belongs after the last thing written, which is often on an earlier line.
     let behind = at.with(end_of_code(before)..end_of_code(before));
-    if let Some(open) = unclosed_on_line(&behind) {
+    // After an open bracket, the next node's name is read as a value, and ron stops at its colon.
+    let above = end_of_code(&before[..at.line_span().start]);
+    let swallowed = (after.starts_with(':') && is_whole_entry(at)).then(|| unclosed_on_line(&at.with(above..above)));
+    let goes_on = before[..behind.span.start].ends_with(['(', '['])
+        || at.source.text[behind.line_span()].trim_end().ends_with(['(', '[']);
+    if let Some(open) = swallowed.flatten().or_else(|| unclosed_on_line(&behind).filter(|_| !goes_on)) {
         let closer = if open.text() == "\"" { "\"" } else { ")" };
         return open.error(format!("this `{}` is not closed", open.text())).fix(format!("add the missing `{closer}`"));
     }
@@ -83,7 +88,7 @@ fn unclosed_on_line(at: &Place) -> Option<Place> {
     let line = at.line_span();
     let text = &at.source.text[line.clone()];
     let text = &text[..end_of_code(text)];
-    if !is_whole_entry(at) || text.ends_with(['(', '[']) {
+    if !is_whole_entry(at) {
         return None;
     }
     let (mut open, mut quote) = (Vec::new(), None);
