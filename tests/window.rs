@@ -52,7 +52,8 @@ Patch(
         fn open() -> Self {
             let desk = Desk::new();
             desk.write("p.ron", PATCH);
-            let arguments = ["-displayfd", "2", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-fbdir", "."];
+            let arguments =
+                ["-displayfd", "2", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-nocursor", "-fbdir", "."];
             let mut server = Running::start(&mut desk.command("Xvfb", &arguments));
             let number = std::iter::repeat_with(|| server.await_line("")).find(|line| line.parse::<u32>().is_ok());
             let display = format!(":{}", number.unwrap());
