@@ -33,13 +33,11 @@ pub fn registry() -> Registry {
     registry
 }
 
-/// Declares a family's modules, and the function that registers its nodes under a heading.
+/// Declares the function that registers a family's nodes under a heading.
 macro_rules! family {
     ($heading:literal: $($module:ident::$node:ident),* $(,)?) => {
-        $(mod $module;)*
-
-        pub(crate) fn register(_registry: &mut engine::node::Registry) {
-            $(_registry.add::<$module::$node>($heading);)*
+        pub(crate) fn register(registry: &mut engine::node::Registry) {
+            $(registry.add::<$module::$node>($heading);)*
         }
     };
 }

@@ -112,6 +112,7 @@ fn the_node_reference_is_up_to_date() {
 }
 
 #[test]
+#[cfg(feature = "camera")]
 fn every_whole_patch_in_the_docs_checks() {
     let (desk, root) = (Desk::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")));
     let pages =

@@ -68,7 +68,9 @@ impl Form {
             Self::N3d => Meaning::Field(Convention::N3d),
             Self::FuMa => Meaning::Field(Convention::FuMa),
             Self::Tbe => Meaning::Field(Convention::Tbe),
-            Self::Mono => Meaning::Speakers(Layout { name: "Mono".into(), speakers: vec![Speaker::at(Vec3::X)] }.into()),
+            Self::Mono => {
+                Meaning::Speakers(Layout { name: "Mono".into(), speakers: vec![Speaker::at(Vec3::X)] }.into())
+            }
             _ => Meaning::Speakers(built_in(self).into()),
         }
     }
@@ -84,7 +86,8 @@ impl Node for AmbiConvert {
                 Entry { format: Format::ambisonic(order), main: place(&layout, order), locked: Remix::default() }
             }
             Meaning::Speakers(layout) => {
-                let cause = format!("{} has {} channels, and this sound has {channels}", layout.name, layout.speakers.len());
+                let cause =
+                    format!("{} has {} channels, and this sound has {channels}", layout.name, layout.speakers.len());
                 return Err(Fault::new("from", cause));
             }
         };
@@ -127,8 +130,11 @@ impl AmbiConvert {
                 10 => Form::Tbe,
                 count if Convention::AmbiX.coding(count).is_ok() => Form::AmbiX,
                 count => {
-                    let choices = if count == 8 { "`from: Tbe` or `from: Surround71`" } else { "what they are with `from`" };
-                    return Err(Fault::new("in", format!("{format} can mean several things")).fix(format!("say {choices}")));
+                    let choices =
+                        if count == 8 { "`from: Tbe` or `from: Surround71`" } else { "what they are with `from`" };
+                    return Err(
+                        Fault::new("in", format!("{format} can mean several things")).fix(format!("say {choices}"))
+                    );
                 }
             },
         };

@@ -1,7 +1,12 @@
 //! Sound fields: into them, turning them, and out to ears.
 
+mod binaural;
+mod convert;
+mod encode;
 pub(crate) mod entry;
 mod filter_sets;
+mod panorama;
+mod rotate;
 
 use dsp::ambisonics::MOST_ORDER;
 use engine::node::*;

@@ -44,7 +44,9 @@ struct Look {
 impl Node for Panorama {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         if self.file.is_none() && !setup.is_wired("path") {
-            setup.warn(Fault::new("", "there is no video to show").fix("wire a `Player`'s `path` here, or name a `file`"));
+            setup.warn(
+                Fault::new("", "there is no video to show").fix("wire a `Player`'s `path` here, or name a `file`"),
+            );
         }
         let ((looks, wanted), (paths, named)) = (RingBuffer::new(4096), RingBuffer::new(1));
         let viewfinder = Arc::new(Viewfinder::default());
@@ -97,11 +99,18 @@ impl Projector {
             let mut failure = None;
             self.viewfinder.offer(|| {
                 let (size, [width, height]) = (open.size(), VIEW_SIZE);
-                let view = open.picture_at(now.time_s).map(|all| dsp::panorama::view(all, size, now.head, now.fov, VIEW_SIZE));
+                let view =
+                    open.picture_at(now.time_s).map(|all| dsp::panorama::view(all, size, now.head, now.fov, VIEW_SIZE));
                 failure = view.as_ref().err().map(ToString::to_string);
                 shown = look;
                 let picture = Picture { width, height, rgb: view.unwrap_or_else(|_| vec![0; 3 * width * height]) };
-                Sight { picture, landmarks: Vec::new(), edges: &[], camera: Pose::new(Vec3::ZERO, now.head), fov: now.fov }
+                Sight {
+                    picture,
+                    landmarks: Vec::new(),
+                    edges: &[],
+                    camera: Pose::new(Vec3::ZERO, now.head),
+                    fov: now.fov,
+                }
             });
             if let Some(failure) = failure {
                 self.status.warn(failure);

@@ -1,6 +1,8 @@
 //! Renderers that end at two ears.
 
+mod headphone_eq;
 mod heads;
+mod hrir;
 mod set_names;
 
 pub use heads::Heads;

@@ -1,6 +1,11 @@
 //! Nodes that combine, steady and pass on poses.
 
+mod best_pose;
+mod fuse;
 mod pace;
+mod pose_log;
+mod pose_send;
+mod steady;
 
 crate::family! {
     "Pose tools":

@@ -35,7 +35,8 @@ impl Node for Steady {
 impl Process<Steady> for Steadier {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
         let Inlets { input, cutoff_hz, agility, predict_ms, block, .. } = inlets;
-        *outlets.pose = self.next(input, block.duration(), Steadiness { cutoff_hz, agility, predict_s: predict_ms / 1000.0 });
+        *outlets.pose =
+            self.next(input, block.duration(), Steadiness { cutoff_hz, agility, predict_s: predict_ms / 1000.0 });
     }
 
     fn reset(&mut self) {

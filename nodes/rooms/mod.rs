@@ -1,5 +1,10 @@
 //! Measured and simulated rooms, and what distance does to sound.
 
+mod air_absorption;
+mod brir;
+mod convolve;
+mod propagation;
+mod room;
 mod scans;
 
 use dsp::room::long::Pace;

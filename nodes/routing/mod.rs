@@ -1,5 +1,11 @@
 //! Levels, delays and channels.
 
+mod delay;
+mod gain;
+mod pack;
+mod pick;
+mod switch;
+
 crate::family! {
     "Routing":
     gain::Gain,

@@ -1,5 +1,8 @@
 //! Where sound goes.
 
+mod output;
+mod recorder;
+
 crate::family! {
     "Outputs":
     output::Output,

@@ -57,7 +57,9 @@ enum Tape {
 
 enum Event {
     /// A block is waiting. Before it, so many found no room.
-    Block { lost_blocks: usize },
+    Block {
+        lost_blocks: usize,
+    },
     Stop,
 }
 
@@ -80,7 +82,13 @@ impl Process<Recorder> for Tape {
     }
 }
 
-fn write_queued(life: &Life, mut takes: Takes, mut block: Buffer, mut sound: Consumer<f32>, mut events: Consumer<Event>) {
+fn write_queued(
+    life: &Life,
+    mut takes: Takes,
+    mut block: Buffer,
+    mut sound: Consumer<f32>,
+    mut events: Consumer<Event>,
+) {
     let mut goes_on = true;
     while goes_on {
         goes_on = life.sleep(Duration::from_millis(10));

@@ -1,5 +1,9 @@
 //! Where sound comes from.
 
+mod input;
+mod player;
+mod signal;
+
 pub use player::Playhead;
 
 crate::family! {

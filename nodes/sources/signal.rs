@@ -113,7 +113,8 @@ impl Voice {
     fn sample(&mut self, inlets: &Inlets) -> f32 {
         let rate = inlets.block.rate;
         let interval = (inlets.interval_s * rate).round();
-        let count = |frame: &mut f64| std::mem::replace(frame, if *frame + 1.0 < interval { *frame + 1.0 } else { 0.0 });
+        let count =
+            |frame: &mut f64| std::mem::replace(frame, if *frame + 1.0 < interval { *frame + 1.0 } else { 0.0 });
         match self {
             Self::Pink(noise) => NOISE_RMS * noise.sample(),
             Self::White(noise) => NOISE_RMS * noise.sample(),

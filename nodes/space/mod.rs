@@ -1,5 +1,9 @@
 //! Where sources are, and what their distance does.
 
+mod distance_gain;
+mod orbit;
+mod rototranslate;
+
 crate::family! {
     "Space":
     orbit::Orbit,

@@ -1,6 +1,9 @@
 //! To loudspeakers, and from them to ears.
 
+mod ambi_decode;
 mod rig;
+mod vbap;
+mod virtual_speakers;
 
 pub(crate) use rig::{Decoder, LayoutParam, built_in, decoder, load};
 

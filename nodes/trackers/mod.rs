@@ -1,5 +1,13 @@
 //! Where the head's pose comes from.
 
+mod face_tracker;
+mod midi_tracker;
+mod open_track;
+mod osc_tracker;
+mod pose_file;
+mod puck;
+mod serial_tracker;
+
 #[cfg_attr(not(feature = "camera"), path = "no_pictures.rs")]
 mod pictures;
 mod shared;

@@ -51,7 +51,14 @@ impl Deck {
         };
         let streams = readers.into_iter().map(|reader| Stream::new(reader, rate, looped.then_some(longest_s)));
         let streams = streams.collect::<Result<_, _>>().about("file")?;
-        Ok(Self { streams, channels, frames, declared, is_in_vorbis_order, is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE })
+        Ok(Self {
+            streams,
+            channels,
+            frames,
+            declared,
+            is_in_vorbis_order,
+            is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE,
+        })
     }
 
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {

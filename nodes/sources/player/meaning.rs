@@ -50,7 +50,11 @@ impl Meaning {
     fn surround(self, deck: &Deck) -> Result<Entry, String> {
         let layout = built_in(self);
         if layout.speakers.len() != deck.channels {
-            return Err(format!("{self:?} has {} channels, and this sound has {}", layout.speakers.len(), deck.channels));
+            return Err(format!(
+                "{self:?} has {} channels, and this sound has {}",
+                layout.speakers.len(),
+                deck.channels
+            ));
         }
         let places: &[usize] = match (deck.is_in_vorbis_order, self) {
             (true, Self::Surround51) => &[0, 2, 1, 4, 5, 3],

@@ -90,7 +90,18 @@ impl Node for Player {
             _ => Feed::Direct(deck, setup.status()),
         };
         let (looped, seek_s, gain) = (self.looped, self.seek_s, setup.ramp());
-        Ok(Transport { feed, conversion, path, playhead, looped, position: start, seek_s, jump: None, gain, unset_gain: gain })
+        Ok(Transport {
+            feed,
+            conversion,
+            path,
+            playhead,
+            looped,
+            position: start,
+            seek_s,
+            jump: None,
+            gain,
+            unset_gain: gain,
+        })
     }
 }
 

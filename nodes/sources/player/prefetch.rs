@@ -63,7 +63,17 @@ impl Prefetch {
                 }
             }
         });
-        Ok(Self { sound, seeks, answers, wanted: None, is_seeking: false, is_flowing: false, received: 0, reserve, ran_dry })
+        Ok(Self {
+            sound,
+            seeks,
+            answers,
+            wanted: None,
+            is_seeking: false,
+            is_flowing: false,
+            received: 0,
+            reserve,
+            ran_dry,
+        })
     }
 
     pub fn seek(&mut self, frame: u64) {

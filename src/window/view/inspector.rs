@@ -1,6 +1,6 @@
 //! The selected node's parameters, each with a control that is chosen from its declaration.
 
-use super::parts::{action, drop_down, explained, faint};
+use super::parts::{action, choice, explained, faint};
 use super::{View, overview, problems};
 use crate::edit::{Command, Jack, write};
 use crate::window::app::App;
@@ -9,7 +9,7 @@ use crate::window::message::Message;
 use engine::graph::{End, GraphNode};
 use engine::node::{ParamSpec, ParamType, Tone, Value, WireType};
 use engine::patch::{Form, Syntax};
-use iced::widget::{Column, Row, column, pick_list, row, scrollable, slider, space, text, text_input, toggler};
+use iced::widget::{Column, Row, column, row, scrollable, slider, space, text, text_input, toggler};
 use iced::{Center, Fill};
 
 /// A range wider than this is a limit, not something to slide over.
@@ -81,7 +81,11 @@ impl<'a> Param<'a> {
         let control = match wanted {
             _ if let Some(feeder) = self.feeder() => faint(look, format!("wired from {feeder}")).into(),
             ParamType::Bool => {
-                toggler(self.text() == "true").size(20).on_toggle(self.setter(|on: bool| on.to_string())).into()
+                let jack = self.jack.clone();
+                toggler(self.text() == "true")
+                    .size(20)
+                    .on_toggle(move |on| Message::Edit(vec![set(&jack, on.to_string())]))
+                    .into()
             }
             ParamType::Choice(_) | ParamType::List(_) if is_one_word && !wanted.choices().is_empty() => self.choices(),
             ParamType::Number | ParamType::Whole => self.number(),
@@ -97,7 +101,7 @@ impl<'a> Param<'a> {
         let choices = wanted.choices().iter().map(|(name, help)| format!("\n{name}:{help}"));
         let help = format!("{}{}", self.spec.help, choices.collect::<String>());
         let label = text(shortened(self.spec.name, 16)).size(14).width(106);
-        row![explained(look, label, help), control].spacing(6).height(25).align_y(Center).into()
+        row![explained(look, label, help), space().height(25), control].spacing(3).align_y(Center).into()
     }
 
     fn feeder(&self) -> Option<&'a str> {
@@ -108,11 +112,6 @@ impl<'a> Param<'a> {
 
     fn text(&self) -> &'a str {
         self.written.map_or(self.spec.default.unwrap_or_default(), |value| value.place.text())
-    }
-
-    fn setter<T>(&self, write: impl Fn(T) -> String + 'a) -> impl Fn(T) -> Message + 'a {
-        let jack = self.jack.clone();
-        move |value| Message::Edit(vec![set(&jack, write(value))])
     }
 
     fn field(&self) -> text_input::TextInput<'a, Message> {
@@ -134,13 +133,11 @@ impl<'a> Param<'a> {
     }
 
     fn choices(&self) -> View<'a> {
-        let names: Vec<&str> = self.spec.param_type.choices().iter().map(|(name, _)| *name).collect();
-        pick_list(names, Some(self.text()), self.setter(str::to_owned))
-            .style(drop_down(self.app.look(), self.text()))
-            .text_size(14)
-            .padding([3, 6])
-            .width(Fill)
-            .into()
+        let button = |&(name, _): &(&'a str, &str)| {
+            let chosen = Message::Edit(vec![set(&self.jack, name.into())]);
+            choice(self.app.look(), text(name).size(14), name == self.text(), chosen).padding([3, 8]).into()
+        };
+        Row::with_children(self.spec.param_type.choices().iter().map(button)).spacing(4).wrap().into()
     }
 
     fn number(&self) -> View<'a> {
