@@ -128,6 +128,19 @@ fn a_value_set_from_outside_lasts_until_the_patch_changes_that_value() {
 }
 
 #[test]
+fn taking_out_an_optional_live_value_is_heard_too() {
+    let mut rig = Rig::render(r#""room": Brir(order: 3)"#, &[]);
+    rig.engine.watch(true);
+    let room = rig.engine.node("room").unwrap().clone();
+    let order = &room.inlet_probes()[room.ports.inlets.iter().position(|port| port.name == "order").unwrap()];
+    rig.play(1);
+    assert_eq!(order.number(), 3.0);
+    rig.load(r#""room": Brir()"#, &[]);
+    rig.play(1);
+    assert_eq!(order.number(), 0.0);
+}
+
+#[test]
 fn an_echo_rings_on_through_an_edit() {
     let nodes = r#""click": Signal(sound: Clicks, interval_s: 100, db: 0), "echo": Delay(), "back": Gain(db: -20)"#;
     let wires = ["click -> echo -> back -> echo", "echo -> out"];

@@ -91,7 +91,9 @@ fn show(boot: impl Fn() -> (App, Task<Message>) + 'static) -> Result<(), String>
     }));
     let ran = panic::catch_unwind(AssertUnwindSafe(|| application.run()));
     drop(panic::take_hook());
-    let ran = ran.map_err(|panic| panic.downcast::<String>().map_or("it crashed".into(), |cause| *cause))?;
+    // winit puts its own file and line before the cause.
+    let gist = |text: Box<String>| text.rsplit("error: ").next().unwrap_or_default().trim_end_matches(" })").to_owned();
+    let ran = ran.map_err(|panic| panic.downcast().map_or("it crashed".into(), gist))?;
     ran.map_err(|error| error.to_string())
 }
 

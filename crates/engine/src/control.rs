@@ -245,7 +245,7 @@ fn setting(built: &Built, node: usize, inlet: usize, value: &Value) -> Option<Me
         && value.items().iter().all(|item| match (shape.wire(), item) {
             (WireType::Number, Value::Number(number)) => number.is_finite(),
             (WireType::Positions, Value::Position(position)) => position.is_finite(),
-            (WireType::Text, Value::Text(_)) | (WireType::Bang, _) => true,
+            (WireType::Number, Value::None) | (WireType::Text, Value::Text(_)) | (WireType::Bang, _) => true,
             _ => false,
         });
     let signal = || if *shape == Shape::Bang { Signal::Bang(true) } else { Signal::of(value) };

@@ -89,6 +89,7 @@ impl<'a> Param<'a> {
             }
             ParamType::Choice(_) | ParamType::List(_) if is_one_word && !wanted.choices().is_empty() => self.choices(),
             ParamType::Number | ParamType::Whole => self.number(),
+            ParamType::Optional(inner) if matches!(**inner, ParamType::Number | ParamType::Whole) => self.number(),
             _ if wanted.holds(&ParamType::File) => {
                 row![self.field(), action(look, "Choose", Message::Browse(self.jack.clone())).padding([3, 8])]
                     .spacing(6)
@@ -149,9 +150,10 @@ impl<'a> Param<'a> {
     /// A live parameter follows the hand. A setting would be built again at each step, so it waits for the release.
     fn slider(&self, (least, most): (f64, f64)) -> View<'a> {
         let (jack, is_live, is_whole) =
-            (self.jack.clone(), self.spec.wire.is_some(), self.spec.param_type == ParamType::Whole);
+            (self.jack.clone(), self.spec.wire.is_some(), self.spec.param_type.holds(&ParamType::Whole));
         let typed = self.app.draft.as_ref().filter(|(typed_in, _)| *typed_in == jack).map(|(_, typed)| &**typed);
-        let value = typed.unwrap_or(self.text()).parse().unwrap_or(least).clamp(least, most);
+        // A number that is left out sets no limit.
+        let value = typed.unwrap_or(self.text()).parse().unwrap_or(most).clamp(least, most);
         let is_logarithmic = least > 0.0 && most / least >= 100.0 && !is_whole;
         let [to_slider, from_slider]: [fn(f64) -> f64; 2] =
             if is_logarithmic { [f64::ln, f64::exp] } else { [|x| x; 2] };
