@@ -1,0 +1,1 @@
+//! Measurement, analysis, HRTF fitting and listening tests. It opens no device.
