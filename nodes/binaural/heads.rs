@@ -54,7 +54,7 @@ impl Heads {
                     return Err(fault.fix("name fewer sets, or shorten them with `taps`"));
                 }
                 prepared.warnings.iter().for_each(|warning| setup.warn(warning.clone()));
-                all.names.push(file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
+                all.names.push(formats::hrir::name_of(&file));
                 all.heads.push(prepared.shells[0].head.clone());
                 all.shells.push(prepared.shells.clone());
             }
@@ -90,9 +90,14 @@ impl Preparation {
         Ok(Prepared { shells, warnings })
     }
 
-    fn shell(self, file: &Path, loaded: LoadedSet, rate: u32, warnings: &mut Vec<Fault>) -> Result<Shell, Error> {
-        let LoadedSet { set, distance, warnings: oddities } = loaded;
+    fn shell(self, file: &Path, mut loaded: LoadedSet, rate: u32, warnings: &mut Vec<Fault>) -> Result<Shell, Error> {
         let about = |parameter, cause: &str| Fault::new(parameter, Error::new(file, cause));
+        if self.mirror {
+            loaded.set.mirror();
+        }
+        let fix = format!("try `mirror: {}`", !self.mirror);
+        warnings.extend(loaded.mirror_warning().map(|cause| about("set", cause).fix(fix)));
+        let LoadedSet { set, distance, warnings: oddities } = loaded;
         warnings.extend(oddities.iter().map(|cause| about("set", cause)));
         if self.near_field && distance.is_none() {
             warnings.push(about(
@@ -113,13 +118,6 @@ impl Preparation {
                 return Err(Error::new(file, format!("{cause}; raise `taps`")));
             }
             warnings.push(about("taps", &cause));
-        }
-        if self.mirror {
-            set.mirror();
-        }
-        if set.looks_mirrored() {
-            let warning = about("set", "it sounds mirrored: sources on the left are louder in the right ear");
-            warnings.push(warning.fix(format!("try `mirror: {}`", !self.mirror)));
         }
         if self.normalize {
             set.normalize();

@@ -14,7 +14,7 @@ node! {
     /// It renders direction only: the level at a distance is `DistanceGain`'s job. It adds no latency.
     Hrir {
         settings {
-            /// A SOFA file, a folder of them, or a list. `select` chooses among several.
+            /// A SOFA file, a database in its original form, a folder of sets, or a list. `select` chooses among several.
             set: Vec<FilePath> = "builtin:kemar",
             /// Brings each set's mean power, from 200 Hz to 8 kHz, to 0 dB. Otherwise it keeps the level in its file.
             normalize: bool = true,

@@ -5,7 +5,7 @@ use dsp::sinc::ResponseResampler;
 use engine::node::*;
 use formats::Error;
 use formats::responses::Responses;
-use formats::sound::{Declared as Says, Reader};
+use formats::sound::Declared as Says;
 use std::sync::Arc;
 
 /// Taps in all of a node's paths. This many take a gigabyte.
@@ -111,28 +111,28 @@ struct Filters {
 
 impl Filters {
     fn read(file: &std::path::Path, rate: u32) -> Result<Self, Error> {
-        let spec = Reader::open(file)?.spec().clone();
-        if spec.seconds() > formats::scan::LONGEST_S {
-            return Err(Error::new(file, format!("it lasts {:.1} s, and a filter may last 30 s", spec.seconds())));
+        let (Responses { rate: stored, mut channels }, declared) = (Responses::read(file)?, Responses::declared(file));
+        let seconds = channels[0].len() as f64 / f64::from(stored);
+        if seconds > formats::scan::LONGEST_S {
+            return Err(Error::new(file, format!("it lasts {seconds:.1} s, and a filter may last 30 s")));
         }
-        if spec.seconds() * f64::from(rate) * spec.channels as f64 > MOST_TAPS_IN_ALL as f64 {
+        if seconds * f64::from(rate) * channels.len() as f64 > MOST_TAPS_IN_ALL as f64 {
             return Err(Error::new(file, format!("at {rate} Hz its filters take over a gigabyte")));
         }
-        let Responses { rate: stored, mut channels } = Responses::read(file)?;
         if stored != rate {
             let mut resampler = ResponseResampler::new(channels[0].len(), stored, rate);
             channels.iter_mut().for_each(|channel| *channel = resampler.resample(channel).to_vec());
         }
-        if spec.declared == Some(Says::FuMa) {
-            let coding = Convention::FuMa.coding(spec.channels).map_err(|cause| Error::new(file, cause))?;
+        if declared == Some(Says::FuMa) {
+            let coding = Convention::FuMa.coding(channels.len()).map_err(|cause| Error::new(file, cause))?;
             let frames = channels[0].len();
-            let mut fuma = Buffer::new(spec.channels, frames);
+            let mut fuma = Buffer::new(channels.len(), frames);
             let mut ambix = Buffer::new(dsp::ambisonics::channel_count(coding.order()), frames);
             fuma.channels_mut().zip(&channels).for_each(|(to, from)| to.copy_from_slice(from));
             coding.to_ambix().add(&fuma, &mut ambix);
             channels = ambix.channels().map(Vec::from).collect();
         }
-        Ok(Self { channels, is_ambisonic: matches!(spec.declared, Some(Says::FuMa | Says::AmbiX)) })
+        Ok(Self { channels, is_ambisonic: matches!(declared, Some(Says::FuMa | Says::AmbiX)) })
     }
 }
 

@@ -9,8 +9,6 @@ use formats::scan::{self, LoadedScan};
 use std::path::Path;
 use std::sync::Arc;
 
-/// Shorter responses hold no room. They are HRIRs, which files index by the direction of the source.
-const SHORTEST_ROOM_S: f64 = 0.03;
 const BY_SOURCE: &str =
     "the source went round a still head, so here the room turns with the head, and only the source stays put";
 
@@ -116,7 +114,7 @@ fn prepare(file: &Path, clockwise: bool, rate: u32) -> Result<Prepared, Error> {
         scan.mirror();
     }
     // Only of these can it be assumed that the source is ahead at a yaw of zero.
-    if (is_by_source || seconds < SHORTEST_ROOM_S) && scan.turns_the_wrong_way() {
+    if (is_by_source || seconds < scan::SHORTEST_ROOM_S) && scan.turns_the_wrong_way() {
         let warning = about("it sounds mirrored: turning left makes a source ahead louder in the left ear");
         warnings.push(warning.fix(format!("try `clockwise: {}`", !clockwise)));
     }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Info {
-    /// A SOFA file or a folder of them, a sound file, a pose table, a loudspeaker layout, a room scan, or builtin:kemar
+    /// An HRIR set or a folder of them, a room scan, a sound, a pose table, a layout, an EQ file, or builtin:kemar
     file: PathBuf,
     /// Print the description as JSON
     #[arg(long)]

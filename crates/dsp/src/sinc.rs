@@ -30,12 +30,12 @@ pub(crate) fn fold_lead(samples: &mut [f32], lead: usize) -> &mut [f32] {
 }
 
 /// The room that [`delay`] needs beyond the length of the response.
-pub(crate) fn delay_room(samples: f64) -> usize {
+pub fn delay_room(samples: f64) -> usize {
     samples.ceil() as usize + if samples.fract() == 0.0 { 0 } else { REACH }
 }
 
 /// Writes a response, later by a number of samples that need not be whole, into silence.
-pub(crate) fn delay(response: &[f32], samples: f64, output: &mut [f32]) {
+pub fn delay(response: &[f32], samples: f64, output: &mut [f32]) {
     let whole = samples as usize;
     if samples.fract() == 0.0 {
         return output[whole..][..response.len()].copy_from_slice(response);

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use std::fs::File;
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
 use std::path::{Path, PathBuf};
 
 /// Opens an ordinary file and gives its size. A pipe or a device is refused, because reading one may never end.
@@ -15,6 +15,56 @@ pub(crate) fn open(path: &Path) -> Result<(File, u64), Error> {
         return Err(Error::new(path, "this is a device or a pipe, not a file"));
     }
     Ok((File::open(path).map_err(|error| Error::io(path, error))?, metadata.len()))
+}
+
+/// All of a file, unless it is larger than `what` may be.
+pub(crate) fn read(path: &Path, most_bytes: u64, what: &str) -> Result<Vec<u8>, Error> {
+    let (file, size) = open(path)?;
+    if size > most_bytes {
+        return Err(Error::new(path, format!("{what} may hold {} MB, and this has {}", most_bytes >> 20, size >> 20)));
+    }
+    let mut bytes = Vec::with_capacity(size as usize);
+    file.take(most_bytes).read_to_end(&mut bytes).map_err(|error| Error::io(path, error))?;
+    Ok(bytes)
+}
+
+/// What a file holds, by its first bytes, or by its name if they say nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Container {
+    Sofa,
+    Matlab,
+    Other,
+}
+
+impl Container {
+    pub(crate) fn of(path: &Path) -> Result<Self, Error> {
+        Ok(match &start(path)?[..] {
+            [b'M', b'A', b'T', b'L', b'A', b'B', ..] => Self::Matlab,
+            [0x89, b'H', b'D', b'F', ..] => Self::Sofa,
+            _ if has_extension(path, "sofa") => Self::Sofa,
+            _ if has_extension(path, "mat") => Self::Matlab,
+            _ => Self::Other,
+        })
+    }
+}
+
+/// The first eight bytes.
+pub(crate) fn start(path: &Path) -> Result<Vec<u8>, Error> {
+    let mut start = Vec::new();
+    open(path)?.0.take(8).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;
+    Ok(start)
+}
+
+pub(crate) fn has_extension(path: &Path, wanted: &str) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
+}
+
+/// The folders in a folder, in the order of their names.
+pub(crate) fn folders(folder: &Path) -> Vec<PathBuf> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    let mut folders: Vec<_> = entries.map(|entry| entry.path()).filter(|path| path.is_dir()).collect();
+    folders.sort();
+    folders
 }
 
 /// The files of some types in a folder, in the order of their names, with 2 before 10. There is at least one.

@@ -19,8 +19,8 @@ pub enum Correction {
 impl Correction {
     /// A `.txt` file is parametric, and anything else a mono or stereo response.
     pub fn read(path: &Path, rate: u32) -> Result<Self, Error> {
-        if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("txt")) {
-            let (db, bands) = parse(path, &crate::text::read(path)?)?;
+        if crate::file::has_extension(path, "txt") {
+            let (db, bands) = read_bands(path)?;
             return Ok(Self::Parametric(Cascade::new(db, &bands, rate.into())));
         }
         let file = Responses::read(path)?;
@@ -39,6 +39,22 @@ impl Correction {
             Self::Parametric(cascade) => [(); 2].map(|()| cascade.clone().response(LONGEST_S * rate as usize)),
         }
     }
+}
+
+/// Whether a text file is meant as a `ParametricEQ.txt`, even if it has mistakes.
+pub(crate) fn is_parametric(path: &Path) -> bool {
+    crate::text::read(path).is_ok_and(|text| text.to_lowercase().lines().any(is_setting))
+}
+
+/// The preamplifier's gain in dB, and the bands.
+pub(crate) fn read_bands(path: &Path) -> Result<(f64, Vec<Band>), Error> {
+    parse(path, &crate::text::read(path)?)
+}
+
+fn is_setting(line: &str) -> bool {
+    line.split_once(':').is_some_and(|(name, _)| {
+        ["preamp", "filter"].contains(&name.trim().trim_end_matches(|letter: char| !letter.is_alphabetic()))
+    })
 }
 
 fn parse(path: &Path, text: &str) -> Result<(f64, Vec<Band>), Error> {

@@ -1,51 +1,103 @@
 //! Says what a data file holds.
 
-use crate::error::guard;
+use crate::file::{Container, has_extension};
 use crate::hrir::{self, LoadedSet};
 use crate::scan::{self, LoadedScan};
-use crate::sofa::Sofa;
-use crate::{Error, pose_table, sound};
+use crate::sofa::{FIRST_EAR, Kind, Sofa};
+use crate::{Error, headphones, mat, pose_table, sound};
+use dsp::biquad::Band;
 use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::speakers::Speaker;
 use serde_json::{Value, json};
 use std::fmt;
-use std::io::Read;
 use std::path::Path;
 
 /// Named facts, in reading order. They display as aligned text, and serialise as one object.
 #[derive(Debug)]
 pub struct Description(Vec<(&'static str, Value)>);
 
-/// Describes a SOFA file, a sound file, a pose table, a room scan, a folder of sets or a built-in set.
+/// Describes any data file or folder that a node takes, or a built-in set.
 pub fn describe(path: &Path) -> Result<Description, Error> {
     let mut facts = Description(vec![("file", json!(path.to_string_lossy()))]);
-    if scan::is_scan(path) {
-        facts.add("kind", if path.exists() { "room scan" } else { "built-in room scan, simulated" });
+    if path == "builtin:classroom" {
+        facts.add("kind", "built-in room scan, simulated");
         facts.add_scan(scan::read(path)?);
     } else if path.to_string_lossy().starts_with(hrir::BUILTIN) {
         facts.add("kind", "built-in HRIR set");
         facts.add_set(hrir::read(path)?);
     } else if path.is_dir() {
-        let sets = hrir::sets_in(path)?;
-        facts.add("kind", "folder of SOFA files");
-        facts.add("sets", sets.iter().filter_map(|set| Some(set.file_name()?.to_string_lossy())).collect::<Vec<_>>());
+        facts.add_folder(path)?;
     } else {
-        let mut start = Vec::new();
-        crate::file::open(path)?.0.take(8).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;
-        let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        match extension.as_str() {
-            _ if start.starts_with(b"\x89HDF") || extension == "sofa" => {
-                guard(|| facts.add_sofa(&Sofa::open(path)?)).map_err(|cause| Error::new(path, cause))?;
-            }
-            "json" | "ambdec" => facts.add_rig(&crate::layout::read(path)?),
-            "csv" | "tsv" | "txt" => facts.add_poses(&pose_table::read(path)?),
-            _ => facts.add_sound(sound::Reader::open(path)?.spec()),
+        match Container::of(path)? {
+            Container::Sofa => Sofa::read(path, |sofa| facts.add_sofa(sofa))?,
+            Container::Matlab => facts.add_matlab(&mat::read(path)?),
+            Container::Other => facts.add_other(path)?,
         }
     }
     Ok(facts)
 }
 
 impl Description {
+    fn add_folder(&mut self, folder: &Path) -> Result<(), Error> {
+        match hrir::sets_in(folder) {
+            Ok(sets) if sets[0] == folder => {
+                self.add("kind", "HRIR set, as a folder of WAVs");
+                self.add_set(hrir::read(folder)?);
+            }
+            Ok(sets) => {
+                let are_sofa = has_extension(&sets[0], "sofa");
+                self.add("kind", if are_sofa { "folder of SOFA files" } else { "folder of HRIR sets" });
+                let names = sets.iter().filter_map(|set| Some(set.strip_prefix(folder).ok()?.to_string_lossy()));
+                self.add("sets", names.collect::<Vec<_>>());
+            }
+            Err(error) if scan::sound_files(folder)?.is_empty() => return Err(error),
+            Err(_) => {
+                self.add("kind", "room scan");
+                self.add_scan(scan::read(folder)?);
+            }
+        }
+        Ok(())
+    }
+
+    fn add_matlab(&mut self, arrays: &[mat::Array]) {
+        self.add("kind", "MATLAB");
+        self.add("arrays", Vec::from_iter(arrays.iter().map(|array| format!("{} {:?}", array.name, array.shape))));
+        match hrir::matlab::set(arrays) {
+            Ok(loaded) => self.add_set(loaded),
+            Err(cause) => self.add("not_an_hrir_set", cause),
+        }
+    }
+
+    fn add_other(&mut self, path: &Path) -> Result<(), Error> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "json" | "ambdec" => self.add_rig(&crate::layout::read(path)?),
+            "txt" if scan::is_list(path) => {
+                self.add("kind", "room scan");
+                self.add_scan(scan::read(path)?);
+            }
+            "txt" if headphones::is_parametric(path) => {
+                let (db, bands) = headphones::read_bands(path)?;
+                let line = |band: &Band| format!("{:?} at {} Hz: {} dB, Q {}", band.curve, band.hz, band.db, band.q);
+                self.add("kind", "parametric equaliser");
+                self.add("preamp_db", db);
+                self.add("bands", Vec::from_iter(bands.iter().map(line)));
+            }
+            "csv" | "tsv" | "txt" => self.add_poses(&pose_table::read(path)?),
+            _ => match sound::Reader::open(path)?.spec() {
+                spec if spec.channels != scan::SSR_CHANNELS => self.add_sound(spec),
+                spec if spec.seconds() < scan::SHORTEST_ROOM_S => {
+                    self.add("kind", "HRIR set, as a WAV of 720 channels");
+                    self.add_set(hrir::read(path)?);
+                }
+                _ => {
+                    self.add("kind", "room scan");
+                    self.add_scan(scan::read(path)?);
+                }
+            },
+        }
+        Ok(())
+    }
+
     fn add(&mut self, name: &'static str, value: impl serde::Serialize) {
         if !self.0.iter().any(|fact| fact.0 == name) {
             self.0.extend(serde_json::to_value(value).ok().filter(|value| !value.is_null()).map(|value| (name, value)));
@@ -70,25 +122,31 @@ impl Description {
         ] {
             self.add(name, sofa.attribute(attribute));
         }
-        for data in ["Data.IR", "Data.Real", "Data.SOS"] {
-            self.add("shape", sofa.shape(data)?);
-        }
+        self.add("shape", sofa.shape(sofa.data_name())?);
         self.add("rate_hz", sofa.rate().ok());
-        let is_room = |name: &str| name.ends_with("BRIR") || name.ends_with("SRIR");
-        if sofa.attribute("SOFAConventions").is_some_and(is_room) {
+        self.add("node", sofa.kind().node());
+        if sofa.kind() == Kind::Room {
             match sofa.scan() {
                 Ok(loaded) => self.add_scan(loaded),
                 Err(cause) => self.add("not_a_room_scan", cause),
             }
         }
-        match sofa.hrir_set() {
-            Ok(loaded) => self.add_set(loaded),
+        match sofa.hrir_sets(false).map(|mut sets| sets.swap_remove(0)) {
+            Ok(mut loaded) => {
+                if sofa.has_first_ear_on_the_right() && !loaded.warnings.iter().any(|warning| warning == FIRST_EAR) {
+                    loaded.warnings.push(FIRST_EAR.into());
+                }
+                self.add_set(loaded);
+            }
             Err(cause) => self.add("not_an_hrir_set", cause),
         }
         Ok(())
     }
 
-    fn add_set(&mut self, LoadedSet { set, distance, warnings }: LoadedSet) {
+    fn add_set(&mut self, loaded: LoadedSet) {
+        let mirrored = loaded.mirror_warning().map(|cause| format!("{cause}; try `mirror: true`"));
+        let LoadedSet { set, distance, mut warnings } = loaded;
+        warnings.extend(mirrored);
         self.add("rate_hz", set.rate());
         self.add("directions", set.directions().len());
         self.add_range("azimuth_deg", set.directions().iter().map(|&direction| aed(direction)[0]));
@@ -96,12 +154,7 @@ impl Description {
         self.add("distance_m", distance.map(rounded));
         self.add("taps", set.taps());
         self.add("level_db", rounded(10.0 * set.mean_power().log10()));
-        let mirrored =
-            set.looks_mirrored().then(|| "it looks mirrored: sources on the left are louder on the right".into());
-        self.add(
-            "warnings",
-            Some(warnings.into_iter().chain(mirrored).collect::<Vec<_>>()).filter(|all| !all.is_empty()),
-        );
+        self.add("warnings", Some(warnings).filter(|all| !all.is_empty()));
     }
 
     fn add_scan(&mut self, LoadedScan { scan, is_by_source, warnings, .. }: LoadedScan) {

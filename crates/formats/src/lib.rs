@@ -7,6 +7,7 @@ pub mod headphones;
 pub mod hrir;
 pub mod info;
 pub mod layout;
+pub mod mat;
 pub mod pose_table;
 pub mod responses;
 pub mod scan;

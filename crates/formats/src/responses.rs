@@ -1,7 +1,9 @@
 //! Impulse responses in sound files: of headphones, and from loudspeakers to ears.
 
 use crate::Error;
-use crate::sound::Reader;
+use crate::file::Container;
+use crate::sofa::{Kind, Sofa};
+use crate::sound::{Declared, Reader};
 use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::EarFilters;
@@ -28,7 +30,18 @@ pub struct Responses {
 }
 
 impl Responses {
+    /// Reads a sound file, or a SOFA file of one measurement, whose receivers become the channels.
     pub fn read(path: &Path) -> Result<Self, Error> {
+        match Container::of(path)? {
+            Container::Sofa => Sofa::read(path, |sofa| sofa.responses(Kind::Response)),
+            Container::Matlab => {
+                Err(Error::new(path, "this is not a sound file; give a CIPIC or LISTEN set to `Hrir`"))
+            }
+            Container::Other => Self::read_sound(path),
+        }
+    }
+
+    fn read_sound(path: &Path) -> Result<Self, Error> {
         let mut reader = Reader::open(path)?;
         let spec = reader.spec().clone();
         if spec.frames.saturating_mul(spec.channels as u64) > MOST_SAMPLES {
@@ -48,6 +61,11 @@ impl Responses {
             }
         };
         Err(Error::new(path, cause))
+    }
+
+    /// What a sound file says that its channels are.
+    pub fn declared(path: &Path) -> Option<Declared> {
+        Reader::open(path).ok()?.spec().declared
     }
 
     pub fn frames(&self) -> usize {

@@ -2,7 +2,6 @@
 
 use crate::Error;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::Read;
 use std::path::Path;
 
 /// Room for some hours of poses at a hundred a second.
@@ -41,12 +40,7 @@ impl Style {
 }
 
 pub fn read_with_style(path: &Path) -> Result<(String, Style), Error> {
-    let (mut file, size) = crate::file::open(path)?;
-    if size > MOST_MEGABYTES << 20 {
-        return Err(Error::new(path, format!("a text file may hold {MOST_MEGABYTES} MB, and this has {}", size >> 20)));
-    }
-    let mut bytes = Vec::new();
-    file.read_to_end(&mut bytes).map_err(|error| Error::io(path, error))?;
+    let bytes = crate::file::read(path, MOST_MEGABYTES << 20, "a text file")?;
     decode(&bytes).map_err(|cause| Error::new(path, cause))
 }
 

@@ -86,9 +86,14 @@ fn of_several_distances_the_far_one_is_used_with_a_warning() {
 
 #[test]
 fn the_first_ear_is_the_left_whichever_sign_its_place_has() {
-    for (y, warnings) in [(0.09, 0), (-0.09, 1)] {
-        let loaded = load(&[("ReceiverPosition", &[2, 3, 1], &[0.0, y, 0.0, 0.0, -y, 0.0], "cartesian")]).unwrap();
-        assert_eq!((loaded.set.pair(1), loaded.warnings.len()), ([&[1.0][..], &[0.25]], warnings));
+    for (y, is_odd) in [(0.09, false), (-0.09, true)] {
+        let ears = ("ReceiverPosition", &[2, 3, 1][..], &[0.0, y, 0.0, 0.0, -y, 0.0][..], "cartesian");
+        let loaded = load(&[ears]).unwrap();
+        assert_eq!((loaded.set.pair(1), loaded.warnings.len()), ([&[1.0][..], &[0.25]], 0));
+        let described = info::describe(sofa("SimpleFreeFieldHRIR", &[ears]).path()).unwrap().to_string();
+        assert_eq!(described.contains("first ear on the right"), is_odd);
+        let says_nothing_of_sides = ("Data.IR", &[3, 2, 1][..], &[1.0; 6][..], "");
+        assert_eq!(load(&[ears, says_nothing_of_sides]).unwrap().warnings.len(), usize::from(is_odd));
     }
 }
 

@@ -8,9 +8,11 @@ mod renderer;
 mod rigid_sphere;
 mod set;
 mod shift;
+mod spectra;
 
 pub use filters::{EarFilters, FilterSwitch};
 pub use head::{Head, Interpolation};
 pub use near_field::{NearField, Shell};
 pub use renderer::{Renderer, Settings};
 pub use set::{HrirSet, Measurement, band_power};
+pub use spectra::SpectrumToResponse;

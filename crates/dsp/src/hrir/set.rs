@@ -3,6 +3,7 @@
 use crate::Vec3;
 use crate::sinc::{self, ResponseResampler, dot};
 use realfft::RealFftPlanner;
+use std::cmp::Ordering;
 use std::collections::HashSet;
 
 /// The band whose mean power [`HrirSet::normalize`] brings to 0 dB.
@@ -17,6 +18,13 @@ pub struct Measurement<'a> {
     pub responses: [&'a [f32]; 2],
     /// A delay that was taken out of the responses, in samples. It is not negative, and need not be whole.
     pub delays: [f64; 2],
+}
+
+impl<'a> Measurement<'a> {
+    /// The first two of some channels, with their delays in place.
+    pub fn plain(direction: Vec3, channels: &'a [Vec<f32>]) -> Self {
+        Self { direction, responses: [&channels[0], &channels[1]], delays: [0.0; 2] }
+    }
 }
 
 /// A pair of responses for each of some distinct directions, all of one length, with every delay in place.
@@ -99,13 +107,18 @@ impl HrirSet {
 
     /// Whether sources labelled left are clearly louder in the right ear, and the other way round.
     pub fn looks_mirrored(&self) -> bool {
+        self.louder_side() == Ordering::Less
+    }
+
+    /// How the ear on a source's side compares with the other. It is `Equal` unless the difference is clear.
+    pub fn louder_side(&self) -> Ordering {
         let (mut near, mut far) = (0.0, 0.0);
         for (index, direction) in self.directions.iter().enumerate().filter(|(_, direction)| direction.y.abs() > 0.5) {
             let [left, right] = self.pair(index).map(|response| f64::from(dot(response, response)));
             near += if direction.y > 0.0 { left } else { right };
             far += if direction.y > 0.0 { right } else { left };
         }
-        far > 1.5 * near
+        (near > 1.5 * far).cmp(&(far > 1.5 * near))
     }
 
     /// The mean power over directions and ears, from 200 Hz to 8 kHz.

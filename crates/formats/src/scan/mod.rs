@@ -6,7 +6,7 @@ mod list;
 pub use folder::sound_files;
 
 use crate::Error;
-use crate::error::guard;
+use crate::file::{Container, has_extension};
 use crate::hrir::{BUILTIN, MOST_SAMPLES};
 use crate::responses::Responses;
 use crate::sofa::Sofa;
@@ -18,8 +18,11 @@ use std::path::{Path, PathBuf};
 
 /// The longest response, with a little to spare for the ringing that a change of rate adds.
 pub const LONGEST_S: f64 = 30.1;
+/// Shorter responses hold no room. They are HRIRs, which files index by the direction of the source.
+pub const SHORTEST_ROOM_S: f64 = 0.03;
 /// The SoundScape Renderer's file has two channels for each degree.
-const SSR_CHANNELS: usize = 720;
+pub(crate) const SSR_CHANNELS: usize = 720;
+const A_HEAD: &str = "a room scan is SOFA or WAVs named by yaw; give a CIPIC, LISTEN, MIT or SADIE set to `Hrir`";
 
 #[derive(Debug)]
 pub struct LoadedScan {
@@ -37,25 +40,22 @@ pub fn read(path: &Path) -> Result<LoadedScan, Error> {
     match path.to_str().and_then(|name| name.strip_prefix(BUILTIN)) {
         Some("classroom") => classroom(),
         Some(_) => Err(Error::new(path, "no such room is built in; did you mean builtin:classroom?")),
+        None if crate::hrir::wavs::is_set(path) => Err(Error::new(path, A_HEAD)),
         None if path.is_dir() => from_files(path, &folder::entries(path)?),
         None if has_extension(path, "txt") => {
             let (entries, warnings) = list::entries(path)?;
             Ok(LoadedScan { warnings, ..from_files(path, &entries)? })
         }
-        None if has_extension(path, "wav") => from_channels(path),
-        None => {
-            crate::file::open(path)?;
-            guard(|| Sofa::open(path)?.scan()).map_err(|cause| Error::new(path, cause))
-        }
+        None => match Container::of(path)? {
+            Container::Sofa => Sofa::read(path, Sofa::scan),
+            Container::Matlab => Err(Error::new(path, A_HEAD)),
+            Container::Other => from_channels(path),
+        },
     }
 }
 
-/// Whether something other than a SOFA file can only be meant as a scan.
-pub(crate) fn is_scan(path: &Path) -> bool {
-    let is_list = || listed_files(path).iter().any(|file| has_extension(file, "wav"));
-    let is_ssr = || crate::sound::Reader::open(path).is_ok_and(|reader| reader.spec().channels == SSR_CHANNELS);
-    let is_folder = || sound_files(path).is_ok_and(|files| !files.is_empty()) && crate::hrir::sets_in(path).is_err();
-    path == "builtin:classroom" || is_folder() || is_list() || (has_extension(path, "wav") && is_ssr())
+pub(crate) fn is_list(path: &Path) -> bool {
+    listed_files(path).iter().any(|file| has_extension(file, "wav"))
 }
 
 /// The sound files that a filter list names, even if some are missing.
@@ -77,10 +77,6 @@ pub fn check_size(angles: usize, speakers: usize, seconds: f64, rate: u32) -> Re
     Ok(())
 }
 
-fn has_extension(path: &Path, wanted: &str) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(wanted))
-}
-
 fn classroom() -> Result<LoadedScan, Error> {
     let (head, source) = (Head::new(crate::hrir::read(Path::new("builtin:kemar"))?.set), 2.87 * direction(45.0, 0.0));
     Ok(LoadedScan { speakers: vec![source], ..plain(simulate_scan(&Shoebox::classroom(), source, &head, 72)) })
@@ -91,7 +87,7 @@ fn plain(scan: Scan) -> LoadedScan {
 }
 
 fn facing(yaw: f64, pair: &[Vec<f32>]) -> Measurement<'_> {
-    Measurement { direction: direction(yaw, 0.0), responses: [&pair[0], &pair[1]], delays: [0.0; 2] }
+    Measurement::plain(direction(yaw, 0.0), pair)
 }
 
 /// A file for each yaw, with two channels for each loudspeaker.

@@ -1,11 +1,13 @@
-//! Ready filter sets from spherical harmonics to two ears (SH2BIN), in sound files.
+//! Ready filter sets from spherical harmonics to two ears (SH2BIN), in sound files or SOFA.
 
 mod parts;
 
 pub use parts::sets_in;
 
 use crate::Error;
+use crate::file::Container;
 use crate::responses::Responses;
+use crate::sofa::{Kind, Sofa};
 use dsp::ambisonics::binaural::mirror_left_ear;
 use dsp::ambisonics::{MOST_ORDER, channel_count};
 use dsp::hrir::EarFilters;
@@ -39,6 +41,11 @@ impl FilterSet {
     /// Works out what it is not told. A set that is split over several files is found from any one of them.
     pub fn read(path: &Path, packing: Option<Packing>, taps: Option<usize>) -> Result<Self, Error> {
         let (name, files) = parts::of(path, taps);
+        if Container::of(path)? == Container::Sofa {
+            let Responses { rate, channels } = Sofa::read(path, |sofa| sofa.responses(Kind::Harmonics))?;
+            let filters = EarFilters { rate, pairs: channels.as_chunks().0.to_vec() };
+            return Ok(Self { name, filters, packing: Packing::Sequential, files });
+        }
         let mut all = Responses::read(&files[0])?;
         for file in &files[1..] {
             let part = Responses::read(file)?;

@@ -87,10 +87,6 @@ pub(super) fn axes(view: Option<&Variable>, up: Option<&Variable>, index: usize)
     [ahead, left, ahead.cross(left)]
 }
 
-pub(super) fn first_is_on_the_right(ears: &Variable) -> bool {
-    ears.values.len() == 6 && ears.point(0, ears).y < 0.0
-}
-
 impl Variable {
     pub(super) fn is_spherical(&self) -> bool {
         match self.attributes.get("Type") {

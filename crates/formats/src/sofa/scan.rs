@@ -1,7 +1,7 @@
 //! Room scans in SOFA files.
 
 use super::places::axes;
-use super::{Sofa, Variable, check_size};
+use super::{Kind, Rows, Sofa, Variable};
 use crate::scan::{self, LoadedScan};
 use dsp::Vec3;
 use dsp::geometry::{aed, direction};
@@ -24,17 +24,13 @@ struct Take {
     toward: [f64; 3],
 }
 
-/// The shape of Data.IR.
-struct Layout {
-    count: usize,
-    emitters: usize,
-    taps: usize,
-    emitters_last: bool,
-}
-
 impl Sofa {
     pub(crate) fn scan(&self) -> Result<LoadedScan, String> {
-        let (Layout { count, emitters, taps, emitters_last }, rate) = (self.scan_layout()?, self.rate()?);
+        let has_two_ears = matches!(self.shape("Data.IR")?.as_deref(), Some([_, 2, ..]));
+        if !has_two_ears || matches!(self.kind(), Kind::Headphones | Kind::Harmonics | Kind::Other) {
+            return Err(self.refusal("a room's impulse responses at two ears"));
+        }
+        let (Rows { count, emitters, taps, samples, delays }, rate) = (self.rows_of_data()?, self.rate()?);
         let (mut takes, mut warnings) = (self.takes(count)?, Vec::new());
         let seat = takes[0].listener;
         takes.retain(|take| take.listener.distance(seat) < SAME_PLACE);
@@ -62,14 +58,8 @@ impl Sofa {
                 None => stands.push(vec![entry]),
             }
         }
-        let delays = self.scan_delays(count, emitters)?;
         let longest = (taps as f64 + delays.iter().copied().fold(0.0, f64::max)) / f64::from(rate);
         scan::check_size(stands[0].len(), stands.len() * emitters, longest, rate)?;
-        let mut samples = self.samples(count, 2 * emitters * taps)?;
-        for ear in samples.chunks_mut(emitters * taps).filter(|_| emitters_last && emitters > 1) {
-            let stored = ear.to_vec();
-            ear.iter_mut().enumerate().for_each(|(at, sample)| *sample = stored[at % taps * emitters + at / taps]);
-        }
 
         let (mut sets, mut speakers, offsets) = (Vec::new(), Vec::new(), self.emitter_offsets(emitters)?);
         for (stand, emitter) in stands.iter().flat_map(|stand| (0..emitters).map(move |emitter| (stand, emitter))) {
@@ -97,25 +87,6 @@ impl Sofa {
             warnings.push("some angles were measured more than once, and the first measurement of each is used".into());
         }
         Ok(LoadedScan { scan: Scan::new(sets), speakers, is_by_source, warnings })
-    }
-
-    fn scan_layout(&self) -> Result<Layout, String> {
-        let [convention, kind] = ["SOFAConventions", "DataType"].map(|name| self.attribute(name).unwrap_or("FIR"));
-        if !kind.starts_with("FIR") || convention.contains("Headphone") {
-            return Err(format!("it holds {convention} ({kind} data), and not a room's impulse responses"));
-        }
-        let shape = self.shape("Data.IR")?.ok_or("Data.IR is missing")?;
-        check_size("Data.IR", &shape)?;
-        let emitters_last = kind != "FIRE" && convention != "MultiSpeakerBRIR";
-        match (&shape[..], emitters_last) {
-            (&[count, 2, taps], _) => Ok(Layout { count, emitters: 1, taps, emitters_last }),
-            (&[count, 2, taps, emitters], true) | (&[count, 2, emitters, taps], false) => {
-                Ok(Layout { count, emitters, taps, emitters_last })
-            }
-            _ => Err(format!(
-                "this {convention} has Data.IR of shape {shape:?}, and a scan has two ears as its receivers"
-            )),
-        }
     }
 
     fn takes(&self, count: usize) -> Result<Vec<Take>, String> {
@@ -150,25 +121,5 @@ impl Sofa {
         };
         places.values = places.values.iter().copied().step_by(places.values.len() / (3 * emitters)).collect();
         Ok((0..emitters).map(|emitter| places.point(emitter, &places)).collect())
-    }
-
-    /// In samples, for each measurement, ear and emitter.
-    fn scan_delays(&self, count: usize, emitters: usize) -> Result<Vec<f64>, String> {
-        let Some(Variable { mut shape, values, .. }) = self.variable("Data.Delay")? else {
-            return Ok(vec![0.0; 2 * count * emitters]);
-        };
-        if shape.len() == 1 {
-            shape.insert(0, 1);
-        }
-        shape.resize(shape.len().max(3), 1);
-        if shape.len() > 3 || shape.iter().zip([count, 2, emitters]).any(|(&has, wanted)| has != 1 && has != wanted) {
-            return Err(format!("Data.Delay has the shape {shape:?}, which does not fit Data.IR"));
-        }
-        // Nothing can come early, so negative delays make all the others later.
-        let lead = -values.iter().copied().fold(0.0, f64::min).floor();
-        let stored = |row: usize| {
-            (row / (2 * emitters) % shape[0] * shape[1] + row / emitters % shape[1]) * shape[2] + row % shape[2]
-        };
-        Ok((0..2 * count * emitters).map(|row| lead + values[stored(row)]).collect())
     }
 }

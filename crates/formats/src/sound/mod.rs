@@ -15,7 +15,6 @@ pub use stream::Stream;
 
 use crate::Error;
 use crate::error::guard;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 const MOST_CHANNELS: usize = 4096;
@@ -129,7 +128,6 @@ fn open_compressed(path: &Path, may_be_video: bool) -> Result<(Spec, Box<dyn Dec
 
 /// Whether a file starts as MP4, MOV, MKV or WebM does.
 pub(crate) fn may_be_video(path: &Path) -> Result<bool, Error> {
-    let mut start = Vec::new();
-    crate::file::open(path)?.0.take(8).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;
+    let start = crate::file::start(path)?;
     Ok(start.starts_with(b"\x1a\x45\xdf\xa3") || start.ends_with(b"ftyp"))
 }
