@@ -2,7 +2,7 @@
 
 mod rig;
 
-use engine::{Length, Mode};
+use engine::{Config, Length, Mode};
 use hdf5_pure::{AttrValue, FileBuilder};
 use nodes::binaural::Heads;
 use rig::{Rig, largest_step, write_wav};
@@ -12,12 +12,16 @@ use tempfile::{TempDir, tempdir};
 
 /// Two directions, left and right. The far ear is 24 samples late.
 fn write_set(path: &Path, near: f64, far: f64) {
+    write_set_at(path, 48000.0, &[0.0, near], &[0.0, far]);
+}
+
+fn write_set_at(path: &Path, rate: f64, near: &[f64], far: &[f64]) {
     let mut sofa = FileBuilder::new();
     sofa.set_attr("SOFAConventions", AttrValue::String("SimpleFreeFieldHRIR".into()));
     for (name, shape, values) in [
-        ("Data.IR", &[2, 2, 2][..], &[0.0, near, 0.0, far, 0.0, far, 0.0, near][..]),
+        ("Data.IR", &[2, 2, near.len() as u64][..], &[near, far, far, near].concat()[..]),
         ("Data.Delay", &[2, 2], &[0.0, 24.0, 24.0, 0.0]),
-        ("Data.SamplingRate", &[1], &[48000.0]),
+        ("Data.SamplingRate", &[1], &[rate]),
         ("SourcePosition", &[2, 3], &[0.0, 1.0, 0.0, 0.0, -1.0, 0.0]),
     ] {
         sofa.create_dataset(name).with_f64_data(values).with_shape(shape);
@@ -83,6 +87,43 @@ fn a_set_that_cannot_be_used_is_an_error_and_nothing_takes_its_place() {
     ] {
         let rig = on_the_left(&folder, parameters);
         assert!(!rig.is_loaded && rig.said.contains(words), "{}", rig.said);
+    }
+}
+
+#[test]
+fn a_set_that_is_cut_short_while_playing_is_named_and_the_last_good_one_plays_on() {
+    let folder = folder();
+    let whole = std::fs::read(folder.path().join("sets/a10.sofa")).unwrap();
+    std::fs::write(folder.path().join("half.sofa"), &whole[..whole.len() / 2]).unwrap();
+    let mut rig = on_the_left(&folder, r#"set: "sets/a2.sofa", normalize: false"#);
+    let report = rig.load(r#""in": Player(file: "ones.wav"), "ears": Hrir(set: "half.sofa")"#, &["in -> ears -> out"]);
+    assert!(!report.is_loaded() && rig.said.contains("half.sofa"), "{}", rig.said);
+    assert!(rig.play(40)[0][1..].iter().all(|sample| (sample - 0.4).abs() < 1e-6));
+}
+
+#[test]
+fn a_notch_and_a_stored_delay_keep_their_places_at_any_rate() {
+    let (folder, mut notch) = (tempdir().unwrap(), [0.0; 64]);
+    notch[60..63].copy_from_slice(&[0.5, -(TAU * 6000.0 / 44100.0).cos(), 0.5]);
+    write_set_at(&folder.path().join("notch.sofa"), 44100.0, &notch, &notch);
+    for rate in [16_000, 48_000, 96_000] {
+        write_wav(&folder.path().join("click.wav"), 1, rate, [1.0]);
+        let mut rig = Rig::empty(folder.path(), nodes::registry(), Config { rate, ..Config::new(Mode::Render) });
+        let ears = r#"Hrir(set: "notch.sofa", positions: Aed(90, 0, 1), normalize: false)"#;
+        rig.load(&format!(r#""in": Player(file: "click.wav"), "ears": {ears}"#), &["in -> ears -> out"]);
+        let heard = rig.play(4);
+        let at = |ear: usize, hz: f64| {
+            let turns =
+                heard[ear].iter().zip(0..).map(|(&x, n)| (f64::from(x), TAU * hz * f64::from(n) / f64::from(rate)));
+            let [re, im] = turns.fold([0.0; 2], |[re, im], (x, turn)| [re + x * turn.cos(), im + x * turn.sin()]);
+            (re.hypot(im), im.atan2(re))
+        };
+        for hz in [1000.0, 5940.0, 6000.0, 6060.0] {
+            let gain = ((TAU * hz / 44100.0).cos() - (TAU * 6000.0 / 44100.0).cos()).abs();
+            assert!((at(0, hz).0 - gain).abs() < 1e-3, "{hz} Hz at {rate}");
+        }
+        let lag_s = (at(1, 100.0).1 - at(0, 100.0).1) / (TAU * 100.0);
+        assert!((lag_s - 24.0 / 44100.0).abs() < 1e-6, "{lag_s} s at {rate}");
     }
 }
 

@@ -48,6 +48,8 @@ fn the_widest_track_plays_in_its_stored_order_and_on_time() {
     for (name, codec, channels, seconds) in [
         ("a.mp4", "aac", 4, 1),
         ("a.webm", "libopus", 9, 1),
+        ("a.opus", "libopus", 4, 1),
+        ("a.opus.ogg", "libopus", 2, 23),
         ("a.mkv", "pcm_s16le", 16, 1),
         ("a.mov", "pcm_s16le", 4, 23),
     ] {
@@ -56,7 +58,8 @@ fn the_widest_track_plays_in_its_stored_order_and_on_time() {
         ffmpeg
             .args("-v error -f lavfi -i anullsrc=r=48000 -f lavfi -i".split(' '))
             .arg(format!("aevalsrc={}:s=48000", sines.join("|")));
-        ffmpeg.args(["-map", "0", "-map", "1", "-t", &seconds.to_string(), "-c:a", codec]);
+        ffmpeg.args(["-map", "0"].iter().filter(|_| !name.contains("opus")));
+        ffmpeg.args(["-map", "1", "-t", &seconds.to_string(), "-c:a", codec]);
         ffmpeg.args(["-mapping_family", "255"].iter().filter(|_| codec == "libopus"));
         assert!(ffmpeg.arg(folder.path().join(name)).status().expect("this test needs ffmpeg").success());
 

@@ -8,7 +8,8 @@ node! {
     /// Corrects the response of a pair of headphones. It goes last before the `Output`.
     HeadphoneEq {
         settings {
-            /// An AutoEq `ParametricEQ.txt`, or a mono or stereo FIR filter in a sound file. It keeps its own level.
+            /// An AutoEq `ParametricEQ.txt`, or a mono or stereo FIR filter in a sound file, which keep their own level; or
+            /// a SOFA measurement of the headphones, which is made flat.
             file: FilePath,
         }
         live {

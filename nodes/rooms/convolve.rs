@@ -20,7 +20,7 @@ node! {
     /// True stereo is therefore left to left, left to right, right to left, right to right.
     Convolve {
         settings {
-            /// A sound file, or a list of them. `select` chooses among several.
+            /// A sound file or a SOFA file of one measurement, or a list of them. `select` chooses among several.
             file: Vec<FilePath>,
             /// Brings the mean power of the outputs, from 200 Hz to 8 kHz, to 0 dB. Otherwise the file sets the level.
             normalize: bool = false,

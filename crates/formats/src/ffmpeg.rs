@@ -1,4 +1,4 @@
-//! Runs ffmpeg on a local file, for the sound and the pictures of videos.
+//! Runs ffmpeg on a local file, for Opus and for the sound and the pictures of videos.
 
 use serde::Deserialize;
 use std::ffi::OsString;
@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::{Child, Command, Stdio};
 
 /// Playlists are left out, since they name other files and hosts.
-const CONTAINERS: &str = "mov,matroska";
+const CONTAINERS: &str = "mov,matroska,ogg";
 pub(crate) const MISSING: &str = "ffmpeg is not installed, or is not on the PATH";
 
 #[derive(Clone, Default, Deserialize)]
@@ -37,7 +37,7 @@ pub(crate) fn tracks(path: &Path) -> Result<Vec<Track>, String> {
     let mut probe = command("ffprobe", &[], path);
     let done = probe.args(["-show_streams", "-show_format", "-of", "json"]).output().map_err(not_started)?;
     let report = serde_json::from_slice(&done.stdout).ok().filter(|_| done.status.success());
-    let Report { mut streams, format } = report.ok_or("ffmpeg cannot read this as MP4, MKV or WebM")?;
+    let Report { mut streams, format } = report.ok_or("ffmpeg cannot read this as MP4, MKV, WebM or Opus")?;
     streams
         .iter_mut()
         .filter(|track| track.duration.is_empty())

@@ -50,11 +50,20 @@ impl Description {
                 let names = sets.iter().filter_map(|set| Some(set.strip_prefix(folder).ok()?.to_string_lossy()));
                 self.add("sets", names.collect::<Vec<_>>());
             }
-            Err(error) if scan::sound_files(folder)?.is_empty() => return Err(error),
-            Err(_) => {
-                self.add("kind", "room scan");
-                self.add_scan(scan::read(folder)?);
-            }
+            Err(_) => match (scan::read(folder), scan::sound_files(folder)?) {
+                (Ok(scan), _) => {
+                    self.add("kind", "room scan");
+                    self.add_scan(scan);
+                }
+                (_, files) if files.is_empty() => {
+                    return Err(Error::new(folder, "this folder holds no sets and no sound files; name a file in it"));
+                }
+                (Err(error), files) => {
+                    self.add("kind", "folder of sound files");
+                    self.add("files", Vec::from_iter(files.iter().filter_map(|file| file.file_name()?.to_str())));
+                    self.add("not_a_room_scan", error.to_string());
+                }
+            },
         }
         Ok(())
     }
@@ -82,7 +91,11 @@ impl Description {
                 self.add("preamp_db", db);
                 self.add("bands", Vec::from_iter(bands.iter().map(line)));
             }
-            "csv" | "tsv" | "txt" => self.add_poses(&pose_table::read(path)?),
+            "csv" | "tsv" => self.add_poses(&pose_table::read(path)?),
+            "txt" => self.add_poses(&pose_table::read(path).map_err(|error| match error.line {
+                None => Error::new(path, format!("this is no equaliser, filter list or pose table: {}", error.cause)),
+                Some(_) => error,
+            })?),
             _ => match sound::Reader::open(path)?.spec() {
                 spec if spec.channels != scan::SSR_CHANNELS => self.add_sound(spec),
                 spec if spec.seconds() < scan::SHORTEST_ROOM_S => {

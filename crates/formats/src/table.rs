@@ -1,6 +1,7 @@
 //! Tables of numbers, as spreadsheets, scripts and people save them.
 
 use crate::Error;
+use crate::text::number;
 use std::path::Path;
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
@@ -18,7 +19,7 @@ pub struct Row<const N: usize> {
 /// The delimiter is a comma, a semicolon, a tab, a bar or spaces, and the decimal mark a point or a comma. A title
 /// above the header, empty rows and `#` comments are skipped. `Yaw (deg)` counts as `yaw_deg`.
 pub fn read<const N: usize>(path: &Path, columns: [&str; N]) -> Result<Vec<Row<N>>, Error> {
-    let text = crate::text::read(path)?;
+    let text = crate::text::straighten_quotes(crate::text::read(path)?);
     let header = find_header(&text, &columns)
         .ok_or_else(|| Error::new(path, format!("no header names any of the columns {}", columns.join(", "))))?;
     let mut places = [None; N];
@@ -100,21 +101,6 @@ fn is_comment(cell: &str) -> bool {
 fn column_name(cell: &str) -> String {
     let words = cell.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty());
     words.collect::<Vec<_>>().join("_").to_lowercase()
-}
-
-fn number(cell: &str) -> Option<f64> {
-    let as_typed = || {
-        let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits, 0.01));
-        let digits = digits.trim_start_matches('\'').trim_end_matches('°').trim().replace('\u{2212}', "-");
-        let digits = digits.replace(['\u{a0}', '\u{202f}'], "");
-        // With both marks in one number, the first groups the thousands.
-        let digits = match (digits.find('.'), digits.find(',')) {
-            (Some(point), Some(comma)) => digits.replace(if point < comma { '.' } else { ',' }, ""),
-            _ => digits,
-        };
-        Some(scale * digits.replace(',', ".").parse::<f64>().ok()?)
-    };
-    cell.parse().ok().or_else(as_typed).filter(|number| number.is_finite())
 }
 
 #[cfg(test)]

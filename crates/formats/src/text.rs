@@ -66,6 +66,28 @@ fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     }
 }
 
+/// A word processor curls the quotes that are typed into it.
+pub(crate) fn straighten_quotes(text: String) -> String {
+    const CURLY: [char; 3] = ['“', '”', '„'];
+    if text.contains(CURLY) { text.replace(CURLY, "\"") } else { text }
+}
+
+/// A finite number as people and spreadsheets write it: perhaps with a decimal comma, a true minus, `%` or `°`.
+pub(crate) fn number(cell: &str) -> Option<f64> {
+    let as_typed = || {
+        let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits, 0.01));
+        let digits = digits.trim_start_matches('\'').trim_end_matches('°').trim().replace('\u{2212}', "-");
+        let digits = digits.replace(['\u{a0}', '\u{202f}'], "");
+        // With both marks in one number, the first groups the thousands.
+        let digits = match (digits.find('.'), digits.find(',')) {
+            (Some(point), Some(comma)) => digits.replace(if point < comma { '.' } else { ',' }, ""),
+            _ => digits,
+        };
+        Some(scale * digits.replace(',', ".").parse::<f64>().ok()?)
+    };
+    cell.parse().ok().or_else(as_typed).filter(|number| number.is_finite())
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -20,6 +20,8 @@ pub struct Writer {
     rate: u32,
     batch: Vec<u8>,
     written_bytes: u64,
+    /// Not so for a temporary file, or on a file system that does not count names.
+    had_name: bool,
 }
 
 impl Writer {
@@ -28,7 +30,8 @@ impl Writer {
         if !(1..=most).contains(&channels) {
             return Err(io::Error::other(format!("a WAV file holds 1 to {most} channels, not {channels}")));
         }
-        let mut writer = Self { file, channels: channels as u16, rate, batch: Vec::new(), written_bytes: 0 };
+        let had_name = has_name(&file);
+        let mut writer = Self { file, channels: channels as u16, rate, batch: Vec::new(), written_bytes: 0, had_name };
         writer.file.write_all(&writer.header())?;
         Ok(writer)
     }
@@ -57,7 +60,11 @@ impl Writer {
         self.written_bytes += self.batch.len() as u64;
         self.batch.clear();
         self.file.rewind()?;
-        self.file.write_all(&self.header())
+        self.file.write_all(&self.header())?;
+        if self.had_name && !has_name(&self.file) {
+            return Err(io::Error::other("the file was deleted while it was being written"));
+        }
+        Ok(())
     }
 
     fn frame_bytes(&self) -> usize {
@@ -102,6 +109,17 @@ impl Writer {
         ]
         .concat()
     }
+}
+
+/// Unix goes on writing to a file that has no name any more, and then it is lost.
+#[cfg(unix)]
+fn has_name(file: &File) -> bool {
+    !file.metadata().is_ok_and(|facts| std::os::unix::fs::MetadataExt::nlink(&facts) == 0)
+}
+
+#[cfg(not(unix))]
+fn has_name(_: &File) -> bool {
+    true
 }
 
 impl Drop for Writer {

@@ -2,8 +2,11 @@
 
 use dsp::Vec3;
 use dsp::geometry::direction;
+use earpatch_formats::headphones::Correction;
 use earpatch_formats::hrir::{self, LoadedSet};
-use earpatch_formats::{Error, info};
+use earpatch_formats::responses::Responses;
+use earpatch_formats::sh2bin::FilterSet;
+use earpatch_formats::{Error, info, scan};
 use hdf5_pure::{AttrValue, FileBuilder};
 use std::path::Path;
 use tempfile::NamedTempFile;
@@ -20,6 +23,9 @@ fn sofa(convention: &str, changes: &[Variable]) -> NamedTempFile {
     ];
     let mut builder = FileBuilder::new();
     builder.set_attr("SOFAConventions", AttrValue::String(convention.into()));
+    if convention.ends_with("TF") {
+        builder.set_attr("DataType", AttrValue::String("TF".into()));
+    }
     let kept = usual.iter().filter(|usual| changes.iter().all(|change| change.0 != usual.0));
     for &(name, shape, values, kind) in kept.chain(changes) {
         let dataset = builder.create_dataset(name).with_f64_data(values).with_shape(shape);
@@ -119,6 +125,58 @@ fn wrong_data_is_refused_by_name_and_still_described() {
     let cut = sofa("SimpleFreeFieldHRIR", &[]);
     cut.as_file().set_len(cut.as_file().metadata().unwrap().len() / 2).unwrap();
     assert!(hrir::read(cut.path()).unwrap_err().cause.contains("cut short"));
+}
+
+#[test]
+fn spectra_are_heard_as_their_responses() {
+    // A pulse of one tap, and a pulse that is one tap late at half the level.
+    let (real, imaginary) = ([1.0, 1.0, 1.0, 0.5, 0.0, -0.5].repeat(3), [0.0, 0.0, 0.0, 0.0, -0.5, 0.0].repeat(3));
+    let file = sofa(
+        "SimpleFreeFieldHRTF",
+        &[
+            ("N", &[3], &[0.0, 4000.0, 8000.0], ""),
+            ("Data.Real", &[3, 2, 3], &real, ""),
+            ("Data.Imag", &[3, 2, 3], &imaginary, ""),
+        ],
+    );
+    let set = hrir::read(file.path()).unwrap().set;
+    let taps = Vec::from_iter(set.pair(2).concat().iter().map(|tap| (1e4 * tap).round() / 1e4));
+    assert_eq!((set.rate(), taps), (16_000, vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0]));
+}
+
+#[test]
+fn each_kind_of_data_is_taken_by_its_node_and_the_others_name_that_node() {
+    let ahead = ("SourcePosition", &[1, 3][..], &[0.0, 0.0, 1.0][..], "spherical");
+    let files = [
+        ("Hrir", sofa("SimpleFreeFieldHRIR", &[])),
+        ("Brir", sofa("MultiSpeakerBRIR", &[("Data.IR", &[3, 2, 2, 1], &[0.5; 12], "")])),
+        ("HeadphoneEq", sofa("SimpleHeadphoneIR", &[ahead])),
+        ("Convolve", sofa("SingleRoomSRIR", &[ahead, ("Data.IR", &[1, 4, 2], &[0.5; 8], "")])),
+        ("AmbiBinaural", sofa("GeneralFIR", &[ahead, ("Data.IR", &[4, 2, 1], &[0.5; 8], "")])),
+    ];
+    for (index, (node, file)) in files.iter().enumerate() {
+        let refusals = [
+            hrir::read(file.path()).err(),
+            scan::read(file.path()).err(),
+            Correction::read(file.path(), 48_000).err(),
+            Responses::read(file.path()).err(),
+            FilterSet::read(file.path(), None, None).err(),
+        ];
+        for (reader, refusal) in refusals.iter().enumerate() {
+            // `Brir` can turn a ring of HRIRs too.
+            assert_eq!(refusal.is_none(), reader == index || (index, reader) == (0, 1), "{node}: {refusal:?}");
+            assert!(refusal.iter().all(|error| error.cause.contains(&format!("give it to `{node}"))), "{refusal:?}");
+        }
+    }
+}
+
+#[test]
+fn a_size_that_is_only_claimed_is_refused_before_it_is_allocated() {
+    let file = sofa(
+        "SimpleFreeFieldHRIR",
+        &[("Data.Delay", &[1], &[48_000.0], ""), ("Data.IR", &[1000, 2, 1], &[1.0; 2000], "")],
+    );
+    assert!(hrir::read(file.path()).unwrap_err().cause.contains("too large"));
 }
 
 #[test]

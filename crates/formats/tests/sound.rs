@@ -36,6 +36,7 @@ fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
         ("tones.caf", 221, (1..=36).collect(), -60.0),
         ("tones.wav", 882, vec![1], -20.0),
         ("tones.rf64", 441, (1..=6).collect(), -100.0),
+        ("tones.w64", 221, vec![1, 2, 3], -100.0),
         ("tones.flac", 44100, vec![1], -60.0),
         ("tones-alac.caf", 8820, vec![1], -60.0),
         ("tones.mp3", 44100, vec![1, 2], -20.0),
@@ -106,5 +107,30 @@ fn a_resampled_loop_has_no_delay_and_no_seam_wherever_it_starts() {
             let error = error_db(&heard, |frame| (step * (start as f64 + frame)).sin());
             assert!(error < -100.0, "{from} to {to}: {error} dB");
         }
+    }
+}
+
+#[test]
+fn odd_chunks_and_unfinished_lengths_hide_no_sound() {
+    let chunk = |name: &[u8], length: u32, body: &[u8]| [name, &length.to_le_bytes(), body].concat();
+    let format = chunk(b"fmt ", 16, b"\x01\0\x02\0\x44\xac\0\0\x10\xb1\x02\0\x04\0\x10\0");
+    let samples = b"\0\x40\0\xe0".repeat(30);
+    let data = |length| chunk(b"data", length, &samples);
+    let unfinished_sizes = chunk(b"ds64", 28, &[0; 28]);
+    for (kind, chunks) in [
+        (b"RIFF", [&chunk(b"bext", 3, b"odd\0")[..], &format, &data(120), &chunk(b"LIST", 4, b"INFO")].concat()),
+        (b"RIFF", [&format[..], &chunk(b"iXML", 3, b"odd"), &data(120)].concat()),
+        (b"RIFF", [&format[..], &chunk(b"iXML", 3, b"odd "), &data(120)].concat()),
+        (b"RIFF", [&data(120)[..], &format].concat()),
+        (b"RIFF", [&format[..], &data(0)].concat()),
+        (b"RIFF", [&format[..], &data(0x7fff_f000)].concat()),
+        (b"RIFF", [&format[..], &data(u32::MAX)].concat()),
+        (b"RF64", [&unfinished_sizes[..], &format, &data(u32::MAX)].concat()),
+    ] {
+        let file = NamedTempFile::new().unwrap();
+        std::fs::write(&file, chunk(kind, chunks.len() as u32 + 4, &[b"WAVE", &chunks[..]].concat())).unwrap();
+        let mut reader = Reader::open(file.path()).unwrap();
+        assert!(!reader.spec().is_cut_short);
+        assert_eq!(planes(&mut reader, 50), [[0.5; 30], [-0.25; 30]], "{}", chunks.escape_ascii());
     }
 }

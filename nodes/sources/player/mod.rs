@@ -16,8 +16,8 @@ const RINGING_FRAMES: u64 = 8192;
 node! {
     /// Plays a sound file at the engine's rate: WAV, AIFF, CAF, FLAC, Ogg Vorbis or MP3, with any number of channels.
     ///
-    /// Of an MP4, MKV or WebM file it plays the track with the most channels, through ffmpeg if that is installed. Long
-    /// files are streamed from the disk.
+    /// Of an MP4, MKV or WebM file it plays the track with the most channels, through ffmpeg if that is installed, as it
+    /// does Opus. Long files are streamed from the disk.
     Player {
         settings {
             /// The file. A list plays as one wire, with the channels of each file in turn, until the longest ends.

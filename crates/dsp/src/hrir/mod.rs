@@ -3,6 +3,7 @@
 mod blend;
 mod filters;
 mod head;
+mod headphones;
 mod near_field;
 mod renderer;
 mod rigid_sphere;
@@ -12,6 +13,7 @@ mod spectra;
 
 pub use filters::{EarFilters, FilterSwitch};
 pub use head::{Head, Interpolation};
+pub use headphones::flattening_filter;
 pub use near_field::{NearField, Shell};
 pub use renderer::{Renderer, Settings};
 pub use set::{HrirSet, Measurement, band_power};

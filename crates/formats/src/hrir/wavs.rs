@@ -10,8 +10,9 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 const MIT_DISTANCE: f64 = 1.4;
-pub(super) const UNNAMED: &str = "no WAV here is named like LISTEN's `IRC_1002_C_R0195_T030_P015`, MIT's `H10e040a` or \
-                                  SADIE's `azi_30_ele_15`; give a room with a WAV for each yaw to `Brir`";
+pub(super) const UNNAMED: &str = "this folder holds no .sofa files, and no WAV named like LISTEN's \
+                                  `IRC_1002_C_R0195_T030_P015`, MIT's `H10e040a` or SADIE's `azi_30_ele_15`; \
+                                  give a room with a WAV for each yaw to `Brir`";
 
 /// What a file's name says.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -26,7 +26,8 @@ struct Preset {
 
 pub(super) fn parse(path: &Path, text: &str) -> Result<Rig, Error> {
     let mut preset = Preset::default();
-    for (line, number) in text.lines().zip(1..) {
+    // Whatever stands above the first command is a title.
+    for (line, number) in text.to_lowercase().lines().zip(1..).skip_while(|(line, _)| !line.trim().starts_with('/')) {
         let words: Vec<_> = line.split('#').next().unwrap_or_default().split_whitespace().collect();
         preset.read(&words).map_err(|cause| Error::at_line(path, number, cause))?;
     }
@@ -110,6 +111,6 @@ fn gains(words: &[&str]) -> Result<Vec<f64>, String> {
 }
 
 fn number(word: &str, least: f64, most: f64) -> Result<f64, String> {
-    let number = word.replace(',', ".").parse().ok().filter(|number| (least..=most).contains(number));
+    let number = crate::text::number(word).filter(|number| (least..=most).contains(number));
     number.ok_or_else(|| format!("expected a number from {least} to {most}, not `{}`", word.escape_debug()))
 }

@@ -2,12 +2,16 @@
 
 use super::{MOST_GAIN, Rig, StoredDecoder};
 use crate::Error;
+use crate::text::straighten_quotes;
 use dsp::Vec3;
 use dsp::ambisonics::{Convention, Taper};
 use dsp::geometry::{direction, direction_of};
 use dsp::speakers::{Layout, Speaker};
 use serde::Deserialize;
 use std::path::Path;
+
+const KEYS: &str = "LoudspeakerLayout GenericLayout Loudspeakers Elements Azimuth Elevation Radius IsImaginary Channel \
+                    Decoder ExpectedInputNormalization Weights WeightsAlreadyApplied SubwooferChannel Matrix Routing";
 
 #[derive(Deserialize)]
 #[serde(rename_all = "PascalCase")]
@@ -47,8 +51,18 @@ struct Decoder {
 }
 
 pub(super) fn parse(path: &Path, text: &str) -> Result<Rig, Error> {
-    let file: File = serde_json::from_str(text).map_err(|error| Error::at_line(path, error.line(), &error))?;
+    let located = |error: serde_json::Error| Error::at_line(path, error.line(), &error);
+    // Curly quotes may be part of a description, so they are straightened only if need be.
+    let straightened =
+        |error| serde_json::from_str(&with_usual_keys(&straighten_quotes(text.into()))).map_err(|_| error);
+    let file: File = serde_json::from_str(&with_usual_keys(text)).or_else(straightened).map_err(located)?;
     file.rig().map_err(|cause| Error::new(path, cause))
+}
+
+/// Respells the keys that were typed in another case.
+fn with_usual_keys(text: &str) -> String {
+    let usual = |part| KEYS.split(' ').find(|key| key.eq_ignore_ascii_case(part)).unwrap_or(part);
+    text.split('"').map(usual).collect::<Vec<_>>().join("\"")
 }
 
 impl File {

@@ -61,8 +61,8 @@ impl From<Layout> for Rig {
 /// Reads the JSON of the IEM plug-ins, or an AmbDec preset.
 pub fn read(path: &Path) -> Result<Rig, Error> {
     let text = crate::text::read(path)?;
-    let mut rig =
-        if text.trim_start().starts_with(['{', '[']) { iem::parse(path, &text) } else { ambdec::parse(path, &text) }?;
+    let is_json = text.trim_start().starts_with(['{', '[']) || crate::file::has_extension(path, "json");
+    let mut rig = if is_json { iem::parse(path, &text) } else { ambdec::parse(path, &text) }?;
     rig.layout.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
     Ok(rig)
 }

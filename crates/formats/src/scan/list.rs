@@ -17,7 +17,7 @@ pub(super) fn entries(list: &Path) -> Result<(Entries, Vec<String>), Error> {
         }
         let (mut values, mut rest) = (Vec::new(), line.strip_prefix("FILTER").unwrap_or(line).trim_start());
         while let Some((word, after)) = rest.split_once(char::is_whitespace)
-            && let Some(value) = word.parse().ok().filter(|value: &f64| value.is_finite())
+            && let Some(value) = crate::text::number(word)
         {
             values.push(value);
             rest = after.trim_start();
@@ -29,7 +29,7 @@ pub(super) fn entries(list: &Path) -> Result<(Entries, Vec<String>), Error> {
                 "expected the yaw and any other numbers, and then the path of a WAV",
             ));
         }
-        rows.push((number, values, rest.replace('\\', "/")));
+        rows.push((number, values, rest.trim_matches(['"', '“', '”']).replace('\\', "/")));
     }
     let Some(chosen) = rows.iter().map(|row| &row.1[1..]).min_by(|a, b| size(a).total_cmp(&size(b))) else {
         return Err(Error::new(list, "this list names no filters"));

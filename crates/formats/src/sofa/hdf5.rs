@@ -1,8 +1,11 @@
 //! The little of HDF5 that SOFA uses: arrays of numbers, and text attributes.
 
-use hdf5_reader::{Attribute, Datatype, Hdf5File, OpenOptions};
+use hdf5_reader::error::Error;
+use hdf5_reader::{Attribute, Datatype, FilterRegistry, Hdf5File, OpenOptions};
 use std::collections::HashMap;
 use std::path::Path;
+
+const LZF: u16 = 32_000;
 
 /// Attributes by name, without those that are empty or not text.
 pub(super) type Texts = HashMap<String, String>;
@@ -15,9 +18,16 @@ pub(super) struct Hdf5 {
 
 impl Hdf5 {
     pub(super) fn open(path: &Path) -> Result<Self, String> {
+        let (mut filters, most) = (FilterRegistry::new(), size_of::<f64>() * crate::hrir::MOST_SAMPLES);
+        let unpack =
+            move |packed: &[u8]| super::lzf::unpack(packed, most).ok_or(Error::DecompressionError("LZF".into()));
+        filters.register(LZF, Box::new(move |_, packed, _| unpack(packed)));
         // Each array is read once, so a cache would only double the memory.
-        let file = Hdf5File::open_with_options(path, OpenOptions::default().with_chunk_cache_bytes(0))
-            .map_err(|error| format!("this is not a SOFA file, or it is damaged or cut short ({error})"))?;
+        let file = Hdf5File::open_with_options(
+            path,
+            OpenOptions::default().with_chunk_cache_bytes(0).with_filter_registry(filters),
+        )
+        .map_err(|error| format!("this is not a SOFA file, or it is damaged or cut short ({error})"))?;
         let root = file.root_group().map_err(damaged)?;
         let (_, arrays) = root.member_names().map_err(damaged)?;
         Ok(Self { attributes: texts(root.attributes().map_err(damaged)?), arrays, file })
@@ -72,6 +82,11 @@ fn texts(attributes: Vec<Attribute>) -> Texts {
     attributes.into_iter().filter_map(text).collect()
 }
 
-fn damaged(error: hdf5_reader::error::Error) -> String {
-    format!("the file is damaged or cut short ({error})")
+fn damaged(error: Error) -> String {
+    match error.to_string() {
+        cause if cause.contains("unsupported filter") => {
+            format!("it is compressed with a plug-in ({cause}); `h5repack -f GZIP=4` converts it")
+        }
+        cause => format!("the file is damaged or cut short ({cause})"),
+    }
 }

@@ -64,15 +64,16 @@ impl Sofa {
         let shape = self.shape(self.data_name()).ok().flatten().unwrap_or(vec![0, 2, 0]);
         let (is_fir, is_of_heads) = (self.data_type().starts_with("FIR"), OF_HEADS.contains(&convention));
         let stand_still = || {
-            let is_fixed = |name| {
-                let places = self.variable(name).ok().flatten().map_or(Vec::new(), |places| places.values);
-                places.iter().skip(3).zip(&places).all(|(next, last)| next == last)
+            let is_fixed = |name| match self.variable(name) {
+                Ok(Some(places)) => places.values.iter().skip(3).zip(&places.values).all(|(next, last)| next == last),
+                Ok(None) => name != "SourcePosition",
+                Err(_) => false,
             };
             ["SourcePosition", "ListenerPosition", "ListenerView"].into_iter().all(is_fixed)
         };
         match shape[..] {
             _ if !is_fir && !self.data_type().starts_with("TF") => Kind::Other,
-            _ if is_fir && convention.contains("Headphone") => Kind::Headphones,
+            [_, 2, _] if convention.contains("Headphone") => Kind::Headphones,
             [count, 2, _] if is_fir && count > 1 && count.isqrt().pow(2) == count && stand_still() => Kind::Harmonics,
             [1, ..] if is_fir && !convention.contains("HRIR") && !convention.contains("BRIR") => Kind::Response,
             [_, 2, _] | [_, 2, _, 1] if is_of_heads => Kind::Head,

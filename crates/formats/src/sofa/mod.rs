@@ -3,6 +3,7 @@
 mod data;
 mod hdf5;
 mod kind;
+mod lzf;
 mod places;
 mod scan;
 

@@ -1,5 +1,5 @@
-//! Finds the uncompressed samples in WAV, RF64 and CAF. Symphonia stops at 26 channels in these, short of fifth-order
-//! ambisonics, and does not know RF64.
+//! Finds the uncompressed samples in WAV, RF64, Wave64 and CAF. Symphonia stops at 26 channels in these, short of
+//! fifth-order ambisonics, and knows neither RF64 nor Wave64.
 
 use super::Declared;
 use super::pcm::{Coding, Header};
@@ -8,116 +8,170 @@ use std::io::{Read, Seek, SeekFrom};
 
 /// More than any description that is read here.
 const MOST_DESCRIPTION_BYTES: u64 = 64;
+const MOST_CHUNKS: usize = 10_000;
 const B_FORMAT_GUID_TAIL: &[u8] = b"\0\0\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\0\0\0";
+const DAMAGED: &str = "the header is damaged or cut short";
+
+/// How a container lays out its chunks: a name, a length, and then the body.
+#[derive(Clone, Copy)]
+struct Container {
+    name: &'static str,
+    first_chunk: u64,
+    name_bytes: u64,
+    length_bytes: u64,
+    is_big_endian: bool,
+}
+
+const WAV: Container = Container { name: "WAV", first_chunk: 12, name_bytes: 4, length_bytes: 4, is_big_endian: false };
+const WAVE64: Container = Container { name: "Wave64", first_chunk: 40, name_bytes: 16, length_bytes: 8, ..WAV };
+const CAF: Container = Container { name: "CAF", first_chunk: 8, length_bytes: 8, is_big_endian: true, ..WAV };
+
+struct Chunk {
+    name: Vec<u8>,
+    start: u64,
+    length: u64,
+}
 
 /// `None` if the file is of another kind, or compressed.
-pub(super) fn read(file: &mut File, size: u64) -> Result<Option<Header>, String> {
+pub(super) fn read(file: &File) -> Result<Option<Header>, String> {
     let start = bytes_at(file, 0, 12)?;
     match (start.get(..4), start.get(8..)) {
-        (Some(b"RIFF" | b"RF64" | b"BW64"), Some(b"WAVE")) => wav(file, size, start.starts_with(b"RIFF")),
+        (Some(b"RIFF"), Some(b"WAVE")) => wav(file, WAV),
+        (Some(b"RIFX"), Some(b"WAVE")) => wav(file, Container { is_big_endian: true, ..WAV }),
+        (Some(b"RF64" | b"BW64"), Some(b"WAVE")) => wav(file, Container { name: "RF64", ..WAV }),
+        (Some(b"riff"), _) => wav(file, WAVE64),
         (Some(b"caff"), _) => caf(file),
         (None, _) => Err("the file is empty".into()),
         _ => Ok(None),
     }
 }
 
-fn wav(file: &mut File, size: u64, is_riff: bool) -> Result<Option<Header>, String> {
-    let (mut at, mut format, mut long_size) = (12, Vec::new(), None);
-    let stated = loop {
-        let chunk = bytes_at(file, at, 8)?;
-        let length = little(&chunk, 4, 4)?;
-        at += 8;
-        match &chunk[..4] {
-            b"fmt " => format = bytes_at(file, at, length)?,
-            b"ds64" => long_size = Some(little(&bytes_at(file, at, length)?, 8, 8)?),
-            b"data" => break length,
-            _ => {}
-        }
-        at += length + length % 2;
+fn wav(file: &File, container: Container) -> Result<Option<Header>, String> {
+    let chunks = container.chunks(file);
+    let (data, format) = (find(&chunks, b"data")?, find(&chunks, b"fmt ")?.body(file)?);
+    let stated = match find(&chunks, b"ds64") {
+        Ok(sizes) if data.length == u64::from(u32::MAX) => container.number(&sizes.body(file)?, 8, 8)?,
+        _ => data.length,
     };
     // A program that was killed, or wrote to a pipe, never came back to fill in the size.
-    let is_unfinished =
-        stated == u64::from(u32::MAX) || stated == 0 && little(&bytes_at(file, 4, 4)?, 0, 4)? + 8 != size;
-    let data_bytes = if is_unfinished { long_size } else { Some(stated) };
+    let is_unfinished = match stated {
+        0 => container.chunk_at(file, data.start).is_none(),
+        0x7fff_f000..=0x8000_0000 | 0xffff_ff00..=0xffff_ffff | 0x7fff_ffff_ffff_ff00.. => {
+            stated.saturating_add(data.start) > file.metadata().map_or(0, |file| file.len()) || stated == 0xffff_ffff
+        }
+        _ => false,
+    };
 
-    let (mut tag, channels, mut declared) = (little(&format, 0, 2)?, little(&format, 2, 2)?, None);
+    let field = |at, width| container.number(&format, at, width);
+    let (mut tag, channels, mut declared) = (field(0, 2)?, field(2, 2)?, None);
     if tag == 0xfffe {
-        tag = little(&format, 24, 2)?;
-        declared = match (channels, little(&format, 20, 4)?) {
+        tag = field(24, 4)?;
+        declared = match (channels, field(20, 4)?) {
             _ if format.get(26..40) == Some(B_FORMAT_GUID_TAIL) => Some(Declared::FuMa),
             (6, 0x3f | 0x60f) => Some(Declared::Surround51),
             (8, 0x63f) => Some(Declared::Surround71),
             _ => None,
         };
     }
-    let coding = match (tag, little(&format, 12, 2)?.checked_div(channels).unwrap_or(0) as usize) {
+    let coding = match (tag, field(12, 2)?.checked_div(channels).unwrap_or(0) as usize) {
         (1, 1) => Coding::OffsetByte,
         (1, bytes @ 2..=4) => Coding::Integer(bytes),
         (3, bytes @ (4 | 8)) => Coding::Float(bytes),
         (1 | 3, _) => return Err(DAMAGED.into()),
         _ => return Ok(None),
     };
-    let (container, rate) = (if is_riff { "WAV" } else { "RF64" }, little(&format, 4, 4)? as u32);
-    let channels = channels as usize;
-    Ok(Some(Header { container, rate, channels, declared, coding, is_big_endian: false, data_start: at, data_bytes }))
+    Ok(Some(Header {
+        container: container.name,
+        rate: field(4, 4)? as u32,
+        channels: channels as usize,
+        declared,
+        coding,
+        is_big_endian: container.is_big_endian,
+        data_start: data.start,
+        data_bytes: (!is_unfinished).then_some(stated),
+    }))
 }
 
-fn caf(file: &mut File) -> Result<Option<Header>, String> {
-    let (mut at, mut format, mut declared) = (8, Vec::new(), None);
-    let length = loop {
-        let chunk = bytes_at(file, at, 12)?;
-        let length = big(&chunk, 4, 8)?;
-        at += 12;
-        match &chunk[..4] {
-            b"desc" => format = bytes_at(file, at, length)?,
-            // Core Audio's layout tags.
-            b"chan" => match big(&bytes_at(file, at, length)?, 0, 2)? {
-                107 => declared = Some(Declared::FuMa),
-                121 => declared = Some(Declared::Surround51),
-                190 => declared = Some(Declared::AmbiX),
-                _ => {}
-            },
-            b"data" => break length,
-            _ => {}
-        }
-        at = at.checked_add(length).ok_or(DAMAGED)?;
-    };
-    let (flags, channels) = (big(&format, 12, 4)?, big(&format, 24, 4)?);
+fn caf(file: &File) -> Result<Option<Header>, String> {
+    let chunks = CAF.chunks(file);
+    let (data, format) = (find(&chunks, b"data")?, find(&chunks, b"desc")?.body(file)?);
+    let field = |at, width| CAF.number(&format, at, width);
+    let (flags, channels) = (field(12, 4)?, field(24, 4)?);
     if &format[8..12] != b"lpcm" {
         return Ok(None);
     }
-    let (bytes, bits) = (big(&format, 16, 4)?.checked_div(channels).unwrap_or(0), big(&format, 28, 4)?);
+    // Core Audio's layout tags.
+    let declared = match find(&chunks, b"chan").and_then(|layout| CAF.number(&layout.body(file)?, 0, 2)) {
+        Ok(107) => Some(Declared::FuMa),
+        Ok(121) => Some(Declared::Surround51),
+        Ok(190) => Some(Declared::AmbiX),
+        _ => None,
+    };
+    let (bytes, bits) = (field(16, 4)?.checked_div(channels).unwrap_or(0), field(28, 4)?);
     let coding = match (flags & 1 == 1, bytes) {
         (false, 1..=4) if bits == 8 * bytes => Coding::Integer(bytes as usize),
         (true, 4 | 8) => Coding::Float(bytes as usize),
         _ => return Err(format!("{bits}-bit samples in {bytes} bytes are not supported")),
     };
+    // The samples follow a count of edits.
+    let data_start = data.start + 4;
+    let is_unfinished = data.length == u64::MAX || data.length <= 4 && CAF.chunk_at(file, data_start).is_none();
     Ok(Some(Header {
-        container: "CAF",
-        rate: f64::from_bits(big(&format, 0, 8)?).round() as u32,
+        container: CAF.name,
+        rate: f64::from_bits(field(0, 8)?).round() as u32,
         channels: channels as usize,
         declared,
         coding,
         is_big_endian: flags & 2 == 0,
-        // The samples follow a count of edits.
-        data_start: at + 4,
-        data_bytes: (length != u64::MAX).then(|| length.saturating_sub(4)),
+        data_start,
+        data_bytes: (!is_unfinished).then(|| data.length.saturating_sub(4)),
     }))
 }
 
-const DAMAGED: &str = "the header is damaged or cut short";
+impl Container {
+    /// All that can be reached, in whatever order they come.
+    fn chunks(self, file: &File) -> Vec<Chunk> {
+        let next = |chunk: &Chunk| {
+            let end = chunk.start.checked_add(chunk.length)?;
+            let padded = end.checked_next_multiple_of(if self.name == WAVE64.name { 8 } else { 2 })?;
+            // CAF does not pad a chunk of odd length, and nor do some writers of WAV.
+            let places = if self.name == WAVE64.name { [padded, end] } else { [end, padded] };
+            let mut found = places.into_iter().filter_map(|at| self.chunk_at(file, at));
+            found.find(|next| next.name[0] != b' ')
+        };
+        std::iter::successors(self.chunk_at(file, self.first_chunk), next).take(MOST_CHUNKS).collect()
+    }
 
-fn bytes_at(file: &mut File, at: u64, length: u64) -> Result<Vec<u8>, String> {
+    /// `None` where there is no name, as in samples or at the end.
+    fn chunk_at(self, file: &File, at: u64) -> Option<Chunk> {
+        let head_bytes = self.name_bytes + self.length_bytes;
+        let head = bytes_at(file, at, head_bytes).ok()?;
+        let length = self.number(&head, self.name_bytes as usize, self.length_bytes as usize).ok()?;
+        let length = if self.name == WAVE64.name { length.saturating_sub(head_bytes) } else { length };
+        let (name, start) = (head[..4].to_vec(), at + head_bytes);
+        let fits = name == b"data" || length <= file.metadata().ok()?.len() - start;
+        (fits && name.iter().all(|letter| (b' '..=b'~').contains(letter))).then_some(Chunk { name, start, length })
+    }
+
+    fn number(self, bytes: &[u8], at: usize, width: usize) -> Result<u64, String> {
+        let big = bytes.get(at..at + width).ok_or(DAMAGED)?.iter().fold(0, |all, &byte| all << 8 | u64::from(byte));
+        Ok(if self.is_big_endian { big } else { big.swap_bytes() >> (64 - 8 * width) })
+    }
+}
+
+impl Chunk {
+    fn body(&self, file: &File) -> Result<Vec<u8>, String> {
+        bytes_at(file, self.start, self.length)
+    }
+}
+
+fn find<'a>(chunks: &'a [Chunk], name: &[u8]) -> Result<&'a Chunk, String> {
+    chunks.iter().find(|chunk| chunk.name == name).ok_or_else(|| DAMAGED.into())
+}
+
+fn bytes_at(mut file: &File, at: u64, length: u64) -> Result<Vec<u8>, String> {
     let mut bytes = Vec::new();
     file.seek(SeekFrom::Start(at)).map_err(|_| DAMAGED)?;
     file.take(length.min(MOST_DESCRIPTION_BYTES)).read_to_end(&mut bytes).map_err(|error| error.to_string())?;
     Ok(bytes)
-}
-
-fn big(bytes: &[u8], at: usize, width: usize) -> Result<u64, &'static str> {
-    Ok(bytes.get(at..at + width).ok_or(DAMAGED)?.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)))
-}
-
-fn little(bytes: &[u8], at: usize, width: usize) -> Result<u64, &'static str> {
-    Ok(big(bytes, at, width)?.swap_bytes() >> (64 - 8 * width))
 }

@@ -65,13 +65,14 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Opens WAV, RF64, AIFF, CAF, FLAC, Ogg Vorbis, MP3, M4A, MP4, MKV or WebM, going by the contents and not the name.
+    /// Opens WAV, RF64, Wave64, AIFF, CAF, FLAC, Ogg Vorbis, Opus, MP3, M4A, MP4, MKV or WebM, going by the contents and
+    /// not the name.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let (mut file, size) = crate::file::open(path)?;
+        let (file, size) = crate::file::open(path)?;
         let fail = |cause| Error::new(path, cause);
-        let (spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&mut file, size).map_err(fail)? {
+        let (spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&file).map_err(fail)? {
             Some(header) => (header.spec(size), Box::new(pcm::Pcm::new(file, header))),
-            None => open_compressed(path, may_be_video(path)?).map_err(fail)?,
+            None => open_compressed(path, may_be_video(path)? || is_opus(path)?).map_err(fail)?,
         };
         if !(1..=MOST_CHANNELS).contains(&spec.channels) || !RATES.contains(&spec.rate) {
             return Err(fail(format!("{} channels at {} Hz cannot be played", spec.channels, spec.rate)));
@@ -110,11 +111,11 @@ impl Reader {
     }
 }
 
-/// ffmpeg knows more of the codecs in videos, and their timing, so it is asked first.
-fn open_compressed(path: &Path, may_be_video: bool) -> Result<(Spec, Box<dyn Decoder>), String> {
+/// ffmpeg knows Opus, more of the codecs in videos, and their timing, so for those it is asked first.
+fn open_compressed(path: &Path, is_for_ffmpeg: bool) -> Result<(Spec, Box<dyn Decoder>), String> {
     let built_in =
         || guard(|| compressed::Compressed::open(path)).map(|(spec, decoder)| (spec, Box::new(decoder) as _));
-    if !may_be_video {
+    if !is_for_ffmpeg {
         return built_in();
     }
     match soundtrack::Soundtrack::open(path) {
@@ -129,5 +130,10 @@ fn open_compressed(path: &Path, may_be_video: bool) -> Result<(Spec, Box<dyn Dec
 /// Whether a file starts as MP4, MOV, MKV or WebM does.
 pub(crate) fn may_be_video(path: &Path) -> Result<bool, Error> {
     let start = crate::file::start(path)?;
-    Ok(start.starts_with(b"\x1a\x45\xdf\xa3") || start.ends_with(b"ftyp"))
+    Ok(start.starts_with(b"\x1a\x45\xdf\xa3") || start.get(4..8) == Some(b"ftyp"))
+}
+
+fn is_opus(path: &Path) -> Result<bool, Error> {
+    let start = crate::file::start(path)?;
+    Ok(start.starts_with(b"OggS") && start.windows(8).any(|bytes| bytes == b"OpusHead"))
 }

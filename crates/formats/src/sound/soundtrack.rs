@@ -1,4 +1,4 @@
-//! The sound of a video, through ffmpeg.
+//! The sound of a video or an Opus file, through ffmpeg.
 
 use super::{Declared, Decoder, MOST_CHANNELS, RATES, Spec};
 use crate::ffmpeg::{self, Pipe, Track};
