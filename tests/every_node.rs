@@ -3,7 +3,7 @@
 mod rig;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use engine::node::{Kind, ParamType, Value, Vec3};
+use engine::node::{Kind, ParamType, Shape, Value, Vec3};
 use engine::{Config, Mode};
 use rig::Rig;
 use std::path::{Path, PathBuf};
@@ -157,6 +157,37 @@ fn no_live_value_however_odd_allocates_or_gives_a_nan() {
                 rig.engine.set(&node.name, &inlet.name, &value);
             }
             play_without_allocating(&mut rig, 3, kind.name);
+        }
+    }
+}
+
+#[test]
+fn no_place_or_pose_however_odd_gives_a_blast() {
+    let mut rng = fastrand::Rng::with_seed(3);
+    let odd = [0.0, 0.0, 0.0, 1e-300, 1e-9, -0.09, 0.09, 1.0, -2.0, 90.0, -180.0, 1e9, -1e30, 1e300, f64::MAX];
+    for (kind, text) in help_patches() {
+        let (mut rig, _folder) = start(&text, Config::new(Mode::Render));
+        let (usual, nodes) = (dsp::level::peak(&rig.play(200).concat()), Vec::from_iter(rig.engine.nodes().cloned()));
+        for _ in 0..25 {
+            for node in &nodes {
+                for (inlet, shape) in node.ports.inlets.iter().zip(&node.inlet_shapes) {
+                    let mut number = || rng.choice(odd).unwrap();
+                    let value = match shape {
+                        Shape::Positions { count, .. } => Value::List(
+                            (0..*count).map(|_| Value::Position(Vec3::new(number(), number(), number()))).collect(),
+                        ),
+                        _ if ["yaw", "pitch", "roll", "radius", "deg_per_s"].contains(&&*inlet.name) => {
+                            Value::Number(number())
+                        }
+                        _ => continue,
+                    };
+                    rig.engine.set(&node.name, &inlet.name, &value);
+                }
+            }
+            // A source in the ear is rightly 20 dB louder than at a metre, and may have begun further off.
+            let peak = dsp::level::peak(&rig.play(8).concat());
+            assert!(peak <= 50.0 * usual.max(0.05), "{} goes from {usual} to {peak}", kind.name);
+            assert_eq!(rig.engine.poll(), [], "{}", kind.name);
         }
     }
 }

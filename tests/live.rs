@@ -62,6 +62,55 @@ fn the_limiter_guards_the_ears_and_seconds_is_exact() {
     assert!(heard.len() == 12_000 && (0.9..1.0).contains(&peak(heard)));
 }
 
+#[test]
+fn a_full_disk_ends_the_recordings_and_not_the_sound_and_leaves_files_that_play() {
+    let desk = Desk::new();
+    desk.save_patch(&format!(r#"{SINE}, "tape": Recorder()"#), &["tone -> out", "tone -> tape"]);
+    // Files may grow to 500 kB, which is a little more than a second of stereo.
+    let script = r#"trap '' XFSZ; ulimit -f 1000; exec "$0" run p.ron --device null --record heard.wav"#;
+    let mut live = Running::start(&mut desk.command("sh", &["-c", script, env!("CARGO_BIN_EXE_earpatch")]));
+    live.await_line("the recording has stopped; the sound goes on");
+    live.await_line("take.wav: File too large");
+    desk.save_patch(SINE, &["tone -> out"]);
+    live.await_line("p.ron: reloaded");
+    for name in ["heard.wav", "take.wav"] {
+        let heard = &desk.sound(name)[0];
+        assert!(heard.len() >= 48_000 && (peak(heard) - 0.1).abs() < 1e-5);
+    }
+}
+
+#[test]
+fn a_deleted_take_is_reported_and_a_killed_process_leaves_a_recording_that_plays() {
+    let desk = Desk::new();
+    desk.save_patch(&format!(r#"{SINE}, "tape": Recorder()"#), &["tone -> out", "tone -> tape"]);
+    let patch = desk.read("p.ron");
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--device", "null", "--record", "heard.wav"]));
+    live.await_line("take.wav");
+    std::fs::remove_file(desk.path("take.wav")).unwrap();
+    live.await_line("take.wav: the file was deleted");
+    await_recording(&desk, "heard.wav", 60_000);
+    live.kill();
+    let heard = &desk.sound("heard.wav")[0];
+    assert!(heard.len() >= 48_000 && largest_step(heard) < 1.2 * 0.1 * TAU / 480.0 && peak(heard) > 0.099);
+    assert_eq!(desk.read("p.ron"), patch);
+}
+
+#[test]
+fn a_card_that_stops_calling_without_a_word_is_opened_again() {
+    let desk = Desk::new();
+    let _server = start_pulseaudio(&desk);
+    desk.save_patch(SINE, &["tone -> out"]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--buffer", "2048", "--record", "heard.wav"]));
+    live.await_line("priority");
+    let suspend = |on| assert!(desk.command("pactl", &["suspend-sink", "ears", on]).status().unwrap().success());
+    suspend("1");
+    live.await_line("playing on");
+    suspend("0");
+    await_recording(&desk, "heard.wav", 4800);
+    live.interrupt();
+    assert!(largest_step(&desk.sound("heard.wav")[0]) < 1.2 * 0.1 * TAU / 480.0, "the patch kept its state");
+}
+
 fn start_pulseaudio(desk: &Desk) -> Running {
     let sink = "module-null-sink sink_name=ears rate=44100 norewinds=1";
     let arguments = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-native-protocol-unix", "-L", sink];

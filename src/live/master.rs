@@ -106,9 +106,8 @@ impl soundcard::Sound for Master {
         let played = self.frames_left.min(frames as u64);
         self.frames_left -= played;
         if let Some((queue, channels)) = &mut self.recording {
-            let sample = |frame, channel| sound.channels().nth(channel).map_or(0.0, |channel| channel[frame]);
             match queue.write_chunk_uninit(played as usize * *channels) {
-                Ok(room) => _ = room.fill_from_iter((0..).map(|at| sample(at / *channels, at % *channels))),
+                Ok(room) => _ = room.fill_from_iter(sound.interleaved_as(*channels)),
                 Err(_) => _ = self.controls.unrecorded_frames.fetch_add(played, Relaxed),
             }
         }

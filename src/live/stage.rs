@@ -36,10 +36,8 @@ impl Stage {
     /// Load the first patch before this, so that the card and the recording get its number of channels.
     pub fn start(engine: Engine, runner: Runner, options: &StageOptions) -> Outcome<Self> {
         let (config, channels) = (engine.config(), channels_of(&engine));
-        let is_known = |name: &String| name == soundcard::NULL_DEVICE || soundcard::has_output(name);
-        if let Some(name) = options.device.as_ref().filter(|name| !is_known(name)) {
-            return Err(Failure::input(soundcard::Error::UnknownDevice(name.clone())));
-        }
+        let name = options.device.as_deref().filter(|&name| name != soundcard::NULL_DEVICE);
+        let card = name.map(soundcard::find_output).transpose().map_err(Failure::input)?;
         let recording = options.record.as_ref().map(|path| Recording::start(path, channels, config.rate));
         let (recording, queue) = recording.transpose()?.unzip();
         let master = Master::new(runner, config, options.seconds, queue.map(|queue| (queue, channels)));
@@ -47,7 +45,7 @@ impl Stage {
         let request = Request { device, rate: config.rate, block: config.block, channels, buffer };
         let mut stage = Self {
             controls: master.controls(),
-            playback: Playback::new(master, request.clone()),
+            playback: Playback::new(master, request.clone(), card),
             engine,
             recording: recording.map(|recording| (recording, channels)),
             news: Vec::new(),

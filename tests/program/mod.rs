@@ -96,6 +96,11 @@ impl Running {
         self.await_exit();
     }
 
+    /// Gives it no chance to tidy up.
+    pub fn kill(&mut self) {
+        self.child.kill().and_then(|()| self.child.wait()).unwrap();
+    }
+
     pub fn await_exit(&mut self) {
         await_that("the process ends", || self.child.try_wait().unwrap().is_some());
         self.said.extend(self.lines.iter().map(|line| line + "\n"));

@@ -62,6 +62,14 @@ impl Buffer {
 
     /// The samples frame by frame, as files and sound cards order them.
     pub fn interleaved(&self) -> impl Iterator<Item = f32> {
-        (0..self.frames).flat_map(|frame| self.channels().map(move |channel| channel[frame]))
+        self.interleaved_as(self.channel_count())
+    }
+
+    /// As [`interleaved`](Self::interleaved), with channels dropped or silent ones added to make so many.
+    #[inline]
+    pub fn interleaved_as(&self, channels: usize) -> impl Iterator<Item = f32> {
+        let sample =
+            |frame: usize, channel: usize| self.samples.get(channel * self.frames + frame).copied().unwrap_or(0.0);
+        (0..self.frames).flat_map(move |frame| (0..channels).map(move |channel| sample(frame, channel)))
     }
 }

@@ -62,7 +62,9 @@ impl Pose {
 
     /// A room position as this head sees it.
     pub fn to_head(&self, in_room: Vec3) -> Vec3 {
-        self.orientation.conjugate() * (in_room - self.position)
+        // Any further, and turning it could overflow.
+        const FARTHEST: Vec3 = Vec3::splat(1e100);
+        self.orientation.conjugate() * (in_room - self.position).clamp(-FARTHEST, FARTHEST)
     }
 
     /// The room position of a point that moves with this head.

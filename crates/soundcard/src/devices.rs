@@ -2,7 +2,7 @@
 
 use crate::Error;
 use cpal::traits::{DeviceTrait, HostTrait};
-use cpal::{BufferSize, Device, Host, SampleFormat, StreamConfig, SupportedStreamConfigRange};
+use cpal::{BufferSize, Device, Host, SampleFormat, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Direction {
@@ -58,8 +58,11 @@ pub fn list(direction: Direction) -> Vec<DeviceName> {
     all(direction).into_iter().map(|(name, _)| name).collect()
 }
 
-pub fn has_output(name: &str) -> bool {
-    named(Direction::Output, name).is_some()
+/// A card that was found by its name. Finding one lists them all, which can take a second.
+pub struct Found(pub(crate) Device);
+
+pub fn find_output(name: &str) -> Result<Found, Error> {
+    named(Direction::Output, name).map(Found)
 }
 
 pub(crate) struct Card {
@@ -67,6 +70,7 @@ pub(crate) struct Card {
     pub description: String,
     pub format: SampleFormat,
     pub config: StreamConfig,
+    buffers: SupportedBufferSize,
     pub is_pulse: bool,
 }
 
@@ -74,9 +78,19 @@ impl Card {
     /// `name` is an id or a description, or failing that a part of one. The card comes as near as it can to the rest.
     pub fn find(direction: Direction, name: Option<&str>, channels: usize, rate: u32) -> Result<Self, Error> {
         let device = match name {
-            Some(name) => named(direction, name).ok_or_else(|| Error::UnknownDevice(name.to_owned()))?,
+            Some(name) => named(direction, name)?,
             None => hosts().find_map(|host| default_of(&host, direction)).ok_or(Error::NoDevice)?,
         };
+        Self::of(device, direction, name.is_none(), channels, rate)
+    }
+
+    pub fn of(
+        device: Device,
+        direction: Direction,
+        is_default: bool,
+        channels: usize,
+        rate: u32,
+    ) -> Result<Self, Error> {
         let description = describe(&device);
         let (usual, offers): (_, Result<Vec<_>, _>) = match direction {
             Direction::Input => (device.default_input_config(), device.supported_input_configs().map(Vec::from_iter)),
@@ -86,7 +100,7 @@ impl Card {
         };
         let offers = offers.map_err(|cause| match cause.kind() {
             cpal::ErrorKind::DeviceBusy | cpal::ErrorKind::PermissionDenied => Error::Open(description.clone(), cause),
-            _ if name.is_none() => Error::NoDevice,
+            _ if is_default => Error::NoDevice,
             _ => Error::Open(description.clone(), cause),
         })?;
         // PulseAudio accepts any number of channels, and then mixes them into those that the card has.
@@ -96,36 +110,56 @@ impl Card {
             (Some(usual), Direction::Output) => channels.min(usize::from(usual.channels()).max(2)),
             (None, _) => channels,
         };
-        let (format, config) = choose(&offers, channels, rate).ok_or_else(|| Error::NoFormat(description.clone()))?;
-        Ok(Self { device, description, format, config, is_pulse })
+        let (format, config, buffers) =
+            choose(&offers, channels, rate).ok_or_else(|| Error::NoFormat(description.clone()))?;
+        Ok(Self { device, description, format, config, buffers, is_pulse })
     }
 
-    /// Opens a stream with callbacks of `frames` if the card allows that, else of the size that it likes.
+    /// Opens a stream with callbacks of `frames`, or as near as the card allows, and starts it.
     pub fn open(
         &self,
         frames: u32,
         mut build: impl FnMut(StreamConfig) -> Result<cpal::Stream, cpal::Error>,
     ) -> Result<cpal::Stream, Error> {
         use cpal::traits::StreamTrait;
-        let stream = build(StreamConfig { buffer_size: BufferSize::Fixed(frames), ..self.config });
-        let stream = stream.or_else(|_| build(self.config)).and_then(|stream| stream.play().map(|()| stream));
+        let start = |buffer_size| {
+            build(StreamConfig { buffer_size, ..self.config }).and_then(|stream| stream.play().map(|()| stream))
+        };
+        let stream = with_nearest_buffer(frames, self.buffers, start);
         stream.map_err(|cause| Error::Open(self.description.clone(), cause))
     }
 }
 
-fn named(direction: Direction, wanted: &str) -> Option<Device> {
-    let wanted = wanted.to_lowercase();
+/// The card's own choice of size comes last, because it can be a tenth of a second.
+fn with_nearest_buffer<T, E>(
+    frames: u32,
+    offered: SupportedBufferSize,
+    mut start: impl FnMut(BufferSize) -> Result<T, E>,
+) -> Result<T, E> {
+    let frames = match offered {
+        SupportedBufferSize::Range { min, max } => frames.max(min).min(max),
+        SupportedBufferSize::Unknown => frames,
+    };
+    start(BufferSize::Fixed(frames)).or_else(|_| start(BufferSize::Default))
+}
+
+fn named(direction: Direction, given: &str) -> Result<Device, Error> {
+    let wanted = given.to_lowercase();
     let rank = |name: &DeviceName| {
         let texts = [name.id.as_str(), name.id.split_once(':').map_or("", |(_, id)| id), &name.description]
             .map(str::to_lowercase);
         if texts.contains(&wanted) { Some(0) } else { texts.iter().any(|text| text.contains(&wanted)).then_some(1) }
     };
     let ranked = all(direction).into_iter().filter_map(|(name, device)| Some((rank(&name)?, device)));
-    ranked.min_by_key(|(rank, _)| *rank).map(|(_, device)| device)
+    ranked.min_by_key(|(rank, _)| *rank).map(|(_, device)| device).ok_or_else(|| Error::UnknownDevice(given.into()))
 }
 
 /// Enough channels and no more, so that nothing folds the ears together; then the rate; then the finest format.
-fn choose(offers: &[SupportedStreamConfigRange], channels: usize, rate: u32) -> Option<(SampleFormat, StreamConfig)> {
+fn choose(
+    offers: &[SupportedStreamConfigRange],
+    channels: usize,
+    rate: u32,
+) -> Option<(SampleFormat, StreamConfig, SupportedBufferSize)> {
     use SampleFormat::*;
     let rank = |offer: &SupportedStreamConfigRange| {
         let fineness =
@@ -134,7 +168,7 @@ fn choose(offers: &[SupportedStreamConfigRange], channels: usize, rate: u32) -> 
         let has = usize::from(offer.channels());
         let config = StreamConfig { channels: offer.channels(), sample_rate, buffer_size: BufferSize::Default };
         let rank = (channels.saturating_sub(has), has, sample_rate.abs_diff(rate), fineness);
-        Some((rank, (offer.sample_format(), config)))
+        Some((rank, (offer.sample_format(), config, *offer.buffer_size())))
     };
     offers.iter().filter_map(rank).min_by_key(|(rank, _)| *rank).map(|(_, choice)| choice)
 }
@@ -145,9 +179,9 @@ mod tests {
 
     fn chosen(offers: &[(u16, u32, SampleFormat)], channels: usize) -> (u16, u32, SampleFormat) {
         let offer = |&(channels, rate, format)| {
-            SupportedStreamConfigRange::new(channels, rate, rate, cpal::SupportedBufferSize::Unknown, format)
+            SupportedStreamConfigRange::new(channels, rate, rate, SupportedBufferSize::Unknown, format)
         };
-        let (format, config) = choose(&offers.iter().map(offer).collect::<Vec<_>>(), channels, 48_000).unwrap();
+        let (format, config, _) = choose(&offers.iter().map(offer).collect::<Vec<_>>(), channels, 48_000).unwrap();
         (config.channels, config.sample_rate, format)
     }
 
@@ -157,6 +191,15 @@ mod tests {
         assert_eq!(chosen(&offers, 2), offers[1]);
         assert_eq!(chosen(&offers, 4), offers[0]);
         assert_eq!(chosen(&offers, 16), offers[0]);
+    }
+
+    #[test]
+    fn a_buffer_size_that_is_refused_gives_way_to_the_nearest_and_then_to_the_default() {
+        let card =
+            |size| if [BufferSize::Fixed(1024), BufferSize::Default].contains(&size) { Ok(size) } else { Err(()) };
+        let from_1024 = SupportedBufferSize::Range { min: 1024, max: 4096 };
+        assert_eq!(with_nearest_buffer(256, from_1024, card), Ok(BufferSize::Fixed(1024)));
+        assert_eq!(with_nearest_buffer(256, SupportedBufferSize::Unknown, card), Ok(BufferSize::Default));
     }
 
     #[test]

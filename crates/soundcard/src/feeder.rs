@@ -2,7 +2,7 @@
 
 use crate::resample::RateConverter;
 use cpal::{FromSample, Sample};
-use dsp::Buffer;
+use dsp::{Buffer, Ramp};
 use std::ops::Range;
 
 /// What a [`Playback`](crate::Playback) plays. It is called on the audio thread.
@@ -14,6 +14,7 @@ pub trait Sound: Send + 'static {
 pub(crate) struct Feeder {
     block: Vec<f32>,
     channels: usize,
+    level: Ramp,
     converter: Option<RateConverter>,
     /// The samples that the card has not taken yet, in `block` or in the converter.
     waiting: Range<usize>,
@@ -23,7 +24,14 @@ impl Feeder {
     pub fn new(frames: usize, rate: u32, card_channels: usize, card_rate: u32) -> Result<Self, cpal::Error> {
         let converter = (rate != card_rate).then(|| RateConverter::new(rate, card_rate, card_channels, frames));
         let block = vec![0.0; frames * card_channels];
-        Ok(Self { block, channels: card_channels, converter: converter.transpose()?, waiting: 0..0 })
+        let level = Ramp::new(rate as usize / 100);
+        Ok(Self { block, channels: card_channels, level, converter: converter.transpose()?, waiting: 0..0 })
+    }
+
+    /// For a card that joins a sound in the middle.
+    pub fn fade_in(&mut self) {
+        self.level.jump(0.0);
+        self.level.aim(1.0);
     }
 
     /// Blocks are made only when they are needed, so this adds no latency of its own.
@@ -42,9 +50,13 @@ impl Feeder {
     }
 
     fn take(&mut self, sound: &Buffer) {
-        self.block.fill(0.0);
-        for (index, channel) in sound.channels().take(self.channels).enumerate() {
-            self.block[index..].iter_mut().step_by(self.channels).zip(channel).for_each(|(to, from)| *to = *from);
+        self.block.clear();
+        self.block.extend(sound.interleaved_as(self.channels));
+        if self.level.is_moving() {
+            for (frame, samples) in self.block.chunks_mut(self.channels).enumerate() {
+                samples.iter_mut().for_each(|sample| *sample *= self.level.after(frame));
+            }
+            self.level.advance(sound.frames());
         }
         self.waiting = 0..self.converter.as_mut().map_or(self.block.len(), |converter| converter.convert(&self.block));
     }
@@ -90,6 +102,17 @@ mod tests {
                 assert_eq!(heard, [tone(frame), 0.0, 0.0]);
             }
         }
+    }
+
+    #[test]
+    fn a_card_that_comes_back_at_another_rate_fades_in_on_the_same_sound() {
+        let mut sound = Tone(Buffer::new(2, 128), 0);
+        Feeder::new(128, 48_000, 1, 44_100).unwrap().fill(&mut sound, &mut [0.0f32; 1000]);
+        let (mut feeder, start, mut heard) = (Feeder::new(128, 48_000, 1, 48_000).unwrap(), sound.1, [0.0f32; 999]);
+        feeder.fade_in();
+        feeder.fill(&mut sound, &mut heard);
+        let expected = |frame: usize| tone(start + frame) * (frame as f32 / 480.0).min(1.0);
+        assert!(start > 1000 && heard.iter().enumerate().all(|(frame, x)| (x - expected(frame)).abs() < 1e-6));
     }
 
     #[test]

@@ -9,7 +9,7 @@ mod playback;
 mod resample;
 
 pub use capture::{Capture, CaptureFeed, Microphone, microphone};
-pub use devices::{DeviceName, Direction, has_output, list};
+pub use devices::{DeviceName, Direction, Found, find_output, list};
 pub use feeder::Sound;
 pub use meter::Stats;
 pub use playback::{NULL_DEVICE, Playback, Request};

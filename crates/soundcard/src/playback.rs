@@ -1,6 +1,6 @@
 //! Keeps a sound playing: on a card if there is one, and on the null clock if not.
 
-use crate::devices::{Card, Direction};
+use crate::devices::{Card, Direction, Found};
 use crate::feeder::{Feeder, Sound};
 use crate::meter::{Meter, Stats};
 use crate::null_clock::NullClock;
@@ -16,6 +16,8 @@ use try_lock::TryLock;
 pub const NULL_DEVICE: &str = "null";
 /// A card that has not called for this long is gone, though some systems never say so.
 const SILENCE_LIMIT: Duration = Duration::from_secs(3);
+/// A card that fails as soon as it is opened is not tried again for this long.
+const SHORTEST_LIFE: Duration = Duration::from_secs(1);
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
@@ -43,7 +45,10 @@ enum Driver {
 pub struct Playback {
     shared: Arc<Shared>,
     request: Request,
+    /// The card to open first, if it has been looked up already.
+    found: Option<Found>,
     driver: Option<Driver>,
+    opened: Instant,
     description: String,
     card: (usize, u32),
     /// When the card was last seen to play, or to be missing, and how much had been played by then.
@@ -53,12 +58,14 @@ pub struct Playback {
 
 impl Playback {
     /// Nothing plays until it is [opened](Self::open).
-    pub fn new(sound: impl Sound, request: Request) -> Self {
+    pub fn new(sound: impl Sound, request: Request, found: Option<Found>) -> Self {
         Self {
             shared: Arc::new(Shared { sound: TryLock::new(Box::new(sound)), meter: Meter::default() }),
             card: (request.channels, request.rate),
             request,
+            found,
             driver: None,
+            opened: Instant::now(),
             description: String::new(),
             checked: (Instant::now(), Duration::ZERO),
             wants_card_back: false,
@@ -67,12 +74,24 @@ impl Playback {
 
     /// Starts the sound, or moves it. If the card fails, the null clock keeps it going.
     pub fn open(&mut self, request: Request) -> Result<(), Error> {
-        (self.driver, self.request, self.wants_card_back) = (None, request, false);
-        let opened = if self.request.device.as_deref() == Some(NULL_DEVICE) { Ok(()) } else { self.open_card() };
+        self.request = request;
+        let card = (self.request.device.as_deref() != Some(NULL_DEVICE)).then(|| {
+            // A card that is open cannot be asked what it offers.
+            self.driver.take_if(|driver| matches!(driver, Driver::Card { .. }));
+            self.find_card()
+        });
+        // The null clock runs on undisturbed while a card stays missing.
+        if !matches!(card, Some(Err(_))) {
+            self.driver = None;
+        }
+        let opened = card.map_or(Ok(()), |card| self.open_card(card?));
+        (self.wants_card_back, self.opened) = (opened.is_err(), Instant::now());
+        let Request { rate, block, channels, .. } = self.request;
         if self.driver.is_none() {
-            let Request { rate, block, channels, .. } = self.request;
             let clock = NullClock::start(self.shared.clone(), rate, block, self.buffer(true) as usize);
             self.driver = Some(Driver::Null { _clock: clock });
+        }
+        if matches!(self.driver, Some(Driver::Null { .. })) {
             (self.description, self.card) = ("the null clock".into(), (channels, rate));
         }
         self.checked = (Instant::now(), self.stats().played);
@@ -83,7 +102,11 @@ impl Playback {
     pub fn supervise(&mut self) -> Option<String> {
         let (played, overdue) = (self.stats().played, self.checked.0.elapsed() > SILENCE_LIMIT);
         let lost = match &self.driver {
-            Some(Driver::Card { broken, .. }) if broken.load(Ordering::Relaxed) => true,
+            Some(Driver::Card { broken, .. })
+                if broken.load(Ordering::Relaxed) && self.opened.elapsed() > SHORTEST_LIFE =>
+            {
+                true
+            }
             Some(Driver::Card { .. }) if played != self.checked.1 => {
                 self.checked = (Instant::now(), played);
                 return None;
@@ -93,10 +116,9 @@ impl Playback {
             _ => return None,
         };
         let before = self.description.clone();
-        self.wants_card_back = self.open(self.request.clone()).is_err();
-        match (lost, self.wants_card_back) {
+        match (lost, self.open(self.request.clone()).is_err()) {
             (true, true) => Some(format!("`{before}` is gone; the patch runs on with no sound until it is back")),
-            (_, false) => Some(format!("playing on {} again", self.description)),
+            (_, false) => Some(format!("playing on {} now", self.description)),
             (false, true) => None,
         }
     }
@@ -124,13 +146,23 @@ impl Playback {
         self.request.buffer.unwrap_or(least.max(self.request.block as u32))
     }
 
-    fn open_card(&mut self) -> Result<(), Error> {
-        let Request { rate, block, channels, .. } = self.request;
-        let card = Card::find(Direction::Output, self.request.device.as_deref(), channels, rate)?;
+    fn find_card(&mut self) -> Result<Card, Error> {
+        let Request { rate, channels, .. } = self.request;
+        match self.found.take() {
+            Some(Found(device)) => Card::of(device, Direction::Output, false, channels, rate),
+            None => Card::find(Direction::Output, self.request.device.as_deref(), channels, rate),
+        }
+    }
+
+    fn open_card(&mut self, card: Card) -> Result<(), Error> {
+        let Request { rate, block, .. } = self.request;
         self.card = (card.config.channels.into(), card.config.sample_rate);
         let broken = Arc::new(AtomicBool::new(false));
         let stream = card.open(self.buffer(card.is_pulse), |config| {
-            let feeder = Feeder::new(block, rate, self.card.0, self.card.1)?;
+            let mut feeder = Feeder::new(block, rate, self.card.0, self.card.1)?;
+            if !self.stats().played.is_zero() {
+                feeder.fade_in();
+            }
             with_sample_type!(card.format, build_stream(&card, config, feeder, &self.shared, &broken))
         })?;
         (self.driver, self.description) = (Some(Driver::Card { _stream: stream, broken }), card.description);

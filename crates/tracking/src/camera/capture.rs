@@ -117,6 +117,16 @@ mod tests {
     }
 
     #[test]
+    fn a_camera_that_is_denied_or_whose_driver_panics_is_an_error() {
+        type Opening = Result<fn() -> Result<Buffer, String>, String>;
+        let openers: [fn() -> Opening; 2] = [|| Err("no permission".into()), || panic!("an exception")];
+        for (open, cause) in openers.into_iter().zip(["no permission", "the camera's driver failed"]) {
+            let mut capture = Capture::start_with(open).unwrap();
+            assert_eq!(std::iter::repeat_with(|| capture.newest()).find_map(Result::err).unwrap(), cause);
+        }
+    }
+
+    #[test]
     fn a_camera_that_hangs_is_given_up() {
         let (_camera, mut capture) = mock();
         assert_eq!(capture.newest(), Ok(None));

@@ -65,7 +65,11 @@ pub(super) fn open(which: &Which) -> Result<impl FnMut() -> Result<Buffer, Strin
 
 fn start(index: &CameraIndex) -> Result<Camera, NokhwaError> {
     let connect = |request| Camera::new(index.clone(), RequestedFormat::with_formats(request, frame_formats()));
-    let stream = |request| connect(request).and_then(|mut camera| camera.open_stream().map(|()| camera));
+    // On Linux the stream starts only with the first frame, and that is when a busy camera or a full bus says no.
+    let stream = |request| {
+        let mut camera = connect(request)?;
+        camera.open_stream().and_then(|()| camera.frame()).map(|_| camera)
+    };
     let formats = best_first(connect(RequestedFormatType::None)?.compatible_camera_formats().unwrap_or_default());
     let chosen =
         formats.into_iter().take(FORMATS_TO_TRY).find_map(|format| stream(RequestedFormatType::Exact(format)).ok());

@@ -10,6 +10,8 @@ use crate::{Reading, Source};
 const CLIENT: &str = "earpatch";
 /// Unplugging gives no error, so a port that is silent for this long is opened again.
 const LONGEST_SILENCE: Duration = Duration::from_secs(3);
+/// midir calls back from a thread that must not wait, so messages beyond these are dropped.
+const MOST_WAITING: usize = 1024;
 
 fn input() -> Result<MidiInput, String> {
     // Without the sequencer, ALSA prints a complaint of its own at every try.
@@ -44,8 +46,8 @@ impl Midi {
     pub fn open(name: &str, decoder: Box<dyn Decoder>) -> Result<Self, String> {
         let mut input = input()?;
         input.ignore(Ignore::TimeAndActiveSense);
-        let (port, (sender, messages)) = (find(&input, name)?, mpsc::channel());
-        let forward = move |_, message: &[u8], (): &mut ()| drop(sender.send(message.to_vec()));
+        let (port, (sender, messages)) = (find(&input, name)?, mpsc::sync_channel(MOST_WAITING));
+        let forward = move |_, message: &[u8], (): &mut ()| drop(sender.try_send(message.to_vec()));
         let input =
             input.connect(&port, CLIENT, forward, ()).map_err(|error| format!("cannot open {name}: {error}"))?;
         let now = Instant::now();

@@ -1,4 +1,4 @@
-use std::io::ErrorKind::{Interrupted, TimedOut};
+use std::io::ErrorKind::{Interrupted, PermissionDenied, TimedOut};
 use std::time::{Duration, Instant};
 
 use serialport::{SerialPort, SerialPortType};
@@ -39,7 +39,12 @@ impl Serial {
     pub fn open(name: &str, baud: u32, decoder: Box<dyn Decoder>) -> Result<Self, String> {
         // Boards with USB built in print nothing until DTR is raised.
         let port = serialport::new(name, baud).timeout(PATIENCE).dtr_on_open(true).open();
-        let port = port.map_err(|error| format!("cannot open {name}: {error}"))?;
+        let port = port.map_err(|error| match error.kind() {
+            serialport::ErrorKind::Io(PermissionDenied) if cfg!(target_os = "linux") => {
+                format!("cannot open {name}: {error}; add your user to the group `dialout`, and log in again")
+            }
+            _ => format!("cannot open {name}: {error}"),
+        })?;
         Ok(Self { port, name: name.into(), decoder, opened: Instant::now() })
     }
 }

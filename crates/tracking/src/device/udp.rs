@@ -4,7 +4,7 @@ use std::net::{SocketAddr, UdpSocket};
 use super::PATIENCE;
 use crate::{Reading, Source};
 
-/// Longer packets are cut, which also bounds how deeply OSC bundles can nest.
+/// This also bounds how deeply OSC bundles can nest.
 const LONGEST_PACKET: usize = 4096;
 
 pub struct Udp<D> {
@@ -22,8 +22,12 @@ impl<D: FnMut(&[u8]) -> Vec<Reading>> Udp<D> {
 
 impl<D: FnMut(&[u8]) -> Vec<Reading>> Source for Udp<D> {
     fn read(&mut self) -> Result<Vec<Reading>, String> {
-        let mut packet = [0; LONGEST_PACKET];
+        // Windows fails a read that has no room for the whole packet.
+        let mut packet = [0; 1 << 16];
         match self.socket.recv(&mut packet) {
+            Ok(length) if length > LONGEST_PACKET => {
+                Ok(vec![Reading::Garbled(format!("a packet of {length} bytes; the most is {LONGEST_PACKET}"))])
+            }
             Ok(length) => Ok((self.decode)(&packet[..length])),
             Err(error) if matches!(error.kind(), WouldBlock | TimedOut | Interrupted) => Ok(Vec::new()),
             Err(error) => Err(format!("cannot receive: {error}")),
