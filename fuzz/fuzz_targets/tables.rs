@@ -1,0 +1,17 @@
+//! Every kind of text file: pose tables, equalisers, loudspeaker layouts and filter lists.
+
+#![no_main]
+
+use formats::headphones::Correction;
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let file = earpatch_fuzz::file_of(bytes, ".txt");
+    assert!(formats::pose_table::read(file.path()).iter().flatten().all(|pose| pose.is_finite()));
+    _ = Correction::read(file.path(), 8000);
+    _ = formats::scan::listed_files(file.path());
+    if let Ok(rig) = formats::layout::read(file.path()) {
+        assert!(rig.layout.speakers.iter().all(|speaker| speaker.position.is_finite()));
+        let stored = rig.decoder.is_some().then(|| rig.matrices(None, 2, false).unwrap());
+        assert!(stored.iter().flatten().flatten().flatten().all(|gain| gain.is_finite()));
+    }
+});
