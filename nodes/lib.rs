@@ -4,9 +4,16 @@
 
 pub mod ambisonics;
 pub mod binaural;
+pub mod control;
+mod courier;
 mod numbered;
+mod osc;
+mod pace;
+mod patching;
+mod per_channel;
 mod placement;
 pub mod poses;
+mod retry;
 pub mod rooms;
 pub mod routing;
 pub mod sinks;
@@ -29,6 +36,9 @@ pub fn registry() -> Registry {
     ambisonics::register(&mut registry);
     speakers::register(&mut registry);
     routing::register(&mut registry);
+    control::register(&mut registry);
+    patching::register(&mut registry);
+    osc::register(&mut registry);
     sinks::register(&mut registry);
     registry
 }

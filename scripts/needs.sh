@@ -1,10 +1,11 @@
 # shellcheck shell=bash
 # Sourced by the other scripts: installs what the system lacks, saying so first.
 
-BUILD_PACKAGES=(build-essential pkg-config libasound2-dev libclang-dev)
+LEAN_PACKAGES=(build-essential pkg-config libasound2-dev)
+BUILD_PACKAGES=("${LEAN_PACKAGES[@]}" libclang-dev)
 # The window loads these when it opens.
 WINDOW_PACKAGES=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
-TEST_PACKAGES=(procps pulseaudio pulseaudio-utils xvfb xdotool ffmpeg)
+TEST_PACKAGES=(procps pulseaudio pulseaudio-utils xvfb xdotool ffmpeg liblo-tools puredata-core)
 
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then

@@ -24,7 +24,9 @@ pub fn files() -> Vec<&'static File<'static>> {
 /// As in `head-in-space` and `help/gain`.
 pub fn names() -> Vec<String> {
     let paths = files().into_iter().filter_map(|file| file.path().to_str()?.strip_suffix(".ron"));
-    paths.map(|path| path.replace('\\', "/")).collect()
+    let mut names: Vec<String> = paths.map(|path| path.replace('\\', "/")).collect();
+    names.sort();
+    names
 }
 
 /// The name of the patch that shows a kind of node at work: `help/distance-gain` for `DistanceGain`.

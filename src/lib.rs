@@ -1,9 +1,15 @@
 //! earpatch: a patcher for head-tracked binaural sound.
+//!
+//! [`Earpatch`] is the program, to which you can add [nodes](mod@node) of your own. It runs as the `earpatch` command,
+//! or as an engine inside another program. The folder `examples` shows both.
 
 mod builtin;
 mod cli;
 #[cfg(feature = "window")]
+mod display;
+#[cfg(feature = "window")]
 mod edit;
+mod embed;
 mod failure;
 mod live;
 mod output_file;
@@ -11,7 +17,45 @@ mod patch_file;
 #[cfg(feature = "window")]
 mod window;
 
-/// Runs the `earpatch` command with this process's arguments.
-pub fn command_line() -> std::process::ExitCode {
-    cli::run(nodes::registry())
+pub use embed::{Control, Error, Sound};
+
+/// All that is needed to write a node: `use earpatch::node::*`.
+pub mod node {
+    pub use engine::node::{
+        About, Audio, Bang, Block, Buffer, Fault, FilePath, Format, Length, Node, Number, Pose, Positions, Process,
+        Quat, Ramp, Setup, Shape, Vec3, choice, node,
+    };
+}
+
+/// The built-in nodes, and any that are added.
+#[derive(Clone)]
+pub struct Earpatch(engine::node::Registry);
+
+impl Default for Earpatch {
+    fn default() -> Self {
+        Self(nodes::registry())
+    }
+}
+
+impl Earpatch {
+    /// Adds a kind of node. It takes the place of any built-in one of its name.
+    pub fn with<N: node::Node>(mut self) -> Self {
+        self.0.add::<N>("Added");
+        self
+    }
+
+    /// Runs the `earpatch` command with this process's arguments.
+    pub fn command_line(self) -> std::process::ExitCode {
+        cli::run(self.0)
+    }
+
+    /// An engine for a sound card's callback, with trackers, streaming and scripts on threads of their own.
+    pub fn live(self, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
+        embed::start(self.0, engine::Mode::Live, rate, block)
+    }
+
+    /// An engine that works as `earpatch render` does: it opens no device, and is repeatable to the bit.
+    pub fn offline(self, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
+        embed::start(self.0, engine::Mode::Render, rate, block)
+    }
 }

@@ -1,3 +1,3 @@
 fn main() -> std::process::ExitCode {
-    earpatch::command_line()
+    earpatch::Earpatch::default().command_line()
 }

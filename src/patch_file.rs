@@ -3,7 +3,7 @@
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
 use engine::diagnostic::{Source, suggestion};
-use engine::patch::Patch;
+use engine::patch::{Patch, tidy};
 use std::path::{Path, PathBuf};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -54,7 +54,11 @@ impl PatchFile {
     }
 
     pub fn read(&self) -> Result<Patch, formats::Error> {
-        formats::text::read(&self.path).map(|text| self.parse(text))
+        self.read_text().map(|(text, _)| self.parse(text))
+    }
+
+    pub fn read_text(&self) -> Result<(String, formats::text::Style), formats::Error> {
+        formats::text::read_with_style(&self.path).map(|(text, style)| (tidy(&text), style))
     }
 
     pub fn parse(&self, text: String) -> Patch {

@@ -3,7 +3,7 @@
 mod rig;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use engine::node::{Kind, ParamType, Shape, Value, Vec3};
+use engine::node::{Kind, Shape, Value, Vec3};
 use engine::{Config, Mode};
 use rig::Rig;
 use std::path::{Path, PathBuf};
@@ -40,8 +40,10 @@ fn start(text: &str, config: Config) -> (Rig, tempfile::TempDir) {
     (rig, folder)
 }
 
+/// Subpatches and their ports are gone by the time that a patch plays, so a node from inside stands for them.
 fn name_of(rig: &Rig, kind: &Kind) -> String {
-    let node = rig.engine.nodes().find(|node| node.kind.name == kind.name);
+    let is_gone = ["Sub", "Inlet", "Outlet"].contains(&kind.name);
+    let node = rig.engine.nodes().find(|node| node.kind.name == kind.name || is_gone && node.name.contains('.'));
     node.unwrap_or_else(|| panic!("the help patch of {} does not use it", kind.name)).name.clone()
 }
 
@@ -72,13 +74,14 @@ fn each_renders_finite_sound_below_full_scale_at_any_rate() {
 
 #[test]
 fn the_block_size_does_not_change_a_static_result() {
+    const MOVERS: [&str; 7] = ["PoseFile", "Path", "Lfo", "Ramp", "Metro", "Meter", "Script"];
     for (kind, text) in help_patches() {
         let [small, large] = [16, 1024].map(|block| {
             let (mut rig, _folder) = start(&text, Config { block, ..Config::new(Mode::Render) });
             // Positions are sampled once a block, so they are held still.
             let nodes: Vec<_> = rig.engine.nodes().cloned().collect();
             nodes.iter().for_each(|node| _ = rig.engine.set(&node.name, "deg_per_s", &Value::Number(0.0)));
-            let moves = nodes.iter().any(|node| node.kind.name == "PoseFile");
+            let moves = nodes.iter().any(|node| MOVERS.contains(&node.kind.name));
             if moves { Vec::new() } else { rig.play(16_384 / block).concat() }
         });
         let difference = small.iter().zip(&large).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
@@ -147,12 +150,11 @@ fn no_live_value_however_odd_allocates_or_gives_a_nan() {
         for _ in 0..40 {
             for (inlet, shape) in node.ports.inlets.iter().zip(&node.inlet_shapes) {
                 let mut number = || rng.choice(odd).unwrap();
-                let value = match inlet.param.map(|param| &kind.params[param].param_type) {
-                    Some(ParamType::Position | ParamType::List(_)) => {
-                        let position = |_| Value::Position(Vec3::new(number(), number(), number()));
-                        Value::List((0..shape.width()).map(position).collect())
-                    }
-                    _ => Value::Number(number()),
+                let value = match shape {
+                    Shape::Positions { count, .. } => Value::List(
+                        (0..*count).map(|_| Value::Position(Vec3::new(number(), number(), number()))).collect(),
+                    ),
+                    _ => Value::List((0..shape.width()).map(|_| Value::Number(number())).collect()),
                 };
                 rig.engine.set(&node.name, &inlet.name, &value);
             }

@@ -37,7 +37,7 @@ fn each_mistake_is_marked_where_it_is_and_explained() {
     let cases: &[(&str, &str, &[&str])] = &[
         (r#""a": ^Hrirr()"#, "", &["did you mean `Hrir`?"]),
         (r#""a": Hrir(^crossfade: 5)"#, "", &["did you mean `crossfade_ms`?"]),
-        (r#""a": Hrir(interpolation: ^nearest)"#, "", &["did you mean `Nearest`?"]),
+        (r#""a": Hrir(interpolation: ^Neerest)"#, "", &["did you mean `Nearest`?"]),
         (r#""a": Hrir(normalize: ^1)"#, "", &["true or false"]),
         (r#""a": Hrir(positions: ^[])"#, "", &["from 1 to"]),
         (r#""a": Hrir(positions: [^Aed(1, 2)])"#, "", &["three numbers"]),

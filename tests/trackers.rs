@@ -5,25 +5,13 @@ mod rig;
 use dsp::geometry::{orientation, yaw_pitch_roll};
 use dsp::{Pose, Vec3};
 use engine::Mode;
-use rig::Rig;
+use rig::{Rig, free_port, until};
 use std::net::UdpSocket;
-use std::path::Path;
-use std::time::{Duration, Instant};
 use tempfile::tempdir;
-
-fn free_port() -> u16 {
-    UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
-}
 
 fn send_opentrack(port: u16, [yaw, pitch, roll]: [f64; 3]) {
     let packet = [0.0, 0.0, 0.0, -yaw, pitch, -roll].map(f64::to_le_bytes).concat();
     UdpSocket::bind("127.0.0.1:0").unwrap().send_to(&packet, ("127.0.0.1", port)).unwrap();
-}
-
-fn watched(mode: Mode, nodes: &str, wires: &[&str]) -> Rig {
-    let mut rig = Rig::new(Path::new("."), mode, nodes, wires);
-    rig.engine.watch(true);
-    rig
 }
 
 /// The pose of the node `head`, one block on.
@@ -37,37 +25,26 @@ fn faces(pose: Pose, angles: [f64; 3]) -> bool {
     pose.confidence > 0.5 && Vec3::from(yaw_pitch_roll(pose.orientation)).abs_diff_eq(angles.into(), 0.2)
 }
 
-fn says(rig: &Rig, words: &str) -> bool {
-    rig.engine.node("head").unwrap().status.current().is_some_and(|(_, text)| text.contains(words))
-}
-
-#[track_caller]
-fn until(mut is_done: impl FnMut() -> bool) {
-    let start = Instant::now();
-    while !is_done() {
-        assert!(start.elapsed() < Duration::from_secs(30), "it never happened");
-        std::thread::sleep(Duration::from_millis(1));
-    }
-}
-
 #[test]
 fn a_tracker_waits_for_its_port_and_shows_what_it_did_not_understand() {
     let squatter = UdpSocket::bind("127.0.0.1:0").unwrap();
     let port = squatter.local_addr().unwrap().port();
-    let mut rig = watched(Mode::Live, &format!(r#""head": OpenTrack(port: {port}, invert: Pitch)"#), &[]);
-    until(|| says(&rig, "cannot listen"));
+    let mut rig = Rig::watched(Mode::Live, &format!(r#""head": OpenTrack(port: {port}, invert: Pitch)"#), &[]);
+    until(|| rig.says("head", "cannot listen"));
     drop(squatter);
     until(|| {
         UdpSocket::bind("127.0.0.1:0").unwrap().send_to(b"hello\x1b", ("127.0.0.1", port)).unwrap();
         send_opentrack(port, [30.0, 20.0, 10.0]);
-        faces(next_pose(&mut rig), [30.0, -20.0, 10.0]) && says(&rig, "packets a second") && says(&rig, r"hello\x1b")
+        faces(next_pose(&mut rig), [30.0, -20.0, 10.0])
+            && rig.says("head", "packets a second")
+            && rig.says("head", r"hello\x1b")
     });
 }
 
 #[test]
 fn silence_holds_the_pose_and_the_return_is_eased_in() {
     let port = free_port();
-    let mut rig = watched(Mode::Live, &format!(r#""head": OpenTrack(port: {port})"#), &[]);
+    let mut rig = Rig::watched(Mode::Live, &format!(r#""head": OpenTrack(port: {port})"#), &[]);
     let mut last = next_pose(&mut rig);
     for yaw in [60.0, -60.0] {
         until(|| {
@@ -87,7 +64,7 @@ fn silence_holds_the_pose_and_the_return_is_eased_in() {
 #[test]
 fn three_bangs_calibrate_a_sensor_that_is_mounted_sideways() {
     let port = free_port();
-    let mut rig = watched(Mode::Live, &format!(r#""head": OpenTrack(port: {port})"#), &[]);
+    let mut rig = Rig::watched(Mode::Live, &format!(r#""head": OpenTrack(port: {port})"#), &[]);
     let turn = |rig: &mut Rig, [yaw, pitch, roll]: [f64; 3], reading| {
         until(|| {
             send_opentrack(port, yaw_pitch_roll(orientation(yaw, pitch, roll) * orientation(0.0, 0.0, 90.0)));
@@ -99,10 +76,10 @@ fn three_bangs_calibrate_a_sensor_that_is_mounted_sideways() {
     turn(&mut rig, [0.0; 3], [0.0; 3]);
     turn(&mut rig, [40.0, 0.0, 0.0], [0.0, -40.0, 0.0]);
     rig.set("head", "learn_left", 1.0);
-    until(|| next_pose(&mut rig).is_finite() && says(&rig, "look up"));
+    until(|| next_pose(&mut rig).is_finite() && rig.says("head", "look up"));
     turn(&mut rig, [0.0, 30.0, 0.0], [30.0, 0.0, 0.0]);
     rig.set("head", "learn_up", 1.0);
-    until(|| next_pose(&mut rig).is_finite() && says(&rig, "0.0, 90.0)"));
+    until(|| next_pose(&mut rig).is_finite() && rig.says("head", "0.0, 90.0)"));
     turn(&mut rig, [30.0, 20.0, 10.0], [30.0, 20.0, 10.0]);
 }
 
@@ -122,18 +99,18 @@ fn wired_sensors_start_from_zero_and_survive_unplugging() {
     for (node, [looking_right, looking_ahead]) in sensors {
         let folder = tempdir().unwrap();
         let socket = folder.path().join("port");
-        let mut rig = watched(Mode::Live, &format!(r#""head": {node}, device: {socket:?})"#), &[]);
-        until(|| says(&rig, "cannot open"));
+        let mut rig = Rig::watched(Mode::Live, &format!(r#""head": {node}, device: {socket:?})"#), &[]);
+        until(|| rig.says("head", "cannot open"));
         for (frame, yaw) in [(looking_right, 0.0), (looking_ahead, 90.0)] {
             let (mut sensor, port) = TTYPort::pair().unwrap();
             std::os::unix::fs::symlink(port.name().unwrap(), &socket).unwrap();
             until(|| {
                 _ = sensor.write_all(frame);
-                faces(next_pose(&mut rig), [yaw, 0.0, 0.0]) && says(&rig, "packets a second")
+                faces(next_pose(&mut rig), [yaw, 0.0, 0.0]) && rig.says("head", "packets a second")
             });
             std::fs::remove_file(&socket).unwrap();
             drop((sensor, port));
-            until(|| says(&rig, "trying again"));
+            until(|| rig.says("head", "trying again"));
         }
     }
 }
@@ -146,14 +123,14 @@ fn a_pose_that_is_sent_is_heard_the_same() {
             r#""puck": Puck(yaw: 30, pitch: 20, roll: 10), "send": PoseSend(port: {port}, preset: {preset}),
             "head": OscTracker(port: {port})"#
         );
-        let mut rig = watched(Mode::Live, &nodes, &["puck -> send"]);
+        let mut rig = Rig::watched(Mode::Live, &nodes, &["puck -> send"]);
         until(|| faces(next_pose(&mut rig), [30.0, 20.0, 10.0]));
     }
 }
 
 #[test]
 fn sending_to_another_machine_needs_permission() {
-    let rig = watched(Mode::Check, r#""send": PoseSend(host: "0.0.0.0")"#, &[]);
+    let rig = Rig::watched(Mode::Check, r#""send": PoseSend(host: "0.0.0.0")"#, &[]);
     assert!(rig.is_loaded && rig.said.contains("--allow-send"), "{}", rig.said);
 }
 
@@ -162,7 +139,7 @@ fn a_render_opens_no_device_and_falls_back_to_the_puck() {
     let nodes = r#""camera": FaceTracker(), "sensor": SerialTracker(), "both": Fuse(), "steady": Steady(predict_ms: 50),
         "puck": Puck(yaw: 40), "head": BestPose()"#;
     let wires = ["camera -> both.camera", "sensor -> both.sensor", "both -> steady -> head", "puck -> head.fallback"];
-    let mut rig = watched(Mode::Render, nodes, &wires);
+    let mut rig = Rig::watched(Mode::Render, nodes, &wires);
     assert!(faces(next_pose(&mut rig), [40.0, 0.0, 0.0]));
     assert_eq!(rig.said.contains("no camera support"), !cfg!(feature = "camera"));
 }
@@ -190,7 +167,7 @@ fn settings_that_cannot_work_are_errors() {
         ("SerialTracker(protocol: Bno055I2c)", "bus has to be named"),
         ("FaceTracker(aim: (0, 0, 0))", "add `at`"),
     ] {
-        let rig = watched(Mode::Check, &format!(r#""head": {node}"#), &[]);
+        let rig = Rig::watched(Mode::Check, &format!(r#""head": {node}"#), &[]);
         assert!(!rig.is_loaded && rig.said.contains(cause), "{}", rig.said);
     }
 }

@@ -17,6 +17,7 @@ fn with_no_display_it_says_so_and_plays() {
 mod driven {
     use super::*;
     use program::{Running, await_recording, await_that};
+    use rig::rms;
 
     const PATCH: &str = r#"// A tone, straight ahead.
 Patch(
@@ -40,6 +41,7 @@ Patch(
     const FIRST_PORT: usize = 53;
     /// The middle of the 3D view.
     const HEAD: (usize, usize) = (224, 613);
+    const RECORD: (usize, usize) = (410, 470);
 
     struct Screen {
         desk: Desk,
@@ -50,8 +52,12 @@ Patch(
 
     impl Screen {
         fn open() -> Self {
-            let desk = Desk::new();
-            desk.write("p.ron", PATCH);
+            Self::with(Desk::new(), PATCH)
+        }
+
+        /// The patch has the tone, its wire and its source, as they are in `PATCH`.
+        fn with(desk: Desk, patch: &str) -> Self {
+            desk.write("p.ron", patch);
             let arguments =
                 ["-displayfd", "2", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-nocursor", "-fbdir", "."];
             let mut server = Running::start(&mut desk.command("Xvfb", &arguments));
@@ -70,6 +76,11 @@ Patch(
         fn x(&self, words: &str) {
             let mut command = self.desk.command("xdotool", &Vec::from_iter(words.split(' ')));
             assert!(command.env("DISPLAY", &self.display).status().unwrap().success(), "{words}");
+        }
+
+        fn is_titled(&self, start: &str) -> bool {
+            let mut command = self.desk.command("xdotool", &["search", "--name", &format!("^{start}")]);
+            command.env("DISPLAY", &self.display).output().unwrap().status.success()
         }
 
         fn drag(&self, [from, to]: [(usize, usize); 2]) {
@@ -125,10 +136,6 @@ Patch(
                 eprintln!("the screen is in {name}");
             }
         }
-    }
-
-    fn rms(samples: &[f32]) -> f32 {
-        (samples.iter().map(|x| x * x).sum::<f32>() / samples.len() as f32).sqrt()
     }
 
     #[test]
@@ -208,5 +215,69 @@ Patch(
         screen.add_gain_at(550, 220);
         screen.earpatch.interrupt();
         assert!(screen.desk.read("p-unsaved.ron").contains("Gain()") && screen.desk.read("p.ron") == PATCH);
+    }
+
+    fn with_nodes(nodes: &str, wires: &str, places: &str) -> String {
+        PATCH
+            .replace("Output(),", &format!("Output(), {nodes},"))
+            .replace("ears\",\n", &format!("ears\", {wires},\n"))
+            .replace("(800, 40)", &format!("(800, 40), {places}"))
+    }
+
+    #[test]
+    fn a_slider_a_key_and_a_subpatch_are_played_from_the_canvas() {
+        let desk = Desk::new();
+        let inner =
+            r#"Patch(nodes: {"in": Inlet(), "half": Gain(db: -6), "out": Outlet()}, wires: ["in -> half -> out"])"#;
+        desk.write("inner.ron", inner);
+        let nodes = r#""db": Number(min: -40, max: 0, step: 20), "level": Gain(), "key": Key(key: "q"),
+            "on": Toggle(), "gate": Switch(), "sub": Sub(file: "inner.ron")"#;
+        let wires =
+            r#""ears -> level -> sub -> gate.in1", "gate -> out", "db -> level", "key.pressed -> on -> gate.select""#;
+        let places = r#""db": (40, 260), "sub": (300, 260), "level": (550, 40), "key": (550, 260), "on": (800, 260), "gate": (1000, 40)"#;
+        let mut screen = Screen::with(desk, &with_nodes(nodes, wires, places));
+        let mut marks = Vec::new();
+        let mut listen = |screen: &Screen| {
+            await_recording(&screen.desk, "heard.wav", 48_000);
+            marks.push(screen.desk.path("heard.wav").metadata().unwrap().len() as usize / 8 - 100);
+        };
+        listen(&screen);
+        screen.x("key q");
+        listen(&screen);
+        // The middle of the slider, at the foot of its box.
+        screen.x(&format!("mousemove 102 {} click 1 key ctrl+s", CANVAS_TOP + 260 + 85));
+        await_that("the slider is saved", || screen.desk.read("p.ron").contains("value: -20"));
+        listen(&screen);
+        screen.x(&format!("mousemove 360 {} click --repeat 2 --delay 0 1", CANVAS_TOP + 275));
+        await_that("the subpatch is shown", || screen.is_titled("inner"));
+        screen.x("key Escape Escape");
+        await_that("the patch is shown again", || screen.is_titled("p.ron"));
+        screen.x("key ctrl+q");
+        screen.earpatch.await_exit();
+
+        let heard = &screen.desk.sound("heard.wav")[0];
+        let levels = Vec::from_iter(marks.iter().map(|&end| rms(&heard[end - 4800..end])));
+        assert!(levels[0] == 0.0 && levels[1] > 0.01 && (levels[2] / levels[1] - 0.1).abs() < 1e-3, "{levels:?}");
+    }
+
+    #[test]
+    fn a_drag_is_recorded_to_a_table_that_a_path_then_plays() {
+        let mut screen = Screen::open();
+        screen.x("key 2");
+        await_that("the view is from the top", || screen.source().is_some_and(|(x, _)| x.abs_diff(HEAD.0) < 3));
+        screen.x(&format!("mousemove {} {} click 1", RECORD.0, RECORD.1));
+        let (x, y) = screen.source().unwrap();
+        screen.drag([(x, y), (x - (HEAD.1 - y), HEAD.1)]);
+        await_that("the path is in the patch", || {
+            screen.x("key ctrl+s");
+            screen.desk.read("p.ron").contains("Path(")
+        });
+        screen.x("key ctrl+q");
+        screen.earpatch.await_exit();
+        let saved = screen.desk.read("p.ron");
+        let table = saved.split("Path(file: \"").nth(1).unwrap().split('"').next().unwrap();
+        let keys = &formats::path_table::read(&screen.desk.path(table)).unwrap()[0];
+        assert!(keys[0].1 == dsp::Vec3::X && keys[keys.len() - 1].1.abs_diff_eq(dsp::Vec3::Y, 0.08), "{keys:?}");
+        assert!(saved.contains("path -> ears"), "{saved}");
     }
 }

@@ -37,7 +37,7 @@ impl FilterSets {
         let heads = Heads::load(
             setup,
             &node.set,
-            Preparation { normalize: false, taps: node.taps, mirror: node.mirror, near_field: false },
+            Preparation { taps: node.taps, mirror: node.mirror, ..Preparation::default() },
         )?;
         if heads.longest() > MOST_TAPS {
             let fault = Fault::new("set", format!("responses of {} taps are too long to fit", heads.longest()));

@@ -20,13 +20,15 @@ pub struct Heads {
     pub(super) shells: Vec<Vec<Shell>>,
 }
 
-#[derive(Clone, Copy, Hash)]
+#[derive(Clone, Copy, Default, Hash)]
 pub(crate) struct Preparation {
     pub normalize: bool,
     pub taps: Option<usize>,
     pub mirror: bool,
     /// Loads every distance, and takes files that all differ in their distances as one head.
     pub near_field: bool,
+    /// The size of the head, if it is not as measured.
+    pub scale_per_mille: Option<u32>,
 }
 
 struct Prepared {
@@ -98,6 +100,7 @@ impl Preparation {
         let fix = format!("try `mirror: {}`", !self.mirror);
         warnings.extend(loaded.mirror_warning().map(|cause| about("set", cause).fix(fix)));
         let LoadedSet { set, distance, warnings: oddities } = loaded;
+        let set = set.enlarged(self.scale_per_mille.map_or(1.0, |scale| f64::from(scale) / 1000.0));
         warnings.extend(oddities.iter().map(|cause| about("set", cause)));
         if self.near_field && distance.is_none() {
             warnings.push(about(

@@ -25,6 +25,8 @@ node! {
             /// Gives a close source the larger difference between the ears that it really has. Sets that were measured
             /// at different distances, in one file or in a list, then act as one.
             near_field: bool = false,
+            /// Makes the head and its ears so many times as large, which lengthens delays and lowers notches.
+            scale: f64 = 1 => [range(0.5, 2.0)],
         }
         live {
             /// Where the sources are: one position for each channel, or one for them all.
@@ -68,6 +70,7 @@ impl Node for Hrir {
             taps: self.taps,
             mirror: self.mirror,
             near_field: self.near_field,
+            scale_per_mille: Some((1000.0 * self.scale).round() as u32).filter(|&scale| scale != 1000),
         };
         let heads = Arc::new(Heads::load(setup, &self.set, preparation)?);
         let near_field = self.near_field.then(|| NearField::new(heads.shells.clone()));

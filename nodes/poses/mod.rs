@@ -2,7 +2,6 @@
 
 mod best_pose;
 mod fuse;
-mod pace;
 mod pose_log;
 mod pose_send;
 mod steady;

@@ -6,7 +6,7 @@ use engine::node::*;
 use formats::pose_table::Writer;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::pace::Pace;
+use crate::pace::Pace;
 
 /// Live, so many seconds of rows can wait for a slow disk.
 const BACKLOG_S: f64 = 20.0;

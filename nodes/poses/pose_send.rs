@@ -1,11 +1,7 @@
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
-use std::time::Duration;
-
+use crate::courier::Sender;
+use crate::pace::Pace;
 use engine::node::*;
-use rtrb::{Consumer, Producer, RingBuffer};
 use tracking::protocol::osc::{self, Listener};
-
-use super::pace::Pace;
 
 choice! {
     Preset {
@@ -46,45 +42,20 @@ impl Node for PoseSend {
             Preset::Iem => Listener::Iem,
             Preset::Adm => Listener::Adm,
         };
-        let ((poses, waiting), status) = (RingBuffer::new(64), setup.status());
-        if to.ip().is_loopback() || setup.may_send() {
-            setup.spawn(move |life| send(waiting, to, listener, &status, life));
-        } else {
-            let refusal = Fault::new("host", format!("nothing is sent, because {} is another machine", self.host));
-            setup.warn(refusal.fix("if you trust this patch, run it with --allow-send"));
-        }
-        Ok(Sending { pace: Pace::new(self.rate_hz), poses })
+        let sender = crate::osc::sending::start(setup, to, move |signal| osc::encode(signal.pose(), listener))?;
+        Ok(Sending { pace: Pace::new(self.rate_hz), sender })
     }
 }
 
 struct Sending {
     pace: Pace,
-    poses: Producer<Pose>,
+    sender: Sender,
 }
 
 impl Process<PoseSend> for Sending {
     fn process(&mut self, inlets: Inlets, _: Outlets) {
-        if self.pace.is_due(inlets.block) {
-            _ = self.poses.push(*inlets.input);
-        }
-    }
-}
-
-fn send(mut waiting: Consumer<Pose>, to: SocketAddr, listener: Listener, status: &Status, life: &Life) {
-    let from = match to.ip() {
-        here if here.is_loopback() => here,
-        IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
-        IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
-    };
-    let socket = match UdpSocket::bind((from, 0)) {
-        Ok(socket) => socket,
-        Err(error) => return status.fail(format!("cannot send to {to}: {error}")),
-    };
-    while life.sleep(Duration::from_millis(1)) {
-        let Some(newest) = std::iter::from_fn(|| waiting.pop().ok()).last() else { continue };
-        match osc::encode(&newest, listener).iter().try_for_each(|packet| socket.send_to(packet, to).map(drop)) {
-            Ok(()) => status.show(format!("sending to {to}")),
-            Err(error) => status.warn(format!("cannot send to {to}: {error}")),
-        }
+        *Pose::write(&mut self.sender.next[0]) = *inlets.input;
+        self.sender.is_behind |= self.pace.is_due(inlets.block);
+        self.sender.catch_up(0.0);
     }
 }

@@ -1,18 +1,22 @@
-use dsp::DelayLine;
+use crate::per_channel;
+use dsp::{DelayLine, DelayTap};
 use engine::node::*;
 
 node! {
-    /// Delays a sound, to the nearest sample. It is the one node through which a loop may pass.
+    /// Delays a sound, by any fraction of a sample. It is the one node through which a loop may pass.
     ///
     /// In a loop, the delay is at least one block.
     Delay {
         settings {
             /// The longest that `time_ms` can be made while playing. It is never less than `time_ms` as written.
             max_ms: f64 = 1000 => [unit("ms"), range(0.0, 60_000.0)],
+            /// Makes a change of delay glide, which bends the pitch as a moving source does. Use it to modulate the
+            /// delay. Otherwise a change crossfades.
+            glide: bool = false,
         }
         live {
-            /// The delay. A change crossfades, so the pitch does not bend.
-            time_ms: f64 = 100 => [unit("ms"), range(0.0, 60_000.0), slider(0.0, 1000.0), main],
+            /// One delay for all channels, or one for each. A longer list goes through the channels again.
+            time_ms: Vec<f64> = 100 => [unit("ms"), range(0.0, 60_000.0), slider(0.0, 1000.0), main],
         }
         inlets {
             /// The sound, in any format.
@@ -27,57 +31,83 @@ node! {
 
 /// A gigabyte.
 const MOST_SAMPLES: usize = 1 << 28;
+/// Each of two lags, which smooth away the steps of a value that comes once a block.
+const GLIDE_MS: f64 = 5.0;
+/// In frames a frame, so that a leap does not run the sound backward.
+const FASTEST_GLIDE: f64 = 0.5;
 
 impl Node for Delay {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let (channels, block, delay) = (setup.format("in").channels(), setup.block(), setup.frames_in_ms(self.time_ms));
-        let longest = setup.frames_in_ms(self.max_ms).max(delay).max(block);
+        let (channels, block) = (setup.format("in").channels(), setup.block());
+        let outputs = per_channel::widen(setup, &["time_ms"])?;
+        let [least_ms, most_ms] = [f64::min, f64::max].map(|pick| self.time_ms.iter().copied().fold(f64::NAN, pick));
+        let (written, longest) = (most_ms * setup.rate() / 1000.0, setup.frames_in_ms(self.max_ms));
+        let longest = longest.max(written.ceil() as usize).max(block);
         if channels * longest > MOST_SAMPLES {
             return Err(Fault::new("max_ms", format!("{channels} channels of this delay need over 1 GB of memory")));
         }
-        if delay < block && setup.is_in_loop() {
+        if setup.frames_in_ms(least_ms) < block && setup.is_in_loop() {
             let cause = format!("in a loop the delay is one block, {:.2} ms", 1000.0 * block as f64 / setup.rate());
             setup.warn(Fault::new("time_ms", cause).fix("lengthen the delay, or lower `--block`"));
         }
-        let tail = if setup.is_wired("time_ms") { longest } else { delay };
-        setup.set_tail(tail);
-        setup.rebuild_above("time_ms", self.max_ms.max(self.time_ms));
+        let is_whole = self.time_ms.iter().all(|ms| (ms * setup.rate() / 1000.0).fract() == 0.0);
+        let tail = if setup.is_wired("time_ms") { longest } else { written as usize };
+        setup.set_tail(tail + if is_whole { 0 } else { DelayTap::REACH });
+        setup.rebuild_above("time_ms", self.max_ms.max(most_ms));
+        let heads = vec![Head { delays: [0.0; 2], arrival: setup.ramp() }; outputs];
         let line = DelayLine::new(channels, longest, block);
-        Ok(Echo { line, longest, delays: [delay; 2], arrival: setup.ramp(), in_loop: false })
+        Ok(Echo { line, heads, longest: longest as f64, glides: self.glide, in_loop: false })
     }
 }
 
 struct Echo {
     line: DelayLine,
-    longest: usize,
-    /// The one that is fading out, and the one that is fading in.
-    delays: [usize; 2],
-    arrival: Ramp,
+    heads: Vec<Head>,
+    longest: f64,
+    glides: bool,
     in_loop: bool,
+}
+
+#[derive(Clone)]
+struct Head {
+    /// In a crossfade, the one that is leaving and the one that is arriving. In a glide, the delay after each lag.
+    delays: [f64; 2],
+    arrival: Ramp,
 }
 
 impl Process<Delay> for Echo {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let Block { rate, frames, .. } = inlets.block;
-        let shortest = if std::mem::take(&mut self.in_loop) { frames } else { 0 };
-        let wanted = ((inlets.time_ms * rate / 1000.0).round() as usize).clamp(shortest, self.longest);
-        if inlets.block.is_first() {
-            self.delays = [wanted; 2];
-        } else if wanted != self.delays[1] && !self.arrival.is_moving() {
-            self.delays = [self.delays[1], wanted];
-            self.arrival.jump(0.0);
-        }
-        self.arrival.aim(1.0);
-
-        self.line.push(inlets.input);
-        for (channel, out) in outlets.out.channels_mut().enumerate() {
-            let [old, new] = self.delays.map(|delay| self.line.tap(channel, delay));
-            for (frame, (out, (old, new))) in out.iter_mut().zip(old.zip(new)).enumerate() {
-                let share = self.arrival.after(frame + 1);
-                *out = (1.0 - share) * old + share * new;
+        let (block, line) = (inlets.block, &mut self.line);
+        let shortest = if std::mem::take(&mut self.in_loop) { block.frames } else { 0 };
+        line.push(inlets.input);
+        for (index, (out, head)) in outlets.out.channels_mut().zip(&mut self.heads).enumerate() {
+            let channel = index % inlets.input.channel_count();
+            let wanted = block.frames_in_ms(inlets.time_ms.at(index)).min(self.longest);
+            if block.is_first() {
+                head.delays = [wanted; 2];
             }
+            if self.glides && head.delays.iter().any(|delay| (delay - wanted).abs() > 1e-6) {
+                let ([once, twice], lag) = (&mut head.delays, 1.0 / block.frames_in_ms(GLIDE_MS));
+                for (frame, out) in out.iter_mut().enumerate() {
+                    *once += (lag * (wanted - *once)).clamp(-FASTEST_GLIDE, FASTEST_GLIDE);
+                    *twice += lag * (*once - *twice);
+                    *out = line.read(channel, frame, &DelayTap::new(*twice, shortest));
+                }
+                continue;
+            }
+            if !self.glides && wanted != head.delays[1] && !head.arrival.is_moving() {
+                head.delays = [head.delays[1], wanted];
+                head.arrival.jump(0.0);
+            }
+            head.arrival.aim(1.0);
+            let [old, new] = head.delays.map(|delay| DelayTap::new(delay, shortest));
+            for (frame, out) in out.iter_mut().enumerate() {
+                let share = head.arrival.after(frame + 1);
+                let leaving = if share < 1.0 { (1.0 - share) * line.read(channel, frame, &old) } else { 0.0 };
+                *out = leaving + share * line.read(channel, frame, &new);
+            }
+            head.arrival.advance(block.frames);
         }
-        self.arrival.advance(frames);
     }
 
     fn reset(&mut self) {

@@ -2,16 +2,16 @@ use crate::numbered;
 use engine::node::*;
 
 node! {
-    /// Puts several sounds, or several lists of positions, side by side on one wire.
+    /// Puts several sounds, positions or numbers side by side on one wire.
     ///
-    /// An inlet with no wire counts as one silent channel, or one position straight ahead.
+    /// An inlet with no wire counts as one silent channel, one position straight ahead, or a zero.
     Pack {
         settings {
             /// The number of inlets.
             count: usize = 2 => [range(1.0, 1024.0)],
         }
         outlets {
-            /// The channels or positions of `in1`, then those of `in2`, and so on.
+            /// The channels, positions or numbers of `in1`, then those of `in2`, and so on.
             out: Any => [main],
         }
     }
@@ -19,7 +19,7 @@ node! {
 
 impl Node for Pack {
     fn more_ports(&self) -> Ports {
-        numbered::inlets(self.count, "Sound, or positions.")
+        numbered::inlets(self.count, "Sound, positions or numbers.")
     }
 
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
@@ -30,7 +30,8 @@ impl Node for Pack {
             Shape::Positions { .. } => {
                 Shape::Positions { count, head_relative: shapes.iter().any(|shape| shape.is_head_relative()) }
             }
-            other => return Err(Fault::new("in1", format!("`Pack` takes audio or positions, not {other}"))),
+            Shape::Number | Shape::Numbers(_) => Shape::numbers(count),
+            other => return Err(Fault::new("in1", format!("`Pack` takes audio, positions or numbers, not {other}"))),
         };
         setup.set_shape("out", shape);
         Ok(Packer)
@@ -44,9 +45,11 @@ impl Process<Pack> for Packer {
         if let Signal::Audio(out) = outlets.out {
             let channels = inlets.more.flat_map(|inlet| inlet.audio().channels());
             out.channels_mut().zip(channels).for_each(|(out, channel)| out.copy_from_slice(channel));
+        } else if let Signal::Positions(out) = outlets.out {
+            out.iter_mut().zip(inlets.more.flat_map(Signal::positions)).for_each(|(out, position)| *out = *position);
         } else {
-            let positions = inlets.more.flat_map(Signal::positions);
-            Positions::write(outlets.out).iter_mut().zip(positions).for_each(|(out, position)| *out = *position);
+            let numbers = inlets.more.flat_map(Signal::numbers);
+            outlets.out.numbers_mut().iter_mut().zip(numbers).for_each(|(out, number)| *out = *number);
         }
     }
 }

@@ -1,18 +1,18 @@
 use engine::node::*;
 
 node! {
-    /// Takes some of the channels, or some of the positions, from a wire.
+    /// Takes some of the channels, positions or numbers from a wire.
     Pick {
         settings {
             /// Which ones to take, counted from 1, in the order wanted. One may be taken more than once.
             channels: Vec<usize> = [1] => [range(1.0, MAX_CHANNELS as f64)],
         }
         inlets {
-            /// Sound in any format, or positions.
+            /// Sound in any format, positions or numbers.
             input as "in": Any => [main],
         }
         outlets {
-            /// Plain channels, or positions.
+            /// Plain channels, positions or numbers.
             out: Any => [main],
         }
     }
@@ -24,7 +24,8 @@ impl Node for Pick {
         let shape = match given {
             Shape::Audio(_) => Format::Channels(count).into(),
             Shape::Positions { head_relative, .. } => Shape::Positions { count, head_relative },
-            _ => return Err(Fault::new("in", format!("`Pick` takes audio or positions, not {given}"))),
+            Shape::Number | Shape::Numbers(_) => Shape::numbers(count),
+            _ => return Err(Fault::new("in", format!("`Pick` takes audio, positions or numbers, not {given}"))),
         };
         if let Some(missing) = self.channels.iter().find(|&&number| number > given.width())
             && setup.is_wired("in")
@@ -43,9 +44,11 @@ impl Process<Pick> for Picker {
         if let Signal::Audio(sound) = inlets.input {
             let pairs = Audio::write(outlets.out).channels_mut().zip(&self.0);
             pairs.for_each(|(out, &index)| out.copy_from_slice(sound.channel(index)));
+        } else if let Signal::Positions(out) = outlets.out {
+            out.iter_mut().zip(&self.0).for_each(|(out, &index)| *out = inlets.input.positions()[index]);
         } else {
-            let pairs = Positions::write(outlets.out).iter_mut().zip(&self.0);
-            pairs.for_each(|(out, &index)| *out = inlets.input.positions()[index]);
+            let pairs = outlets.out.numbers_mut().iter_mut().zip(&self.0);
+            pairs.for_each(|(out, &index)| *out = inlets.input.numbers()[index]);
         }
     }
 }

@@ -81,11 +81,7 @@ impl VirtualSpeakers {
     }
 
     fn placed(&self, setup: &mut Setup, layout: &Layout) -> Result<(Vec<String>, Way), Fault> {
-        let heads = Heads::load(
-            setup,
-            &self.set,
-            Preparation { normalize: self.normalize, taps: None, mirror: false, near_field: false },
-        )?;
+        let heads = Heads::load(setup, &self.set, Preparation { normalize: self.normalize, ..Preparation::default() })?;
         setup.set_tail(heads.longest() - 1);
         let renderer = Box::new(Renderer::new(heads.heads, layout.speakers.len(), setup.block()));
         Ok((heads.names, Way::Placed(renderer, layout.speakers.iter().map(|speaker| speaker.position).collect())))

@@ -1,11 +1,8 @@
 use engine::node::*;
-use tracking::device::{Midi, Serial};
+use tracking::device::open_midi;
 use tracking::protocol::{Decoder, MrHeadTracker, Supperware};
 
 use super::shared::{self, Zero};
-
-/// What Arduino sketches use for MIDI over a serial port.
-const BAUD: u32 = 115_200;
 
 choice! {
     Protocol {
@@ -34,10 +31,6 @@ impl Node for MidiTracker {
             Protocol::MrHeadTracker => ("MrHeadTracker", || Box::<MrHeadTracker>::default()),
         };
         let name = self.device.clone().unwrap_or(usual_name.into());
-        Ok(if name.starts_with('/') {
-            self.start(setup, Zero::FirstSteadyPose, move || Serial::open(&name, BAUD, decoder()))
-        } else {
-            self.start(setup, Zero::FirstSteadyPose, move || Midi::open(&name, decoder()))
-        })
+        Ok(self.start(setup, Zero::FirstSteadyPose, move || open_midi(&name, decoder())))
     }
 }

@@ -1,7 +1,9 @@
 //! The command line. Each command has a file.
 
 mod check;
+mod completions;
 mod devices;
+mod doctor;
 mod filters;
 mod info;
 mod new;
@@ -51,12 +53,24 @@ enum Command {
     Filters(filters::Filters),
     /// Copy the built-in patches into a folder, to edit them
     New(new::New),
+    /// Check the sound, the camera, the display and the ports, and say how to mend them
+    Doctor(doctor::Doctor),
+    /// Print a shell's completions, or write the man pages
+    Completions(completions::Completions),
+}
+
+fn program() -> clap::Command {
+    let (lessons, others): (Vec<_>, Vec<_>) =
+        builtin::names().into_iter().partition(|name| name.starts_with("workshop/"));
+    let patches = Vec::from_iter(others.into_iter().filter(|name| !name.contains('/'))).join(", ");
+    Arguments::command().after_help(format!(
+        "Built-in patches: {patches}, and help/NODE for each node, as in help/gain.\n\nLessons: {}.",
+        lessons.join(", ")
+    ))
 }
 
 pub fn run(registry: Registry) -> ExitCode {
-    let patches: Vec<String> = builtin::names().into_iter().filter(|name| !name.starts_with("help/")).collect();
-    let footer = format!("Built-in patches: {}, and help/NODE for each node, as in help/gain.", patches.join(", "));
-    let matches = Arguments::command().after_help(footer).get_matches();
+    let matches = program().get_matches();
     let Arguments { command, play } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command {
         None => play.mistyped_command(Arguments::command()).map_or_else(|| play.run_in_window(registry), Err),
@@ -69,6 +83,10 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Info(command)) => command.run(),
         Some(Command::Filters(command)) => command.run(),
         Some(Command::New(command)) => command.run(),
+        Some(Command::Doctor(command)) => command.run(registry),
+        Some(Command::Completions(command)) => {
+            command.run(program(), registry.kinds().iter().map(|kind| kind.name).collect())
+        }
     };
     outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
 }

@@ -66,7 +66,7 @@ fn reference(kinds: &[&Kind]) -> String {
         let links = family.iter().map(|kind| format!("[{}](#{})", kind.name, kind.name.to_lowercase()));
         _ = writeln!(text, "| {} | {} |", family[0].family, links.collect::<Vec<_>>().join(", "));
     }
-    kinds.iter().fold(text, |text, kind| text + "\n" + &as_markdown(kind))
+    kinds.iter().fold(text, |text, kind| format!("{text}\n{}", as_markdown(kind)))
 }
 
 /// Name, type, default and help.
@@ -83,7 +83,7 @@ fn param_rows(kind: &Kind) -> impl Iterator<Item = [String; 4]> {
         }
         let default = param.default.map_or("required".into(), |default| format!("`{default}`"));
         let choices = param.param_type.choices().iter().map(|(name, help)| format!(" `{name}`:{help}"));
-        [param.name.into(), takes, default, param.help.replace("\n\n", " ") + &choices.collect::<String>()]
+        [param.name.into(), takes, default, param.help.replace("\n\n", " ") + choices.collect::<String>().as_str()]
     })
 }
 
@@ -110,7 +110,9 @@ fn as_markdown(kind: &Kind) -> String {
     }
     param_rows(kind)
         .for_each(|[name, takes, default, help]| _ = writeln!(text, "| `{name}` | {takes} | {default} | {help} |"));
-    text += "\n| Port | Carries | Meaning |\n|---|---|---|\n";
+    if !port_rows(kind).is_empty() {
+        text += "\n| Port | Carries | Meaning |\n|---|---|---|\n";
+    }
     port_rows(kind)
         .iter()
         .for_each(|[side, name, wire, help]| _ = writeln!(text, "| {side} `{name}` | {wire} | {help} |"));

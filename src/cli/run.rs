@@ -32,6 +32,9 @@ pub struct Run {
     /// Also write what is played to a WAV file
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
+    /// Take OSC at /node/parameter on this UDP port; 0.0.0.0:PORT lets other machines send
+    #[arg(long, value_name = "PORT", value_parser = options::listening_address)]
+    osc: Option<std::net::SocketAddr>,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -66,6 +69,7 @@ impl Run {
             buffer: self.buffer,
             seconds: self.seconds,
             record: self.record.clone(),
+            osc: self.osc,
         }
     }
 
@@ -82,7 +86,7 @@ impl Run {
 
         let mut untold = None;
         while !stage.has_ended() && !is_interrupted() {
-            std::thread::sleep(Duration::from_millis(4));
+            std::thread::sleep(Duration::from_millis(if self.osc.is_some() { 1 } else { 4 }));
             if watcher.has_changed() {
                 untold = Some((Instant::now(), load(&file, &mut stage.engine, &mut watcher)));
             }

@@ -4,9 +4,10 @@ use super::splice::{Splices, field, fields, named};
 use super::{Refusal, wires, write};
 use engine::diagnostic::{Place, Source};
 use engine::graph::{End, Graph};
-use engine::node::Registry;
+use engine::node::{Registry, Role};
 use engine::patch::{Form, Patch, Syntax, is_name};
 use glam::Vec2;
+use std::path::Path;
 use std::sync::Arc;
 
 /// A node's inlet or outlet, by name.
@@ -69,8 +70,8 @@ pub(super) struct Text<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub fn new(text: String, registry: &'a Registry) -> Result<Self, Refusal> {
-        let mut patch = Patch::parse(Source { text, ..Source::default() });
+    pub fn new(text: String, folder: &Path, registry: &'a Registry) -> Result<Self, Refusal> {
+        let mut patch = Patch::parse(Source { text, folder: folder.to_owned(), ..Source::default() });
         let root = patch.root.take().filter(|root| matches!(root.form, Form::Struct(..)));
         Ok(Self { root: root.ok_or("The text has a syntax error. Mend it in your editor first.")?, patch, registry })
     }
@@ -86,7 +87,7 @@ impl<'a> Text<'a> {
     pub fn edit(&self, change: impl FnOnce(&mut Splices)) -> Result<Self, Refusal> {
         let mut splices = Splices::new(&self.patch.source.text);
         change(&mut splices);
-        Self::new(splices.finish(), self.registry)
+        Self::new(splices.finish(), &self.patch.source.folder, self.registry)
     }
 
     /// Makes the section if there is none, and a list of it if it is a lone wire.
@@ -128,9 +129,7 @@ impl<'a> Text<'a> {
             Command::Disconnect(from, to) => wires::disconnect(self, from, to),
             Command::RemoveBrokenWire(at) => wires::remove_broken(self, *at),
             Command::Place(places) => self.place(places),
-            Command::Tidy => {
-                self.edit(|text| text.remove(&self.root, |at| fields(&self.root)[at].name.text() == "canvas"))
-            }
+            Command::Tidy => self.edit(|text| text.remove(&self.root, |at| fields(&self.root)[at].is_called("canvas"))),
         }
     }
 
@@ -164,7 +163,9 @@ impl<'a> Text<'a> {
         let carries_over = |param: &str| {
             let [was, is] =
                 [old.kind.as_ref(), Some(new)].map(|kind| kind?.params.iter().find(|spec| spec.name == param));
-            is.is_some_and(|is| was.is_none_or(|was| was.param_type == is.param_type && was.unit == is.unit))
+            // Every renderer has positions, and a subpatch takes them as an arg.
+            (param == "positions" && matches!(new.role, Role::Subpatch(_)))
+                || is.is_some_and(|is| was.is_none_or(|was| was.param_type == is.param_type && was.unit == is.unit))
         };
         let text = self.edit(|text| {
             text.replace(&old.text.kind, kind);
@@ -193,9 +194,8 @@ impl<'a> Text<'a> {
     fn set(self, name: &str, param: &str, value: Option<&str>) -> Result<Self, Refusal> {
         let node = self.node(name)?;
         let Some(typed) = value else {
-            return self.edit(|text| {
-                text.remove(node, |index| fields(node).get(index).is_some_and(|f| f.name.text() == param))
-            });
+            return self
+                .edit(|text| text.remove(node, |index| fields(node).get(index).is_some_and(|f| f.is_called(param))));
         };
         let source = Arc::new(Source { text: typed.to_owned(), ..Source::default() });
         let value = Syntax::parse(&Place { source, span: 0..typed.len() });

@@ -6,7 +6,7 @@ use super::{Refusal, write};
 use crate::patch_file::PatchFile;
 use engine::graph::{Graph, GraphNode};
 use engine::node::{Registry, Vec3};
-use engine::patch::Patch;
+use engine::patch::{Patch, Syntax};
 use formats::text::Style;
 use glam::Vec2;
 use std::collections::HashMap;
@@ -34,7 +34,7 @@ pub struct Document {
 
 impl Document {
     pub fn open(file: PatchFile, registry: Registry) -> Result<Self, formats::Error> {
-        let (text, style) = formats::text::read_with_style(&file.path)?;
+        let (text, style) = file.read_text()?;
         let patch = file.parse(text.clone());
         let graph = Graph::new(&patch, &registry);
         let (boxes, seen_at, undo, redo) = Default::default();
@@ -105,8 +105,10 @@ impl Document {
     /// As [`apply`](Self::apply), but in the same step of undo as the calls before it, until the gesture ends.
     pub fn apply_in_gesture(&mut self, commands: &[Command]) -> Result<(), Refusal> {
         commands.iter().try_for_each(|command| self.refuse_if_overridden(command))?;
-        let text =
-            commands.iter().try_fold(Text::new(self.text().to_owned(), &self.registry)?, Text::apply)?.into_string();
+        let text = commands
+            .iter()
+            .try_fold(Text::new(self.text().to_owned(), &self.patch.source.folder, &self.registry)?, Text::apply)?
+            .into_string();
         for command in commands {
             match command {
                 Command::Tidy => self.seen_at.clear(),
@@ -171,14 +173,17 @@ impl Document {
     /// Sets one position in a parameter, keeping the form in which it and the others are written.
     pub fn positioning(&self, name: &str, param: &str, index: usize, to: Vec3) -> Option<Command> {
         let node = self.node(name)?;
-        let value = match node.text.params.iter().find(|field| field.name.text() == param) {
+        let value = match written_for(node, param) {
             Some(written) => {
-                let (whole, item) = (&written.value.place, &written.value.items().get(index)?.place);
+                let (whole, item) = (&written.place, &written.items().get(index)?.place);
                 let text = &whole.source.text;
                 let [before, after] = [whole.span.start..item.span.start, item.span.end..whole.span.end];
                 format!("{}{}{}", &text[before], write::position(to, item.text()), &text[after])
             }
-            None => write::position(to, node.kind.as_ref()?.params.iter().find(|spec| spec.name == param)?.default?),
+            None => {
+                let spec = node.kind.as_ref()?.params.iter().find(|spec| spec.name == param);
+                write::position(to, spec.and_then(|spec| spec.default).unwrap_or_default())
+            }
         };
         Some(Command::Set { node: name.into(), param: param.into(), value: Some(value) })
     }
@@ -236,4 +241,10 @@ impl Document {
         let clash = self.file.settings.iter().find(clashes);
         clash.map_or(Ok(()), |setting| Err(format!("That is fixed by `--set {setting}` on the command line.")))
     }
+}
+
+/// A parameter's value, or that of a subpatch's arg.
+pub fn written_for<'a>(node: &'a GraphNode, param: &str) -> Option<&'a Syntax> {
+    let among_args = || super::splice::named(&node.text.field("args")?.value).into_iter().find(|arg| arg.0 == param);
+    node.text.field(param).map(|field| &field.value).or_else(|| among_args().map(|(.., value)| value))
 }

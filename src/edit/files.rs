@@ -1,6 +1,7 @@
-//! What to do with a file that is dropped on the window.
+//! Putting a file to use: one that is dropped on the window, or a path that was recorded in it.
 
-use super::{Command, Document, Refusal, write};
+use super::{Command, Document, Jack, Refusal, write};
+use dsp::Vec3;
 use engine::graph::GraphNode;
 use std::path::Path;
 
@@ -53,6 +54,19 @@ impl Document {
         commands.push(set(usage.param, self.path_to(file)));
         commands.extend(is_new_and_can_loop.then(|| set("looped", "true".into())));
         Ok((name, commands))
+    }
+
+    /// Writes a source's movement to a new table, and gives the edit that adds a `Path` which plays it, with that node's
+    /// name. It is wired to `inlet`, if there is one.
+    pub fn keep_path(&self, keys: &[(f64, Vec3)], inlet: Option<Jack>) -> Result<(String, Vec<Command>), Refusal> {
+        let wanted = self.patch().source.writable_folder.join("path.csv");
+        let (file, path) = formats::create_numbered(&wanted).map_err(|error| error.to_string())?;
+        formats::path_table::write(file, keys).map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
+        let name = self.fresh_name("path", &[]);
+        let add =
+            Command::Add { name: name.clone(), node: format!("Path(file: {}, looped: true)", self.path_to(&path)) };
+        let wire = inlet.map(|inlet| Command::Connect(Jack { node: name.clone(), port: "positions".into() }, inlet));
+        Ok((name, [add].into_iter().chain(wire).collect()))
     }
 
     /// A path as this patch should write it.

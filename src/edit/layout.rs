@@ -1,12 +1,13 @@
 //! The size of each node's box, and a place for those that the patch gives none.
 
 use engine::graph::{Graph, GraphNode, Link};
-use engine::node::WireType;
+use engine::node::{Face, Value, WireType};
 use glam::{Vec2, vec2};
 
 pub const HEADER: f32 = 44.0;
 pub const ROW: f32 = 19.0;
 pub const FOOTER: f32 = 34.0;
+pub const COMMENT_LINE: f32 = 19.0;
 /// Between columns there is room for a wire's label.
 const GAP: Vec2 = vec2(44.0, 20.0);
 const MARGIN: f32 = 20.0;
@@ -22,6 +23,11 @@ pub struct NodeBox {
 impl NodeBox {
     /// Wide enough for its labels, by an estimate of their letters' width.
     fn of(node: &GraphNode) -> Self {
+        if let Some(lines) = comment_lines(node) {
+            let widest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0).max(8);
+            let size = vec2(7.3 * widest as f32, COMMENT_LINE * lines.len() as f32) + 20.0;
+            return Self { at: Vec2::ZERO, size: size.round() };
+        }
         let letters = |text: &str| text.chars().count().min(40) as f32;
         let (inlets, outlets) = (&node.ports.inlets, &node.ports.outlets);
         let rows = inlets.len().max(outlets.len());
@@ -49,6 +55,11 @@ impl NodeBox {
         self.inlet(index) + vec2(self.size.x, 0.0)
     }
 
+    /// The strip that holds a slider, a switch or a button.
+    pub fn face(&self) -> Self {
+        Self { at: vec2(self.at.x + 10.0, self.end().y - FOOTER), size: vec2(self.size.x - 20.0, FOOTER - 4.0) }
+    }
+
     pub fn contains(&self, point: Vec2) -> bool {
         point.cmpge(self.at).all() && point.cmple(self.end()).all()
     }
@@ -68,6 +79,18 @@ impl NodeBox {
     pub fn grown(&self, by: f32) -> Self {
         Self { at: self.at - by, size: self.size + 2.0 * by }
     }
+}
+
+pub fn face_of(node: &GraphNode) -> Face {
+    node.kind.as_ref().filter(|_| node.values.is_some()).map_or(Face::Plain, |kind| kind.face)
+}
+
+/// The lines of a node that is only words.
+pub fn comment_lines(node: &GraphNode) -> Option<Vec<String>> {
+    let (Face::Words, Value::Text(text)) = (face_of(node), node.value("text")?) else { return None };
+    let words = |paragraph: &str| paragraph.split_whitespace().collect::<Vec<_>>().join(" ");
+    let text = text.trim().lines().map(words).collect::<Vec<_>>().join("\n");
+    Some(textwrap::wrap(&text, node.value("width")?.number() as usize).into_iter().map(Into::into).collect())
 }
 
 /// A box for each node: where `known` says, or else where the flow from left to right puts it.
@@ -139,6 +162,8 @@ fn columns(
     waiting.iter().for_each(|&node| onward(node).for_each(|to| depth[to] = depth[to].max(depth[node] + 1)));
 
     let (mut columns, mut column_of) = (Vec::new(), vec![None; waiting.len()]);
+    let mut comments: Vec<usize> = waiting.extract_if(.., |node| face_of(&graph.nodes[*node]) == Face::Words).collect();
+    comments.sort_unstable();
     while !waiting.is_empty() {
         let just_fed = |node: usize| onward(node).map(|to| column_of[to]).max().filter(|_| follows_chains);
         // Then go those with the longest chain still to their left.
@@ -154,6 +179,8 @@ fn columns(
         column.iter().for_each(|&node| column_of[node] = Some(columns.len()));
         columns.push(column);
     }
+    // They are read first, so they go on the left.
+    columns.extend((!comments.is_empty()).then_some(comments));
     columns.reverse();
     columns
 }

@@ -9,12 +9,14 @@ mod files;
 pub mod layout;
 mod splice;
 mod storage;
+mod trail;
 mod wires;
 pub mod write;
 
 pub use command::{Command, Jack};
-pub use document::Document;
+pub use document::{Document, written_for};
 pub use storage::Side;
+pub use trail::Trail;
 
 /// Why an edit was not made, for the user.
 pub type Refusal = String;

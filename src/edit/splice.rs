@@ -141,7 +141,7 @@ pub fn fields(syntax: &Syntax) -> &[Field] {
 }
 
 pub fn field<'a>(syntax: &'a Syntax, name: &str) -> Option<&'a Syntax> {
-    fields(syntax).iter().find(|field| field.name.text() == name).map(|field| &field.value)
+    fields(syntax).iter().find(|field| field.is_called(name)).map(|field| &field.value)
 }
 
 /// Each entry of a map: its name, its key as written, and its value.

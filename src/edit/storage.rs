@@ -28,7 +28,7 @@ impl Document {
 
     /// Takes what the file holds now, unless that would lose edits.
     pub fn read_again(&mut self) -> Result<(), formats::Error> {
-        let (text, style) = formats::text::read_with_style(&self.file.path)?;
+        let (text, style) = self.file.read_text()?;
         // An editor may empty a file before it writes it.
         if text.trim().is_empty() {
             return Ok(());
@@ -40,6 +40,8 @@ impl Document {
         } else if text != self.saved {
             self.rival = Some(text);
         }
+        // The ports of its subpatches may have changed.
+        self.set_text(self.text().to_owned());
         Ok(())
     }
 

@@ -13,6 +13,17 @@ pub fn quoted(text: &str) -> String {
     format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
 }
 
+/// Several lines go in a raw string, so that they read the same in the file.
+pub fn lines(text: &str) -> String {
+    let text = text.trim();
+    if !text.contains('\n') {
+        return quoted(text);
+    }
+    let fence =
+        (1..).map(|count| "#".repeat(count)).find(|fence| !text.contains(&format!("\"{fence}"))).unwrap_or_default();
+    format!("r{fence}\"\n{}\n{:12}\"{fence}", textwrap::indent(text, &" ".repeat(16)), "")
+}
+
 /// In the same form as `like`, which is how it was written before.
 pub fn position(position: Vec3, like: &str) -> String {
     if like.starts_with("Xyz") {

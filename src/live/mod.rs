@@ -2,6 +2,7 @@
 
 mod master;
 mod recording;
+mod remote;
 mod stage;
 mod watcher;
 

@@ -2,6 +2,7 @@
 
 use super::master::{Controls, Master};
 use super::recording::Recording;
+use super::remote::Remote;
 use crate::failure::{Failure, Outcome};
 use engine::node::Tone;
 use engine::{Engine, News, Runner};
@@ -16,6 +17,7 @@ pub struct StageOptions {
     pub buffer: Option<u32>,
     pub seconds: Option<f64>,
     pub record: Option<PathBuf>,
+    pub osc: Option<std::net::SocketAddr>,
 }
 
 pub struct Stage {
@@ -23,6 +25,7 @@ pub struct Stage {
     playback: Playback,
     controls: Arc<Controls>,
     recording: Option<(Recording, usize)>,
+    remote: Option<Remote>,
     news: Vec<News>,
     failure: Option<Failure>,
     /// Whether the card has been described, which waits until its real buffer size is known.
@@ -38,6 +41,7 @@ impl Stage {
         let (config, channels) = (engine.config(), channels_of(&engine));
         let name = options.device.as_deref().filter(|&name| name != soundcard::NULL_DEVICE);
         let card = name.map(soundcard::find_output).transpose().map_err(Failure::input)?;
+        let remote = options.osc.map(Remote::open).transpose()?;
         let recording = options.record.as_ref().map(|path| Recording::start(path, channels, config.rate));
         let (recording, queue) = recording.transpose()?.unzip();
         let master = Master::new(runner, config, options.seconds, queue.map(|queue| (queue, channels)));
@@ -48,6 +52,7 @@ impl Stage {
             playback: Playback::new(master, request.clone(), card),
             engine,
             recording: recording.map(|recording| (recording, channels)),
+            remote,
             news: Vec::new(),
             failure: None,
             described: false,
@@ -89,6 +94,8 @@ impl Stage {
             self.failure = recording.finish().err();
             self.say(Tone::Failure, "the recording has stopped; the sound goes on");
         }
+        let mistakes = self.remote.iter_mut().flat_map(|remote| remote.poll(&mut self.engine));
+        self.news.extend(mistakes.map(|text| News { node: "--osc".into(), tone: Tone::Warning, text }));
         self.describe();
         self.complain();
         self.news.drain(..).chain(self.engine.poll()).collect()

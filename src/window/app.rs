@@ -1,16 +1,18 @@
 //! The window's state, and which action each message leads to.
 
+use super::actions::{Take, Writing};
 use super::canvas::Board;
 use super::host::{Event, Host, Order};
 use super::look::{DARK, LIGHT, Look};
 use super::message::{Destination, Dialog, KindPurpose, Message, Selection, Tab};
 use super::preferences::Preferences;
 use super::scene::Scene;
-use super::snapshot::{NodeReading, Snapshot};
+use super::snapshot::Snapshot;
 use super::space::Eye;
 use super::view::{self, Pane};
-use crate::edit::{Command, Document, Jack};
+use crate::edit::{Command, Document, Jack, Trail};
 use engine::diagnostic::Diagnostic;
+use engine::graph::Graph;
 use engine::node::Tone;
 use iced::Task;
 use iced::widget::pane_grid;
@@ -18,8 +20,11 @@ use soundcard::DeviceName;
 
 pub struct App {
     pub document: Document,
-    /// The patch that a help patch was opened from, with any edits that it has.
-    pub parked: Option<Document>,
+    /// The patches that it was reached from, with any edits that they have.
+    pub trail: Trail,
+    /// The whole of what plays, with the nodes of its subpatches under their full names.
+    pub playing: Graph,
+    pub take: Take,
     pub host: Host,
     pub snapshot: Snapshot,
     pub snapshot_revision: u64,
@@ -40,6 +45,7 @@ pub struct App {
     pub panes: pane_grid::State<Pane>,
     pub dialog: Option<Dialog>,
     pub draft: Option<(Jack, String)>,
+    pub writing: Option<Writing>,
     pub notice: (Tone, String),
     pub preferences: Preferences,
     pub sound_is_on: bool,
@@ -53,7 +59,9 @@ impl App {
         let mut app = Self {
             board: Board::default(),
             document,
-            parked: None,
+            trail: Trail::default(),
+            playing: Graph::default(),
+            take: Take::Off,
             host,
             snapshot: Snapshot::default(),
             snapshot_revision: 0,
@@ -69,6 +77,7 @@ impl App {
             panes: view::panes(),
             dialog: None,
             draft: None,
+            writing: None,
             notice: (Tone::Fine, String::new()),
             preferences: Preferences::load(),
             sound_is_on: true,
@@ -76,6 +85,7 @@ impl App {
             devices: Vec::new(),
             may_send: false,
         };
+        app.playing = app.document.graph().flattened();
         app.greet();
         app
     }
@@ -99,19 +109,11 @@ impl App {
         }
     }
 
-    /// The running nodes, in the patch's order but with the selected ones first.
-    pub fn readings(&self) -> impl Iterator<Item = &NodeReading> {
-        let rest = self
-            .document
-            .graph()
-            .nodes
-            .iter()
-            .map(|node| &node.text.name)
-            .filter(|name| !self.selection.nodes().contains(name));
-        self.selection.nodes().iter().chain(rest).filter_map(|name| self.snapshot.nodes.get(name))
-    }
-
     pub fn update(&mut self, message: Message) -> Task<Message> {
+        if let Message::Key { name, stroke, shortcut } = message {
+            let is_played = self.play_key(&name, stroke);
+            return shortcut.filter(|_| !is_played).map_or_else(Task::none, |shortcut| self.update(*shortcut));
+        }
         if self.is_blocked(&message) || !self.settle_draft(&message) {
             return Task::none();
         }
@@ -127,7 +129,15 @@ impl App {
         is_covered
             && matches!(
                 message,
-                Undo | Redo | Delete | Duplicate | Tidy | AskKind(_) | AskReplacement | OpenHelp | StepSet(_)
+                Undo | Redo
+                    | Delete
+                    | Duplicate
+                    | Tidy
+                    | AskKind(_)
+                    | AskReplacement
+                    | OpenHelp
+                    | Enter(_)
+                    | StepSet(_)
             )
     }
 
@@ -142,7 +152,9 @@ impl App {
             (CommitDraft | Escape | Opened | Notice(_) | MoveInList(_) | EndGesture, _) => false,
             _ => true,
         };
-        !turns_away || self.commit_draft().is_some() || !matches!(message, Save | AskPath(_) | Leave(_) | OpenHelp)
+        !turns_away
+            || self.commit_draft().is_some()
+            || !matches!(message, Save | AskPath(_) | Leave(_) | OpenHelp | Enter(_))
     }
 
     fn act(&mut self, message: Message) -> Option<Task<Message>> {
@@ -153,7 +165,9 @@ impl App {
 
             Message::Edit(commands) => _ = self.edit(&commands, Document::apply),
             Message::Gesture(commands) => _ = self.edit(&commands, Document::apply_in_gesture),
-            Message::EndGesture => self.document.end_gesture(),
+            Message::EndGesture => self.end_gesture(),
+            Message::MoveSource(source, to) => self.move_source(&source, to)?,
+            Message::ToggleRecording => self.toggle_recording(),
             Message::Undo => self.travel(Document::undo),
             Message::Redo => self.travel(Document::redo),
             Message::Select(selection) => self.select(selection),
@@ -187,10 +201,16 @@ impl App {
 
             Message::Draft(jack, text) => self.draft = Some((jack, text)),
             Message::CommitDraft => self.commit_draft()?,
+            Message::OpenText(param) => self.open_text(param)?,
+            Message::TypeText(action) => self.writing.as_mut()?.content.perform(action),
+            Message::ApplyText => self.apply_text()?,
             Message::Browse(jack) => return Some(self.browse(jack)),
             Message::Browsed(jack, path) => self.use_browsed(jack, path),
             Message::FileDropped(path) => return self.use_file(path),
-            Message::Send(jack, value) => self.host.order(Order::Set(jack, value)),
+            Message::Send(jack, value) => {
+                self.host.order(Order::Set(Jack { node: self.full_name(&jack.node), ..jack }, value));
+            }
+            Message::Key { .. } => {}
             Message::Zero => self.zero(),
             Message::StepSet(by) => self.step_set(by)?,
 
@@ -234,62 +254,15 @@ impl App {
                 };
             }
             Message::OpenHelp => self.open_help()?,
+            Message::Enter(node) => self.enter(&node),
             Message::Show(dialog) => self.dialog = dialog,
             Message::Escape if self.dialog.take().is_some() || self.draft.take().is_some() => {}
+            Message::Escape if self.selection.nodes().is_empty() && !self.trail.prefix().is_empty() => {
+                return self.leave(Destination::Back);
+            }
             Message::Escape => self.select(Selection::Nothing),
         }
         None
-    }
-
-    fn hear(&mut self, event: Event) -> Option<Task<Message>> {
-        match event {
-            Event::Loaded(diagnostics) => {
-                self.diagnostics = diagnostics;
-                self.board.redraw();
-            }
-            Event::FileChanged => {
-                if let Err(error) = self.document.read_again() {
-                    self.notice = (Tone::Warning, error.to_string());
-                }
-                self.refresh();
-                self.reload();
-            }
-            Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
-            Event::Devices(devices) => self.devices = devices,
-            // What nodes have to say is in the list of problems.
-            Event::News(news) if news.tone == Tone::Fine && news.node == "sound" => {}
-            Event::News(news) if news.tone == Tone::Fine || news.node == "sound" => {
-                self.notice = (news.tone, format!("{}: {}", news.node, news.text))
-            }
-            Event::News(_) => {}
-            Event::Ended => {
-                for document in
-                    self.parked.take().iter().chain([&self.document]).filter(|open| open.has_unsaved_edits())
-                {
-                    match document.rescue() {
-                        Ok(path) => eprintln!("the unsaved edits are in {}", path.display()),
-                        Err(cause) => eprintln!("error: {cause}; this is the unsaved patch:\n{}", document.text()),
-                    }
-                }
-                return self.go(Destination::Quit);
-            }
-        }
-        None
-    }
-
-    fn take_snapshot(&mut self, snapshot: Snapshot) {
-        let is_as_before = |(name, node): (&String, &NodeReading)| {
-            let tone = |node: &NodeReading| node.status.as_ref().map(|(tone, _)| *tone);
-            self.snapshot.nodes.get(name).is_some_and(|old| old.built == node.built && tone(old) == tone(node))
-        };
-        if !snapshot.nodes.iter().all(is_as_before) {
-            self.board.redraw();
-        }
-        (self.snapshot, self.snapshot_revision) = (snapshot, self.snapshot_revision + 1);
-        self.scene = Scene::new(self.document.graph(), &self.snapshot.nodes);
-        if self.eye_follows {
-            self.eye.take_in(self.scene.reach());
-        }
     }
 
     fn set_volume(&mut self, is_on: bool, db: f32) {

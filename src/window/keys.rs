@@ -1,6 +1,6 @@
 //! The keyboard shortcuts. One table both acts on them and lists them.
 
-use super::message::{Destination, Dialog, Message, PathPurpose};
+use super::message::{Destination, Dialog, Message, PathPurpose, Stroke};
 use super::space::Vantage;
 use iced::keyboard::{self, Key};
 use iced::{Event, event, window};
@@ -40,8 +40,9 @@ pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
     ]
 }
 
-pub const GESTURES: [(&str, &str); 9] = [
+pub const GESTURES: [(&str, &str); 10] = [
     ("Double-click", "Add a node there"),
+    ("Double-click a Sub", "Go inside; Esc goes back"),
     ("Drag a port", "Make a wire"),
     ("Click a wire", "See its scope and spectrum"),
     ("Drag the canvas", "Select; Shift adds"),
@@ -57,28 +58,37 @@ pub fn message_for(event: Event, status: event::Status, _: window::Id) -> Option
         Event::Window(window::Event::Opened { .. }) => Some(Message::Opened),
         Event::Window(window::Event::CloseRequested) => Some(Message::Leave(Destination::Quit)),
         Event::Window(window::Event::FileDropped(path)) => Some(Message::FileDropped(path)),
-        Event::Keyboard(keyboard::Event::KeyPressed { modified_key, modifiers, .. }) => {
-            let key = match modified_key {
-                Key::Named(named) => format!("{named:?}"),
-                Key::Character(letter) => letter.to_uppercase(),
-                Key::Unidentified => return None,
-            };
+        Event::Keyboard(keyboard::Event::KeyReleased { modified_key, .. }) => {
+            Some(Message::Key { name: name_of(modified_key)?, stroke: Stroke::Release, shortcut: None })
+        }
+        Event::Keyboard(keyboard::Event::KeyPressed { modified_key, modifiers, repeat, .. }) => {
+            let key = name_of(modified_key)?;
             let has_shift = modifiers.shift() && key.chars().all(char::is_alphabetic);
             let held = [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (has_shift, "Shift+")];
             let pressed: String =
                 held.iter().filter(|(is_held, _)| *is_held).map(|(_, name)| *name).chain([&*key]).collect();
-            match &*pressed {
-                "Escape" => Some(Message::Escape),
+            let shortcut = match &*pressed {
+                "Escape" => return Some(Message::Escape),
                 "ArrowUp" => Some(Message::MoveInList(-1)),
                 "ArrowDown" => Some(Message::MoveInList(1)),
                 // A text field has the keys.
-                _ if status == event::Status::Captured && !["Ctrl+S", "Ctrl+Q"].contains(&&*pressed) => None,
+                _ if status == event::Status::Captured && !["Ctrl+S", "Ctrl+Q"].contains(&&*pressed) => return None,
                 _ => shortcuts()
                     .into_iter()
                     .find(|(keys, ..)| keys.split('|').any(|keys| keys == pressed))
                     .map(|found| found.2),
-            }
+            };
+            let stroke = if repeat { Stroke::Repeat } else { Stroke::Press };
+            Some(Message::Key { name: pressed, stroke, shortcut: shortcut.map(Box::new) })
         }
         _ => None,
+    }
+}
+
+fn name_of(key: Key) -> Option<String> {
+    match key {
+        Key::Named(named) => Some(format!("{named:?}")),
+        Key::Character(letter) => Some(letter.to_uppercase()),
+        Key::Unidentified => None,
     }
 }

@@ -2,11 +2,12 @@
 
 use super::canvas::Viewport;
 use super::host;
+use super::scene::Source;
 use super::space::{Eye, Vantage};
 use crate::edit::{Command, Jack, Side};
 use engine::node::Value;
 use glam::Vec2;
-use iced::widget::pane_grid;
+use iced::widget::{pane_grid, text_editor};
 use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
@@ -18,7 +19,10 @@ pub enum Message {
     Edit(Vec<Command>),
     /// One of a run of edits that undo as one.
     Gesture(Vec<Command>),
+    /// A step of a drag in the 3D view.
+    MoveSource(Source, dsp::Vec3),
     EndGesture,
+    ToggleRecording,
     Undo,
     Redo,
     Select(Selection),
@@ -43,11 +47,21 @@ pub enum Message {
     /// What is typed so far for a parameter, or with an empty port for the node's name.
     Draft(Jack, String),
     CommitDraft,
+    /// Opens a parameter of several lines.
+    OpenText(Jack),
+    TypeText(text_editor::Action),
+    ApplyText,
     Browse(Jack),
     Browsed(Jack, Option<PathBuf>),
     FileDropped(PathBuf),
     /// Sets or bangs an inlet, and leaves the patch as it is.
     Send(Jack, Value),
+    /// The shortcut is taken only if no node of the patch has the key.
+    Key {
+        name: String,
+        stroke: Stroke,
+        shortcut: Option<Box<Message>>,
+    },
     Zero,
     StepSet(isize),
 
@@ -78,6 +92,8 @@ pub enum Message {
     SaveAndLeave,
     DiscardAndLeave,
     OpenHelp,
+    /// Goes inside a subpatch.
+    Enter(String),
     Show(Option<Dialog>),
     Escape,
 }
@@ -101,6 +117,13 @@ impl Selection {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stroke {
+    Press,
+    Repeat,
+    Release,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Tab {
     Ears,
     Wire,
@@ -111,7 +134,7 @@ pub enum Tab {
 pub enum Destination {
     File(PathBuf),
     Builtin(String),
-    /// From a help patch to the patch that it was opened from.
+    /// From a subpatch or a help patch to the patch that it was opened from.
     Back,
     Quit,
 }
@@ -131,6 +154,7 @@ pub enum Dialog {
     },
     Patches,
     Shortcuts,
+    Text,
     Unsaved(Destination),
     /// `may_replace` is set once the user has been told that the file exists.
     Path {

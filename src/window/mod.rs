@@ -10,6 +10,7 @@ mod message;
 mod mouse;
 mod preferences;
 mod scene;
+mod scope;
 mod sheet;
 mod snapshot;
 mod space;
@@ -42,10 +43,7 @@ pub fn open(
     options: &StageOptions,
     is_interrupted: fn() -> bool,
 ) -> Result<Outcome, String> {
-    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
-    if cfg!(all(unix, not(target_os = "macos"))) && !is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") {
-        return Err("there is no display".into());
-    }
+    crate::display::find()?;
     let started = Document::open(file, registry).map_err(Failure::from).and_then(|document| {
         Host::start(&document, config, options, is_interrupted).map(|started| (document, started))
     });

@@ -77,7 +77,10 @@ impl<T> std::ops::Deref for Same<T> {
 pub enum Reading {
     /// How full each channel's meter is, from 0 to 1.
     Levels(Vec<f32>),
+    /// The first, of a list.
     Number(f64),
+    /// Whether there has just been a bang.
+    Flash(bool),
     Positions(Vec<Vec3>),
     Pose(Pose),
     Nothing,
@@ -264,7 +267,7 @@ fn read(probe: &Probe, shape: &Shape, last: Option<&Reading>, fall: f32) -> Read
             };
             Reading::Levels(probe.take_peaks().enumerate().map(level).collect())
         }
-        Shape::Number => Reading::Number(probe.number()),
+        Shape::Number | Shape::Numbers(_) => Reading::Number(probe.number()),
         Shape::Positions { .. } => Reading::Positions(probe.positions().map(round).collect()),
         Shape::Pose => {
             let pose = probe.pose();
@@ -272,6 +275,7 @@ fn read(probe: &Probe, shape: &Shape, last: Option<&Reading>, fall: f32) -> Read
             let confidence = (pose.confidence * 100.0).round() / 100.0;
             Reading::Pose(Pose { confidence, ..Pose::new(round(pose.position), orientation.normalize()) })
         }
-        Shape::Bang | Shape::Text => Reading::Nothing,
+        Shape::Bang => Reading::Flash(probe.take_peaks().any(|bang| bang > 0.0)),
+        Shape::Text => Reading::Nothing,
     }
 }

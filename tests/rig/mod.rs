@@ -5,8 +5,10 @@
 use engine::diagnostic::Source;
 use engine::node::{Registry, Value};
 use engine::patch::Patch;
-use engine::{Config, Engine, Mode, Report, Runner};
+use engine::{Config, Engine, Mode, Probe, Report, Runner};
+use std::net::UdpSocket;
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 pub struct Rig {
     pub engine: Engine,
@@ -30,6 +32,13 @@ impl Rig {
         Self::new(Path::new(""), Mode::Render, nodes, wires)
     }
 
+    /// With its probes on.
+    pub fn watched(mode: Mode, nodes: &str, wires: &[&str]) -> Self {
+        let mut rig = Self::new(Path::new("."), mode, nodes, wires);
+        rig.engine.watch(true);
+        rig
+    }
+
     pub fn empty(folder: &Path, registry: Registry, config: Config) -> Self {
         let (engine, runner) = Engine::new(registry, config);
         Self { engine, runner, folder: folder.into(), said: String::new(), is_loaded: false }
@@ -42,7 +51,11 @@ impl Rig {
 
     pub fn load_text(&mut self, text: String) -> Report {
         let (folder, writable_folder) = (self.folder.clone(), self.folder.clone());
-        let report = self.engine.load(&Patch::parse(Source { name: "p.ron".into(), text, folder, writable_folder }));
+        self.load_patch(&Patch::parse(Source { name: "p.ron".into(), text, folder, writable_folder }))
+    }
+
+    pub fn load_patch(&mut self, patch: &Patch) -> Report {
+        let report = self.engine.load(patch);
         self.said = report.diagnostics.iter().map(|diagnostic| format!("{diagnostic}\n")).collect();
         self.is_loaded |= report.is_loaded();
         report
@@ -50,6 +63,35 @@ impl Rig {
 
     pub fn set(&mut self, node: &str, inlet: &str, value: f64) {
         assert!(self.engine.set(node, inlet, &Value::Number(value)));
+    }
+
+    /// What was last at `node.outlet`.
+    pub fn probe(&self, outlet: &str) -> &Probe {
+        let (node, outlet) = outlet.rsplit_once('.').unwrap();
+        let node = self.engine.node(node).unwrap_or_else(|| panic!("no `{node}`: {}", self.said));
+        &node.outlet_probes()[node.ports.outlets.iter().position(|port| port.name == outlet).unwrap()]
+    }
+
+    /// The number at an outlet in each of the next blocks.
+    pub fn numbers(&mut self, outlet: &str, blocks: usize) -> Vec<f64> {
+        let next = |_| {
+            self.play(1);
+            self.probe(outlet).number()
+        };
+        (0..blocks).map(next).collect()
+    }
+
+    /// Which of the next blocks have a bang at an outlet.
+    pub fn bangs(&mut self, outlet: &str, blocks: usize) -> Vec<usize> {
+        let has_bang = |_: &usize| {
+            self.play(1);
+            self.probe(outlet).take_peaks().sum::<f32>() > 0.0
+        };
+        (0..blocks).filter(has_bang).collect()
+    }
+
+    pub fn says(&self, node: &str, words: &str) -> bool {
+        self.engine.node(node).unwrap().status.current().is_some_and(|(_, text)| text.contains(words))
     }
 
     /// The channels of the next blocks.
@@ -73,4 +115,21 @@ pub fn write_wav(path: &Path, channels: usize, rate: u32, samples: impl IntoIter
 
 pub fn largest_step(samples: &[f32]) -> f32 {
     samples.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max)
+}
+
+pub fn rms(samples: &[f32]) -> f32 {
+    (samples.iter().map(|x| x * x).sum::<f32>() / samples.len() as f32).sqrt()
+}
+
+pub fn free_port() -> u16 {
+    UdpSocket::bind("127.0.0.1:0").unwrap().local_addr().unwrap().port()
+}
+
+#[track_caller]
+pub fn until(mut is_done: impl FnMut() -> bool) {
+    let start = Instant::now();
+    while !is_done() {
+        assert!(start.elapsed() < Duration::from_secs(30), "it never happened");
+        std::thread::sleep(Duration::from_millis(1));
+    }
 }

@@ -13,17 +13,19 @@ pub mod level;
 mod limiter;
 mod mixer;
 pub mod panorama;
+pub mod path;
 mod ramp;
 pub mod room;
 pub mod sinc;
 pub mod speakers;
 pub mod sphere;
+pub mod sweepable;
 pub mod synth;
 #[cfg(test)]
 mod testing;
 
 pub use buffer::Buffer;
-pub use delay::DelayLine;
+pub use delay::{DelayLine, DelayTap};
 pub use denormals::flush_denormals;
 pub use geometry::{Pose, Quat, Vec3};
 pub use limiter::Limiter;

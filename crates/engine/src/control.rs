@@ -1,17 +1,23 @@
 //! The control thread's side: it loads patches, sends changes to the runner, and drops what comes back.
 
 use crate::diagnostic::Diagnostic;
-use crate::graph::Graph;
-use crate::node::{Job, Library, Registry, Shape, Signal, Tone, Value, WireType};
+use crate::graph::{End, Graph};
+use crate::node::{Job, Library, Registry, Shape, Tone, Value, WireType};
 use crate::patch::Patch;
 use crate::plan::{self, Built, Draft, Length, Plan};
 use crate::run::{Message, Runner, Tap};
+use crate::setting::{self, Setting};
 use rtrb::{Consumer, Producer, RingBuffer};
-use std::collections::VecDeque;
+use std::collections::{HashSet, VecDeque};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::JoinHandle;
+
+/// Changes that may wait for a runner that has stalled.
+const MOST_WAITING: usize = 16_384;
+/// Room for a script at the deepest that its limits allow.
+pub const WORKER_STACK_BYTES: usize = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mode {
@@ -36,6 +42,12 @@ pub struct Config {
 }
 
 impl Config {
+    pub const RATES: std::ops::RangeInclusive<u32> = 8000..=192_000;
+
+    pub fn allows_block(frames: usize) -> bool {
+        frames.is_power_of_two() && (16..=4096).contains(&frames)
+    }
+
     pub fn new(mode: Mode) -> Self {
         Self { rate: 48_000, block: 128, mode, allow_send: false, workers: true }
     }
@@ -107,7 +119,7 @@ impl Engine {
 
     /// Builds what differs from the patch that is playing, and fades to it.
     pub fn load(&mut self, patch: &Patch) -> Report {
-        let mut graph = Graph::new(patch, &self.registry);
+        let mut graph = Graph::new(patch, &self.registry).flattened();
         let nothing = Plan::default();
         let before = self.plan.as_ref().unwrap_or(&nothing);
         if let Some(draft) = plan::draft(&mut graph, before, &self.config, &mut self.library) {
@@ -115,7 +127,13 @@ impl Engine {
         }
         self.library.retain(|_, data| data.strong_count() > 0);
         let Graph { mut diagnostics, mut files, .. } = graph;
-        diagnostics.sort_by_key(|found| (!Arc::ptr_eq(&found.place.source, &patch.source), found.place.span.start));
+        let order = |Diagnostic { place, .. }: &Diagnostic| {
+            (!Arc::ptr_eq(&place.source, &patch.source), place.source.name.clone(), place.span.start)
+        };
+        diagnostics.sort_by_cached_key(order);
+        // A subpatch that is used twice has its mistakes once.
+        let mut told = HashSet::new();
+        diagnostics.retain(|found| told.insert((order(found), found.cause.clone())));
         files.sort();
         files.dedup();
         Report { diagnostics, files }
@@ -135,7 +153,8 @@ impl Engine {
         }
         for (node, planned) in draft.plan.nodes.iter().enumerate() {
             for (inlet, param) in before.iter().flat_map(|before| planned.changed_inlets(before)) {
-                self.backlog.extend(setting(&planned.built, node, inlet, &planned.values[param]));
+                let end = End { node, port: inlet };
+                self.backlog.extend(setting::message(&planned.built, end, None, &planned.values[param]));
             }
         }
         self.plan = Some(draft.plan);
@@ -144,7 +163,11 @@ impl Engine {
 
     fn spawn(&mut self, built: &Arc<Built>, Job { work, awaited }: Job) {
         let life = built.life.clone();
-        match std::thread::Builder::new().name(built.name.clone()).spawn(move || work(&life)) {
+        match std::thread::Builder::new()
+            .name(built.name.clone())
+            .stack_size(WORKER_STACK_BYTES)
+            .spawn(move || work(&life))
+        {
             Ok(thread) if awaited => self.awaited.push((built.clone(), thread)),
             Ok(_) => {}
             Err(cause) => built.status.fail(format!("cannot start its thread: {cause}")),
@@ -178,10 +201,27 @@ impl Engine {
 
     /// Sets a live parameter until the patch changes it, or bangs an inlet. False if the value does not fit there.
     pub fn set(&mut self, node: &str, inlet: &str, value: &Value) -> bool {
-        let message = self.find(node).and_then(|(index, built)| {
-            setting(built, index, built.ports.inlets.iter().position(|port| port.name == inlet)?, value)
-        });
-        message.map(|message| self.send(message)).is_some()
+        self.set_all(&[Setting { node: node.into(), inlet: inlet.into(), item: None, value: value.clone() }]).is_empty()
+    }
+
+    /// Makes these changes in the same block, and says why any of them could not be made.
+    pub fn set_all(&mut self, settings: &[Setting]) -> Vec<String> {
+        let Some(plan) = &self.plan else { return vec!["no patch is playing".into()] };
+        if self.backlog.len() > MOST_WAITING {
+            return vec!["values are coming faster than the sound can take them, so some are left out".into()];
+        }
+        let queue = |setting| plan.messages_for(setting).map(|messages| self.backlog.extend(messages)).err();
+        let refusals = settings.iter().filter_map(queue).collect();
+        self.flush();
+        refusals
+    }
+
+    /// What an inlet takes, or why there is no such inlet.
+    pub fn inlet_type(&self, node: &str, inlet: &str) -> Result<WireType, String> {
+        let plan = self.plan.as_ref().ok_or("no patch is playing")?;
+        let first = plan.inlets_called(node, inlet)?.first().copied();
+        let first = first.ok_or_else(|| format!("`{node}.{inlet}` leads nowhere"))?;
+        Ok(plan.nodes[first.node].built.ports.inlets[first.port].wire)
     }
 
     /// Turns on the probes, the taps and the timing of each node, which cost a little.
@@ -224,10 +264,10 @@ impl Engine {
     }
 
     fn flush(&mut self) {
-        while !self.messages.is_full()
-            && let Some(message) = self.backlog.pop_front()
-        {
-            _ = self.messages.push(message);
+        // In one piece, so that what was set together is heard together.
+        let count = self.messages.slots().min(self.backlog.len());
+        if let Ok(slots) = self.messages.write_chunk_uninit(count) {
+            slots.fill_from_iter(self.backlog.drain(..count));
         }
     }
 }
@@ -236,20 +276,6 @@ impl Drop for Engine {
     fn drop(&mut self) {
         self.finish();
     }
-}
-
-/// The message that gives an unwired inlet a value, if the value is finite and has the inlet's type and width.
-fn setting(built: &Built, node: usize, inlet: usize, value: &Value) -> Option<Message> {
-    let shape = &built.inlet_shapes[inlet];
-    let fits = value.items().len() == shape.width()
-        && value.items().iter().all(|item| match (shape.wire(), item) {
-            (WireType::Number, Value::Number(number)) => number.is_finite(),
-            (WireType::Positions, Value::Position(position)) => position.is_finite(),
-            (WireType::Number, Value::None) | (WireType::Text, Value::Text(_)) | (WireType::Bang, _) => true,
-            _ => false,
-        });
-    let signal = || if *shape == Shape::Bang { Signal::Bang(true) } else { Signal::of(value) };
-    fits.then(|| Message::Set { node, inlet, signal: signal() })
 }
 
 fn news_of(built: &Built) -> impl Iterator<Item = News> {

@@ -6,11 +6,14 @@
 mod control;
 pub mod diagnostic;
 pub mod graph;
+pub mod limits;
 pub mod node;
 pub mod patch;
 mod plan;
 mod run;
+mod setting;
 
-pub use control::{Config, Engine, Mode, News, Report};
+pub use control::{Config, Engine, Mode, News, Report, WORKER_STACK_BYTES};
 pub use plan::{Built, Length, Stamp};
 pub use run::{Probe, Runner};
+pub use setting::Setting;

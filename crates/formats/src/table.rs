@@ -81,7 +81,7 @@ fn find_header(text: &str, columns: &[&str]) -> Option<Header> {
 }
 
 /// Each record's line, counted from 1, and its trimmed cells.
-fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
+pub(crate) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
     let mut builder = csv::ReaderBuilder::new();
     let reader = builder.delimiter(delimiter).has_headers(false).flexible(true).from_reader(text.as_bytes());
     // Valid text in memory, with rows of any length, leaves the reader no way to fail.

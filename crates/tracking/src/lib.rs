@@ -35,3 +35,9 @@ pub trait Source {
     /// Waits briefly for whatever comes next. After an error, the source has to be opened again.
     fn read(&mut self) -> Result<Vec<Reading>, String>;
 }
+
+impl Source for Box<dyn Source> {
+    fn read(&mut self) -> Result<Vec<Reading>, String> {
+        (**self).read()
+    }
+}

@@ -1,5 +1,5 @@
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use dsp::geometry::yaw_pitch_roll;
 use engine::node::*;
@@ -10,9 +10,6 @@ use tracking::{Reading, Source};
 use super::Journal;
 use super::tally::Tally;
 
-/// The first retry is quick and quiet, because after an edit the node that this replaces may still hold the device.
-const FIRST_RETRY: Duration = Duration::from_millis(200);
-const RETRY: Duration = Duration::from_millis(500);
 const READING_TIME_S: f64 = 10.0;
 
 #[derive(Clone, Copy)]
@@ -53,21 +50,12 @@ impl Station {
         Self { calibration, inverted, commands, updates, held: Pose::AT_REST, tally, status, journal }
     }
 
-    pub(super) fn run<S: Source>(mut self, life: &Life, unit: &str, mut open: impl FnMut() -> Result<S, String>) {
-        let (start, mut first_try) = (Instant::now(), true);
-        loop {
-            let Err(trouble) = open().and_then(|source| self.follow(source, life, unit, start)) else { return };
-            let quiet = std::mem::take(&mut first_try) && start.elapsed() < FIRST_RETRY;
-            if !quiet {
-                self.status.warn(format!("{trouble}; trying again"));
-            }
-            if !life.sleep(if quiet { FIRST_RETRY } else { RETRY }) {
-                return;
-            }
-        }
+    pub(super) fn run<S: Source>(mut self, life: &Life, unit: &str, open: impl FnMut() -> Result<S, String>) {
+        let (start, status) = (Instant::now(), self.status.clone());
+        crate::retry::keep_open(life, &status, open, |source| self.follow(source, life, unit, start));
     }
 
-    fn follow(&mut self, mut source: impl Source, life: &Life, unit: &str, start: Instant) -> Result<(), String> {
+    fn follow(&mut self, source: &mut impl Source, life: &Life, unit: &str, start: Instant) -> Result<(), String> {
         self.tally = Tally::starting_at(start.elapsed().as_secs_f64());
         while life.goes_on() {
             let (readings, now) = (source.read()?, start.elapsed().as_secs_f64());

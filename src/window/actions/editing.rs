@@ -5,7 +5,9 @@ use crate::window::app::App;
 use crate::window::host::Order;
 use crate::window::message::{Dialog, KindPurpose, Message, Selection, Tab};
 use crate::window::view::{KIND_LIST, TEXT_FIELD};
+use engine::graph::Graph;
 use engine::node::{Kind, ParamType, Registry, Tone};
+use engine::patch::Form;
 use glam::Vec2;
 use iced::Task;
 use iced::widget::operation;
@@ -59,8 +61,14 @@ impl App {
         self.board.show(&self.document, &self.selection, Vec2::ZERO);
     }
 
-    pub fn reload(&self) {
-        self.host.order(Order::Load(Box::new(self.document.patch().clone()), self.document.file().path.clone()));
+    pub fn reload(&mut self) {
+        let (patch, path) = self.trail.playing(&self.document);
+        self.playing = if self.trail.is_empty() {
+            self.document.graph().flattened()
+        } else {
+            Graph::new(&patch, self.document.registry()).flattened()
+        };
+        self.host.order(Order::Load(Box::new(patch), path));
     }
 
     pub fn select(&mut self, selection: Selection) {
@@ -151,11 +159,16 @@ impl App {
             let renamed = self.edit(&[Command::Rename { node, to: typed.into() }], Document::apply);
             return renamed.then(|| self.select(Selection::Nodes(vec![typed.into()])));
         }
-        let kind = self.document.node(&node)?.kind.as_ref()?;
-        let wanted = &kind.params[kind.param_index(&param)?].param_type;
+        let (shown, kind) = self.document.node(&node).and_then(|shown| Some((shown, shown.kind.as_ref()?)))?;
+        // A subpatch's arg is text if its default is.
+        let mut args = shown.inside.iter().flat_map(|inside| &inside.args);
+        let is_text = args.any(|arg| arg.is_called(&param) && matches!(arg.value.form, Form::Text(_)));
+        let of_arg = if is_text { &ParamType::Text } else { &ParamType::Anything };
+        let wanted = kind.param_index(&param).map_or(of_arg, |index| &kind.params[index].param_type);
         let takes_text = [ParamType::Text, ParamType::File, ParamType::NewFile].iter().any(|text| wanted.holds(text));
         let is_other = typed.starts_with(['"', '['])
             || typed == "None"
+            || typed.starts_with("Arg(")
             || wanted.choices().iter().any(|(name, _)| *name == typed)
             || (wanted.holds(&ParamType::Whole) && typed.parse::<usize>().is_ok());
         let value =

@@ -9,7 +9,7 @@ use crate::window::message::{Destination, Dialog, Message, PathPurpose, Selectio
 use crate::window::space::Eye;
 use crate::window::view::TEXT_FIELD;
 use engine::graph::Link;
-use engine::node::Tone;
+use engine::node::{Role, Tone};
 use iced::Task;
 use iced::widget::operation;
 use rfd::AsyncFileDialog;
@@ -24,19 +24,34 @@ fn is_patch(path: &Path) -> bool {
 impl App {
     /// Shows a document that has just been opened.
     pub fn greet(&mut self) {
-        (self.selection, self.draft, self.tab) = (Selection::Nothing, None, None);
-        let graph = self.document.graph();
-        let is_heard = |link: &&Link| graph.inlet(link.to).audible;
-        self.tapped = graph.links.iter().find(is_heard).map(|link| Jack::outlet(graph, link.from));
         (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, 0);
         self.scene = Default::default();
-        self.notice = (Tone::Fine, String::new());
-
         self.allow_send(false);
-        self.board.look_through(None);
-        self.refresh();
+        self.show_document();
         if !self.document.file().is_builtin {
             self.preferences.note_opened(&self.document.file().path);
+        }
+    }
+
+    /// After the canvas has turned to another document.
+    fn show_document(&mut self) {
+        (self.selection, self.draft, self.tab) = (Selection::Nothing, None, None);
+        let graph = self.document.graph();
+        let leaves =
+            |link: &&Link| graph.inlet(link.to).audible || matches!(graph.nodes[link.to.node].role(), Role::Outlet);
+        self.tapped = graph.links.iter().find(leaves).map(|link| Jack::outlet(graph, link.from));
+        self.notice = (Tone::Fine, String::new());
+        self.board.look_through(None);
+        self.refresh();
+    }
+
+    pub fn enter(&mut self, node: &str) {
+        match self.trail.enter(&mut self.document, node) {
+            Ok(()) => {
+                self.show_document();
+                self.reload();
+            }
+            Err(failure) => self.notice = (Tone::Warning, failure.to_string()),
         }
     }
 
@@ -48,14 +63,20 @@ impl App {
         self.go(destination)
     }
 
-    /// Leaves the document without asking. A parked one is asked about in its turn.
+    /// Leaves the document without asking. Those on the trail are asked about in their turn.
     pub fn go(&mut self, destination: Destination) -> Option<Task<Message>> {
         self.dialog = None;
-        if let Some(mut parked) =
-            self.parked.take().filter(|parked| destination == Destination::Back || parked.has_unsaved_edits())
-        {
-            _ = parked.read_again();
-            self.switch_to(parked);
+        if !self.trail.is_empty() {
+            let was_inside = !self.trail.prefix().is_empty();
+            self.trail.back(&mut self.document);
+            if was_inside {
+                self.show_document()
+            } else {
+                self.greet()
+            }
+            if destination == Destination::Back || self.document.has_unsaved_edits() {
+                self.reload();
+            }
             return if destination == Destination::Back { None } else { self.leave(destination) };
         }
         let file = match destination {
@@ -64,35 +85,27 @@ impl App {
             Destination::File(path) => PatchFile::find(&path, &[]),
             Destination::Builtin(name) => PatchFile::builtin(&name),
         };
-        self.open(file).map(|_| Task::none())
+        if let Some(document) = self.open(file) {
+            self.document = document;
+            self.greet();
+        }
+        self.reload();
+        None
     }
 
     pub fn open_help(&mut self) -> Option<()> {
         let help = builtin::help_for(self.document.node(self.selection.only_node()?)?.text.kind.text())?;
-        if self.parked.is_some() && self.document.has_unsaved_edits() {
-            self.notice = (Tone::Warning, "This help patch has edits. Save them, or go back, first.".into());
-            return None;
-        }
-        let left = self.open(PatchFile::builtin(&help))?;
-        self.parked.get_or_insert(left);
+        let help = self.open(PatchFile::builtin(&help))?;
+        self.trail.step_aside(&mut self.document, help);
+        self.greet();
+        self.reload();
         Some(())
     }
 
-    /// Gives the document that was open before.
     fn open(&mut self, file: Outcome<PatchFile>) -> Option<Document> {
         let opened =
             file.and_then(|file| Document::open(file, self.document.registry().clone()).map_err(Failure::from));
-        opened
-            .map_err(|failure| self.notice = (Tone::Failure, failure.to_string()))
-            .ok()
-            .map(|document| self.switch_to(document))
-    }
-
-    fn switch_to(&mut self, document: Document) -> Document {
-        let left = std::mem::replace(&mut self.document, document);
-        self.greet();
-        self.reload();
-        left
+        opened.map_err(|failure| self.notice = (Tone::Failure, failure.to_string())).ok()
     }
 
     pub fn save(&mut self, then: Option<Destination>) -> Option<Task<Message>> {

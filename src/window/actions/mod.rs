@@ -2,7 +2,12 @@
 
 mod editing;
 mod files;
+mod hearing;
 mod playing;
+mod recording;
+mod writing;
 
 pub use editing::matching_kinds;
 pub use playing::sets_of;
+pub use recording::Take;
+pub use writing::Writing;

@@ -4,7 +4,7 @@ use super::Viewport;
 use super::gesture::{Gesture, PatchCanvas, Socket};
 use super::route::Route;
 use crate::edit::Jack;
-use crate::edit::layout::{HEADER, NodeBox};
+use crate::edit::layout::{COMMENT_LINE, HEADER, NodeBox, comment_lines};
 use crate::window::app::App;
 use crate::window::look::{SMALL, mix, point, polylines, shortened, size};
 use crate::window::message::Selection;
@@ -28,7 +28,7 @@ pub(super) fn patch(sheet: &mut Sheet, app: &App) {
         return sheet.label("Double-click to add a node", board.size.get() / 2.0, Center, 18.0, look.faint);
     }
     let shape_at =
-        |end: End| app.snapshot.nodes.get(&graph.nodes[end.node].text.name)?.built.outlet_shapes.get(end.port);
+        |end: End| app.outlet_reading(&Jack::outlet(graph, end)).map(|(node, at)| &node.built.outlet_shapes[at]);
     let mut labelled = HashSet::new();
     for (link, route) in graph.links.iter().zip(&board.routes).filter(|(_, route)| route.extent().overlaps(&visible)) {
         let (wire, shape) = (graph.outlet(link.from).wire, shape_at(link.from));
@@ -72,7 +72,7 @@ fn short_name(shape: &Shape) -> Option<String> {
         Shape::Audio(Format::Ambisonic { order, .. }) => format!("ord {order}"),
         Shape::Audio(Format::Speakers(_)) => format!("{} spk", shape.width()),
         Shape::Audio(_) => format!("{} ch", shape.width()),
-        Shape::Positions { count: count @ 2.., .. } => format!("×{count}"),
+        Shape::Positions { count: count @ 2.., .. } | Shape::Numbers(count) => format!("×{count}"),
         _ => return None,
     })
 }
@@ -92,10 +92,10 @@ fn wire_path(route: &Route, viewport: Viewport) -> Path {
 /// The colour of the worst that is wrong with a node.
 fn trouble(app: &App, name: &str) -> Option<Color> {
     let found =
-        app.diagnostics.iter().filter(|found| found.node.as_deref() == Some(name)).map(|found| found.is_error());
-    let status =
-        app.snapshot.nodes.get(name).and_then(|node| node.status.as_ref()).filter(|(tone, _)| *tone != Tone::Fine);
-    let is_error = found.chain(status.map(|(tone, _)| *tone == Tone::Failure)).max()?;
+        app.diagnostics.iter().filter(|found| found.node.as_ref().and_then(|full| app.box_of(full)) == Some(name));
+    let tones = app.readings_in(name).into_iter().filter_map(|node| Some(node.status.as_ref()?.0));
+    let statuses = tones.filter(|tone| *tone != Tone::Fine).map(|tone| tone == Tone::Failure);
+    let is_error = found.map(|found| found.is_error()).chain(statuses).max()?;
     Some(if is_error { app.look().error } else { app.look().warning })
 }
 
@@ -104,6 +104,17 @@ fn body(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox) {
     let (at, extent, zoom) = (viewport.screen(shown.at).round(), (shown.size * viewport.zoom).round(), viewport.zoom);
     let radius = iced::border::Radius::from(7.0 * zoom);
     let outline = Path::rounded_rectangle(point(at), size(extent), radius);
+    if let Some(lines) = comment_lines(node) {
+        sheet.fill(&outline, look.panel);
+        if app.selection.nodes().contains(name) {
+            sheet.line(&outline, look.accent, 2.5);
+        }
+        for (row, line) in lines.into_iter().enumerate().filter(|_| zoom >= DETAIL / 2.0) {
+            let place = at + vec2(10.0, 10.0 + COMMENT_LINE * (row as f32 + 0.5)) * zoom;
+            sheet.label(line, place, Left, 15.0 * zoom, look.text);
+        }
+        return;
+    }
     // A box takes a tint from what it gives, so that the sound's path and the head's can be told apart at a glance.
     let gives = node.ports.outlets.first().or(node.ports.inlets.first()).map_or(WireType::Any, |port| port.wire);
     let trouble = trouble(app, name);
@@ -139,6 +150,7 @@ fn body(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox) {
 fn subtitle(node: &GraphNode) -> String {
     use engine::patch::Form;
     let first = node.text.params.first().and_then(|field| match &field.value.form {
+        Form::Text(_) if field.is_called("code") => None,
         Form::Text(path) => path.rsplit(['/', ':']).next().map(str::to_owned),
         Form::Word(word) if word != "true" && word != "false" => Some(word.clone()),
         Form::Number(_) if field.name.text() == "db" => Some(format!("{} dB", field.value.place.text())),

@@ -1,13 +1,14 @@
 //! What the mouse does on the canvas.
 
-use super::{Viewport, draw, live};
-use crate::edit::layout::NodeBox;
+use super::{Viewport, draw, face, live};
+use crate::edit::layout::{NodeBox, face_of};
 use crate::edit::{Command, Jack};
 use crate::window::app::App;
 use crate::window::message::{Message, Selection};
 use crate::window::mouse::{Act, Mouse};
 use crate::window::sheet::{Kept, Labels};
 use engine::graph::End;
+use engine::node::{Face, Role};
 use glam::{Vec2, vec2};
 
 use iced::mouse::{Button, Cursor, Interaction, ScrollDelta};
@@ -28,10 +29,20 @@ pub struct Hand {
 /// Points are on the canvas, but for panning.
 #[derive(Clone)]
 pub(super) enum Gesture {
-    Pan { grip: Vec2 },
-    Move { start: Vec2, has_moved: bool },
-    Band { start: Vec2, kept: Vec<String> },
+    Pan {
+        grip: Vec2,
+    },
+    Move {
+        start: Vec2,
+        has_moved: bool,
+    },
+    Band {
+        start: Vec2,
+        kept: Vec<String>,
+    },
     Wire(Socket),
+    /// Of this node's slider.
+    Slide(usize),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -43,6 +54,7 @@ pub(super) enum Socket {
 enum Target {
     Socket(Socket),
     Node(usize),
+    Face(usize),
     Link(usize),
 }
 
@@ -84,6 +96,10 @@ impl PatchCanvas<'_> {
         let (board, zoom) = (&self.0.board, self.0.board.viewport().zoom);
         let socket = self.sockets().find(|&socket| zoom > 0.3 && self.place_of(socket).distance(at) < 9.5);
         let node = || board.boxes.iter().rposition(|node| node.contains(at));
+        let is_on_face = |node: usize| {
+            face::can_be_touched(&self.0.document.graph().nodes[node])
+                && board.boxes[node].face().grown(6.0).contains(at)
+        };
         let link = || {
             let near = board.routes.iter().enumerate().filter(|(_, route)| route.extent().contains(at));
             let distances =
@@ -92,7 +108,7 @@ impl PatchCanvas<'_> {
         };
         socket
             .map(Target::Socket)
-            .or_else(|| node().map(Target::Node))
+            .or_else(|| node().map(|node| if is_on_face(node) { Target::Face(node) } else { Target::Node(node) }))
             .or_else(|| link().map(|(_, index)| Target::Link(index)))
     }
 
@@ -103,6 +119,13 @@ impl PatchCanvas<'_> {
             Some(Target::Socket(socket)) => {
                 hand.gesture = Some(Gesture::Wire(socket));
                 None
+            }
+            Some(Target::Face(node)) => {
+                hand.gesture = (face_of(&graph.nodes[node]) == Face::Slider).then_some(Gesture::Slide(node));
+                face::touch(self.0, node, at)
+            }
+            Some(Target::Node(node)) if is_double && matches!(graph.nodes[node].role(), Role::Subpatch(_)) => {
+                Some(Message::Enter(graph.nodes[node].text.name.clone()))
             }
             Some(Target::Node(node)) => {
                 hand.gesture = Some(Gesture::Move { start: at, has_moved: false });
@@ -143,6 +166,7 @@ impl PatchCanvas<'_> {
                 let all = kept.iter().cloned().chain(caught.map(|(node, _)| node.text.name.clone()));
                 Some(Message::Select(Selection::Nodes(all.collect())))
             }
+            Gesture::Slide(node) => face::touch(self.0, *node, at),
             Gesture::Wire(_) => None,
         }
     }
@@ -151,6 +175,7 @@ impl PatchCanvas<'_> {
         let graph = self.0.document.graph();
         match *gesture {
             Gesture::Move { .. } => Some(Message::Drop),
+            Gesture::Slide(_) => Some(Message::EndGesture),
             Gesture::Wire(start) => {
                 let (from, to) = self.joined(start, self.landing(start, at)?)?;
                 Some(Message::Edit(vec![Command::Connect(Jack::outlet(graph, from), Jack::inlet(graph, to))]))
@@ -161,7 +186,11 @@ impl PatchCanvas<'_> {
 
     /// A save in a text editor can take a port away in the middle of a drag.
     fn is_valid(&self, gesture: &Gesture) -> bool {
-        !matches!(gesture, Gesture::Wire(start) if !self.sockets().any(|socket| socket == *start))
+        match *gesture {
+            Gesture::Wire(start) => self.sockets().any(|socket| socket == start),
+            Gesture::Slide(node) => self.0.document.graph().nodes.get(node).map(face_of) == Some(Face::Slider),
+            _ => true,
+        }
     }
 }
 
@@ -216,7 +245,7 @@ impl canvas::Program<Message> for PatchCanvas<'_> {
             (Some(Gesture::Pan { .. } | Gesture::Move { .. }), _) => Interaction::Grabbing,
             (Some(Gesture::Wire(_)), _) | (None, Some(Target::Socket(_))) => Interaction::Crosshair,
             (None, Some(Target::Node(_))) => Interaction::Grab,
-            (None, Some(Target::Link(_))) => Interaction::Pointer,
+            (None, Some(Target::Link(_) | Target::Face(_))) => Interaction::Pointer,
             _ => Interaction::default(),
         }
     }

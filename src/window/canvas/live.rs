@@ -1,7 +1,9 @@
 //! Draws what changes while a patch plays: meters, directions, confidence and load.
 
 use super::draw::DETAIL;
-use crate::edit::layout::FOOTER;
+use super::face;
+use crate::edit::Jack;
+use crate::edit::layout::face_of;
 use crate::edit::write::number;
 use crate::window::app::App;
 use crate::window::look::Look;
@@ -9,7 +11,7 @@ use crate::window::sheet::Sheet;
 use crate::window::snapshot::{NodeReading, Reading};
 use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::{Pose, Vec3};
-use engine::node::WireType;
+use engine::node::{Face, WireType};
 use glam::{Vec2, vec2};
 use iced::widget::text::Alignment::{Left, Right};
 
@@ -22,8 +24,20 @@ pub(super) fn values(sheet: &mut Sheet, app: &App) {
     for (node, shown) in
         app.document.graph().nodes.iter().zip(&board.boxes).filter(|(_, shown)| shown.overlaps(&visible))
     {
-        let Some(reading) = app.snapshot.nodes.get(&node.text.name) else { continue };
-        let footer = vec2(shown.at.x + 10.0, shown.end().y - FOOTER);
+        let inner = app.readings_in(&node.text.name);
+        // A subpatch shows what its first outlet gives.
+        let outlet = || Jack {
+            node: node.text.name.clone(),
+            port: node.ports.outlets.first().map(|port| port.name.clone()).unwrap_or_default(),
+        };
+        let Some(reading) = app.reading(&node.text.name).or_else(|| Some(app.outlet_reading(&outlet())?.0)) else {
+            continue;
+        };
+        if face_of(node) != Face::Plain {
+            face::draw(sheet, app, node, shown, reading);
+            continue;
+        }
+        let footer = shown.face().at;
         let (bar, extent) = (viewport.screen(footer + vec2(0.0, 20.0)), vec2(shown.size.x - 20.0, 7.0) * zoom);
         match reading
             .outlets
@@ -48,7 +62,13 @@ pub(super) fn values(sheet: &mut Sheet, app: &App) {
                 look.text,
             );
             let corner = viewport.screen(shown.at + vec2(shown.size.x - 9.0, 14.0));
-            sheet.label(format!("{:.1} %", 100.0 * reading.cpu), corner, Right, 11.0 * zoom, look.faint);
+            sheet.label(
+                format!("{:.1} %", 100.0 * inner.iter().map(|node| node.cpu).sum::<f32>()),
+                corner,
+                Right,
+                11.0 * zoom,
+                look.faint,
+            );
         }
     }
 }
@@ -96,6 +116,7 @@ fn readout(node: &NodeReading) -> Option<String> {
             let yaw = number(yaw_pitch_roll(pose.orientation)[0], 0);
             Some(format!("yaw {yaw}°  {} %", number(100.0 * pose.confidence, 0)))
         }
+        Some(Reading::Flash(is_lit)) => is_lit.then(|| "bang".into()),
         Some(Reading::Number(value)) => Some(number(*value, 3)),
         _ => Some(direction_text(*heard_positions(node)?.first()?)),
     }

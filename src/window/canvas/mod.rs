@@ -1,6 +1,7 @@
 //! The patch canvas: boxes and wires, and the view of them.
 
 mod draw;
+mod face;
 mod gesture;
 mod live;
 mod route;

@@ -66,12 +66,16 @@ impl SpaceView<'_> {
         else {
             return (None, Some(Message::Notice("To turn the head by hand, wire a Puck to a listener.".into())));
         };
+        let Some(name) = self.0.name_here(&handle.node).filter(|name| self.0.document.node(name).is_some()) else {
+            return (None, Some(Message::Notice(format!("The head is turned by {}, in another patch.", handle.node))));
+        };
+        let handle = HeadHandle { node: name.into(), ..*handle };
         if is_double {
             let reset = |param: &str| Command::Set { node: handle.node.clone(), param: param.into(), value: None };
             return (None, Some(Message::Edit([handle.yaw, handle.pitch, handle.position].map(reset).into())));
         }
         let [yaw, pitch] = [handle.yaw, handle.pitch].map(|param| node.number(param).unwrap_or(0.0));
-        (Some(Held::Head { handle: handle.clone(), yaw, pitch, at: self.0.scene.head.position }), None)
+        (Some(Held::Head { handle, yaw, pitch, at: self.0.scene.head.position }), None)
     }
 
     fn drag(
@@ -98,9 +102,9 @@ impl SpaceView<'_> {
                 Some(Message::Notice(format!("{label} is moved by {mover}.")))
             }
 
-            Held::Source(Source { origin, index, at, .. }) => edit(
-                self.0.document.positioning(&origin.node, &origin.port, *index, slid(*at, shift)?).map(|set| vec![set]),
-            ),
+            Held::Source(source) => {
+                Some(Message::MoveSource(source.clone(), slid(source.at, shift)?)).filter(|_| moved.length() > 2.0)
+            }
             Held::Head { handle, at, .. } if shift => edit(
                 self.0.document.positioning(&handle.node, handle.position, 0, slid(*at, false)?).map(|set| vec![set]),
             ),

@@ -27,11 +27,16 @@ pub fn top(app: &App) -> View<'_> {
     let bar = responsive(move |room| {
         // With large text there is room only for what has no other way in.
         let is_wide = room.width > 1150.0;
-        let back =
-            app.parked.as_ref().map(|_| choice(look, text("Back").size(14), true, Message::Leave(Destination::Back)));
+        let back = (!app.trail.is_empty())
+            .then(|| choice(look, text("Back").size(14), true, Message::Leave(Destination::Back)));
         let can_save = document.has_unsaved_edits() || document.file().is_builtin;
         let name = document.file().path.file_stem().unwrap_or_default().to_string_lossy();
-        let name = format!("{}{}", shortened(&name, 22), if document.has_unsaved_edits() { " *" } else { "" });
+        let path = app.trail.prefix().replace('.', ": ");
+        let name = format!(
+            "{}{}",
+            shortened(&format!("{path}{name}"), 30),
+            if document.has_unsaved_edits() { " *" } else { "" }
+        );
         let sound = text(if app.sound_is_on { "Sound on" } else { "Sound off" }).size(14).center();
         let row = row![
             back,

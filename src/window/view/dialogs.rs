@@ -1,16 +1,16 @@
 //! The lists and questions that open over the window.
 
 use super::parts::{action, card, choice, faint, filled};
-use super::{KIND_LIST, TEXT_FIELD, View};
+use super::{KIND_LIST, TEXT_FIELD, View, problems};
 use crate::builtin;
 use crate::edit::Side;
-use crate::window::actions::matching_kinds;
+use crate::window::actions::{Writing, matching_kinds};
 use crate::window::app::App;
 use crate::window::keys;
 use crate::window::look::shortened;
 use crate::window::message::{Destination, Dialog, KindPurpose, Message, PathPurpose};
 use iced::widget::{
-    Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_input,
+    Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_editor, text_input,
 };
 use iced::{Color, Fill};
 
@@ -21,6 +21,7 @@ pub fn view(app: &App) -> Option<View<'_>> {
         Some(Dialog::Kinds { query, marked, purpose }) => (760, kinds(app, query, *marked, purpose)),
         Some(Dialog::Patches) => (760, patches(app)),
         Some(Dialog::Shortcuts) => (960, shortcuts(app)),
+        Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
         Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
         Some(Dialog::Path { purpose, typed, complaint, .. }) => (680, path(app, purpose, typed, complaint)),
     };
@@ -66,8 +67,7 @@ fn patches(app: &App) -> Column<'_, Message> {
             entries.into_iter().map(|(label, destination)| action(look, label, Message::Leave(destination)).into());
         (!is_empty).then(|| column![faint(look, heading), Row::with_children(buttons).spacing(5).wrap()].spacing(5))
     };
-    let mut names = builtin::names();
-    names.sort();
+    let names = builtin::names();
     let builtins = |folder: &str| {
         let within =
             names.iter().filter_map(|name| Some((name, name.strip_prefix(folder).filter(|rest| !rest.contains('/'))?)));
@@ -79,8 +79,10 @@ fn patches(app: &App) -> Column<'_, Message> {
         (format!("{}/{}", folder.display(), name.display()), Destination::File(path.clone()))
     });
     let groups = column![
+        group("Lessons", builtins("workshop/")),
         group("Built in", builtins("")),
         group("Recent", recent.collect()),
+        group("Renderers, to use in a Sub", builtins("renderers/")),
         group("Help, one for each node", builtins("help/"))
     ];
     let save_as = Message::AskPath(PathPurpose::SaveAs { then: None });
@@ -105,6 +107,14 @@ fn shortcuts(app: &App) -> Column<'_, Message> {
     titled("Keys and mouse").push(scrollable(
         Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22).wrap(),
     ))
+}
+
+fn writing<'a>(app: &'a App, Writing { param, content, .. }: &'a Writing) -> Column<'a, Message> {
+    let own = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(&param.node));
+    titled(format!("{}.{}", param.node, param.port))
+        .push(text_editor(content).on_action(Message::TypeText).height(300).padding(8))
+        .push(Column::with_children(own.map(|problem| text(problem.text).color(app.look().warning).into())))
+        .push(answers(app, [("Close", Message::Show(None)), ("Apply", Message::ApplyText)]))
 }
 
 fn unsaved(app: &App) -> Column<'_, Message> {

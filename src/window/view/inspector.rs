@@ -2,7 +2,7 @@
 
 use super::parts::{action, choice, explained, faint};
 use super::{View, overview, problems};
-use crate::edit::{Command, Jack, write};
+use crate::edit::{Command, Jack, write, written_for};
 use crate::window::app::App;
 use crate::window::look::{SMALL, shortened};
 use crate::window::message::Message;
@@ -33,8 +33,7 @@ fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
     let own_problems = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(name));
     let notes = own_problems
         .map(|problem| faint(look, problem.text).color(if problem.is_error { look.error } else { look.warning }));
-    let status =
-        app.snapshot.nodes.get(name).and_then(|node| node.status.clone()).filter(|(tone, _)| *tone == Tone::Fine);
+    let status = app.reading(name).and_then(|node| node.status.clone()).filter(|(tone, _)| *tone == Tone::Fine);
     let bangs = node.ports.inlets.iter().filter(|port| port.wire == WireType::Bang).map(|port| {
         let bang = Message::Send(Jack { node: name.clone(), port: port.name.clone() }, Value::None);
         explained(look, action(look, &port.name, bang), &port.help)
@@ -48,8 +47,29 @@ fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
                 .width(Fill),
         )
         .extend(kind.iter().flat_map(|kind| &kind.params).map(|spec| Param::new(app, node, spec).view()))
+        .extend(args(app, node))
+        .push(node.inside.as_ref().map(|_| action(look, "Go inside", Message::Enter(name.clone()))))
         .push(Row::with_children(bangs).spacing(6))
         .push(kind.map(|kind| faint(look, kind.help[kind.summary().len()..].trim())))
+}
+
+/// A subpatch's args, and the inlets that can be given a value.
+fn args<'a>(app: &'a App, node: &'a GraphNode) -> Vec<View<'a>> {
+    let Some(inside) = &node.inside else { return Vec::new() };
+    let declared = inside.args.iter().map(|arg| (arg.name.text(), as_typed(&arg.value)));
+    let inlets = node.ports.inlets.iter().filter(|port| matches!(port.wire, WireType::Number | WireType::Positions));
+    let row = |(name, default): (&'a str, String)| {
+        let jack = Jack { node: node.text.name.clone(), port: name.into() };
+        let field = field(app, jack, written_for(node, name).map(as_typed).unwrap_or_default(), &default);
+        row![text(shortened(name, 16)).size(14).width(109), field].align_y(Center).into()
+    };
+    declared.chain(inlets.map(|port| (&*port.name, String::new()))).map(row).collect()
+}
+
+/// On one line, and text with no quotes.
+fn as_typed(value: &Syntax) -> String {
+    let lines = value.place.text().split('\n').map(|line| line.split(" //").next().unwrap_or_default().trim());
+    if let Form::Text(text) = &value.form { text.clone() } else { lines.collect::<Vec<_>>().join(" ") }
 }
 
 /// A text field that shows what is being typed in it, and else `current`.
@@ -70,7 +90,7 @@ struct Param<'a> {
 
 impl<'a> Param<'a> {
     fn new(app: &'a App, node: &'a GraphNode, spec: &'a ParamSpec) -> Self {
-        let written = node.text.params.iter().find(|field| field.name.text() == spec.name).map(|field| &field.value);
+        let written = node.text.field(spec.name).map(|field| &field.value);
         Self { app, node, spec, jack: Jack { node: node.text.name.clone(), port: spec.name.into() }, written }
     }
 
@@ -89,6 +109,12 @@ impl<'a> Param<'a> {
             }
             ParamType::Choice(_) | ParamType::List(_) if is_one_word && !wanted.choices().is_empty() => self.choices(),
             ParamType::Number | ParamType::Whole => self.number(),
+            ParamType::List(item) if **item == ParamType::Number && self.text().parse::<f64>().is_ok() => self.number(),
+            // One line would run a script's comments into its code.
+            _ if self.written.is_some_and(|value| matches!(&value.form, Form::Text(text) if text.contains('\n'))) => {
+                self.open_text()
+            }
+            _ if ["code", "text"].contains(&self.spec.name) => row![self.field(), self.open_text()].spacing(6).into(),
             ParamType::Optional(inner) if matches!(**inner, ParamType::Number | ParamType::Whole) => self.number(),
             _ if wanted.holds(&ParamType::File) => {
                 row![self.field(), action(look, "Choose", Message::Browse(self.jack.clone())).padding([3, 8])]
@@ -116,17 +142,12 @@ impl<'a> Param<'a> {
     }
 
     fn field(&self) -> text_input::TextInput<'a, Message> {
-        let current = self.written.map_or(String::new(), |value| match &value.form {
-            Form::Text(text) => text.clone(),
-            _ => value
-                .place
-                .text()
-                .split('\n')
-                .map(|line| line.split(" //").next().unwrap_or_default().trim())
-                .collect::<Vec<_>>()
-                .join(" "),
-        });
+        let current = self.written.map(as_typed).unwrap_or_default();
         field(self.app, self.jack.clone(), current, self.spec.default.unwrap_or("required").trim_matches('"'))
+    }
+
+    fn open_text(&self) -> View<'a> {
+        action(self.app.look(), "Edit", Message::OpenText(self.jack.clone())).padding([3, 8]).into()
     }
 
     fn unit(&self) -> View<'a> {
@@ -169,6 +190,6 @@ impl<'a> Param<'a> {
     }
 }
 
-pub fn set(param: &Jack, value: String) -> Command {
+fn set(param: &Jack, value: String) -> Command {
     Command::Set { node: param.node.clone(), param: param.port.clone(), value: Some(value) }
 }

@@ -1,7 +1,6 @@
 //! What the inspector shows while no node is selected: the patch's own words, its players and its filter sets.
 
 use super::View;
-use super::inspector::set;
 use super::parts::{action, choice, faint};
 use crate::edit::Jack;
 use crate::window::actions::sets_of;
@@ -28,18 +27,16 @@ pub fn view(app: &App) -> Column<'_, Message> {
         .push(faint(app.look(), "Click a node to change it, or a wire to see its sound."))
 }
 
-fn inlet(node: &NodeReading, port: &str) -> Jack {
-    Jack { node: node.built.name.clone(), port: port.into() }
-}
-
 fn transport<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
     let ([position, length], is_playing, look) = (node.playhead?, node.number("playing")? >= 0.5, app.look());
-    let toggle = Message::Send(inlet(node, "playing"), Value::Number(f64::from(!is_playing)));
-    let seek = |seconds: f32| Message::Send(inlet(node, "seek_s"), Value::Number(seconds.into()));
+    let name = app.name_here(&node.built.name)?;
+    let inlet = move |port: &str| Jack { node: name.into(), port: port.into() };
+    let toggle = Message::Send(inlet("playing"), Value::Number(f64::from(!is_playing)));
+    let seek = move |seconds: f32| Message::Send(inlet("seek_s"), Value::Number(seconds.into()));
     let row = row![
         text(shortened(&node.built.name, 12)).size(14),
         action(look, if is_playing { "Pause" } else { "Play" }, toggle).width(60),
-        action(look, "Restart", Message::Send(inlet(node, "restart"), Value::None)),
+        action(look, "Restart", Message::Send(inlet("restart"), Value::None)),
         slider(0.0..=length, position, seek).step(length / 500.0),
         faint(look, format!("{} of {}", clock(position), clock(length))),
     ];
@@ -47,9 +44,9 @@ fn transport<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
 }
 
 fn sets<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
-    let ((names, current), look) = (sets_of(node)?, app.look());
+    let ((names, current), look, here) = (sets_of(node)?, app.look(), app.name_here(&node.built.name)?);
     let button = |(index, name): (usize, &String)| {
-        let select = Message::Edit(vec![set(&inlet(node, "select"), (index + 1).to_string())]);
+        let select = app.choosing_set(here, index);
         choice(look, text(shortened(name, 40)).size(14), index == current, select).padding([2, 8]).into()
     };
     let keys = if names.0.len() > 1 { " (Page Up, Page Down)" } else { "" };

@@ -4,7 +4,7 @@ use super::View;
 use super::parts::{action, choice, faint};
 use super::plot::Plot;
 use crate::edit::write::number;
-use crate::window::actions::sets_of;
+use crate::window::actions::{Take, sets_of};
 use crate::window::app::App;
 use crate::window::canvas::{direction_text, heard_positions};
 use crate::window::look::polylines;
@@ -38,8 +38,9 @@ fn selector<'a, T: PartialEq + Copy>(
 pub fn space(app: &App) -> View<'_> {
     let vantages =
         [("3D", Vantage::Free), ("Top", Vantage::Top), ("Side", Vantage::Side), ("First person", Vantage::FirstPerson)];
-    stack![labelled(|labels| SpaceView(app, labels)), selector(app, app.eye.vantage, &vantages, Message::Vantage)]
-        .into()
+    let record = choice(app.look(), text("Record").size(13), !matches!(app.take, Take::Off), Message::ToggleRecording);
+    let buttons = selector(app, app.eye.vantage, &vantages, Message::Vantage).push(gap().width(Fill));
+    stack![labelled(|labels| SpaceView(app, labels)), buttons.push(record.padding([3, 8]))].into()
 }
 
 pub fn tabs(app: &App) -> View<'_> {
@@ -88,8 +89,7 @@ fn ears(app: &App) -> Option<View<'_>> {
 
 fn wire(app: &App) -> Option<View<'_>> {
     let (look, jack, frames) = (app.look(), app.tapped.as_ref()?, app.snapshot.scope.as_ref()?);
-    let built = &app.snapshot.nodes.get(&jack.node)?.built;
-    let shape = &built.outlet_shapes[built.ports.outlets.iter().position(|port| port.name == jack.port)?];
+    let shape = app.outlet_reading(jack).map(|(node, outlet)| &node.built.outlet_shapes[outlet])?;
     let colours: &[Color] = if shape.width() == 1 { std::slice::from_ref(&look.good) } else { &look.ears };
     let channels: Vec<Vec<f32>> =
         (0..colours.len()).map(|channel| frames.iter().map(|frame| frame[channel]).collect()).collect();

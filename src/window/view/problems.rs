@@ -15,6 +15,7 @@ const MOST_LISTED: usize = 50;
 
 pub struct Problem {
     pub is_error: bool,
+    /// The box on the canvas that has it.
     pub node: Option<String>,
     /// Where it is, for the list.
     place: String,
@@ -26,21 +27,26 @@ pub struct Problem {
 pub fn all(app: &App) -> Vec<Problem> {
     let found = app.diagnostics.iter().map(|diagnostic| {
         let Diagnostic { place, cause, fix, node, .. } = diagnostic;
-        let line = format!("line {}", place.line_and_column().0);
+        let file = if place.source.text == app.document.text() {
+            ""
+        } else {
+            place.source.name.rsplit('/').next().unwrap_or_default()
+        };
+        let line = format!("{file} line {}", place.line_and_column().0).trim_start().to_owned();
         Problem {
             is_error: diagnostic.is_error(),
-            node: node.clone(),
+            node: node.as_ref().and_then(|full| app.box_of(full)).map(Into::into),
             place: [node.clone(), Some(line)].into_iter().flatten().collect::<Vec<_>>().join(", "),
             text: fix.as_ref().map_or(cause.clone(), |fix| format!("{cause}; {fix}")),
             remedy: remedy(app, diagnostic),
         }
     });
-    let statuses = app.document.graph().nodes.iter().filter_map(|node| {
+    let statuses = app.playing.nodes.iter().filter_map(|node| {
         let (name, reading) = app.snapshot.nodes.get_key_value(&node.text.name)?;
         let (tone, text) = reading.status.clone().filter(|(tone, _)| *tone != Tone::Fine)?;
         Some(Problem {
             is_error: tone == Tone::Failure,
-            node: Some(name.clone()),
+            node: app.box_of(name).map(Into::into),
             place: name.clone(),
             text,
             remedy: None,
@@ -61,8 +67,9 @@ fn remedy(app: &App, diagnostic: &Diagnostic) -> Option<(&'static str, Message)>
         return Some(("Allow it to send", Message::AllowSend));
     }
     // The inspector has no row for a parameter that does not exist.
-    if let Some(node) = diagnostic.node.as_ref().and_then(|name| app.document.node(name))
-        && let Some(field) = node.text.params.iter().find(|field| field.name == diagnostic.place)
+    if let Some(node) = diagnostic.node.as_ref().and_then(|name| app.document.node(app.name_here(name)?))
+        && let Some(field) = node.text.params.iter().find(|field| field.name.span == diagnostic.place.span)
+        && diagnostic.place.source.text == app.document.text()
     {
         let unset = Command::Set { node: node.text.name.clone(), param: field.name.text().into(), value: None };
         return Some(("Remove it", Message::Edit(vec![unset])));

@@ -73,6 +73,11 @@ impl HrirSet {
         self.samples[2 * index * self.taps..][..2 * self.taps].split_at(self.taps).into()
     }
 
+    /// The set of a head and ears that are so many times as large: every delay is longer, and every notch lower.
+    pub fn enlarged(self, scale: f64) -> Self {
+        Self { rate: (f64::from(self.rate) / scale).round() as u32, ..self }
+    }
+
     /// The same frequency responses and delays at another rate.
     pub fn resampled(self, rate: u32) -> Self {
         if rate == self.rate {

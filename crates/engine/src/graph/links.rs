@@ -56,7 +56,7 @@ fn arrows(graph: &mut Graph, patch: &Patch) -> Vec<Arrow> {
                 let error = stop.place.error(format!("there is no node named `{}`", stop.node));
                 graph.diagnostics.push(error.suggest(&stop.node, patch.nodes.iter().map(|node| &node.name)));
             }
-            let node = node.filter(|&node| graph.nodes[node].kind.is_some());
+            let node = node.filter(|&node| graph.nodes[node].has_known_ports());
             let (is_first, is_last) = (position == 0, position + 1 == chain.stops.len());
             let ports = node.and_then(|node| match candidates(graph, node, stop, !is_first, !is_last) {
                 Ok(ports) => Some((node, ports)),
@@ -100,7 +100,9 @@ fn candidates(
     }
     let Some(name) = &stop.port else { return Ok(found) };
     for (side, (ports, used, _)) in sides.iter().enumerate() {
-        if let Some(port) = ports.iter().position(|port| *used && port.name == *name) {
+        let exact = ports.iter().position(|port| port.name == *name);
+        let port = exact.or_else(|| ports.iter().position(|port| port.name.eq_ignore_ascii_case(name)));
+        if let Some(port) = port.filter(|_| *used) {
             found[side] = vec![port];
             return Ok(found);
         }

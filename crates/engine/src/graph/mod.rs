@@ -1,27 +1,38 @@
 //! A patch with its kinds looked up, its values checked and its wires tied to ports. No node is built yet.
 
+mod flatten;
 mod links;
 mod loops;
+mod paths;
+mod subpatch;
 mod values;
+
+pub use flatten::Aliases;
+pub use subpatch::Inside;
 
 pub(crate) use loops::{Order, sort};
 pub(crate) use values::default_value;
 
 use crate::diagnostic::{Diagnostic, Place, suggestion};
-use crate::node::{Kind, Port, Ports, Registry, Value, WireType};
+use crate::node::{Kind, ParamType, Port, Ports, Registry, Role, Value, WireType};
 use crate::patch::{NodeText, Patch};
 use std::path::PathBuf;
 use std::sync::Arc;
+use subpatch::Nest;
 
 /// As much of a patch as makes sense, with what was wrong in the rest.
+#[derive(Clone, Default)]
 pub struct Graph {
     pub nodes: Vec<GraphNode>,
     pub links: Vec<Link>,
     pub diagnostics: Vec<Diagnostic>,
     /// Every file that the patch names for reading, whether it is there or not.
     pub files: Vec<PathBuf>,
+    /// Empty until it is [flattened](Self::flattened).
+    pub aliases: Aliases,
 }
 
+#[derive(Clone)]
 pub struct GraphNode {
     pub text: NodeText,
     pub kind: Option<Arc<Kind>>,
@@ -33,6 +44,8 @@ pub struct GraphNode {
     pub(crate) miswired: bool,
     /// Whether nothing is wired to its ports of any type, which are then taken for audio.
     pub is_untyped: bool,
+    /// The patch that it stands for, if it is a subpatch that could be read.
+    pub inside: Option<Arc<Inside>>,
 }
 
 /// A node and one of its ports, by index.
@@ -53,31 +66,48 @@ pub struct Link {
 
 impl Graph {
     pub fn new(patch: &Patch, registry: &Registry) -> Self {
-        let diagnostics = patch.diagnostics.clone();
-        let mut graph = Self { nodes: Vec::new(), links: Vec::new(), diagnostics, files: Vec::new() };
-        for text in &patch.nodes {
-            graph.add_node(text, registry);
+        Self::nested(patch, &mut Nest::new(patch, registry))
+    }
+
+    fn nested(patch: &Patch, nest: &mut Nest) -> Self {
+        let mut graph = Self { diagnostics: patch.diagnostics.clone(), ..Self::default() };
+        if let Err(error) = nest.make_room_for(patch) {
+            graph.diagnostics.extend(error);
+            return graph;
         }
+        patch.nodes.iter().for_each(|text| graph.add_node(patch, text, nest));
         links::connect(&mut graph, patch);
         graph
     }
 
-    fn add_node(&mut self, text: &NodeText, registry: &Registry) {
-        let (kind, mut mistakes) = (registry.get(text.kind.text()).cloned(), Vec::new());
-        let values = kind.as_ref().and_then(|kind| values::check(kind, text, &mut self.files, &mut mistakes));
+    fn add_node(&mut self, patch: &Patch, written: &NodeText, nest: &mut Nest) {
+        let (kind, mut mistakes) = (nest.registry.get(written.kind.text()).cloned(), Vec::new());
+        let mut text = patch.with_args(written).map_err(|error| mistakes.push(error)).ok();
+        let mut args = Vec::new();
+        if let Some((kind, text)) = kind.as_ref().zip(text.as_mut())
+            && matches!(kind.role, Role::Subpatch(_))
+        {
+            args = subpatch::take_args(kind, text);
+        }
+        let checked = |(kind, text): (&Arc<Kind>, _)| values::check(kind, text, &mut self.files, &mut mistakes);
+        let values = kind.as_ref().zip(text.as_ref()).and_then(checked);
         let ports = match (&kind, &values) {
             (Some(kind), Some(values)) => kind.ports_with(values),
             (Some(kind), None) => kind.usual_ports(),
             (None, _) => {
-                let typed = text.kind.text();
-                let fix = suggestion(typed, registry.kinds().iter().map(|kind| kind.name));
-                let error = text.kind.error(format!("there is no kind of node called `{typed}`"));
+                let typed = written.kind.text();
+                let fix = suggestion(typed, nest.registry.kinds().iter().map(|kind| kind.name));
+                let error = written.kind.error(format!("there is no kind of node called `{typed}`"));
                 mistakes.push(error.fix(fix.unwrap_or_else(|| "`earpatch nodes` lists them".into())));
                 Ports::default()
             }
         };
-        self.diagnostics.extend(mistakes.into_iter().map(|mistake| mistake.on_node(&text.name)));
-        self.nodes.push(GraphNode { text: text.clone(), kind, values, ports, miswired: false, is_untyped: false });
+        self.diagnostics.extend(mistakes.into_iter().map(|mistake| mistake.on_node(&written.name)));
+        // The outermost patch may be edited, so it keeps what is written. Inside, faults belong where a value came from.
+        let text = text.filter(|_| nest.is_inside()).unwrap_or_else(|| written.clone());
+        let mut node = GraphNode { text, kind, values, ports, miswired: false, is_untyped: false, inside: None };
+        subpatch::open(self, &mut node, &args, nest);
+        self.nodes.push(node);
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {
@@ -105,6 +135,21 @@ impl Graph {
 }
 
 impl GraphNode {
+    pub fn role(&self) -> Role {
+        self.kind.as_ref().map_or(Role::Plain, |kind| kind.role)
+    }
+
+    /// What a parameter is, as written or by default.
+    pub fn value(&self, param: &str) -> Option<&Value> {
+        Some(&self.values.as_ref()?[self.kind.as_ref()?.param_index(param)?])
+    }
+
+    /// A node that names its own ports has none that can be told while its parameters have a mistake.
+    fn has_known_ports(&self) -> bool {
+        let names_ports = |kind: &Kind| kind.params.iter().any(|param| matches!(param.param_type, ParamType::Map(_)));
+        self.kind.as_ref().is_some_and(|kind| self.values.is_some() || !names_ports(kind))
+    }
+
     pub fn inlet_index(&self, name: &str) -> Option<usize> {
         self.ports.inlets.iter().position(|port| port.name == name)
     }

@@ -1,9 +1,10 @@
 //! Checks what is written for each parameter against its declaration.
 
-use crate::diagnostic::{Diagnostic, Place, Source, suggestion};
-use crate::node::{FilePath, Kind, MAX_CHANNELS, ParamSpec, ParamType, Value, Vec3};
-use crate::patch::{Form, NodeText, Syntax};
-use std::path::{Component, Path, PathBuf};
+use super::paths;
+use crate::diagnostic::{Diagnostic, Place, Source};
+use crate::node::{Kind, MAX_CHANNELS, ParamSpec, ParamType, Value, Vec3};
+use crate::patch::{Field, Form, NodeText, Syntax, is_name};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 /// The largest size of a number that has no range of its own.
@@ -49,12 +50,17 @@ pub(super) fn check(
     values.into_iter().collect::<Option<_>>().filter(|_| mistakes.is_empty())
 }
 
+/// A value for one parameter.
+pub(super) fn check_one(spec: &ParamSpec, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
+    Checker { spec, files: &mut Vec::new() }.value(&spec.param_type, syntax)
+}
+
 /// Panics if a declaration's default does not fit it.
 pub(crate) fn default_value(spec: &ParamSpec) -> Option<Value> {
     let text = spec.default?.to_owned();
     let place = Place { span: 0..text.len(), source: Arc::new(Source { text, ..Source::default() }) };
     let value = Syntax::parse(&place).map_err(|error| vec![error]);
-    let value = value.and_then(|syntax| Checker { spec, files: &mut Vec::new() }.value(&spec.param_type, &syntax));
+    let value = value.and_then(|syntax| check_one(spec, &syntax));
     Some(value.unwrap_or_else(|errors| panic!("the default of `{}` is wrong: {}", spec.name, errors[0].cause)))
 }
 
@@ -66,7 +72,7 @@ struct Checker<'a> {
 impl Checker<'_> {
     fn value(&mut self, wanted: &ParamType, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
         match (wanted, &syntax.form) {
-            (ParamType::Optional(_), Form::Word(word)) if word == "None" => Ok(Value::None),
+            (ParamType::Optional(_), Form::Word(word)) if word.eq_ignore_ascii_case("None") => Ok(Value::None),
             (ParamType::Optional(inner), Form::Tuple(name, items)) if name == "Some" && items.len() == 1 => {
                 self.value(inner, &items[0])
             }
@@ -87,6 +93,11 @@ impl Checker<'_> {
             (ParamType::Numbers(count), Form::Tuple(name, items)) if name.is_empty() && items.len() == *count => {
                 self.list(&ParamType::Number, items)
             }
+            (ParamType::Pair(both), Form::Tuple(name, items)) if name.is_empty() && items.len() == 2 => {
+                Ok(Value::List(vec![self.value(&both[0], &items[0])?, self.value(&both[1], &items[1])?]))
+            }
+            (ParamType::Map(item), Form::Map(_)) => self.map(item, syntax),
+            (ParamType::Anything, _) => Ok(Value::None),
             _ => self.single(wanted, syntax).map_err(|error| vec![error]),
         }
     }
@@ -102,26 +113,43 @@ impl Checker<'_> {
         if errors.is_empty() { Ok(Value::List(values)) } else { Err(errors) }
     }
 
+    fn map(&mut self, wanted: &ParamType, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
+        let fields = syntax.as_fields().map_err(|error| vec![error])?;
+        if fields.len() > MAX_CHANNELS {
+            return Err(vec![syntax.place.error(format!("`{}` takes at most {MAX_CHANNELS} names", self.spec.name))]);
+        }
+        let entry = |Field { name, value }: &Field| {
+            if *wanted != ParamType::Anything && !is_name(name.text()) {
+                let error = name.error(format!("`{}` cannot be a port's name", name.text()));
+                return Err(vec![error.fix("use only letters, digits, `_` and `-`")]);
+            }
+            Ok((name.text().to_owned(), self.value(wanted, value)?))
+        };
+        fields.iter().map(entry).collect::<Result<_, _>>().map(Value::Map)
+    }
+
     fn single(&mut self, wanted: &ParamType, syntax: &Syntax) -> Result<Value, Diagnostic> {
         let place = &syntax.place;
         match (wanted, &syntax.form) {
             (ParamType::Bool, Form::Word(word)) => {
                 let error = || self.mismatch(wanted, syntax).suggest(word, ["true", "false"]);
-                word.parse::<bool>().map(|truth| Value::Number(truth.into())).map_err(|_| error())
+                word.to_lowercase().parse::<bool>().map(|truth| Value::Number(truth.into())).map_err(|_| error())
             }
             (ParamType::Number, Form::Number(number)) => self.within_range(*number, -NUMBER_LIMIT, place),
             (ParamType::Whole, Form::Number(number)) if number.fract() == 0.0 => self.within_range(*number, 0.0, place),
             (ParamType::Whole, Form::Number(_)) => Err(place.error(format!("`{}` is a whole number", self.spec.name))),
             (ParamType::Choice(choices), Form::Word(word) | Form::Text(word)) => {
                 let error = || place.error(format!("`{}` cannot be `{word}`", self.spec.name));
-                let index = choices.iter().position(|(name, _)| name == word);
+                let index = choices.iter().position(|(name, _)| name.eq_ignore_ascii_case(word));
                 let index = index.ok_or_else(|| error().suggest(word, choices.iter().map(|(name, _)| name)))?;
                 Ok(Value::Number(index as f64 + 1.0))
             }
             (ParamType::Position, _) => position(syntax).map(Value::Position),
             (ParamType::Text, Form::Text(text) | Form::Word(text)) => Ok(Value::Text(text.clone())),
-            (ParamType::File, Form::Text(path) | Form::Word(path)) => self.file(path, place).map(Value::File),
-            (ParamType::NewFile, Form::Text(path)) => new_file(path, place).map(Value::NewFile),
+            (ParamType::File, Form::Text(path) | Form::Word(path)) => {
+                paths::to_read(path, place, self.files).map(Value::File)
+            }
+            (ParamType::NewFile, Form::Text(path)) => paths::to_write(path, place).map(Value::NewFile),
             _ => Err(self.mismatch(wanted, syntax)),
         }
     }
@@ -138,25 +166,6 @@ impl Checker<'_> {
         let error = place.error(format!("`{}` cannot be {}", self.spec.name, place.text()));
         Err(error.fix(format!("its range is {least} to {most} {}", self.spec.unit).trim_end()))
     }
-
-    fn file(&mut self, written: &str, place: &Place) -> Result<FilePath, Diagnostic> {
-        if written.starts_with("builtin:") {
-            return Ok(FilePath(written.into()));
-        }
-        if written.is_empty() {
-            return Err(place.error(format!("`{}` is empty", self.spec.name)).fix("give the path of a file"));
-        }
-        let path = place.source.folder.join(written);
-        self.files.push(path.clone());
-        match path.try_exists() {
-            Ok(true) => Ok(FilePath(path)),
-            Ok(false) => {
-                let fix = similar_file(&path).unwrap_or_else(|| "paths are relative to the patch file".into());
-                Err(place.error(format!("there is no file `{}`", path.display())).fix(fix))
-            }
-            Err(cause) => Err(place.error(format!("cannot reach `{}`: {cause}", path.display()))),
-        }
-    }
 }
 
 /// Whether `syntax` has the outward form of a type, right or wrong.
@@ -166,6 +175,7 @@ fn is_written_as(wanted: &ParamType, syntax: &Syntax) -> bool {
         (ParamType::Optional(inner), _) => is_written_as(inner, syntax),
         (ParamType::List(item), _) => syntax.items().first().is_none_or(|first| is_written_as(item, first)),
         (ParamType::Numbers(count), Form::Tuple(name, items)) => name.is_empty() && items.len() == *count,
+        (ParamType::Pair(_), Form::Tuple(name, _)) => name.is_empty(),
         (ParamType::Position, Form::Tuple(name, _)) => !name.is_empty(),
         (ParamType::Number | ParamType::Whole, Form::Number(_))
         | (ParamType::Bool | ParamType::Choice(_), Form::Word(_))
@@ -182,38 +192,11 @@ fn position(syntax: &Syntax) -> Result<Vec3, Diagnostic> {
         Form::Number(_) => Err(item.place.error("this number is too large")),
         _ => Err(item.expected("a number")),
     };
-    match (name.as_str(), &items.iter().map(number).collect::<Result<Vec<_>, _>>()?[..]) {
-        ("Xyz", &[x, y, z]) => Ok(Vec3::new(x, y, z)),
-        ("Aed", &[_, _, distance]) if distance < 0.0 => Err(items[2].place.error("a distance cannot be negative")),
-        ("Aed", &[azimuth, elevation, distance]) => Ok(distance * dsp::geometry::direction(azimuth, elevation)),
-        ("Xyz" | "Aed", _) => Err(syntax.place.error(format!("`{name}` takes three numbers")).fix(FORMS)),
+    match (&*name.to_lowercase(), &items.iter().map(number).collect::<Result<Vec<_>, _>>()?[..]) {
+        ("xyz", &[x, y, z]) => Ok(Vec3::new(x, y, z)),
+        ("aed", &[_, _, distance]) if distance < 0.0 => Err(items[2].place.error("a distance cannot be negative")),
+        ("aed", &[azimuth, elevation, distance]) => Ok(distance * dsp::geometry::direction(azimuth, elevation)),
+        ("xyz" | "aed", _) => Err(syntax.place.error(format!("`{name}` takes three numbers")).fix(FORMS)),
         _ => Err(syntax.expected("a position").fix(FORMS)),
-    }
-}
-
-fn similar_file(missing: &Path) -> Option<String> {
-    let folder = Path::new(".").join(missing.parent()?);
-    let beside = folder.read_dir().ok()?.take(10_000).filter_map(|entry| entry.ok()?.file_name().into_string().ok());
-    let same_type = beside.filter(|name| {
-        let extensions = Path::new(name).extension().zip(missing.extension());
-        extensions.is_none_or(|(a, b)| a.eq_ignore_ascii_case(b))
-    });
-    suggestion(missing.file_name()?.to_str()?, same_type).filter(|fix| fix.ends_with('?'))
-}
-
-/// Patches get passed around, so one must not be able to write just anywhere, whether by `..` or through a link.
-fn new_file(written: &str, place: &Place) -> Result<PathBuf, Diagnostic> {
-    let folder = &place.source.writable_folder;
-    let path = folder.join(written);
-    let real = |path: &Path| Path::new(".").join(path).ancestors().find_map(|existing| existing.canonicalize().ok());
-    let climbs = Path::new(written).components().any(|part| part == Component::ParentDir);
-    let inside = real(&path).zip(real(folder)).is_some_and(|(path, folder)| path.starts_with(folder));
-    if climbs || !inside {
-        let error = place.error("a node may only write below the patch's folder");
-        Err(error.fix("give a path such as \"takes/first.wav\""))
-    } else if Path::new(written).file_name().is_none() {
-        Err(place.error("this is not the name of a file"))
-    } else {
-        Ok(path)
     }
 }

@@ -8,12 +8,18 @@ pub struct Fault {
     pub(crate) about: String,
     pub(crate) cause: String,
     pub(crate) fix: Option<String>,
+    pub(crate) offset: Option<usize>,
 }
 
 impl Fault {
     /// `about` is the name of a parameter or an inlet, or is empty for the node as a whole.
     pub fn new(about: &str, cause: impl Display) -> Self {
-        Self { about: about.to_owned(), cause: cause.to_string(), fix: None }
+        Self { about: about.to_owned(), cause: cause.to_string(), fix: None, offset: None }
+    }
+
+    /// The fault is at this byte of the parameter's text.
+    pub fn at(self, offset: usize) -> Self {
+        Self { offset: Some(offset), ..self }
     }
 
     pub fn fix(self, fix: impl Into<String>) -> Self {

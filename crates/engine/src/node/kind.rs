@@ -1,6 +1,6 @@
 //! Kinds of node, and the registry in which a patch's names are looked up.
 
-use super::{Block, Fault, MoreInlets, MoreOutlets, Node, ParamSpec, Port, Ports, Process, Setup, Value};
+use super::{Block, Face, Fault, MoreInlets, MoreOutlets, Node, ParamSpec, Port, Ports, Process, Role, Setup, Value};
 use dsp::Buffer;
 use std::marker::PhantomData;
 use std::sync::Arc;
@@ -23,6 +23,8 @@ pub struct Kind {
     pub ports: Ports,
     /// Each parameter's default, where it has one.
     pub defaults: Vec<Option<Value>>,
+    pub role: Role,
+    pub face: Face,
     pub(crate) make: fn(&[Value]) -> Box<dyn AnyNode>,
 }
 
@@ -34,7 +36,7 @@ impl Kind {
     }
 
     pub fn param_index(&self, name: &str) -> Option<usize> {
-        self.params.iter().position(|param| param.name == name)
+        self.params.iter().position(|param| param.name.eq_ignore_ascii_case(name))
     }
 
     /// The ports of a node of this kind whose settings are the defaults, as far as there are any.
@@ -61,6 +63,7 @@ impl Registry {
     pub fn add<N: Node>(&mut self, family: &'static str) {
         let Declaration { name, help, params, mut inlets, outlets } = N::declaration();
         inlets.extend(params.iter().enumerate().filter_map(|(index, param)| param.inlet(index)));
+        self.kinds.retain(|kind| !kind.name.eq_ignore_ascii_case(name));
         self.kinds.push(Arc::new(Kind {
             name,
             family,
@@ -68,6 +71,8 @@ impl Registry {
             defaults: params.iter().map(crate::graph::default_value).collect(),
             params,
             ports: Ports { inlets, outlets },
+            role: N::ROLE,
+            face: N::FACE,
             make: |values| Box::new(N::from_values(values)),
         }));
     }
@@ -77,7 +82,7 @@ impl Registry {
     }
 
     pub fn get(&self, name: &str) -> Option<&Arc<Kind>> {
-        self.kinds.iter().find(|kind| kind.name == name)
+        self.kinds.iter().find(|kind| kind.name.eq_ignore_ascii_case(name))
     }
 }
 

@@ -6,8 +6,10 @@
 mod declare;
 mod fault;
 mod kind;
+mod live;
 mod param;
 mod port;
+mod role;
 mod scene;
 mod setup;
 mod shape;
@@ -18,8 +20,12 @@ pub use crate::{Length, Mode, choice, node};
 pub use dsp::{Buffer, Pose, Quat, Ramp, Vec3};
 pub use fault::{About, Fault};
 pub use kind::{Declaration, Kind, Registry};
-pub use param::{FilePath, Live, Or, OutputPath, Param, ParamSpec, ParamType, Value};
-pub use port::{Any, Audio, Bang, MoreInlets, MoreOutlets, Number, Port, PortType, Ports, Positions, Text, WireType};
+pub use live::{Live, Numbers};
+pub use param::{Anything, FilePath, Named, Or, OutputPath, Param, ParamSpec, ParamType, Value};
+pub use port::{
+    Any, Audio, Bang, MoreInlets, MoreOutlets, Number, NumberList, Port, PortType, Ports, Positions, Text, WireType,
+};
+pub use role::{Face, Role};
 pub use scene::Prop;
 pub use setup::Setup;
 pub use shape::{Format, Shape};
@@ -30,8 +36,7 @@ pub(crate) use kind::AnyProcess;
 pub(crate) use port::Inlet;
 pub(crate) use setup::{Job, Library, Question};
 
-/// Most channels on a wire, and so most sources in a node.
-pub const MAX_CHANNELS: usize = 4096;
+pub use crate::limits::MOST_CHANNELS as MAX_CHANNELS;
 
 /// Implemented by [`node!`].
 pub trait Declared: Sized + 'static {
@@ -45,6 +50,9 @@ pub trait Declared: Sized + 'static {
 }
 
 pub trait Node: Declared {
+    const ROLE: Role = Role::Plain;
+    const FACE: Face = Face::Plain;
+
     /// Loads, checks and allocates whatever processing needs. It has no other effect, because the rest of the patch
     /// may yet fail to load: devices and new files belong in [`Setup::spawn`].
     ///
@@ -90,6 +98,11 @@ impl Block {
     /// The length in seconds.
     pub fn duration(&self) -> f64 {
         self.frames as f64 / self.rate
+    }
+
+    /// A time as a number of frames, which need not be whole.
+    pub fn frames_in_ms(&self, milliseconds: f64) -> f64 {
+        milliseconds * self.rate / 1000.0
     }
 
     pub fn is_first(&self) -> bool {

@@ -1,7 +1,7 @@
 //! Parameters: what is declared of them, their checked values, and the Rust types that hold them.
 
 use super::kind::reflow;
-use super::{Port, Signal, WireType};
+use super::{Live, Port, WireType};
 use dsp::Vec3;
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -24,6 +24,12 @@ pub enum ParamType {
     List(Box<ParamType>),
     Optional(Box<ParamType>),
     Either(Box<[ParamType; 2]>),
+    /// Two values in round brackets.
+    Pair(Box<[ParamType; 2]>),
+    /// Names, each with a value.
+    Map(Box<ParamType>),
+    /// Checked by whatever it is passed on to.
+    Anything,
 }
 
 impl ParamType {
@@ -41,6 +47,7 @@ impl ParamType {
         match self {
             Self::Choice(choices) => choices,
             Self::List(inner) | Self::Optional(inner) => inner.choices(),
+            Self::Map(inner) => inner.choices(),
             Self::Either(both) => both.iter().map(Self::choices).find(|choices| !choices.is_empty()).unwrap_or(&[]),
             _ => &[],
         }
@@ -59,6 +66,9 @@ impl ParamType {
             Self::List(item) => format!("{}, or a list of them", item.describe()),
             Self::Optional(inner) => inner.describe(),
             Self::Either(both) => format!("{}, or {}", both[0].describe(), both[1].describe()),
+            Self::Pair(both) => format!("({}, {})", both[0].describe(), both[1].describe()),
+            Self::Map(item) => format!("names in curly brackets, each with {}", item.describe()),
+            Self::Anything => "a value".into(),
         }
     }
 }
@@ -74,6 +84,7 @@ pub enum Value {
     File(FilePath),
     NewFile(PathBuf),
     List(Vec<Value>),
+    Map(Vec<(String, Value)>),
     First(Box<Value>),
     Second(Box<Value>),
 }
@@ -147,7 +158,13 @@ impl ParamSpec {
     }
 
     pub(super) fn inlet(&self, index: usize) -> Option<Port> {
-        Some(Port { main: self.main, param: Some(index), ..Port::of_type(self.wire?, self.name, &self.help) })
+        let takes_one = self.wire == Some(WireType::Number) && !matches!(self.param_type, ParamType::List(_));
+        Some(Port {
+            main: self.main,
+            param: Some(index),
+            takes_one,
+            ..Port::of_type(self.wire?, self.name, &self.help)
+        })
     }
 }
 
@@ -155,13 +172,6 @@ impl ParamSpec {
 pub trait Param {
     fn param_type() -> ParamType;
     fn from_value(value: &Value) -> Self;
-}
-
-/// A type that a live parameter can have.
-pub trait Live: Param {
-    const WIRE: WireType;
-    type In<'a>;
-    fn read(signal: &Signal, least: f64, most: f64) -> Self::In<'_>;
 }
 
 /// A file or folder to read, already joined to the patch's folder, or a name such as `builtin:kemar`.
@@ -172,6 +182,11 @@ impl FilePath {
     /// What follows `builtin:`.
     pub fn builtin(&self) -> Option<&str> {
         self.0.to_str()?.strip_prefix("builtin:")
+    }
+
+    /// The same for every path that leads to the same file.
+    pub fn identity(&self) -> PathBuf {
+        self.0.canonicalize().unwrap_or_else(|_| self.0.clone())
     }
 }
 
@@ -193,6 +208,14 @@ pub enum Or<A, B> {
     First(A),
     Second(B),
 }
+
+/// `{"name": value, ..}`, in the order written.
+#[derive(Clone, Debug)]
+pub struct Named<T>(pub Vec<(String, T)>);
+
+/// A value that the node does not look at.
+#[derive(Clone, Copy, Debug)]
+pub struct Anything;
 
 macro_rules! param {
     ([$($generic:tt)*] $type:ty: $param_type:expr; $($pattern:pat => $value:expr),+) => {
@@ -228,24 +251,8 @@ param!([T: Param] Option<T>: ParamType::Optional(Box::new(T::param_type()));
 param!([A: Param, B: Param] Or<A, B>: ParamType::Either(Box::new([A::param_type(), B::param_type()]));
     Value::First(value) => Self::First(A::from_value(value)),
     Value::Second(value) => Self::Second(B::from_value(value)));
-
-macro_rules! live {
-    ($type:ty, $wire:ident, $read:ty, |$signal:ident, $least:pat_param, $most:pat_param| $value:expr) => {
-        impl Live for $type {
-            const WIRE: WireType = WireType::$wire;
-            type In<'a> = $read;
-
-            #[inline]
-            fn read($signal: &Signal, $least: f64, $most: f64) -> Self::In<'_> {
-                $value
-            }
-        }
-    };
-}
-
-live!(bool, Number, bool, |signal, _, _| signal.number() >= 0.5);
-live!(f64, Number, f64, |signal, least, most| signal.number().clamp(least, most));
-live!(usize, Number, usize, |signal, least, most| signal.number().clamp(least, most).round() as usize);
-live!(String, Text, &'a str, |signal, _, _| signal.text());
-live!(Vec3, Positions, Vec3, |signal, _, _| signal.positions()[0]);
-live!(Vec<Vec3>, Positions, &'a [Vec3], |signal, _, _| signal.positions());
+param!([A: Param, B: Param] (A, B): ParamType::Pair(Box::new([A::param_type(), B::param_type()]));
+    Value::List(both) => (A::from_value(&both[0]), B::from_value(&both[1])));
+param!([T: Param] Named<T>: ParamType::Map(Box::new(T::param_type()));
+    Value::Map(entries) => Self(entries.iter().map(|(name, value)| (name.clone(), T::from_value(value))).collect()));
+param!([] Anything: ParamType::Anything; _ => Self);

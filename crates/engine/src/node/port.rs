@@ -32,6 +32,8 @@ pub struct Port {
     pub main: bool,
     /// The index of the live parameter that this inlet sets.
     pub param: Option<usize>,
+    /// Whether a list of numbers is a mistake here.
+    pub(crate) takes_one: bool,
     pub(crate) ambisonic: bool,
     pub(crate) delayed: bool,
     pub audible: bool,
@@ -39,12 +41,19 @@ pub struct Port {
 
 impl Port {
     pub fn new<T: PortType>(name: &str, doc: &str) -> Self {
-        Self::of_type(T::WIRE, name, doc)
+        let port = Self::of_type(T::WIRE, name, doc);
+        if T::TAKES_LIST { port.list() } else { port }
     }
 
     pub fn of_type(wire: WireType, name: &str, doc: &str) -> Self {
         let (name, help) = (name.to_owned(), reflow(doc));
-        Self { name, help, wire, main: false, param: None, ambisonic: false, delayed: false, audible: false }
+        let (takes_one, [main, ambisonic, delayed, audible]) = (wire == WireType::Number, [false; 4]);
+        Self { name, help, wire, main, param: None, takes_one, ambisonic, delayed, audible }
+    }
+
+    /// This number inlet also takes a list of numbers.
+    pub fn list(self) -> Self {
+        Self { takes_one: false, ..self }
     }
 
     /// A wire of this type that names no port means this one.
@@ -74,9 +83,21 @@ pub struct Ports {
     pub outlets: Vec<Port>,
 }
 
+impl Ports {
+    /// Makes the first inlet and the first outlet of each type the main ones.
+    pub fn with_firsts_main(mut self) -> Self {
+        for side in [&mut self.inlets, &mut self.outlets] {
+            let mut seen = std::collections::HashSet::new();
+            side.iter_mut().for_each(|port| port.main = seen.insert(port.wire));
+        }
+        self
+    }
+}
+
 /// A type that a port can be declared with, and what `process` sees of it as an inlet and as an outlet.
 pub trait PortType {
     const WIRE: WireType;
+    const TAKES_LIST: bool = false;
     type In<'a>;
     type Out<'a>;
     fn read(signal: &Signal) -> Self::In<'_>;
@@ -85,6 +106,8 @@ pub trait PortType {
 
 pub struct Audio;
 pub struct Number;
+/// A number port that carries one or more.
+pub struct NumberList;
 /// True for one block.
 pub struct Bang;
 pub struct Text;
@@ -122,6 +145,21 @@ port_type!(Text, &'a str, TextValue, Signal::text, Signal::Text(text) => text);
 port_type!(Positions, &'a [Vec3], [Vec3], Signal::positions, Signal::Positions(positions) => positions);
 port_type!(Pose, &'a Pose, Pose, Signal::pose, Signal::Pose(pose) => pose);
 port_type!(Any, &'a Signal, Signal, std::convert::identity, signal => signal);
+
+impl PortType for NumberList {
+    const WIRE: WireType = WireType::Number;
+    const TAKES_LIST: bool = true;
+    type In<'a> = &'a [f64];
+    type Out<'a> = &'a mut [f64];
+
+    fn read(signal: &Signal) -> &[f64] {
+        signal.numbers()
+    }
+
+    fn write(signal: &mut Signal) -> &mut [f64] {
+        signal.numbers_mut()
+    }
+}
 
 /// What a running node keeps for each inlet.
 pub(crate) struct Inlet {

@@ -35,6 +35,11 @@ pub struct Setup<'a> {
 }
 
 impl Setup<'_> {
+    /// The node's name, after those of the subpatches that it is in: `ears.level`.
+    pub fn name(&self) -> &str {
+        &self.built.name
+    }
+
     pub fn rate(&self) -> f64 {
         f64::from(self.config.rate)
     }

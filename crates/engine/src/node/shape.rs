@@ -9,6 +9,8 @@ use std::sync::Arc;
 pub enum Shape {
     Audio(Format),
     Number,
+    /// Two or more.
+    Numbers(usize),
     Bang,
     Text,
     /// `head_relative` says that a listener has been applied already.
@@ -21,7 +23,7 @@ pub enum Shape {
 
 impl Shape {
     /// The shape of a port that nothing is known about.
-    pub(crate) fn plain(wire: WireType) -> Self {
+    pub fn plain(wire: WireType) -> Self {
         match wire {
             WireType::Audio | WireType::Any => Self::Audio(Format::MONO),
             WireType::Number => Self::Number,
@@ -38,7 +40,15 @@ impl Shape {
 
     /// The shape of a live parameter's inlet when nothing is wired to it.
     pub(crate) fn of(wire: WireType, value: &Value) -> Self {
-        if wire == WireType::Positions { Self::in_room(value.items().len()) } else { Self::plain(wire) }
+        match wire {
+            WireType::Positions => Self::in_room(value.items().len()),
+            WireType::Number => Self::numbers(value.items().len()),
+            _ => Self::plain(wire),
+        }
+    }
+
+    pub fn numbers(count: usize) -> Self {
+        if count == 1 { Self::Number } else { Self::Numbers(count) }
     }
 
     /// So many positions in the room.
@@ -49,7 +59,7 @@ impl Shape {
     pub fn wire(&self) -> WireType {
         match self {
             Self::Audio(_) => WireType::Audio,
-            Self::Number => WireType::Number,
+            Self::Number | Self::Numbers(_) => WireType::Number,
             Self::Bang => WireType::Bang,
             Self::Text => WireType::Text,
             Self::Positions { .. } => WireType::Positions,
@@ -57,11 +67,11 @@ impl Shape {
         }
     }
 
-    /// The number of channels or positions, and 1 for anything else.
+    /// The number of channels, positions or numbers, and 1 for anything else.
     pub fn width(&self) -> usize {
         match self {
             Self::Audio(format) => format.channels(),
-            Self::Positions { count, .. } => *count,
+            Self::Positions { count, .. } | Self::Numbers(count) => *count,
             _ => 1,
         }
     }
@@ -86,6 +96,7 @@ impl fmt::Display for Shape {
             Self::Audio(format) => format.fmt(f),
             Self::Positions { count: 1, .. } => f.write_str("1 position"),
             Self::Positions { count, .. } => write!(f, "{count} positions"),
+            Self::Numbers(count) => write!(f, "{count} numbers"),
             other => other.wire().fmt(f),
         }
     }

@@ -11,6 +11,8 @@ pub type TextValue = arrayvec::ArrayString<256>;
 pub enum Signal {
     Audio(Buffer),
     Number(f64),
+    /// Two or more.
+    Numbers(Box<[f64]>),
     Bang(bool),
     Text(Box<TextValue>),
     /// One or more.
@@ -39,11 +41,37 @@ impl Signal {
         pose -> &Pose: Self::Pose(pose) => pose;
     }
 
+    /// One or more.
+    #[inline]
+    pub fn numbers(&self) -> &[f64] {
+        match self {
+            Self::Number(number) => std::slice::from_ref(number),
+            Self::Numbers(numbers) => numbers,
+            _ => unreachable!("wires are type-checked"),
+        }
+    }
+
+    #[inline]
+    pub fn numbers_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Number(number) => std::slice::from_mut(number),
+            Self::Numbers(numbers) => numbers,
+            _ => unreachable!("wires are type-checked"),
+        }
+    }
+
+    /// Writes as much of a text as fits, without allocating.
+    pub fn set_text(&mut self, text: &str) {
+        let Self::Text(own) = self else { unreachable!("wires are type-checked") };
+        **own = TextValue::from(&text[..text.floor_char_boundary(own.capacity())]).unwrap_or_default();
+    }
+
     /// A signal that is [clear](Self::clear).
-    pub(crate) fn neutral(shape: &Shape, frames: usize) -> Self {
+    pub fn neutral(shape: &Shape, frames: usize) -> Self {
         match shape {
             Shape::Audio(format) => Self::Audio(Buffer::new(format.channels(), frames)),
             Shape::Number => Self::Number(0.0),
+            Shape::Numbers(count) => Self::Numbers(vec![0.0; *count].into()),
             Shape::Bang => Self::Bang(false),
             Shape::Text => Self::Text(Box::default()),
             Shape::Positions { count, .. } => Self::Positions(vec![Vec3::X; *count].into()),
@@ -55,25 +83,41 @@ impl Signal {
     pub(crate) fn of(value: &Value) -> Self {
         match value.items() {
             [Value::Text(text)] => {
-                let fitting = &text[..text.floor_char_boundary(TextValue::new().capacity())];
-                Self::Text(Box::new(TextValue::from(fitting).unwrap_or_default()))
+                let mut signal = Self::Text(Box::default());
+                signal.set_text(text);
+                signal
             }
             items @ [Value::Position(_), ..] => Self::Positions(items.iter().map(super::Param::from_value).collect()),
-            _ => Self::Number(value.number()),
+            [one] => Self::Number(one.number()),
+            several => Self::Numbers(several.iter().map(Value::number).collect()),
         }
     }
 
     /// Copies a signal of the same type without allocating. Channels or positions that it lacks are left as they are.
     pub fn copy_from(&mut self, other: &Self) {
+        self.copy_at(0, other);
+    }
+
+    /// As [`copy_from`](Self::copy_from), with positions or numbers going in from index `first` on.
+    pub(crate) fn copy_at(&mut self, first: usize, other: &Self) {
+        fn copy<T: Copy>(from: &[T], to: &mut [T]) {
+            to.iter_mut().zip(from).for_each(|(to, from)| *to = *from);
+        }
         match self {
             Self::Audio(sound) => add_sound(other.audio(), sound, 1, |from, to| to.copy_from_slice(from)),
-            Self::Number(number) => *number = other.number(),
+            Self::Number(_) | Self::Numbers(_) => copy(other.numbers(), &mut self.numbers_mut()[first..]),
             Self::Bang(bang) => *bang = other.is_bang(),
-            Self::Text(text) => **text = TextValue::from(other.text()).unwrap_or_default(),
-            Self::Positions(positions) => {
-                positions.iter_mut().zip(other.positions()).for_each(|(to, from)| *to = *from)
-            }
+            Self::Text(_) => self.set_text(other.text()),
+            Self::Positions(positions) => copy(other.positions(), &mut positions[first..]),
             Self::Pose(pose) => **pose = *other.pose(),
+        }
+    }
+
+    /// Whether two signals of one shape say the same. A pose's time does not count.
+    pub fn says_the_same_as(&self, other: &Self) -> bool {
+        match self {
+            Self::Pose(pose) => Pose { time: pose.time, ..*other.pose() } == **pose,
+            _ => self == other,
         }
     }
 
@@ -81,7 +125,7 @@ impl Signal {
     pub fn clear(&mut self) {
         match self {
             Self::Audio(sound) => sound.silence(),
-            Self::Number(number) => *number = 0.0,
+            Self::Number(_) | Self::Numbers(_) => self.numbers_mut().fill(0.0),
             Self::Bang(bang) => *bang = false,
             Self::Text(text) => text.clear(),
             Self::Positions(positions) => positions.fill(Vec3::X),
@@ -94,7 +138,7 @@ impl Signal {
     pub(crate) fn mend(&mut self) -> bool {
         let finite = match self {
             Self::Audio(sound) => dsp::level::peak(sound.samples()).is_finite(),
-            Self::Number(number) => number.is_finite(),
+            Self::Number(_) | Self::Numbers(_) => self.numbers().iter().all(|number| number.is_finite()),
             Self::Bang(_) | Self::Text(_) => true,
             Self::Positions(positions) => positions.iter().all(|position| position.is_finite()),
             Self::Pose(pose) => pose.is_finite(),

@@ -22,6 +22,7 @@ struct Board {
     /// The last thing that was printed, so that a retry loop does not repeat itself.
     printed: Option<(Tone, String)>,
     unread: Vec<(Tone, String)>,
+    blames_patch: bool,
 }
 
 impl Status {
@@ -42,6 +43,16 @@ impl Status {
 
     pub fn fail(&self, text: impl Into<String>) {
         self.post(Tone::Failure, text.into(), true);
+    }
+
+    /// A failure that the patch is to blame for, and not the system.
+    pub fn refuse(&self, text: impl Into<String>) {
+        self.board().blames_patch = true;
+        self.fail(text);
+    }
+
+    pub fn blames_patch(&self) -> bool {
+        self.board().blames_patch
     }
 
     pub fn current(&self) -> Option<(Tone, String)> {

@@ -1,19 +1,24 @@
 //! A patch as it is written, before any node is looked up.
 
+mod args;
 mod overrides;
 mod syntax;
 mod syntax_error;
+mod typing;
 mod wire;
 
 pub use syntax::{Field, Form, Syntax};
+pub use typing::tidy;
 pub use wire::{Chain, Stop, is_name};
 
 use crate::diagnostic::{Diagnostic, Place, Source};
+use crate::limits::MOST_PATCH_BYTES;
 use std::collections::{HashMap, HashSet};
+use std::path::PathBuf;
 use std::sync::Arc;
 
 const VERSION: f64 = 1.0;
-const SECTIONS: [&str; 4] = ["version", "nodes", "wires", "canvas"];
+const SECTIONS: [&str; 5] = ["version", "args", "nodes", "wires", "canvas"];
 
 /// As much of a patch as could be read, with what was wrong in the rest.
 #[derive(Clone, Debug)]
@@ -21,10 +26,14 @@ pub struct Patch {
     pub source: Arc<Source>,
     /// The whole tree, for editing in place. It is missing if the text has a syntax error.
     pub root: Option<Syntax>,
+    /// What `Arg("name")` stands for, unless the patch that uses this one says otherwise.
+    pub args: Vec<Field>,
     pub nodes: Vec<NodeText>,
     pub wires: Vec<Chain>,
     pub canvas: HashMap<String, [f32; 2]>,
     pub diagnostics: Vec<Diagnostic>,
+    /// Texts to use in place of subpatches' files, while those are being edited.
+    pub drafts: HashMap<PathBuf, String>,
     /// Names whose nodes could not be read. Wires to them are not further mistakes.
     pub(crate) unreadable: HashSet<String>,
 }
@@ -38,7 +47,7 @@ pub struct NodeText {
 }
 
 impl NodeText {
-    fn parse(name: &str, syntax: &Syntax) -> Result<Self, Diagnostic> {
+    pub(crate) fn parse(name: &str, syntax: &Syntax) -> Result<Self, Diagnostic> {
         let (kind, params) = match &syntax.form {
             Form::Struct(kind, params) if !kind.is_empty() => (kind, params.clone()),
             Form::Word(kind) => (kind, Vec::new()),
@@ -52,21 +61,32 @@ impl NodeText {
         Ok(Self { name: name.to_owned(), kind: syntax.place.with(start..start + kind.len()), params })
     }
 
+    pub fn field(&self, param: &str) -> Option<&Field> {
+        self.params.iter().find(|field| field.is_called(param))
+    }
+
     /// Where a parameter's value is written, or else the node's kind.
     pub fn place_of(&self, param: &str) -> &Place {
-        self.params.iter().find(|field| field.name.text() == param).map_or(&self.kind, |field| &field.value.place)
+        self.field(param).map_or(&self.kind, |field| &field.value.place)
     }
 }
 
 impl Patch {
     pub fn parse(source: Source) -> Self {
         let whole = Place { span: 0..source.text.len(), source: Arc::new(source) };
-        let (root, diagnostics) = syntax_error::parse_past_errors(&whole);
+        let (root, diagnostics) = if whole.span.end > MOST_PATCH_BYTES {
+            let cause = format!("a patch may hold {} MB, and this one is longer", MOST_PATCH_BYTES >> 20);
+            (None, vec![whole.with(0..0).error(cause).fix("move what repeats into a subpatch")])
+        } else {
+            syntax_error::parse_past_errors(&whole)
+        };
         let first_quoted = |error: &Diagnostic| whole.text()[error.place.line_span()].split('"').nth(1).map(Into::into);
         let mut patch = Self {
             unreadable: diagnostics.iter().filter_map(first_quoted).collect(),
             source: whole.source.clone(),
             root: None,
+            args: Vec::new(),
+            drafts: HashMap::new(),
             nodes: Vec::new(),
             wires: Vec::new(),
             canvas: HashMap::new(),
@@ -82,19 +102,25 @@ impl Patch {
 
     fn read_sections(&mut self, root: &Syntax) {
         let sections = match &root.form {
-            Form::Struct(name, sections) if name == "Patch" || name.is_empty() => sections,
+            Form::Struct(name, sections) if name.eq_ignore_ascii_case("Patch") || name.is_empty() => sections,
             _ => return self.diagnostics.push(root.expected("`Patch(nodes: {..}, wires: [..])`")),
         };
-        let version = sections.iter().find(|section| section.name.text() == "version");
+        let version = sections.iter().find(|section| section.is_called("version"));
         if let Some(Field { value, .. }) = version.filter(|version| version.value.form != Form::Number(VERSION)) {
             let cause = format!("this earpatch reads patches of version {VERSION}, not {}", value.place.text());
             return self.diagnostics.push(value.place.error(cause).fix("a newer earpatch may read it"));
         }
         let mut seen = HashSet::new();
         for Field { name, value } in sections {
-            match name.text() {
-                twice if !seen.insert(twice) => self.diagnostics.push(name.error(format!("`{twice}` is given twice"))),
+            match &*name.text().to_lowercase() {
+                twice if !seen.insert(twice.to_owned()) => {
+                    self.diagnostics.push(name.error(format!("`{twice}` is given twice")))
+                }
                 "version" => {}
+                "args" => match value.as_fields() {
+                    Ok(args) => self.args = args,
+                    Err(error) => self.diagnostics.push(error),
+                },
                 "nodes" => self.read_nodes(value),
                 "wires" => self.read_wires(value),
                 "canvas" => self.read_canvas(value),

@@ -33,6 +33,12 @@ pub struct Field {
     pub value: Syntax,
 }
 
+impl Field {
+    pub fn is_called(&self, name: &str) -> bool {
+        self.name.text().eq_ignore_ascii_case(name)
+    }
+}
+
 impl Syntax {
     /// Reads the one value that is written at `place`.
     pub fn parse(place: &Place) -> Result<Self, Diagnostic> {
@@ -64,6 +70,31 @@ impl Syntax {
 
     pub fn expected(&self, what: &str) -> Diagnostic {
         self.place.error(format!("expected {what}, found {}", self.describe()))
+    }
+
+    /// Where a byte of this text is written, unless escapes have shifted it.
+    pub(crate) fn place_in_text(&self, offset: usize) -> Option<Place> {
+        let Form::Text(text) = &self.form else { return None };
+        let start = self.place.span.start + self.place.text().rfind(text.as_str())? + text.floor_char_boundary(offset);
+        Some(self.place.with(start..start))
+    }
+
+    /// The entries of `{"name": value, ..}`.
+    pub fn as_fields(&self) -> Result<Vec<Field>, Diagnostic> {
+        let Form::Map(entries) = &self.form else { return Err(self.expected("`{ \"name\": .., }`")) };
+        let mut seen = std::collections::HashSet::new();
+        let field = |(key, value): &(Self, Self)| {
+            let name = match (&key.form, key.place_in_text(0)) {
+                (Form::Word(_), _) => key.place.clone(),
+                (Form::Text(text), Some(start)) => start.with(start.span.start..start.span.start + text.len()),
+                _ => return Err(key.expected("a name in quotes")),
+            };
+            if !seen.insert(name.text().to_owned()) {
+                return Err(name.error(format!("`{}` is given twice", name.text())));
+            }
+            Ok(Field { name, value: value.clone() })
+        };
+        entries.iter().map(field).collect()
     }
 
     /// The items of a list. A one-item list may be written as the item.

@@ -48,12 +48,21 @@ pub(super) fn explain(at: &Place, error: &Error) -> Diagnostic {
         let closer = if open.text() == "\"" { "\"" } else { ")" };
         return open.error(format!("this `{}` is not closed", open.text())).fix(format!("add the missing `{closer}`"));
     }
+    let digit = |letter: char| letter.is_ascii_digit();
     match error {
         _ if at.source.text.trim().is_empty() => at.error("there is nothing here"),
         _ if after.starts_with(['“', '”', '‘', '’', '\'']) => {
             at.error("these are not plain double quotes").fix("write text as \"text\"")
         }
         _ if after.trim().is_empty() => behind.error("the text ends too soon").fix("close every bracket and quote"),
+        _ if after.starts_with(';') => at.error("unexpected `;`").fix("put commas between things"),
+        _ if after.starts_with('#') => at.error("unexpected `#`").fix("a comment starts with `//`"),
+        _ if before.strip_suffix(',').is_some_and(|before| before.ends_with(digit)) && after.starts_with(digit) => {
+            at.error("this looks like a decimal comma").fix("write numbers with a point, as in 1.5")
+        }
+        _ if at.source.text[at.line_span().end..].contains("Patch(") && !before.contains('(') => {
+            at.error("there is text above the patch").fix("start a title or a note with `//`")
+        }
         Error::ExpectedComma if after.starts_with('=') => at.error("unexpected `=`").fix("write `name: value`"),
         Error::ExpectedComma if after.starts_with("->") => at.error("a wire goes in quotes").fix("write \"a -> b\""),
         Error::ExpectedComma => behind.error("expected a comma or a closing bracket"),

@@ -4,7 +4,7 @@ use super::{Built, Plan, Planned, Stamp};
 use crate::Config;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::graph::{Graph, Order};
-use crate::node::{AnyProcess, Fault, Format, Job, Library, MAX_CHANNELS, Question, Setup, Shape, Value};
+use crate::node::{AnyProcess, Fault, Format, Job, Library, MAX_CHANNELS, Port, Question, Setup, Shape, Value};
 use crate::run::Gauges;
 use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -63,7 +63,7 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
         let draft = nodes.into_iter().collect::<Option<Vec<_>>>().filter(|_| is_sound).map(|nodes| {
             let (nodes, fresh): (Vec<Planned>, _) = nodes.into_iter().unzip();
             let by_name = nodes.iter().enumerate().map(|(index, node)| (node.built.name.clone(), index)).collect();
-            Draft { plan: Plan { nodes, by_name, order: order.nodes.clone() }, fresh }
+            Draft { plan: Plan { nodes, by_name, order: order.nodes.clone(), aliases: graph.aliases.clone() }, fresh }
         });
         let unkeepable = draft.as_ref().map_or(Vec::new(), |draft| draft.plan.unkeepable(before));
         if unkeepable.is_empty() {
@@ -110,7 +110,10 @@ impl Pass<'_> {
             !self.not_to_keep.contains(&index)
                 && Arc::ptr_eq(&built.kind, kind)
                 && params.all(|(spec, (new, old))| spec.wire.is_some() || new == old)
-                && built.ceilings.iter().all(|&(param, most)| values[param].number() <= most)
+                && built
+                    .ceilings
+                    .iter()
+                    .all(|&(param, most)| values[param].items().iter().all(|item| item.number() <= most))
                 && built.inlet_shapes == shapes
                 && built.answers.iter().all(|&(question, given)| answer(question) == given)
                 && built.files.iter().all(|(file, stamp)| Stamp::of(file) == *stamp)
@@ -145,7 +148,7 @@ impl Pass<'_> {
         for &link in &self.links_into[index][inlet] {
             let shape = if self.order.goes_back[link] { self.returning.get(&link) } else { Some(self.shape_on(link)?) };
             let Some(shape) = shape else { continue };
-            match add(sum.as_ref(), shape, port.ambisonic) {
+            match add(sum.as_ref(), shape, port) {
                 Ok(shape) => sum = Some(shape),
                 Err((cause, fix)) => {
                     let error =
@@ -177,7 +180,9 @@ impl Pass<'_> {
         let node = &self.graph.nodes[index];
         let inlet = node.ports.inlets.iter().position(|port| port.name == fault.about);
         let link = inlet.and_then(|inlet| self.links_into[index][inlet].first());
-        let place = link.map_or(node.text.place_of(&fault.about), |&link| &self.graph.links[link].place);
+        let written = node.text.place_of(&fault.about);
+        let within = fault.offset.and_then(|offset| node.text.field(&fault.about)?.value.place_in_text(offset));
+        let place = link.map_or(within.as_ref().unwrap_or(written), |&link| &self.graph.links[link].place);
         let diagnostic = place.error(&fault.cause).on_node(&node.text.name);
         self.diagnostics.push(Diagnostic { severity, fix: fault.fix.clone(), ..diagnostic });
     }
@@ -196,14 +201,18 @@ fn build(mut setup: Setup, values: &[Value]) -> Result<Fresh, Fault> {
 }
 
 /// The shape of an inlet with one more wire, or the cause and the fix.
-fn add(sum: Option<&Shape>, wire: &Shape, ambisonic: bool) -> Result<Shape, (String, &'static str)> {
+fn add(sum: Option<&Shape>, wire: &Shape, inlet: &Port) -> Result<Shape, (String, &'static str)> {
+    if inlet.takes_one && wire.width() > 1 {
+        return Err((format!("takes one number, not {wire}"), "take one from the list with `Pick`"));
+    }
     let Shape::Audio(format) = wire else { return Ok(wire.clone()) };
-    let format: Format = if ambisonic { format.as_ambisonic() } else { Some(format.clone()) }.ok_or_else(|| {
-        (
-            format!("takes ambisonics, not {format}"),
-            "encode or convert the sound first; `earpatch nodes` lists the ambisonic nodes",
-        )
-    })?;
+    let format: Format =
+        if inlet.ambisonic { format.as_ambisonic() } else { Some(format.clone()) }.ok_or_else(|| {
+            (
+                format!("takes ambisonics, not {format}"),
+                "encode or convert the sound first; `earpatch nodes` lists the ambisonic nodes",
+            )
+        })?;
     let Some(Shape::Audio(sum)) = sum else { return Ok(format.into()) };
     sum.join(&format).map(Shape::Audio).ok_or_else(|| {
         (format!("cannot add {format} to {sum}"), "wires into one inlet need the same format, unless one is mono")

@@ -12,7 +12,7 @@ pub use built::Built;
 pub use length::Length;
 pub use stamp::Stamp;
 
-use crate::graph::End;
+use crate::graph::{Aliases, End};
 use crate::node::Value;
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -23,6 +23,7 @@ pub(crate) struct Plan {
     pub by_name: HashMap<String, usize>,
     /// Each node after those that feed it, leaving aside the wires that close loops.
     pub order: Vec<usize>,
+    pub aliases: Aliases,
 }
 
 pub(crate) struct Planned {

@@ -54,7 +54,7 @@ impl Probe {
                 self.0.iter().zip(sound.channels()).for_each(|(cell, channel)| raise(cell, dsp::level::peak(channel)));
             }
             Signal::Bang(bang) => raise(&self.0[0], f32::from(*bang)),
-            Signal::Number(number) => self.store([*number]),
+            Signal::Number(_) | Signal::Numbers(_) => self.store(signal.numbers().iter().copied()),
             Signal::Positions(positions) => self.store(positions.iter().flat_map(Vec3::to_array)),
             Signal::Pose(pose) => {
                 let place = pose.position.to_array().into_iter();

@@ -30,9 +30,9 @@ impl Instance {
         Self { process, inlets, frames_done: 0, was_set: false, panicked: false, tap: None, gauges, life }
     }
 
-    /// Exchanges what an unwired inlet reads.
-    pub(super) fn set(&mut self, inlet: usize, signal: &mut Signal) {
-        std::mem::swap(&mut self.inlets[inlet].own, signal);
+    /// Changes what an unwired inlet reads, from its item `first` on.
+    pub(super) fn set(&mut self, inlet: usize, first: usize, signal: &Signal) {
+        self.inlets[inlet].own.copy_at(first, signal);
         self.was_set = true;
     }
 

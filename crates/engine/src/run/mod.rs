@@ -32,7 +32,7 @@ pub(crate) struct Program {
 /// Each goes back to the control thread holding what it displaced, to be dropped there.
 pub(crate) enum Message {
     Play(Box<Program>),
-    Set { node: usize, inlet: usize, signal: Signal },
+    Set { node: usize, inlet: usize, first: usize, signal: Signal },
     Tap { node: usize, tap: Option<Tap> },
     Watch(bool),
     Discard(#[expect(dead_code, reason = "it is only dropped")] Box<dyn Send>),
@@ -109,7 +109,9 @@ impl Runner {
                     swap(&mut self.program, program);
                     self.fader.restart();
                 }
-                Message::Set { node, inlet, signal } => instances[*node].iter_mut().for_each(|n| n.set(*inlet, signal)),
+                Message::Set { node, inlet, first, signal } => {
+                    instances[*node].iter_mut().for_each(|node| node.set(*inlet, *first, signal));
+                }
                 Message::Tap { node, tap } => instances[*node].iter_mut().for_each(|node| swap(&mut node.tap, tap)),
                 Message::Watch(watched) => self.watched = *watched,
                 Message::Discard(_) => {}

@@ -79,7 +79,13 @@ impl Source for Midi {
                 self.heard = Instant::now();
                 Ok(self.decoder.decode(&message))
             }
-            Err(_) if self.heard.elapsed() > LONGEST_SILENCE => Err(format!("{} is silent", self.name)),
+            Err(_) if self.heard.elapsed() > LONGEST_SILENCE && self.decoder.keeps_sending() => {
+                Err(format!("{} is silent", self.name))
+            }
+            Err(_) if self.heard.elapsed() > LONGEST_SILENCE => {
+                self.heard = Instant::now();
+                find(&input()?, &self.name).map(|_| Vec::new())
+            }
             Err(_) => Ok(Vec::new()),
         }
     }

@@ -1,10 +1,13 @@
 //! What trackers say on the wire. Nothing here does I/O.
 
+pub mod adm;
 mod axis_map;
 pub mod bno055;
+pub mod controls;
 mod midi;
 pub mod opentrack;
 pub mod osc;
+pub mod osc_message;
 mod text;
 
 use std::time::Duration;
@@ -28,6 +31,11 @@ pub trait Decoder: Send {
     /// What to send before closing.
     fn farewell(&self) -> &'static [u8] {
         &[]
+    }
+
+    /// Whether silence means that the device is gone.
+    fn keeps_sending(&self) -> bool {
+        true
     }
 
     fn decode(&mut self, bytes: &[u8]) -> Vec<Reading> {

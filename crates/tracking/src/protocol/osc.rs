@@ -2,10 +2,10 @@
 
 use dsp::Pose;
 use dsp::geometry::yaw_pitch_roll;
-use rosc::{OscMessage, OscPacket, OscType};
+use rosc::{OscMessage, OscType};
 
 use super::axis_map::{Axes, AxisMap};
-use super::quoted;
+use super::osc_message::{self, number, shown};
 use crate::Reading;
 
 /// Whose order and signs a message has.
@@ -91,19 +91,12 @@ impl Receiver {
 
     /// A bundle gives one pose, after all of its messages.
     pub fn decode(&mut self, packet: &[u8]) -> Vec<Reading> {
-        let Ok((_, packet)) = rosc::decoder::decode_udp(packet) else {
-            return vec![Reading::Garbled(format!("a packet that is not OSC: {}", quoted(packet)))];
-        };
-        let (mut waiting, mut readings, mut newest) = (vec![packet], Vec::new(), None);
-        while let Some(packet) = waiting.pop() {
-            match packet {
-                OscPacket::Bundle(bundle) => waiting.extend(bundle.content.into_iter().rev()),
-                OscPacket::Message(message) => match self.pose(&message) {
-                    Ok(pose) => newest = Some(Reading::Pose(pose)),
-                    Err(cause) => {
-                        readings.push(Reading::Garbled(format!("{}: {cause}", quoted(message.addr.as_bytes()))))
-                    }
-                },
+        let (mut readings, mut newest) = (Vec::new(), None);
+        for message in osc_message::decode(packet) {
+            let pose = |message| self.pose(&message).map_err(|cause| format!("{}: {cause}", shown(&message)));
+            match message.and_then(pose) {
+                Ok(pose) => newest = Some(Reading::Pose(pose)),
+                Err(cause) => readings.push(Reading::Garbled(cause)),
             }
         }
         readings.extend(newest);
@@ -127,17 +120,6 @@ impl Receiver {
     }
 }
 
-/// Anything else is NaN, which a map refuses unless it skips it.
-fn number(argument: &OscType) -> f64 {
-    match *argument {
-        OscType::Float(number) => number.into(),
-        OscType::Double(number) => number,
-        OscType::Int(number) => number.into(),
-        OscType::Long(number) => number as f64,
-        _ => f64::NAN,
-    }
-}
-
 /// The programs that a pose can be sent to.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Listener {
@@ -149,9 +131,7 @@ pub enum Listener {
 /// The packets that make a listener follow a head.
 pub fn encode(pose: &Pose, listener: Listener) -> Vec<Vec<u8>> {
     let packet = |address: &str, numbers: &[f64]| {
-        let args = numbers.iter().map(|&number| OscType::Float(number as f32)).collect();
-        let message = OscPacket::Message(OscMessage { addr: address.into(), args });
-        rosc::encoder::encode(&message).expect("a message of floats can be encoded")
+        osc_message::encode(address, numbers.iter().map(|&number| OscType::Float(number as f32)).collect())
     };
     let ([yaw, pitch, roll], [x, y, z, w]) = (yaw_pitch_roll(pose.orientation), pose.orientation.to_array());
     let [ahead, left, up] = pose.position.to_array().map(|metres| metres.clamp(-1.0, 1.0));

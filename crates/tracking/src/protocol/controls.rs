@@ -1,0 +1,70 @@
+//! The knobs and keys of a MIDI controller.
+
+use super::Decoder;
+use crate::Reading;
+use std::fmt;
+use std::sync::mpsc::Sender;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Control {
+    Controller(u8),
+    /// It was struck.
+    Note(u8),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Event {
+    /// From 1.
+    pub channel: u8,
+    pub control: Control,
+    pub value: u8,
+}
+
+impl fmt::Display for Event {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self.control {
+            Control::Controller(number) => write!(f, "controller {number} is {}", self.value)?,
+            Control::Note(number) => write!(f, "note {number}")?,
+        }
+        write!(f, ", on channel {}", self.channel)
+    }
+}
+
+/// It gives no poses, and sends its events elsewhere.
+pub struct Controls {
+    events: Sender<Event>,
+    /// A status holds for the messages after it that have none.
+    status: u8,
+    number: Option<u8>,
+}
+
+impl Controls {
+    pub fn new(events: Sender<Event>) -> Self {
+        Self { events, status: 0, number: None }
+    }
+}
+
+impl Decoder for Controls {
+    fn push(&mut self, byte: u8) -> Option<Reading> {
+        match (byte, self.number) {
+            // Clock bytes may come in the middle of a message.
+            (0xf8.., _) => {}
+            (0x80.., _) => (self.status, self.number) = (byte, None),
+            (_, None) => self.number = Some(byte),
+            (value, Some(number)) => {
+                self.number = None;
+                let control = match self.status >> 4 {
+                    0xb => Control::Controller(number),
+                    0x9 if value > 0 => Control::Note(number),
+                    _ => return None,
+                };
+                _ = self.events.send(Event { channel: (self.status & 15) + 1, control, value });
+            }
+        }
+        None
+    }
+
+    fn keeps_sending(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,57 @@
+use engine::node::*;
+
+choice! {
+    When {
+        /// Every change.
+        Any,
+        /// A number grows, as when a toggle goes on.
+        Rises,
+        /// A number shrinks.
+        Falls,
+    }
+}
+
+node! {
+    /// Bangs when a value changes.
+    Change {
+        settings {
+            /// Which changes count.
+            when: When = Any,
+        }
+        inlets {
+            /// Anything but sound.
+            input as "in": Any => [main],
+        }
+        outlets {
+            /// The bang.
+            out: Bang => [main],
+        }
+    }
+}
+
+impl Node for Change {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let before = super::control_signal(setup, "in")?;
+        if self.when != When::Any && !matches!(before, Signal::Number(_)) && setup.is_wired("in") {
+            return Err(Fault::new("in", format!("only one number can rise or fall, not {}", setup.shape("in"))));
+        }
+        Ok(Watch { when: if setup.is_wired("in") { self.when } else { When::Any }, before })
+    }
+}
+
+struct Watch {
+    before: Signal,
+    when: When,
+}
+
+impl Process<Change> for Watch {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        *outlets.out = !inlets.block.is_first()
+            && match self.when {
+                When::Any => !self.before.says_the_same_as(inlets.input),
+                When::Rises => inlets.input.number() > self.before.number(),
+                When::Falls => inlets.input.number() < self.before.number(),
+            };
+        self.before.copy_from(inlets.input);
+    }
+}

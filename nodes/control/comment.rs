@@ -1,0 +1,27 @@
+use engine::node::*;
+
+node! {
+    /// Words on the canvas. It does nothing else.
+    Comment {
+        settings {
+            /// What to say.
+            text: String = "Write a note here.",
+            /// How many letters fit on a line.
+            width: usize = 36 => [range(8.0, 200.0)],
+        }
+    }
+}
+
+impl Node for Comment {
+    const FACE: Face = Face::Words;
+
+    fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        Ok(Note)
+    }
+}
+
+struct Note;
+
+impl Process<Comment> for Note {
+    fn process(&mut self, _: Inlets, _: Outlets) {}
+}

@@ -1,0 +1,89 @@
+use crate::courier::{Receiver, courier};
+use engine::node::*;
+use tracking::protocol::adm::Scene;
+
+node! {
+    /// Takes objects' positions and gains from a console or a DAW that speaks ADM-OSC.
+    ///
+    /// Object 1 is the first channel and the first position. Until it hears of one, that is ahead, at full gain.
+    /// Widths, names and queries are ignored.
+    AdmOsc {
+        settings {
+            /// The UDP port to listen on.
+            port: usize = 4001 => [range(1.0, 65535.0)],
+            /// The address to listen on. `"0.0.0.0"` lets another machine send.
+            host: String = "127.0.0.1",
+            /// The number of objects. Without it, there is one for each channel of `in`.
+            count: Option<usize> = None => [range(1.0, MAX_CHANNELS as f64)],
+            /// How far ADM's distance of 1 is, unless an object's `dmax` says otherwise.
+            radius: f64 = 1 => [unit("m"), range(0.01, 1e4)],
+        }
+        inlets {
+            /// One channel for each object.
+            input as "in": Audio => [main],
+        }
+        outlets {
+            /// The objects, with their gains and mutes applied.
+            out: Audio => [main],
+            /// Where they are in the room.
+            positions: Positions => [main],
+            /// Their gains as a list of factors, with 0 for a muted one.
+            gains: NumberList => [main],
+            /// The listener, as `/adm/lis` gives it.
+            pose: Pose => [main],
+        }
+    }
+}
+
+impl Node for AdmOsc {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let format = setup.format("in");
+        let count = self.count.unwrap_or(format.channels());
+        if count != format.channels() && setup.is_wired("in") {
+            return Err(Fault::new("count", format!("there are {count} objects, but the sound is {format}")));
+        }
+        setup.set_shape("positions", Shape::in_room(count));
+        setup.set_shape("gains", Shape::numbers(count));
+        let mut scene = Scene::new(count, self.radius);
+        let mut signals =
+            [Shape::in_room(count), Shape::numbers(count), Shape::Pose].map(|shape| Signal::neutral(&shape, 1));
+        (0..count).for_each(|object| show(&scene, object, &mut signals));
+        let (sender, receiver) = courier(&signals);
+        super::listen(
+            setup,
+            crate::trackers::socket_address(&self.host, self.port)?,
+            sender,
+            move |message, sender| {
+                scene.take(message)?.into_iter().for_each(|object| show(&scene, object, &mut sender.next));
+                *Pose::write(&mut sender.next[2]) = scene.listener;
+                Ok(())
+            },
+        );
+        Ok(Objects { receiver, ramps: vec![Ramp::new(setup.frames_in_ms(20.0)); count] })
+    }
+}
+
+fn show(scene: &Scene, object: usize, signals: &mut [Signal]) {
+    Positions::write(&mut signals[0])[object] = scene.position(object);
+    signals[1].numbers_mut()[object] = scene.gain(object);
+}
+
+struct Objects {
+    receiver: Receiver,
+    ramps: Vec<Ramp>,
+}
+
+impl Process<AdmOsc> for Objects {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        let [positions, gains, listener] = self.receiver.latest() else { return };
+        outlets.positions.copy_from_slice(positions.positions());
+        outlets.gains.copy_from_slice(gains.numbers());
+        *outlets.pose = Pose { time: inlets.block.time(), ..*listener.pose() };
+        let channels = inlets.input.channels().zip(outlets.out.channels_mut());
+        for ((input, out), (ramp, &gain)) in channels.zip(self.ramps.iter_mut().zip(gains.numbers())) {
+            ramp.aim(gain as f32);
+            ramp.scale(input, out);
+            ramp.advance(input.len());
+        }
+    }
+}

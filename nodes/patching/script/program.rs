@@ -1,0 +1,170 @@
+//! A compiled script with its variables.
+
+use super::{Script, language, values};
+use engine::node::*;
+use rhai::{AST, Dynamic, Engine, EvalAltResult, Map, Position, Scope};
+use std::path::PathBuf;
+
+const OWN_NAMES: [&str; 4] = ["time", "dt", "first", "state"];
+/// After a mistake, so that an endless loop does not take a core.
+const REST_S: f64 = 1.0;
+
+pub struct Program {
+    engine: Engine,
+    name: String,
+    text: String,
+    file: Option<PathBuf>,
+    ast: AST,
+    inlets: Vec<String>,
+    outlets: Vec<(String, WireType)>,
+    /// Each outlet's value, and last the state.
+    kept: Vec<Dynamic>,
+    last_run: Option<f64>,
+    rests_until: Option<f64>,
+    status: Status,
+}
+
+struct Mistake(String, Position);
+
+impl Program {
+    pub fn new(script: &Script, name: &str, status: Status) -> Result<Self, Fault> {
+        let text = match (&script.code, &script.file) {
+            (Some(code), None) => code.clone(),
+            (None, Some(file)) => formats::text::read(file).about("file")?,
+            _ => return Err(Fault::new("", "a script needs either `code` or a `file`")),
+        };
+        let mut program = Self {
+            engine: language::new(crate::control::seeded(name, 0), status.clone()),
+            name: name.to_owned(),
+            file: script.file.as_ref().map(|file| file.to_path_buf()),
+            ast: AST::empty(),
+            inlets: script.inlets.0.iter().map(|(name, _)| name.clone()).collect(),
+            outlets: script.outlets.0.iter().map(|(name, carries)| (name.clone(), carries.wire())).collect(),
+            kept: Vec::new(),
+            last_run: None,
+            rests_until: None,
+            text,
+            status,
+        };
+        program.check_names()?;
+        // They are not constants here, or their values at rest would be compiled in.
+        let mut scope = Scope::new();
+        let names = program.inlets.iter().chain(program.outlets.iter().map(|(name, _)| name));
+        names.map(String::as_str).chain(OWN_NAMES).for_each(|name| _ = scope.push(name, ()));
+        let compiled = program.engine.compile_with_scope(&scope, &program.text);
+        program.ast =
+            compiled.map_err(|error| program.fault(&Mistake(error.err_type().to_string(), error.position())))?;
+        Ok(program)
+    }
+
+    fn check_names(&self) -> Result<(), Fault> {
+        let outlets = self.outlets.iter().map(|(name, _)| ("outlets", name));
+        for (side, name) in self.inlets.iter().map(|name| ("inlets", name)).chain(outlets) {
+            if OWN_NAMES.contains(&name.as_str()) || self.engine.compile(format!("let {name} = 0;")).is_err() {
+                let fix = "use letters, digits and `_`, and no word that the language has, such as `in` or `time`";
+                return Err(Fault::new(side, format!("`{name}` cannot be a variable's name")).fix(fix));
+            } else if side == "outlets" && self.inlets.contains(name) {
+                return Err(Fault::new(side, format!("`{name}` is the name of an inlet too")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs once to learn the shapes of the outlets and their first values, and then forgets that it has.
+    pub fn rehearse(&mut self, inlets: &[Signal]) -> Result<(Vec<Shape>, Vec<Signal>), Fault> {
+        self.forget();
+        self.evaluate(0.0, inlets).map_err(|mistake| self.fault(&mistake))?;
+        let shapes: Vec<Shape> =
+            self.outlets.iter().zip(&self.kept).map(|((_, wire), value)| values::shape(*wire, value)).collect();
+        let mut outlets: Vec<Signal> = shapes.iter().map(|shape| Signal::neutral(shape, 1)).collect();
+        match self.store(0.0, &mut outlets) {
+            // An inlet at rest is zero, which it may never be once it plays.
+            Err(Mistake(cause, _)) if cause.contains(values::NOT_FINITE) => {}
+            stored => stored.map_err(|mistake| self.fault(&mistake))?,
+        }
+        crate::courier::end_bangs(&mut outlets);
+        self.forget();
+        self.engine = language::new(crate::control::seeded(&self.name, 0), self.status.clone());
+        Ok((shapes, outlets))
+    }
+
+    fn forget(&mut self) {
+        let at_rest = self.outlets.iter().map(|(_, wire)| values::variable(&Signal::neutral(&Shape::plain(*wire), 1)));
+        (self.kept, self.last_run) = (at_rest.chain([Map::new().into()]).collect(), None);
+    }
+
+    /// Says whether it ran well. If not, the status says why.
+    pub fn run(&mut self, time: f64, inlets: &[Signal], outlets: &mut [Signal]) -> bool {
+        if self.rests_until.is_some_and(|until| time < until) {
+            return false;
+        }
+        let Err(mistake) = self.evaluate(time, inlets).and_then(|()| self.store(time, outlets)) else {
+            self.rests_until.take().into_iter().for_each(|_| self.status.show("it runs again"));
+            return true;
+        };
+        self.status.refuse(self.located(&mistake));
+        self.rests_until = Some(time + REST_S);
+        false
+    }
+
+    fn evaluate(&mut self, time: f64, inlets: &[Signal]) -> Result<(), Mistake> {
+        let mut scope = Scope::new();
+        let names = self.outlets.iter().map(|(name, wire)| (name.as_str(), *wire == WireType::Bang));
+        for ((name, is_bang), value) in names.chain([("state", false)]).zip(&mut self.kept) {
+            scope.push_dynamic(name, if is_bang { false.into() } else { std::mem::take(value) });
+        }
+        self.inlets
+            .iter()
+            .zip(inlets)
+            .for_each(|(name, signal)| _ = scope.push_dynamic(name, values::variable(signal)));
+        let before = self.last_run.replace(time);
+        scope.push("time", time).push("dt", time - before.unwrap_or(time)).push("first", before.is_none());
+        let ran = self.engine.run_ast_with_scope(&mut scope, &self.ast);
+        // By name, so that `let gain = ..` sets the outlet as well as `gain = ..` does.
+        let names = self.outlets.iter().map(|(name, _)| name.as_str()).chain(["state"]);
+        self.kept = names.map(|name| scope.get(name).map_or(Dynamic::UNIT, Dynamic::flatten_clone)).collect();
+        ran.map_err(|error| explain(*error))
+    }
+
+    fn store(&self, time: f64, outlets: &mut [Signal]) -> Result<(), Mistake> {
+        self.outlets.iter().zip(&self.kept).zip(outlets).try_for_each(|(((name, _), value), outlet)| {
+            values::store(value, time, outlet).map_err(|cause| Mistake(format!("`{name}` {cause}"), Position::NONE))
+        })
+    }
+
+    fn located(&self, Mistake(cause, at): &Mistake) -> String {
+        match (&self.file, at.line()) {
+            (Some(file), Some(line)) => format!("{}:{line}:{}: {cause}", file.display(), at.position().unwrap_or(1)),
+            (Some(file), None) => format!("{}: {cause}", file.display()),
+            (None, Some(line)) => format!("line {line} of the script: {cause}"),
+            (None, None) => cause.clone(),
+        }
+    }
+
+    fn fault(&self, mistake @ Mistake(cause, at): &Mistake) -> Fault {
+        let Some(line) = at.line().filter(|_| self.file.is_none()) else {
+            return Fault::new(if self.file.is_some() { "file" } else { "code" }, self.located(mistake));
+        };
+        let start: usize = self.text.split_inclusive('\n').take(line - 1).map(str::len).sum();
+        let within: usize = self.text[start..].chars().take(at.position().unwrap_or(1) - 1).map(char::len_utf8).sum();
+        Fault::new("code", cause).at(start + within)
+    }
+}
+
+fn explain(mut error: EvalAltResult) -> Mistake {
+    while let EvalAltResult::ErrorInFunctionCall(.., inner, _) = error {
+        error = *inner;
+    }
+    let at = error.take_position();
+    let cause = match error {
+        EvalAltResult::ErrorTooManyOperations(_) => {
+            format!("this took over {} operations; look for a loop that never ends", language::MOST_OPERATIONS)
+        }
+        EvalAltResult::ErrorFunctionNotFound(call, _) if call.contains("i64") => {
+            format!("there is no function {call}; if it needs a fraction, write 1.0 for 1")
+        }
+        EvalAltResult::ErrorRuntime(thrown, _) => thrown.to_string(),
+        other => other.to_string(),
+    };
+    Mistake(cause, at)
+}

@@ -1,0 +1,79 @@
+use dsp::path::{Style, Trajectory};
+use engine::node::*;
+use std::sync::Arc;
+
+choice! {
+    Curve {
+        /// Straight from each keyframe to the next.
+        Linear,
+        /// Through each keyframe with no corner, starting and stopping gently.
+        Spline,
+    }
+}
+
+node! {
+    /// Moves sources through keyframes, written here or in a table.
+    Path {
+        settings {
+            /// Times in seconds, in order, each with a position: `[(0, Aed(0, 0, 1)), (2, Aed(90, 0, 3))]`.
+            keyframes: Vec<(f64, Vec3)> = [],
+            /// A CSV table in place of `keyframes`, with the columns `t` and either `x_m,y_m,z_m` or
+            /// `azimuth_deg,elevation_deg,distance_m`. A column `source`, counted from 1, makes several sources.
+            file: Option<FilePath> = None,
+            /// The way between keyframes.
+            curve: Curve = Linear,
+            /// Goes the short way round the origin, by azimuth, elevation and distance, and not by x, y and z.
+            polar: bool = false,
+            /// Starts again at the time of the last keyframe. Give that the first position, to close the path.
+            looped: bool = false,
+        }
+        live {
+            /// 1 is as written, 0 holds still, and below 0 goes backward.
+            speed: f64 = 1 => [range(-1000.0, 1000.0), slider(-2.0, 4.0), main],
+        }
+        inlets {
+            /// Goes back to the start.
+            restart: Bang => [main],
+        }
+        outlets {
+            /// The positions, in the room.
+            positions: Positions => [main],
+        }
+    }
+}
+
+impl Node for Path {
+    fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        let style = Style { is_smooth: self.curve == Curve::Spline, is_polar: self.polar, is_looped: self.looped };
+        let trajectories =
+            |sources: Vec<_>| Vec::from_iter(sources.into_iter().map(|keys| Trajectory::new(keys, style)));
+        let sources = match (&self.file, &self.keyframes[..]) {
+            (Some(file), []) => {
+                setup.load(file, style, || formats::path_table::read(file).map(trajectories)).about("file")?
+            }
+            (None, []) => return Err(Fault::new("", "a path needs `keyframes` or a `file`")),
+            (Some(_), _) => return Err(Fault::new("file", "a path has `keyframes` or a `file`, not both")),
+            (None, keys) if keys.is_sorted_by_key(|key| key.0) => Arc::new(trajectories(vec![keys.to_vec()])),
+            (None, _) => return Err(Fault::new("keyframes", "time runs backward here").fix("put them in order")),
+        };
+        setup.set_shape("positions", Shape::in_room(sources.len()));
+        let end = sources.iter().map(Trajectory::end).fold(0.0, f64::max);
+        Ok(Walk { sources, end, looped: self.looped && end > 0.0, time: 0.0 })
+    }
+}
+
+struct Walk {
+    sources: Arc<Vec<Trajectory>>,
+    end: f64,
+    looped: bool,
+    time: f64,
+}
+
+impl Process<Path> for Walk {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        let time = if inlets.restart { 0.0 } else { self.time };
+        outlets.positions.iter_mut().zip(&*self.sources).for_each(|(position, source)| *position = source.at(time));
+        let next = time + inlets.speed * inlets.block.duration();
+        self.time = if self.looped { next.rem_euclid(self.end) } else { next.clamp(0.0, self.end) };
+    }
+}

@@ -1,0 +1,90 @@
+//! The engine, as another program sees it.
+
+use crate::patch_file::PatchFile;
+use engine::diagnostic::Source;
+use engine::node::{Buffer, Registry, Value, Vec3};
+use engine::patch::Patch;
+use engine::{Config, Engine, Mode, Runner, Setting};
+use std::fmt;
+use std::path::Path;
+
+/// Loads patches and sets their parameters. Keep it off the audio thread.
+pub struct Control(Engine);
+
+/// Makes the sound, a block at a time. Move it to the audio thread.
+pub struct Sound(Runner);
+
+/// What went wrong, in the words that the command line would use.
+pub struct Error(String);
+
+pub(crate) fn start(registry: Registry, mode: Mode, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
+    if !Config::RATES.contains(&rate) || !Config::allows_block(block) {
+        return Err(Error("the rate is from 8000 to 192000, and the block a power of two from 16 to 4096".into()));
+    }
+    let (engine, runner) = Engine::new(registry, Config { rate, block, ..Config::new(mode) });
+    Ok((Control(engine), Sound(runner)))
+}
+
+impl Control {
+    /// Fades to a patch file or a built-in patch, and gives its warnings. After an error, the last patch plays on.
+    pub fn load(&mut self, patch: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        let file = PatchFile::find(patch.as_ref(), &[]).map_err(|failure| Error(failure.to_string()))?;
+        self.play(&file.read().map_err(|error| Error(error.to_string()))?)
+    }
+
+    /// As [`load`](Self::load), for a patch's text. Its paths start from the working folder.
+    pub fn load_text(&mut self, text: &str) -> Result<Vec<String>, Error> {
+        self.play(&Patch::parse(Source { name: "patch".into(), text: text.into(), ..Source::default() }))
+    }
+
+    fn play(&mut self, patch: &Patch) -> Result<Vec<String>, Error> {
+        let report = self.0.load(patch);
+        let said: Vec<String> = report.diagnostics.iter().map(ToString::to_string).collect();
+        if report.is_loaded() { Ok(said) } else { Err(Error(said.join("\n\n"))) }
+    }
+
+    /// Sets a live number, as in `set("head.yaw", 30.0)`, or bangs a bang inlet.
+    pub fn set(&mut self, parameter: &str, number: f64) -> Result<(), Error> {
+        self.send(parameter, Value::Number(number))
+    }
+
+    /// Sets live positions. There must be as many as the patch has there.
+    pub fn set_positions(&mut self, parameter: &str, positions: &[Vec3]) -> Result<(), Error> {
+        self.send(parameter, Value::List(positions.iter().copied().map(Value::Position).collect()))
+    }
+
+    fn send(&mut self, parameter: &str, value: Value) -> Result<(), Error> {
+        let (node, inlet) =
+            parameter.rsplit_once('.').ok_or_else(|| Error(format!("`{parameter}` is not node.parameter")))?;
+        let refusals = self.0.set_all(&[Setting { node: node.into(), inlet: inlet.into(), item: None, value }]);
+        refusals.into_iter().next().map_or(Ok(()), |refusal| Err(Error(refusal)))
+    }
+
+    /// Frees what the sound is done with, and gives what nodes have to say. Call it several times a second.
+    pub fn poll(&mut self) -> Vec<String> {
+        self.0.poll().iter().map(ToString::to_string).collect()
+    }
+}
+
+impl Sound {
+    /// The next block, with the channels of the patch's `Output`, and live at least two. There is no limiter. Live,
+    /// this never allocates, frees, locks or waits.
+    pub fn process(&mut self) -> &Buffer {
+        self.0.process()
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.0)
+    }
+}
+
+/// The same text, so that returning it from `main` reads well.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+impl std::error::Error for Error {}

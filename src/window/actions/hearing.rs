@@ -1,0 +1,62 @@
+//! What the window does when the host has something to tell.
+
+use crate::window::app::App;
+use crate::window::host::Event;
+use crate::window::message::{Destination, Message};
+use crate::window::scene::Scene;
+use crate::window::snapshot::{NodeReading, Snapshot};
+use engine::node::Tone;
+use iced::Task;
+
+impl App {
+    pub fn hear(&mut self, event: Event) -> Option<Task<Message>> {
+        match event {
+            Event::Loaded(diagnostics) => {
+                self.diagnostics = diagnostics;
+                self.board.redraw();
+            }
+            Event::FileChanged => {
+                if let Err(error) = self.document.read_again() {
+                    self.notice = (Tone::Warning, error.to_string());
+                }
+                self.trail.documents().for_each(|outer| _ = outer.read_again());
+                self.refresh();
+                self.reload();
+            }
+            Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
+            Event::Devices(devices) => self.devices = devices,
+            // What nodes have to say is in the list of problems.
+            Event::News(news) if news.tone == Tone::Fine && news.node == "sound" => {}
+            Event::News(news) if news.tone == Tone::Fine || news.node == "sound" => {
+                self.notice = (news.tone, format!("{}: {}", news.node, news.text))
+            }
+            Event::News(_) => {}
+            Event::Ended => {
+                let mut trail = std::mem::take(&mut self.trail);
+                for document in trail.documents().chain([&mut self.document]).filter(|open| open.has_unsaved_edits()) {
+                    match document.rescue() {
+                        Ok(path) => eprintln!("the unsaved edits are in {}", path.display()),
+                        Err(cause) => eprintln!("error: {cause}; this is the unsaved patch:\n{}", document.text()),
+                    }
+                }
+                return self.go(Destination::Quit);
+            }
+        }
+        None
+    }
+
+    fn take_snapshot(&mut self, snapshot: Snapshot) {
+        let is_as_before = |(name, node): (&String, &NodeReading)| {
+            let tone = |node: &NodeReading| node.status.as_ref().map(|(tone, _)| *tone);
+            self.snapshot.nodes.get(name).is_some_and(|old| old.built == node.built && tone(old) == tone(node))
+        };
+        if !snapshot.nodes.iter().all(is_as_before) {
+            self.board.redraw();
+        }
+        (self.snapshot, self.snapshot_revision) = (snapshot, self.snapshot_revision + 1);
+        self.scene = Scene::new(&self.playing, &self.snapshot.nodes);
+        if self.eye_follows {
+            self.eye.take_in(self.scene.reach());
+        }
+    }
+}
