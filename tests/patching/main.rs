@@ -9,6 +9,7 @@ mod batches;
 mod blocks;
 mod control;
 mod examples;
+mod lessons;
 #[cfg(target_os = "linux")]
 mod live;
 #[cfg(target_os = "linux")]
