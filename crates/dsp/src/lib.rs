@@ -11,6 +11,7 @@ pub mod geometry;
 pub mod hrir;
 pub mod level;
 mod limiter;
+pub mod measure;
 mod mixer;
 pub mod panorama;
 pub mod path;
