@@ -15,6 +15,7 @@ pub mod scan;
 pub mod settings_table;
 pub mod sh2bin;
 mod sofa;
+pub mod sofa_writer;
 pub mod sound;
 pub mod table;
 pub mod text;
