@@ -5,7 +5,7 @@ LEAN_PACKAGES=(build-essential pkg-config libasound2-dev)
 BUILD_PACKAGES=("${LEAN_PACKAGES[@]}" libclang-dev)
 # The window loads these when it opens.
 WINDOW_PACKAGES=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
-TEST_PACKAGES=(procps pulseaudio pulseaudio-utils xvfb xdotool ffmpeg liblo-tools puredata-core)
+TEST_PACKAGES=(procps pulseaudio pulseaudio-utils xvfb xdotool ffmpeg liblo-tools puredata-core libmysofa-utils)
 
 need_packages() {
     if ! command -v dpkg-query >/dev/null; then

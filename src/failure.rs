@@ -54,3 +54,13 @@ impl From<formats::Error> for Failure {
         Self::input(error)
     }
 }
+
+impl From<lab::Error> for Failure {
+    fn from(error: lab::Error) -> Self {
+        match error {
+            lab::Error::Input(cause) => Self::Input(cause),
+            lab::Error::Writing(path, cause) => Self::writing(&path, &cause),
+            lab::Error::Other(cause) => Self::Other(cause),
+        }
+    }
+}

@@ -11,6 +11,7 @@ mod display;
 mod edit;
 mod embed;
 mod failure;
+mod follower;
 mod live;
 mod output_file;
 mod patch_file;

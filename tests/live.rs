@@ -6,7 +6,7 @@ mod program;
 mod rig;
 
 use dsp::level::peak;
-use program::{Desk, Running, await_recording, await_that};
+use program::{Desk, Running, await_recording};
 use rig::{largest_step, write_wav};
 use std::f32::consts::TAU;
 
@@ -98,7 +98,7 @@ fn a_deleted_take_is_reported_and_a_killed_process_leaves_a_recording_that_plays
 #[test]
 fn a_card_that_stops_calling_without_a_word_is_opened_again() {
     let desk = Desk::new();
-    let _server = start_pulseaudio(&desk);
+    let _server = desk.start_pulseaudio();
     desk.save_patch(SINE, &["tone -> out"]);
     let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--buffer", "2048", "--record", "heard.wav"]));
     live.await_line("priority");
@@ -111,18 +111,10 @@ fn a_card_that_stops_calling_without_a_word_is_opened_again() {
     assert!(largest_step(&desk.sound("heard.wav")[0]) < 1.2 * 0.1 * TAU / 480.0, "the patch kept its state");
 }
 
-fn start_pulseaudio(desk: &Desk) -> Running {
-    let sink = "module-null-sink sink_name=ears rate=44100 norewinds=1";
-    let arguments = ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-native-protocol-unix", "-L", sink];
-    let server = Running::start(&mut desk.command("pulseaudio", &arguments));
-    await_that("the server answers", || desk.command("pactl", &["info"]).output().unwrap().status.success());
-    server
-}
-
 #[test]
 fn it_plays_through_a_sound_server_hears_itself_and_outlives_the_server() {
     let desk = Desk::new();
-    let server = start_pulseaudio(&desk);
+    let server = desk.start_pulseaudio();
     assert!(desk.run(&["devices"], 0).contains("pulseaudio:ears"));
     // The left ear's tone comes back through the sink's monitor, and is played to the right ear.
     let nodes = format!(r#"{SINE}, "back": Input(device: "ears.monitor", channels: 1), "both": Pack()"#);
@@ -134,7 +126,7 @@ fn it_plays_through_a_sound_server_hears_itself_and_outlives_the_server() {
 
     drop(server);
     live.await_line("is gone");
-    let _server = start_pulseaudio(&desk);
+    let _server = desk.start_pulseaudio();
     live.await_line("playing on");
     live.interrupt();
 

@@ -1,17 +1,20 @@
 //! The command line. Each command has a file.
 
+mod analyze;
 mod check;
 mod completions;
 mod devices;
 mod doctor;
 mod filters;
 mod info;
+mod measure;
 mod new;
 mod nodes;
 mod options;
 mod render;
 mod run;
 mod track;
+mod values;
 
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
@@ -51,6 +54,12 @@ enum Command {
     /// Make filters
     #[command(subcommand)]
     Filters(filters::Filters),
+    /// Measure headphones, heads and rooms with sweeps
+    #[command(subcommand)]
+    Measure(Box<measure::Measure>),
+    /// Analyse a set, a room or any patch
+    #[command(subcommand)]
+    Analyze(Box<analyze::Analyze>),
     /// Copy the built-in patches into a folder, to edit them
     New(new::New),
     /// Check the sound, the camera, the display and the ports, and say how to mend them
@@ -82,6 +91,8 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Devices(command)) => command.run(),
         Some(Command::Info(command)) => command.run(),
         Some(Command::Filters(command)) => command.run(),
+        Some(Command::Measure(command)) => command.run(registry),
+        Some(Command::Analyze(command)) => command.run(registry),
         Some(Command::New(command)) => command.run(),
         Some(Command::Doctor(command)) => command.run(registry),
         Some(Command::Completions(command)) => {
@@ -100,7 +111,7 @@ fn print(text: impl std::fmt::Display) -> Outcome {
 }
 
 /// Prints what loading found, and fails if the patch did not load.
-fn print_diagnostics(report: &Report) -> Outcome {
+pub fn print_diagnostics(report: &Report) -> Outcome {
     report.diagnostics.iter().for_each(|diagnostic| eprintln!("{diagnostic}\n"));
     if report.is_loaded() { Ok(()) } else { Err(Failure::Reported) }
 }

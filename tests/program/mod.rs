@@ -47,6 +47,16 @@ impl Desk {
         self.command(env!("CARGO_BIN_EXE_earpatch"), arguments)
     }
 
+    /// A sound server with one sink, `ears`, which can be recorded as `ears.monitor`.
+    pub fn start_pulseaudio(&self) -> Running {
+        let sink = "module-null-sink sink_name=ears rate=44100 norewinds=1";
+        let arguments =
+            ["-n", "--exit-idle-time=-1", "--use-pid-file=no", "-L", "module-native-protocol-unix", "-L", sink];
+        let server = Running::start(&mut self.command("pulseaudio", &arguments));
+        await_that("the server answers", || self.command("pactl", &["info"]).output().unwrap().status.success());
+        server
+    }
+
     /// Standard output, then standard error.
     pub fn run(&self, arguments: &[&str], status: i32) -> String {
         let done = self.earpatch(arguments).output().unwrap();

@@ -7,12 +7,14 @@ mod meter;
 mod null_clock;
 mod playback;
 mod resample;
+mod tape;
 
 pub use capture::{Capture, CaptureFeed, Microphone, microphone};
 pub use devices::{DeviceName, Direction, Found, find_output, list};
 pub use feeder::Sound;
 pub use meter::Stats;
 pub use playback::{NULL_DEVICE, Playback, Request};
+pub use tape::Tape;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
@@ -24,6 +26,8 @@ pub enum Error {
     NoFormat(String),
     #[error("`{device}` has {has} input channels, so there is no channel {wanted}")]
     TooFewChannels { device: String, has: usize, wanted: usize },
+    #[error("`{device}` records at {has} Hz; give `--rate {has}`")]
+    OtherRate { device: String, has: u32 },
     #[error("cannot open `{0}`: {1}")]
     Open(String, cpal::Error),
 }

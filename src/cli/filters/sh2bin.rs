@@ -108,7 +108,10 @@ impl Sh2bin {
             Packing::Symmetric => sh2bin::Packing::Symmetric,
             Packing::SymmetricMono => sh2bin::Packing::SymmetricMono,
         };
-        self.write(&sh2bin::pack(&filters, packing))?;
+        let (output, file) = OutputFile::create(&self.output)?;
+        lab::files::write_wav(file, &sh2bin::pack(&filters, packing), self.rate)
+            .map_err(|cause| output.failure(&cause))?;
+        output.keep()?;
 
         let (file, holds) = (self.output.to_string_lossy(), FilterSet::describe(&filters, packing));
         if self.json {
@@ -162,22 +165,9 @@ impl Sh2bin {
         pairs.iter_mut().flatten().for_each(|response| response.resize(longest, 0.0));
         Ok(EarFilters { rate: self.rate, pairs }.behind(&rows))
     }
-
-    fn write(&self, channels: &[Vec<f32>]) -> Outcome {
-        let (output, file) = OutputFile::create(&self.output)?;
-        let samples: Vec<_> =
-            (0..channels[0].len()).flat_map(|frame| channels.iter().map(move |one| one[frame])).collect();
-        let write = || {
-            let mut writer = formats::wav::Writer::new(file, channels.len(), self.rate)?;
-            writer.write(&samples)?;
-            writer.finish()
-        };
-        write().map_err(|cause| output.failure(&cause))?;
-        output.keep()
-    }
 }
 
-fn read_layout(path: &Path) -> Outcome<Rig> {
+pub fn read_layout(path: &Path) -> Outcome<Rig> {
     match path.to_str().and_then(Layout::named) {
         Some(layout) => Ok(layout.into()),
         None if path.exists() => Ok(formats::layout::read(path)?),

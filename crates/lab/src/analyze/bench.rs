@@ -1,0 +1,157 @@
+//! A patch with a test sound in place of its own.
+
+use crate::{Error, Result, files};
+use engine::diagnostic::{Source, quoted_list};
+use engine::graph::{End, Graph};
+use engine::node::{Registry, Tone, Value, WireType};
+use engine::patch::Patch;
+use engine::{Config, Engine, Length, Mode, Runner};
+use tempfile::TempDir;
+
+#[derive(Clone)]
+pub struct PatchUnderTest {
+    pub text: Source,
+    /// As in `--set`.
+    pub settings: Vec<String>,
+    pub registry: Registry,
+    pub config: Config,
+    /// The node whose sound is replaced. Without it, the first that makes sound.
+    pub source: Option<String>,
+}
+
+/// Whatever the patch writes goes to a folder that ends with this.
+pub struct Bench {
+    patch: PatchUnderTest,
+    graph: Graph,
+    folder: TempDir,
+}
+
+impl Bench {
+    /// Also gives the patch's warnings.
+    pub fn new(mut patch: PatchUnderTest) -> Result<(Self, Vec<String>)> {
+        let folder = tempfile::tempdir().map_err(|cause| Error::other(format!("no temporary folder: {cause}")))?;
+        patch.text.writable_folder = folder.path().into();
+        let bench = Self { graph: Graph::new(&parse(&patch), &patch.registry), patch, folder };
+        let (engine, _, warnings) = bench.load_telling(Mode::Check)?;
+        engine.output_channels().ok_or_else(|| bench.lacks("`Output` node"))?;
+        Ok((bench, warnings))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.patch.text.name
+    }
+
+    pub fn config(&self) -> &Config {
+        &self.patch.config
+    }
+
+    pub fn load(&self, mode: Mode) -> Result<(Engine, Runner)> {
+        self.load_telling(mode).map(|(engine, runner, _)| (engine, runner))
+    }
+
+    fn load_telling(&self, mode: Mode) -> Result<(Engine, Runner, Vec<String>)> {
+        let (mut engine, runner) = Engine::new(self.patch.registry.clone(), Config { mode, ..self.config().clone() });
+        let report = engine.load(&parse(&self.patch));
+        let said: Vec<_> = report.diagnostics.iter().map(ToString::to_string).collect();
+        if !report.is_loaded() {
+            return Err(Error::input(format!("{} does not load\n\n{}", self.name(), said.join("\n\n"))));
+        }
+        Ok((engine, runner, said))
+    }
+
+    pub(super) fn lacks(&self, what: &str) -> Error {
+        Error::input(format!("{} has no {what}", self.name()))
+    }
+
+    /// The nodes that give a type of wire and take none, each with the outlet that gives it.
+    fn origins(&self, wire: WireType) -> Vec<(String, usize)> {
+        let origins = self.graph.nodes.iter().enumerate().filter_map(|(index, node)| {
+            let outlet = node.ports.outlets.iter().position(|port| port.wire == wire)?;
+            let is_used = self.graph.links.iter().any(|link| link.from.node == index);
+            (is_used && node.ports.inlets.iter().all(|port| port.wire != wire))
+                .then(|| (node.text.name.clone(), outlet))
+        });
+        origins.collect()
+    }
+
+    /// Plays a sound on the first channel of the source. Its other channels, and the other sources, are silent.
+    pub fn play(&mut self, sound: &[f32], looped: bool) -> Result {
+        let (sources, (engine, _)) = (self.origins(WireType::Audio), self.load(Mode::Check)?);
+        let chosen = sources.iter().position(|source| self.patch.source.as_ref().is_none_or(|name| *name == source.0));
+        let chosen = chosen.ok_or_else(|| match &self.patch.source {
+            Some(name) => {
+                self.lacks(&format!("source `{name}`; it has {}", quoted_list(sources.iter().map(|one| &one.0))))
+            }
+            None => self.lacks("node that makes sound"),
+        })?;
+        for (index, (name, outlet)) in sources.iter().enumerate() {
+            let width = engine.node(name).map_or(1, |node| node.outlet_shapes[*outlet].width());
+            let mut channels = vec![vec![0.0; if index == chosen { sound.len() } else { 1 }]; width];
+            if index == chosen {
+                channels[0] = sound.to_vec();
+            }
+            let file = self.folder.path().join(format!("{index}.wav"));
+            files::save_wav(&file, &channels, self.config().rate)?;
+            let looped = looped && index == chosen;
+            self.patch.settings.push(format!("{name}=Player(file: {file:?}, looped: {looped}, format: Channels)"));
+        }
+        Ok(())
+    }
+
+    /// For how many frames the patch rings after an impulse, if it has no loop.
+    pub(super) fn tail(&mut self) -> Result<usize> {
+        self.play(&[1.0], false)?;
+        let (engine, _) = self.load(Mode::Check)?;
+        Ok(match (engine.length(), engine.echo_gap()) {
+            (Length::Frames(frames), None) => frames as usize,
+            _ => usize::MAX,
+        })
+    }
+
+    /// Stops whatever moves the sources. Gives each node that then holds positions, with the inlet and what it holds.
+    pub(super) fn take_over_positions(&mut self) -> Result<Vec<(String, String, Value)>> {
+        let (engine, _) = self.load(Mode::Check)?;
+        for (name, outlet) in self.origins(WireType::Positions) {
+            let count = engine.node(&name).map_or(1, |node| node.outlet_shapes[outlet].width());
+            self.patch.settings.push(format!("{name}=Rototranslate(positions: [{}])", "Aed(0, 0, 1), ".repeat(count)));
+        }
+        let graph = Graph::new(&parse(&self.patch), &self.patch.registry);
+        let mut holders = Vec::new();
+        for (node, found) in graph.nodes.iter().enumerate() {
+            for (port, inlet) in found.ports.inlets.iter().enumerate().filter(|(_, inlet)| inlet.name == "positions") {
+                let is_wired = graph.links.iter().any(|link| link.to == End { node, port });
+                if let (Some(param), Some(values), false) = (inlet.param, &found.values, is_wired) {
+                    holders.push((found.text.name.clone(), inlet.name.clone(), values[param].clone()));
+                }
+            }
+        }
+        Ok(holders)
+    }
+
+    /// Puts another node in the place of the first tracker, and gives its name.
+    pub fn replace_tracker(&mut self, node: &str) -> Result<String> {
+        let (name, _) = self.origins(WireType::Pose).into_iter().next().ok_or_else(|| self.lacks("tracker"))?;
+        self.patch.settings.push(format!("{name}={node}"));
+        Ok(name)
+    }
+}
+
+fn parse(patch: &PatchUnderTest) -> Patch {
+    let mut parsed = Patch::parse(patch.text.clone());
+    patch.settings.iter().for_each(|setting| parsed.set("--set", setting));
+    parsed
+}
+
+/// The next blocks of a patch, as channels. A node's failure ends it.
+pub(crate) fn render(engine: &mut Engine, runner: &mut Runner, blocks: usize) -> Result<Vec<Vec<f32>>> {
+    let mut channels = Vec::new();
+    for _ in 0..blocks {
+        let block = runner.process();
+        channels.resize(block.channel_count(), Vec::new());
+        channels.iter_mut().zip(block.channels()).for_each(|(all, more)| all.extend_from_slice(more));
+    }
+    match engine.poll().into_iter().find(|news| news.tone == Tone::Failure) {
+        Some(news) => Err(Error::other(format!("{}: {}", news.node, news.text))),
+        None => Ok(channels),
+    }
+}

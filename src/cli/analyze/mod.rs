@@ -1,0 +1,192 @@
+//! `earpatch analyze`
+
+mod latency;
+
+use super::options::{self, EngineOptions};
+use super::values::{ReportOptions, between, read_set};
+use crate::failure::{Failure, Outcome};
+use crate::patch_file::PatchFile;
+use dsp::Vec3;
+use dsp::geometry::direction;
+use dsp::hrir::Head;
+use engine::Mode;
+use engine::diagnostic::Source;
+use engine::node::Registry;
+use formats::responses::Responses;
+use lab::analyze::{self, Bench, PatchUnderTest, Subject};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Subcommand)]
+pub enum Analyze {
+    /// ITD and ILD by direction, for an HRIR set or any patch
+    Cues {
+        /// An HRIR set or a patch
+        subject: PathBuf,
+        #[command(flatten)]
+        probe: Probe,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// A renderer's ITD, ILD and spectral errors against a reference
+    Compare {
+        /// A patch or an HRIR set; --set and --source apply to this one
+        subject: PathBuf,
+        /// An HRIR set or a patch
+        reference: PathBuf,
+        #[command(flatten)]
+        probe: Probe,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Each ear's spectrum against elevation
+    Spectrum {
+        /// An HRIR set or a patch
+        subject: PathBuf,
+        /// Where the source rises
+        #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, value_parser = between(-360.0, 360.0))]
+        azimuth: f64,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// Decay times, direct-to-reverberant ratio and interaural correlation
+    Room {
+        /// An impulse response, a scan (at the yaw nearest to 0) or a patch
+        subject: PathBuf,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The mean and the worst time that each node takes
+    Cpu {
+        /// A patch file, or the name of a built-in patch
+        patch: PathBuf,
+        /// How much sound to time
+        #[arg(long, value_name = "S", default_value_t = 10.0, value_parser = options::seconds)]
+        seconds: f64,
+        #[command(flatten)]
+        common: Common,
+    },
+    /// The time from an OSC pose to the sound that it changes
+    Latency(latency::Latency),
+}
+
+#[derive(clap::Args)]
+pub struct Common {
+    #[command(flatten)]
+    report: ReportOptions,
+    /// The patch's node whose sound is replaced by the test's [default: its first source]
+    #[arg(long, value_name = "NODE")]
+    source: Option<String>,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+#[derive(clap::Args)]
+pub struct Probe {
+    /// Use a tone in place of an impulse
+    #[arg(long, value_name = "HZ", value_parser = between(50.0, 20_000.0))]
+    tone_hz: Option<f64>,
+    /// The rings to measure [default: a set's own directions, or -30,0,30,60]
+    #[arg(long, value_name = "E,E..", value_delimiter = ',', allow_hyphen_values = true, value_parser = between(-90.0, 90.0))]
+    elevations: Vec<f64>,
+    /// The degrees between azimuths on those rings [default: 5]
+    #[arg(long, value_name = "DEGREES", value_parser = between(0.5, 180.0))]
+    step: Option<f64>,
+}
+
+impl Probe {
+    fn directions(&self, measured: Option<Vec<Vec3>>) -> Vec<Vec3> {
+        measured.filter(|_| self.elevations.is_empty() && self.step.is_none()).unwrap_or_else(|| {
+            let rings = if self.elevations.is_empty() { &[-30.0, 0.0, 30.0, 60.0][..] } else { &self.elevations };
+            let azimuths =
+                || (0..).map(|index| f64::from(index) * self.step.unwrap_or(5.0)).take_while(|&at| at < 360.0);
+            rings.iter().flat_map(|&elevation| azimuths().map(move |azimuth| direction(azimuth, elevation))).collect()
+        })
+    }
+}
+
+impl Analyze {
+    pub fn run(self, registry: Registry) -> Outcome {
+        match self {
+            Self::Cues { subject, probe, common } => common.report.deliver(&[&subject], || {
+                let mut subject = common.subject(&subject, &registry, true)?;
+                let directions = probe.directions(subject.directions());
+                Ok(analyze::cues(&mut subject, &directions, probe.tone_hz)?)
+            }),
+            Self::Compare { subject, reference, probe, common } => {
+                common.report.deliver(&[&subject, &reference], || {
+                    let mut subject = common.subject(&subject, &registry, true)?;
+                    let mut reference = common.subject(&reference, &registry, false)?;
+                    let directions = probe.directions(reference.directions());
+                    Ok(analyze::compare(&mut subject, &mut reference, &directions, probe.tone_hz)?)
+                })
+            }
+            Self::Spectrum { subject, azimuth, common } => common.report.deliver(&[&subject], || {
+                Ok(analyze::spectrum(&mut common.subject(&subject, &registry, true)?, azimuth)?)
+            }),
+            Self::Room { subject, common } => common.report.deliver(&[&subject], || {
+                let Responses { rate, channels } = common.room(&subject, &registry)?;
+                Ok(analyze::room(&subject.to_string_lossy(), &channels, rate)?)
+            }),
+            Self::Cpu { patch, seconds, common } => {
+                common.report.deliver(&[&patch], || Ok(analyze::cpu(&common.bench(&patch, &registry, true)?, seconds)?))
+            }
+            Self::Latency(verb) => verb.run(&registry),
+        }
+    }
+}
+
+/// Whatever is not there at all is looked for among the built-in patches, unless it is named as data is.
+fn is_patch(path: &Path) -> bool {
+    let is_data = path.exists() || path.to_string_lossy().starts_with(formats::hrir::BUILTIN);
+    path.extension().map_or(!is_data, |extension| extension.eq_ignore_ascii_case("ron"))
+}
+
+impl Common {
+    fn subject(&self, path: &Path, registry: &Registry, takes_settings: bool) -> Outcome<Subject> {
+        if is_patch(path) {
+            return Ok(Subject::Patch(Box::new(self.bench(path, registry, takes_settings)?)));
+        }
+        if takes_settings {
+            self.refuse_settings(path)?;
+        }
+        Ok(Subject::Set { name: path.display().to_string(), head: Box::new(Head::new(read_set(path)?.set)) })
+    }
+
+    fn refuse_settings(&self, path: &Path) -> Outcome {
+        if self.source.is_some() || !self.engine.settings.is_empty() {
+            return Err(Failure::Input(format!("--set and --source need a patch, and {} is not one", path.display())));
+        }
+        Ok(())
+    }
+
+    fn bench(&self, path: &Path, registry: &Registry, takes_settings: bool) -> Outcome<Bench> {
+        self.bench_of(Source::clone(&PatchFile::find(path, &[])?.read()?.source), registry, takes_settings)
+    }
+
+    fn bench_of(&self, text: Source, registry: &Registry, takes_settings: bool) -> Outcome<Bench> {
+        let (settings, source) =
+            if takes_settings { (self.engine.settings.clone(), self.source.clone()) } else { Default::default() };
+        let config = self.engine.config(Mode::Render);
+        let (bench, warnings) =
+            Bench::new(PatchUnderTest { text, settings, registry: registry.clone(), config, source })?;
+        warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
+        Ok(bench)
+    }
+
+    fn room(&self, path: &Path, registry: &Registry) -> Outcome<Responses> {
+        if is_patch(path) {
+            let mut bench = self.bench(path, registry, true)?;
+            return Ok(Responses { channels: bench.response()?, rate: bench.config().rate });
+        }
+        self.refuse_settings(path)?;
+        let is_scan =
+            path.extension().is_none_or(|kind| ["sofa", "txt"].iter().any(|name| kind.eq_ignore_ascii_case(name)));
+        if !is_scan && !path.is_dir() {
+            return Ok(Responses::read(path)?);
+        }
+        let scan = formats::scan::read(path)?.scan;
+        let (set, yaws) = (&scan.speakers()[0], scan.yaws());
+        let ahead = (0..yaws.len()).min_by(|&a, &b| yaws[a].abs().total_cmp(&yaws[b].abs())).unwrap_or(0);
+        Ok(Responses { rate: set.rate(), channels: set.pair(ahead).map(<[f32]>::to_vec).into() })
+    }
+}

@@ -1,0 +1,92 @@
+//! `earpatch filters convert`
+
+use crate::cli::values::{Destination, count, rate, read_set, tell};
+use crate::failure::Outcome;
+use dsp::measure::sets;
+use formats::hrir::{LoadedSet, MOST_SAMPLES};
+use formats::sofa_writer::{self, Credits};
+use std::path::PathBuf;
+
+#[derive(clap::Args)]
+pub struct Convert {
+    /// An HRIR set in any format that earpatch reads
+    set: PathBuf,
+    /// The SOFA file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// Exchange left and right in the directions, for a set whose azimuths grow to the right
+    #[arg(long)]
+    mirror: bool,
+    /// Resample [default: the set's own rate]
+    #[arg(long, value_name = "HZ", value_parser = rate())]
+    rate: Option<u32>,
+    /// Take out the colour that all directions share
+    #[arg(long)]
+    diffuse_field: bool,
+    /// Keep only each response's magnitude, and the time between the ears
+    #[arg(long)]
+    minimum_phase: bool,
+    /// Trim to this length, dropping the silence that all responses start with if need be
+    #[arg(long, value_name = "N", value_parser = count(1, 1 << 17))]
+    taps: Option<usize>,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Convert {
+    pub fn run(self) -> Outcome {
+        let output = Destination::claim(&self.output, &["sofa"], &[&self.set])?;
+        let LoadedSet { mut set, distance, .. } = read_set(&self.set)?;
+        let (count, rate) = (set.directions().len(), self.rate.unwrap_or(set.rate()));
+        let longest = (set.taps() as u64 * u64::from(rate) / u64::from(set.rate())).max(self.taps.unwrap_or(0) as u64);
+        // Half of what we read, because libmysofa takes no more.
+        if 2 * count as u64 * longest > MOST_SAMPLES as u64 / 2 {
+            return Err(formats::Error::new(
+                &self.set,
+                format!("{count} pairs of {longest} taps are too many to write"),
+            )
+            .into());
+        }
+        let mut steps = vec!["Converted by earpatch".to_owned()];
+        if self.mirror {
+            set.mirror();
+            steps.push("mirrored".into());
+        }
+        if set.looks_mirrored() {
+            eprintln!(
+                "warning: sources on the left are louder in the right ear; {} --mirror",
+                if self.mirror { "leave out" } else { "add" }
+            );
+        }
+        if rate != set.rate() {
+            set = set.resampled(rate);
+            steps.push("resampled".into());
+        }
+        if self.diffuse_field {
+            set = sets::equalize_diffuse_field(&set);
+            steps.push("diffuse-field equalised".into());
+        }
+        if self.minimum_phase {
+            set = sets::minimum_phase(&set);
+            steps.push("minimum phase".into());
+        }
+        if let Some(taps) = self.taps {
+            let mut filters = sets::pairs(&set);
+            let (_, kept) = filters.trim(taps);
+            if kept < 0.9 {
+                eprintln!("warning: {taps} taps keep only {:.0} % of the energy; raise --taps", 100.0 * kept);
+            }
+            set = sets::from_pairs(set.directions(), &filters);
+            steps.push("trimmed".into());
+        }
+        output.bytes(sofa_writer::hrir_set(
+            &set,
+            distance.unwrap_or(1.0),
+            &Credits::of(&self.set).after(&steps.join(", ")),
+        ))?;
+        let (file, taps) = (self.output.to_string_lossy(), set.taps());
+        let text = format!("{file}: {count} directions of {taps} taps at {rate} Hz");
+        tell(self.json, text, serde_json::json!({"file": file, "directions": count, "taps": taps, "rate_hz": rate}))
+    }
+}
