@@ -2,10 +2,11 @@
 //!
 //! `cargo run --release --example embed`
 
+use earpatch::node::Vec3;
 use earpatch::{Earpatch, Error};
 
 const PATCH: &str = r#"Patch(
-    nodes: {"noise": Signal(sound: White), "head": Puck(), "ears": Hrir(positions: [Aed(0, 0, 1)]), "out": Output()},
+    nodes: {"noise": Signal(sound: White), "head": Puck(), "ears": Hrir(positions: [Aed(90, 0, 1)]), "out": Output()},
     wires: ["noise -> ears -> out", "head -> ears.listener"],
 )"#;
 
@@ -13,6 +14,7 @@ fn main() -> Result<(), Error> {
     // For a sound card, use `live`, and move `sound` into its callback.
     let (mut control, mut sound) = Earpatch::default().offline(48_000, 128)?;
     control.load_text(PATCH)?;
+    control.set_positions("ears.positions", &[Vec3::new(1.0, 0.0, 0.0)])?;
     for yaw in [-90.0, 0.0, 90.0] {
         control.set("head.yaw", yaw)?;
         let mut energies = [0.0f32; 2];

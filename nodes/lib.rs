@@ -2,7 +2,7 @@
 //!
 //! To add one, write its file, name it in its family's `mod.rs`, and give it a patch in `patches/help/`.
 
-pub mod ambisonics;
+mod ambisonics;
 pub mod binaural;
 pub mod control;
 mod courier;
@@ -12,14 +12,14 @@ mod pace;
 mod patching;
 mod per_channel;
 mod placement;
-pub mod poses;
+mod poses;
 mod retry;
-pub mod rooms;
-pub mod routing;
-pub mod sinks;
+mod rooms;
+mod routing;
+mod sinks;
 pub mod sources;
-pub mod space;
-pub mod speakers;
+mod space;
+mod speakers;
 pub mod trackers;
 
 use engine::node::Registry;

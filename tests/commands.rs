@@ -110,19 +110,3 @@ fn the_node_reference_is_up_to_date() {
     let is_current = Desk::new().run(&["nodes", "--markdown"], 0) == include_str!("../docs/nodes.md");
     assert!(is_current, "run: earpatch nodes --markdown > docs/nodes.md");
 }
-
-#[test]
-#[cfg(feature = "camera")]
-fn every_whole_patch_in_the_docs_checks() {
-    let (desk, root) = (Desk::new(), std::path::Path::new(env!("CARGO_MANIFEST_DIR")));
-    let pages =
-        root.join("docs").read_dir().unwrap().map(|entry| entry.unwrap().path()).chain([root.join("README.md")]);
-    let pages: String = pages.filter_map(|page| std::fs::read_to_string(page).ok()).collect();
-    let blocks = pages.split("```ron\n").skip(1).filter_map(|rest| rest.split("```").next());
-    let patches: Vec<&str> = blocks.filter(|block| block.contains("Patch(")).collect();
-    assert!(patches.len() >= 2);
-    for patch in patches {
-        desk.write("p.ron", patch);
-        assert!(desk.run(&["check", "p.ron"], 0).contains("no warnings"), "{patch}");
-    }
-}

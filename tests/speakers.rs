@@ -115,7 +115,7 @@ fn headphone_corrections_have_their_gains() {
         (r#"file: "eq.txt""#, 3000.0, [0.2, 0.2]),
         (r#"file: "eq.txt""#, 100.0, [0.1, 0.1]),
         (r#"file: "eq.wav""#, 100.0, [0.5, 0.25]),
-        (r#"file: "eq.wav", enabled: false"#, 100.0, [1.0, 1.0]),
+        (r#"file: "eq.wav", on: false"#, 100.0, [1.0, 1.0]),
     ] {
         assert_near(
             &levels(folder.path(), hz, &format!(r#""eq": HeadphoneEq({parameters})"#), &["in -> eq -> out"]),

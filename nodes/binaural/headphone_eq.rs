@@ -14,7 +14,7 @@ node! {
         }
         live {
             /// With `false` the sound passes unchanged.
-            enabled: bool = true,
+            on: bool = true,
         }
         inlets {
             /// The left ear and the right. Mono goes to both.
@@ -71,7 +71,7 @@ impl Process<HeadphoneEq> for Equaliser {
                 cascades.iter_mut().zip(out.channels_mut()).for_each(|(cascade, ear)| cascade.process(ear));
             }
         }
-        self.share.aim(f32::from(inlets.enabled));
+        self.share.aim(f32::from(inlets.on));
         for (wet, dry) in out.channels_mut().zip(self.dry.channels()) {
             for ((wet, dry), frame) in wet.iter_mut().zip(dry).zip(1..) {
                 let share = self.share.after(frame);

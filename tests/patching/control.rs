@@ -44,7 +44,8 @@ fn a_ramp_is_straight_and_turns_from_where_it_is() {
 
 #[test]
 fn an_lfo_has_its_shape_and_its_range() {
-    let shapes: [(&str, fn(f64) -> f64); 4] = [
+    type Shape = fn(f64) -> f64;
+    let shapes: [(&str, Shape); 4] = [
         ("Sine", |turn| (TAU * turn).sin()),
         ("Triangle", |turn| (TAU * turn).sin().asin() * 4.0 / TAU),
         ("Saw", |turn| 2.0 * turn.fract() - 1.0),

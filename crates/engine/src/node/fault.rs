@@ -18,6 +18,7 @@ impl Fault {
     }
 
     /// The fault is at this byte of the parameter's text.
+    #[doc(hidden)]
     pub fn at(self, offset: usize) -> Self {
         Self { offset: Some(offset), ..self }
     }

@@ -50,7 +50,9 @@ pub trait Declared: Sized + 'static {
 }
 
 pub trait Node: Declared {
+    #[doc(hidden)]
     const ROLE: Role = Role::Plain;
+    #[doc(hidden)]
     const FACE: Face = Face::Plain;
 
     /// Loads, checks and allocates whatever processing needs. It has no other effect, because the rest of the patch
@@ -60,6 +62,7 @@ pub trait Node: Declared {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<Self>, Fault>;
 
     /// Ports whose number depends on the settings. `process` finds them in `inlets.more` and `outlets.more`.
+    #[doc(hidden)]
     fn more_ports(&self) -> Ports {
         Ports::default()
     }

@@ -49,11 +49,13 @@ impl Setup<'_> {
         self.config.block
     }
 
+    #[doc(hidden)]
     pub fn mode(&self) -> Mode {
         self.config.mode
     }
 
     /// Whether the user lets this patch send to other machines.
+    #[doc(hidden)]
     pub fn may_send(&mut self) -> bool {
         self.ask(Question::MaySend)
     }
@@ -81,6 +83,7 @@ impl Setup<'_> {
         self.ask(Question::IsWired(index(&self.built.ports.inlets, inlet)))
     }
 
+    #[doc(hidden)]
     pub fn is_in_loop(&mut self) -> bool {
         self.ask(Question::IsInLoop)
     }
@@ -101,6 +104,7 @@ impl Setup<'_> {
     }
 
     /// For a node whose memory depends on a live number: it is built again if the patch raises that beyond `most`.
+    #[doc(hidden)]
     pub fn rebuild_above(&mut self, parameter: &str, most: f64) {
         self.built.ceilings.extend(self.built.kind.param_index(parameter).map(|index| (index, most)));
     }
@@ -109,16 +113,19 @@ impl Setup<'_> {
         self.built.warnings.push(warning);
     }
 
+    #[doc(hidden)]
     pub fn status(&self) -> Status {
         self.built.status.clone()
     }
 
     /// Watches a file that no parameter names, such as one that a list names.
+    #[doc(hidden)]
     pub fn depend_on(&mut self, file: &Path) {
         self.built.files.push((file.to_owned(), Stamp::of(file)));
     }
 
     /// Makes something from a file, unless a node already holds one that was made from the same file and `options`.
+    #[doc(hidden)]
     pub fn load<T: Any + Send + Sync, E>(
         &mut self,
         file: &Path,
@@ -136,20 +143,24 @@ impl Setup<'_> {
 
     /// Runs `work` on a thread of its own once the whole patch has loaded, and only in [`Mode::Live`]. It should
     /// return soon after [`Life::goes_on`] turns false, but nothing waits for it, so a device may hang there.
+    #[doc(hidden)]
     pub fn spawn(&mut self, work: impl FnOnce(&Life) + Send + 'static) {
         self.jobs.push(Job { work: Box::new(work), awaited: false });
     }
 
     /// As [`spawn`](Self::spawn), for work that has a file to finish: the program waits for it before it exits.
+    #[doc(hidden)]
     pub fn spawn_awaited(&mut self, work: impl FnOnce(&Life) + Send + 'static) {
         self.jobs.push(Job { work: Box::new(work), awaited: true });
     }
 
     /// Offers something to the host, which finds it by its type: a camera's picture, a player's position.
+    #[doc(hidden)]
     pub fn exhibit(&mut self, exhibit: Arc<impl Any + Send + Sync>) {
         self.built.exhibits.push(exhibit);
     }
 
+    #[doc(hidden)]
     pub fn add_to_scene(&mut self, prop: Prop) {
         self.built.props.push(prop);
     }

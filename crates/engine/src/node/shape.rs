@@ -23,6 +23,7 @@ pub enum Shape {
 
 impl Shape {
     /// The shape of a port that nothing is known about.
+    #[doc(hidden)]
     pub fn plain(wire: WireType) -> Self {
         match wire {
             WireType::Audio | WireType::Any => Self::Audio(Format::MONO),
@@ -56,6 +57,7 @@ impl Shape {
         Self::Positions { count, head_relative: false }
     }
 
+    #[doc(hidden)]
     pub fn wire(&self) -> WireType {
         match self {
             Self::Audio(_) => WireType::Audio,
