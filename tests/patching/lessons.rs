@@ -67,7 +67,7 @@ fn the_whole_cone_sounds_the_same() {
     assert!(itd_us(ears(&first), RATE) > 250.0);
     for (angle, toward) in [(90, dsp::Vec3::Z), (180, -dsp::Vec3::X), (270, -dsp::Vec3::Z)] {
         let (heard, place) = at(angle);
-        assert!(distance(&first.concat(), &heard.concat()) < 1e-5 && place.dot(toward) > 0.7);
+        assert!(distance(&first.concat(), &heard.concat()) < 1e-5 && place.normalize().dot(toward) > 0.7);
     }
 }
 
