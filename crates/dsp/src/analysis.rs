@@ -50,10 +50,10 @@ pub fn itd_us([left, right]: [&[f32]; 2], rate: f64) -> f64 {
     let bins = spectrum(left, size).into_iter().zip(spectrum(right, size)).enumerate();
     let cross = bins.map(|(bin, (left, right))| (bin as f64 * rate / size as f64, right * left.conj()));
     let low = cross.take_while(|&(hz, _)| hz < 4.0 * TIMING_BELOW_HZ);
-    let low: Vec<_> = low.map(|(hz, cross)| (hz, cross / (1.0 + (hz / TIMING_BELOW_HZ).powi(8)))).collect();
+    let low: Vec<_> = low.map(|(hz, cross)| cross / (1.0 + (hz / TIMING_BELOW_HZ).powi(8))).collect();
     let correlation = |lag_us: i32| {
-        let turn = std::f64::consts::TAU * f64::from(lag_us) * 1e-6;
-        low.iter().map(|&(hz, cross)| (cross * Complex64::cis(turn * hz)).re).sum::<f64>()
+        let step = Complex64::cis(std::f64::consts::TAU * f64::from(lag_us) * 1e-6 * rate / size as f64);
+        low.iter().rfold(Complex64::ZERO, |sum, cross| sum * step + cross).re
     };
     let best = |centre: i32, reach: i32, step: usize| {
         let lags = (centre - reach..=centre + reach).step_by(step).map(|lag| (correlation(lag), lag));

@@ -7,6 +7,7 @@ mod buffer;
 pub mod convolve;
 mod delay;
 mod denormals;
+pub mod fit;
 pub mod geometry;
 pub mod hrir;
 pub mod level;
