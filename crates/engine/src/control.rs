@@ -139,6 +139,16 @@ impl Engine {
         Report { diagnostics, files }
     }
 
+    /// As [`load`](Self::load), but files that are on the shelf are not read again.
+    pub fn load_sharing(&mut self, patch: &Patch, shelf: &crate::Shelf) -> Report {
+        let mut shelf = shelf.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
+        self.library.extend(shelf.library.clone());
+        let report = self.load(patch);
+        shelf.library.extend(self.library.clone());
+        shelf.held = shelf.library.values().filter_map(std::sync::Weak::upgrade).collect();
+        report
+    }
+
     fn start(&mut self, mut draft: Draft) {
         for (node, fresh) in draft.plan.nodes.iter().zip(&mut draft.fresh) {
             for job in fresh.iter_mut().flat_map(|fresh| fresh.jobs.drain(..)) {

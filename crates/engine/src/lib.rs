@@ -12,8 +12,10 @@ pub mod patch;
 mod plan;
 mod run;
 mod setting;
+mod shelf;
 
 pub use control::{Config, Engine, Mode, News, Report, WORKER_STACK_BYTES};
 pub use plan::{Built, Length, Stamp};
 pub use run::{Probe, Runner};
 pub use setting::Setting;
+pub use shelf::Shelf;
