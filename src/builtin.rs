@@ -24,9 +24,16 @@ pub fn files() -> Vec<&'static File<'static>> {
 /// As in `head-in-space` and `help/gain`.
 pub fn names() -> Vec<String> {
     let paths = files().into_iter().filter_map(|file| file.path().to_str()?.strip_suffix(".ron"));
+    let paths = paths.filter(|path| !path.ends_with(".test"));
     let mut names: Vec<String> = paths.map(|path| path.replace('\\', "/")).collect();
     names.sort();
     names
+}
+
+/// The listening tests, each with its file.
+pub fn tests() -> Vec<(&'static str, &'static Path)> {
+    let paths = files().into_iter().map(File::path);
+    paths.filter_map(|path| Some((path.file_name()?.to_str()?.strip_suffix(".test.ron")?, path))).collect()
 }
 
 /// The name of the patch that shows a kind of node at work: `help/distance-gain` for `DistanceGain`.

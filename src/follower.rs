@@ -5,7 +5,7 @@ use dsp::Pose;
 use engine::diagnostic::Source;
 use engine::node::{Registry, Tone, WireType};
 use engine::patch::Patch;
-use engine::{Config, Engine, Mode, Runner};
+use engine::{Built, Config, Engine, Mode, Runner};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 use std::time::{Duration, Instant};
 
@@ -28,16 +28,21 @@ impl Follower {
         let text = format!(r#"Patch(nodes: {{"{NAME}": Puck()}}, wires: [])"#);
         let mut patch = Patch::parse(Source { text, ..Source::default() });
         patch.set("--tracker", &format!("{NAME}={node}"));
+        Self::of(&patch, registry)
+    }
+
+    /// The patch holds nothing but the tracker.
+    pub fn of(patch: &Patch, registry: Registry) -> Outcome<Self> {
         let (mut engine, runner) = Engine::new(registry, Config { rate: RATE, block: 128, ..Config::new(Mode::Live) });
-        crate::cli::print_diagnostics(&engine.load(&patch))?;
-        if engine.node(NAME).and_then(|node| node.ports.outlets.first()).is_none_or(|port| port.wire != WireType::Pose)
-        {
-            return Err(Failure::Input(format!("`{node}` gives no pose; `earpatch nodes` lists the trackers")));
-        }
+        crate::cli::print_diagnostics(&engine.load(patch))?;
+        let has_pose = |node: &&Arc<Built>| node.ports.outlets.first().is_some_and(|port| port.wire == WireType::Pose);
+        let Some(node) = engine.nodes().filter(has_pose).last().cloned() else {
+            return Err(Failure::input("that node gives no pose; `earpatch nodes` lists the trackers"));
+        };
         engine.watch(true);
         let trail = Arc::default();
         let shared = Arc::downgrade(&trail);
-        std::thread::spawn(move || follow(engine, runner, &shared));
+        std::thread::spawn(move || follow(engine, runner, &node, &shared));
         Ok(Self(trail))
     }
 
@@ -48,8 +53,8 @@ impl Follower {
     }
 }
 
-fn follow(mut engine: Engine, mut runner: Runner, trail: &Weak<Mutex<Trail>>) {
-    let (node, start) = (engine.node(NAME).expect("the patch has loaded").clone(), Instant::now());
+fn follow(mut engine: Engine, mut runner: Runner, node: &Built, trail: &Weak<Mutex<Trail>>) {
+    let start = Instant::now();
     for block in 1.. {
         let Some(trail) = trail.upgrade() else { return };
         runner.process();

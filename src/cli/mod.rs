@@ -6,13 +6,18 @@ mod completions;
 mod devices;
 mod doctor;
 mod filters;
+mod fit;
+mod get;
 mod info;
+mod listen;
 mod measure;
 mod new;
 mod nodes;
 mod options;
 mod render;
 mod run;
+#[cfg_attr(not(feature = "window"), path = "no_seat.rs")]
+mod seat;
 mod track;
 mod values;
 
@@ -60,6 +65,12 @@ enum Command {
     /// Analyse a set, a room or any patch
     #[command(subcommand)]
     Analyze(Box<analyze::Analyze>),
+    /// Fit a head to your own ears, by pointing at sounds
+    Fit(Box<fit::Fit>),
+    /// Run a blind listening test, or sum up its answers
+    Listen(Box<listen::Listen>),
+    /// Download a public HRTF database
+    Get(get::Get),
     /// Copy the built-in patches into a folder, to edit them
     New(new::New),
     /// Check the sound, the camera, the display and the ports, and say how to mend them
@@ -93,6 +104,9 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Filters(command)) => command.run(),
         Some(Command::Measure(command)) => command.run(registry),
         Some(Command::Analyze(command)) => command.run(registry),
+        Some(Command::Fit(command)) => command.run(registry),
+        Some(Command::Listen(command)) => command.run(registry),
+        Some(Command::Get(command)) => command.run(),
         Some(Command::New(command)) => command.run(),
         Some(Command::Doctor(command)) => command.run(registry),
         Some(Command::Completions(command)) => {

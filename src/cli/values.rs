@@ -123,3 +123,26 @@ impl ReportOptions {
         tell(self.json, &report.text, report.json())
     }
 }
+
+/// For a command that a listener sits through.
+#[derive(clap::Args)]
+pub struct SeatOptions {
+    /// The sound card, as `earpatch devices` lists it
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// Frames in the sound card's buffer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(16..=16_384))]
+    buffer: Option<u32>,
+    /// Follow the head with this tracker, such as 'OpenTrack(port: 4242)'
+    #[arg(long, value_name = "NODE")]
+    pub tracker: Option<String>,
+    /// Decides the trials and their order [default: a new one, which is recorded]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u32>,
+}
+
+impl SeatOptions {
+    pub fn request(&self, rate: u32, block: usize) -> soundcard::Request {
+        soundcard::Request { device: self.device.clone(), rate, block, channels: 2, buffer: self.buffer }
+    }
+}

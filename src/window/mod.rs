@@ -2,6 +2,7 @@
 
 mod actions;
 mod app;
+pub mod booth;
 mod canvas;
 mod host;
 mod keys;

@@ -1,6 +1,13 @@
 //! The lab's commands, from the command line.
 
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod booth;
 mod files;
+mod fit;
+mod get;
+mod listen;
+#[path = "../../crates/lab/examples/simulate_fit/listener.rs"]
+mod listener;
 #[cfg(target_os = "linux")]
 mod live;
 mod pages;

@@ -1,11 +1,15 @@
 //! The lab: measuring, analysing, fitting and listening tests. It opens no device and prints nothing.
 
 pub mod analyze;
+pub mod booth;
 mod error;
 pub mod files;
+pub mod fit;
+pub mod listen;
 pub mod measure;
 pub mod plot;
 mod report;
+mod statistics;
 pub mod table;
 
 pub use error::{Error, Result};

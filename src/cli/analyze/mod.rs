@@ -167,8 +167,14 @@ impl Common {
         let (settings, source) =
             if takes_settings { (self.engine.settings.clone(), self.source.clone()) } else { Default::default() };
         let config = self.engine.config(Mode::Render);
-        let (bench, warnings) =
-            Bench::new(PatchUnderTest { text, settings, registry: registry.clone(), config, source })?;
+        let (bench, warnings) = Bench::new(PatchUnderTest {
+            text,
+            settings,
+            registry: registry.clone(),
+            config,
+            source,
+            shelf: Default::default(),
+        })?;
         warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
         Ok(bench)
     }

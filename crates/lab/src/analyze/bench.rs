@@ -1,11 +1,12 @@
 //! A patch with a test sound in place of its own.
 
 use crate::{Error, Result, files};
+use dsp::Vec3;
 use engine::diagnostic::{Source, quoted_list};
 use engine::graph::{End, Graph};
 use engine::node::{Registry, Tone, Value, WireType};
 use engine::patch::Patch;
-use engine::{Config, Engine, Length, Mode, Runner};
+use engine::{Config, Engine, Length, Mode, Runner, Shelf};
 use tempfile::TempDir;
 
 #[derive(Clone)]
@@ -17,6 +18,7 @@ pub struct PatchUnderTest {
     pub config: Config,
     /// The node whose sound is replaced. Without it, the first that makes sound.
     pub source: Option<String>,
+    pub shelf: Shelf,
 }
 
 /// Whatever the patch writes goes to a folder that ends with this.
@@ -51,12 +53,18 @@ impl Bench {
 
     fn load_telling(&self, mode: Mode) -> Result<(Engine, Runner, Vec<String>)> {
         let (mut engine, runner) = Engine::new(self.patch.registry.clone(), Config { mode, ..self.config().clone() });
-        let report = engine.load(&parse(&self.patch));
+        let said = self.load_into(&mut engine)?;
+        Ok((engine, runner, said))
+    }
+
+    /// Gives the warnings.
+    pub(crate) fn load_into(&self, engine: &mut Engine) -> Result<Vec<String>> {
+        let report = engine.load_sharing(&parse(&self.patch), &self.patch.shelf);
         let said: Vec<_> = report.diagnostics.iter().map(ToString::to_string).collect();
         if !report.is_loaded() {
             return Err(Error::input(format!("{} does not load\n\n{}", self.name(), said.join("\n\n"))));
         }
-        Ok((engine, runner, said))
+        Ok(said)
     }
 
     pub(super) fn lacks(&self, what: &str) -> Error {
@@ -108,24 +116,49 @@ impl Bench {
         })
     }
 
-    /// Stops whatever moves the sources. Gives each node that then holds positions, with the inlet and what it holds.
-    pub(super) fn take_over_positions(&mut self) -> Result<Vec<(String, String, Value)>> {
+    /// Stops whatever moves the sources.
+    pub(crate) fn take_over_positions(&mut self) -> Result<Movers> {
         let (engine, _) = self.load(Mode::Check)?;
         for (name, outlet) in self.origins(WireType::Positions) {
             let count = engine.node(&name).map_or(1, |node| node.outlet_shapes[outlet].width());
             self.patch.settings.push(format!("{name}=Rototranslate(positions: [{}])", "Aed(0, 0, 1), ".repeat(count)));
         }
-        let graph = Graph::new(&parse(&self.patch), &self.patch.registry);
+        let graph = Graph::new(&parse(&self.patch), &self.patch.registry).flattened();
         let mut holders = Vec::new();
         for (node, found) in graph.nodes.iter().enumerate() {
             for (port, inlet) in found.ports.inlets.iter().enumerate().filter(|(_, inlet)| inlet.name == "positions") {
                 let is_wired = graph.links.iter().any(|link| link.to == End { node, port });
                 if let (Some(param), Some(values), false) = (inlet.param, &found.values, is_wired) {
-                    holders.push((found.text.name.clone(), inlet.name.clone(), values[param].clone()));
+                    holders.push((found.text.name.clone(), values[param].clone()));
                 }
             }
         }
-        Ok(holders)
+        if holders.is_empty() {
+            return Err(self.lacks("`positions`, so its source cannot be moved"));
+        }
+        Ok(Movers(holders))
+    }
+
+    /// A `Puck` follows no head.
+    fn trackers(&self) -> Vec<String> {
+        let is_puck =
+            |name: &str| self.graph.nodes.iter().any(|node| node.text.name == name && node.text.kind.text() == "Puck");
+        self.origins(WireType::Pose).into_iter().map(|(name, _)| name).filter(|name| !is_puck(name)).collect()
+    }
+
+    /// The patch's first tracker, in a patch that has nothing else.
+    pub(crate) fn tracker_alone(&self) -> Option<Patch> {
+        let (name, mut patch) = (self.trackers().into_iter().next()?, parse(&self.patch));
+        patch.nodes.retain(|node| node.name == name);
+        patch.wires.clear();
+        patch.canvas.clear();
+        Some(patch)
+    }
+
+    /// Makes every tracker a `Puck`, and gives the names of all of those.
+    pub(crate) fn replace_trackers(&mut self) -> Vec<String> {
+        self.patch.settings.extend(self.trackers().iter().map(|name| format!("{name}=Puck()")));
+        self.origins(WireType::Pose).into_iter().map(|(name, _)| name).collect()
     }
 
     /// Puts another node in the place of the first tracker, and gives its name.
@@ -133,6 +166,24 @@ impl Bench {
         let (name, _) = self.origins(WireType::Pose).into_iter().next().ok_or_else(|| self.lacks("tracker"))?;
         self.patch.settings.push(format!("{name}={node}"));
         Ok(name)
+    }
+}
+
+/// The nodes that hold a patch's positions, and what they held at first.
+#[derive(Default)]
+pub(crate) struct Movers(Vec<(String, Value)>);
+
+impl Movers {
+    /// Each keeps its distance.
+    pub fn point(&self, engine: &mut Engine, direction: Vec3) {
+        for (node, value) in &self.0 {
+            let distance = if let [Value::Position(at), ..] = value.items() { at.length().max(0.01) } else { 1.0 };
+            engine.set(
+                node,
+                "positions",
+                &Value::List(vec![Value::Position(distance * direction); value.items().len()]),
+            );
+        }
     }
 }
 

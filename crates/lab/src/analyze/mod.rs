@@ -9,6 +9,7 @@ mod spectrum;
 mod subject;
 
 pub use bench::{Bench, PatchUnderTest};
+pub(crate) use bench::{Movers, render};
 pub use cpu::cpu;
 pub use cues::{compare, cues};
 pub use room::room;

@@ -6,7 +6,6 @@ use dsp::Vec3;
 use dsp::hrir::{Head, Interpolation};
 use dsp::measure::fourier::convolve;
 use engine::Mode;
-use engine::node::Value;
 
 /// The time that a patch is given to move its source.
 const SETTLE_S: f64 = 0.25;
@@ -74,20 +73,14 @@ fn hear_patch<T>(
     measure: impl Fn([&[f32]; 2]) -> T,
 ) -> Result<Vec<T>> {
     let (rate, block) = (bench.config().rate as usize, bench.config().block);
-    let holders = bench.take_over_positions()?;
-    if holders.is_empty() {
-        return Err(bench.lacks("`positions`, so its source cannot be moved"));
-    }
+    let movers = bench.take_over_positions()?;
     let settle = ((SETTLE_S * rate as f64) as usize).next_multiple_of(block);
     let period = (settle + sound.len() + bench.tail()?.clamp(rate / 50, 3 * rate)).next_multiple_of(block);
     let round: Vec<f32> = dsp::measure::excerpt(sound, -(settle as isize), period).iter().map(|x| LEVEL * x).collect();
     bench.play(&round, true)?;
     let (mut engine, mut runner) = bench.load(Mode::Render)?;
     let hear = |&direction: &Vec3| {
-        for (node, inlet, value) in &holders {
-            let distance = if let [Value::Position(at), ..] = value.items() { at.length().max(0.01) } else { 1.0 };
-            engine.set(node, inlet, &Value::List(vec![Value::Position(distance * direction); value.items().len()]));
-        }
+        movers.point(&mut engine, direction);
         let mut heard = render(&mut engine, &mut runner, period / block)?;
         heard.iter_mut().flatten().for_each(|sample| *sample /= LEVEL);
         match &heard[..] {

@@ -1,0 +1,195 @@
+//! A running patch for each condition, all at one loudness and following one head.
+
+use super::switcher::{Controls, Cue};
+use super::{Design, Method, Switcher};
+use crate::analyze::{Bench, Movers, PatchUnderTest, render};
+use crate::table::{Table, rounded};
+use crate::{Error, Result, row};
+use dsp::geometry::yaw_pitch_roll;
+use dsp::level::db_to_gain;
+use dsp::measure::fourier::Fourier;
+use dsp::measure::power_to_db;
+use dsp::{Pose, Vec3};
+use engine::node::{Tone, Value};
+use engine::patch::Patch;
+use engine::{Engine, Mode};
+use std::sync::Arc;
+
+/// How much of each condition is measured for its loudness.
+const MEASURED_S: f64 = 8.0;
+/// Conditions that are further apart than this are a mistake.
+const WIDEST_DB: f64 = 30.0;
+
+/// One condition, playing one of the test's sounds.
+struct Version {
+    bench: Bench,
+    /// What stands in for the trackers.
+    pucks: Vec<String>,
+    movers: Movers,
+    gain_db: f64,
+}
+
+pub struct Conditions {
+    /// By sound, and then by condition.
+    versions: Vec<Vec<Version>>,
+    engines: Vec<Engine>,
+    controls: Arc<Controls>,
+    sound: usize,
+    pub(super) volume_db: f64,
+    /// The reference's first tracker, in a patch that has nothing else.
+    pub tracker: Option<Patch>,
+    pub warnings: Vec<String>,
+}
+
+impl Conditions {
+    /// `patches` has one for each of the design's conditions. The switcher goes to a sound card.
+    pub fn load(design: &Design, patches: &[PatchUnderTest]) -> Result<(Self, Switcher)> {
+        let (mut versions, mut warnings, mut tracker) = (Vec::new(), Vec::new(), None);
+        for (_, settings) in &design.sounds {
+            let (mut row, mut reference) = (Vec::new(), Vec::new());
+            for (mut patch, condition) in patches.iter().cloned().zip(&design.conditions) {
+                let about = |cause| Error::input(format!("in condition `{}`: {cause}", condition.name));
+                // After the condition's own settings, and before those of the command line.
+                let place = condition.settings.len();
+                patch.settings.splice(place..place, settings.iter().cloned());
+                let (mut bench, said) = Bench::new(patch).map_err(about)?;
+                warnings.extend(said);
+                if versions.is_empty() && row.is_empty() {
+                    tracker = bench.tracker_alone();
+                }
+                let (version, heard) = Version::measure(design, bench.replace_trackers(), bench).map_err(about)?;
+                if row.is_empty() {
+                    reference = heard;
+                } else if is_copy(&heard, &reference) {
+                    let name = &condition.name;
+                    warnings.push(format!("warning: with the head at rest, `{name}` is the same as the reference"));
+                }
+                row.push(version);
+            }
+            match_levels(design, &mut row)?;
+            versions.push(row);
+        }
+        warnings.sort();
+        warnings.dedup();
+        let started = versions[0].iter().map(|version| version.bench.load(Mode::Live));
+        let (engines, runners) = started.collect::<Result<(Vec<_>, Vec<_>)>>()?;
+        let (switcher, controls) = Switcher::new(runners, &patches[0].config);
+        let mut conditions = Self { versions, engines, controls, sound: 0, volume_db: 0.0, tracker, warnings };
+        conditions.set_volume(0.0);
+        Ok((conditions, switcher))
+    }
+
+    pub fn levels(&self, design: &Design) -> Table {
+        let rows = design.sounds.iter().zip(&self.versions).flat_map(|((sound, _), versions)| {
+            let named = design.conditions.iter().zip(versions);
+            named.map(move |(condition, version)| row![sound, condition.name, rounded(version.gain_db, 2)])
+        });
+        Table::new(&["sound", "condition", "gain_db"], rows)
+    }
+
+    pub(super) fn cue(&self, cue: Cue) {
+        self.controls.cue(cue);
+    }
+
+    pub(super) fn has_followed(&self) -> bool {
+        self.controls.has_followed()
+    }
+
+    pub(super) fn gain_db(&self, condition: usize) -> f64 {
+        self.versions[self.sound][condition].gain_db
+    }
+
+    pub(super) fn set_volume(&mut self, db: f64) {
+        self.volume_db = db;
+        (0..self.engines.len()).for_each(|index| self.controls.set_gain(index, db_to_gain(db + self.gain_db(index))));
+    }
+
+    /// The patches must have halted.
+    pub(super) fn change_sound(&mut self, sound: usize) -> Result {
+        if std::mem::replace(&mut self.sound, sound) != sound {
+            for (engine, version) in self.engines.iter_mut().zip(&self.versions[sound]) {
+                version.bench.load_into(engine)?;
+            }
+            self.set_volume(self.volume_db);
+        }
+        Ok(())
+    }
+
+    pub(super) fn move_source(&mut self, direction: Vec3) {
+        let both = self.engines.iter_mut().zip(&self.versions[self.sound]);
+        both.for_each(|(engine, version)| version.movers.point(engine, direction));
+    }
+
+    pub(super) fn move_head(&mut self, pose: &Pose) {
+        let [yaw, pitch, roll] = yaw_pitch_roll(pose.orientation).map(Value::Number);
+        let values = [("yaw", yaw), ("pitch", pitch), ("roll", roll), ("at", Value::Position(pose.position))];
+        for (engine, version) in self.engines.iter_mut().zip(&self.versions[self.sound]) {
+            for puck in &version.pucks {
+                values.iter().for_each(|(inlet, value)| _ = engine.set(puck, inlet, value));
+            }
+        }
+    }
+
+    /// A node's failure ends the test, which would no longer be the one that was designed.
+    pub(super) fn poll(&mut self) -> Result {
+        let failure = self.engines.iter_mut().flat_map(Engine::poll).find(|news| news.tone == Tone::Failure);
+        failure.map_or(Ok(()), |news| Err(Error::other(format!("{}: {}", news.node, news.text))))
+    }
+}
+
+impl Version {
+    /// Its gain is the one that would bring it to 0 dB. Also gives what was heard.
+    fn measure(design: &Design, pucks: Vec<String>, mut bench: Bench) -> Result<(Self, Vec<Vec<f32>>)> {
+        let is_moved = design.method == Method::Localisation;
+        let movers = if is_moved { bench.take_over_positions()? } else { Movers::default() };
+        let ((mut engine, mut runner), config) = (bench.load(Mode::Render)?, bench.config());
+        let blocks = (MEASURED_S * f64::from(config.rate)) as usize / config.block;
+        let mut heard = vec![Vec::new(); 2];
+        for &direction in &design.directions {
+            movers.point(&mut engine, direction);
+            let more = render(&mut engine, &mut runner, blocks.div_ceil(design.directions.len()))?;
+            if more.len() > 2 {
+                return Err(Error::input(format!("{} gives {} channels, not two ears", bench.name(), more.len())));
+            }
+            heard.iter_mut().zip(more.iter().cycle()).for_each(|(ear, more)| ear.extend(more));
+        }
+        let gain_db = -loudness_db(&heard, config.rate);
+        if gain_db > 100.0 {
+            return Err(Error::input(format!("{} is silent for its first {MEASURED_S} s", bench.name())));
+        }
+        if let engine::Length::Frames(_) = engine.length() {
+            return Err(Error::input(format!("the sound of {} ends; give its Player `looped: true`", bench.name())));
+        }
+        Ok((Self { bench, pucks, movers, gain_db }, heard))
+    }
+}
+
+/// Brings all to the level of the quietest, so that nothing is raised.
+fn match_levels(design: &Design, row: &mut [Version]) -> Result {
+    let most = row.iter().map(|version| version.gain_db).fold(f64::MIN, f64::max);
+    for (version, condition) in row.iter_mut().zip(&design.conditions) {
+        version.gain_db -= most;
+        if version.gain_db < -WIDEST_DB {
+            let (name, db) = (&condition.name, -version.gain_db);
+            return Err(Error::input(format!("condition `{name}` is {db:.0} dB louder than the quietest one")));
+        }
+    }
+    Ok(())
+}
+
+/// With a weighting that follows the K curve of ITU-R BS.1770: a shelf of 4 dB, and no deep bass.
+fn loudness_db(ears: &[Vec<f32>], rate: u32) -> f64 {
+    let fourier = Fourier::new(ears[0].len());
+    let weight = |hz: f64| {
+        let (shelf, bass) = ((hz / 1682.0).powi(4), (hz / 38.0).powi(2));
+        (1.0 + 2.512 * shelf) / (1.0 + shelf) * (bass / (1.0 + bass)).powi(2)
+    };
+    let weighted = |ear| fourier.powers(ear).into_iter().zip(fourier.frequencies(rate)).map(|(p, hz)| p * weight(hz));
+    let total: f64 = ears.iter().flat_map(|ear| weighted(ear)).sum();
+    power_to_db(2.0 * total / (fourier.size() * ears[0].len()) as f64)
+}
+
+fn is_copy(sound: &[Vec<f32>], of: &[Vec<f32>]) -> bool {
+    let least = 1e-3 * dsp::level::peak(&of[0]);
+    sound.iter().flatten().zip(of.iter().flatten()).all(|(a, b)| (a - b).abs() <= least)
+}

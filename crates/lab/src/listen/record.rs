@@ -1,0 +1,93 @@
+//! The files of one sitting, which grow with each answer.
+
+use crate::table::csv_line;
+use crate::{Error, Result, files};
+use serde_json::Value;
+use std::fs::File;
+use std::io::{ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+const ANSWERS: [&str; 25] = [
+    "test",
+    "method",
+    "participant",
+    "seed",
+    "trial",
+    "sound",
+    "condition",
+    "reference",
+    "button",
+    "x",
+    "answer",
+    "correct",
+    "rating",
+    "azimuth_deg",
+    "elevation_deg",
+    "answer_azimuth_deg",
+    "answer_elevation_deg",
+    "gain_db",
+    "volume_db",
+    "plays",
+    "duration_s",
+    "head_turned_deg",
+    "head_furthest_deg",
+    "head_tracked_percent",
+    "time_utc",
+];
+/// A pose table, with the trial added.
+const POSES: [&str; 9] = ["t", "yaw_deg", "pitch_deg", "roll_deg", "x_m", "y_m", "z_m", "confidence", "trial"];
+pub(super) const HEAD_ENDING: &str = "-head.csv";
+
+pub struct Record {
+    /// That of the answers.
+    pub path: PathBuf,
+    answers: File,
+    poses: File,
+    is_empty: bool,
+}
+
+impl Record {
+    /// Takes the first number that is free in the folder.
+    pub fn create(folder: &Path) -> Result<Self> {
+        files::create_folder(folder)?;
+        let start = |path: &Path, columns: &[&str]| {
+            let mut file = File::create_new(path)?;
+            writeln!(file, "{}", columns.join(",")).map(|()| file)
+        };
+        let mut numbers = (1..).map(|number| folder.join(format!("{number:03}.csv")));
+        loop {
+            let path = numbers.find(|path| !poses_beside(path).exists()).expect("the numbers do not run out");
+            match start(&path, &ANSWERS).and_then(|answers| Ok((answers, start(&poses_beside(&path), &POSES)?))) {
+                Ok((answers, poses)) => return Ok(Self { path, answers, poses, is_empty: true }),
+                Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
+                Err(cause) => return Err(Error::Writing(path, cause)),
+            }
+        }
+    }
+
+    /// Each answer is an object, with some of the columns as its keys.
+    pub(super) fn add(&mut self, answers: &[Value], poses: &[Vec<Value>]) -> Result {
+        let answers: String = answers.iter().map(|row| csv_line(&ANSWERS.map(|name| row[name].clone()))).collect();
+        let poses: String = poses.iter().map(|row| csv_line(row)).collect();
+        self.is_empty = false;
+        let append = |mut file: &File, text: String| file.write_all(text.as_bytes()).and_then(|()| file.sync_data());
+        let written = append(&self.answers, answers).and_then(|()| append(&self.poses, poses));
+        written.map_err(|cause| Error::Writing(self.path.clone(), cause))
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.is_empty
+    }
+}
+
+impl Drop for Record {
+    fn drop(&mut self) {
+        if self.is_empty {
+            _ = std::fs::remove_file(&self.path).and_then(|()| std::fs::remove_file(poses_beside(&self.path)));
+        }
+    }
+}
+
+fn poses_beside(answers: &Path) -> PathBuf {
+    answers.with_file_name(format!("{}{HEAD_ENDING}", answers.file_stem().unwrap_or_default().display()))
+}

@@ -1,0 +1,158 @@
+//! `earpatch fit`
+
+mod stdio;
+
+use super::seat;
+use super::values::{Destination, SeatOptions, between, count, tell};
+use crate::failure::{Failure, Outcome};
+use crate::follower::Follower;
+use dsp::fit::RATE;
+use engine::diagnostic::suggestion;
+use engine::node::Registry;
+use formats::headphones::Correction;
+use lab::fit::{Comparison, Database, MEASUREMENTS, Player, Run, Settings, Sitting};
+use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Method {
+    /// Every answer informs every direction
+    Bayes,
+    /// The annealing paper's search, in eight directions
+    Anneal,
+}
+
+#[derive(clap::Args)]
+pub struct Fit {
+    /// The SOFA file to write. Its trials and its report are kept in a folder beside it
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    /// A folder of HRIR sets, or a name from `earpatch get` [default: the built-in head]
+    #[arg(long, value_name = "FOLDER")]
+    database: Option<PathBuf>,
+    /// How many sounds to point at
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = count(0, 5000))]
+    trials: usize,
+    /// How to search
+    #[arg(long, value_enum, default_value = "bayes")]
+    method: Method,
+    /// How many principal components `anneal` changes, and the report shows
+    #[arg(long, value_name = "N", default_value_t = 10, value_parser = count(1, 100))]
+    components: usize,
+    /// Deepen the peaks and the notches by this factor, at a cost in colour
+    #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = between(1.0, 2.0))]
+    contrast: f64,
+    /// Start from the CIPIC subjects that are nearest, as in head_width_cm=15.2,pinna_height_cm=6.4
+    #[arg(long, value_name = "NAME=CM,..", value_delimiter = ',', value_parser = measurement, requires = "database")]
+    measured: Vec<(String, f64)>,
+    /// Correct the trials for your headphones, with a file that HeadphoneEq takes
+    #[arg(long, value_name = "FILE")]
+    headphones: Option<PathBuf>,
+    /// Let another program answer, in lines of JSON
+    #[arg(long, conflicts_with_all = ["device", "tracker"])]
+    stdio: bool,
+    #[command(flatten)]
+    seat: SeatOptions,
+    /// Print the report as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+fn measurement(text: &str) -> Result<(String, f64), String> {
+    let (name, value) = text.trim().split_once('=').ok_or("write NAME=CM, with a decimal point")?;
+    let names = MEASUREMENTS.map(|known| known.0);
+    if !names.contains(&name) {
+        return Err(suggestion(name, names).unwrap_or_default());
+    }
+    Ok((name.into(), between(0.1, 100.0)(value)?))
+}
+
+struct Heard(Player);
+
+impl soundcard::Sound for Heard {
+    fn next_block(&mut self) -> &dsp::Buffer {
+        self.0.next_block()
+    }
+}
+
+impl Fit {
+    pub fn run(self, registry: Registry) -> Outcome {
+        let mut run = self.open()?;
+        let (mut comparison, mut saved) = (None, None);
+        if self.stdio || self.trials == 0 {
+            stdio::trials(&mut run, self.trials)?;
+            saved = Some(self.save(&mut run));
+        } else {
+            let follower = self.seat.tracker.as_ref().map(|node| Follower::start(node, registry)).transpose()?;
+            let (player, remote) = Player::new();
+            let sat = seat::take(Heard(player), self.seat.request(RATE, Player::BLOCK), follower, |booth| {
+                let mut sitting = Sitting::new(booth, remote);
+                sitting.trials(&mut run, self.trials)?;
+                let is_saved = saved.insert(self.save(&mut run)).is_ok();
+                is_saved.then(|| sitting.compare(&run)).transpose()
+            });
+            comparison = sat?.flatten();
+        }
+        let stopped =
+            || format!("stopped after {} of {} trials; the same command resumes", run.answered(), self.trials);
+        saved.unwrap_or_else(|| Err(Failure::Other(stopped())))?;
+        self.report(&run, comparison.as_ref())
+    }
+
+    fn open(&self) -> Outcome<Run> {
+        Destination::check(&self.output, &["sofa"], &[])?;
+        let headphones = self.headphones.as_ref().map(|file| Correction::read(file, RATE)).transpose()?;
+        let folder = self.database.as_deref().map(find_database).transpose()?;
+        let database = folder.as_deref().map_or_else(Database::builtin, Database::read)?;
+        let inputs = Vec::from_iter(database.subjects.iter().map(|subject| &*subject.path));
+        Destination::check(&self.output, &["sofa"], &inputs)?;
+        database.notes.iter().for_each(|note| eprintln!("warning: {note}"));
+        let folder = folder.filter(|_| !self.measured.is_empty());
+        let settings = Settings {
+            method: match self.method {
+                Method::Bayes => lab::fit::Method::Bayes,
+                Method::Anneal => lab::fit::Method::Anneal,
+            },
+            components: self.components,
+            contrast: self.contrast as f32,
+            nearness: folder.map(|folder| lab::fit::nearness(&database, &folder, &self.measured)).transpose()?,
+        };
+        let mut run = Run::open(&self.output, database, settings, self.seat.seed.map(Into::into))?;
+        run.headphones = headphones.map(|correction| correction.responses(RATE));
+        if run.answered() > 0 {
+            eprintln!("resuming after {} trials", run.answered());
+        }
+        Ok(run)
+    }
+
+    fn save(&self, run: &mut Run) -> Outcome {
+        let (set, credits) = run.result();
+        Destination::claim(&self.output, &["sofa"], &[])?.bytes(formats::sofa_writer::hrir_set(&set, 1.0, &credits))?;
+        Ok(run.finish()?)
+    }
+
+    fn report(&self, run: &Run, comparison: Option<&Comparison>) -> Outcome {
+        let report = lab::fit::report(&self.output.to_string_lossy(), run, comparison);
+        let folder = run.folder.as_ref().expect("it was opened in one");
+        lab::files::save_text(&folder.join("trials.csv"), &report.table.csv())?;
+        lab::files::save_text(&folder.join("report.svg"), &report.figure.svg())?;
+        lab::files::save_json(&folder.join("report.json"), &report.json())?;
+        let text = format!("{}\n  The report is {}", report.text, folder.join("report.svg").display());
+        match (self.stdio, self.json) {
+            (true, true) => super::print(report.json()),
+            (true, false) => {
+                eprintln!("{text}");
+                Ok(())
+            }
+            (false, json) => tell(json, text, report.json()),
+        }
+    }
+}
+
+fn find_database(typed: &Path) -> Outcome<PathBuf> {
+    let name = typed.to_string_lossy();
+    match super::get::folder_of(&name).filter(|_| !typed.exists()) {
+        Some(folder) if folder.is_dir() => Ok(folder),
+        Some(_) => Err(Failure::Input(format!("{name} has not been downloaded; run `earpatch get {name}`"))),
+        None => Ok(typed.into()),
+    }
+}

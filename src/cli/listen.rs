@@ -1,0 +1,151 @@
+//! `earpatch listen`
+
+use super::options::EngineOptions;
+use super::values::{ReportOptions, SeatOptions};
+use super::{print, seat};
+use crate::builtin;
+use crate::failure::{Failure, Outcome};
+use crate::follower::Follower;
+use crate::patch_file::PatchFile;
+use engine::diagnostic::{Diagnostic, Source, quoted_list};
+use engine::node::Registry;
+use engine::{Mode, Shelf};
+use lab::analyze::PatchUnderTest;
+use lab::listen::{Condition, Conditions, Design, Record, Sitting, Switcher};
+use std::path::{Path, PathBuf};
+
+#[derive(clap::Args)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+pub struct Listen {
+    #[command(subcommand)]
+    verb: Option<Verb>,
+    /// A test's file, or a built-in test: orders or mid-side
+    #[arg(required = true)]
+    test: Option<PathBuf>,
+    /// The folder that collects every participant's answers [default: TEST-answers]
+    #[arg(short, long, value_name = "FOLDER")]
+    output: Option<PathBuf>,
+    /// The participant's name or code [default: they are asked]
+    #[arg(long, value_name = "NAME", default_value = "", hide_default_value = true)]
+    participant: String,
+    /// Load the test and match its levels, without playing it
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    seat: SeatOptions,
+    #[command(flatten)]
+    engine: EngineOptions,
+}
+
+#[derive(clap::Subcommand)]
+enum Verb {
+    /// Pool the answers of any number of participants
+    Summary {
+        /// Folders of answers, or their files
+        #[arg(required = true)]
+        answers: Vec<PathBuf>,
+        #[command(flatten)]
+        report: ReportOptions,
+    },
+}
+
+struct Heard(Switcher);
+
+impl soundcard::Sound for Heard {
+    fn next_block(&mut self) -> &dsp::Buffer {
+        self.0.next_block()
+    }
+}
+
+impl Listen {
+    pub fn run(self, registry: Registry) -> Outcome {
+        if let Some(Verb::Summary { answers, report }) = &self.verb {
+            let files = lab::listen::answer_files(answers)?;
+            return report
+                .deliver(&Vec::from_iter(files.iter().map(|file| &**file)), || Ok(lab::listen::summary(&files)?));
+        }
+        let typed = self.test.as_deref().expect("clap requires it");
+        let (source, config, shelf) = (read(typed)?, self.engine.config(Mode::Live), Shelf::default());
+        let mut design = Design::parse(source.clone()).map_err(reported)?;
+        let of_sounds = design.sounds.iter_mut().flat_map(|sound| &mut sound.1);
+        let settings = of_sounds.chain(design.conditions.iter_mut().flat_map(|condition| &mut condition.settings));
+        settings.for_each(|setting| *setting = anchored(setting, &source.folder));
+        let patch = |Condition { patch: (name, place), settings, .. }: &Condition| {
+            let beside = source.folder.join(name);
+            let is_builtin = !beside.exists() && builtin::names().contains(name);
+            let file = if is_builtin { PatchFile::builtin(name) } else { PatchFile::find(&beside, &[]) };
+            let file = file.map_err(|cause| reported(place.error(cause.to_string())))?;
+            Ok(PatchUnderTest {
+                text: Source::clone(&file.read()?.source),
+                settings: [&settings[..], &self.engine.settings].concat(),
+                registry: registry.clone(),
+                config: config.clone(),
+                source: None,
+                shelf: shelf.clone(),
+            })
+        };
+        let patches = design.conditions.iter().map(patch).collect::<Outcome<Vec<_>>>()?;
+        let (mut conditions, switcher) = Conditions::load(&design, &patches)?;
+        conditions.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+        if self.check {
+            return print(conditions.levels(&design).text());
+        }
+
+        let follower = match (&self.seat.tracker, &conditions.tracker) {
+            (Some(node), _) => Some(Follower::start(node, registry)?),
+            (None, Some(patch)) => Some(Follower::of(patch, registry)?),
+            (None, None) => None,
+        };
+        let stem = typed.file_prefix().unwrap_or_default().display();
+        let folder = self.output.clone().unwrap_or_else(|| format!("{stem}-answers").into());
+        let (mut record, seed) = (Record::create(&folder)?, self.seat.seed.unwrap_or_else(|| fastrand::u32(..)).into());
+        let finished = seat::take(Heard(switcher), self.seat.request(config.rate, config.block), follower, |booth| {
+            let (conditions, record, participant) = (&mut conditions, &mut record, self.participant.clone());
+            Sitting { design: &design, conditions, record, booth, seed, participant }.run()
+        })?;
+        if record.is_empty() {
+            return print("no trial was answered");
+        }
+        let summary = lab::listen::summary(std::slice::from_ref(&record.path))?.text;
+        let which = if finished.is_some() { "The answers" } else { "The test was cut short. The answers so far" };
+        print(format_args!("{summary}\n{which} are in {}", record.path.display()))
+    }
+}
+
+fn reported(mistake: Diagnostic) -> Failure {
+    eprintln!("{mistake}");
+    Failure::Reported
+}
+
+fn read(typed: &Path) -> Outcome<Source> {
+    let (name, tests) = (typed.display().to_string(), builtin::tests());
+    let path = match tests.iter().find(|(known, _)| *known == name) {
+        _ if typed.is_file() => typed.to_owned(),
+        Some((_, file)) => builtin::folder()?.join(file),
+        None => {
+            let known = quoted_list(tests.iter().map(|test| test.0));
+            return Err(Failure::Input(format!("`{name}` is neither a file nor a built-in test; those are {known}")));
+        }
+    };
+    let (text, folder) =
+        (engine::patch::tidy(&formats::text::read(&path)?), path.parent().unwrap_or(Path::new("")).to_owned());
+    Ok(Source { name, text, folder, ..Source::default() })
+}
+
+/// A file that a test's setting names is looked for beside the test first.
+fn anchored(setting: &str, folder: &Path) -> String {
+    let whole = |name: &str| {
+        let path = std::path::absolute(folder.join(name.trim())).ok().filter(|path| !name.is_empty() && path.exists());
+        path.map(|path| path.to_string_lossy().replace('\\', "/"))
+    };
+    match setting.split_once('=') {
+        Some((target, value)) if !value.contains('"') => {
+            whole(value).map_or(setting.into(), |path| format!("{target}=\"{path}\""))
+        }
+        _ => {
+            let parts = setting.split('"').zip([false, true].into_iter().cycle());
+            let parts = parts.map(|(part, is_quoted)| whole(part).filter(|_| is_quoted).unwrap_or(part.into()));
+            Vec::from_iter(parts).join("\"")
+        }
+    }
+}

@@ -1,0 +1,141 @@
+//! `earpatch fit --stdio`, answered by a simulated listener.
+
+use crate::listener::{Listener, Model, Sounds};
+use crate::program::Desk;
+use crate::{number, run};
+use dsp::hrir::{EarFilters, HrirSet};
+use dsp::measure::sets;
+use formats::sofa_writer::{Credits, hrir_set};
+use serde_json::Value;
+use std::io::{BufRead, BufReader, Write};
+use std::process::Stdio;
+
+/// The built-in head, made smaller by playing its responses faster.
+fn head(scale: f64) -> HrirSet {
+    let set = formats::hrir::read("builtin:kemar".as_ref()).unwrap().set;
+    sets::from_pairs(set.directions(), &EarFilters { rate: (48_000.0 * scale) as u32, ..sets::pairs(&set) })
+}
+
+/// Subjects 1 to 6 are ever smaller. The second is mirrored, and a seventh is damaged.
+pub fn save_database(desk: &Desk, folder: &str) {
+    std::fs::create_dir_all(desk.path(folder)).unwrap();
+    for (number, scale) in (1..).zip([0.86, 0.92, 0.97, 1.03, 1.08, 1.16]) {
+        let mut set = head(scale);
+        if number == 2 {
+            set.mirror();
+        }
+        let bytes = hrir_set(&set, 1.0, &Credits::default().with("License", "made up"));
+        std::fs::write(desk.path(&format!("{folder}/subject_00{number}.sofa")), bytes).unwrap();
+    }
+    desk.write(&format!("{folder}/subject_007.sofa"), "not a set");
+
+    // A MATLAB file of the subjects' numbers, and of every measurement falling as the heads get smaller.
+    let element = |kind: u32, body: &[u8]| {
+        let padding = vec![0; body.len().next_multiple_of(8) - body.len()];
+        [&kind.to_le_bytes(), &(body.len() as u32).to_le_bytes(), body, &padding].concat()
+    };
+    let array = |name: &str, columns: u32, value: fn(f64) -> f64| {
+        let values = Vec::from_iter((0..6 * columns).flat_map(|at| value((at % 6).into()).to_le_bytes()));
+        let [flags, shape] = [[6, 0], [6, columns]].map(|words: [u32; 2]| words.map(u32::to_le_bytes).concat());
+        element(
+            14,
+            &[element(6, &flags), element(5, &shape), element(1, name.as_bytes()), element(9, &values)].concat(),
+        )
+    };
+    let arrays =
+        [array("id", 1, |row| row + 1.0), array("X", 17, |row| 17.0 - row), array("D", 16, |row| 7.5 - 0.4 * row)];
+    std::fs::write(
+        desk.path(&format!("{folder}/anthro.mat")),
+        [&[b' '; 124], &b"\0\x01IM"[..], &arrays.concat()].concat(),
+    )
+    .unwrap();
+}
+
+/// Answers so many trials and then stops. Gives the exit status, and what was said.
+fn answer(desk: &Desk, line: &str, listener: &Listener, most: usize) -> (i32, String) {
+    let mut command = desk.earpatch(&Vec::from_iter(line.split(' ').chain(["--stdio"])));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let (mut answers, mut trials) = (child.stdin.take().unwrap(), BufReader::new(child.stdout.take().unwrap()).lines());
+    for line in trials.by_ref().take(most) {
+        let trial: Value = serde_json::from_str(&line.unwrap()).unwrap();
+        let (ears, rng) = (
+            desk.sound(trial["sound"].as_str().unwrap()),
+            &mut fastrand::Rng::with_seed(trial["trial"].as_u64().unwrap()),
+        );
+        let [azimuth, elevation, _] = dsp::geometry::aed(listener.point([&ears[0], &ears[1]], 48_000, &mut rng.fork()));
+        writeln!(answers, r#"{{"azimuth": {azimuth}, "elevation": {elevation}}}"#).unwrap();
+    }
+    drop(answers);
+    let done = child.wait_with_output().unwrap();
+    (done.status.code().unwrap(), String::from_utf8(done.stderr).unwrap())
+}
+
+fn written(desk: &Desk, name: &str) -> (HrirSet, Value) {
+    let report = serde_json::from_str(&desk.read(&format!("{name}.trials/report.json"))).unwrap();
+    (formats::hrir::read(&desk.path(name)).unwrap().set, report)
+}
+
+#[test]
+fn with_no_database_a_smaller_listener_gets_a_smaller_head() {
+    let (desk, listener) = (Desk::new(), Listener::new(Model::Spread, &Sounds::of(&head(1.13))));
+    assert_eq!(answer(&desk, "fit --trials 60 --seed 1 -o me.sofa", &listener, 99).0, 0);
+    run(&desk, "fit --trials 0 -o none.sofa", 0);
+    let [(fit, report), (generic, before)] = ["me.sofa", "none.sofa"].map(|name| written(&desk, name));
+    assert!((number(&report["frequency_scale"]) - 1.13).abs() < 0.04, "{report}");
+    assert!(number(&report["head_radius_m"]) < 0.96 * number(&before["head_radius_m"]), "{report}");
+    let [fit, generic, own] = [fit, generic, head(1.13)].map(|set| listener.errors(&Sounds::of(&set))[0]);
+    assert!(generic - fit > 0.5 * (generic - own) && generic > own + 3.0, "{fit} %, between {generic} and {own}");
+    assert!(desk.command("mysofa2json", &["-c", "-s", "me.sofa"]).output().unwrap().status.success());
+}
+
+#[test]
+fn a_database_fit_gains_on_its_start_and_is_the_same_when_interrupted() {
+    let (desk, listener) = (Desk::new(), Listener::new(Model::Slopes, &Sounds::of(&head(1.13))));
+    save_database(&desk, "heads");
+    let fit = |name: &str, most| {
+        answer(&desk, &format!("fit --database heads --trials 40 --seed 2 -o {name}"), &listener, most)
+    };
+    let (status, said) = fit("cut.sofa", 15);
+    assert!(status == 2 && said.contains("trial 16 got no answer") && !desk.path("cut.sofa").exists(), "{said}");
+    assert!(said.contains("subject_002.sofa: it is mirrored") && said.contains("subject_007.sofa"), "{said}");
+    assert!(run(&desk, "fit --stdio -o cut.sofa", 2).contains("other settings"));
+    assert!(fit("cut.sofa", 99).1.contains("resuming after 15 trials") && fit("whole.sofa", 99).0 == 0);
+    run(&desk, "fit --database heads --trials 0 -o none.sofa", 0);
+
+    let [cut, whole, none] = ["cut.sofa", "whole.sofa", "none.sofa"].map(|name| written(&desk, name).0);
+    assert!((0..cut.directions().len()).all(|index| cut.pair(index) == whole.pair(index)));
+    let [after, before] = [whole, none].map(|set| listener.errors(&Sounds::of(&set))[0]);
+    assert!(after < 0.8 * before, "{before} % became {after} %");
+    assert_eq!(Credits::of(&desk.path("cut.sofa")).licence(), "made up");
+}
+
+#[test]
+fn annealing_visits_the_corners_of_a_cube_alike() {
+    let (desk, listener) = (Desk::new(), Listener::new(Model::Correlation, &Sounds::of(&head(1.0))));
+    assert_eq!(answer(&desk, "fit --method anneal --trials 16 -o me.sofa", &listener, 99).0, 0);
+    let (report, mut counts) = (written(&desk, "me.sofa").1, [0; 8]);
+    for row in report["rows"].as_array().unwrap() {
+        let toward = dsp::geometry::direction(number(&row["azimuth_deg"]), number(&row["elevation_deg"]));
+        counts[toward.is_negative_bitmask() as usize] += 1;
+    }
+    assert!(counts == [2; 8] && report["components"] == 10, "{counts:?}");
+}
+
+#[test]
+fn measurements_choose_the_start_and_wrong_ones_are_refused() {
+    let desk = Desk::new();
+    save_database(&desk, "heads");
+    let start = |measured: &str, status| {
+        run(&desk, &format!("fit --database heads --trials 0 --measured {measured} -o me.sofa"), status)
+    };
+    assert!(start("head_width_cm=17.5,pinna_height_cm=7.6", 0).contains("from \"subject_001\""));
+    let said = start("head_width_cm=11.5", 0);
+    assert!(
+        said.contains("from \"subject_005\"") || said.contains("from \"subject_006\""),
+        "one of the nearest: {said}"
+    );
+    assert!(
+        start("head_width_cm=0.15", 2).contains("cannot be right")
+            && start("head_wide=15", 2).contains("head_width_cm")
+    );
+}
