@@ -96,13 +96,15 @@ fn the_commands_and_the_tests_of_the_manual_run() {
             ["head-in-space", ..] => drop(shell(desk, &format!("{line} --device null --seconds 0.1"))),
             ["listen", test, ..] if test != "summary" && !line.contains("--check") => {
                 let mut earpatch = screen.start(&format!("{} --participant Ann", words.join(" ")));
-                screen.until("Trial 1 ", &["mousemove 190 345 click 1", "mousemove 450 500 click 1"]);
+                screen.until("Trial 1 ", &["mousemove 190 338 click 1", "mousemove 450 494 click 1"]);
                 screen.until(
                     "Trial 2 ",
                     match test {
                         "renderers.ron" => &[
                             "key space a b c d",
-                            "mousemove 383 200 mousedown 1 mousemove 383 50 mouseup 1",
+                            "mousemove 383 200 mousedown 1",
+                            "mousemove 383 50",
+                            "mouseup 1",
                             "key Return",
                         ],
                         "where.ron" => &[LEFT],
