@@ -14,8 +14,6 @@ TYPES = {
     tflite.TensorType.INT32: "<i4",
 }
 CHANNELS_FIRST = (0, 3, 1, 2)
-# What a 3 by 3 layer gives, by its pads and strides.
-RESULTS = {(1, 1, 1, 1, 1, 1): "out", (0, 0, 1, 1, 2, 2): "halved"}
 
 
 class Converter:
@@ -114,24 +112,6 @@ class Converter:
         )
 
 
-def name_depthwise_layers(graph: onnx.GraphProto) -> None:
-    """Names the tensors of each 3 by 3 depthwise layer, by which earpatch finds those that it runs itself."""
-    names: dict[str, str] = {}
-    count = 0
-    for node in graph.node:
-        given = {a.name: helper.get_attribute_value(a) for a in node.attribute}
-        result = RESULTS.get((*given.get("pads", []), *given.get("strides", [])))
-        if result and given.get("group", 1) > 1 and node.input[0] not in names:
-            parts = zip([*node.input, *node.output], ["in", "kernel", "bias", result])
-            names |= {old: f"depthwise{count}.{part}" for old, part in parts}
-            count += 1
-    for node in graph.node:
-        node.input[:] = [names.get(name, name) for name in node.input]
-        node.output[:] = [names.get(name, name) for name in node.output]
-    for weight in graph.initializer:
-        weight.name = names.get(weight.name, weight.name)
-
-
 def convert(data: bytes) -> bytes:
     converter = Converter(data)
     source = converter.graph
@@ -142,7 +122,6 @@ def convert(data: bytes) -> bytes:
     graph = helper.make_graph(
         converter.nodes, "face", inputs, outputs, converter.weights
     )
-    name_depthwise_layers(graph)
     opsets = [helper.make_opsetid("", 13)]
     model = helper.make_model(graph, opset_imports=opsets, ir_version=8)
     onnx.checker.check_model(model, full_check=True)

@@ -241,3 +241,26 @@ fn a_decay_goes_to_zero_without_passing_through_denormals() {
     let heard = with_faulty_node(&["click -> bad -> out"]).play(2).swap_remove(0);
     assert!(heard[100] > 0.0 && heard.iter().all(|sample| !sample.is_subnormal()));
 }
+
+#[test]
+fn a_branch_that_leads_nowhere_rests_unless_it_is_watched_and_comes_back_with_no_old_sound() {
+    let nodes = r#""in": Signal(sound: Sine, db: -20), "level": Gain(), "late": Delay(time_ms: 200)"#;
+    let mut rig = Rig::render(nodes, &["in -> level -> late -> out"]);
+    rig.play(100);
+    rig.load(nodes, &["in -> level -> late"]);
+    rig.play(100);
+    let peak_after = |rig: &mut Rig, watched| {
+        rig.engine.watch(watched);
+        rig.play(4);
+        rig.engine.node("late").unwrap().outlet_probes()[0].take_peaks().sum::<f32>()
+    };
+    assert!(peak_after(&mut rig, true) > 0.05, "the meters move");
+    peak_after(&mut rig, false);
+    rig.set("level", "db", -200.0);
+    // Long enough to empty the delay, if it ran.
+    rig.play(200);
+    assert!(peak_after(&mut rig, true) > 0.05, "it rested");
+    rig.engine.watch(false);
+    rig.load(&nodes.replace("Gain()", "Gain(db: -200)"), &["in -> level -> late -> out"]);
+    assert!(dsp::level::peak(&rig.play(100).concat()) < 1e-6);
+}

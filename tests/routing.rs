@@ -124,3 +124,38 @@ fn noises_have_their_stated_level_and_are_independent() {
     assert!((mean_product(&heard[0], &heard[0]) - 0.01).abs() < 2e-4);
     assert!(mean_product(&heard[0], &heard[1]).abs() < 2e-4);
 }
+
+#[test]
+fn a_chain_of_gains_follows_a_wire_that_steers_it() {
+    let nodes = r#""in": Signal(), "a": Gain(db: -6), "b": Gain(), "knob": Slider(min: -20), "all": Pack()"#;
+    let mut rig = Rig::render(nodes, &["in -> a -> b -> all.in1", "in -> all.in2", "knob -> b.db", "all -> out"]);
+    rig.play(4);
+    rig.set("knob", "value", -14.0);
+    rig.play(40);
+    let heard = rig.play(1);
+    assert!(heard[0].iter().zip(&heard[1]).all(|(out, input)| (out - 0.1 * input).abs() < 1e-6));
+}
+
+#[test]
+fn a_chain_of_gains_is_their_product_whether_it_is_joined_tapped_or_gliding() {
+    let gains =
+        [-6.0, 2.0, -11.0, 5.0, -3.0].iter().zip('a'..).map(|(db, name)| format!(r#""{name}": Gain(db: {db})"#));
+    let nodes = format!(r#""in": Signal(), "all": Pack(count: 3), {}"#, Vec::from_iter(gains).join(", "));
+    for (tapped, tapped_db) in [("a", -6.0), ("b", -4.0), ("c", -15.0), ("d", -10.0), ("e", -13.0)] {
+        let wires =
+            ["in -> a -> b -> c -> d -> e -> all.in1", "in -> all.in2", &format!("{tapped} -> all.in3"), "all -> out"];
+        let [mut joined, mut apart] = [(); 2].map(|()| Rig::render(&nodes, &wires));
+        apart.engine.watch(true);
+        let heard = joined.play(4);
+        for (channel, db) in [(0, -13.0), (2, tapped_db)] {
+            let gain = 10f32.powf(db / 20.0);
+            assert!(heard[channel].iter().zip(&heard[1]).all(|(out, input)| (out - gain * input).abs() < 1e-6));
+        }
+        apart.play(4);
+        let [joined, apart] = [joined, apart].map(|mut rig| {
+            rig.set("b", "db", -20.0);
+            rig.play(30).concat()
+        });
+        assert!(dsp::level::peak(&joined) > 0.01 && joined.iter().zip(apart).all(|(a, b)| (a - b).abs() < 1e-6));
+    }
+}

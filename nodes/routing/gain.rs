@@ -21,6 +21,7 @@ node! {
 
 impl Node for Gain {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        setup.only_scales();
         Ok(Level(LevelRamp::new(setup.rate(), setup.block())))
     }
 }
@@ -29,9 +30,16 @@ struct Level(LevelRamp);
 
 impl Process<Gain> for Level {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        if let Some(gain) = self.0.steady_gain(inlets.db) {
+            return dsp::level::scale(inlets.input.samples(), gain, outlets.out.samples_mut());
+        }
         let gains = self.0.toward(inlets.db);
         for (out, input) in outlets.out.channels_mut().zip(inlets.input.channels()) {
             out.iter_mut().zip(input).zip(gains).for_each(|((out, sample), gain)| *out = sample * gain);
         }
+    }
+
+    fn steady_gain(&self, inlets: Inlets) -> Option<f32> {
+        self.0.steady_gain(inlets.db)
     }
 }

@@ -144,8 +144,7 @@ impl Takes {
             self.state = State::Writing(writer, path);
         }
         let State::Writing(writer, path) = &mut self.state else { return Ok(()) };
-        self.interleaved.clear();
-        self.interleaved.extend(block.interleaved());
+        block.interleave(block.channel_count(), &mut self.interleaved);
         writer.write(&self.interleaved).map_err(|error| Error::io(path, error))
     }
 

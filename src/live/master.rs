@@ -107,7 +107,7 @@ impl soundcard::Sound for Master {
         self.frames_left -= played;
         if let Some((queue, channels)) = &mut self.recording {
             match queue.write_chunk_uninit(played as usize * *channels) {
-                Ok(room) => _ = room.fill_from_iter(sound.interleaved_as(*channels)),
+                Ok(room) => _ = room.fill_from_iter(sound.interleaved(*channels)),
                 Err(_) => _ = self.controls.unrecorded_frames.fetch_add(played, Relaxed),
             }
         }

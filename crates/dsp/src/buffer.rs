@@ -60,14 +60,22 @@ impl Buffer {
         self.samples.fill(0.0);
     }
 
-    /// The samples frame by frame, as files and sound cards order them.
-    pub fn interleaved(&self) -> impl Iterator<Item = f32> {
-        self.interleaved_as(self.channel_count())
+    /// Replaces `samples` with the [interleaved](Self::interleaved) ones. It allocates only if there is no room.
+    pub fn interleave(&self, channels: usize, samples: &mut Vec<f32>) {
+        samples.clear();
+        if channels == 2 && self.samples.len() == 2 * self.frames {
+            samples.extend(self.channel(0).iter().zip(self.channel(1)).flat_map(|(&left, &right)| [left, right]));
+        } else {
+            samples.resize(channels * self.frames, 0.0);
+            for (index, channel) in self.channels().take(channels).enumerate() {
+                samples.chunks_exact_mut(channels).zip(channel).for_each(|(frame, &sample)| frame[index] = sample);
+            }
+        }
     }
 
-    /// As [`interleaved`](Self::interleaved), with channels dropped or silent ones added to make so many.
+    /// The samples frame by frame, as files and sound cards order them, with channels dropped or silent ones added.
     #[inline]
-    pub fn interleaved_as(&self, channels: usize) -> impl Iterator<Item = f32> {
+    pub fn interleaved(&self, channels: usize) -> impl Iterator<Item = f32> {
         let sample =
             |frame: usize, channel: usize| self.samples.get(channel * self.frames + frame).copied().unwrap_or(0.0);
         (0..self.frames).flat_map(move |frame| (0..channels).map(move |channel| sample(frame, channel)))

@@ -12,11 +12,19 @@ pub fn gain_to_db(gain: f64) -> f64 {
 #[inline]
 pub fn peak(samples: &[f32]) -> f32 {
     // Without their signs, floats are ordered as their bits are, with NaN on top.
-    let bits = pulp::Arch::new().dispatch(
+    let bits = crate::vectors::best().dispatch(
         #[inline(always)]
         || samples.iter().fold(0, |peak, sample| peak.max(sample.abs().to_bits())),
     );
     f32::from_bits(bits)
+}
+
+#[inline]
+pub fn scale(input: &[f32], gain: f32, output: &mut [f32]) {
+    crate::vectors::best().dispatch(
+        #[inline(always)]
+        move || output.iter_mut().zip(input).for_each(|(out, sample)| *out = sample * gain),
+    );
 }
 
 pub fn zero_non_finite(samples: &mut [f32]) {

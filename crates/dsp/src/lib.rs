@@ -10,6 +10,8 @@ mod denormals;
 pub mod fit;
 pub mod geometry;
 pub mod hrir;
+mod lanes;
+pub mod layers;
 pub mod level;
 mod limiter;
 pub mod measure;
@@ -25,6 +27,7 @@ pub mod sweepable;
 pub mod synth;
 #[cfg(test)]
 mod testing;
+pub mod vectors;
 
 pub use buffer::Buffer;
 pub use delay::{DelayLine, DelayTap};

@@ -39,7 +39,12 @@ impl Mixer {
         };
         let mut slope = Buffer::new(1, block);
         slope.samples_mut().iter_mut().zip(1..).for_each(|(share, frame)| *share = frame as f32 / block as f32);
-        Self { arch: Arch::new(), inputs: runs.map(sends).collect(), blocks_per_s: rate / block as f64, slope }
+        Self {
+            arch: crate::vectors::best(),
+            inputs: runs.map(sends).collect(),
+            blocks_per_s: rate / block as f64,
+            slope,
+        }
     }
 
     /// Gives an input a new gain for each of its outputs.
@@ -120,7 +125,7 @@ impl Remix {
     /// Adds to `output`. Paths from or to a channel that is not there are left out.
     pub fn add(&self, input: &Buffer, output: &mut Buffer) {
         let (inputs, outputs) = (input.channel_count(), output.channel_count());
-        Arch::new().dispatch(
+        crate::vectors::best().dispatch(
             #[inline(always)]
             || {
                 for &(from, to, gain) in self.0.iter().filter(|path| path.0 < inputs && path.1 < outputs) {

@@ -78,24 +78,30 @@ impl Ramp {
 pub struct LevelRamp {
     db: Ramp,
     gains: Box<[f32]>,
-    /// The level that `gains` is filled with, if it is filled with one.
-    steady_db: Option<f32>,
+    /// The level and the gain that `gains` is filled with, if it is filled with one.
+    steady: Option<[f32; 2]>,
 }
 
 impl LevelRamp {
     pub fn new(rate: f64, block: usize) -> Self {
-        Self { db: Ramp::new((0.03 * rate) as usize), gains: vec![0.0; block].into(), steady_db: None }
+        Self { db: Ramp::new((0.03 * rate) as usize), gains: vec![0.0; block].into(), steady: None }
+    }
+
+    /// The gain of the whole next block, if `db` has been reached.
+    #[inline]
+    pub fn steady_gain(&self, db: f64) -> Option<f32> {
+        self.steady.filter(|&[reached, _]| reached == db as f32).map(|[_, gain]| gain)
     }
 
     /// The gain for each frame of the next block, on the way to `db`.
     #[inline]
     pub fn toward(&mut self, db: f64) -> &[f32] {
-        if self.steady_db != Some(db as f32) {
+        if self.steady_gain(db).is_none() {
             self.db.aim(db as f32);
-            self.steady_db = (!self.db.is_moving()).then_some(db as f32);
             for (frame, gain) in self.gains.iter_mut().enumerate() {
                 *gain = crate::level::db_to_gain(self.db.after(frame + 1).into()) as f32;
             }
+            self.steady = (!self.db.is_moving()).then_some([db as f32, self.gains[0]]);
             self.db.advance(self.gains.len());
         }
         &self.gains

@@ -50,8 +50,7 @@ impl Feeder {
     }
 
     fn take(&mut self, sound: &Buffer) {
-        self.block.clear();
-        self.block.extend(sound.interleaved_as(self.channels));
+        sound.interleave(self.channels, &mut self.block);
         if self.level.is_moving() {
             for (frame, samples) in self.block.chunks_mut(self.channels).enumerate() {
                 samples.iter_mut().for_each(|sample| *sample *= self.level.after(frame));

@@ -55,10 +55,7 @@ impl Studio {
         let (mut samples, mut done, mut steps, mut loudest) = (Vec::new(), 0, 0, 0.0f32);
         while done < ending.frames {
             let block = runner.process();
-            samples.resize(block.samples().len(), 0.0);
-            for (index, channel) in block.channels().enumerate() {
-                samples[index..].iter_mut().step_by(channels).zip(channel).for_each(|(to, from)| *to = *from);
-            }
+            block.interleave(channels, &mut samples);
             let frames = (ending.frames - done).min(block.frames() as u64);
             let block_peak = peak(&samples[..frames as usize * channels]);
             ending.extend_for_echo(done + block.frames() as u64, block_peak)?;

@@ -1,6 +1,6 @@
 //! Many inputs to a few outputs, through filters that may change while playing.
 
-use super::{Filter, History, Spectrum, Transform, add_fading_products, add_products};
+use super::{Filter, History, Spectrum, Transform, add_fading_products, add_products, add_twin_products};
 use crate::Buffer;
 use pulp::Arch;
 
@@ -50,7 +50,7 @@ impl Convolver {
         let input = |_| Input { history: history(), filters: filters(), old_filters: filters(), fade_frames_left: 0 };
         let output = |_| Output { steady: transform.spectra(1), fading: [transform.spectra(1), transform.spectra(1)] };
         Self {
-            arch: Arch::new(),
+            arch: crate::vectors::best(),
             inputs: (0..inputs).map(input).collect(),
             outputs: (0..outputs).map(output).collect(),
             fade_frames: 1,
@@ -105,6 +105,10 @@ impl Convolver {
             let (frames, shape) = (block.min(*left), usize::from(*left < block));
             *left -= frames;
             ramp_frames[shape] = ramp_frames[shape].max(frames);
+            if let (0, [left, right], [left_sums, right_sums]) = (frames, &filters[..], &mut self.outputs[..]) {
+                add_twin_products(self.arch, history, [left, right], [&mut left_sums.steady, &mut right_sums.steady]);
+                continue;
+            }
             for ((new, old), Output { steady, fading }) in filters.iter().zip(&*old_filters).zip(&mut self.outputs) {
                 if frames == 0 {
                     add_products(self.arch, history, new, steady);
@@ -151,9 +155,10 @@ mod tests {
                 .iter_mut()
                 .for_each(|signal| signal[rng.usize(..frames / 4)..rng.usize(frames / 2..frames)].fill(0.0));
 
-            let mut convolver = Convolver::new(inputs, 1, taps, block);
+            let (outputs, checked) = [(1, 0), (2, 0), (2, 1), (3, 2)][seed as usize % 4];
+            let mut convolver = Convolver::new(inputs, outputs, taps, block);
             convolver.set_fade(fade);
-            let (mut input, mut output) = (Buffer::new(inputs, block), Buffer::new(1, block));
+            let (mut input, mut output) = (Buffer::new(inputs, block), Buffer::new(outputs, block));
             let (mut heard, mut expected) = (Vec::new(), vec![vec![0.0; frames]; inputs]);
             for start in (0..frames).step_by(block) {
                 input.channels_mut().zip(&signals).for_each(|(to, from)| to.copy_from_slice(&from[start..][..block]));
@@ -161,15 +166,15 @@ mod tests {
                     if turn == Turn::Playing && rng.usize(..frames / block / 2) > 0 {
                         return false;
                     }
-                    responses.samples_mut().copy_from_slice(&noise(rng, taps));
-                    let new = convolve(&signals[index], responses.samples());
+                    responses.samples_mut().copy_from_slice(&noise(rng, outputs * taps));
+                    let new = convolve(&signals[index], responses.channel(checked));
                     for (step, (mixed, new)) in expected[index].iter_mut().zip(new).skip(start).enumerate() {
                         let share = if turn == Turn::Waking { 1.0 } else { ((step + 1) as f32 / fade as f32).min(1.0) };
                         *mixed += share * (new - *mixed);
                     }
                     true
                 });
-                heard.extend(output.samples());
+                heard.extend(output.channel(checked));
             }
             let expected: Vec<f32> = (0..frames).map(|frame| expected.iter().map(|one| one[frame]).sum()).collect();
             assert_close(&heard, &expected, -110.0);

@@ -4,8 +4,8 @@
 //! products add up in a [`Spectrum`], which any number of inputs may share, so that each output costs one inverse
 //! [`Transform`]. [`Convolver`] puts these together, with filters that can change while playing.
 
+mod butterflies;
 mod convolver;
-mod lanes;
 mod partitions;
 mod products;
 mod right_angle;
@@ -13,5 +13,8 @@ mod transform;
 
 pub use convolver::{Convolver, Turn};
 pub use partitions::{Filter, History};
-pub use products::{add_fading_products, add_products};
+pub use products::{add_fading_products, add_products, add_twin_products};
+pub(crate) use products::{load, multiply_add, store};
+pub(crate) use right_angle::RightAngle;
+pub(crate) use transform::WIDTH;
 pub use transform::{Bins, Spectrum, Transform};

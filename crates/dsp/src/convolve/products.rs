@@ -9,6 +9,11 @@ pub fn add_products(arch: Arch, history: &History, filter: &Filter, sum: &mut Sp
     arch.dispatch(Products { history, filter, sum, fade: None });
 }
 
+/// As [`add_products`] for two filters, with the signal read only once.
+pub fn add_twin_products(arch: Arch, history: &History, filters: [&Filter; 2], sums: [&mut Spectrum; 2]) {
+    arch.dispatch(Twins { history, filters, sums });
+}
+
 /// Adds a signal to `sum` through a mix of two filters with `old_share` of the old one, and to `difference` through the
 /// old filter less the new one. Shaping `difference` in time then gives a crossfade, for all inputs at once.
 pub fn add_fading_products(
@@ -84,32 +89,82 @@ impl Products<'_> {
     }
 }
 
+struct Twins<'a> {
+    history: &'a History,
+    filters: [&'a Filter; 2],
+    sums: [&'a mut Spectrum; 2],
+}
+
+impl WithSimd for Twins<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(mut self, simd: S) {
+        let partitions = self.history.partitions();
+        for pair in 0..partitions / 2 {
+            self.add::<S, 2>(simd, 2 * pair);
+        }
+        if partitions % 2 == 1 {
+            self.add::<S, 1>(simd, partitions - 1);
+        }
+    }
+}
+
+impl Twins<'_> {
+    #[inline(always)]
+    fn add<S: Simd, const COUNT: usize>(&mut self, simd: S, first: usize) {
+        let [left_sum, right_sum] = &mut self.sums;
+        let length = left_sum.len();
+        let signal: [_; COUNT] = std::array::from_fn(|index| self.history.past(first + index, length));
+        let left: [_; COUNT] = std::array::from_fn(|index| self.filters[0].partition(first + index, length));
+        let right: [_; COUNT] = std::array::from_fn(|index| self.filters[1].partition(first + index, length));
+        for (at, (left_sum, right_sum)) in left_sum.iter_mut().zip(&mut right_sum[..length]).enumerate() {
+            for vector in 0..WIDTH / S::F32_LANES {
+                let left_total = dot(simd, load::<S>(left_sum, vector), signal, left, at, vector);
+                let right_total = dot(simd, load::<S>(right_sum, vector), signal, right, at, vector);
+                store::<S>(left_sum, vector, left_total);
+                store::<S>(right_sum, vector, right_total);
+            }
+        }
+    }
+}
+
 /// Adds the complex products of one vector from each of several pairs of spectra.
 #[inline(always)]
 fn dot<S: Simd, const COUNT: usize>(
     simd: S,
-    [mut re, mut im]: [S::f32s; 2],
+    mut sum: [S::f32s; 2],
     signal: [&Spectrum; COUNT],
     filter: [&Spectrum; COUNT],
     at: usize,
     vector: usize,
 ) -> [S::f32s; 2] {
     for index in 0..COUNT {
-        let ([x_re, x_im], [h_re, h_im]) =
-            (load::<S>(&signal[index][at], vector), load::<S>(&filter[index][at], vector));
-        re = simd.negate_mul_add_e_f32s(x_im, h_im, simd.mul_add_e_f32s(x_re, h_re, re));
-        im = simd.mul_add_e_f32s(x_im, h_re, simd.mul_add_e_f32s(x_re, h_im, im));
+        sum = multiply_add(simd, load::<S>(&signal[index][at], vector), load::<S>(&filter[index][at], vector), sum);
     }
-    [re, im]
+    sum
 }
 
 #[inline(always)]
-fn load<S: Simd>(bins: &Bins, vector: usize) -> [S::f32s; 2] {
+pub(crate) fn multiply_add<S: Simd>(
+    simd: S,
+    [x_re, x_im]: [S::f32s; 2],
+    [h_re, h_im]: [S::f32s; 2],
+    [re, im]: [S::f32s; 2],
+) -> [S::f32s; 2] {
+    [
+        simd.negate_mul_add_e_f32s(x_im, h_im, simd.mul_add_e_f32s(x_re, h_re, re)),
+        simd.mul_add_e_f32s(x_im, h_re, simd.mul_add_e_f32s(x_re, h_im, im)),
+    ]
+}
+
+#[inline(always)]
+pub(crate) fn load<S: Simd>(bins: &Bins, vector: usize) -> [S::f32s; 2] {
     [S::as_simd_f32s(&bins.re).0[vector], S::as_simd_f32s(&bins.im).0[vector]]
 }
 
 #[inline(always)]
-fn store<S: Simd>(bins: &mut Bins, vector: usize, [re, im]: [S::f32s; 2]) {
+pub(crate) fn store<S: Simd>(bins: &mut Bins, vector: usize, [re, im]: [S::f32s; 2]) {
     S::as_mut_simd_f32s(&mut bins.re).0[vector] = re;
     S::as_mut_simd_f32s(&mut bins.im).0[vector] = im;
 }
@@ -135,7 +190,7 @@ mod tests {
             }
             assert_close(&heard, &convolve(&signal, &response), -120.0);
         }
-        check(|products| Arch::new().dispatch(products));
+        check(|products| crate::vectors::best().dispatch(products));
         check(|products| products.with_simd(pulp::Scalar));
         check(|products| products.with_simd(pulp::Scalar128b));
         check(|products| products.with_simd(pulp::Scalar512b));

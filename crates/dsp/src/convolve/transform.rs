@@ -1,13 +1,13 @@
 //! Blocks to spectra and back.
 
-use super::lanes::LANES;
 use super::right_angle::RightAngle;
+use crate::lanes::LANES;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::cell::RefCell;
 use std::sync::Arc;
 
-pub(super) const WIDTH: usize = 2 * LANES;
+pub(crate) const WIDTH: usize = 2 * LANES;
 /// From so many channels up, at blocks no longer than this, the transforms are most of a convolver's work.
 const FAST_PATH_CHANNELS: usize = 8;
 const FAST_PATH_BLOCK: usize = 512;
@@ -70,7 +70,14 @@ impl Transform {
     pub fn forward(&self, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
         match &self.method {
             Method::RealFft(fft) => fft.borrow_mut().forward([earlier, later], spectrum),
-            Method::RightAngle(fast) => fast.forward(earlier, later, spectrum),
+            Method::RightAngle(fast) if (earlier.len() | later.len()).is_multiple_of(LANES) => {
+                fast.forward(earlier, later, spectrum);
+            }
+            Method::RightAngle(fast) => {
+                let mut padded = [[0.0; FAST_PATH_BLOCK]; 2];
+                padded.iter_mut().zip([earlier, later]).for_each(|(to, from)| to[..from.len()].copy_from_slice(from));
+                fast.forward(&padded[0], &padded[1], spectrum);
+            }
         }
     }
 
@@ -155,7 +162,7 @@ mod tests {
                 filter.set(&transform, &response);
                 for (input, output) in signal.chunks(block).zip(heard.chunks_mut(block)) {
                     history.push(&transform, input);
-                    add_products(pulp::Arch::new(), &history, &filter, &mut sum);
+                    add_products(crate::vectors::best(), &history, &filter, &mut sum);
                     transform.inverse(&mut sum, output);
                 }
                 heard

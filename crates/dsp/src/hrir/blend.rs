@@ -47,7 +47,7 @@ impl Blender {
     pub(super) fn new(taps: usize, rate: u32) -> Self {
         let length = (LEAD + taps + MARGIN).next_multiple_of(RUN);
         Self {
-            arch: Arch::new(),
+            arch: crate::vectors::best(),
             fine: Shifter::new(KAISER_BETA),
             quick: Shifter::new(KAISER_BETA),
             spacing: ((rate as f32 / TREBLE_HZ / 2.0).round() as usize).clamp(1, MARGIN),

@@ -56,7 +56,7 @@ impl Splitter {
     pub fn join(&mut self, signal: &mut [f32], mut sample: impl FnMut(usize) -> PerBand) {
         self.clear();
         crate::flush_denormals(|| {
-            pulp::Arch::new().dispatch(
+            crate::vectors::best().dispatch(
                 #[inline(always)]
                 || {
                     for (frame, sum) in signal.iter_mut().enumerate() {

@@ -6,7 +6,7 @@ use super::{BANDS, SPEED_OF_SOUND, Shoebox};
 use crate::ambisonics::Harmonics;
 use crate::geometry::direction_of;
 use crate::{Buffer, Vec3};
-use pulp::{Arch, Simd, WithSimd};
+use pulp::{Simd, WithSimd};
 
 /// So many echoes join the field in one pass, which spares most of the traffic to it.
 const AT_ONCE: usize = 8;
@@ -61,7 +61,7 @@ impl Scene {
     /// Adds a block to the channels of a field, and to the send in the channel after them.
     pub fn add(&self, stage: &mut Stage, tapes: &[Tape], sums: &mut Buffer) {
         super::add_scaled(tapes[0].since(self.send.0), self.send.1, sums.channel_mut(sums.channel_count() - 1));
-        Arch::new().dispatch(Echoes { stage, scene: self, tapes, sums });
+        crate::vectors::best().dispatch(Echoes { stage, scene: self, tapes, sums });
     }
 
     pub fn arrange(&mut self, stage: &mut Stage, places @ [source, listener]: [Vec3; 2]) {

@@ -28,7 +28,7 @@ pub use turning::{Bank, Between, ScanPlayer};
 pub const SPEED_OF_SOUND: f64 = 343.0;
 
 fn add_scaled(samples: &[f32], gain: f32, sums: &mut [f32]) {
-    pulp::Arch::new().dispatch(
+    crate::vectors::best().dispatch(
         #[inline(always)]
         || sums.iter_mut().zip(samples).for_each(|(sum, sample)| *sum += gain * sample),
     );

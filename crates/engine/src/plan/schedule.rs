@@ -37,14 +37,40 @@ pub(super) fn order(wiring: &[Wired]) -> Result<Vec<usize>, Vec<Vec<usize>>> {
     sort(wiring.len(), edges)
 }
 
+/// For each node, whether it only turns sound into sound, and none of that reaches a node that does more.
+pub(super) fn resting(wiring: &[Wired]) -> Vec<bool> {
+    let is_audio = |shape: &Shape| matches!(shape, Shape::Audio(_));
+    let ends_here = |Built { ports, outlet_shapes, .. }: &Built| {
+        outlet_shapes.is_empty() || !outlet_shapes.iter().all(is_audio) || ports.inlets.iter().any(|port| port.audible)
+    };
+    let takes_sound = |node: &Wired| node.built.inlet_shapes.iter().any(is_audio);
+    let mut resting: Vec<_> = wiring.iter().map(|node| takes_sound(node) && !ends_here(node.built)).collect();
+    let mut needed: Vec<_> = (0..wiring.len()).filter(|&node| !resting[node]).collect();
+    while let Some(node) = needed.pop() {
+        let sources = wiring[node].feeds.iter().flatten().map(|feed| feed.from.node);
+        needed.extend(sources.filter(|&source| std::mem::take(&mut resting[source])));
+    }
+    resting
+}
+
 pub(super) fn compile(wiring: &[Wired], config: &Config) -> Schedule {
     let mut compiler = Compiler { frames: config.block, ..Compiler::default() };
     for feed in wiring.iter().flat_map(|node| node.feeds.iter().flatten()) {
         *compiler.readers.entry(feed.from).or_default() += 1;
     }
     let order = order(wiring).expect("loops are refused or untangled while planning");
-    order.iter().for_each(|&index| compiler.run(index, &wiring[index]));
-    order.iter().for_each(|&index| compiler.close_loops(index, &wiring[index]));
+    let resting = resting(wiring);
+    for stage in [Compiler::run, Compiler::close_loops] {
+        for &index in &order {
+            let first = compiler.steps.len();
+            stage(&mut compiler, index, &wiring[index]);
+            if resting[index] {
+                compiler.rest_from(first);
+            } else {
+                compiler.join_gains(first, &wiring[index]);
+            }
+        }
+    }
 
     // Live, mono goes to both ears.
     let least_channels = if config.mode == Mode::Live { 2 } else { 1 };
@@ -71,6 +97,8 @@ struct Compiler {
     free: HashMap<usize, Vec<usize>>,
     /// Slots that the step being written is the last to read.
     spent: Vec<usize>,
+    /// If the latest steps are nodes that only scale, one after another: the first of them.
+    chain: Option<usize>,
 }
 
 impl Compiler {
@@ -97,6 +125,32 @@ impl Compiler {
             if let Some(from) = self.gather(node, inlet) {
                 self.finish(Step::CloseLoop { node: index, from });
             }
+        }
+    }
+
+    fn rest_from(&mut self, first: usize) {
+        self.chain = None;
+        if let steps @ 1.. = self.steps.len() - first {
+            self.steps.insert(first, Step::Rest { steps });
+        }
+    }
+
+    /// The steps from `first` on are the node's.
+    fn join_gains(&mut self, first: usize, node: &Wired) {
+        let (Some(Step::Run { inlets, outlets, .. }), true) = (self.steps[first..].last(), node.built.only_scales)
+        else {
+            self.chain = None;
+            return;
+        };
+        let (input, end) = (inlets[0], outlets[0]);
+        let is_last_reader = matches!(node.feeds[0][..], [only] if self.readers[&only.from] == 0);
+        let goes_on = matches!(&self.steps[first.saturating_sub(1)..], [Step::Run { outlets, .. }, _] if outlets.first() == input.as_ref());
+        match self.chain.filter(|_| is_last_reader && goes_on).map(|start| (start, &mut self.steps[start])) {
+            Some((_, Step::Scale { steps, into, .. })) => (*steps, *into) = (*steps + 1, end),
+            Some((start, Step::Run { inlets, .. })) if let Some(from) = inlets[0] => {
+                self.steps.insert(start, Step::Scale { steps: 2, from, into: end, known: Default::default() });
+            }
+            _ => self.chain = Some(self.steps.len() - 1),
         }
     }
 

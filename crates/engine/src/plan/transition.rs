@@ -57,7 +57,15 @@ impl Plan {
             let node = &self.nodes[index];
             node.changed_inlets(before).any(|(_, param)| node.built.kind.params[param].unit == "dB")
         });
-        tangled.chain(relevelled).filter(|&node| self.nodes.get(node).is_some_and(|n| n.kept_from.is_some())).collect()
+        // What a node that was at rest still holds is out of date.
+        let [rested, rests] = [before, self].map(|plan| schedule::resting(&plan.steady_wiring()));
+        let woken =
+            (0..self.nodes.len()).filter(|&at| !rests[at] && self.nodes[at].kept_from.is_some_and(|old| rested[old]));
+        tangled
+            .chain(relevelled)
+            .chain(woken)
+            .filter(|&node| self.nodes.get(node).is_some_and(|n| n.kept_from.is_some()))
+            .collect()
     }
 
     /// Whether the program that is running can go on as it is.

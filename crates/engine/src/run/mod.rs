@@ -46,6 +46,8 @@ pub struct Runner {
     fader: Fader,
     rate: f64,
     watched: bool,
+    /// How many messages have come.
+    changes: u64,
 }
 
 impl Runner {
@@ -61,6 +63,7 @@ impl Runner {
             fader: Fader::new(rate, config.block),
             rate,
             watched: false,
+            changes: 0,
         }
     }
 
@@ -73,7 +76,7 @@ impl Runner {
             Some(transition) if self.fader.advance() => transition,
             _ => steady,
         };
-        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched));
+        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched, self.changes));
         &mut schedule.output
     }
 
@@ -100,6 +103,7 @@ impl Runner {
         while self.can_receive()
             && let Ok(mut message) = self.messages.pop()
         {
+            self.changes += 1;
             let instances = &mut self.program.instances;
             match &mut message {
                 Message::Play(program) => {

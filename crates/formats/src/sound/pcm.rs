@@ -2,7 +2,7 @@
 
 use super::{Declared, Decoder, Spec};
 use std::fs::File;
-use std::io::{Read, Seek, SeekFrom};
+use std::io::{BufReader, Read, Seek, SeekFrom};
 
 const READ_BYTES: usize = 1 << 16;
 
@@ -56,16 +56,24 @@ impl Header {
 }
 
 pub(super) struct Pcm {
-    file: File,
+    file: BufReader<File>,
     header: Header,
     /// In bytes from the first sample.
     position: u64,
+    /// Whether the file is there already. Seeking would throw away what it has read ahead.
+    is_in_place: bool,
     bytes: Vec<u8>,
 }
 
 impl Pcm {
     pub(super) fn new(file: File, header: Header) -> Self {
-        Self { file, header, position: 0, bytes: Vec::new() }
+        Self {
+            file: BufReader::with_capacity(READ_BYTES, file),
+            header,
+            position: 0,
+            is_in_place: false,
+            bytes: Vec::new(),
+        }
     }
 
     fn unpack<const BYTES: usize>(&self, planes: &mut [f32], stride: usize, convert: impl Fn([u8; BYTES]) -> f32) {
@@ -89,10 +97,11 @@ impl Decoder for Pcm {
         let left = self.header.data_bytes.unwrap_or(u64::MAX).saturating_sub(self.position);
         self.bytes.clear();
         self.bytes.reserve(wanted as usize);
-        let start = self.file.seek(SeekFrom::Start(self.header.data_start + self.position));
-        start
-            .and_then(|_| (&self.file).take(wanted.min(left)).read_to_end(&mut self.bytes))
-            .map_err(|e| e.to_string())?;
+        if !std::mem::take(&mut self.is_in_place) {
+            self.file.seek(SeekFrom::Start(self.header.data_start + self.position)).map_err(|e| e.to_string())?;
+        }
+        (&mut self.file).take(wanted.min(left)).read_to_end(&mut self.bytes).map_err(|e| e.to_string())?;
+        self.is_in_place = self.bytes.len().is_multiple_of(frame_bytes);
 
         let integer = |bytes| i32::from_le_bytes(bytes) as f32 / -(i32::MIN as f32);
         match self.header.coding {
@@ -110,7 +119,7 @@ impl Decoder for Pcm {
     }
 
     fn seek(&mut self, frame: u64) -> Result<(), String> {
-        self.position = frame * self.header.frame_bytes() as u64;
+        (self.position, self.is_in_place) = (frame * self.header.frame_bytes() as u64, false);
         Ok(())
     }
 }

@@ -25,10 +25,9 @@ pub struct Detail {
 impl Detail {
     pub fn new(centre: Vec3, up: Vec3, picture: &Picture, lens: &Lens) -> Self {
         let close_up = CloseUp::toward(centre, up, SIDE / centre.length());
-        let planes = close_up.take(picture, lens, SIZE);
-        let grey = |at: usize| planes[at..].iter().step_by(SIZE * SIZE).sum::<f32>() / 3.0;
+        let greys = close_up.take(picture, lens, SIZE).into_iter().map(|[red, green, blue]| (red + green + blue) / 3.0);
         // Light multiplies the skin's colour, so in the logarithm it only adds a smooth term.
-        let logarithm: Vec<f32> = (0..SIZE * SIZE).map(|at| (grey(at) + BLACK).ln()).collect();
+        let logarithm: Vec<f32> = greys.map(|grey| (grey + BLACK).ln()).collect();
         let blurred = BLURS.map(|width| blur_and_transpose(&blur_and_transpose(&logarithm, width), width));
         let scales = std::array::from_fn(|scale| {
             let band = |x: usize, y: usize| blurred[scale + 2][y * SIZE + x] - blurred[scale][y * SIZE + x];

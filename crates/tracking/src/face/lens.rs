@@ -88,8 +88,8 @@ impl CloseUp {
         (self.aim * Vec3::X).distance(other.aim * Vec3::X) < 0.4 * self.span.max(other.span)
     }
 
-    /// Three planes (red, green, blue) of `size` by `size` values from 0 to 1. The picture's edge extends outward.
-    pub fn take(&self, picture: &Picture, lens: &Lens, size: usize) -> Vec<f32> {
+    /// `size` by `size` pixels of red, green and blue, from 0 to 1. The picture's edge extends outward.
+    pub fn take(&self, picture: &Picture, lens: &Lens, size: usize) -> Vec<[f32; 3]> {
         // Where one pixel covers several of the picture's, averaging them keeps their noise and aliases out.
         let fine = (self.span * lens.focal_length / size as f64).round().clamp(1.0, MOST_SAMPLES) as usize;
         let step = self.span / (size * fine) as f64;
@@ -113,11 +113,9 @@ impl CloseUp {
             }
         }
         let share = 1.0 / (255 * SUBPIXELS * SUBPIXELS * (fine * fine) as u64) as f32;
-        let mut planes = Vec::with_capacity(3 * size * size);
-        for shift in [0, LANE, 2 * LANE] {
-            planes.extend(sums.iter().map(|sum: &u64| ((sum >> shift) as i32 & ((1 << LANE) - 1)) as f32 * share));
-        }
-        planes
+        let colours =
+            |sum: u64| [0, LANE, 2 * LANE].map(|shift| ((sum >> shift) as i32 & ((1 << LANE) - 1)) as f32 * share);
+        sums.into_iter().map(colours).collect()
     }
 }
 
@@ -139,12 +137,12 @@ fn packed_colour(picture: &Picture, x: f32, y: f32) -> u64 {
 }
 
 /// Lifts a dim close-up until its middle is mid-grey, since the networks know well-lit faces best.
-pub fn brighten(planes: &mut [f32], size: usize) {
+pub fn brighten(pixels: &mut [[f32; 3]], size: usize) {
     let middle = size / 4..size - size / 4;
-    let rows = planes.chunks(size).enumerate().filter(|(row, _)| middle.contains(&(row % size)));
-    let sum: f32 = rows.flat_map(|(_, row)| &row[middle.clone()]).sum();
+    let rows = pixels.chunks(size).take(middle.end).skip(middle.start);
+    let sum: f32 = rows.flat_map(|row| &row[middle.clone()]).map(|[red, green, blue]| red + green + blue).sum();
     let gain = (0.45 * (3 * middle.len().pow(2)) as f32 / sum).clamp(1.0, 10.0);
-    planes.iter_mut().for_each(|value| *value = (*value * gain).min(1.0));
+    pixels.as_flattened_mut().iter_mut().for_each(|value| *value = (*value * gain).min(1.0));
 }
 
 #[cfg(test)]
@@ -163,8 +161,7 @@ mod tests {
         let mut picture = Picture { width: 64, height: 48, rgb: vec![0; 3 * 64 * 48] };
         picture.rgb[3 * (10 * 64 + 50) + 1] = 255;
         let lens = Lens::new(64, 48, 80.0);
-        let planes = CloseUp::toward(lens.ray([50.5, 10.5]), Vec3::new(0.0, 0.5, 1.0), 0.1).take(&picture, &lens, 9);
-        assert!(planes[81 + 40] > 0.999, "the middle of the green plane");
-        assert_eq!(planes[..81], [0.0; 81]);
+        let pixels = CloseUp::toward(lens.ray([50.5, 10.5]), Vec3::new(0.0, 0.5, 1.0), 0.1).take(&picture, &lens, 9);
+        assert!(pixels[40][1] > 0.999 && pixels.iter().all(|&[red, ..]| red == 0.0));
     }
 }

@@ -18,16 +18,16 @@ pub struct Networks {
 impl Networks {
     pub fn new() -> Self {
         Self {
-            landmarks: Network::load(include_bytes!("../../models/landmarks.onnx")),
-            finder: Network::load(include_bytes!("../../models/finder.onnx")),
+            landmarks: Network::load(include_bytes!("../../models/landmarks.onnx"), LANDMARKS_SIZE),
+            finder: Network::load(include_bytes!("../../models/finder.onnx"), FINDER_SIZE),
         }
     }
 
     /// The head in a close-up, if the network takes it for one.
-    pub fn head_in(&self, close_up: &CloseUp, picture: &Picture, lens: &Lens) -> Option<Head> {
-        let mut planes = close_up.take(picture, lens, LANDMARKS_SIZE);
-        brighten(&mut planes, LANDMARKS_SIZE);
-        let [points, presence_logit] = self.landmarks.run(&planes, LANDMARKS_SIZE);
+    pub fn head_in(&mut self, close_up: &CloseUp, picture: &Picture, lens: &Lens) -> Option<Head> {
+        let mut pixels = close_up.take(picture, lens, LANDMARKS_SIZE);
+        brighten(&mut pixels, LANDMARKS_SIZE);
+        let [points, presence_logit] = self.landmarks.run(&pixels);
         if presence_logit[0] < 0.0 {
             return None;
         }
@@ -40,13 +40,13 @@ impl Networks {
     }
 
     /// Close-ups of the faces in a picture, the surest first. This network knows profiles, but not small faces.
-    pub fn faces(&self, picture: &Picture, lens: &Lens) -> Vec<CloseUp> {
+    pub fn faces(&mut self, picture: &Picture, lens: &Lens) -> Vec<CloseUp> {
         let corner = lens.ray([0.0, 0.0]);
         let whole = CloseUp::toward(Vec3::NEG_X, Vec3::Z, 2.0 * corner.y.abs().max(corner.z));
-        let mut planes = whole.take(picture, lens, FINDER_SIZE);
-        brighten(&mut planes, FINDER_SIZE);
-        planes.iter_mut().for_each(|value| *value = 2.0 * *value - 1.0);
-        let [boxes, logits] = self.finder.run(&planes, FINDER_SIZE);
+        let mut pixels = whole.take(picture, lens, FINDER_SIZE);
+        brighten(&mut pixels, FINDER_SIZE);
+        pixels.as_flattened_mut().iter_mut().for_each(|value| *value = 2.0 * *value - 1.0);
+        let [boxes, logits] = self.finder.run(&pixels);
 
         let mut hits: Vec<_> =
             anchors().zip(boxes.as_chunks::<16>().0).zip(logits).filter(|(_, logit)| *logit > 0.0).collect();

@@ -38,7 +38,7 @@ impl LongConvolver {
     pub fn new(plan: &Plan, [inputs, outputs]: [usize; 2], most_responses: usize, pace: Pace) -> Self {
         let pasts: Vec<_> = plan.stages.iter().map(|&stage| Past::new(stage, inputs)).collect();
         Self {
-            arch: Arch::new(),
+            arch: crate::vectors::best(),
             rings: Buffer::new(inputs, 4 * pasts[pasts.len() - 1].size),
             voices: (0..2 * most_responses).map(|number| Voice::new(&pasts, outputs, number)).collect(),
             ready: vec![false; 2 * most_responses],

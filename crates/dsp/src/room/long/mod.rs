@@ -4,9 +4,9 @@
 //! the spectra of its inputs' past, so any response can join at any moment and sound as if it had always been there.
 
 mod convolver;
-mod fourier;
 mod past;
 mod plan;
+mod products;
 mod response;
 mod voice;
 

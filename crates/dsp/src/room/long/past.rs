@@ -1,22 +1,22 @@
 //! The spectra of the inputs' past, for one stage.
 
-use super::fourier::{Fourier, Spectra, bins, spectra};
+use super::products::{bins, spectra};
 use super::plan::Stage;
 use crate::Buffer;
-use realfft::num_complex::Complex32;
+use crate::convolve::{RightAngle, Spectrum};
 
 /// Time is counted in periods of one partition. Period n transforms the input of the two before it, and works out the
 /// sound of the one after it. A stage that is not spread is heard at once, and the first also runs a period ahead.
 pub(super) struct Past {
     pub size: usize,
-    pub fourier: Fourier,
+    pub fourier: RightAngle,
     /// The period that is being worked on, and the one whose result is heard. They count from 1.
     pub period: u64,
     pub heard: u64,
     /// The share of the period's products that is due by the end of this block, as a fraction.
     pub due: [usize; 2],
     /// For each input, a ring with a slot to spare, so that the period before can still be worked out.
-    spectra: Spectra,
+    spectra: Box<Spectrum>,
     sounds: Vec<bool>,
     slots: usize,
     is_first: bool,
@@ -28,7 +28,7 @@ impl Past {
         let slots = partitions + 1;
         Self {
             size,
-            fourier: Fourier::new(size),
+            fourier: RightAngle::new(size),
             period: 0,
             heard: 0,
             due: [0, 1],
@@ -61,10 +61,7 @@ impl Past {
             let slot = input * self.slots + self.slot(self.period);
             self.sounds[slot] = later.iter().chain(earlier).any(|&sample| sample != 0.0);
             if self.sounds[slot] {
-                self.fourier.forward(&mut self.spectra[slot * bins(size)..], |window| {
-                    window[..size].copy_from_slice(earlier);
-                    window[size..].copy_from_slice(later);
-                });
+                self.fourier.forward(earlier, later, &mut self.spectra[slot * bins(size)..][..bins(size)]);
             }
         }
     }
@@ -76,7 +73,7 @@ impl Past {
 
     /// The spectrum from `age` periods before the one in `slot`, unless it is silent.
     #[inline]
-    pub fn spectrum(&self, input: usize, slot: usize, age: usize) -> Option<&[Complex32]> {
+    pub fn spectrum(&self, input: usize, slot: usize, age: usize) -> Option<&Spectrum> {
         let slot = input * self.slots + if age > slot { slot + self.slots - age } else { slot - age };
         self.sounds[slot].then(|| &self.spectra[slot * bins(self.size)..][..bins(self.size)])
     }

@@ -33,6 +33,11 @@ impl Plan {
         Self { stages: cheapest([block, 0], &larger, taps.max(1)) }
     }
 
+    /// The size of each stage's partitions, and how many it has.
+    pub fn partitions(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.stages.iter().map(|stage| (stage.size, stage.partitions))
+    }
+
     pub(super) fn block(&self) -> usize {
         self.stages[0].size
     }

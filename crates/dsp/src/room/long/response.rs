@@ -1,7 +1,8 @@
 //! A matrix of impulse responses, cut up and transformed.
 
 use super::Plan;
-use super::fourier::{Fourier, Spectra, bins, spectra};
+use super::products::{bins, spectra};
+use crate::convolve::{RightAngle, Spectrum};
 use super::plan::Stage;
 
 /// The response from one input to one output.
@@ -23,7 +24,7 @@ pub(super) struct Partitions {
     /// How many outputs each term feeds: its own, or that and the next.
     pub width: usize,
     /// So many for each term.
-    pub spectra: Spectra,
+    pub spectra: Box<Spectrum>,
 }
 
 #[derive(Clone, Copy)]
@@ -56,13 +57,12 @@ impl Partitions {
         let all_twins = pieces.chunk_by(|a, b| place(&a.0) == place(&b.0)).all(|twins| twins.len() == 2);
         let width = if all_twins && !pieces.is_empty() { 2 } else { 1 };
         pieces.sort_by_key(|(term, _)| term.output / width);
-        let (mut fourier, mut spectra) = (Fourier::new(size), spectra(size, pieces.len()));
-        let scale = gain / (2 * size) as f32;
+        let (fourier, mut spectra, mut scaled) = (RightAngle::new(size), spectra(size, pieces.len()), Vec::new());
         for (&(_, piece), spectrum) in pieces.iter().zip(spectra.chunks_exact_mut(bins(size))) {
-            fourier.forward(spectrum, |window| {
-                window.iter_mut().zip(piece).for_each(|(sample, tap)| *sample = scale * tap);
-                window[piece.len()..].fill(0.0);
-            });
+            scaled.clear();
+            scaled.extend(piece.iter().map(|tap| gain * tap));
+            scaled.resize(size, 0.0);
+            fourier.forward(&scaled, &[], spectrum);
         }
         Self { terms: pieces.iter().step_by(width).map(|piece| piece.0).collect(), width, spectra }
     }

@@ -1,12 +1,12 @@
 //! One response at work.
 
 use super::Response;
-use super::fourier::{AT_ONCE, Spectra, add_products, bins, spectra};
+use super::products::{AT_ONCE, add_products, bins, spectra};
 use super::past::Past;
 use super::response::Partitions;
 use crate::Buffer;
 use pulp::Arch;
-use realfft::num_complex::Complex32;
+use crate::convolve::{Bins, Spectrum, WIDTH};
 
 /// An inverse transform takes about as long as so many products from main memory.
 const INVERSE_COST: usize = 4;
@@ -27,7 +27,8 @@ pub(super) struct Voice {
 struct Job {
     period: Option<u64>,
     terms_done: usize,
-    sum: Spectra,
+    /// All zeros while it is empty: the inverse transform leaves it so.
+    sum: Box<Spectrum>,
     is_sum_empty: bool,
     sound: Buffer,
     sounds: Vec<bool>,
@@ -95,7 +96,10 @@ impl Job {
         budget: &mut usize,
     ) -> bool {
         if self.period.replace(period) != Some(period) {
-            (self.terms_done, self.is_sum_empty) = (0, true);
+            if !std::mem::replace(&mut self.is_sum_empty, true) {
+                self.sum.fill(Bins::default());
+            }
+            self.terms_done = 0;
             self.sounds.fill(false);
         }
         let length = width * bins(past.size);
@@ -115,9 +119,7 @@ impl Job {
                 }
                 self.terms_done += 1;
             }
-            if count > 0 && std::mem::take(&mut self.is_sum_empty) {
-                sums.fill(Complex32::ZERO);
-            }
+            self.is_sum_empty &= count == 0;
             (if *width == 2 { add_products::<2> } else { add_products::<1> })(arch, &pairs[..count], sums);
             if terms.get(self.terms_done).is_none_or(|next| next.output != output) && !self.is_sum_empty {
                 for (output, sum) in (output..).zip(sums.chunks_mut(bins(past.size))) {
@@ -127,7 +129,7 @@ impl Job {
                 self.is_sum_empty = true;
                 count += INVERSE_COST;
             }
-            *budget = budget.saturating_sub(count * length);
+            *budget = budget.saturating_sub(count * length * WIDTH);
         }
         true
     }

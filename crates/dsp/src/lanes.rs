@@ -1,12 +1,14 @@
 //! Eight floats at a time, with the shuffles that a transform needs and pulp's portable interface lacks.
 
-pub(super) const LANES: usize = 8;
-pub(super) type Floats = [f32; LANES];
+pub(crate) const LANES: usize = 8;
+pub(crate) type Floats = [f32; LANES];
 
-pub(super) trait Lanes: Copy {
+pub(crate) trait Lanes: Copy {
     fn add(self, a: Floats, b: Floats) -> Floats;
     fn sub(self, a: Floats, b: Floats) -> Floats;
     fn mul(self, a: Floats, b: Floats) -> Floats;
+    /// Neither is NaN.
+    fn min(self, a: Floats, b: Floats) -> Floats;
     /// `c + a * b`
     fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats;
     /// `c - a * b`
@@ -28,9 +30,9 @@ macro_rules! with_lanes {
             #[cfg(target_arch = "x86_64")]
             pulp::Arch::V3(simd) => with_lanes!(@on simd, $lanes = simd, $work),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon(simd) => with_lanes!(@on simd, $lanes = $crate::convolve::lanes::Halves(simd), $work),
+            pulp::Arch::Neon(simd) => with_lanes!(@on simd, $lanes = $crate::lanes::Halves(simd), $work),
             _ => {
-                let $lanes = $crate::convolve::lanes::Portable;
+                let $lanes = $crate::lanes::Portable;
                 $work
             }
         }
@@ -43,11 +45,11 @@ macro_rules! with_lanes {
         )
     }};
 }
-pub(super) use with_lanes;
+pub(crate) use with_lanes;
 
 /// Plain Rust, for the compiler to turn into whatever vectors it may assume.
 #[derive(Clone, Copy)]
-pub(super) struct Portable;
+pub(crate) struct Portable;
 
 impl Lanes for Portable {
     #[inline(always)]
@@ -63,6 +65,11 @@ impl Lanes for Portable {
     #[inline(always)]
     fn mul(self, a: Floats, b: Floats) -> Floats {
         std::array::from_fn(|lane| a[lane] * b[lane])
+    }
+
+    #[inline(always)]
+    fn min(self, a: Floats, b: Floats) -> Floats {
+        std::array::from_fn(|lane| if a[lane] < b[lane] { a[lane] } else { b[lane] })
     }
 
     #[inline(always)]
@@ -94,7 +101,7 @@ impl Lanes for Portable {
 /// Two of pulp's four-lane vectors, as NEON has. The shuffles stay within a vector, and are left to the compiler.
 #[cfg(any(target_arch = "aarch64", test))]
 #[derive(Clone, Copy)]
-pub(super) struct Halves<S>(pub S);
+pub(crate) struct Halves<S>(pub S);
 
 #[cfg(any(target_arch = "aarch64", test))]
 mod halves {
@@ -116,6 +123,7 @@ mod halves {
             add(a, b) = add_f32s;
             sub(a, b) = sub_f32s;
             mul(a, b) = mul_f32s;
+            min(a, b) = min_f32s;
             mul_add(a, b, c) = mul_add_e_f32s;
             mul_sub(a, b, c) = negate_mul_add_e_f32s;
         }
@@ -156,6 +164,11 @@ mod avx2 {
         #[inline(always)]
         fn mul(self, a: Floats, b: Floats) -> Floats {
             cast(self.avx._mm256_mul_ps(cast(a), cast(b)))
+        }
+
+        #[inline(always)]
+        fn min(self, a: Floats, b: Floats) -> Floats {
+            cast(self.avx._mm256_min_ps(cast(a), cast(b)))
         }
 
         #[inline(always)]
