@@ -1,7 +1,7 @@
 //! The spectra of the inputs' past, for one stage.
 
-use super::products::{bins, spectra};
 use super::plan::Stage;
+use super::products::{bins, spectra};
 use crate::Buffer;
 use crate::convolve::{RightAngle, Spectrum};
 

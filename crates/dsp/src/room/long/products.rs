@@ -44,7 +44,8 @@ impl<const COUNT: usize, const OUTPUTS: usize> WithSimd for Products<'_, COUNT, 
         }
         for at in 0..length {
             for vector in 0..WIDTH / S::F32_LANES {
-                let mut totals: [_; OUTPUTS] = std::array::from_fn(|output| load::<S>(&sums[output * length + at], vector));
+                let mut totals: [_; OUTPUTS] =
+                    std::array::from_fn(|output| load::<S>(&sums[output * length + at], vector));
                 for index in 0..COUNT {
                     let signal = load::<S>(&signals[index][at], vector);
                     for output in 0..OUTPUTS {

@@ -1,9 +1,9 @@
 //! A matrix of impulse responses, cut up and transformed.
 
 use super::Plan;
+use super::plan::Stage;
 use super::products::{bins, spectra};
 use crate::convolve::{RightAngle, Spectrum};
-use super::plan::Stage;
 
 /// The response from one input to one output.
 #[derive(Clone, Copy)]

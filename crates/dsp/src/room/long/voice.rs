@@ -1,12 +1,12 @@
 //! One response at work.
 
 use super::Response;
-use super::products::{AT_ONCE, add_products, bins, spectra};
 use super::past::Past;
+use super::products::{AT_ONCE, add_products, bins, spectra};
 use super::response::Partitions;
 use crate::Buffer;
-use pulp::Arch;
 use crate::convolve::{Bins, Spectrum, WIDTH};
+use pulp::Arch;
 
 /// An inverse transform takes about as long as so many products from main memory.
 const INVERSE_COST: usize = 4;
