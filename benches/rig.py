@@ -54,7 +54,7 @@ def peak_megabytes(*command: object) -> float:
 
 
 def measure(*words: object, path: str = "widest") -> Any:
-    return json.loads(output(BUILD / "release/earpatch-measure", path, *words))
+    return json.loads(output(BUILD / "release/examples/measure", path, *words))
 
 
 def heard(channels: int = 2) -> Samples:

@@ -14,7 +14,7 @@ node! {
             /// The address to listen on. `"0.0.0.0"` lets another machine send.
             host: String = "127.0.0.1",
             /// The number of objects. Without it, there is one for each channel of `in`.
-            count: Option<usize> = None => [range(1.0, MAX_CHANNELS as f64)],
+            count: Option<usize> = None => [range(1.0, MOST_CHANNELS as f64)],
             /// How far ADM's distance of 1 is, unless an object's `dmax` says otherwise.
             radius: f64 = 1 => [unit("m"), range(0.01, 1e4)],
         }

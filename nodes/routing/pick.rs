@@ -5,7 +5,7 @@ node! {
     Pick {
         settings {
             /// Which ones to take, counted from 1, in the order wanted. One may be taken more than once.
-            channels: Vec<usize> = [1] => [range(1.0, MAX_CHANNELS as f64)],
+            channels: Vec<usize> = [1] => [range(1.0, MOST_CHANNELS as f64)],
         }
         inlets {
             /// Sound in any format, positions or numbers.

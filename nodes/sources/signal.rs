@@ -30,7 +30,7 @@ node! {
             /// What to play. A list gives a channel for each.
             sound: Vec<Sound> = Pink,
             /// How many times to repeat `sound` across further channels.
-            count: usize = 1 => [range(1.0, MAX_CHANNELS as f64)],
+            count: usize = 1 => [range(1.0, MOST_CHANNELS as f64)],
             /// When to stop. Without this, it plays for ever.
             duration_s: Option<f64> = None => [unit("s"), range(0.0, 1e6)],
         }
@@ -56,8 +56,11 @@ const EDGE_S: f64 = 0.005;
 impl Node for Signal {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (rate, channels) = (setup.rate(), self.sound.len() * self.count);
-        if channels > MAX_CHANNELS {
-            return Err(Fault::new("count", format!("this makes {channels} channels, and the most is {MAX_CHANNELS}")));
+        if channels > MOST_CHANNELS {
+            return Err(Fault::new(
+                "count",
+                format!("this makes {channels} channels, and the most is {MOST_CHANNELS}"),
+            ));
         }
         let sounds: Vec<Sound> = self.sound.iter().copied().cycle().take(channels).collect();
         let voice = |(channel, &sound): (usize, &Sound)| {

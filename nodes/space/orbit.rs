@@ -6,7 +6,7 @@ node! {
     Orbit {
         settings {
             /// The number of positions.
-            count: usize = 1 => [range(1.0, MAX_CHANNELS as f64)],
+            count: usize = 1 => [range(1.0, MOST_CHANNELS as f64)],
         }
         live {
             /// The speed. Below zero, they move to the right.

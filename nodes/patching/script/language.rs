@@ -2,7 +2,7 @@
 
 use dsp::geometry::{aed, direction, orientation, yaw_pitch_roll};
 use dsp::level::{db_to_gain, gain_to_db};
-use engine::node::{MAX_CHANNELS, Pose, Status, Vec3};
+use engine::node::{MOST_CHANNELS, Pose, Status, Vec3};
 use rhai::{Dynamic, Engine, EvalAltResult};
 use std::sync::Mutex;
 
@@ -13,7 +13,7 @@ type Answer<T> = Result<T, Box<EvalAltResult>>;
 pub fn new(rng: fastrand::Rng, status: Status) -> Engine {
     let mut engine = Engine::new();
     engine.set_max_operations(MOST_OPERATIONS).set_max_call_levels(32).set_max_expr_depths(64, 48);
-    engine.set_max_array_size(4 * MAX_CHANNELS).set_max_map_size(MAX_CHANNELS).set_max_string_size(16_384);
+    engine.set_max_array_size(4 * MOST_CHANNELS).set_max_map_size(MOST_CHANNELS).set_max_string_size(16_384);
     // A misspelt name is then found on loading, even on a path that is seldom taken.
     engine.set_strict_variables(true);
     engine.disable_symbol("eval").disable_symbol("curry");

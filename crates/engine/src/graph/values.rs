@@ -2,7 +2,7 @@
 
 use super::paths;
 use crate::diagnostic::{Diagnostic, Place, Source};
-use crate::node::{Kind, MAX_CHANNELS, ParamSpec, ParamType, Value, Vec3};
+use crate::node::{Kind, MOST_CHANNELS, ParamSpec, ParamType, Value, Vec3};
 use crate::patch::{Field, Form, NodeText, Syntax, is_name};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -84,8 +84,8 @@ impl Checker<'_> {
             },
             (ParamType::List(item), _) => {
                 let least = usize::from(self.spec.default != Some("[]"));
-                if !(least..=MAX_CHANNELS).contains(&syntax.items().len()) {
-                    let cause = format!("`{}` takes from {least} to {MAX_CHANNELS} items", self.spec.name);
+                if !(least..=MOST_CHANNELS).contains(&syntax.items().len()) {
+                    let cause = format!("`{}` takes from {least} to {MOST_CHANNELS} items", self.spec.name);
                     return Err(vec![syntax.place.error(cause)]);
                 }
                 self.list(item, syntax.items())
@@ -115,8 +115,8 @@ impl Checker<'_> {
 
     fn map(&mut self, wanted: &ParamType, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
         let fields = syntax.as_fields().map_err(|error| vec![error])?;
-        if fields.len() > MAX_CHANNELS {
-            return Err(vec![syntax.place.error(format!("`{}` takes at most {MAX_CHANNELS} names", self.spec.name))]);
+        if fields.len() > MOST_CHANNELS {
+            return Err(vec![syntax.place.error(format!("`{}` takes at most {MOST_CHANNELS} names", self.spec.name))]);
         }
         let entry = |Field { name, value }: &Field| {
             if *wanted != ParamType::Anything && !is_name(name.text()) {

@@ -36,7 +36,7 @@ pub(crate) use kind::AnyProcess;
 pub(crate) use port::Inlet;
 pub(crate) use setup::{Job, Library, Question};
 
-pub use crate::limits::MOST_CHANNELS as MAX_CHANNELS;
+pub use crate::limits::MOST_CHANNELS;
 
 /// Implemented by [`node!`].
 pub trait Declared: Sized + 'static {

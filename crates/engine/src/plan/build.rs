@@ -4,7 +4,7 @@ use super::{Built, Plan, Planned, Stamp};
 use crate::Config;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::graph::{Graph, Order};
-use crate::node::{AnyProcess, Fault, Format, Job, Library, MAX_CHANNELS, Port, Question, Setup, Shape, Value};
+use crate::node::{AnyProcess, Fault, Format, Job, Library, MOST_CHANNELS, Port, Question, Setup, Shape, Value};
 use crate::run::Gauges;
 use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -193,8 +193,8 @@ fn build(mut setup: Setup, values: &[Value]) -> Result<Fresh, Fault> {
     let process = catch_unwind(AssertUnwindSafe(|| node.build(&mut setup)));
     let process = process.map_err(|_| Fault::new("", "this node crashed while loading, which is a bug in it"))??;
     let Setup { built, jobs, .. } = setup;
-    if let Some(shape) = built.outlet_shapes.iter().find(|shape| !(1..=MAX_CHANNELS).contains(&shape.width())) {
-        return Err(Fault::new("", format!("this would give {shape}, and a wire carries from 1 to {MAX_CHANNELS}")));
+    if let Some(shape) = built.outlet_shapes.iter().find(|shape| !(1..=MOST_CHANNELS).contains(&shape.width())) {
+        return Err(Fault::new("", format!("this would give {shape}, and a wire carries from 1 to {MOST_CHANNELS}")));
     }
     built.gauges = Arc::new(Gauges::new(&built.inlet_shapes, &built.outlet_shapes));
     Ok(Fresh { process, jobs })
