@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-const SETTLING: Duration = Duration::from_millis(15);
+const SETTLING: Duration = Duration::from_millis(6);
 /// Network drives and some containers give no events.
 const POLLING: Duration = Duration::from_millis(500);
 
