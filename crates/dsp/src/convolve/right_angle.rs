@@ -12,6 +12,8 @@ use pulp::Arch;
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::OnceLock;
 
+const USUAL_BLOCK: usize = 128;
+
 /// A pass over the spectrum costs as much as one stage's arithmetic, so each pass does as many stages as it can.
 pub(crate) struct RightAngle {
     twiddles: &'static Twiddles,
@@ -67,7 +69,14 @@ impl RightAngle {
 
     /// Each block is a whole number of vectors, and is padded with zeros.
     pub fn forward(&self, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
-        with_lanes!(self.arch, |lanes| self.forward_with(lanes, earlier, later, spectrum));
+        // With every length known to the compiler, the passes unroll and need no index arithmetic.
+        if let (Some(earlier), Some(later)) = (earlier.as_array::<USUAL_BLOCK>(), later.as_array::<USUAL_BLOCK>())
+            && let Some(spectrum) = spectrum.as_mut_array::<{ USUAL_BLOCK / WIDTH }>()
+        {
+            with_lanes!(self.arch, |lanes| self.forward_with(lanes, earlier, later, spectrum));
+        } else {
+            with_lanes!(self.arch, |lanes| self.forward_with(lanes, earlier, later, spectrum));
+        }
     }
 
     /// Gives the later block, and clears the spectrum.
@@ -78,7 +87,7 @@ impl RightAngle {
     #[inline(always)]
     fn forward_with(&self, lanes: impl Lanes, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
         let (w, length, blocks) = (self.twiddles, spectrum.len(), [earlier.as_chunks().0, later.as_chunks().0]);
-        assert_eq!(length, w.inner.len());
+        assert!(w.inner.len() == length && w.outer.len() == 2 * length);
         if let [only] = spectrum {
             let pair = split(lanes, [vector(blocks, 0), vector(blocks, 1)], w.once(1));
             *only = Bins::join(split_lanes(lanes, [pair], std::array::from_ref(&w.inner[0]))[0]);
