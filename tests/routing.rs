@@ -127,7 +127,7 @@ fn noises_have_their_stated_level_and_are_independent() {
 
 #[test]
 fn a_chain_of_gains_follows_a_wire_that_steers_it() {
-    let nodes = r#""in": Signal(), "a": Gain(db: -6), "b": Gain(), "knob": Slider(min: -20), "all": Pack()"#;
+    let nodes = r#""in": Signal(), "a": Gain(db: -6), "b": Gain(), "knob": Number(min: -20), "all": Pack()"#;
     let mut rig = Rig::render(nodes, &["in -> a -> b -> all.in1", "in -> all.in2", "knob -> b.db", "all -> out"]);
     rig.play(4);
     rig.set("knob", "value", -14.0);
