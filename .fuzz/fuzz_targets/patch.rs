@@ -1,4 +1,4 @@
-//! Reads and checks a patch, and words its mistakes. No node is built, so no file or port that it names is opened.
+//! Reads and checks a patch, and words its mistakes. No node is built, so no port or device is opened.
 
 #![no_main]
 
@@ -12,5 +12,5 @@ thread_local!(static REGISTRY: Registry = nodes::registry());
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let source = Source { name: "p.ron".into(), text: text.into(), folder: "".into(), writable_folder: "".into() };
     let graph = REGISTRY.with(|registry| Graph::new(&Patch::parse(source), registry));
-    assert!(graph.diagnostics.iter().all(|diagnostic| diagnostic.to_string().contains("p.ron")));
+    assert!(graph.diagnostics.iter().all(|diagnostic| diagnostic.to_string().contains('^')));
 });
