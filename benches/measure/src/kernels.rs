@@ -1,7 +1,7 @@
 //! Each kernel beside the least time that its arithmetic, or its reading from memory, must take.
 
 use crate::{least_seconds, machine};
-use dsp::convolve::{Filter, History, Transform, add_twin_products};
+use dsp::convolve::{Batch, Filter, History, Transform};
 use dsp::geometry::direction;
 use dsp::hrir::{Head, Interpolation, Renderer, Settings};
 use dsp::layers::{Image, Kernel, Layer};
@@ -61,12 +61,12 @@ fn transform(channels: usize) -> Work {
 
 fn products() -> Work {
     let transform = Transform::for_channels(BLOCK, CHANNELS);
-    let channel = |_| (History::new(&transform, TAPS), [(); 2].map(|()| Filter::new(&transform, TAPS)));
-    let (channels, mut sums) = (Vec::from_iter((0..CHANNELS).map(channel)), [(); 2].map(|()| transform.spectra(1)));
+    let channel = |_| (History::new(&transform, TAPS), Filter::new(&transform, 2, TAPS));
+    let (channels, mut sums) = (Vec::from_iter((0..CHANNELS).map(channel)), transform.spectra(2));
     let seconds = each(300, || {
-        for (history, filters) in &channels {
-            add_twin_products(vectors::best(), history, filters.each_ref(), sums.each_mut().map(|sum| &mut **sum));
-        }
+        let mut batch = Batch::new(vectors::best(), &mut sums);
+        channels.iter().for_each(|(history, filter)| batch.add(history.terms(filter)));
+        batch.sums();
     });
     let (operations, bytes) = (CHANNELS * 2 * TAPS * PRODUCT, CHANNELS * 3 * TAPS * COMPLEX);
     Work { name: "Products of 64 channels with two ears", seconds, operations, bytes, footprint: bytes }

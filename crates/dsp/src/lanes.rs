@@ -2,6 +2,8 @@
 
 pub(crate) const LANES: usize = 8;
 pub(crate) type Floats = [f32; LANES];
+/// Half a vector.
+pub(crate) type Quad = [f32; LANES / 2];
 
 pub(crate) trait Lanes: Copy {
     fn add(self, a: Floats, b: Floats) -> Floats;
@@ -17,7 +19,8 @@ pub(crate) trait Lanes: Copy {
     fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2];
     /// Interleaves the two within each half.
     fn zip(self, a: Floats, b: Floats) -> [Floats; 2];
-    fn unzip(self, a: Floats, b: Floats) -> [Floats; 2];
+    /// The same in both halves.
+    fn twice(self, quad: Quad) -> Floats;
 }
 
 /// Runs an expression with the best [`Lanes`] that the processor has, compiled for that processor.
@@ -39,13 +42,19 @@ macro_rules! with_lanes {
     };
     (@on $simd:ident, $lanes:ident = $value:expr, $work:expr) => {{
         let $lanes = $value;
-        $simd.vectorize(
+        $simd.vectorize($crate::lanes::once(
             #[inline(always)]
             || $work,
-        )
+        ))
     }};
 }
 pub(crate) use with_lanes;
+
+/// Any other kind of closure is called through a shim. If that is not inlined, each vector instruction becomes a call.
+#[inline(always)]
+pub(crate) fn once<Output, Work: FnOnce() -> Output>(work: Work) -> Work {
+    work
+}
 
 /// Plain Rust, for the compiler to turn into whatever vectors it may assume.
 #[derive(Clone, Copy)]
@@ -93,8 +102,8 @@ impl Lanes for Portable {
     }
 
     #[inline(always)]
-    fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
-        [[a[0], a[2], b[0], b[2], a[4], a[6], b[4], b[6]], [a[1], a[3], b[1], b[3], a[5], a[7], b[5], b[7]]]
+    fn twice(self, quad: Quad) -> Floats {
+        bytemuck::cast([quad; 2])
     }
 }
 
@@ -105,7 +114,7 @@ pub(crate) struct Halves<S>(pub S);
 
 #[cfg(any(target_arch = "aarch64", test))]
 mod halves {
-    use super::{Floats, Halves, Lanes, Portable};
+    use super::{Floats, Halves, Lanes, Portable, Quad};
     use bytemuck::cast;
 
     macro_rules! each_half {
@@ -139,15 +148,15 @@ mod halves {
         }
 
         #[inline(always)]
-        fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
-            Portable.unzip(a, b)
+        fn twice(self, quad: Quad) -> Floats {
+            Portable.twice(quad)
         }
     }
 }
 
 #[cfg(target_arch = "x86_64")]
 mod avx2 {
-    use super::{Floats, Lanes};
+    use super::{Floats, Lanes, Quad};
     use bytemuck::cast;
 
     impl Lanes for pulp::x86::V3 {
@@ -194,9 +203,8 @@ mod avx2 {
         }
 
         #[inline(always)]
-        fn unzip(self, a: Floats, b: Floats) -> [Floats; 2] {
-            let (a, b) = (cast(a), cast(b));
-            cast([self.avx._mm256_shuffle_ps::<0x88>(a, b), self.avx._mm256_shuffle_ps::<0xdd>(a, b)])
+        fn twice(self, quad: Quad) -> Floats {
+            cast(self.avx._mm256_set_m128(cast(quad), cast(quad)))
         }
     }
 }

@@ -1,6 +1,7 @@
 //! Many inputs to a few outputs, through filters that may change while playing.
 
-use super::{Filter, History, Spectrum, Transform, add_fading_products, add_products, add_twin_products};
+use super::products::add_fade;
+use super::{Batch, Filter, History, Spectrum, Transform};
 use crate::Buffer;
 use pulp::Arch;
 
@@ -19,7 +20,7 @@ pub struct Convolver {
     arch: Arch,
     transform: Transform,
     inputs: Vec<Input>,
-    outputs: Vec<Output>,
+    sums: Sums,
     fade_frames: usize,
     next_fade_frames: usize,
     /// Alternates, so that a block starts with the inputs that the last one left in the cache.
@@ -30,29 +31,31 @@ pub struct Convolver {
 
 struct Input {
     history: History,
-    filters: Vec<Filter>,
-    old_filters: Vec<Filter>,
+    filter: Filter,
+    old_filter: Filter,
     fade_frames_left: usize,
 }
 
-/// Fades start with a block and are equally long, so within a block they have one of only two shapes: they run through
-/// it, or they end in it. However many inputs are fading, that takes two more sums.
-struct Output {
+/// Each has a spectrum for every output.
+struct Sums {
     steady: Box<Spectrum>,
+    /// Fades start with a block and are equally long, so within a block they have one of only two shapes: they run
+    /// through it, or they end in it. However many inputs are fading, that takes two more sums.
     fading: [Box<Spectrum>; 2],
+    /// Of a run of inputs whose fades are equally far along, through their old and their new filters.
+    run: [Box<Spectrum>; 2],
 }
 
 impl Convolver {
     pub fn new(inputs: usize, outputs: usize, taps: usize, block: usize) -> Self {
         let transform = Transform::for_channels(block, inputs);
-        let filters = || (0..outputs).map(|_| Filter::new(&transform, taps)).collect();
+        let (filter, sum) = (|| Filter::new(&transform, outputs, taps), || transform.spectra(outputs));
         let history = || History::new(&transform, taps);
-        let input = |_| Input { history: history(), filters: filters(), old_filters: filters(), fade_frames_left: 0 };
-        let output = |_| Output { steady: transform.spectra(1), fading: [transform.spectra(1), transform.spectra(1)] };
+        let input = |_| Input { history: history(), filter: filter(), old_filter: filter(), fade_frames_left: 0 };
         Self {
             arch: crate::vectors::best(),
             inputs: (0..inputs).map(input).collect(),
-            outputs: (0..outputs).map(output).collect(),
+            sums: Sums { steady: sum(), fading: [sum(), sum()], run: [sum(), sum()] },
             fade_frames: 1,
             next_fade_frames: 1,
             backward: false,
@@ -78,11 +81,28 @@ impl Convolver {
         if self.inputs.iter().all(|input| input.fade_frames_left == 0) {
             self.fade_frames = self.next_fade_frames;
         }
-        let (block, count) = (self.transform.block(), self.inputs.len());
-        let (mut any_sound, mut ramp_frames) = (false, [0; 2]);
+        let (arch, block, fade_frames) = (self.arch, self.transform.block(), self.fade_frames);
+        let (mut any_sound, mut ramp_frames, mut run_frames_left) = (false, [0; 2], 0);
+        let mut steady = Batch::new(arch, &mut self.sums.steady);
+        let mut run = self.sums.run.each_mut().map(|sums| Batch::new(arch, sums));
+        let mut end_run = |run: &mut [Batch; 2], left: usize, steady: &mut Batch| {
+            let (frames, shape) = (block.min(left), usize::from(left < block));
+            if frames > 0 {
+                let old_share = (left - frames) as f32 / fade_frames as f32;
+                add_fade(
+                    arch,
+                    run.each_mut().map(Batch::sums),
+                    old_share,
+                    [steady.sums(), &mut self.sums.fading[shape]],
+                );
+                ramp_frames[shape] = ramp_frames[shape].max(frames);
+            }
+        };
+
         self.backward = !self.backward;
-        for index in (0..count).map(|step| if self.backward { count - 1 - step } else { step }) {
-            let Input { history, filters, old_filters, fade_frames_left: left } = &mut self.inputs[index];
+        let mut inputs = self.inputs.iter_mut().enumerate();
+        while let Some((index, next)) = if self.backward { inputs.next_back() } else { inputs.next() } {
+            let Input { history, filter, old_filter, fade_frames_left: left } = next;
             let turn = if history.is_silent() { Turn::Waking } else { Turn::Playing };
             history.push(&self.transform, input.channel(index));
             if history.is_silent() {
@@ -91,41 +111,40 @@ impl Convolver {
             }
             any_sound = true;
 
-            let is_free = *left == 0 && (turn == Turn::Waking || self.fade_frames == self.next_fade_frames);
+            let is_free = *left == 0 && (turn == Turn::Waking || fade_frames == self.next_fade_frames);
             if is_free && change(index, turn, &mut self.responses) {
                 if turn == Turn::Playing {
-                    std::mem::swap(filters, old_filters);
-                    *left = self.fade_frames;
+                    std::mem::swap(filter, old_filter);
+                    *left = fade_frames;
                 }
-                for (filter, response) in filters.iter_mut().zip(self.responses.channels()) {
-                    filter.set(&self.transform, response);
+                for (output, response) in self.responses.channels().enumerate() {
+                    filter.set(&self.transform, output, response);
                 }
             }
 
-            let (frames, shape) = (block.min(*left), usize::from(*left < block));
-            *left -= frames;
-            ramp_frames[shape] = ramp_frames[shape].max(frames);
-            if let (0, [left, right], [left_sums, right_sums]) = (frames, &filters[..], &mut self.outputs[..]) {
-                add_twin_products(self.arch, history, [left, right], [&mut left_sums.steady, &mut right_sums.steady]);
+            if *left == 0 {
+                steady.add(history.terms(filter));
                 continue;
             }
-            for ((new, old), Output { steady, fading }) in filters.iter().zip(&*old_filters).zip(&mut self.outputs) {
-                if frames == 0 {
-                    add_products(self.arch, history, new, steady);
-                } else {
-                    let old_share = *left as f32 / self.fade_frames as f32;
-                    add_fading_products(self.arch, history, [old, new], old_share, [steady, &mut fading[shape]]);
-                }
+            if *left != run_frames_left {
+                end_run(&mut run, std::mem::replace(&mut run_frames_left, *left), &mut steady);
             }
+            run[0].add(history.terms(old_filter));
+            run[1].add(history.terms(filter));
+            *left = left.saturating_sub(block);
         }
+        end_run(&mut run, run_frames_left, &mut steady);
+        steady.sums();
         if any_sound { self.mix(ramp_frames, output) } else { output.silence() }
     }
 
     fn mix(&mut self, ramp_frames: [usize; 2], output: &mut Buffer) {
-        let step = 1.0 / self.fade_frames as f32;
-        for (sums, samples) in self.outputs.iter_mut().zip(output.channels_mut()) {
-            self.transform.inverse(&mut sums.steady, samples);
-            for (sum, frames) in sums.fading.iter_mut().zip(ramp_frames).filter(|&(_, frames)| frames > 0) {
+        let (step, length) = (1.0 / self.fade_frames as f32, self.transform.length());
+        for (sum, samples) in self.sums.steady.chunks_mut(length).zip(output.channels_mut()) {
+            self.transform.inverse(sum, samples);
+        }
+        for (sums, frames) in self.sums.fading.iter_mut().zip(ramp_frames).filter(|&(_, frames)| frames > 0) {
+            for (sum, samples) in sums.chunks_mut(length).zip(output.channels_mut()) {
                 self.transform.inverse(sum, self.scratch.samples_mut());
                 for (frame, (sample, difference)) in
                     samples[..frames].iter_mut().zip(self.scratch.samples()).enumerate()

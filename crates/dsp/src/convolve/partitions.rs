@@ -3,29 +3,27 @@
 use super::transform::WIDTH;
 use super::{Spectrum, Transform};
 
-/// The spectra of an impulse response's partitions.
+/// The spectra of the partitions of an input's responses. Those of one partition, for all outputs, lie end to end.
 pub struct Filter {
     spectra: Box<Spectrum>,
+    partition_length: usize,
 }
 
 impl Filter {
     /// A silent filter with room for `taps`.
-    pub fn new(transform: &Transform, taps: usize) -> Self {
-        Self { spectra: transform.spectra(partition_count(transform, taps)) }
+    pub fn new(transform: &Transform, outputs: usize, taps: usize) -> Self {
+        let spectra = transform.spectra(outputs * partition_count(transform, taps));
+        Self { spectra, partition_length: outputs * transform.length() }
     }
 
     /// Takes as much of a response as there is room for.
-    pub fn set(&mut self, transform: &Transform, mut response: &[f32]) {
-        for spectrum in self.spectra.chunks_exact_mut(transform.length()) {
+    pub fn set(&mut self, transform: &Transform, output: usize, mut response: &[f32]) {
+        let length = transform.length();
+        for spectra in self.spectra.chunks_mut(self.partition_length) {
             let partition;
             (partition, response) = response.split_at(transform.block().min(response.len()));
-            transform.forward(partition, &[], spectrum);
+            transform.forward(partition, &[], &mut spectra[output * length..][..length]);
         }
-    }
-
-    #[inline(always)]
-    pub(super) fn partition(&self, index: usize, length: usize) -> &Spectrum {
-        &self.spectra[index * length..][..length]
     }
 }
 
@@ -33,6 +31,7 @@ impl Filter {
 pub struct History {
     spectra: Box<Spectrum>,
     partitions: usize,
+    length: usize,
     newest: usize,
     previous_block: Box<[f32]>,
     silent_blocks: usize,
@@ -45,6 +44,7 @@ impl History {
         Self {
             spectra: transform.spectra(partitions),
             partitions,
+            length: transform.length(),
             newest: 0,
             previous_block,
             silent_blocks: usize::MAX,
@@ -61,7 +61,7 @@ impl History {
         } else {
             self.silent_blocks += 1;
         }
-        let length = transform.length();
+        let length = self.length;
         self.newest = self.newest.checked_sub(1).unwrap_or(self.partitions - 1);
         transform.forward(&self.previous_block, block, &mut self.spectra[self.newest * length..][..length]);
         self.previous_block.copy_from_slice(block);
@@ -72,15 +72,14 @@ impl History {
         self.silent_blocks > self.partitions
     }
 
-    pub(super) fn partitions(&self) -> usize {
-        self.partitions
-    }
-
-    /// The spectrum of `age` blocks ago.
-    #[inline(always)]
-    pub(super) fn past(&self, age: usize, length: usize) -> &Spectrum {
-        let index = self.newest + age;
-        &self.spectra[index.checked_sub(self.partitions).unwrap_or(index) * length..][..length]
+    /// Each past block's spectrum, with the partition that it has reached.
+    #[inline]
+    pub fn terms<'a>(&'a self, filter: &'a Filter) -> impl Iterator<Item = [&'a Spectrum; 2]> {
+        (0..self.partitions).map(|age| {
+            let slot = (self.newest + age).checked_sub(self.partitions).unwrap_or(self.newest + age);
+            let partition = &filter.spectra[age * filter.partition_length..][..filter.partition_length];
+            [&self.spectra[slot * self.length..][..self.length], partition]
+        })
     }
 }
 

@@ -1,18 +1,32 @@
 //! The fast path for many channels and for long responses: a Fourier transform cut down to what convolution needs.
 //!
 //! Two blocks of N real samples are the real and imaginary parts of one polynomial modulo xᴺ - i, and multiplying two
-//! of those is a convolution (Crandall's right-angle convolution). Each stage splits xᵐ - w² into (xᵐᐟ² - w)(xᵐᐟ² + w),
-//! until N complex numbers remain. They are only ever multiplied, so their order does not matter. That saves a general
-//! real FFT its reordering, its unpacking pass and its special first and last bins.
+//! of those is a convolution (Crandall's right-angle convolution). Each stage splits a modulus xᵐ - w into its two or
+//! four factors, until N complex numbers remain. They are only ever multiplied, so their order does not matter. That
+//! saves a general real FFT its reordering, its unpacking pass and its special first and last bins.
+//!
+//! The first split puts one factor in each half of the vectors. After it no number crosses from one half to the other,
+//! which is the slow kind of shuffle.
 
-use super::butterflies::{Complex, merge, merge_lanes, merge_twice, split, split_lanes, split_twice};
+use super::butterflies::{
+    Complex, Powers, enter, leave, merge_four, merge_two, split_in_four, split_in_two, sum_and_difference, transpose,
+};
 use super::transform::{Bins, Spectrum, WIDTH};
-use crate::lanes::{Floats, LANES, Lanes, Portable, with_lanes};
+use super::twiddles::{Twiddles, first_parts};
+use crate::lanes::{Lanes, Quad, with_lanes};
 use pulp::Arch;
-use std::f64::consts::{FRAC_PI_2, PI};
-use std::sync::OnceLock;
 
 const USUAL_BLOCK: usize = 128;
+
+/// The length of a block's spectrum.
+pub(crate) fn bins(block: usize) -> usize {
+    block / WIDTH
+}
+
+/// `count` silent spectra, end to end.
+pub(crate) fn spectra(block: usize, count: usize) -> Box<Spectrum> {
+    vec![Bins::default(); count * bins(block)].into()
+}
 
 /// A pass over the spectrum costs as much as one stage's arithmetic, so each pass does as many stages as it can.
 pub(crate) struct RightAngle {
@@ -20,62 +34,23 @@ pub(crate) struct RightAngle {
     arch: Arch,
 }
 
-struct Twiddles {
-    /// The w of each split between whole vectors. Split k is followed by splits 2k and 2k + 1.
-    outer: Vec<[f32; 2]>,
-    /// For each `Bins`, the w of each lane in the last three stages.
-    inner: Vec<[Complex; 3]>,
-}
-
-impl Twiddles {
-    fn new(block: usize) -> Self {
-        let mut angles = vec![FRAC_PI_2 / 2.0; block];
-        for split in 2..block {
-            angles[split] = (angles[split / 2] + PI * (split % 2) as f64) / 2.0;
-        }
-        let all = Vec::from_iter(angles.iter().map(|angle| [angle.cos() as f32, angle.sin() as f32]));
-        // Sending the splits' numbers through the same shuffles as the data tells which lane holds which.
-        let inner = |split: usize| {
-            let mut splits: Floats = [split as f32; LANES];
-            [0, 1, 2].map(|stage| {
-                let [a, b] = [0.0, 1.0].map(|half| splits.map(|split| 2.0 * split + half));
-                splits = if stage == 0 { Portable.swap_halves(a, b)[0] } else { Portable.zip(a, b)[0] };
-                let [re, im] = [0, 1].map(|part| splits.map(|split| all[split as usize][part]));
-                Complex { re, im }
-            })
-        };
-        let length = block / WIDTH;
-        Self { outer: all[..2 * length].to_vec(), inner: (length..2 * length).map(inner).collect() }
-    }
-
-    #[inline(always)]
-    fn once(&self, split: usize) -> Complex {
-        Complex::splat(self.outer[split])
-    }
-
-    #[inline(always)]
-    fn twice(&self, split: usize) -> [Complex; 3] {
-        [self.once(split), self.once(2 * split), self.once(2 * split + 1)]
-    }
-}
-
 impl RightAngle {
     /// `block` is a power of two, and at least 16.
     pub fn new(block: usize) -> Self {
-        static BY_SIZE: [OnceLock<Twiddles>; 20] = [const { OnceLock::new() }; 20];
-        let twiddles = BY_SIZE[block.ilog2() as usize].get_or_init(|| Twiddles::new(block));
-        Self { twiddles, arch: crate::vectors::best() }
+        Self { twiddles: Twiddles::of(block), arch: crate::vectors::best() }
     }
 
     /// Each block is a whole number of vectors, and is padded with zeros.
     pub fn forward(&self, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
         // With every length known to the compiler, the passes unroll and need no index arithmetic.
-        if let (Some(earlier), Some(later)) = (earlier.as_array::<USUAL_BLOCK>(), later.as_array::<USUAL_BLOCK>())
-            && let Some(spectrum) = spectrum.as_mut_array::<{ USUAL_BLOCK / WIDTH }>()
-        {
-            with_lanes!(self.arch, |lanes| self.forward_with(lanes, earlier, later, spectrum));
-        } else {
-            with_lanes!(self.arch, |lanes| self.forward_with(lanes, earlier, later, spectrum));
+        match (earlier.as_array::<USUAL_BLOCK>(), later.len(), spectrum.len() * WIDTH) {
+            (Some(earlier), USUAL_BLOCK, USUAL_BLOCK) => with_lanes!(self.arch, |lanes| {
+                self.forward_with(lanes, earlier, &later[..USUAL_BLOCK], &mut spectrum[..USUAL_BLOCK / WIDTH])
+            }),
+            (Some(earlier), 0, USUAL_BLOCK) => with_lanes!(self.arch, |lanes| {
+                self.forward_with(lanes, earlier, &[], &mut spectrum[..USUAL_BLOCK / WIDTH])
+            }),
+            _ => with_lanes!(self.arch, |lanes| self.forward_with(lanes, earlier, later, spectrum)),
         }
     }
 
@@ -86,109 +61,136 @@ impl RightAngle {
 
     #[inline(always)]
     fn forward_with(&self, lanes: impl Lanes, earlier: &[f32], later: &[f32], spectrum: &mut Spectrum) {
-        let (w, length, blocks) = (self.twiddles, spectrum.len(), [earlier.as_chunks().0, later.as_chunks().0]);
-        assert!(w.inner.len() == length && w.outer.len() == 2 * length);
-        if let [only] = spectrum {
-            let pair = split(lanes, [vector(blocks, 0), vector(blocks, 1)], w.once(1));
-            *only = Bins::join(split_lanes(lanes, [pair], std::array::from_ref(&w.inner[0]))[0]);
-            return;
-        }
-        let (quarter, first) = (length / 2, w.twice(1));
-        for at in 0..quarter {
-            let [a, b, c, d] = [at, at + quarter, at + 2 * quarter, at + 3 * quarter];
-            let four = [vector(blocks, a), vector(blocks, b), vector(blocks, c), vector(blocks, d)];
-            for (at, value) in [a, b, c, d].into_iter().zip(split_twice(lanes, four, &first)) {
-                spectrum[at / 2].set_half(at % 2, value);
+        let (w, vectors, blocks) = (self.twiddles, 2 * spectrum.len(), [earlier.as_chunks().0, later.as_chunks().0]);
+        if first_parts(vectors) == 2 {
+            for at in 0..vectors / 2 {
+                let places = spaced(at, vectors);
+                put(spectrum, places, split_in_two(lanes, read(lanes, blocks, places, vectors), w.first[0]));
+            }
+        } else {
+            for at in 0..vectors / 4 {
+                let places = spaced(at, vectors);
+                put(spectrum, places, split_in_four(lanes, read(lanes, blocks, places, vectors), &w.first));
             }
         }
-        let stages = length.ilog2();
-        for pass in 1..stages / 2 {
-            self.two_stages::<true>(lanes, 2 * pass, spectrum);
+        for pass in &w.middle {
+            middle_pass::<true>(lanes, pass, spectrum);
         }
-        for (pair, (bins, inner)) in spectrum.as_chunks_mut::<2>().0.iter_mut().zip(w.inner.as_chunks().0).enumerate() {
-            let ([mut a, mut b], [mut c, mut d]) = (bins[0].halves(), bins[1].halves());
-            if stages.is_multiple_of(2) {
-                let w = w.twice(quarter + pair);
-                ([a, b], [c, d]) = (split(lanes, [a, b], w[1]), split(lanes, [c, d], w[2]));
-            } else if stages > 1 {
-                [a, b, c, d] = split_twice(lanes, [a, b, c, d], &w.twice(quarter + pair));
-            }
-            let [low, high] = split_lanes(lanes, [[a, b], [c, d]], inner);
-            *bins = [Bins::join(low), Bins::join(high)];
+        if vectors == 2 {
+            let [a, _, c, _] = split_in_four(lanes, transpose(lanes, take(spectrum, [0, 1, 0, 1])), &w.last[0][1]);
+            return put(spectrum, [0, 1], [a, c]);
+        }
+        for (bins, [apart, within]) in spectrum.as_chunks_mut::<2>().0.iter_mut().zip(&w.last[..vectors / 4]) {
+            let four = take(bins, FOUR);
+            let four = if vectors > 4 { split_in_four(lanes, four, apart) } else { four };
+            put(bins, FOUR, split_in_four(lanes, transpose(lanes, four), within));
         }
     }
 
     #[inline(always)]
     fn inverse_with(&self, lanes: impl Lanes, spectrum: &mut Spectrum, later: &mut [f32]) {
-        let (w, length, scale) = (self.twiddles, spectrum.len(), [1.0 / later.len() as f32; LANES]);
-        assert_eq!((length, later.len()), (w.inner.len(), WIDTH * length));
-        let later = later.as_chunks_mut().0;
-        if let [only] = spectrum {
-            let [pair] = merge_lanes(lanes, [std::mem::take(only).halves()], std::array::from_ref(&w.inner[0]));
-            let [a, b] = merge(lanes, pair, w.once(1));
-            return later.copy_from_slice(&[lanes.mul(a.im, scale), lanes.mul(b.im, scale)]);
+        let (w, vectors) = (self.twiddles, 2 * spectrum.len());
+        if vectors == 2 {
+            let [a, c] = take(spectrum, [0, 1]);
+            let [a, b, c, d] = transpose(lanes, merge_four(lanes, [a, Complex::ZERO, c, Complex::ZERO], &w.last[0][1]));
+            put(spectrum, [0, 1], [sum_and_difference(lanes, [a, c])[0], sum_and_difference(lanes, [b, d])[0]]);
         }
-        let (quarter, stages) = (length / 2, length.ilog2());
-        for (pair, (bins, inner)) in spectrum.as_chunks_mut::<2>().0.iter_mut().zip(w.inner.as_chunks().0).enumerate() {
-            let [[mut a, mut b], [mut c, mut d]] = merge_lanes(lanes, [bins[0].halves(), bins[1].halves()], inner);
-            if stages.is_multiple_of(2) {
-                let w = w.twice(quarter + pair);
-                ([a, b], [c, d]) = (merge(lanes, [a, b], w[1]), merge(lanes, [c, d], w[2]));
-            } else if stages > 1 {
-                [a, b, c, d] = merge_twice(lanes, [a, b, c, d], &w.twice(quarter + pair));
+        for (bins, [apart, within]) in spectrum.as_chunks_mut::<2>().0.iter_mut().zip(&w.last) {
+            let four = transpose(lanes, merge_four(lanes, take(bins, FOUR), within));
+            put(bins, FOUR, if vectors > 4 { merge_four(lanes, four, apart) } else { four });
+        }
+        for pass in w.middle.iter().rev() {
+            middle_pass::<false>(lanes, pass, spectrum);
+        }
+        let later = &mut later.as_chunks_mut().0[..2 * vectors];
+        if first_parts(vectors) == 2 {
+            for at in 0..vectors / 2 {
+                let places = spaced(at, vectors);
+                write(lanes, later, places, merge_two(lanes, take(spectrum, places), w.first[0]));
+                put(spectrum, places, [Complex::ZERO; 2]);
             }
-            *bins = [Bins::join([a, b]), Bins::join([c, d])];
-        }
-        for pass in (1..stages / 2).rev() {
-            self.two_stages::<false>(lanes, 2 * pass, spectrum);
-        }
-        let first = w.twice(1);
-        for at in 0..quarter {
-            let (places, mut four) = ([at, at + quarter, at + 2 * quarter, at + 3 * quarter], [Complex::ZERO; 4]);
-            for (at, value) in places.into_iter().zip(&mut four) {
-                *value = spectrum[at / 2].half(at % 2);
-                spectrum[at / 2].set_half(at % 2, Complex::ZERO);
-            }
-            for (at, value) in places.into_iter().zip(merge_twice(lanes, four, &first)) {
-                later[at] = lanes.mul(value.im, scale);
+        } else {
+            for at in 0..vectors / 4 {
+                let places = spaced(at, vectors);
+                write(lanes, later, places, merge_four(lanes, take(spectrum, places), &w.first));
+                put(spectrum, places, [Complex::ZERO; 4]);
             }
         }
     }
+}
 
-    #[inline(always)]
-    fn two_stages<const FORWARD: bool>(&self, lanes: impl Lanes, stage: u32, mut rest: &mut Spectrum) {
-        let quarter = rest.len() >> (stage + 2);
-        for number in 1 << stage..2 << stage {
-            let w = self.twiddles.twice(number);
-            let (a, b, c, d);
-            (a, rest) = rest.split_at_mut(quarter);
-            (b, rest) = rest.split_at_mut(quarter);
-            (c, rest) = rest.split_at_mut(quarter);
-            (d, rest) = rest.split_at_mut(quarter);
-            for at in 0..quarter {
-                for half in 0..2 {
-                    let four = [a[at].half(half), b[at].half(half), c[at].half(half), d[at].half(half)];
-                    let four = if FORWARD { split_twice(lanes, four, &w) } else { merge_twice(lanes, four, &w) };
-                    for (bins, value) in [&mut a[at], &mut b[at], &mut c[at], &mut d[at]].into_iter().zip(four) {
-                        bins.set_half(half, value);
-                    }
+#[inline(always)]
+fn middle_pass<const FORWARD: bool>(lanes: impl Lanes, runs: &[Powers], mut rest: &mut Spectrum) {
+    let quarter = rest.len() >> (runs.len().ilog2() + 2);
+    for w in runs {
+        let (a, b, c, d);
+        (a, rest) = rest.split_at_mut(quarter);
+        (b, rest) = rest.split_at_mut(quarter);
+        (c, rest) = rest.split_at_mut(quarter);
+        (d, rest) = rest.split_at_mut(quarter);
+        for at in 0..quarter {
+            for half in 0..2 {
+                let four = [a[at].half(half), b[at].half(half), c[at].half(half), d[at].half(half)];
+                let four = if FORWARD { split_in_four(lanes, four, w) } else { merge_four(lanes, four, w) };
+                for (bins, value) in [&mut a[at], &mut b[at], &mut c[at], &mut d[at]].into_iter().zip(four) {
+                    bins.set_half(half, value);
                 }
             }
         }
     }
 }
 
-/// From each of two blocks.
+const FOUR: [usize; 4] = [0, 1, 2, 3];
+
 #[inline(always)]
-fn vector([earlier, later]: [&[Floats]; 2], index: usize) -> Complex {
-    let zeros = &[0.0; LANES];
-    Complex { re: *earlier.get(index).unwrap_or(zeros), im: *later.get(index).unwrap_or(zeros) }
+fn spaced<const COUNT: usize>(first: usize, vectors: usize) -> [usize; COUNT] {
+    std::array::from_fn(|index| first + index * (vectors / COUNT))
+}
+
+#[inline(always)]
+fn take<const COUNT: usize>(spectrum: &Spectrum, places: [usize; COUNT]) -> [Complex; COUNT] {
+    let mut values = [Complex::ZERO; COUNT];
+    for index in 0..COUNT {
+        values[index] = spectrum[places[index] / 2].half(places[index] % 2);
+    }
+    values
+}
+
+#[inline(always)]
+fn put<const COUNT: usize>(spectrum: &mut Spectrum, places: [usize; COUNT], values: [Complex; COUNT]) {
+    for index in 0..COUNT {
+        spectrum[places[index] / 2].set_half(places[index] % 2, values[index]);
+    }
+}
+
+#[inline(always)]
+fn read<const COUNT: usize>(
+    lanes: impl Lanes,
+    blocks: [&[Quad]; 2],
+    places: [usize; COUNT],
+    vectors: usize,
+) -> [Complex; COUNT] {
+    let quad = |block: usize, at: usize| *blocks[block].get(at).unwrap_or(&[0.0; 4]);
+    let mut values = [Complex::ZERO; COUNT];
+    for index in 0..COUNT {
+        let (a, b) = (places[index], places[index] + vectors);
+        values[index] = enter(lanes, [quad(0, a), quad(1, a)], [quad(0, b), quad(1, b)]);
+    }
+    values
+}
+
+#[inline(always)]
+fn write<const COUNT: usize>(lanes: impl Lanes, block: &mut [Quad], places: [usize; COUNT], values: [Complex; COUNT]) {
+    let (vectors, scale) = (block.len() / 2, 1.0 / block.as_flattened().len() as f32);
+    for index in 0..COUNT {
+        [block[places[index]], block[places[index] + vectors]] = leave(lanes, values[index], scale);
+    }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::lanes::Halves;
+    use crate::lanes::{Halves, Portable};
     use crate::testing::{assert_close, noise};
 
     #[test]

@@ -142,7 +142,7 @@ impl RealFft {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::convolve::{Filter, History, add_products};
+    use crate::convolve::{Batch, Filter, History};
     use crate::testing::{assert_close, noise};
 
     #[test]
@@ -157,13 +157,14 @@ mod tests {
             ));
             let [general, fast] = transforms.map(|transform| {
                 let (mut history, mut filter) =
-                    (History::new(&transform, 3 * block), Filter::new(&transform, 3 * block));
+                    (History::new(&transform, 3 * block), Filter::new(&transform, 1, 3 * block));
                 let (mut sum, mut heard) = (transform.spectra(1), vec![0.0; signal.len()]);
-                filter.set(&transform, &response);
+                filter.set(&transform, 0, &response);
                 for (input, output) in signal.chunks(block).zip(heard.chunks_mut(block)) {
                     history.push(&transform, input);
-                    add_products(crate::vectors::best(), &history, &filter, &mut sum);
-                    transform.inverse(&mut sum, output);
+                    let mut batch = Batch::new(crate::vectors::best(), &mut sum);
+                    batch.add(history.terms(&filter));
+                    transform.inverse(batch.sums(), output);
                 }
                 heard
             });

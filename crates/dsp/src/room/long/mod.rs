@@ -6,7 +6,6 @@
 mod convolver;
 mod past;
 mod plan;
-mod products;
 mod response;
 mod voice;
 

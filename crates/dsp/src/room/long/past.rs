@@ -1,9 +1,8 @@
 //! The spectra of the inputs' past, for one stage.
 
 use super::plan::Stage;
-use super::products::{bins, spectra};
 use crate::Buffer;
-use crate::convolve::{RightAngle, Spectrum};
+use crate::convolve::{RightAngle, Spectrum, bins, spectra};
 
 /// Time is counted in periods of one partition. Period n transforms the input of the two before it, and works out the
 /// sound of the one after it. A stage that is not spread is heard at once, and the first also runs a period ahead.

@@ -2,8 +2,7 @@
 
 use super::Plan;
 use super::plan::Stage;
-use super::products::{bins, spectra};
-use crate::convolve::{RightAngle, Spectrum};
+use crate::convolve::{RightAngle, Spectrum, bins, spectra};
 
 /// The response from one input to one output.
 #[derive(Clone, Copy)]

@@ -2,10 +2,9 @@
 
 use super::Response;
 use super::past::Past;
-use super::products::{AT_ONCE, add_products, bins, spectra};
 use super::response::Partitions;
 use crate::Buffer;
-use crate::convolve::{Bins, Spectrum, WIDTH};
+use crate::convolve::{AT_ONCE, Bins, Spectrum, WIDTH, add_products, bins, spectra};
 use pulp::Arch;
 
 /// An inverse transform takes about as long as so many products from main memory.
