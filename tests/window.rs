@@ -16,8 +16,8 @@ fn with_no_display_it_says_so_and_plays() {
 #[cfg(feature = "window")]
 mod driven {
     use super::*;
-    use program::{Running, await_recording, await_that};
-    use rig::rms;
+    use program::screen::XServer;
+    use program::{Running, await_levels, await_that};
 
     const PATCH: &str = r#"// A tone, straight ahead.
 Patch(
@@ -45,9 +45,8 @@ Patch(
 
     struct Screen {
         desk: Desk,
-        display: String,
         earpatch: Running,
-        _server: Running,
+        server: XServer,
     }
 
     impl Screen {
@@ -58,14 +57,9 @@ Patch(
         /// The patch has the tone, its wire and its source, as they are in `PATCH`.
         fn with(desk: Desk, patch: &str) -> Self {
             desk.write("p.ron", patch);
-            let arguments =
-                ["-displayfd", "2", "-screen", "0", "1280x800x24", "-nolisten", "tcp", "-nocursor", "-fbdir", "."];
-            let mut server = Running::start(&mut desk.command("Xvfb", &arguments));
-            let number = std::iter::repeat_with(|| server.await_line("")).find(|line| line.parse::<u32>().is_ok());
-            let display = format!(":{}", number.unwrap());
-            let mut command = desk.earpatch(&["p.ron", "--device", "null", "--record", "heard.wav"]);
-            let earpatch = Running::start(command.env("DISPLAY", &display).env("ICED_BACKEND", "tiny-skia"));
-            let screen = Self { desk, display, earpatch, _server: server };
+            let server = XServer::start(&desk, "1280x800");
+            let earpatch = server.show(desk.earpatch(&["p.ron", "--device", "null", "--record", "heard.wav"]));
+            let screen = Self { desk, earpatch, server };
             await_that("the source is drawn", || screen.source().is_some());
             screen.x("search --name earpatch windowfocus --sync");
             screen.x("key 0");
@@ -74,13 +68,15 @@ Patch(
         }
 
         fn x(&self, words: &str) {
-            let mut command = self.desk.command("xdotool", &Vec::from_iter(words.split(' ')));
-            assert!(command.env("DISPLAY", &self.display).status().unwrap().success(), "{words}");
+            assert!(self.server.xdotool(&self.desk, words).is_some(), "{words}");
         }
 
         fn is_titled(&self, start: &str) -> bool {
-            let mut command = self.desk.command("xdotool", &["search", "--name", &format!("^{start}")]);
-            command.env("DISPLAY", &self.display).output().unwrap().status.success()
+            self.server.xdotool(&self.desk, &format!("search --name ^{start}")).is_some()
+        }
+
+        fn await_levels(&self, pass: impl Fn([f32; 2]) -> bool) -> [f32; 2] {
+            await_levels(&self.desk, "heard.wav", pass)
         }
 
         fn drag(&self, [from, to]: [(usize, usize); 2]) {
@@ -131,7 +127,8 @@ Patch(
 
     impl Drop for Screen {
         fn drop(&mut self) {
-            let name = format!("{}/window-{}.xwd", env!("CARGO_TARGET_TMPDIR"), &self.display[1..]);
+            let test = std::thread::current().name().unwrap_or_default().replace(':', "");
+            let name = format!("{}/{test}.xwd", env!("CARGO_TARGET_TMPDIR"));
             if std::thread::panicking() && std::fs::copy(self.desk.path("Xvfb_screen0"), &name).is_ok() {
                 eprintln!("the screen is in {name}");
             }
@@ -142,13 +139,14 @@ Patch(
     fn a_node_is_added_and_wired_a_source_is_dragged_and_both_the_file_and_the_sound_show_it() {
         let mut screen = Screen::open();
         screen.add_gain_at(550, 40);
+        assert_eq!(screen.await_levels(|_| true), [0.0; 2], "at first nothing reaches the output");
         let row = CANVAS_TOP + 40 + FIRST_PORT;
         for (from, to) in [(424, 550), (674, 800)] {
             screen.drag([(from, row), (to, row)]);
             await_that("the wire is drawn", || screen.pixel((from + to) / 2, row) == AUDIO);
         }
-        await_recording(&screen.desk, "heard.wav", 24_000);
-        let ahead_until = screen.desk.path("heard.wav").metadata().unwrap().len() as usize / 8 - 100;
+        let ahead = screen.await_levels(|[left, _]| left > 0.0);
+        assert!(ahead[0] > 0.03 && (ahead[0] / ahead[1] - 1.0).abs() < 0.01, "{ahead:?}");
 
         // From the top, the head is in the middle of the view and the source is straight above it.
         screen.x("key 2");
@@ -161,7 +159,7 @@ Patch(
         assert_eq!(screen.desk.read("p.ron"), PATCH, "nothing is written before it is saved");
         screen.x("key ctrl+s");
         await_that("the file is saved", || screen.desk.read("p.ron") != PATCH);
-        await_recording(&screen.desk, "heard.wav", 24_000);
+        screen.await_levels(|[left, right]| left > 1.5 * right);
         screen.x("key ctrl+q");
         screen.earpatch.await_exit();
 
@@ -177,11 +175,6 @@ Patch(
         assert_eq!(saved, wanted);
 
         let heard = screen.desk.sound("heard.wav");
-        let level = |until: usize| [0, 1].map(|ear| rms(&heard[ear][until - 4800..until]));
-        let [start, ahead, left] = [4800, ahead_until, heard[0].len() - 960].map(level);
-        assert_eq!(start, [0.0; 2], "at first nothing reaches the output");
-        assert!(ahead[0] > 0.03 && (ahead[0] / ahead[1] - 1.0).abs() < 0.01, "{ahead:?}");
-        assert!(left[0] > 1.5 * left[1], "{left:?}");
         let steepest = std::f32::consts::TAU / 48.0 * dsp::level::peak(&heard[0]);
         assert!(rig::largest_step(&heard[0]) < 1.1 * steepest, "no edit clicks");
     }
@@ -236,28 +229,20 @@ Patch(
             r#""ears -> level -> sub -> gate.in1", "gate -> out", "db -> level", "key.pressed -> on -> gate.select""#;
         let places = r#""db": (40, 260), "sub": (300, 260), "level": (550, 40), "key": (550, 260), "on": (800, 260), "gate": (1000, 40)"#;
         let mut screen = Screen::with(desk, &with_nodes(nodes, wires, places));
-        let mut marks = Vec::new();
-        let mut listen = |screen: &Screen| {
-            await_recording(&screen.desk, "heard.wav", 48_000);
-            marks.push(screen.desk.path("heard.wav").metadata().unwrap().len() as usize / 8 - 100);
-        };
-        listen(&screen);
+        assert_eq!(screen.await_levels(|_| true), [0.0; 2]);
         screen.x("key q");
-        listen(&screen);
+        let [on, _] = screen.await_levels(|[left, _]| left > 0.01);
         // The middle of the slider, at the foot of its box.
         screen.x(&format!("mousemove 102 {} click 1 key ctrl+s", CANVAS_TOP + 260 + 85));
         await_that("the slider is saved", || screen.desk.read("p.ron").contains("value: -20"));
-        listen(&screen);
+        let [lowered, _] = screen.await_levels(|[left, _]| left < 0.9 * on);
+        assert!((lowered / on - 0.1).abs() < 1e-3, "{on} became {lowered}");
         screen.x(&format!("mousemove 360 {} click --repeat 2 --delay 0 1", CANVAS_TOP + 275));
         await_that("the subpatch is shown", || screen.is_titled("inner"));
         screen.x("key Escape Escape");
         await_that("the patch is shown again", || screen.is_titled("p.ron"));
         screen.x("key ctrl+q");
         screen.earpatch.await_exit();
-
-        let heard = &screen.desk.sound("heard.wav")[0];
-        let levels = Vec::from_iter(marks.iter().map(|&end| rms(&heard[end - 4800..end])));
-        assert!(levels[0] == 0.0 && levels[1] > 0.01 && (levels[2] / levels[1] - 0.1).abs() < 1e-3, "{levels:?}");
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The real window of `fit` and `listen`, on an X server of the test's own, driven by xdotool.
 
 use crate::pages::{commands, shell};
+use crate::program::screen::XServer;
 use crate::program::{Desk, Running, await_that};
 use crate::{fit, get, number};
 use serde_json::Value;
@@ -11,23 +12,18 @@ const LEFT: &str = "mousemove 308 372 click 1";
 
 struct Screen {
     desk: Desk,
-    display: String,
-    _server: Running,
+    server: XServer,
 }
 
 impl Screen {
     fn new() -> Self {
         let desk = Desk::new();
-        let arguments = ["-displayfd", "2", "-screen", "0", "900x760x24", "-nolisten", "tcp", "-noreset"];
-        let mut server = Running::start(&mut desk.command("Xvfb", &arguments));
-        let number = std::iter::repeat_with(|| server.await_line("")).find(|line| line.parse::<u32>().is_ok());
-        Self { display: format!(":{}", number.unwrap()), desk, _server: server }
+        Self { server: XServer::start(&desk, "900x760"), desk }
     }
 
     fn start(&self, line: &str) -> Running {
         let line = format!("exec {} {line} --device null >&2", env!("CARGO_BIN_EXE_earpatch"));
-        let mut command = self.desk.command("sh", &["-c", &line]);
-        let earpatch = Running::start(command.env("DISPLAY", &self.display).env("ICED_BACKEND", "tiny-skia"));
+        let earpatch = self.server.show(self.desk.command("sh", &["-c", &line]));
         await_that("the first page is shown", || {
             self.x("search --onlyvisible --name earpatch:.. windowfocus --sync").is_some()
         });
@@ -35,9 +31,7 @@ impl Screen {
     }
 
     fn x(&self, words: &str) -> Option<String> {
-        let mut command = self.desk.command("xdotool", &Vec::from_iter(words.split(' ')));
-        let done = command.env("DISPLAY", &self.display).output().unwrap();
-        done.status.success().then(|| String::from_utf8(done.stdout).unwrap())
+        self.server.xdotool(&self.desk, words)
     }
 
     /// Repeats some actions until the page has a title. An action that comes before its sound does not count.

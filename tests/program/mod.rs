@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test file uses a part of it")]
 
+pub mod screen;
+
 use std::io::{BufRead, BufReader, Write};
 use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
@@ -147,4 +149,26 @@ pub fn await_recording(desk: &Desk, name: &str, frames: u64) {
     let size = || desk.path(name).metadata().map_or(0, |file| file.len());
     let wanted = size() + 8 * frames;
     await_that("the recording grows", || size() > wanted);
+}
+
+/// Waits until a stereo recording of a tone has settled at levels that pass, and gives them. An edit reaches the sound a
+/// little after it reaches the screen, and on a busy machine no fixed time is enough.
+pub fn await_levels(desk: &Desk, name: &str, pass: impl Fn([f32; 2]) -> bool) -> [f32; 2] {
+    const STRETCH: usize = 4800;
+    let mut settled = None;
+    await_that("the sound has the levels that it should", || {
+        let file = std::fs::read(desk.path(name)).unwrap_or_default();
+        let start = file.windows(4).position(|tag| tag == b"data").map_or(file.len(), |at| file.len().min(at + 8));
+        let frames: &[[[u8; 4]; 2]] = file[start..].as_chunks().0.as_chunks().0;
+        let levels = |frames: &[[[u8; 4]; 2]]| {
+            let energy = |ear: usize| frames.iter().map(|frame| f32::from_le_bytes(frame[ear]).powi(2)).sum::<f32>();
+            [0, 1].map(|ear| (energy(ear) / STRETCH as f32).sqrt())
+        };
+        let mut latest = frames.rchunks_exact(STRETCH).map(levels);
+        let is_steady =
+            |(now, before): &([f32; 2], [f32; 2])| (0..2).all(|ear| (now[ear] - before[ear]).abs() <= 1e-4 * now[ear]);
+        settled = latest.next().zip(latest.next()).filter(is_steady).map(|(now, _)| now).filter(|&now| pass(now));
+        settled.is_some()
+    });
+    settled.unwrap()
 }
