@@ -135,3 +135,30 @@ fn it_plays_through_a_sound_server_hears_itself_and_outlives_the_server() {
     let has_the_tone = |cycle: &&[f32]| (peak(cycle) - 0.1).abs() < 0.002 && largest_step(cycle) < 0.002;
     assert!(heard[1].chunks_exact(480).filter(has_the_tone).count() > 100, "{}", live.said);
 }
+
+#[test]
+fn a_stream_that_the_server_ends_is_opened_again() {
+    let desk = Desk::new();
+    let _server = desk.start_pulseaudio();
+    desk.save_patch(SINE, &["tone -> out"]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--device", "ears", "--buffer", "2048"]));
+    live.await_line("priority");
+    let pactl = |words: &[&str]| assert!(desk.command("pactl", words).output().unwrap().status.success());
+    pactl(&["unload-module", "module-null-sink"]);
+    live.await_line("is gone");
+    pactl(&["load-module", "module-null-sink", "sink_name=ears", "norewinds=1"]);
+    live.await_line("playing on");
+    live.interrupt();
+}
+
+#[test]
+fn searching_for_missing_cards_does_not_use_up_the_servers_connections() {
+    let desk = Desk::new();
+    let _server = desk.start_pulseaudio();
+    let nodes = Vec::from_iter((0..8).map(|number| format!(r#""in{number}": Input(device: "gramophone")"#)));
+    desk.save_patch(&nodes.join(", "), &[]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--device", "null"]));
+    nodes.iter().for_each(|_| drop(live.await_line("gramophone")));
+    let clients = desk.command("pactl", &["list", "short", "clients"]).output().unwrap().stdout;
+    assert_eq!(String::from_utf8(clients).unwrap().lines().count(), 2, "earpatch and pactl");
+}

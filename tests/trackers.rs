@@ -83,7 +83,7 @@ fn three_bangs_calibrate_a_sensor_that_is_mounted_sideways() {
     turn(&mut rig, [30.0, 20.0, 10.0], [30.0, 20.0, 10.0]);
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn wired_sensors_start_from_zero_and_survive_unplugging() {
     use serialport::{SerialPort, TTYPort};

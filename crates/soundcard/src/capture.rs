@@ -71,7 +71,7 @@ pub struct CaptureFeed {
 
 /// An open input. Dropping it closes the card.
 pub struct Capture {
-    _stream: cpal::Stream,
+    _stream: crate::hosts::Stream,
     alive: Arc<AtomicBool>,
     pub description: String,
 }

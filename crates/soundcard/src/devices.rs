@@ -1,6 +1,7 @@
 //! Finds a sound card, and chooses how to open it.
 
 use crate::Error;
+use crate::hosts::{Stream, hosts};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, Device, Host, SampleFormat, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange};
 
@@ -21,23 +22,13 @@ pub struct DeviceName {
 /// ALSA lists these as devices, though they are converters, or in the case of `null` no clock at all.
 const ALSA_FILTERS: [&str; 8] = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix", "oss"];
 
-/// The sound systems that answer, best first: a server shares the card with other programs.
-fn hosts() -> impl Iterator<Item = Host> {
-    // Otherwise ALSA prints pages about each card that it does not find.
-    #[cfg(target_os = "linux")]
-    let _ = alsa::Output::local_error_handler();
-    let mut ids = cpal::available_hosts();
-    ids.sort_by_key(|id| ["JACK", "PulseAudio"].iter().position(|name| *name == id.name()).unwrap_or(2));
-    ids.into_iter().filter_map(|id| cpal::host_from_id(id).ok())
-}
-
 fn default_of(host: &Host, direction: Direction) -> Option<Device> {
     if direction == Direction::Input { host.default_input_device() } else { host.default_output_device() }
 }
 
 fn all(direction: Direction) -> Vec<(DeviceName, Device)> {
     let (mut found, mut default) = (Vec::new(), None);
-    for host in hosts() {
+    for host in hosts(direction) {
         default = default.or_else(|| default_of(&host, direction)?.id().ok());
         let devices = if direction == Direction::Input { host.input_devices() } else { host.output_devices() };
         for device in devices.into_iter().flatten() {
@@ -79,7 +70,7 @@ impl Card {
     pub fn find(direction: Direction, name: Option<&str>, channels: usize, rate: u32) -> Result<Self, Error> {
         let device = match name {
             Some(name) => named(direction, name)?,
-            None => hosts().find_map(|host| default_of(&host, direction)).ok_or(Error::NoDevice)?,
+            None => hosts(direction).find_map(|host| default_of(&host, direction)).ok_or(Error::NoDevice)?,
         };
         Self::of(device, direction, name.is_none(), channels, rate)
     }
@@ -120,13 +111,13 @@ impl Card {
         &self,
         frames: u32,
         mut build: impl FnMut(StreamConfig) -> Result<cpal::Stream, cpal::Error>,
-    ) -> Result<cpal::Stream, Error> {
+    ) -> Result<Stream, Error> {
         use cpal::traits::StreamTrait;
         let start = |buffer_size| {
             build(StreamConfig { buffer_size, ..self.config }).and_then(|stream| stream.play().map(|()| stream))
         };
         let stream = with_nearest_buffer(frames, self.buffers, start);
-        stream.map_err(|cause| Error::Open(self.description.clone(), cause))
+        stream.map(Stream::from).map_err(|cause| Error::Open(self.description.clone(), cause))
     }
 }
 
@@ -137,6 +128,8 @@ fn with_nearest_buffer<T, E>(
     mut start: impl FnMut(BufferSize) -> Result<T, E>,
 ) -> Result<T, E> {
     let frames = match offered {
+        // WASAPI offers only its own period, but takes any larger buffer.
+        SupportedBufferSize::Range { min, .. } if cfg!(windows) => frames.max(min),
         SupportedBufferSize::Range { min, max } => frames.max(min).min(max),
         SupportedBufferSize::Unknown => frames,
     };

@@ -3,6 +3,7 @@
 mod capture;
 mod devices;
 mod feeder;
+mod hosts;
 mod meter;
 mod null_clock;
 mod playback;

@@ -2,6 +2,7 @@
 
 use crate::devices::{Card, Direction, Found};
 use crate::feeder::{Feeder, Sound};
+use crate::hosts::Stream;
 use crate::meter::{Meter, Stats};
 use crate::null_clock::NullClock;
 use crate::{Error, with_sample_type};
@@ -38,7 +39,7 @@ pub(crate) struct Shared {
 }
 
 enum Driver {
-    Card { _stream: cpal::Stream, broken: Arc<AtomicBool> },
+    Card { _stream: Stream, broken: Arc<AtomicBool> },
     Null { _clock: NullClock },
 }
 

@@ -1,6 +1,7 @@
 //! Records a card's input sample for sample, on the card's own clock, as measuring needs.
 
 use crate::devices::{Card, Direction};
+use crate::hosts::Stream;
 use crate::{Error, with_sample_type};
 use cpal::traits::DeviceTrait;
 use cpal::{FromSample, SizedSample, StreamConfig};
@@ -12,7 +13,7 @@ const QUEUE_S: usize = 8;
 
 /// Dropping it closes the card.
 pub struct Tape {
-    _stream: cpal::Stream,
+    _stream: Stream,
     queue: Consumer<f32>,
     /// What has been collected, for each of the channels that were asked for.
     pub channels: Vec<Vec<f32>>,

@@ -3,7 +3,7 @@
 use std::sync::mpsc;
 
 use nokhwa::utils::{
-    ApiBackend, CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType, frame_formats,
+    ApiBackend, CameraFormat, CameraIndex, FrameFormat, RequestedFormat, RequestedFormatType, Resolution, frame_formats,
 };
 use nokhwa::{Buffer, Camera, NokhwaError};
 
@@ -70,6 +70,12 @@ fn start(index: &CameraIndex) -> Result<Camera, NokhwaError> {
         let mut camera = connect(request)?;
         camera.open_stream().and_then(|()| camera.frame()).map(|_| camera)
     };
+    // On macOS nokhwa lists no formats for most cameras, and its default is a rate that it may then refuse.
+    if cfg!(target_os = "macos") {
+        let fastest_at = |(width, height)| RequestedFormatType::HighestResolution(Resolution::new(width, height));
+        let chosen = [(640, 480), (1280, 720)].into_iter().find_map(|size| stream(fastest_at(size)).ok());
+        return chosen.map_or_else(|| stream(RequestedFormatType::AbsoluteHighestFrameRate), Ok);
+    }
     let formats = best_first(connect(RequestedFormatType::None)?.compatible_camera_formats().unwrap_or_default());
     let chosen =
         formats.into_iter().take(FORMATS_TO_TRY).find_map(|format| stream(RequestedFormatType::Exact(format)).ok());
@@ -78,6 +84,8 @@ fn start(index: &CameraIndex) -> Result<Camera, NokhwaError> {
 
 /// Frame rate counts most, up to 60 a second, as long as the picture is not tiny. Then the nearer to VGA the better.
 fn best_first(mut formats: Vec<CameraFormat>) -> Vec<CameraFormat> {
+    // nokhwa lists 29.97 a second as 30000, and cannot open a camera that has been left at such a rate.
+    formats.retain(|format| format.frame_rate() <= 240);
     formats.sort_by_key(|format| {
         let (lines, rate) = (format.height(), format.frame_rate());
         let (grey, packed) = (format.format() == FrameFormat::GRAY, format.format() == FrameFormat::MJPEG);
@@ -107,7 +115,15 @@ mod tests {
 
     #[test]
     fn frame_rate_comes_before_resolution() {
-        let modes = [(2560, 1440, 2), (160, 120, 60), (1280, 720, 30), (320, 240, 30), (640, 480, 30), (640, 480, 15)];
+        let modes = [
+            (2560, 1440, 2),
+            (160, 120, 60),
+            (1280, 720, 30),
+            (320, 240, 30),
+            (640, 480, 30),
+            (640, 480, 15),
+            (640, 480, 30_000),
+        ];
         let formats = modes.map(|(width, height, rate)| CameraFormat::new_from(width, height, FrameFormat::YUYV, rate));
         assert_eq!(best_first(formats.to_vec()), [4, 2, 3, 5, 0, 1].map(|place| formats[place]));
     }

@@ -10,6 +10,8 @@ use crate::{Reading, Source};
 const CLIENT: &str = "earpatch";
 /// Unplugging gives no error, so a port that is silent for this long is opened again.
 const LONGEST_SILENCE: Duration = Duration::from_secs(3);
+/// A port that is plugged in again is a new one of the same name, so its absence must not be missed.
+const BETWEEN_LOOKS: Duration = Duration::from_millis(250);
 /// midir calls back from a thread that must not wait, so messages beyond these are dropped.
 const MOST_WAITING: usize = 1024;
 
@@ -33,6 +35,8 @@ fn find<T: MidiIO>(io: &T, name: &str) -> Result<T::Port, String> {
 
 pub struct Midi {
     _input: MidiInputConnection<()>,
+    /// For listing the ports.
+    lookout: MidiInput,
     /// Opened when there is first something to send.
     output: Option<MidiOutputConnection>,
     messages: Receiver<Vec<u8>>,
@@ -44,14 +48,14 @@ pub struct Midi {
 
 impl Midi {
     pub fn open(name: &str, decoder: Box<dyn Decoder>) -> Result<Self, String> {
-        let mut input = input()?;
+        let (lookout, mut input) = (input()?, input()?);
         input.ignore(Ignore::TimeAndActiveSense);
         let (port, (sender, messages)) = (find(&input, name)?, mpsc::sync_channel(MOST_WAITING));
         let forward = move |_, message: &[u8], (): &mut ()| drop(sender.try_send(message.to_vec()));
         let input =
             input.connect(&port, CLIENT, forward, ()).map_err(|error| format!("cannot open {name}: {error}"))?;
         let now = Instant::now();
-        Ok(Self { _input: input, output: None, messages, name: name.into(), decoder, opened: now, heard: now })
+        Ok(Self { _input: input, lookout, output: None, messages, name: name.into(), decoder, opened: now, heard: now })
     }
 
     fn send(&mut self, message: &[u8]) -> Result<(), Box<dyn std::error::Error>> {
@@ -82,9 +86,9 @@ impl Source for Midi {
             Err(_) if self.heard.elapsed() > LONGEST_SILENCE && self.decoder.keeps_sending() => {
                 Err(format!("{} is silent", self.name))
             }
-            Err(_) if self.heard.elapsed() > LONGEST_SILENCE => {
+            Err(_) if self.heard.elapsed() > BETWEEN_LOOKS && !self.decoder.keeps_sending() => {
                 self.heard = Instant::now();
-                find(&input()?, &self.name).map(|_| Vec::new())
+                find(&self.lookout, &self.name).map(|_| Vec::new())
             }
             Err(_) => Ok(Vec::new()),
         }

@@ -24,7 +24,8 @@ pub(crate) const PATIENCE: Duration = Duration::from_millis(20);
 pub fn open_midi(name: &str, decoder: Box<dyn Decoder>) -> Result<Box<dyn Source>, String> {
     /// What Arduino sketches use.
     const BAUD: u32 = 115_200;
-    Ok(if name.starts_with('/') {
+    let is_com = cfg!(windows) && name.strip_prefix("COM").is_some_and(|number| number.parse::<u8>().is_ok());
+    Ok(if name.starts_with('/') || is_com {
         Box::new(Serial::open(name, BAUD, decoder)?)
     } else {
         Box::new(Midi::open(name, decoder)?)

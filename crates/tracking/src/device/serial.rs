@@ -8,6 +8,8 @@ use crate::{Reading, Source};
 
 /// Short, because a sensor that is polled is asked between reads.
 const PATIENCE: Duration = Duration::from_millis(2);
+/// On Windows the same limit holds for writing, which can take longer.
+const PATIENCE_TO_WRITE: Duration = Duration::from_millis(100);
 
 /// Each port's name, and what it is if it is on USB.
 pub fn serial_ports() -> Result<Vec<(String, Option<String>)>, String> {
@@ -47,13 +49,23 @@ impl Serial {
         })?;
         Ok(Self { port, name: name.into(), decoder, opened: Instant::now() })
     }
+
+    fn send(&mut self, bytes: &[u8]) -> std::io::Result<()> {
+        if bytes.is_empty() {
+            return Ok(());
+        }
+        self.port.set_timeout(PATIENCE_TO_WRITE)?;
+        let sent = self.port.write_all(bytes);
+        self.port.set_timeout(PATIENCE)?;
+        sent
+    }
 }
 
 impl Source for Serial {
     fn read(&mut self) -> Result<Vec<Reading>, String> {
         let mut bytes = [0; 256];
-        let asked = self.port.write_all(self.decoder.request(self.opened.elapsed()));
-        match asked.and_then(|()| self.port.read(&mut bytes)) {
+        let request = self.decoder.request(self.opened.elapsed());
+        match self.send(request).and_then(|()| self.port.read(&mut bytes)) {
             Ok(0) => Err(format!("{} was unplugged", self.name)),
             Ok(length) => Ok(self.decoder.decode(&bytes[..length])),
             Err(error) if matches!(error.kind(), TimedOut | Interrupted) => Ok(Vec::new()),
@@ -65,6 +77,6 @@ impl Source for Serial {
 impl Drop for Serial {
     fn drop(&mut self) {
         // The device may be gone.
-        let _ = self.port.write_all(self.decoder.farewell());
+        let _ = self.send(self.decoder.farewell());
     }
 }

@@ -1,0 +1,58 @@
+//! The sound systems, and guards against the ways in which a server can hold us up.
+
+use crate::devices::Direction;
+use cpal::traits::HostTrait;
+use cpal::{Host, HostId};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::Duration;
+
+const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Those that answer, best first: a server shares the card with other programs.
+pub(crate) fn hosts(direction: Direction) -> impl Iterator<Item = Arc<Host>> {
+    // Otherwise ALSA prints pages about each card that it does not find.
+    #[cfg(target_os = "linux")]
+    let _ = alsa::Output::local_error_handler();
+    let mut ids = cpal::available_hosts();
+    ids.sort_by_key(|id| ["JACK", "PulseAudio"].iter().position(|name| *name == id.name()).unwrap_or(2));
+    ids.into_iter().filter_map(move |id| if id.name() == "PulseAudio" { kept(id, direction) } else { connect(id) })
+}
+
+fn connect(id: HostId) -> Option<Arc<Host>> {
+    cpal::host_from_id(id).ok().map(Arc::new)
+}
+
+/// cpal never closes a connection to PulseAudio, which has only 64 for all programs, so each direction keeps to one.
+fn kept(id: HostId, direction: Direction) -> Option<Arc<Host>> {
+    static KEPT: Mutex<[Option<Arc<Host>>; 2]> = Mutex::new([None, None]);
+    let kept = &mut KEPT.lock().unwrap_or_else(PoisonError::into_inner)[direction as usize];
+    let host = kept.clone();
+    if !in_time(move || host.is_some_and(|host| host.devices().is_ok()))? {
+        *kept = connect(id);
+    }
+    kept.clone()
+}
+
+/// It plays or records until it is dropped.
+pub(crate) struct Stream(Option<cpal::Stream>);
+
+impl From<cpal::Stream> for Stream {
+    fn from(stream: cpal::Stream) -> Self {
+        Self(Some(stream))
+    }
+}
+
+impl Drop for Stream {
+    fn drop(&mut self) {
+        // cpal waits for ever to close a stream that PulseAudio has ended.
+        let stream = self.0.take();
+        in_time(move || drop(stream));
+    }
+}
+
+/// Work that takes too long is left to itself.
+fn in_time<T: Send + 'static>(work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    let (sender, result) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || _ = sender.send(work())).ok()?;
+    result.recv_timeout(PATIENCE).ok()
+}
