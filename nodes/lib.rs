@@ -13,6 +13,7 @@ mod patching;
 mod per_channel;
 mod placement;
 mod poses;
+mod remembered;
 mod retry;
 mod rooms;
 mod routing;

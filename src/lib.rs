@@ -1,7 +1,9 @@
 //! earpatch: a patcher for head-tracked binaural sound.
 //!
 //! [`Earpatch`] is the program, to which you can add [nodes](mod@node) of your own. It runs as the `earpatch` command,
-//! or as an engine inside another program. The folder `examples` shows both. Only what these pages show is promised to stay.
+//! or as an engine inside another program. The folder `examples` shows both.
+//!
+//! Only what these pages show is promised to stay. `Vec3` and `Quat` are those of glam 0.34.
 
 mod builtin;
 mod cli;

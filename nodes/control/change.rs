@@ -48,6 +48,7 @@ impl Process<Change> for Watch {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
         *outlets.out = !inlets.block.is_first()
             && match self.when {
+                When::Any if matches!(self.before, Signal::Bang(_)) => inlets.input.is_bang(),
                 When::Any => !self.before.says_the_same_as(inlets.input),
                 When::Rises => inlets.input.number() > self.before.number(),
                 When::Falls => inlets.input.number() < self.before.number(),

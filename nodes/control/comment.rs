@@ -5,7 +5,7 @@ node! {
     Comment {
         settings {
             /// What to say.
-            text: String = "Write a note here.",
+            text: String = "Write a note here." => [long],
             /// How many letters fit on a line.
             width: usize = 36 => [range(8.0, 200.0)],
         }

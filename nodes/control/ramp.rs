@@ -28,16 +28,21 @@ node! {
 
 impl Node for Ramp {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Line { from: self.from, now: 0.0, ends: [0.0; 2], share: 1.0 })
+        Ok(Line { from: self.from, ends: [0.0; 2], share: 1.0 })
     }
 }
 
 struct Line {
     from: Option<f64>,
-    now: f64,
     /// Where this leg starts and ends, and how much of it is done.
     ends: [f64; 2],
     share: f64,
+}
+
+impl Line {
+    fn now(&self) -> f64 {
+        self.ends[1] + (1.0 - self.share) * (self.ends[0] - self.ends[1])
+    }
 }
 
 impl Process<Ramp> for Line {
@@ -48,13 +53,15 @@ impl Process<Ramp> for Line {
             (self.ends, self.share) = ([from, inlets.to], 0.0);
         } else if inlets.block.is_first() {
             self.ends = [inlets.to; 2];
-        } else if inlets.to != self.ends[1] {
-            (self.ends, self.share) = ([self.now, inlets.to], 0.0);
-        } else if self.share < 1.0 {
-            self.share = (self.share + inlets.block.duration() / inlets.duration_s).min(1.0);
-            *outlets.done = self.share == 1.0;
+        } else {
+            if self.share < 1.0 {
+                self.share = (self.share + inlets.block.duration() / inlets.duration_s).min(1.0);
+                *outlets.done = self.share == 1.0;
+            }
+            if inlets.to != self.ends[1] {
+                (self.ends, self.share) = ([self.now(), inlets.to], 0.0);
+            }
         }
-        self.now = self.ends[1] + (1.0 - self.share) * (self.ends[0] - self.ends[1]);
-        *outlets.out = self.now;
+        *outlets.out = self.now();
     }
 }

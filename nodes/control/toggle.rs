@@ -33,7 +33,8 @@ struct Latch {
 
 impl Process<Toggle> for Latch {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        if self.given.replace(inlets.on) != Some(inlets.on) {
+        let is_told_again = inlets.block.was_set && !inlets.flip;
+        if self.given.replace(inlets.on) != Some(inlets.on) || is_told_again {
             self.is_on = inlets.on;
         }
         self.is_on ^= inlets.flip;

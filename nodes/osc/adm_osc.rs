@@ -1,5 +1,6 @@
 use crate::courier::{Receiver, courier};
 use engine::node::*;
+use std::sync::{Arc, Mutex, PoisonError};
 use tracking::protocol::adm::Scene;
 
 node! {
@@ -44,18 +45,22 @@ impl Node for AdmOsc {
         }
         setup.set_shape("positions", Shape::in_room(count));
         setup.set_shape("gains", Shape::numbers(count));
-        let mut scene = Scene::new(count, self.radius);
+        let before = setup.inherit::<Mutex<Scene>>().and_then(|before| Some(before.lock().ok()?.clone()));
+        let scene = before.unwrap_or_default().resized(count, self.radius);
         let mut signals =
             [Shape::in_room(count), Shape::numbers(count), Shape::Pose].map(|shape| Signal::neutral(&shape, 1));
         (0..count).for_each(|object| show(&scene, object, &mut signals));
-        let (sender, receiver) = courier(&signals);
+        *Pose::write(&mut signals[2]) = scene.listener();
+        let ((sender, receiver), scene) = (courier(&signals), Arc::new(Mutex::new(scene)));
+        setup.exhibit(scene.clone());
         super::listen(
             setup,
             crate::trackers::socket_address(&self.host, self.port)?,
             sender,
             move |message, sender| {
+                let mut scene = scene.lock().unwrap_or_else(PoisonError::into_inner);
                 scene.take(message)?.into_iter().for_each(|object| show(&scene, object, &mut sender.next));
-                *Pose::write(&mut sender.next[2]) = scene.listener;
+                *Pose::write(&mut sender.next[2]) = scene.listener();
                 Ok(())
             },
         );

@@ -1,5 +1,6 @@
 use crate::courier::{Receiver, courier};
 use crate::patching::Carries;
+use crate::remembered::Remembered;
 use dsp::geometry::orientation;
 use engine::node::*;
 use rosc::OscMessage;
@@ -42,10 +43,11 @@ impl Node for OscIn {
 
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let at_rest = |(_, address, wire)| (address, Signal::neutral(&Shape::plain(wire), 1));
-        let (addresses, signals): (Vec<String>, Vec<Signal>) = self.routes().map(at_rest).unzip();
+        let (addresses, mut signals): (Vec<String>, Vec<Signal>) = self.routes().map(at_rest).unzip();
         if let Some(address) = addresses.iter().find(|address| !address.starts_with('/')) {
             return Err(Fault::new("outlets", format!("an OSC address starts with `/`, and `{address}` does not")));
         }
+        let last_heard = Remembered::recall(setup, addresses.clone(), &mut signals);
         let (sender, receiver) = courier(&signals);
         super::listen(
             setup,
@@ -57,7 +59,9 @@ impl Node for OscIn {
                 outlets.peek().ok_or_else(|| format!("no outlet has the address {}", shown(message)))?;
                 outlets.try_for_each(|(outlet, _)| {
                     store(message, outlet).map_err(|wanted| format!("{} takes {wanted}", shown(message)))
-                })
+                })?;
+                last_heard.note(&sender.next);
+                Ok(())
             },
         );
         Ok(receiver)

@@ -19,6 +19,10 @@ node! {
             set: Vec<FilePath> = "builtin:kemar",
             /// Brings the set's mean power, from 200 Hz to 8 kHz, to 0 dB. Otherwise it keeps the level in its file.
             normalize: bool = true,
+            /// Keeps only so many samples of an HRIR set's responses, at the engine's rate. Without it, all are kept.
+            taps: Option<usize> = None => [range(1.0, 1e7)],
+            /// Exchanges left and right in an HRIR set's directions, for a set whose azimuths grow to the right.
+            mirror: bool = false,
         }
         live {
             /// The set to listen through, counted from 1.
@@ -81,7 +85,8 @@ impl VirtualSpeakers {
     }
 
     fn placed(&self, setup: &mut Setup, layout: &Layout) -> Result<(Vec<String>, Way), Fault> {
-        let heads = Heads::load(setup, &self.set, Preparation { normalize: self.normalize, ..Preparation::default() })?;
+        let Self { normalize, taps, mirror, .. } = *self;
+        let heads = Heads::load(setup, &self.set, Preparation { normalize, taps, mirror, ..Preparation::default() })?;
         setup.set_tail(heads.longest() - 1);
         let renderer = Box::new(Renderer::new(heads.heads, layout.speakers.len(), setup.block()));
         Ok((heads.names, Way::Placed(renderer, layout.speakers.iter().map(|speaker| speaker.position).collect())))
@@ -90,6 +95,12 @@ impl VirtualSpeakers {
     fn recorded(&self, setup: &mut Setup, layout: &Layout) -> Result<(Vec<String>, Way), Fault> {
         if setup.is_wired("listener") {
             setup.warn(Fault::new("listener", "a HeSuVi file has one head orientation, so it cannot follow the head"));
+        }
+        if self.mirror || self.taps.is_some() {
+            return Err(Fault::new(
+                if self.mirror { "mirror" } else { "taps" },
+                "this is for HRIR sets, not HeSuVi files",
+            ));
         }
         let (mut names, mut sets) = (Vec::new(), Vec::new());
         for file in &self.set {

@@ -276,6 +276,6 @@ fn read(probe: &Probe, shape: &Shape, last: Option<&Reading>, fall: f32) -> Read
             Reading::Pose(Pose { confidence, ..Pose::new(round(pose.position), orientation.normalize()) })
         }
         Shape::Bang => Reading::Flash(probe.take_peaks().any(|bang| bang > 0.0)),
-        Shape::Text => Reading::Nothing,
+        _ => Reading::Nothing,
     }
 }

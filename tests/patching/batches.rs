@@ -39,3 +39,14 @@ fn a_bad_row_is_named_and_does_not_stop_the_rest() {
     assert_near((dsp::level::peak(&e) / dsp::level::peak(&a)).into(), 0.1, 1e-6);
     assert!(!desk.path("c.wav").exists());
 }
+
+#[test]
+fn a_row_does_not_write_over_the_source_of_another() {
+    let desk = Desk::new();
+    ["2.wav", "3.wav"].into_iter().for_each(|name| crate::rig::write_wav(&desk.path(name), 1, 48_000, [0.5; 10]));
+    desk.save_patch(r#""voice": Player(file: "3.wav"), "level": Gain(db: -20)"#, &["voice -> level -> out"]);
+    desk.write("rows.csv", "voice.file\n2.wav\n#commented-out.wav\n3.wav\n");
+    let said = desk.run(&["render", "p.ron", "--batch", "rows.csv", "-o", "."], 2);
+    assert!(said.contains("2.wav is an input") && said.contains("1 of 2 files"), "{said}");
+    assert_eq!(desk.sound("2.wav"), [[0.5; 10]]);
+}

@@ -37,9 +37,44 @@ fn a_ramp_is_straight_and_turns_from_where_it_is() {
     let first = rig.numbers("line.out", 151);
     first.iter().zip(0..).for_each(|(&number, block)| assert_near(number, 10.0 * f64::from(block) * BLOCK_S, 1e-5));
     rig.set("goal", "value", 0.0);
-    assert_near(rig.numbers("line.out", 76)[75], 4.0 * 0.8, 1e-5);
+    assert_near(rig.numbers("line.out", 76)[75], 10.0 * 151.0 * BLOCK_S * (1.0 - 75.0 * BLOCK_S), 1e-5);
     assert!(matches!(rig.bangs("line.done", 400)[..], [299 | 300]));
     assert_eq!(rig.probe("line.out").number(), 0.0);
+}
+
+#[test]
+fn a_ramp_whose_goal_never_rests_follows_it_by_its_duration() {
+    let nodes = r#""goal": Ramp(from: 0, to: 10, duration_s: 10), "line": Ramp(duration_s: 0.1)"#;
+    assert_near(rig(nodes, &["goal -> line.to"]).numbers("line.out", 751)[750], 2.0 - 0.1, 1e-5);
+}
+
+#[test]
+fn a_bang_is_one_change_and_a_flipped_toggle_can_be_told_what_it_was_told_before() {
+    let mut rig = rig(r#""go": Bang(), "change": Change(), "state": Toggle()"#, &["go -> change -> state"]);
+    rig.play(1);
+    rig.set("go", "in", 1.0);
+    assert_eq!(rig.numbers("state.out", 3), [1.0; 3]);
+    rig.set("state", "on", 0.0);
+    assert_eq!(rig.numbers("state.out", 3), [0.0; 3]);
+}
+
+#[test]
+fn a_value_from_outside_outlasts_its_node_until_the_patch_changes_it() {
+    let nodes = |channels: &str, db: i32| {
+        format!(
+            r#""tone": Signal(sound: Sine, frequency_hz: 375, db: 0), "some": Pick(channels: {channels}), "level": Gain(db: {db})"#
+        )
+    };
+    let (wires, level) = (["tone -> some -> level -> out"], |heard: &[f32]| f64::from(dsp::level::peak(heard)));
+    let mut rig = rig(&nodes("[1]", 0), &wires);
+    rig.set("level", "db", -40.0);
+    for channels in ["[1, 1]", "[1]"] {
+        rig.play(40);
+        rig.load(&nodes(channels, 0), &wires);
+        assert!(level(&rig.play(40)[0]) < 0.0101);
+    }
+    rig.load(&nodes("[1, 1]", -20), &wires);
+    assert_near(level(&rig.play(40)[0][4000..]), 0.1, 1e-4);
 }
 
 #[test]
@@ -122,7 +157,7 @@ fn a_key_is_down_until_it_is_released() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn a_midi_controller_drives_any_inlet() {
     use serialport::SerialPort;
     use std::io::Write;

@@ -80,6 +80,9 @@ fn what_oscsend_sends_comes_through_a_patch_to_oscdump() {
     }
     oscsend(from, "/nobody f 1");
     until(|| rig.says("in", "/nobody"));
+    rig.load(&format!(r#""in": OscIn(port: {from}, outlets: {{"other": Number, "Number": Number}})"#), &[]);
+    rig.play(100);
+    assert_eq!(["in.Number", "in.other"].map(|outlet| rig.probe(outlet).number()), [7.0, 0.0]);
 }
 
 #[test]

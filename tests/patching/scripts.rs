@@ -91,6 +91,25 @@ fn a_loop_that_starts_while_playing_is_an_error_on_that_node_and_the_sound_goes_
 }
 
 #[test]
+fn closures_count_toward_the_budget_and_no_gain_is_a_level() {
+    let looping =
+        Rig::render(&script("for i in 0..100 { [1].map(|z| { let n = 0; for j in 0..50000 { n += z; } n }); }"), &[]);
+    assert!(looping.said.contains("a loop that never ends"), "{}", looping.said);
+    assert_eq!(Rig::watched(Mode::Render, &script("y = gain_to_db(x);"), &[]).numbers("it.y", 1), [-200.0]);
+}
+
+#[test]
+fn a_new_or_edited_script_does_not_answer_to_zero_first() {
+    let nodes = |code| format!(r#""knob": Number(value: -40), {}"#, script(code));
+    let mut rig = Rig::watched(Mode::Live, &nodes("y = x;"), &["knob -> it"]);
+    assert_eq!(rig.numbers("it.y", 1), [-40.0]);
+    rig.set("knob", "value", -60.0);
+    until(|| rig.numbers("it.y", 1) == [-60.0]);
+    rig.load(&nodes("y = x - 1.0;"), &["knob -> it"]);
+    assert_eq!(rig.numbers("it.y", 1), [-61.0]);
+}
+
+#[test]
 fn a_render_in_which_a_script_fails_writes_nothing() {
     let desk = Desk::new();
     desk.write("law.rhai", "y = 0;\nif time > 0.1 { throw \"too late\"; }");

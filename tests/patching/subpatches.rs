@@ -53,6 +53,18 @@ fn they_nest_with_paths_relative_to_each_file_and_set_reaches_inside() {
 }
 
 #[test]
+fn a_setting_comes_before_an_inlets_value_and_is_told_of_a_wire() {
+    let desk = desk();
+    let nodes = format!(r#"{CLICK}, "it": Sub(file: "softer.ron", time_ms: 1), "knob": Number()"#);
+    let render = ["render", "p.ron", "-o", "a.wav", "--seconds", "0.01", "--set", "it.late.time_ms=2"];
+    desk.save_patch(&nodes, &["click -> it -> out"]);
+    assert!(!desk.run(&render, 0).contains("warning"));
+    assert_near(desk.sound("a.wav")[0][96].into(), 0.1, 1e-7);
+    desk.save_patch(&nodes, &["click -> it -> out", "knob -> it.time_ms"]);
+    assert!(desk.run(&render, 0).contains("`it.late.time_ms` has a wire, so this value is not used"));
+}
+
+#[test]
 fn a_mistake_names_the_inner_file_and_line() {
     let desk = desk();
     desk.write("broken.ron", &SOFTER.replace("Gain", "Gian"));

@@ -1,26 +1,17 @@
 //! Measures of a sound or a pair of responses: the spectrum, and the differences between the ears.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use crate::measure::fourier::{Complex64, Fourier};
 
 /// Below this the ears compare the timing of the wave itself.
 const TIMING_BELOW_HZ: f64 = 1500.0;
 /// More than any head's.
 const LONGEST_ITD_S: f64 = 0.0012;
 
-fn spectrum(samples: &[f32], size: usize) -> Vec<Complex64> {
-    let mut padded: Vec<f64> = samples.iter().map(|&x| x.into()).chain(std::iter::repeat(0.0)).take(size).collect();
-    let fft = RealFftPlanner::new().plan_fft_forward(size);
-    let mut bins = fft.make_output_vec();
-    fft.process(&mut padded, &mut bins).expect("the buffers were made for this plan");
-    bins
-}
-
 /// A response's gain in dB at each of some rising frequencies: the highest between it and the next, so that no tone
 /// falls between two of them.
 pub fn gains_db(response: &[f32], rate: f64, frequencies: &[f64]) -> Vec<f64> {
     let size = (2 * response.len()).max(4096).next_power_of_two();
-    let bins = spectrum(response, size);
+    let bins = Fourier::exactly(size).spectrum(response);
     let bin = |hz: f64| (hz / rate * size as f64).round() as usize;
     let gain = |(index, &hz): (usize, &f64)| {
         let width = frequencies.get(index + 1).map_or(1, |&next| (bin(next) - bin(hz)).max(1));
@@ -47,7 +38,8 @@ pub fn ild_db([left, right]: [&[f32]; 2]) -> f64 {
 /// The interaural time difference below 1.5 kHz, in microseconds, positive when the left ear leads.
 pub fn itd_us([left, right]: [&[f32]; 2], rate: f64) -> f64 {
     let size = (left.len() + (8.0 * LONGEST_ITD_S * rate) as usize).next_power_of_two();
-    let bins = spectrum(left, size).into_iter().zip(spectrum(right, size)).enumerate();
+    let fourier = Fourier::exactly(size);
+    let bins = fourier.spectrum(left).into_iter().zip(fourier.spectrum(right)).enumerate();
     let cross = bins.map(|(bin, (left, right))| (bin as f64 * rate / size as f64, right * left.conj()));
     let low = cross.take_while(|&(hz, _)| hz < 4.0 * TIMING_BELOW_HZ);
     let low: Vec<_> = low.map(|(hz, cross)| cross / (1.0 + (hz / TIMING_BELOW_HZ).powi(8))).collect();
@@ -55,11 +47,13 @@ pub fn itd_us([left, right]: [&[f32]; 2], rate: f64) -> f64 {
         let step = Complex64::cis(std::f64::consts::TAU * f64::from(lag_us) * 1e-6 * rate / size as f64);
         low.iter().rfold(Complex64::ZERO, |sum, cross| sum * step + cross).re
     };
-    let best = |centre: i32, reach: i32, step: usize| {
-        let lags = (centre - reach..=centre + reach).step_by(step).map(|lag| (correlation(lag), lag));
-        lags.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.abs().cmp(&a.1.abs()))).map_or(centre, |(_, lag)| lag)
-    };
-    best(best(0, (LONGEST_ITD_S * 1e6) as i32, 40), 40, 1).into()
+    let reach = (LONGEST_ITD_S * 1e6) as i32;
+    let coarse = Vec::from_iter((-reach..=reach).step_by(40).map(|lag| (correlation(lag), lag)));
+    let top = coarse.iter().map(|one| one.0).fold(f64::MIN, f64::max);
+    // A tone has several peaks of nearly one height, which the coarse steps cannot rank.
+    let near_top = coarse.iter().filter(|one| one.0 >= top - 0.02 * top.abs());
+    let fine = near_top.flat_map(|&(_, lag)| lag - 20..=lag + 20).map(|lag| (correlation(lag), lag));
+    fine.max_by(|a, b| a.0.total_cmp(&b.0).then(b.1.abs().cmp(&a.1.abs()))).map_or(0.0, |(_, lag)| lag.into())
 }
 
 #[cfg(test)]
@@ -73,6 +67,15 @@ mod tests {
         assert_eq!([itd_us([&near, &far], 48_000.0), itd_us([&far, &near], 48_000.0)], [500.0, -500.0]);
         assert!((ild_db([&near, &far]) - 20.0).abs() < 1e-6);
         assert!(gains_db(&far, 48_000.0, &[50.0, 1000.0, 20_000.0]).iter().all(|db| (db + 20.0).abs() < 1e-6));
+    }
+
+    #[test]
+    fn a_tone_burst_has_its_delay_and_not_that_of_the_next_cycle() {
+        let burst = |late_s: f64| {
+            let sample = |time: f64| (std::f64::consts::TAU * 700.0 * time).sin() * (-(time / 0.01).powi(2)).exp();
+            Vec::from_iter((-2400..2400).map(|frame| sample(f64::from(frame) / 48_000.0 - late_s) as f32))
+        };
+        assert_eq!(itd_us([&burst(0.0), &burst(700e-6)], 48_000.0), 700.0);
     }
 
     #[test]

@@ -21,6 +21,11 @@ pub fn aed(position: Vec3) -> [f64; 3] {
     [y.atan2(x).to_degrees(), z.atan2(x.hypot(y)).to_degrees(), position.length()]
 }
 
+/// The same angle, from -180 to 180.
+pub fn wrapped(degrees: f64) -> f64 {
+    (degrees + 180.0).rem_euclid(360.0) - 180.0
+}
+
 /// The head-to-room rotation: yaw to the left, then pitch up, then roll to the right, each about the head's own axis.
 pub fn orientation(yaw: f64, pitch: f64, roll: f64) -> Quat {
     // A right-handed turn about the leftward axis lowers the nose, hence the sign of pitch.
@@ -89,6 +94,11 @@ impl Pose {
             (Some(from), Some(to)) => from.blend(to, (time - from.time) / (to.time - from.time)),
             (from, to) => from.or(to).copied().unwrap_or_default(),
         }
+    }
+
+    /// Whether it comes from a tracker that has hold of the head.
+    pub fn is_tracked(&self) -> bool {
+        self.confidence >= 0.5
     }
 
     pub fn is_finite(&self) -> bool {

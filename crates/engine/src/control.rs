@@ -10,6 +10,7 @@ use crate::setting::{self, Setting};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::{HashSet, VecDeque};
 use std::fmt;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::thread::JoinHandle;
@@ -167,17 +168,15 @@ impl Engine {
                 self.backlog.extend(setting::message(&planned.built, end, None, &planned.values[param]));
             }
         }
+        self.backlog.extend(before.iter().flat_map(|before| draft.plan.inherit_settings(before)));
         self.plan = Some(draft.plan);
         self.flush();
     }
 
     fn spawn(&mut self, built: &Arc<Built>, Job { work, awaited }: Job) {
-        let life = built.life.clone();
-        match std::thread::Builder::new()
-            .name(built.name.clone())
-            .stack_size(WORKER_STACK_BYTES)
-            .spawn(move || work(&life))
-        {
+        let (life, gauges) = (built.life.clone(), built.gauges.clone());
+        let work = move || catch_unwind(AssertUnwindSafe(|| work(&life))).unwrap_or_else(|_| gauges.note_panic());
+        match std::thread::Builder::new().name(built.name.clone()).stack_size(WORKER_STACK_BYTES).spawn(work) {
             Ok(thread) if awaited => self.awaited.push((built.clone(), thread)),
             Ok(_) => {}
             Err(cause) => built.status.fail(format!("cannot start its thread: {cause}")),
@@ -216,11 +215,11 @@ impl Engine {
 
     /// Makes these changes in the same block, and says why any of them could not be made.
     pub fn set_all(&mut self, settings: &[Setting]) -> Vec<String> {
-        let Some(plan) = &self.plan else { return vec!["no patch is playing".into()] };
+        let Some(plan) = &mut self.plan else { return vec!["no patch is playing".into()] };
         if self.backlog.len() > MOST_WAITING {
             return vec!["values are coming faster than the sound can take them, so some are left out".into()];
         }
-        let queue = |setting| plan.messages_for(setting).map(|messages| self.backlog.extend(messages)).err();
+        let queue = |setting| plan.set(setting).map(|messages| self.backlog.extend(messages)).err();
         let refusals = settings.iter().filter_map(queue).collect();
         self.flush();
         refusals
@@ -290,7 +289,7 @@ impl Drop for Engine {
 
 fn news_of(built: &Built) -> impl Iterator<Item = News> {
     if built.gauges.has_panicked() {
-        built.status.fail("it crashed, which is a bug in it, and is silent until the patch is saved again");
+        built.status.fail("it crashed, which is a bug in it, and has stopped until the patch is saved again");
     } else if built.gauges.take_non_finite() {
         built.status.warn("it gave a value that is not a number, which was left out");
     }

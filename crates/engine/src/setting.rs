@@ -3,8 +3,9 @@
 use crate::diagnostic::suggestion;
 use crate::graph::End;
 use crate::node::{ParamType, Shape, Signal, Value, WireType};
-use crate::plan::{Built, Plan};
+use crate::plan::{Built, Plan, Planned};
 use crate::run::Message;
+use std::collections::BTreeMap;
 
 /// A value for an inlet, which lasts until the patch itself changes that value. Any value bangs a bang inlet.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,6 +17,9 @@ pub struct Setting {
     pub item: Option<usize>,
     pub value: Value,
 }
+
+/// What has been set in a node, by inlet and item. A whole list sorts before its items.
+pub(crate) type Outside = BTreeMap<(usize, Option<usize>), Value>;
 
 impl Plan {
     /// The inlets that a name stands for: a subpatch's inlet may lead to several.
@@ -45,16 +49,52 @@ impl Plan {
         }
     }
 
-    pub fn messages_for(&self, Setting { node, inlet, item, value }: &Setting) -> Result<Vec<Message>, String> {
-        let message = |end: End| {
+    /// Notes a setting, and gives the messages that carry it out.
+    pub fn set(&mut self, Setting { node, inlet, item, value }: &Setting) -> Result<Vec<Message>, String> {
+        let message = |&end: &End| {
             let planned = &self.nodes[end.node];
             if !planned.feeds[end.port].is_empty() && planned.built.inlet_shapes[end.port] != Shape::Bang {
                 return Err("has a wire, which takes the place of any value".into());
             }
             message(&planned.built, end, *item, value)
         };
-        let messages: Result<_, String> = self.inlets_called(node, inlet)?.into_iter().map(message).collect();
-        messages.map_err(|cause| format!("`{node}.{inlet}` {cause}"))
+        let ends = self.inlets_called(node, inlet)?;
+        let messages: Result<_, String> = ends.iter().map(message).collect();
+        let messages = messages.map_err(|cause| format!("`{node}.{inlet}` {cause}"))?;
+        for End { node, port } in ends {
+            let Planned { built, outside, .. } = &mut self.nodes[node];
+            if built.inlet_shapes[port] != Shape::Bang {
+                if item.is_none() {
+                    outside.retain(|&(inlet, _), _| inlet != port);
+                }
+                outside.insert((port, *item), value.clone());
+            }
+        }
+        Ok(messages)
+    }
+
+    /// Takes over what was set in the plan before and has not been written anew. Gives the messages for the nodes that
+    /// were built again: a level that fell back to the patch's could blast.
+    pub fn inherit_settings(&mut self, before: &Self) -> Vec<Message> {
+        let mut messages = Vec::new();
+        for (node, new) in self.nodes.iter_mut().enumerate() {
+            let old = before.by_name.get(&new.built.name).map(|&old| &before.nodes[old]);
+            let is_heir_of =
+                |old: &&Planned| old.built.kind.name == new.built.kind.name && !old.built.gauges.has_panicked();
+            let Some(old) = old.filter(is_heir_of) else { continue };
+            for (&(old_port, item), value) in &old.outside {
+                let inlet = &old.built.ports.inlets[old_port];
+                if inlet.param.is_none_or(|param| old.values[param] == new.values[param])
+                    && let Some(port) = new.built.ports.inlets.iter().position(|port| port.name == inlet.name)
+                    && new.built.inlet_shapes[port] != Shape::Bang
+                    && let Ok(message) = message(&new.built, End { node, port }, item, value)
+                {
+                    new.outside.insert((port, item), value.clone());
+                    messages.extend(new.kept_from.is_none().then_some(message));
+                }
+            }
+        }
+        messages
     }
 }
 

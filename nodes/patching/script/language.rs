@@ -3,16 +3,47 @@
 use dsp::geometry::{aed, direction, orientation, yaw_pitch_roll};
 use dsp::level::{db_to_gain, gain_to_db};
 use engine::node::{MOST_CHANNELS, Pose, Status, Vec3};
-use rhai::{Dynamic, Engine, EvalAltResult};
-use std::sync::Mutex;
+use rhai::{AST, Dynamic, Engine, EvalAltResult, Scope};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, PoisonError};
 
 pub const MOST_OPERATIONS: u64 = 1_000_000;
+/// A wire cannot carry minus infinity.
+const SILENCE_DB: f64 = -200.0;
 
 type Answer<T> = Result<T, Box<EvalAltResult>>;
 
-pub fn new(rng: fastrand::Rng, status: Status) -> Engine {
+pub struct Language {
+    pub engine: Engine,
+    /// rhai's own count leaves out what closures do.
+    operations: Arc<AtomicU64>,
+    rng: Arc<Mutex<fastrand::Rng>>,
+}
+
+impl Language {
+    pub fn new(status: Status) -> Self {
+        let (mut engine, operations, rng) =
+            (engine(status), Arc::<AtomicU64>::default(), Arc::<Mutex<fastrand::Rng>>::default());
+        let (counted, dice) = (operations.clone(), rng.clone());
+        engine.on_progress(move |_| (counted.fetch_add(1, Relaxed) >= MOST_OPERATIONS).then_some(Dynamic::UNIT));
+        engine.register_fn("random", move || dice.lock().map_or(0.0, |mut dice| dice.f64()));
+        Self { engine, operations, rng }
+    }
+
+    /// Starts `random` again.
+    pub fn rewind(&self, rng: fastrand::Rng) {
+        *self.rng.lock().unwrap_or_else(PoisonError::into_inner) = rng;
+    }
+
+    pub fn run(&self, scope: &mut Scope, ast: &AST) -> Answer<()> {
+        self.operations.store(0, Relaxed);
+        self.engine.run_ast_with_scope(scope, ast)
+    }
+}
+
+fn engine(status: Status) -> Engine {
     let mut engine = Engine::new();
-    engine.set_max_operations(MOST_OPERATIONS).set_max_call_levels(32).set_max_expr_depths(64, 48);
+    engine.set_max_call_levels(32).set_max_expr_depths(64, 48);
     engine.set_max_array_size(4 * MOST_CHANNELS).set_max_map_size(MOST_CHANNELS).set_max_string_size(16_384);
     // A misspelt name is then found on loading, even on a path that is seldom taken.
     engine.set_strict_variables(true);
@@ -23,10 +54,8 @@ pub fn new(rng: fastrand::Rng, status: Status) -> Engine {
     let debugging = status.clone();
     engine.on_print(move |text| status.show(text)).on_debug(move |text, _, _| debugging.show(text));
 
-    let rng = Mutex::new(rng);
-    engine.register_fn("random", move || rng.lock().map_or(0.0, |mut rng| rng.f64()));
     engine.register_fn("db_to_gain", |db: Dynamic| number(&db).map(db_to_gain));
-    engine.register_fn("gain_to_db", |gain: Dynamic| number(&gain).map(gain_to_db));
+    engine.register_fn("gain_to_db", |gain: Dynamic| number(&gain).map(|gain| gain_to_db(gain.abs()).max(SILENCE_DB)));
     engine.register_fn("clamp", |x: Dynamic, least: Dynamic, most: Dynamic| {
         numbers([x, least, most]).map(|[x, least, most]| x.max(least).min(most))
     });

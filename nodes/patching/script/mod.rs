@@ -5,8 +5,10 @@ mod values;
 use super::Carries;
 use crate::courier::{Receiver, Sender, courier, merge};
 use crate::pace::Pace;
+use crate::remembered::Remembered;
 use engine::node::*;
 use program::Program;
+use std::sync::Arc;
 use std::time::Duration;
 
 node! {
@@ -18,7 +20,7 @@ node! {
     Script {
         settings {
             /// The script. In `r#".."#`, it may have quotes of its own.
-            code: Option<String> = None,
+            code: Option<String> = None => [long],
             /// A file that holds the script, in place of `code`. Saving it reloads it.
             file: Option<FilePath> = None,
             /// Each inlet's name and type: `{"head": Pose}`. The first of each type is the main one.
@@ -39,10 +41,11 @@ impl Node for Script {
     }
 
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let given: Vec<Signal> = self.inlets.0.iter().map(|(name, _)| Signal::neutral(setup.shape(name), 1)).collect();
+        let mut given: Vec<Signal> =
+            self.inlets.0.iter().map(|(name, _)| Signal::neutral(setup.shape(name), 1)).collect();
         let mut program = Program::new(self, setup.name(), setup.status())?;
         let head_relative = self.inlets.0.iter().any(|(name, _)| setup.shape(name).is_head_relative());
-        let (shapes, results) = program.rehearse(&given)?;
+        let (shapes, mut results) = program.rehearse(&given)?;
         for ((name, _), shape) in self.outlets.0.iter().zip(shapes) {
             let is_positions = shape.wire() == WireType::Positions;
             setup.set_shape(
@@ -50,8 +53,15 @@ impl Node for Script {
                 if is_positions { Shape::Positions { count: shape.width(), head_relative } } else { shape },
             );
         }
+        // Its first true answer takes a block or two, so until then it gives one to the likeliest question.
+        for ((name, _), signal) in self.inlets.0.iter().zip(&mut given) {
+            setup.knob(name).into_iter().for_each(|number| *signal = Signal::Number(number));
+        }
+        let names = self.inlets.0.iter().map(|(name, _)| name.clone()).collect();
+        let last_asked = Remembered::recall(setup, names, &mut given);
+        program.foresee(&given, &mut results);
         let ((questions, asked), (answers, answered)) = (courier(&given), courier(&results));
-        let (mut worker, mut offline) = (Worker { program, asked, answers }, None);
+        let (mut worker, mut offline) = (Worker { program, asked, last_asked, answers }, None);
         if setup.mode() == Mode::Live {
             setup.spawn(move |life| {
                 while life.sleep(Duration::from_millis(1)) {
@@ -68,12 +78,14 @@ impl Node for Script {
 struct Worker {
     program: Program,
     asked: Receiver,
+    last_asked: Arc<Remembered>,
     answers: Sender,
 }
 
 impl Worker {
     fn answer(&mut self) {
         self.asked.receive(|parcel| {
+            self.last_asked.note(&parcel.signals);
             self.answers.is_behind |= self.program.run(parcel.time, &parcel.signals, &mut self.answers.next);
         });
         self.answers.catch_up(0.0);

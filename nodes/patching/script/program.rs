@@ -1,8 +1,9 @@
 //! A compiled script with its variables.
 
-use super::{Script, language, values};
+use super::language::{self, Language};
+use super::{Script, values};
 use engine::node::*;
-use rhai::{AST, Dynamic, Engine, EvalAltResult, Map, Position, Scope};
+use rhai::{AST, Dynamic, EvalAltResult, Map, Position, Scope};
 use std::path::PathBuf;
 
 const OWN_NAMES: [&str; 4] = ["time", "dt", "first", "state"];
@@ -10,7 +11,7 @@ const OWN_NAMES: [&str; 4] = ["time", "dt", "first", "state"];
 const REST_S: f64 = 1.0;
 
 pub struct Program {
-    engine: Engine,
+    language: Language,
     name: String,
     text: String,
     file: Option<PathBuf>,
@@ -34,7 +35,7 @@ impl Program {
             _ => return Err(Fault::new("", "a script needs either `code` or a `file`")),
         };
         let mut program = Self {
-            engine: language::new(crate::control::seeded(name, 0), status.clone()),
+            language: Language::new(status.clone()),
             name: name.to_owned(),
             file: script.file.as_ref().map(|file| file.to_path_buf()),
             ast: AST::empty(),
@@ -51,7 +52,7 @@ impl Program {
         let mut scope = Scope::new();
         let names = program.inlets.iter().chain(program.outlets.iter().map(|(name, _)| name));
         names.map(String::as_str).chain(OWN_NAMES).for_each(|name| _ = scope.push(name, ()));
-        let compiled = program.engine.compile_with_scope(&scope, &program.text);
+        let compiled = program.language.engine.compile_with_scope(&scope, &program.text);
         program.ast =
             compiled.map_err(|error| program.fault(&Mistake(error.err_type().to_string(), error.position())))?;
         Ok(program)
@@ -60,7 +61,7 @@ impl Program {
     fn check_names(&self) -> Result<(), Fault> {
         let outlets = self.outlets.iter().map(|(name, _)| ("outlets", name));
         for (side, name) in self.inlets.iter().map(|name| ("inlets", name)).chain(outlets) {
-            if OWN_NAMES.contains(&name.as_str()) || self.engine.compile(format!("let {name} = 0;")).is_err() {
+            if OWN_NAMES.contains(&name.as_str()) || self.language.engine.compile(format!("let {name} = 0;")).is_err() {
                 let fix = "use letters, digits and `_`, and no word that the language has, such as `in` or `time`";
                 return Err(Fault::new(side, format!("`{name}` cannot be a variable's name")).fix(fix));
             } else if side == "outlets" && self.inlets.contains(name) {
@@ -84,11 +85,21 @@ impl Program {
         }
         crate::courier::end_bangs(&mut outlets);
         self.forget();
-        self.engine = language::new(crate::control::seeded(&self.name, 0), self.status.clone());
         Ok((shapes, outlets))
     }
 
+    /// Puts in `outlets` what a first run would give. A mistake is left for that run to report.
+    pub fn foresee(&mut self, inlets: &[Signal], outlets: &mut Vec<Signal>) {
+        let mut foreseen = outlets.clone();
+        if self.evaluate(0.0, inlets).and_then(|()| self.store(0.0, &mut foreseen)).is_ok() {
+            crate::courier::end_bangs(&mut foreseen);
+            *outlets = foreseen;
+        }
+        self.forget();
+    }
+
     fn forget(&mut self) {
+        self.language.rewind(crate::control::seeded(&self.name, 0));
         let at_rest = self.outlets.iter().map(|(_, wire)| values::variable(&Signal::neutral(&Shape::plain(*wire), 1)));
         (self.kept, self.last_run) = (at_rest.chain([Map::new().into()]).collect(), None);
     }
@@ -119,7 +130,7 @@ impl Program {
             .for_each(|(name, signal)| _ = scope.push_dynamic(name, values::variable(signal)));
         let before = self.last_run.replace(time);
         scope.push("time", time).push("dt", time - before.unwrap_or(time)).push("first", before.is_none());
-        let ran = self.engine.run_ast_with_scope(&mut scope, &self.ast);
+        let ran = self.language.run(&mut scope, &self.ast);
         // By name, so that `let gain = ..` sets the outlet as well as `gain = ..` does.
         let names = self.outlets.iter().map(|(name, _)| name.as_str()).chain(["state"]);
         self.kept = names.map(|name| scope.get(name).map_or(Dynamic::UNIT, Dynamic::flatten_clone)).collect();
@@ -157,7 +168,7 @@ fn explain(mut error: EvalAltResult) -> Mistake {
     }
     let at = error.take_position();
     let cause = match error {
-        EvalAltResult::ErrorTooManyOperations(_) => {
+        EvalAltResult::ErrorTerminated(..) => {
             format!("this took over {} operations; look for a loop that never ends", language::MOST_OPERATIONS)
         }
         EvalAltResult::ErrorFunctionNotFound(call, _) if call.contains("i64") => {

@@ -13,7 +13,7 @@ use rtrb::{Consumer, Producer, RingBuffer};
 pub use station::Station;
 use station::{Command, Update};
 use tracking::Source;
-use tracking::pose::{Calibration, Glide, is_tracked};
+use tracking::pose::{Calibration, Glide};
 
 /// After this long with no pose, a tracker counts as lost.
 const LONGEST_SILENCE_S: f64 = 0.5;
@@ -120,7 +120,7 @@ impl Tracker {
         }
         self.silent_s += block.duration();
         while let Ok(Update { pose, jumped }) = self.updates.pop() {
-            if jumped || is_tracked(&pose) && !is_tracked(&self.newest) {
+            if jumped || pose.is_tracked() && !self.newest.is_tracked() {
                 self.glide.jump();
             }
             (self.newest, self.silent_s) = (pose, 0.0);

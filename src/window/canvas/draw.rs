@@ -148,9 +148,11 @@ fn body(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox) {
 
 /// The kind, and its first value if that is a word, a number or a file.
 fn subtitle(node: &GraphNode) -> String {
-    use engine::patch::Form;
+    use engine::patch::{Field, Form};
+    let specs = || node.kind.iter().flat_map(|kind| &kind.params);
+    let is_long = |field: &Field| specs().any(|spec| spec.is_long && field.is_called(spec.name));
     let first = node.text.params.first().and_then(|field| match &field.value.form {
-        Form::Text(_) if field.is_called("code") => None,
+        Form::Text(_) if is_long(field) => None,
         Form::Text(path) => path.rsplit(['/', ':']).next().map(str::to_owned),
         Form::Word(word) if word != "true" && word != "false" => Some(word.clone()),
         Form::Number(_) if field.name.text() == "db" => Some(format!("{} dB", field.value.place.text())),

@@ -114,7 +114,7 @@ impl<'a> Param<'a> {
             _ if self.written.is_some_and(|value| matches!(&value.form, Form::Text(text) if text.contains('\n'))) => {
                 self.open_text()
             }
-            _ if ["code", "text"].contains(&self.spec.name) => row![self.field(), self.open_text()].spacing(6).into(),
+            _ if self.spec.is_long => row![self.field(), self.open_text()].spacing(6).into(),
             ParamType::Optional(inner) if matches!(**inner, ParamType::Number | ParamType::Whole) => self.number(),
             _ if wanted.holds(&ParamType::File) => {
                 row![self.field(), action(look, "Choose", Message::Browse(self.jack.clone())).padding([3, 8])]

@@ -1,6 +1,7 @@
 //! A belief about the size of a head, from how far to the side each time difference is heard.
 
-const SOUND_M_PER_S: f64 = 343.0;
+use crate::room::SPEED_OF_SOUND;
+
 /// The radii that are considered lie within this share of the expected one.
 const RANGE: f64 = 0.2;
 const DEVIATION: f64 = 0.06;
@@ -10,7 +11,7 @@ const SLIP: f64 = 0.02;
 
 /// Woodworth's formula for a sphere.
 pub(super) fn itd_us(radius: f64, lateral: f64) -> f64 {
-    1e6 * radius / SOUND_M_PER_S * (lateral.to_radians() + lateral.to_radians().sin())
+    1e6 * radius / SPEED_OF_SOUND * (lateral.to_radians() + lateral.to_radians().sin())
 }
 
 /// Radii in metres, each with its log weight.

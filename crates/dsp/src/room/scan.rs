@@ -1,6 +1,7 @@
 //! A room as a head hears it, for each way that the head faces.
 
 use crate::geometry::aed;
+use crate::geometry::wrapped;
 use crate::hrir::HrirSet;
 
 /// A gap this many times as wide as any other was left out of the scan.
@@ -89,9 +90,4 @@ impl Span {
     pub(super) fn share(self, yaw: f64) -> f64 {
         (wrapped(yaw - self.start - self.width / 2.0) / self.width + 0.5).clamp(0.0, 1.0)
     }
-}
-
-/// The same angle, from -180 to 180.
-pub(super) fn wrapped(degrees: f64) -> f64 {
-    (degrees + 180.0).rem_euclid(360.0) - 180.0
 }

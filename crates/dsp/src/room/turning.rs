@@ -2,9 +2,9 @@
 
 use super::circular::{BUMP_WIDTH, Grid};
 use super::long::{LongConvolver, Pace, Path, Plan, Response};
-use super::scan::wrapped;
 use super::{Scan, Span};
 use crate::Buffer;
+use crate::geometry::wrapped;
 use crate::level::ease;
 
 /// The bumps, one standing by on each side, and a static tail.

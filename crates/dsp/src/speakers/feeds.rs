@@ -2,9 +2,9 @@
 
 use super::Layout;
 use crate::biquad::Cascade;
+use crate::room::SPEED_OF_SOUND;
 use crate::{Buffer, DelayLine};
 
-const SPEED_OF_SOUND: f64 = 343.0;
 const LONGEST_DELAY_S: f64 = 0.5;
 
 pub struct Feeds {

@@ -3,7 +3,7 @@
 //! A node inside is named `outer.inner`. Inlets and outlets are only junctions: each way through them becomes one wire.
 
 use super::{End, Graph, GraphNode, Link, sort, values};
-use crate::diagnostic::{Diagnostic, Place};
+use crate::diagnostic::{Diagnostic, Place, Severity};
 use crate::limits::MOST_WIRES;
 use crate::node::Role;
 use crate::patch::Field;
@@ -39,8 +39,8 @@ struct Flattener {
     junctions: Vec<Junction>,
     /// The wires that leave real outlets.
     starts: Vec<(End, Leg)>,
-    /// From the inside out, so that the outermost has the last word.
-    inlet_values: Vec<(usize, Field)>,
+    /// From the inside out, so that the outermost has the last word, and whether each was laid over its subpatch.
+    inlet_values: Vec<(usize, Field, bool)>,
     steps: usize,
 }
 
@@ -80,7 +80,7 @@ impl Flattener {
             let inner = self.gather(&inside.graph, &name, depth + 1, miswired);
             for (inlet, value) in &inside.inlet_values {
                 if let Terminal::Junction(junction) = inner[*inlet][1][0] {
-                    self.inlet_values.push((junction, value.clone()));
+                    self.inlet_values.push((junction, value.clone(), node.text.is_laid_over(value)));
                 }
             }
             return [&inside.inlets, &inside.outlets]
@@ -129,12 +129,25 @@ impl Flattener {
             reached.insert(index, ends.clone());
             self.flat.aliases.inlets.insert(name, ends);
         }
-        for (junction, given) in std::mem::take(&mut self.inlet_values) {
-            let mistakes: Vec<_> = reached[&junction].iter().filter_map(|&end| self.give(end, &given).err()).collect();
+        for (junction, given, is_laid_over) in std::mem::take(&mut self.inlet_values) {
+            let give = |&end| self.give(end, &given, is_laid_over).err();
+            let mistakes: Vec<_> = reached[&junction].iter().filter_map(give).collect();
             let subpatch = &self.junctions[junction].name.0;
             self.flat.diagnostics.extend(mistakes.into_iter().take(1).flatten().map(|found| found.on_node(subpatch)));
         }
+        self.warn_of_wired_settings();
         Ok(())
+    }
+
+    fn warn_of_wired_settings(&mut self) {
+        for Link { to, .. } in &self.flat.links {
+            let (GraphNode { text, .. }, inlet) = (&self.flat.nodes[to.node], &self.flat.inlet(*to).name);
+            if let Some(field) = text.field(inlet).filter(|field| text.is_laid_over(field)) {
+                let cause = format!("`{}.{inlet}` has a wire, so this value is not used", text.name);
+                let found = field.name.error(cause).fix("set the node that feeds it").on_node(&text.name);
+                self.flat.diagnostics.push(Diagnostic { severity: Severity::Warning, ..found });
+            }
+        }
     }
 
     /// The real inlets that a wire leads to, each with the outermost place where a part of the way is written.
@@ -162,12 +175,17 @@ impl Flattener {
         Ok(reached)
     }
 
-    fn give(&mut self, inlet: End, Field { name, value }: &Field) -> Result<(), Vec<Diagnostic>> {
+    /// A setting that names the inner parameter itself comes before a value that is only written for the inlet.
+    fn give(&mut self, inlet: End, Field { name, value }: &Field, is_laid_over: bool) -> Result<(), Vec<Diagnostic>> {
         let node = &mut self.flat.nodes[inlet.node];
         let (Some(kind), Some(values)) = (&node.kind, &mut node.values) else { return Ok(()) };
         let only_wires = || vec![name.error(format!("`{}` takes a wire, not a value", name.text()))];
         let param = node.ports.inlets[inlet.port].param.ok_or_else(only_wires)?;
-        values[param] = values::check_one(&kind.params[param], value)?;
+        let value = values::check_one(&kind.params[param], value)?;
+        let own = node.text.field(kind.params[param].name);
+        if is_laid_over || !own.is_some_and(|own| node.text.is_laid_over(own)) {
+            values[param] = value;
+        }
         Ok(())
     }
 }

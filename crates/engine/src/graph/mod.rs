@@ -14,7 +14,7 @@ pub(crate) use loops::{Order, sort};
 pub(crate) use values::default_value;
 
 use crate::diagnostic::{Diagnostic, Place, suggestion};
-use crate::node::{Kind, ParamType, Port, Ports, Registry, Role, Value, WireType};
+use crate::node::{Face, Kind, ParamType, Port, Ports, Registry, Role, Value, WireType};
 use crate::patch::{NodeText, Patch};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -135,6 +135,12 @@ impl Graph {
 }
 
 impl GraphNode {
+    /// The number that is written for it, if it is a slider or a toggle.
+    pub(crate) fn knob(&self) -> Option<f64> {
+        let param = self.ports.inlets.iter().find(|port| port.main && port.wire == WireType::Number)?.param?;
+        matches!(self.kind.as_ref()?.face, Face::Slider | Face::Toggle).then_some(self.values.as_ref()?[param].number())
+    }
+
     pub fn role(&self) -> Role {
         self.kind.as_ref().map_or(Role::Plain, |kind| kind.role)
     }

@@ -3,12 +3,11 @@
 /// Declares a node: its help, parameters and ports. Each of the four sections may be left out.
 ///
 /// It makes a struct of the parameters, and the structs `Inlets` and `Outlets` that `process` is given. Defaults are
-/// written as they would be in a patch; a parameter with none is required. In square brackets go methods of
-/// [`ParamSpec`](crate::node::ParamSpec) or [`Port`](crate::node::Port).
+/// written as they would be in a patch; a parameter with none is required. In square brackets, a parameter may have
+/// `unit(text)`, `range(least, most)` and `slider(least, most)`. `main` marks the port that a wire takes when it names none.
 ///
 /// ```
-/// use earpatch_engine::node::*;
-///
+/// # use earpatch_engine::node::*;
 /// node! {
 ///     /// Flattens the peaks of a sound.
 ///     Clip {
@@ -30,8 +29,7 @@
 ///         }
 ///     }
 /// }
-///
-/// assert_eq!(Clip::declaration().params[1].name, "ceiling");
+/// # assert_eq!(Clip::declaration().params[1].name, "ceiling");
 /// ```
 #[macro_export]
 macro_rules! node {
@@ -69,6 +67,7 @@ macro_rules! node {
         pub struct Inlets<'a> {
             $($(pub $inlet: <$inlet_type as $crate::node::PortType>::In<'a>,)*)?
             $($(pub $live: <$live_type as $crate::node::Live>::In<'a>,)*)?
+            #[doc(hidden)]
             pub more: $crate::node::MoreInlets<'a>,
             pub block: $crate::node::Block,
         }
@@ -76,6 +75,7 @@ macro_rules! node {
         #[allow(dead_code)]
         pub struct Outlets<'a> {
             $($(pub $outlet: <$outlet_type as $crate::node::PortType>::Out<'a>,)*)?
+            #[doc(hidden)]
             pub more: $crate::node::MoreOutlets<'a>,
         }
 

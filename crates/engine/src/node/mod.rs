@@ -1,7 +1,8 @@
 //! What a node is made of. `use engine::node::*` brings in all that is needed to write one.
 //!
 //! A node is a [`node!`] declaration, a [`Node::build`] that prepares it off the audio thread, and a
-//! [`Process::process`] that runs on it.
+//! [`Process::process`] that runs on it. Devices and new files belong in [`Setup::spawn`]. Only in [`Mode::Render`] may
+//! `process` allocate or wait.
 
 mod declare;
 mod fault;
@@ -56,7 +57,7 @@ pub trait Node: Declared {
     const FACE: Face = Face::Plain;
 
     /// Loads, checks and allocates whatever processing needs. It has no other effect, because the rest of the patch
-    /// may yet fail to load: devices and new files belong in [`Setup::spawn`].
+    /// may yet fail to load.
     ///
     /// It runs again when a setting, a file or the shape of an inlet changes, but not for a live parameter.
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<Self>, Fault>;
@@ -68,8 +69,7 @@ pub trait Node: Declared {
     }
 }
 
-/// The part of a node that runs on the audio thread. It must not allocate, free, lock or wait, except in
-/// [`Mode::Render`].
+/// The part of a node that runs on the audio thread. It must not allocate, free, lock or wait.
 pub trait Process<N: Declared>: Send + 'static {
     /// Writes every outlet in full: they hold leftovers. Inlets are finite, and live parameters are within their
     /// ranges, but any of them may jump.
@@ -79,6 +79,7 @@ pub trait Process<N: Declared>: Send + 'static {
 
     /// For a node that called [`Setup::only_scales`]: the factor for this block, unless it is gliding. If there is one,
     /// the engine may apply it together with its neighbours', and not call `process`.
+    #[doc(hidden)]
     fn steady_gain(&self, _inlets: N::Inlets<'_>) -> Option<f32> {
         None
     }
@@ -88,16 +89,21 @@ pub trait Process<N: Declared>: Send + 'static {
 
     /// For a node with a [`Port::delayed`] inlet that is in a loop. `process` is then given silence, and this is
     /// given the true sound at the end of the same block.
+    #[doc(hidden)]
     fn close_loop(&mut self, _sound: &Buffer) {}
 }
 
 /// The stretch of time that one call of `process` covers.
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Block {
     pub rate: f64,
     pub frames: usize,
     /// How many frames this node has processed before.
     pub start: u64,
+    /// Whether an inlet has just been set from outside, even if to the value that it had.
+    #[doc(hidden)]
+    pub was_set: bool,
 }
 
 impl Block {
@@ -112,6 +118,7 @@ impl Block {
     }
 
     /// A time as a number of frames, which need not be whole.
+    #[doc(hidden)]
     pub fn frames_in_ms(&self, milliseconds: f64) -> f64 {
         milliseconds * self.rate / 1000.0
     }

@@ -123,13 +123,26 @@ pub struct ParamSpec {
     pub slider: Option<(f64, f64)>,
     /// The type of its inlet, if it is live.
     pub wire: Option<WireType>,
+    /// Whether its text may run to many lines.
+    pub is_long: bool,
     main: bool,
 }
 
 impl ParamSpec {
     pub fn new<T: Param>(name: &'static str, doc: &str) -> Self {
         let (help, param_type) = (reflow(doc), T::param_type());
-        Self { name, help, param_type, default: None, unit: "", range: None, slider: None, wire: None, main: false }
+        Self {
+            name,
+            help,
+            param_type,
+            default: None,
+            unit: "",
+            range: None,
+            slider: None,
+            wire: None,
+            is_long: false,
+            main: false,
+        }
     }
 
     pub fn live<T: Live>(name: &'static str, doc: &str) -> Self {
@@ -150,6 +163,11 @@ impl ParamSpec {
 
     pub fn slider(self, least: f64, most: f64) -> Self {
         Self { slider: Some((least, most)), ..self }
+    }
+
+    /// The inspector offers an editor for this text.
+    pub fn long(self) -> Self {
+        Self { is_long: true, ..self }
     }
 
     /// Makes a live parameter's inlet the [main](Port::main) one of its type.
@@ -185,6 +203,7 @@ impl FilePath {
     }
 
     /// The same for every path that leads to the same file.
+    #[doc(hidden)]
     pub fn identity(&self) -> PathBuf {
         self.0.canonicalize().unwrap_or_else(|_| self.0.clone())
     }

@@ -31,6 +31,9 @@ pub struct Setup<'a> {
     pub(crate) library: &'a mut Library,
     pub(crate) answer: &'a dyn Fn(Question) -> bool,
     pub(crate) built: &'a mut Built,
+    /// The node of this name that is playing.
+    pub(crate) replaced: Option<&'a Built>,
+    pub(crate) knob: &'a dyn Fn(usize) -> Option<f64>,
     pub(crate) jobs: Vec<Job>,
 }
 
@@ -104,6 +107,7 @@ impl Setup<'_> {
     }
 
     /// Its one outlet is its first inlet times a [factor](super::Process::steady_gain).
+    #[doc(hidden)]
     pub fn only_scales(&mut self) {
         self.built.only_scales = true;
     }
@@ -163,6 +167,18 @@ impl Setup<'_> {
     #[doc(hidden)]
     pub fn exhibit(&mut self, exhibit: Arc<impl Any + Send + Sync>) {
         self.built.exhibits.push(exhibit);
+    }
+
+    /// An exhibit of the node that this one takes the place of.
+    #[doc(hidden)]
+    pub fn inherit<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.replaced?.exhibit()
+    }
+
+    /// What the patch says for the slider or toggle that is wired straight to an inlet.
+    #[doc(hidden)]
+    pub fn knob(&self, inlet: &str) -> Option<f64> {
+        (self.knob)(index(&self.built.ports.inlets, inlet))
     }
 
     #[doc(hidden)]

@@ -6,6 +6,7 @@ use std::fmt;
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Shape {
     Audio(Format),
     Number,
@@ -106,6 +107,7 @@ impl fmt::Display for Shape {
 
 /// What the channels of an audio wire mean.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Format {
     Channels(usize),
     /// Left ear, right ear.
@@ -115,6 +117,7 @@ pub enum Format {
         order: usize,
         head_relative: bool,
     },
+    #[doc(hidden)]
     Speakers(Arc<Layout>),
 }
 
@@ -145,6 +148,7 @@ impl Format {
     }
 
     /// The format of the sum of two wires, if they can be added.
+    #[doc(hidden)]
     pub fn join(&self, other: &Self) -> Option<Self> {
         use Format::{Ambisonic, Binaural, Channels};
         match (self, other) {
@@ -161,6 +165,7 @@ impl Format {
     }
 
     /// How many channels of a sum in this format a one-channel wire joins.
+    #[doc(hidden)]
     pub fn mono_spread(&self) -> usize {
         if matches!(self, Self::Ambisonic { .. }) { 1 } else { self.channels() }
     }

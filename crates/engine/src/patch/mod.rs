@@ -65,6 +65,11 @@ impl NodeText {
         self.params.iter().find(|field| field.is_called(param))
     }
 
+    /// Whether a field was laid over this node, by a setting or by the patch that has this one as a subpatch.
+    pub fn is_laid_over(&self, field: &Field) -> bool {
+        !Arc::ptr_eq(&field.name.source, &self.kind.source)
+    }
+
     /// Where a parameter's value is written, or else the node's kind.
     pub fn place_of(&self, param: &str) -> &Place {
         self.field(param).map_or(&self.kind, |field| &field.value.place)

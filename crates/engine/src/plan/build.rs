@@ -6,6 +6,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::graph::{Graph, Order};
 use crate::node::{AnyProcess, Fault, Format, Job, Library, MOST_CHANNELS, Port, Question, Setup, Shape, Value};
 use crate::run::Gauges;
+use crate::setting::Outside;
 use std::collections::{HashMap, HashSet};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -123,7 +124,9 @@ impl Pass<'_> {
             (self.before.nodes[old].built.clone(), None)
         } else {
             let mut built = Built::new(&node.text.name, kind, &node.ports, values, shapes);
-            let setup = Setup { config, library, answer: &answer, built: &mut built, jobs: Vec::new() };
+            let replaced = self.before.by_name.get(&node.text.name).map(|&old| &*self.before.nodes[old].built);
+            let knob = &|inlet: usize| self.graph.nodes[self.graph.links[*links[inlet].first()?].from.node].knob();
+            let setup = Setup { config, library, answer: &answer, built: &mut built, replaced, knob, jobs: Vec::new() };
             // With its feed unknown, a node is built only to hear what is wrong with its own files and settings.
             let is_own =
                 |fault: &Fault| kind.param_index(&fault.about).is_some_and(|at| kind.params[at].wire.is_none());
@@ -136,7 +139,8 @@ impl Pass<'_> {
         if fed_well {
             built.warnings.iter().for_each(|warning| self.report(index, warning, Severity::Warning));
             let feeds = links.iter().map(|links| links.iter().map(|&link| self.graph.links[link].from).collect());
-            let planned = Planned { built, values: values.clone(), feeds: feeds.collect(), closes_loop, kept_from };
+            let (values, outside) = (values.clone(), Outside::new());
+            let planned = Planned { built, values, feeds: feeds.collect(), closes_loop, kept_from, outside };
             self.nodes[index] = Some((planned, fresh));
         }
     }

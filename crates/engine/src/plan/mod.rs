@@ -14,6 +14,7 @@ pub use stamp::Stamp;
 
 use crate::graph::{Aliases, End};
 use crate::node::Value;
+use crate::setting::Outside;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -36,4 +37,5 @@ pub(crate) struct Planned {
     pub closes_loop: bool,
     /// Its index in the plan before, if it goes on running from there.
     pub kept_from: Option<usize>,
+    pub outside: Outside,
 }

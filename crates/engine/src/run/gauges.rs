@@ -94,7 +94,7 @@ impl Gauges {
         self.gave_non_finite.store(true, Relaxed);
     }
 
-    pub(super) fn note_panic(&self) {
+    pub fn note_panic(&self) {
         self.panicked.store(true, Relaxed);
     }
 

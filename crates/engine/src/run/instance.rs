@@ -40,7 +40,7 @@ impl Instance {
     pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], block: Block) {
         if !self.panicked {
             let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-            let block = Block { start: self.frames_done, ..block };
+            let block = Block { start: self.frames_done, was_set: self.was_set, ..block };
             let process = || self.process.process(inlets, MoreOutlets(outlets.iter_mut()), block);
             if catch_unwind(AssertUnwindSafe(process)).is_err() {
                 self.panicked = true;

@@ -66,7 +66,7 @@ impl Schedule {
         changes: u64,
     ) {
         let Self { steps, wires, outlets: taken, output } = self;
-        let block = Block { rate, frames: output.frames(), start: 0 };
+        let block = Block { rate, frames: output.frames(), start: 0, was_set: false };
         output.silence();
         let mut ahead = &steps[..];
         while let Some(step) = ahead.split_off_first() {

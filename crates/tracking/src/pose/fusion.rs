@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use dsp::{Pose, Quat};
 
-use super::{Glide, is_tracked};
+use super::Glide;
 
 const GLIDE_S: f64 = 0.3;
 
@@ -32,15 +32,15 @@ impl Fusion {
 
     /// Drift is taken out with the time constant `settle_s`.
     pub fn next(&mut self, sensor: &Pose, camera: &Pose, lag_s: f64, settle_s: f64) -> Pose {
-        if is_tracked(sensor) != self.sensor_was_tracked {
+        if sensor.is_tracked() != self.sensor_was_tracked {
             // A sensor that has been away may have started from a new zero.
-            (self.sensor_was_tracked, self.evidence_s) = (is_tracked(sensor), 0.0);
+            (self.sensor_was_tracked, self.evidence_s) = (sensor.is_tracked(), 0.0);
             self.history.clear();
             self.glide.jump();
         }
         self.history.truncate(self.longest - 1);
         self.history.push_front(sensor.orientation);
-        if is_tracked(camera) {
+        if camera.is_tracked() {
             let then = self.history[((lag_s / self.step_s).round() as usize).min(self.history.len() - 1)];
             if self.evidence_s == 0.0 {
                 self.glide.jump();
@@ -48,14 +48,14 @@ impl Fusion {
             // A plain mean at first, so that the start is quick. A lost sensor leaves it all to the camera.
             let weight = self.step_s * camera.confidence;
             self.evidence_s = (self.evidence_s + weight).min(settle_s).max(weight);
-            let share = if is_tracked(sensor) { weight / self.evidence_s } else { 1.0 };
+            let share = if sensor.is_tracked() { weight / self.evidence_s } else { 1.0 };
             self.correction = self.correction.slerp(camera.orientation * then.conjugate(), share).normalize();
         }
         let fused = Pose {
             position: camera.position,
             orientation: self.correction * sensor.orientation,
             confidence: sensor.confidence.max(camera.confidence),
-            time: if is_tracked(sensor) { sensor.time } else { camera.time },
+            time: if sensor.is_tracked() { sensor.time } else { camera.time },
         };
         self.glide.next(fused, self.step_s / GLIDE_S)
     }

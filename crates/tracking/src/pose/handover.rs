@@ -2,7 +2,7 @@
 
 use dsp::Pose;
 
-use super::{Glide, is_tracked};
+use super::Glide;
 
 /// How much surer another tracker must be to take over, so that two equals do not take turns.
 const MARGIN: f64 = 0.05;
@@ -26,7 +26,8 @@ impl Handover {
         glide_s: f64,
         elapsed: f64,
     ) -> Pose {
-        let tracked = trackers.iter().enumerate().filter_map(|(index, pose)| Some((index, pose.filter(is_tracked)?)));
+        let tracked =
+            trackers.iter().enumerate().filter_map(|(index, pose)| Some((index, pose.filter(Pose::is_tracked)?)));
         let merit =
             |(index, pose): &(usize, Pose)| pose.confidence + if self.leader == Some(*index) { MARGIN } else { 0.0 };
         // Reversed, because the last of equals is the one that is found.

@@ -7,16 +7,11 @@ mod handover;
 mod steady;
 
 pub use calibration::{Calibration, mirror};
-use dsp::{Pose, Quat, Vec3};
+use dsp::{Quat, Vec3};
 pub use fusion::Fusion;
 pub use glide::Glide;
 pub use handover::Handover;
 pub use steady::{Steadier, Steadiness};
-
-/// Whether a pose comes from a tracker that has hold of the head.
-pub fn is_tracked(pose: &Pose) -> bool {
-    pose.confidence >= 0.5
-}
 
 /// The shortest turn, in room axes, as an axis whose length is the angle in radians.
 fn turn_between(from: Quat, to: Quat) -> Vec3 {

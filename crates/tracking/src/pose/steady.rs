@@ -4,7 +4,7 @@ use std::f64::consts::TAU;
 
 use dsp::{Pose, Quat, Vec3};
 
-use super::{is_tracked, turn_between};
+use super::turn_between;
 
 const VELOCITY_CUTOFF_HZ: f64 = 6.0;
 /// A step is filtered like the turn that moves a point this many metres away as far.
@@ -68,7 +68,7 @@ impl Steadier {
 
     fn filter(&mut self, last: &Pose, input: &Pose, interval: f64, steadiness: Steadiness) {
         let share = |cutoff_hz: f64| 1.0 - (-TAU * cutoff_hz * interval).exp();
-        let per_second = if is_tracked(last) == is_tracked(input) { 1.0 / interval } else { 0.0 };
+        let per_second = if last.is_tracked() == input.is_tracked() { 1.0 / interval } else { 0.0 };
         let follow = |velocity: &mut Vec3, change: Vec3| {
             *velocity =
                 velocity.lerp(change * per_second, share(VELOCITY_CUTOFF_HZ)).clamp_length_max(TOP_SPEED.to_radians());

@@ -1,3 +1,4 @@
+use dsp::Pose;
 use dsp::geometry::{orientation, yaw_pitch_roll};
 
 use super::*;

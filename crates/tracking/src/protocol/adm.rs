@@ -1,6 +1,7 @@
 //! ADM-OSC 1.0: objects whose x is right, y ahead and z up, each within a distance of 1.
 
-use super::osc_message::{numbers, pattern, shown};
+use super::osc_message::{numbers, shown};
+use super::osc_pattern::pattern;
 use dsp::geometry::{aed, direction, orientation};
 use dsp::{Pose, Vec3};
 use rosc::OscMessage;
@@ -8,10 +9,12 @@ use rosc::OscMessage;
 /// +20 dB, so that a wrong number does not blast.
 const MOST_GAIN: f64 = 10.0;
 
+#[derive(Clone, Default)]
 pub struct Scene {
     objects: Vec<Object>,
     radius: f64,
-    pub listener: Pose,
+    /// Within a distance of 1, as the objects are.
+    listener: Pose,
 }
 
 /// Both forms of its place are kept, so that a direction survives a distance of 0.
@@ -19,7 +22,8 @@ pub struct Scene {
 struct Object {
     polar: [f64; 3],
     cartesian: [f64; 3],
-    reach: f64,
+    /// In place of the radius.
+    reach: Option<f64>,
     gain: f64,
     is_muted: bool,
 }
@@ -30,14 +34,19 @@ fn from_adm([right, ahead, up]: [f64; 3]) -> Vec3 {
 
 impl Scene {
     /// `radius` is the metres that 1 stands for.
-    pub fn new(objects: usize, radius: f64) -> Self {
+    pub fn resized(mut self, objects: usize, radius: f64) -> Self {
         let ahead =
-            Object { polar: [0.0, 0.0, 1.0], cartesian: [0.0, 1.0, 0.0], reach: radius, gain: 1.0, is_muted: false };
-        Self { objects: vec![ahead; objects], radius, listener: Pose::AT_REST }
+            Object { polar: [0.0, 0.0, 1.0], cartesian: [0.0, 1.0, 0.0], reach: None, gain: 1.0, is_muted: false };
+        self.objects.resize(objects, ahead);
+        Self { radius, ..self }
+    }
+
+    pub fn listener(&self) -> Pose {
+        Pose { position: self.radius * self.listener.position, ..self.listener }
     }
 
     pub fn position(&self, object: usize) -> Vec3 {
-        self.objects[object].reach * from_adm(self.objects[object].cartesian)
+        self.objects[object].reach.unwrap_or(self.radius) * from_adm(self.objects[object].cartesian)
     }
 
     pub fn gain(&self, object: usize) -> f64 {
@@ -55,7 +64,7 @@ impl Scene {
                 self.listener.orientation = orientation(yaw, pitch, roll)
             }
             (["", "adm", "lis", "xyz"], Some(&[x, y, z])) => {
-                self.listener.position = self.radius * from_adm([x, y, z].map(|part| part.clamp(-1.0, 1.0)));
+                self.listener.position = from_adm([x, y, z].map(|part| part.clamp(-1.0, 1.0)));
             }
             (["", "adm", "obj", which, what], Some(numbers)) => {
                 let chosen = self.chosen(which);
@@ -72,8 +81,8 @@ impl Scene {
 
     fn chosen(&self, which: &str) -> Vec<usize> {
         let all = 0..self.objects.len();
-        match pattern(&format!("/{which}")) {
-            Some(matches) => all.filter(|index| matches(&format!("/{}", index + 1))).collect(),
+        match pattern(which) {
+            Some(matches) => all.filter(|index| matches(&(index + 1).to_string())).collect(),
             None => which
                 .parse()
                 .ok()
@@ -90,7 +99,7 @@ impl Object {
         match (what, numbers) {
             ("gain", &[gain]) => self.gain = gain.clamp(0.0, MOST_GAIN),
             ("mute", &[mute]) => self.is_muted = mute >= 0.5,
-            ("dmax", &[metres]) => self.reach = metres.clamp(0.0, 1e4),
+            ("dmax", &[metres]) => self.reach = Some(metres.clamp(0.0, 1e4)),
             ("azim", [_]) | ("aed", [_, _, _]) => self.turn(0, numbers),
             ("elev", [_]) => self.turn(1, numbers),
             ("dist", [_]) => self.turn(2, numbers),

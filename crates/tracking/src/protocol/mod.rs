@@ -8,6 +8,7 @@ mod midi;
 pub mod opentrack;
 pub mod osc;
 pub mod osc_message;
+mod osc_pattern;
 mod text;
 
 use std::time::Duration;

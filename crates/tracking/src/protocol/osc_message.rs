@@ -1,7 +1,7 @@
 //! OSC messages, whatever they are about.
 
+use super::osc_pattern::pattern;
 use super::quoted;
-use rosc::address::{Matcher, OscAddress};
 use rosc::{OscMessage, OscPacket, OscType};
 use std::collections::HashSet;
 
@@ -10,7 +10,6 @@ pub type Message = Result<OscMessage, String>;
 
 /// Bundles are read by recursion, so their number is bounded.
 const MOST_BUNDLES: usize = 200;
-const LONGEST_PATTERN: usize = 128;
 
 /// Those in bundles come in order, and at once, whatever their time tags say.
 pub fn decode(packet: &[u8]) -> Vec<Message> {
@@ -64,13 +63,6 @@ pub fn is_press(message: &OscMessage) -> bool {
 /// The message's address, fit to be printed.
 pub fn shown(message: &OscMessage) -> String {
     quoted(message.addr.as_bytes())
-}
-
-/// The pattern that an address holds, if it has wildcards.
-pub fn pattern(address: &str) -> Option<impl Fn(&str) -> bool + use<>> {
-    let is_pattern = address.contains(['*', '?', '[', '{']) && address.len() <= LONGEST_PATTERN;
-    let matcher = is_pattern.then(|| Matcher::new(address).ok()).flatten()?;
-    Some(move |address: &str| OscAddress::new(address.to_owned()).is_ok_and(|address| matcher.match_address(&address)))
 }
 
 pub fn is_for(message: &OscMessage, address: &str) -> bool {
