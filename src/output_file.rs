@@ -1,37 +1,21 @@
-//! A file that replaces its target only once it is complete.
+//! What a command writes: it replaces its target only once it is complete, and never one of the command's inputs.
 
 use crate::failure::{Failure, Outcome};
+use formats::Draft;
 use std::fs::File;
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
-use tempfile::TempPath;
 
 /// Dropping this without [`keep`](Self::keep) leaves the target as it was.
 pub struct OutputFile {
-    draft: TempPath,
+    draft: Draft,
     target: PathBuf,
 }
 
 impl OutputFile {
     pub fn create(target: &Path) -> Outcome<(Self, File)> {
-        Self::beside(target).map_err(|cause| Failure::writing(target, &cause))
-    }
-
-    fn beside(target: &Path) -> io::Result<(Self, File)> {
-        // Through a link, it is the file at its end that is meant.
-        let target = if target.is_symlink() { target.canonicalize()? } else { target.to_owned() };
-        let old = target.metadata().ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
-            return Err(io::Error::new(ErrorKind::InvalidInput, "it is not an ordinary file"));
-        }
-        let folder = Path::new(".").join(target.parent().unwrap_or(Path::new("")));
-        if !folder.is_dir() {
-            return Err(io::Error::new(ErrorKind::NotFound, "its folder does not exist"));
-        }
-        let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-        let (file, draft) = tempfile::Builder::new().prefix(".earpatch-").make_in(folder, open)?.into_parts();
-        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
-        Ok((Self { draft, target }, file))
+        let (draft, file) = Draft::create(target).map_err(|cause| Failure::writing(target, &cause))?;
+        Ok((Self { draft, target: target.to_owned() }, file))
     }
 
     /// For an error in writing it.
@@ -40,6 +24,15 @@ impl OutputFile {
     }
 
     pub fn keep(self) -> Outcome {
-        self.draft.persist(&self.target).map_err(|failed| Failure::writing(&self.target, &failed.error))
+        self.draft.keep().map_err(|cause| Failure::writing(&self.target, &cause))
     }
+}
+
+/// A slip of the shell's completion must not cost a file that is being read.
+pub fn refuse_to_overwrite(output: &Path, inputs: impl IntoIterator<Item = impl AsRef<Path>>) -> Outcome {
+    let mut inputs = inputs.into_iter().flat_map(|input| input.as_ref().canonicalize());
+    if output.canonicalize().is_ok_and(|output| inputs.any(|input| input == output)) {
+        return Err(Failure::Input(format!("{} is an input; write to another file", output.display())));
+    }
+    Ok(())
 }

@@ -41,16 +41,9 @@ impl PatchFile {
         Ok(Self { path, name: name.to_owned(), is_builtin: true, settings: Vec::new() })
     }
 
-    /// A slip of the shell's completion must not cost the patch or a file that it plays.
+    /// `inputs` are the files that the patch names.
     pub fn refuse_to_overwrite(&self, output: &Path, inputs: &[PathBuf]) -> Outcome {
-        let Ok(real) = output.canonicalize() else { return Ok(()) };
-        if inputs.iter().chain([&self.path]).any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
-            return Err(Failure::Input(format!(
-                "{} is an input of this patch; write to another file",
-                output.display()
-            )));
-        }
-        Ok(())
+        crate::output_file::refuse_to_overwrite(output, inputs.iter().chain([&self.path]))
     }
 
     pub fn read(&self) -> Result<Patch, formats::Error> {

@@ -56,6 +56,7 @@ fn wrong_input_exits_with_2_and_leaves_every_file_alone() {
         (&["render", "p.ron", "-o", "no/a.wav", "--seconds", "1"], "folder does not exist"),
         (&["run", "p.ron", "--device", "gramophone", "--record", "old.wav"], "no sound card called"),
         (&["render", "p.ron", "-o", "a.flac", "--seconds", "1"], "writes WAV"),
+        (&["filters", "sh2bin", "old.wav", "--layout", "Cube", "-o", "old.wav"], "is an input"),
         (&["check", "q.ron"], "did you mean `p.ron`?"),
         (&["check", "old.wav"], "old.wav:1:1"),
         (&["nodes", "Hrirr"], "did you mean `Hrir`?"),
@@ -109,4 +110,27 @@ fn reports_come_as_json() {
 fn the_node_reference_is_up_to_date() {
     let is_current = Desk::new().run(&["nodes", "--markdown"], 0) == include_str!("../docs/nodes.md");
     assert!(is_current, "run: earpatch nodes --markdown > docs/nodes.md");
+}
+
+#[test]
+fn info_tells_a_patch_a_test_a_path_and_a_pose_table_apart() {
+    let desk = Desk::new();
+    let facts =
+        |file: &str| serde_json::from_str::<serde_json::Value>(&desk.run(&["info", file, "--json"], 0)).unwrap();
+    desk.save_patch(&format!(r#"{TONE}, "up": Gain()"#), &["tone -> up -> out", "tone -> out"]);
+    let patch = facts("p.ron");
+    assert!(patch["kind"] == "patch" && patch["wires"] == 3 && patch["nodes"][1] == "up: Gain", "{patch}");
+    assert_eq!(facts("head-in-space")["kind"], "patch");
+    desk.write("t.ron", r#"Test(method: Abx, patch: "p.ron", conditions: {"one": (set: []), "other": (set: [])})"#);
+    assert_eq!(facts("t.ron")["conditions"][1], "other");
+    desk.write("bad.ron", "Patch(\n    nodes: [");
+    assert!(desk.run(&["info", "bad.ron"], 2).contains("bad.ron:2:"));
+
+    desk.write("path.csv", "Two birds\nt;source;azimuth_deg;distance_m\n0;1;0;2\n0;2;90;0,5\n4;1;180;2\n");
+    let path = facts("path.csv");
+    assert!(path["sources"] == 2 && path["x_m"]["min"] == -2.0 && path["distance_m"]["min"] == 0.5, "{path}");
+    for (header, kind) in [("t,x_m", "path table"), ("t,yaw_deg", "pose table"), ("x_m,y_m", "pose table")] {
+        desk.write("table.txt", &format!("{header}\n0,1\n"));
+        assert_eq!(facts("table.txt")["kind"], kind, "{header}");
+    }
 }

@@ -1,12 +1,18 @@
 //! `earpatch info`
 
-use super::print;
+use super::{print, reported};
+use crate::builtin;
 use crate::failure::Outcome;
+use crate::patch_file::PatchFile;
+use engine::patch::{Form, Patch};
+use formats::Description;
+use lab::listen::Design;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Info {
-    /// An HRIR set or a folder of them, a room scan, a sound, a pose table, a layout, an EQ file, or builtin:kemar
+    /// A patch, an HRIR set or a folder of them, a room scan, a sound, a table of poses or paths, a layout, an EQ file,
+    /// a listening test, or builtin:kemar
     file: PathBuf,
     /// Print the description as JSON
     #[arg(long)]
@@ -15,7 +21,7 @@ pub struct Info {
 
 impl Info {
     pub fn run(self) -> Outcome {
-        let description = formats::info::describe(&self.file)?;
+        let description = self.describe()?;
         if !self.json {
             return print(description.to_string().trim_end());
         }
@@ -23,4 +29,37 @@ impl Info {
         report["version"] = 1.into();
         print(format_args!("{report:#}"))
     }
+
+    fn describe(&self) -> Outcome<Description> {
+        let is_builtin = !self.file.exists() && builtin::names().contains(&self.file.display().to_string());
+        if !is_builtin && !self.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+            return Ok(formats::info::describe(&self.file)?);
+        }
+        let (patch, mut facts) = (PatchFile::find(&self.file, &[])?.read()?, Description::of(&self.file));
+        if patch.root.as_ref().is_some_and(|root| matches!(&root.form, Form::Struct(name, _) if name == "Test")) {
+            add_test(&mut facts, &Design::parse((*patch.source).clone()).map_err(reported)?);
+        } else if let Some(mistake) = patch.diagnostics.first() {
+            return Err(reported(mistake.clone()));
+        } else {
+            add_patch(&mut facts, &patch);
+        }
+        Ok(facts)
+    }
+}
+
+/// As it is written. Whether it would play is for `earpatch check` to say.
+fn add_patch(facts: &mut Description, patch: &Patch) {
+    let args = patch.args.iter().map(|arg| format!("{} = {}", arg.name.text(), arg.value.place.text()));
+    facts.add("kind", "patch");
+    facts.add("args", Some(Vec::from_iter(args)).filter(|args| !args.is_empty()));
+    facts.add("wires", patch.wires.iter().map(|chain| chain.stops.len() - 1).sum::<usize>());
+    facts.add("nodes", Vec::from_iter(patch.nodes.iter().map(|node| format!("{}: {}", node.name, node.kind.text()))));
+}
+
+fn add_test(facts: &mut Description, design: &Design) {
+    facts.add("kind", "listening test");
+    facts.add("title", &design.title);
+    facts.add("method", format!("{:?}", design.method));
+    facts.add("conditions", Vec::from_iter(design.conditions.iter().map(|condition| &condition.name)));
+    facts.add("repeats", design.repeats);
 }

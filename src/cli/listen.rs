@@ -1,13 +1,13 @@
 //! `earpatch listen`
 
-use super::options::EngineOptions;
-use super::values::{ReportOptions, SeatOptions};
-use super::{print, seat};
+use super::options::{EngineOptions, SeatOptions};
+use super::report::{ReportOptions, tell};
+use super::{print, reported, seat};
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
 use crate::patch_file::PatchFile;
-use engine::diagnostic::{Diagnostic, Source, quoted_list};
+use engine::diagnostic::{Source, quoted_list};
 use engine::node::Registry;
 use engine::{Mode, Shelf};
 use lab::analyze::PatchUnderTest;
@@ -31,6 +31,9 @@ pub struct Listen {
     /// Load the test and match its levels, without playing it
     #[arg(long)]
     check: bool,
+    /// Print what --check finds as JSON
+    #[arg(long, requires = "check")]
+    json: bool,
     #[command(flatten)]
     seat: SeatOptions,
     #[command(flatten)]
@@ -88,7 +91,8 @@ impl Listen {
         let (mut conditions, switcher) = Conditions::load(&design, &patches)?;
         conditions.warnings.iter().for_each(|warning| eprintln!("{warning}"));
         if self.check {
-            return print(conditions.levels(&design).text());
+            let levels = conditions.levels(&design);
+            return tell(self.json, levels.text(), serde_json::json!({"levels": levels.json()}));
         }
 
         let follower = match (&self.seat.tracker, &conditions.tracker) {
@@ -96,12 +100,14 @@ impl Listen {
             (None, Some(patch)) => Some(Follower::of(patch, registry)?),
             (None, None) => None,
         };
-        let stem = typed.file_prefix().unwrap_or_default().display();
+        let stem = typed.file_stem().unwrap_or_default().to_string_lossy();
+        let stem = stem.trim_end_matches(".test");
         let folder = self.output.clone().unwrap_or_else(|| format!("{stem}-answers").into());
         let (mut record, seed) = (Record::create(&folder)?, self.seat.seed.unwrap_or_else(|| fastrand::u32(..)).into());
         let finished = seat::take(Heard(switcher), self.seat.request(config.rate, config.block), follower, |booth| {
             let (conditions, record, participant) = (&mut conditions, &mut record, self.participant.clone());
-            Sitting { design: &design, conditions, record, booth, seed, participant }.run()
+            Sitting { design: &design, conditions, record, booth, seed, participant, settings: &self.engine.settings }
+                .run()
         })?;
         if record.is_empty() {
             return print("no trial was answered");
@@ -110,11 +116,6 @@ impl Listen {
         let which = if finished.is_some() { "The answers" } else { "The test was cut short. The answers so far" };
         print(format_args!("{summary}\n{which} are in {}", record.path.display()))
     }
-}
-
-fn reported(mistake: Diagnostic) -> Failure {
-    eprintln!("{mistake}");
-    Failure::Reported
 }
 
 fn read(typed: &Path) -> Outcome<Source> {

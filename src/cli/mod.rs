@@ -3,6 +3,7 @@
 mod analyze;
 mod check;
 mod completions;
+mod destination;
 mod devices;
 mod doctor;
 mod filters;
@@ -15,9 +16,11 @@ mod new;
 mod nodes;
 mod options;
 mod render;
+mod report;
 mod run;
 #[cfg_attr(not(feature = "window"), path = "no_seat.rs")]
 mod seat;
+mod sets;
 mod track;
 mod values;
 
@@ -139,4 +142,9 @@ fn catch_interrupt() -> fn() -> bool {
         }
     });
     || INTERRUPTED.load(Ordering::Relaxed)
+}
+
+fn reported(mistake: engine::diagnostic::Diagnostic) -> Failure {
+    eprintln!("{mistake}");
+    Failure::Reported
 }

@@ -1,8 +1,9 @@
-//! The flags that the commands which load a patch have in common.
+//! Flags that several commands share.
 
+use super::values::{block, rate};
 use engine::{Config, Mode};
-use std::net::{Ipv4Addr, SocketAddr};
 
+/// For a command that loads a patch.
 #[derive(clap::Args)]
 pub struct EngineOptions {
     /// The sample rate, from 8000 to 192000
@@ -25,22 +26,25 @@ impl EngineOptions {
     }
 }
 
-fn rate(text: &str) -> Result<u32, &'static str> {
-    text.parse().ok().filter(|rate| Config::RATES.contains(rate)).ok_or("give a rate from 8000 to 192000")
+/// For a command that a listener sits through.
+#[derive(clap::Args)]
+pub struct SeatOptions {
+    /// The sound card, as `earpatch devices` lists it
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
+    /// Frames in the sound card's buffer
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(16..=16_384))]
+    buffer: Option<u32>,
+    /// Follow the head with this tracker, such as 'OpenTrack(port: 4242)'
+    #[arg(long, value_name = "NODE")]
+    pub tracker: Option<String>,
+    /// Decides the trials and their order [default: a new one, which is recorded]
+    #[arg(long, value_name = "N")]
+    pub seed: Option<u32>,
 }
 
-fn block(text: &str) -> Result<usize, &'static str> {
-    text.parse().ok().filter(|&frames| Config::allows_block(frames)).ok_or("give a power of two from 16 to 4096")
-}
-
-pub fn seconds(text: &str) -> Result<f64, &'static str> {
-    let fits = |seconds: &f64| *seconds > 0.0 && *seconds <= 1e7;
-    text.parse().ok().filter(fits).ok_or("give a number of seconds above 0, and at most ten million")
-}
-
-/// Loopback, unless another address is named.
-pub fn listening_address(text: &str) -> Result<SocketAddr, &'static str> {
-    let on_loopback = text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
-    let address = on_loopback.ok().or_else(|| text.parse::<SocketAddr>().ok());
-    address.filter(|address| address.port() > 0).ok_or("give a port from 1 to 65535, or ADDRESS:PORT")
+impl SeatOptions {
+    pub fn request(&self, rate: u32, block: usize) -> soundcard::Request {
+        soundcard::Request { device: self.device.clone(), rate, block, channels: 2, buffer: self.buffer }
+    }
 }

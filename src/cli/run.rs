@@ -1,6 +1,7 @@
 //! `earpatch run`
 
-use super::options::{self, EngineOptions};
+use super::options::EngineOptions;
+use super::values::{self};
 use super::{catch_interrupt, print_diagnostics};
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
@@ -27,13 +28,13 @@ pub struct Run {
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(16..=16_384))]
     buffer: Option<u32>,
     /// Stop after this long
-    #[arg(long, value_name = "S", value_parser = options::seconds)]
+    #[arg(long, value_name = "S", value_parser = values::seconds)]
     seconds: Option<f64>,
     /// Also write what is played to a WAV file
     #[arg(long, value_name = "FILE")]
     record: Option<PathBuf>,
     /// Take OSC at /node/parameter on this UDP port; 0.0.0.0:PORT lets other machines send
-    #[arg(long, value_name = "PORT", value_parser = options::listening_address)]
+    #[arg(long, value_name = "PORT", value_parser = values::listening_address)]
     osc: Option<std::net::SocketAddr>,
     #[command(flatten)]
     engine: EngineOptions,

@@ -4,7 +4,7 @@ use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
 use crate::window::booth::{self, Line, Notice};
 use dsp::{Pose, Vec3};
-use lab::booth::{Action, Booth, Page, is_tracked};
+use lab::booth::{Action, Booth, Page};
 use soundcard::{Playback, Request, Sound};
 use std::sync::mpsc::RecvTimeoutError;
 use std::time::{Duration, Instant};
@@ -77,7 +77,7 @@ impl Booth for Seat {
         let poses = self.follower.as_ref().map_or(Ok(Vec::new()), Follower::poses);
         let poses = poses.map_err(|cause| self.complain(format!("tracker: {cause}"))).unwrap_or_default();
         if let Some(pose) = poses.last().filter(|_| self.nose.1.elapsed() > FRAME) {
-            let nose = is_tracked(pose).then(|| pose.orientation * Vec3::X);
+            let nose = pose.is_tracked().then(|| pose.orientation * Vec3::X);
             if std::mem::replace(&mut self.nose, (nose, Instant::now())).0 != nose {
                 self.notify(Notice::Nose(nose));
             }

@@ -1,6 +1,6 @@
 //! `earpatch track`
 
-use super::{catch_interrupt, options, print_diagnostics};
+use super::{catch_interrupt, print_diagnostics, values};
 use crate::failure::{Failure, Outcome};
 use crate::output_file::OutputFile;
 use dsp::Pose;
@@ -27,7 +27,7 @@ pub struct Track {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Stop after this long; by default, at the end of a video or on Ctrl-C
-    #[arg(long, value_name = "S", value_parser = options::seconds)]
+    #[arg(long, value_name = "S", value_parser = values::seconds)]
     seconds: Option<f64>,
 }
 
@@ -58,7 +58,7 @@ impl Track {
         let mut table = Writer::new(file).map_err(|cause| output.failure(&cause))?;
         let (mut rows, mut tracked) = (0u64, 0u64);
         let mut write = |pose: Pose| {
-            (rows, tracked) = (rows + 1, tracked + u64::from(tracking::pose::is_tracked(&pose)));
+            (rows, tracked) = (rows + 1, tracked + u64::from(pose.is_tracked()));
             table.write(&pose).map_err(|cause| output.failure(&cause))
         };
         let seconds = self.seconds.unwrap_or(f64::INFINITY);

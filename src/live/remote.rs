@@ -44,9 +44,8 @@ impl Remote {
         if !settings.is_empty() {
             mistakes.extend(engine.set_all(&settings));
         }
-        // An address is a stranger's text, and must not drive the terminal.
-        let printable = |mistake: String| mistake.chars().filter(|letter| !letter.is_control()).take(300).collect();
-        mistakes.into_iter().filter_map(|mistake| self.complaints.if_new(printable(mistake))).collect()
+        let brief = |mistake: String| formats::text::printable(&mistake).chars().take(300).collect();
+        mistakes.into_iter().filter_map(|mistake| self.complaints.if_new(brief(mistake))).collect()
     }
 }
 

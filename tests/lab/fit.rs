@@ -2,7 +2,7 @@
 
 use crate::listener::{Listener, Model, Sounds};
 use crate::program::Desk;
-use crate::{number, run};
+use crate::{levels_db, number, run};
 use dsp::hrir::{EarFilters, HrirSet};
 use dsp::measure::sets;
 use formats::sofa_writer::{Credits, hrir_set};
@@ -138,4 +138,39 @@ fn measurements_choose_the_start_and_wrong_ones_are_refused() {
         start("head_width_cm=0.15", 2).contains("cannot be right")
             && start("head_wide=15", 2).contains("head_width_cm")
     );
+}
+
+#[test]
+fn a_headphone_correction_colours_the_trials_and_not_the_head() {
+    let desk = Desk::new();
+    desk.write("eq.txt", "Preamp: 0 dB\nFilter 1: ON HSC Fc 2000 Hz Gain -12 dB Q 0.7\n");
+    let [plain, corrected] = ["-o plain.sofa", "-o corrected.sofa --headphones eq.txt"].map(|rest| {
+        let mut command =
+            desk.earpatch(&Vec::from_iter("fit --stdio --trials 1 --seed 1".split(' ').chain(rest.split(' '))));
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+        let mut trials = BufReader::new(child.stdout.take().unwrap()).lines();
+        let trial: Value = serde_json::from_str(&trials.next().unwrap().unwrap()).unwrap();
+        let levels = levels_db(&desk.sound(trial["sound"].as_str().unwrap())[0]);
+        writeln!(child.stdin.take().unwrap(), r#"{{"azimuth": 0, "elevation": 0}}"#).unwrap();
+        assert!(child.wait().unwrap().success());
+        levels[levels.len() - 1] - levels[3]
+    });
+    assert!((corrected - plain + 12.0).abs() < 1.0, "the treble went from {plain} to {corrected} dB");
+    let [plain, corrected] = ["plain.sofa", "corrected.sofa"].map(|name| written(&desk, name).0);
+    assert_eq!(plain.pair(0), corrected.pair(0));
+}
+
+#[test]
+fn a_contrast_of_two_doubles_the_swings_of_the_treble() {
+    let desk = Desk::new();
+    let [plain, deepened] = [1, 2].map(|contrast| {
+        run(&desk, &format!("fit --trials 0 --contrast {contrast} -o {contrast}.sofa"), 0);
+        let set = written(&desk, &format!("{contrast}.sofa")).0;
+        let swing = |index| {
+            let treble = levels_db(set.pair(index)[0]).into_iter().rev().take(6);
+            treble.clone().fold(f64::MIN, f64::max) - treble.fold(f64::MAX, f64::min)
+        };
+        (0..set.directions().len()).step_by(9).map(swing).sum::<f64>()
+    });
+    assert!((deepened / plain - 2.0).abs() < 0.25, "{plain} became {deepened}");
 }

@@ -63,7 +63,7 @@ impl<F: FnMut(&[[Vec<f32>; 2]]) -> Answer> Booth for Machine<F> {
 
 /// Leaves its answers in `answers`, and gives all that the left ear heard.
 fn sit(desk: &Desk, fields: &str, yaw: f64, judge: impl FnMut(&[[Vec<f32>; 2]]) -> Answer) -> Vec<f32> {
-    let source = |text: String| Source { text, ..Source::default() };
+    let source = |text: String| Source { name: "t.ron".into(), text, ..Source::default() };
     let design = Design::parse(source(format!(r#"Test(patch: "", {fields})"#))).unwrap();
     let patches = Vec::from_iter(design.conditions.iter().map(|condition| PatchUnderTest {
         text: source(TONE.into()),
@@ -77,9 +77,17 @@ fn sit(desk: &Desk, fields: &str, yaw: f64, judge: impl FnMut(&[[Vec<f32>; 2]]) 
     let mut machine =
         Machine { switcher, page: Page::default(), yaw, sounds: Vec::new(), presses: 0, left: Vec::new(), judge };
     let (record, participant) = (&mut Record::create(&desk.path("answers")).unwrap(), String::new());
-    Sitting { design: &design, conditions: &mut conditions, record, booth: &mut machine, seed: 7, participant }
-        .run()
-        .unwrap();
+    Sitting {
+        design: &design,
+        conditions: &mut conditions,
+        record,
+        booth: &mut machine,
+        seed: 7,
+        participant,
+        settings: &[],
+    }
+    .run()
+    .unwrap();
     machine.left
 }
 
@@ -143,6 +151,16 @@ fn a_located_source_stays_put_as_the_head_turns() {
 }
 
 #[test]
+fn a_condition_with_a_puck_of_its_own_does_not_follow_the_head() {
+    let fields = r#"method: Abx, repeats: 1, conditions: {"tracked": (), "fixed": (set: "head=Puck()")}"#;
+    sit(&Desk::new(), fields, 90.0, |sounds| {
+        let [a, b] = [0, 1].map(|at| (level_db(&sounds[at][0]) - level_db(&sounds[at][1])).abs());
+        assert!(a.min(b) < 0.1 && a.max(b) > 3.0, "one source is ahead, and one at the side: {a}, {b}");
+        Answer::Choice(0)
+    });
+}
+
+#[test]
 fn a_summary_counts_each_participant_once_and_refuses_what_does_not_fit() {
     let desk = Desk::new();
     let header = "test;method;participant;condition;reference;rating\n";
@@ -159,6 +177,8 @@ fn a_summary_counts_each_participant_once_and_refuses_what_does_not_fit() {
     assert!(run(&desk, "listen summary .", 2).contains("3.csv:2: rating must be a number"));
     desk.write("3.csv", &format!("{header}u;Mushra;D;x;r;1\n"));
     assert!(run(&desk, "listen summary .", 2).contains("different tests"));
+    desk.write("3.csv", &format!("set;{header}tone.db=-3;t;Mushra;D;x;r;1\n"));
+    assert!(run(&desk, "listen summary .", 2).contains("`t, with tone.db=-3` and `t` are different tests"));
     assert!(run(&desk, "listen summary 1.csv -o 1.csv", 2).contains("is an input"));
 }
 

@@ -26,6 +26,18 @@ fn start_rig(desk: &Desk) -> Running {
     server
 }
 
+/// Gives the flags for a loudspeaker that both microphones hear.
+fn add_room(desk: &Desk) -> &'static str {
+    let maps = "master_channel_map=front-left,front-left channel_map=left,right";
+    shell(
+        desk,
+        &format!(
+            "pactl load-module module-remap-source source_name=room master=ears.monitor channels=2 {maps} remix=no"
+        ),
+    );
+    "--device ears --input room --rate 44100"
+}
+
 #[test]
 fn headphones_that_are_a_sound_servers_loopback_need_no_correction() {
     let desk = Desk::new();
@@ -48,7 +60,7 @@ fn the_recipes_of_the_manual_give_files_that_play() {
         let more = match line.split(' ').nth(2) {
             Some("headphones") => format!("{QUICK} --seatings 1 --device ears --input ears.monitor --rate 44100"),
             Some("rig") => QUICK.into(),
-            Some("scan") => format!("{QUICK} --angles 3 --settle-s 0 --device ears --input ears.monitor --rate 44100"),
+            Some("scan") => format!("{QUICK} --angles 3 --settle-s 0 {}", add_room(&desk)),
             _ => String::new(),
         };
         shell(&desk, &format!("{line} {more}"));
@@ -72,7 +84,7 @@ fn the_recipes_of_the_manual_give_files_that_play() {
 fn a_scan_is_turned_over_osc_or_by_the_listeners_own_head() {
     let (desk, table) = (Desk::new(), UdpSocket::bind("127.0.0.1:0").unwrap());
     let _server = desk.start_pulseaudio();
-    let scan = format!("measure scan --device ears --input ears.monitor --rate 44100 {QUICK} --angles 2 --span 60");
+    let scan = format!("measure scan {} {QUICK} --angles 2 --span 60", add_room(&desk));
     let address = table.local_addr().unwrap();
     run(&desk, &format!("{scan} --turntable-osc {address}/yaw --settle-s 0 -o osc.sofa"), 0);
     let mut packet = [0; 16];

@@ -1,24 +1,19 @@
 //! Says what a data file holds.
 
+use crate::description::{Description, rounded};
 use crate::file::{Container, has_extension};
 use crate::hrir::{self, LoadedSet};
 use crate::scan::{self, LoadedScan};
 use crate::sofa::{FIRST_EAR, Kind, Sofa};
-use crate::{Error, headphones, mat, pose_table, sound};
+use crate::{Error, headphones, mat, path_table, pose_table, sound, table};
 use dsp::biquad::Band;
 use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::speakers::Speaker;
-use serde_json::{Value, json};
-use std::fmt;
 use std::path::Path;
-
-/// Named facts, in reading order. They display as aligned text, and serialise as one object.
-#[derive(Debug)]
-pub struct Description(Vec<(&'static str, Value)>);
 
 /// Describes any data file or folder that a node takes, or a built-in set.
 pub fn describe(path: &Path) -> Result<Description, Error> {
-    let mut facts = Description(vec![("file", json!(path.to_string_lossy()))]);
+    let mut facts = Description::of(path);
     if path == "builtin:classroom" {
         facts.add("kind", "built-in room scan, simulated");
         facts.add_scan(scan::read(path)?);
@@ -91,11 +86,13 @@ impl Description {
                 self.add("preamp_db", db);
                 self.add("bands", Vec::from_iter(bands.iter().map(line)));
             }
-            "csv" | "tsv" => self.add_poses(&pose_table::read(path)?),
-            "txt" => self.add_poses(&pose_table::read(path).map_err(|error| match error.line {
-                None => Error::new(path, format!("this is no equaliser, filter list or pose table: {}", error.cause)),
+            "csv" | "tsv" => self.add_table(path)?,
+            "txt" => self.add_table(path).map_err(|error| match error.line {
+                None => {
+                    Error::new(path, format!("this is no equaliser, filter list, pose table or path: {}", error.cause))
+                }
                 Some(_) => error,
-            })?),
+            })?,
             _ => match sound::Reader::open(path)?.spec() {
                 spec if spec.channels != scan::SSR_CHANNELS => self.add_sound(spec),
                 spec if spec.seconds() < scan::SHORTEST_ROOM_S => {
@@ -109,17 +106,6 @@ impl Description {
             },
         }
         Ok(())
-    }
-
-    fn add(&mut self, name: &'static str, value: impl serde::Serialize) {
-        if !self.0.iter().any(|fact| fact.0 == name) {
-            self.0.extend(serde_json::to_value(value).ok().filter(|value| !value.is_null()).map(|value| (name, value)));
-        }
-    }
-
-    fn add_range(&mut self, name: &'static str, values: impl Iterator<Item = f64>) {
-        let [min, max] = values.fold([f64::MAX, f64::MIN], |[min, max], value| [min.min(value), max.max(value)]);
-        self.add(name, json!({"min": rounded(min), "max": rounded(max)}));
     }
 
     fn add_sofa(&mut self, sofa: &Sofa) -> Result<(), String> {
@@ -209,6 +195,29 @@ impl Description {
         self.add("channels", rig.layout.speakers.iter().zip(1..).map(line).collect::<Vec<_>>());
     }
 
+    /// Times and places alone could be a head's too, but are far more often a source's.
+    fn add_table(&mut self, path: &Path) -> Result<(), Error> {
+        let columns = table::columns_among(path, &[pose_table::COLUMNS, path_table::COLUMNS].concat())?;
+        if columns.contains(&"t") && columns.iter().all(|column| path_table::COLUMNS.contains(column)) {
+            self.add_paths(&path_table::read(path)?);
+        } else {
+            self.add_poses(&pose_table::read(path)?);
+        }
+        Ok(())
+    }
+
+    fn add_paths(&mut self, sources: &[path_table::Keyframes]) {
+        let keys = || sources.iter().flatten();
+        self.add("kind", "path table");
+        self.add("sources", sources.len());
+        self.add("rows", keys().count());
+        self.add_range("time_s", keys().map(|key| key.0));
+        for (axis, name) in ["x_m", "y_m", "z_m"].into_iter().enumerate() {
+            self.add_range(name, keys().map(|key| key.1[axis]));
+        }
+        self.add_range("distance_m", keys().map(|key| key.1.length()));
+    }
+
     fn add_poses(&mut self, poses: &[dsp::Pose]) {
         self.add("kind", "pose table");
         self.add("rows", poses.len());
@@ -220,41 +229,5 @@ impl Description {
             self.add_range(name, poses.iter().map(|pose| pose.position[axis]));
         }
         self.add_range("confidence", poses.iter().map(|pose| pose.confidence));
-    }
-}
-
-/// To three decimals, and never -0.
-fn rounded(value: f64) -> f64 {
-    (value * 1000.0).round() / 1000.0 + 0.0
-}
-
-impl serde::Serialize for Description {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_map(self.0.iter().map(|(name, value)| (name, value)))
-    }
-}
-
-impl fmt::Display for Description {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let width = self.0.iter().map(|fact| fact.0.len()).max().unwrap_or(0);
-        for (name, value) in &self.0 {
-            for (index, line) in lines(value).iter().enumerate() {
-                writeln!(f, "{:width$}  {line}", if index == 0 { name } else { "" })?;
-            }
-        }
-        Ok(())
-    }
-}
-
-fn lines(value: &Value) -> Vec<String> {
-    match value {
-        // A file's own text must not be able to steer the terminal.
-        Value::String(text) => vec![text.replace(char::is_control, " ")],
-        Value::Array(items) if items.iter().all(Value::is_number) => {
-            vec![items.iter().map(Value::to_string).collect::<Vec<_>>().join(" x ")]
-        }
-        Value::Array(items) => items.iter().flat_map(lines).collect(),
-        Value::Object(range) => vec![format!("{} to {}", range["min"], range["max"])],
-        other => vec![other.to_string()],
     }
 }

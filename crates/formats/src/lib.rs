@@ -1,5 +1,7 @@
 //! The files that earpatch reads and writes. Nothing here knows of patches or of the audio thread.
 
+mod description;
+mod draft;
 mod error;
 mod ffmpeg;
 mod file;
@@ -22,5 +24,7 @@ pub mod text;
 pub mod video;
 pub mod wav;
 
+pub use description::Description;
+pub use draft::Draft;
 pub use error::Error;
 pub use file::create_numbered;

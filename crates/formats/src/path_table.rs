@@ -6,7 +6,8 @@ use dsp::geometry::direction;
 use std::io::{self, Write};
 use std::path::Path;
 
-const COLUMNS: [&str; 8] = ["t", "source", "x_m", "y_m", "z_m", "azimuth_deg", "elevation_deg", "distance_m"];
+pub(crate) const COLUMNS: [&str; 8] =
+    ["t", "source", "x_m", "y_m", "z_m", "azimuth_deg", "elevation_deg", "distance_m"];
 const MOST_SOURCES: f64 = 4096.0;
 
 /// Times, in order, with their positions.
@@ -20,6 +21,12 @@ pub fn read(path: &Path) -> Result<Vec<Keyframes>, Error> {
         let time = time.ok_or_else(|| Error::new(path, "a path needs the column t, its time in seconds"))?;
         let [x, y, z, azimuth, elevation, _] = cells.map(|cell| cell.unwrap_or(0.0));
         let position = match [&cells[..3], &cells[3..]].map(|group| group.iter().any(Option::is_some)) {
+            [true, true] if cells[..2].contains(&None) => {
+                return Err(Error::new(
+                    path,
+                    "it mixes two kinds of columns; give x_m, y_m and z_m, or the angles and distance_m",
+                ));
+            }
             [true, _] => Vec3::new(x, y, z),
             [false, true] if cells[5] < Some(0.0) && cells[5].is_some() => {
                 return fail("a distance is negative".into());
@@ -80,6 +87,7 @@ mod tests {
             ("t,source,x_m\n0,2,1\n", "source 1 has no rows"),
             ("t,distance_m\n0,-1\n", "negative"),
             ("t,x\n0,1\n", "none of the columns x_m"),
+            ("t,azimuth_deg,z_m\n0,90,1\n", "mixes two kinds"),
             ("x_m\n1\n", "the column t"),
         ] {
             assert!(paths(text).unwrap_err().to_string().contains(words), "{text}");

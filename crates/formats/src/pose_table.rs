@@ -6,7 +6,7 @@ use dsp::{Pose, Vec3};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
-const COLUMNS: [&str; 8] = ["t", "yaw_deg", "pitch_deg", "roll_deg", "x_m", "y_m", "z_m", "confidence"];
+pub(crate) const COLUMNS: [&str; 8] = ["t", "yaw_deg", "pitch_deg", "roll_deg", "x_m", "y_m", "z_m", "confidence"];
 
 /// At least one pose, in time order. A missing column is 0 (confidence: 1), and other columns are ignored.
 pub fn read(path: &Path) -> Result<Vec<Pose>, Error> {

@@ -50,7 +50,7 @@ pub fn read(path: &Path, proper_name: impl Fn(&str) -> Option<String>) -> Result
         let value = |(cell, &is_note)| if is_note { String::new() } else { as_typed(cell, delimiter) };
         Row { line, cells: Ok(cells.into_iter().zip(&is_note).map(value).collect()) }
     };
-    let rows: Vec<Row> = records.filter(|(_, cells)| !cells[0].starts_with("# ")).map(row).collect();
+    let rows: Vec<Row> = records.filter(|(_, cells)| !table::is_comment(&cells[0])).map(row).collect();
     if rows.is_empty() {
         Err(Error::new(path, "the table has a header but no rows"))
     } else {

@@ -53,6 +53,13 @@ pub fn read<const N: usize>(path: &Path, columns: [&str; N]) -> Result<Vec<Row<N
     Ok(rows)
 }
 
+/// Those of the columns that a table has.
+pub(crate) fn columns_among<'a>(path: &Path, columns: &[&'a str]) -> Result<Vec<&'a str>, Error> {
+    let header = find_header(&crate::text::straighten_quotes(crate::text::read(path)?), columns);
+    let names = header.map(|header| header.names).unwrap_or_default();
+    Ok(columns.iter().copied().filter(|column| names.iter().any(|name| name == column)).collect())
+}
+
 struct Header {
     line: usize,
     /// The byte at which the rows start.
@@ -94,7 +101,7 @@ pub(crate) fn records(text: &str, delimiter: u8) -> impl Iterator<Item = (usize,
 }
 
 /// A spreadsheet's errors, such as `#N/A` and `#DIV/0!`, start in the same way and must not pass for comments.
-fn is_comment(cell: &str) -> bool {
+pub(crate) fn is_comment(cell: &str) -> bool {
     cell.strip_prefix('#').is_some_and(|rest| rest.is_empty() || rest.contains(|c: char| c == ' ' || c.is_lowercase()))
 }
 

@@ -12,6 +12,11 @@ pub fn read(path: &Path) -> Result<String, Error> {
     read_with_style(path).map(|(text, _)| text)
 }
 
+/// A stranger's text must not be able to steer the terminal.
+pub fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
 /// How a text was stored, so that it can be stored the same way again.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Style {

@@ -63,10 +63,6 @@ pub trait Booth {
     fn poses(&mut self) -> Vec<Pose>;
 }
 
-pub fn is_tracked(pose: &Pose) -> bool {
-    pose.confidence >= 0.5
-}
-
 impl Page {
     pub fn new(title: impl Into<String>, text: impl Into<String>, question: Question) -> Self {
         Self { title: title.into(), text: text.into(), sounds: Vec::new(), question }

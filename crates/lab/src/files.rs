@@ -1,6 +1,7 @@
 //! The files that a procedure keeps as it goes.
 
 use crate::{Error, Result};
+use formats::Draft;
 use serde::de::DeserializeOwned;
 use std::fs::File;
 use std::io::{self, Write};
@@ -18,8 +19,7 @@ pub fn write_wav(file: File, channels: &[Vec<f32>], rate: u32) -> io::Result<()>
 
 /// The file is whole or not there, whenever the program ends.
 fn replace(path: &Path, write: impl FnOnce(File) -> io::Result<()>) -> Result {
-    let draft = path.with_added_extension("part");
-    let written = File::create(&draft).and_then(write).and_then(|()| std::fs::rename(&draft, path));
+    let written = Draft::create(path).and_then(|(draft, file)| write(file).and_then(|()| draft.keep()));
     written.map_err(|cause| Error::Writing(path.into(), cause))
 }
 

@@ -1,6 +1,7 @@
 //! Figures, described as data and drawn as SVG by plotters.
 
-use crate::table::{printable, rounded};
+use crate::table::rounded;
+use formats::text::printable;
 use plotters::coord::Shift;
 use plotters::coord::combinators::BindKeyPoints;
 use plotters::prelude::*;

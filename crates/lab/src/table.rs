@@ -1,5 +1,6 @@
 //! Rows of results, as CSV or JSON.
 
+use formats::text::printable;
 use serde_json::Value;
 
 /// A row of a [`Table`], from anything that has a JSON form.
@@ -43,13 +44,16 @@ impl Table {
     }
 }
 
-/// Text that a spreadsheet would take for a formula or a number gets an apostrophe before it.
+/// Text that a spreadsheet would take for a formula, a number or a day gets an apostrophe before it.
 pub fn csv_line(cells: &[Value]) -> String {
     let cell = |value: &Value| match value {
         Value::Null => String::new(),
         Value::String(text) => {
             let text = printable(text);
-            let is_live = text.trim_start().starts_with(['=', '+', '-', '@', '\'']) || text.parse::<f64>().is_ok();
+            // Such as 3-1 or 5%. A whole date with its time is longer, and is meant to be read as one.
+            let is_figure = text.len() <= 12 && text.contains(char::is_numeric) && !text.contains(char::is_alphabetic);
+            let is_live =
+                text.trim_start().starts_with(['=', '+', '-', '@', '\'']) || is_figure || text.parse::<f64>().is_ok();
             let text = if is_live { format!("'{text}") } else { text };
             // Some spreadsheets split at a semicolon.
             if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
@@ -57,10 +61,6 @@ pub fn csv_line(cells: &[Value]) -> String {
         other => other.to_string(),
     };
     Vec::from_iter(cells.iter().map(cell)).join(",") + "\n"
-}
-
-pub fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
 }
 
 pub fn rounded(value: f64, decimals: i32) -> f64 {
@@ -78,5 +78,7 @@ mod tests {
     fn text_stays_text_and_numbers_stay_numbers() {
         let cells = row!["=1+1", " @a;b", "007", "say \"hi\"\n", -1.5, None::<f64>];
         assert_eq!(super::csv_line(&cells), "'=1+1,\"' @a;b\",'007,\"say \"\"hi\"\" \",-1.5,\n");
+        let cells = row!["3-1", "5%", "P-1", "2026-01-02 03:04:05"];
+        assert_eq!(super::csv_line(&cells), "'3-1,'5%,P-1,2026-01-02 03:04:05\n");
     }
 }

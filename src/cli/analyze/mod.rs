@@ -2,8 +2,10 @@
 
 mod latency;
 
-use super::options::{self, EngineOptions};
-use super::values::{ReportOptions, between, read_set};
+use super::options::EngineOptions;
+use super::report::ReportOptions;
+use super::sets::read_set;
+use super::values::{self, between};
 use crate::failure::{Failure, Outcome};
 use crate::patch_file::PatchFile;
 use dsp::Vec3;
@@ -29,7 +31,7 @@ pub enum Analyze {
     },
     /// A renderer's ITD, ILD and spectral errors against a reference
     Compare {
-        /// A patch or an HRIR set; --set and --source apply to this one
+        /// A patch or an HRIR set; --set and --source-node apply to this one
         subject: PathBuf,
         /// An HRIR set or a patch
         reference: PathBuf,
@@ -60,7 +62,7 @@ pub enum Analyze {
         /// A patch file, or the name of a built-in patch
         patch: PathBuf,
         /// How much sound to time
-        #[arg(long, value_name = "S", default_value_t = 10.0, value_parser = options::seconds)]
+        #[arg(long, value_name = "S", default_value_t = 10.0, value_parser = values::seconds)]
         seconds: f64,
         #[command(flatten)]
         common: Common,
@@ -75,15 +77,15 @@ pub struct Common {
     report: ReportOptions,
     /// The patch's node whose sound is replaced by the test's [default: its first source]
     #[arg(long, value_name = "NODE")]
-    source: Option<String>,
+    source_node: Option<String>,
     #[command(flatten)]
     engine: EngineOptions,
 }
 
 #[derive(clap::Args)]
 pub struct Probe {
-    /// Use a tone in place of an impulse
-    #[arg(long, value_name = "HZ", value_parser = between(50.0, 20_000.0))]
+    /// Use a tone in place of an impulse, up to the 1500 Hz at which the ears still compare its timing
+    #[arg(long, value_name = "HZ", value_parser = between(50.0, 1500.0))]
     tone_hz: Option<f64>,
     /// The rings to measure [default: a set's own directions, or -30,0,30,60]
     #[arg(long, value_name = "E,E..", value_delimiter = ',', allow_hyphen_values = true, value_parser = between(-90.0, 90.0))]
@@ -153,8 +155,11 @@ impl Common {
     }
 
     fn refuse_settings(&self, path: &Path) -> Outcome {
-        if self.source.is_some() || !self.engine.settings.is_empty() {
-            return Err(Failure::Input(format!("--set and --source need a patch, and {} is not one", path.display())));
+        if self.source_node.is_some() || !self.engine.settings.is_empty() {
+            return Err(Failure::Input(format!(
+                "--set and --source-node need a patch, and {} is not one",
+                path.display()
+            )));
         }
         Ok(())
     }
@@ -165,7 +170,7 @@ impl Common {
 
     fn bench_of(&self, text: Source, registry: &Registry, takes_settings: bool) -> Outcome<Bench> {
         let (settings, source) =
-            if takes_settings { (self.engine.settings.clone(), self.source.clone()) } else { Default::default() };
+            if takes_settings { (self.engine.settings.clone(), self.source_node.clone()) } else { Default::default() };
         let config = self.engine.config(Mode::Render);
         let (bench, warnings) = Bench::new(PatchUnderTest {
             text,

@@ -32,6 +32,7 @@ const WHAT_TO_HEAR: &str = "That was three bursts on the left, then three on the
     turn the volume up, or try another --device.";
 
 pub fn check(registry: Registry, device: Option<String>) -> Outcome<Finding> {
+    let is_unheard = device.as_deref() == Some("null");
     let (mut engine, runner) = Engine::new(registry, Config::new(Mode::Live));
     let source = Source { name: "doctor".into(), text: LEFT_THEN_RIGHT.into(), ..Source::default() };
     crate::cli::print_diagnostics(&engine.load(&Patch::parse(source)))?;
@@ -41,7 +42,9 @@ pub fn check(registry: Registry, device: Option<String>) -> Outcome<Finding> {
     if let Some(trouble) = news.iter().find(|news| news.tone != Tone::Fine) {
         return Ok(Finding::bad("sound", &trouble.text, NO_CARD));
     }
-    eprintln!("Wear headphones: playing on the left, and then on the right.");
+    if !is_unheard {
+        eprintln!("Wear headphones: playing on the left, and then on the right.");
+    }
     let start = Instant::now();
     while !stage.has_ended() && start.elapsed() < PATIENCE {
         std::thread::sleep(Duration::from_millis(10));
@@ -53,7 +56,9 @@ pub fn check(registry: Registry, device: Option<String>) -> Outcome<Finding> {
     let against_dropouts =
         if dropouts > 0 { " Against dropouts, play with `--buffer 1024`, on mains power." } else { "" };
     Ok(if has_played && !said.contains("is gone") {
-        Finding { advice: format!("{WHAT_TO_HEAR}{against_dropouts}"), ..Finding::good("sound", said) }
+        let what_to_hear =
+            if is_unheard { "The null clock plays to no one, so no sound card was tried." } else { WHAT_TO_HEAR };
+        Finding { advice: format!("{what_to_hear}{against_dropouts}"), ..Finding::good("sound", said) }
     } else {
         Finding::bad("sound", "the card opened, and then stopped", NO_CARD)
     })

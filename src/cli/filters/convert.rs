@@ -1,6 +1,9 @@
 //! `earpatch filters convert`
 
-use crate::cli::values::{Destination, count, rate, read_set, tell};
+use crate::cli::destination::Destination;
+use crate::cli::report::tell;
+use crate::cli::sets::read_either_way;
+use crate::cli::values::{count, rate};
 use crate::failure::Outcome;
 use dsp::measure::sets;
 use formats::hrir::{LoadedSet, MOST_SAMPLES};
@@ -18,7 +21,7 @@ pub struct Convert {
     #[arg(long)]
     mirror: bool,
     /// Resample [default: the set's own rate]
-    #[arg(long, value_name = "HZ", value_parser = rate())]
+    #[arg(long, value_name = "HZ", value_parser = rate)]
     rate: Option<u32>,
     /// Take out the colour that all directions share
     #[arg(long)]
@@ -37,7 +40,16 @@ pub struct Convert {
 impl Convert {
     pub fn run(self) -> Outcome {
         let output = Destination::claim(&self.output, &["sofa"], &[&self.set])?;
-        let LoadedSet { mut set, distance, .. } = read_set(&self.set)?;
+        let mut loaded = read_either_way(&self.set)?;
+        let mut steps = vec!["Converted by earpatch".to_owned()];
+        if self.mirror {
+            loaded.set.mirror();
+            steps.push("mirrored".into());
+        }
+        if let Some(warning) = loaded.mirror_warning() {
+            eprintln!("warning: {warning}; {} --mirror", if self.mirror { "leave out" } else { "add" });
+        }
+        let LoadedSet { mut set, distance, .. } = loaded;
         let (count, rate) = (set.directions().len(), self.rate.unwrap_or(set.rate()));
         let longest = (set.taps() as u64 * u64::from(rate) / u64::from(set.rate())).max(self.taps.unwrap_or(0) as u64);
         // Half of what we read, because libmysofa takes no more.
@@ -47,17 +59,6 @@ impl Convert {
                 format!("{count} pairs of {longest} taps are too many to write"),
             )
             .into());
-        }
-        let mut steps = vec!["Converted by earpatch".to_owned()];
-        if self.mirror {
-            set.mirror();
-            steps.push("mirrored".into());
-        }
-        if set.looks_mirrored() {
-            eprintln!(
-                "warning: sources on the left are louder in the right ear; {} --mirror",
-                if self.mirror { "leave out" } else { "add" }
-            );
         }
         if rate != set.rate() {
             set = set.resampled(rate);

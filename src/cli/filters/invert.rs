@@ -1,6 +1,8 @@
 //! `earpatch filters invert`
 
-use crate::cli::values::{Destination, between, count, tell};
+use crate::cli::destination::Destination;
+use crate::cli::report::tell;
+use crate::cli::values::{between, count};
 use crate::failure::{Failure, Outcome};
 use dsp::measure::fourier::Fourier;
 use dsp::measure::inverse::{self, Kirkeby};
@@ -34,7 +36,7 @@ pub struct Invert {
 /// What an inverse corrects.
 #[derive(clap::Args)]
 pub struct Band {
-    /// The lowest frequency to correct; below it nothing is boosted
+    /// The lowest frequency to correct; half an octave below it nothing is boosted
     #[arg(long, value_name = "HZ", default_value_t = 50.0, value_parser = between(1.0, 96_000.0))]
     low_hz: f64,
     /// The highest frequency to correct

@@ -1,6 +1,8 @@
 //! `earpatch filters scan`
 
-use crate::cli::print;
+use crate::cli::report::tell;
+use crate::cli::sets::read_set;
+use crate::cli::values::rate;
 use crate::failure::{Failure, Outcome};
 use clap::value_parser;
 use dsp::Vec3;
@@ -41,13 +43,13 @@ pub struct Scan {
     #[arg(value_parser = |text: &str| banded(text, 0.0..=1.0))]
     absorption: Vec<PerBand>,
     /// The HRIR set of the head
-    #[arg(long, default_value = "builtin:kemar")]
-    set: PathBuf,
+    #[arg(long, value_name = "SET", default_value = "builtin:kemar")]
+    head: PathBuf,
     /// How many yaws, evenly spaced; 2N+1 support order N
     #[arg(long, default_value_t = 72, value_parser = value_parser!(u32).range(3..=360))]
     angles: u32,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48000, value_parser = value_parser!(u32).range(8000..=192_000))]
+    #[arg(long, value_name = "HZ", default_value_t = 48000, value_parser = rate)]
     rate: u32,
     /// Print the report as JSON
     #[arg(long)]
@@ -74,28 +76,18 @@ impl Scan {
         self.write(&scan, &old_files).map_err(|cause| Failure::writing(&self.output, &cause))?;
         let (folder, angles, order) = (self.output.to_string_lossy(), self.angles, highest_order(&scan.yaws()));
         let seconds = scan.taps() as f64 / f64::from(self.rate);
-        if self.json {
-            let report = serde_json::json!({
-                "version": 1, "folder": folder, "angles": angles, "highest_order": order,
-                "duration_s": seconds, "rt60_s": room.rt60_s(),
-            });
-            return print(format_args!("{report:#}"));
-        }
-        print(format_args!(
-            "{folder}: a simulated scan of {angles} angles and {seconds:.2} s, for orders up to {order}"
-        ))
+        let report = serde_json::json!({
+            "folder": folder, "angles": angles, "highest_order": order, "duration_s": seconds, "rt60_s": room.rt60_s(),
+        });
+        let text =
+            format!("{folder}: a simulated scan of {angles} angles and {seconds:.2} s, for orders up to {order}");
+        tell(self.json, text, report)
     }
 
     fn head(&self) -> Outcome<Head> {
-        let loaded = formats::hrir::read(&self.set)?;
-        let mirrored = loaded.set.looks_mirrored().then(|| "sources on the left are louder in the right ear".into());
-        loaded
-            .warnings
-            .iter()
-            .chain(&mirrored)
-            .for_each(|cause| eprintln!("warning: {}", Error::new(&self.set, cause)));
+        let loaded = read_set(&self.head)?;
         if loaded.set.taps() as f64 > LONGEST_HRIR_S * f64::from(loaded.set.rate()) {
-            return Err(Error::new(&self.set, "these responses are too long to be a head's alone").into());
+            return Err(Error::new(&self.head, "these responses are too long to be a head's alone").into());
         }
         let mut set = loaded.set.resampled(self.rate);
         set.normalize();

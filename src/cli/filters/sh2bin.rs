@@ -1,8 +1,10 @@
 //! `earpatch filters sh2bin`
 
-use crate::cli::print;
+use crate::cli::destination::Destination;
+use crate::cli::report::tell;
+use crate::cli::sets::read_set;
+use crate::cli::values::rate;
 use crate::failure::{Failure, Outcome};
-use crate::output_file::OutputFile;
 use clap::{ValueEnum, value_parser};
 use dsp::ambisonics::binaural::{self, MOST_TAPS, design};
 use dsp::ambisonics::{Convention, Decoding, MOST_ORDER};
@@ -53,7 +55,7 @@ pub struct Sh2bin {
     #[arg(long, default_value_t = USUAL_TAPS as u32, value_parser = value_parser!(u32).range(1..=1 << 17))]
     taps: u32,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48000, value_parser = value_parser!(u32).range(8000..=192_000))]
+    #[arg(long, value_name = "HZ", default_value_t = 48000, value_parser = rate)]
     rate: u32,
     /// Print the report as JSON
     #[arg(long)]
@@ -68,7 +70,7 @@ enum Packing {
     Transposed,
     /// A channel for each harmonic, with the left ear only
     Symmetric,
-    /// Mono, with the left ear's filters one after another
+    /// Mono, with the left ear's filters one after another. `AmbiBinaural` takes it as `Symmetric`
     SymmetricMono,
 }
 
@@ -82,6 +84,8 @@ enum Method {
 
 impl Sh2bin {
     pub fn run(self) -> Outcome {
+        let inputs = Vec::from_iter(self.input.iter().chain(&self.headphones).map(PathBuf::as_path));
+        let destination = Destination::claim(&self.output, &["wav"], &inputs)?;
         let rig = self.layout.as_deref().map(read_layout).transpose()?;
         let headphones = self.headphones.as_ref().map(|file| Correction::read(file, self.rate)).transpose()?;
         let is_sound = Reader::open(&self.input[0]).is_ok();
@@ -108,18 +112,12 @@ impl Sh2bin {
             Packing::Symmetric => sh2bin::Packing::Symmetric,
             Packing::SymmetricMono => sh2bin::Packing::SymmetricMono,
         };
-        let (output, file) = OutputFile::create(&self.output)?;
-        lab::files::write_wav(file, &sh2bin::pack(&filters, packing), self.rate)
-            .map_err(|cause| output.failure(&cause))?;
-        output.keep()?;
+        destination.sound(&sh2bin::pack(&filters, packing), self.rate)?;
 
         let (file, holds) = (self.output.to_string_lossy(), FilterSet::describe(&filters, packing));
-        if self.json {
-            let report = serde_json::json!({"version": 1, "file": file, "holds": holds, "dropped_taps": dropped, "energy_kept": kept});
-            return print(format_args!("{report:#}"));
-        }
+        let report = serde_json::json!({"file": file, "holds": holds, "dropped_taps": dropped, "energy_kept": kept});
         let silence = if dropped > 0 { format!("; {dropped} taps of leading silence dropped") } else { String::new() };
-        print(format_args!("{file}: {holds}{silence}"))
+        tell(self.json, format_args!("{file}: {holds}{silence}"), report)
     }
 
     fn through_head(&self, rig: Option<Rig>) -> Outcome<EarFilters> {
@@ -135,9 +133,7 @@ impl Sh2bin {
             (Some(Method::LeastSquares), None) => binaural::Method::LeastSquares,
             (_, None) => binaural::Method::MagLs,
         };
-        let loaded = formats::hrir::read(file)?;
-        let mirrored = loaded.set.looks_mirrored().then(|| "sources on the left are louder in the right ear".into());
-        loaded.warnings.iter().chain(&mirrored).for_each(|warning| eprintln!("warning: {}", Error::new(file, warning)));
+        let loaded = read_set(file)?;
         if loaded.set.taps() as u64 * u64::from(self.rate) > MOST_TAPS as u64 * u64::from(loaded.set.rate()) {
             return Err(Error::new(file, format!("responses of more than {MOST_TAPS} taps are too long to fit")).into());
         }

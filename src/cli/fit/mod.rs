@@ -2,8 +2,11 @@
 
 mod stdio;
 
+use super::destination::Destination;
+use super::options::SeatOptions;
+use super::report::tell;
 use super::seat;
-use super::values::{Destination, SeatOptions, between, count, tell};
+use super::values::{between, count};
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
 use dsp::fit::RATE;
@@ -17,7 +20,7 @@ use std::path::{Path, PathBuf};
 enum Method {
     /// Every answer informs every direction
     Bayes,
-    /// The annealing paper's search, in eight directions
+    /// Simulated annealing, in eight directions
     Anneal,
 }
 
@@ -115,11 +118,14 @@ impl Fit {
             components: self.components,
             contrast: self.contrast as f32,
             nearness: folder.map(|folder| lab::fit::nearness(&database, &folder, &self.measured)).transpose()?,
+            headphones: self.headphones.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy().into()),
         };
         let mut run = Run::open(&self.output, database, settings, self.seat.seed.map(Into::into))?;
         run.headphones = headphones.map(|correction| correction.responses(RATE));
         if run.answered() > 0 {
             eprintln!("resuming after {} trials", run.answered());
+        } else if self.output.exists() {
+            eprintln!("starting a new fit, which will replace {}", self.output.display());
         }
         Ok(run)
     }

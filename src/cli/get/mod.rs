@@ -3,11 +3,11 @@
 mod transfer;
 
 use super::print;
-use super::values::tell;
+use super::report::tell;
 use crate::failure::{Failure, Outcome};
 use engine::diagnostic::suggestion;
 use formats::sofa_writer::Credits;
-use lab::table::printable;
+use formats::text::printable;
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use transfer::Server;
@@ -98,7 +98,10 @@ impl Get {
         let wanted = database.endings.iter().map(ending_in).find(|links| !links.is_empty());
         let wanted = wanted.ok_or_else(|| Failure::Other(format!("{} lists none of its files", server.address)))?;
         lab::files::create_folder(&folder)?;
-        lab::files::save_text(&folder.join("LICENCE.txt"), &format!("{}\n", database.licence))?;
+        lab::files::save_text(
+            &folder.join(format!("LICENCE-{}.txt", database.name)),
+            &format!("{}\n", database.licence),
+        )?;
 
         let mut faults = 0;
         for (number, link) in (1..).zip(&wanted) {

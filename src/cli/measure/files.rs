@@ -1,7 +1,9 @@
 //! `earpatch measure sweep` and `deconvolve`, for measuring with another program's player and recorder.
 
 use super::SweepOptions;
-use crate::cli::values::{Destination, count, tell};
+use crate::cli::destination::Destination;
+use crate::cli::report::tell;
+use crate::cli::values::count;
 use crate::failure::{Failure, Outcome};
 use formats::hrir::MOST_SAMPLES;
 use formats::responses::Responses;

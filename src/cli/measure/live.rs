@@ -3,8 +3,10 @@
 use super::SweepOptions;
 use super::studio::Desk;
 use super::turntable::{Driver, Motor, Neck};
+use crate::cli::destination::Destination;
 use crate::cli::filters::{Band, read_layout, usual_taps};
-use crate::cli::values::{Destination, between, channel, channel_pair, count, tell};
+use crate::cli::report::tell;
+use crate::cli::values::{between, channel, channel_pair, count};
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
 use dsp::geometry::direction;

@@ -56,7 +56,7 @@ struct SweepOptions {
     #[arg(long, allow_negative_numbers = true, value_parser = between(-80.0, 0.0))]
     db: Option<f64>,
     /// The sample rate
-    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = rate())]
+    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = rate)]
     rate: u32,
 }
 

@@ -3,6 +3,7 @@
 use super::studio::prompt;
 use crate::follower::Follower;
 use dsp::Pose;
+use dsp::geometry::wrapped;
 use dsp::geometry::yaw_pitch_roll;
 use lab::measure::Turntable;
 use lab::table::{mean, rounded};
@@ -97,16 +98,9 @@ impl Turntable for Neck {
     }
 }
 
-fn wrapped(degrees: f64) -> f64 {
-    (degrees + 180.0).rem_euclid(360.0) - 180.0
-}
-
 fn steady_yaw(poses: &[Pose]) -> std::result::Result<f64, String> {
-    let yaws: Vec<_> = poses
-        .iter()
-        .filter(|pose| tracking::pose::is_tracked(pose))
-        .map(|pose| yaw_pitch_roll(pose.orientation)[0])
-        .collect();
+    let yaws: Vec<_> =
+        poses.iter().filter(|pose| pose.is_tracked()).map(|pose| yaw_pitch_roll(pose.orientation)[0]).collect();
     if 10 * yaws.len() <= 9 * poses.len() {
         return Err("the head is not tracked".into());
     }

@@ -2,11 +2,13 @@
 
 use super::job::Studio;
 use super::{STEPS, advance, progress_bar};
-use crate::cli::options;
+use crate::cli::values;
 use crate::failure::{Failure, Outcome};
+use crate::output_file::refuse_to_overwrite;
+use engine::graph::Graph;
 use engine::patch::Patch;
 use formats::settings_table::{self, Row};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
 
@@ -50,17 +52,25 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
     };
     let orders: Vec<Outcome<Order>> = table.rows.into_iter().zip(1..).map(order).collect();
 
+    let patch_for = |Order { line, settings, .. }: &Order| {
+        let mut patch = patch.clone();
+        settings.iter().for_each(|one| patch.set_from((&origin, *line), path.parent().unwrap_or(path), one));
+        patch
+    };
+    // One row's result must not take the place of another's source.
+    let files = orders.iter().flatten().flat_map(|order| Graph::new(&patch_for(order), &studio.registry).files);
+    let inputs: HashSet<PathBuf> = files.chain([path.to_owned()]).flat_map(|file| file.canonicalize()).collect();
+
     let (bar, waiting, outcomes) = (progress_bar(count), Mutex::new(orders.into_iter()), Mutex::new(Vec::new()));
     let say = |text: String| bar.suspend(|| eprintln!("{text}"));
-    let carry_out = |Order { line, target, seconds, settings }: Order, steps: &mut u64| {
-        let mut patch = patch.clone();
-        settings.iter().for_each(|one| patch.set_from((&origin, line), path.parent().unwrap_or(path), one));
+    let carry_out = |order: Order, steps: &mut u64| {
+        let (patch, Order { line, target, seconds, .. }) = (patch_for(&order), order);
         let progress = |more| {
             *steps += more;
             advance(&bar, more);
         };
         let say = |text: String| say(if text.starts_with(&origin) { text } else { format!("{origin}:{line}: {text}") });
-        let safe = studio.file.refuse_to_overwrite(&target, &[path.to_owned()]);
+        let safe = refuse_to_overwrite(&target, target.canonicalize().ok().filter(|file| inputs.contains(file)));
         let rendered = safe.and_then(|()| studio.render(&patch, &target, seconds, say, progress));
         rendered.map(|()| target).map_err(|failure| match failure {
             Failure::Other(cause) => Failure::Other(format!("{origin}:{line}: {cause}")),
@@ -100,7 +110,7 @@ impl Order {
             match column.as_str() {
                 "file" => self.target = cell.into(),
                 "seconds" => {
-                    self.seconds = Some(options::seconds(&cell).map_err(|fix| format!("seconds is `{cell}`; {fix}"))?)
+                    self.seconds = Some(values::seconds(&cell).map_err(|fix| format!("seconds is `{cell}`; {fix}"))?)
                 }
                 _ => self.settings.push(format!("{column}={cell}")),
             }

@@ -4,7 +4,8 @@ mod batch;
 mod job;
 
 use super::catch_interrupt;
-use super::options::{self, EngineOptions};
+use super::options::EngineOptions;
+use super::values::{self};
 use crate::failure::Outcome;
 use crate::patch_file::PatchFile;
 use engine::Mode;
@@ -25,7 +26,7 @@ pub struct Render {
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// How long to render; by default, until the players and the tails end
-    #[arg(long, value_name = "S", value_parser = options::seconds)]
+    #[arg(long, value_name = "S", value_parser = values::seconds)]
     seconds: Option<f64>,
     /// Render a file for each row of a CSV table, whose columns are `file`, `seconds` and any NODE.PARAMETER
     #[arg(long, value_name = "TABLE")]

@@ -34,7 +34,8 @@ impl Study {
                     fits[model].extend(same);
                     continue;
                 }
-                let (settings, seed) = (Settings { method, components: 10, contrast, nearness: None }, *subject as u64);
+                let (settings, seed) =
+                    (Settings { method, components: 10, contrast, nearness: None, headphones: None }, *subject as u64);
                 let (mut run, mut rng) = (Run::new(others.clone(), settings, seed), fastrand::Rng::with_seed(seed));
                 let mut answered = Instant::now();
                 for _ in 0..trials {

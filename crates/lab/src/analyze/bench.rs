@@ -155,10 +155,14 @@ impl Bench {
         Some(patch)
     }
 
-    /// Makes every tracker a `Puck`, and gives the names of all of those.
+    /// Makes every tracker a `Puck`, and gives the `Puck`s that are to follow the head: all but those that were set.
     pub(crate) fn replace_trackers(&mut self) -> Vec<String> {
-        self.patch.settings.extend(self.trackers().iter().map(|name| format!("{name}=Puck()")));
-        self.origins(WireType::Pose).into_iter().map(|(name, _)| name).collect()
+        let (trackers, all) = (self.trackers(), self.origins(WireType::Pose).into_iter().map(|(name, _)| name));
+        let names = |name: &str, setting: &String| setting.split(['=', '.']).next().map(str::trim) == Some(name);
+        let is_set = |name: &str| self.patch.settings.iter().any(|setting| names(name, setting));
+        let followers = all.filter(|name| trackers.contains(name) || !is_set(name)).collect();
+        self.patch.settings.extend(trackers.iter().map(|name| format!("{name}=Puck()")));
+        followers
     }
 
     /// Puts another node in the place of the first tracker, and gives its name.

@@ -87,9 +87,10 @@ fn hear_patch<T>(
             [left, right] if dsp::level::peak(left).max(dsp::level::peak(right)) > 0.0 => {
                 Ok(measure([&left[settle..], &right[settle..]]))
             }
-            [_, _] => {
-                Err(Error::input(format!("{} is silent with this source; choose another with --source", bench.name())))
-            }
+            [_, _] => Err(Error::input(format!(
+                "{} is silent with this source; choose another with --source-node",
+                bench.name()
+            ))),
             all => Err(Error::input(format!("{} gives {} channels, not two ears", bench.name(), all.len()))),
         }
     };

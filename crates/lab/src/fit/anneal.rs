@@ -1,4 +1,4 @@
-//! The search of the annealing paper: each of eight directions walks through the principal components on its own.
+//! Simulated annealing: each of eight directions walks through the principal components on its own.
 
 use super::database::{from_row, to_row};
 use super::{Database, Heard, Search, Trial, balanced};
@@ -9,7 +9,7 @@ use dsp::geometry::direction;
 use std::sync::Arc;
 
 const NEIGHBOURS: usize = 8;
-/// In standard deviations, after an answer that is wrong by 180°. The paper does not give its formula.
+/// In standard deviations, after an answer that is wrong by 180°.
 const LARGEST_STEP: f32 = 1.0;
 /// No weight moves further than this from where it began.
 const FURTHEST: f32 = 3.0;

@@ -114,7 +114,7 @@ fn against_targets(trials: &[Entry], title: &str, angle: usize, ends: [f64; 2]) 
 }
 
 /// The mean change of each weight between two trials in one direction, by the way that the answer then moved.
-/// As in the paper, a move of over 90° is left out.
+/// A move of over 90° is left out.
 fn shifts(trials: &[Entry], components: usize) -> [Vec<f64>; 4] {
     let mut changes: [Vec<[&Entry; 2]>; 4] = Default::default();
     for (index, now) in trials.iter().enumerate() {

@@ -34,6 +34,8 @@ pub struct Settings {
     pub contrast: f32,
     /// Each subject's log chance, if the listener has been measured.
     pub nearness: Option<Vec<f32>>,
+    /// The name of the correction that the trials are heard through.
+    pub headphones: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]

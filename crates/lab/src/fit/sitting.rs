@@ -2,7 +2,7 @@
 
 use super::{Database, Remote, Run};
 use crate::Result;
-use crate::booth::{Action, Answer, Booth, Page, Question, is_tracked};
+use crate::booth::{Action, Answer, Booth, Page, Question};
 use crate::statistics::{degrees_between, mean_interval};
 use crate::table::mean;
 use dsp::fit::{Voicing, grid};
@@ -126,7 +126,7 @@ impl<'a> Sitting<'a> {
                 .poses()
                 .last()
                 .into_iter()
-                .for_each(|pose| self.head = is_tracked(pose).then_some(pose.orientation));
+                .for_each(|pose| self.head = pose.is_tracked().then_some(pose.orientation));
             let head = self.head.unwrap_or_default();
             if is_due
                 && (!is_trial || shown.elapsed() > PAUSE && degrees_between(head * Vec3::X, Vec3::X) < AHEAD_DEGREES)

@@ -4,6 +4,7 @@ use dsp::Vec3;
 use dsp::geometry::direction;
 use engine::diagnostic::{Diagnostic, Place, Source};
 use engine::patch::{Field, Form, Syntax};
+use std::path::Path;
 use std::sync::Arc;
 
 const FIELDS: [&str; 11] = [
@@ -65,6 +66,7 @@ pub struct Design {
 
 impl Design {
     pub fn parse(source: Source) -> Result<Self> {
+        let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let root = Syntax::parse(&Place { span: 0..source.text.len(), source: Arc::new(source) })?;
         if !matches!(&root.form, Form::Struct(name, _) if name == "Test") {
             return Err(root.expected("`Test(method: .., conditions: {..})`"));
@@ -91,7 +93,7 @@ impl Design {
         let sounds = test.read("sounds", sounds)?.filter(|sounds: &Vec<_>| !sounds.is_empty());
         let ring = || (0..12).map(|hour| direction(30.0 * f64::from(hour), 0.0)).collect();
         Ok(Self {
-            title: test.read("title", text)?.unwrap_or_else(|| "A listening test".into()),
+            title: test.read("title", text)?.filter(|title| !title.trim().is_empty()).unwrap_or(stem),
             instructions: test.read("instructions", text)?.unwrap_or_default(),
             method,
             conditions,

@@ -7,7 +7,7 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
-const ANSWERS: [&str; 25] = [
+const ANSWERS: [&str; 26] = [
     "test",
     "method",
     "participant",
@@ -33,6 +33,7 @@ const ANSWERS: [&str; 25] = [
     "head_furthest_deg",
     "head_tracked_percent",
     "time_utc",
+    "set",
 ];
 /// A pose table, with the trial added.
 const POSES: [&str; 9] = ["t", "yaw_deg", "pitch_deg", "roll_deg", "x_m", "y_m", "z_m", "confidence", "trial"];

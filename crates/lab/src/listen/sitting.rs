@@ -3,7 +3,7 @@
 use super::schedule::{Trial, schedule};
 use super::switcher::Cue;
 use super::{Conditions, Design, Method, Record};
-use crate::booth::{Action, Answer, Booth, Page, Question, is_tracked};
+use crate::booth::{Action, Answer, Booth, Page, Question};
 use crate::table::{mean, rounded};
 use crate::{Result, row};
 use dsp::geometry::{aed, yaw_pitch_roll};
@@ -24,6 +24,8 @@ pub struct Sitting<'a> {
     pub seed: u64,
     /// What the field for it holds at first.
     pub participant: String,
+    /// From the command line. They make it another test.
+    pub settings: &'a [String],
 }
 
 /// What went on before an answer.
@@ -77,7 +79,7 @@ impl Sitting<'_> {
 
     fn tick(&mut self, poses: &mut Vec<Pose>) -> Result<Option<Action>> {
         let fresh = self.booth.poses();
-        fresh.iter().rfind(|pose| is_tracked(pose)).into_iter().for_each(|pose| self.conditions.move_head(pose));
+        fresh.iter().rfind(|pose| pose.is_tracked()).into_iter().for_each(|pose| self.conditions.move_head(pose));
         poses.extend(fresh);
         self.conditions.poll()?;
         self.booth.action()
@@ -118,7 +120,7 @@ impl Sitting<'_> {
                 "gain_db": rounded(self.conditions.gain_db(condition), 2), "volume_db": self.conditions.volume_db,
                 "plays": listening.plays, "duration_s": rounded(listening.seconds, 2), "head_turned_deg": turned,
                 "head_furthest_deg": furthest, "head_tracked_percent": tracked,
-                "time_utc": formats::sofa_writer::date(SystemTime::now()),
+                "time_utc": formats::sofa_writer::date(SystemTime::now()), "set": self.settings.join(" "),
             });
             common.as_object().into_iter().flatten().for_each(|(name, value)| row[name] = value.clone());
             row
@@ -178,8 +180,8 @@ fn page(method: Method, title: String, buttons: usize) -> Page {
 fn movement(poses: &[Pose]) -> [f64; 3] {
     /// Every pose would add up the tracker's jitter too.
     const STEP_S: f64 = 0.1;
-    let mut path: Vec<_> = poses.iter().filter(|pose| is_tracked(pose)).collect();
-    let share = if poses.is_empty() { 0.0 } else { mean(poses.iter().map(|pose| f64::from(is_tracked(pose)))) };
+    let mut path: Vec<_> = poses.iter().filter(|pose| pose.is_tracked()).collect();
+    let share = if poses.is_empty() { 0.0 } else { mean(poses.iter().map(|pose| f64::from(pose.is_tracked()))) };
     let between = |a: &Pose, b: &Pose| a.orientation.angle_between(b.orientation).to_degrees();
     let furthest = path.iter().map(|pose| between(path[0], pose)).fold(0.0, f64::max);
     path.dedup_by(|next, kept| next.time - kept.time < STEP_S);

@@ -4,9 +4,10 @@ use super::Method;
 use super::record::HEAD_ENDING;
 use crate::plot::{Figure, Marks, Panel};
 use crate::statistics::{chance_of_at_least, degrees_between, is_confused, mean_interval, share_interval};
-use crate::table::{Table, mean, printable, rounded};
+use crate::table::{Table, mean, rounded};
 use crate::{Error, Report, Result, row};
 use dsp::geometry::direction;
+use formats::text::printable;
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -193,7 +194,8 @@ fn read(path: &Path) -> Result<Vec<Score>> {
                 (degrees_between(target, answer), is_confused(target, answer))
             }
         };
-        let (test, participant, condition) = ((text("test")?, method), text("participant")?, text("condition")?);
+        let title = text("test").map(|test| text("set").map_or(test.clone(), |set| format!("{test}, with {set}")))?;
+        let (test, participant, condition) = ((title, method), text("participant")?, text("condition")?);
         Ok(Score { test, participant, is_reference: condition == text("reference")?, condition, value, is_confused })
     };
     rows.filter(|row| row.iter().any(|cell| !cell.is_empty())).map(score).collect()

@@ -28,9 +28,11 @@ pub fn headphones(
         } else {
             "Take them off and put them on again"
         };
-        let heard = session.take(&format!("seating-{seating}"), &plan, action)?;
+        let name = format!("seating-{seating}");
+        let heard = session.take(&name, &plan, action)?;
         let level = |index: usize| dsp::measure::power(&heard[index]);
         if level(1) + level(2) > 2.0 * (level(0) + level(3)) {
+            session.forget(&name)?;
             return Err(crate::Error::input("each side is louder at the other ear; exchange the channels in --ears"));
         }
         for (sums, response) in
@@ -63,9 +65,10 @@ impl Rig {
     /// that is played.
     pub fn measure(&self, session: &mut Session) -> Result<EarFilters> {
         let (equalizers, rate) = (self.equalizers(session)?, session.sweeps.rate);
+        files::create_folder(&session.folder)?;
+        files::save_wav(&session.folder.join("equalizers.wav"), &equalizers, rate)?;
         let plan = Plan { outputs: &self.outputs, inputs: &session.wiring.ears.clone() };
         let heard = session.take("head", &plan, "Put the head at the centre, facing ahead, and keep it still")?;
-        files::save_wav(&session.folder.join("equalizers.wav"), &equalizers, rate)?;
         let twice = equalizers.iter().flat_map(|equalizer| [equalizer; 2]);
         let equalised: Vec<_> = heard.iter().zip(twice).map(|(response, filter)| convolve(response, filter)).collect();
         Ok(EarFilters { rate, pairs: session.cut(&equalised, Some(self.taps)).as_chunks().0.to_vec() })

@@ -3,6 +3,7 @@
 use super::take::{Quality, Take};
 use super::{Programme, Sweeps};
 use crate::{Error, Result, files};
+use dsp::level::peak;
 use formats::responses::Responses;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -12,6 +13,8 @@ use std::path::{Path, PathBuf};
 const LOG: &str = "takes.json";
 /// The level check is this much quieter than the sweeps.
 const CHECK_DB: f64 = -12.0;
+/// Beside the loudest: far less than a head's shadow leaves.
+const FAINTEST_MICROPHONE: f32 = 0.02;
 const MOST_ATTEMPTS: usize = 3;
 const NOT_HEARD: &str = "the timing markers were not heard";
 
@@ -81,8 +84,8 @@ impl<'a> Session<'a> {
         // Through text, as the stored ones have been.
         let settings = serde_json::from_str(&settings.to_string()).map_err(Error::other)?;
         let mut log = Log { version: 1, finished: false, settings, takes: BTreeMap::new() };
-        if folder.join(LOG).exists() {
-            let old = read(&folder)?;
+        let old = folder.join(LOG).exists().then(|| read(&folder)).transpose()?;
+        if let Some(old) = old.filter(|old| !old.takes.is_empty()) {
             if old.settings != log.settings {
                 let cause = "these unfinished takes have other settings; use the same ones to resume, or another -o";
                 return Err(formats::Error::new(&folder.join(LOG), cause).into());
@@ -102,6 +105,12 @@ impl<'a> Session<'a> {
 
     pub(super) fn has(&self, name: &str) -> bool {
         self.log.takes.contains_key(name) && self.file(name).exists()
+    }
+
+    /// For a take that has turned out to be of no use.
+    pub(super) fn forget(&mut self, name: &str) -> Result {
+        self.log.takes.remove(name);
+        files::save_json(&self.folder.join(LOG), &self.log)
     }
 
     /// A take that is on disk, and the yaw that it was made at.
@@ -134,7 +143,7 @@ impl<'a> Session<'a> {
         let quiet = Sweeps { seconds: 0.4, silence_s, overlap: false, db: self.sweeps.db + CHECK_DB, ..self.sweeps };
         let not_heard =
             || Error::input(format!("level check: {NOT_HEARD}; look at the volume, the wires and the channels"));
-        let Take { quality, .. } = self.record(&quiet, plan)?.1.ok_or_else(not_heard)?;
+        let Take { quality, responses } = self.record(&quiet, plan)?.1.ok_or_else(not_heard)?;
         // Overlapped sweeps sound a few at a time.
         let peak_db =
             quality.peak_db - CHECK_DB + if self.sweeps.overlap && plan.outputs.len() > 1 { 4.0 } else { 0.0 };
@@ -151,6 +160,12 @@ impl<'a> Session<'a> {
                 "level check: nothing was heard from output {}",
                 quality.worst_output + 1
             )));
+        }
+        let heard_at =
+            |at| responses.iter().skip(at).step_by(plan.inputs.len()).map(|one| peak(one)).fold(0.0, f32::max);
+        let levels = Vec::from_iter((0..plan.inputs.len()).map(heard_at));
+        if let Some(deaf) = levels.iter().position(|&level| level < FAINTEST_MICROPHONE * peak(&levels)) {
+            return Err(Error::input(format!("level check: nothing was heard at input {}", plan.inputs[deaf] + 1)));
         }
         self.checked = Some((plan.inputs.to_vec(), quality.drift_ppm));
         Ok(())

@@ -206,3 +206,15 @@ fn an_overlapped_sequence_is_taken_apart_however_late_it_was_recorded() {
         );
     }
 }
+
+#[test]
+fn a_dead_microphone_fails_the_level_check_and_swapped_ones_leave_no_take_behind() {
+    let folder = tempfile::tempdir().unwrap();
+    let attempt = |hears: fn(usize, usize) -> bool| {
+        let path = |output, input| if hears(output, input) { transducer(output) } else { vec![0.0] };
+        headphones(&mut Simulated::new(&path).session(folder.path(), 0.5, false), [0, 1], 1, DESIGN)
+    };
+    assert!(attempt(|_, input| input == 0).unwrap_err().to_string().contains("nothing was heard at input 2"));
+    assert!(attempt(|output, input| output != input).unwrap_err().to_string().contains("the other ear"));
+    assert!(attempt(|output, input| output == input).is_ok());
+}
