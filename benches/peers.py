@@ -12,6 +12,7 @@ from rig import RATE, Run, Samples, cheapest, library, ours
 
 Contender = Callable[[], Run]
 Check = Callable[[Samples, Samples], str]
+TURNS = 11
 KEMAR = "/usr/share/libmysofa/MIT_KEMAR_normal_pinna.sofa"
 FFMPEG = [
     "ffmpeg",
@@ -49,8 +50,9 @@ def race(
 ) -> None:
     """A shared machine changes speed, so each turn of ours is paired with one of the peer's, and the middle pair counts."""
     for name, they in peers.items():
-        pairs = [(we(), they()) for _ in range(5)]
-        mine, theirs = sorted(pairs, key=lambda pair: pair[1].cost / pair[0].cost)[2]
+        pairs = [(we(), they()) for _ in range(TURNS)]
+        pairs.sort(key=lambda pair: pair[1].cost / pair[0].cost)
+        mine, theirs = pairs[TURNS // 2]
         ratio, agreement = theirs.cost / mine.cost, check(mine.heard, theirs.heard)
         costs = show(mine.cost), name, show(theirs.cost)
         rig.row(work, *costs, f"{ratio:.1f}×", agreement)

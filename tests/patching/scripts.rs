@@ -72,6 +72,14 @@ fn it_cannot_load_a_script_that_lies_beside_it() {
 }
 
 #[test]
+fn an_empty_file_is_not_taken_for_a_script() {
+    let desk = Desk::new();
+    desk.write("law.rhai", "");
+    let rig = Rig::new(&desk.path(""), Mode::Render, r#""it": Script(file: "law.rhai")"#, &[]);
+    assert!(!rig.is_loaded && rig.said.contains("law.rhai is empty"), "{}", rig.said);
+}
+
+#[test]
 fn a_loop_that_starts_while_playing_is_an_error_on_that_node_and_the_sound_goes_on() {
     let looping = script("while x > 0.5 {} y = -6.0;");
     let nodes =

@@ -6,7 +6,8 @@ use dsp::geometry::direction;
 use dsp::hrir::{Head, Interpolation, Renderer, Settings};
 use dsp::layers::{Image, Kernel, Layer};
 use dsp::room::long::{LongConvolver, Pace, Path, Plan, Response};
-use dsp::{Buffer, vectors};
+use dsp::room::{RoomRenderer, Shoebox};
+use dsp::{Buffer, Mixer, Vec3, vectors};
 use serde_json::{Value, json};
 use std::hint::black_box;
 use std::sync::Arc;
@@ -14,6 +15,8 @@ use std::sync::Arc;
 const BLOCK: usize = 128;
 const TAPS: usize = 256;
 const CHANNELS: usize = 64;
+/// Third order.
+const FIELD: usize = 16;
 /// The multiply-adds and the bytes of one complex number in a product.
 const PRODUCT: usize = 4;
 const COMPLEX: usize = 8;
@@ -29,7 +32,17 @@ struct Work {
 
 pub fn all() -> Value {
     let speed = machine::operations_per_s();
-    let works = [transform(8), transform(1), products(), moving_sources(), long_convolver(), layer(), peak()];
+    let works = [
+        transform(8),
+        transform(1),
+        products(),
+        moving_sources(),
+        long_convolver(),
+        mixer(),
+        echoes(),
+        layer(),
+        peak(),
+    ];
     let rows = works.map(|Work { name, seconds, operations, bytes, footprint }| {
         json!([name, seconds, operations as f64 / speed, bytes as f64 / machine::bytes_per_s(footprint)])
     });
@@ -108,6 +121,32 @@ fn long_convolver() -> Work {
         bytes: sum(|_, count| 3 * count * BLOCK * COMPLEX),
         footprint: sum(|size, count| 3 * count * size * COMPLEX),
     }
+}
+
+fn mixer() -> Work {
+    let mut mixer = Mixer::new(CHANNELS, FIELD, crate::RATE as f64, BLOCK);
+    let (sound, mut field, mut gain) = (noise(CHANNELS, BLOCK), Buffer::new(FIELD, BLOCK), 1.0);
+    let seconds = each(300, || {
+        gain = 2.01 - gain;
+        (0..CHANNELS).for_each(|source| mixer.aim(source, [gain; FIELD]));
+        mixer.process(&sound, &mut field);
+    });
+    let (name, bytes) = ("Gliding gains from 64 sources to 16 channels", 4 * CHANNELS * BLOCK);
+    Work { name, seconds, operations: 2 * CHANNELS * FIELD * BLOCK, bytes, footprint: bytes }
+}
+
+fn echoes() -> Work {
+    // The direct sound and three reflections make so many images, and each is read between samples with so many taps.
+    const IMAGES: usize = 63;
+    const DELAY_TAPS: usize = 16;
+    let (size, rt60_s) = (Vec3::new(9.0, 7.0, 3.0), [0.1; dsp::room::BANDS]);
+    let room = Shoebox::with_decay(size, Shoebox::usual_origin(size), rt60_s);
+    let mut renderer = RoomRenderer::new(room, 3, 3, CHANNELS, crate::RATE as f64, BLOCK);
+    let places = Vec::from_iter((0..CHANNELS).map(|source| direction(5.0 * source as f64, 0.0)));
+    let (sound, mut field) = (noise(CHANNELS, BLOCK), Buffer::new(FIELD, BLOCK));
+    let seconds = each(10, || renderer.process(&sound, &places, Vec3::ZERO, &mut field));
+    let (name, samples) = ("Echoes of 64 still sources in `Room`, to third order", CHANNELS * IMAGES * BLOCK);
+    Work { name, seconds, operations: samples * (DELAY_TAPS + FIELD), bytes: 4 * samples, footprint: 4 * samples }
 }
 
 fn layer() -> Work {

@@ -31,7 +31,13 @@ impl Program {
     pub fn new(script: &Script, name: &str, status: Status) -> Result<Self, Fault> {
         let text = match (&script.code, &script.file) {
             (Some(code), None) => code.clone(),
-            (None, Some(file)) => formats::text::read(file).about("file")?,
+            (None, Some(file)) => match formats::text::read(file).about("file")? {
+                // As it is for a moment while some editors save it. Its outlets would all fall to zero.
+                text if text.trim().is_empty() => {
+                    return Err(Fault::new("file", format!("{} is empty", file.display())));
+                }
+                text => text,
+            },
             _ => return Err(Fault::new("", "a script needs either `code` or a `file`")),
         };
         let mut program = Self {
