@@ -104,5 +104,8 @@ mod tests {
         }
         fs::read(&file).and_then(|text| fs::write(&other, text)).unwrap();
         assert!(!notices(&mut watcher, 2 * POLLING));
+        watcher.events = None;
+        fs::write(&file, "with no event").unwrap();
+        assert!(notices(&mut watcher, Duration::from_secs(10)));
     }
 }

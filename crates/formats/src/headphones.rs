@@ -70,12 +70,14 @@ pub(crate) fn read_bands(path: &Path) -> Result<(f64, Vec<Band>), Error> {
     parse(path, &crate::text::read(path)?)
 }
 
-/// `Filter Settings file` is how REW's title begins.
+/// Even if it is mistyped, so that it is not taken for a title. `Filter Settings file` is how REW's title begins.
 fn is_setting(line: &str) -> bool {
-    let mut words = words(line);
-    match words.next() {
-        Some("filter") => words.take(2).any(|word| word == "on" || word == "off" || word.parse::<u32>().is_ok()),
-        first => first == Some("preamp"),
+    match Vec::from_iter(words(line))[..] {
+        ["filter", ref rest @ ..] => {
+            rest.iter().take(2).any(|&word| word == "on" || word == "off" || word.parse::<u32>().is_ok())
+        }
+        ["preamp" | "pre-amp", ..] | ["pre", "amp", ..] => true,
+        ref words => words.contains(&"fc"),
     }
 }
 
@@ -115,6 +117,10 @@ fn band(words: &[&str]) -> Result<Band, String> {
         Some("hsc" | "hs") => Curve::HighShelf,
         _ => return Err("expected `ON` and then `PK`, `LSC` or `HSC`".into()),
     };
+    match Vec::from_iter(words.iter().copied().skip_while(|&word| word != "on").skip(2))[..] {
+        ["fc", _, "hz" | "gain" | "q", ..] => {}
+        _ => return Err("expected `Fc` and one number in Hz, straight after the filter's type".into()),
+    }
     let (hz, db) = (value(words, "fc", 1.0, 1e5)?, value(words, "gain", -100.0, 40.0)?);
     if hz < 25.0 && after(words, "fc").is_some_and(|word| word.rfind([',', '.']) == Some(word.len().wrapping_sub(4))) {
         return Err(format!("`Fc` could be {hz} Hz or {:.0} Hz; write it without a mark for the thousands", 1e3 * hz));
@@ -150,6 +156,12 @@ mod tests {
         assert_eq!(read(text), Ok((-5.5, vec![Band { curve: Curve::LowShelf, hz: 100.0, db: 4.0, q: 0.7 }])));
         for (from, to) in [("LSC", "NO"), ("100", "nan"), ("0.70", "0"), ("Filter 1", "GraphicEQ")] {
             assert_eq!(read(&text.replace(from, to)).unwrap_err().line, Some(4));
+        }
+        for (from, to) in [("100 Hz", "2.5 kHz"), ("100", "2 500"), ("LSC", "LS 6dB")] {
+            assert_eq!(read(&text.replace(from, to)).unwrap_err().line, Some(4));
+        }
+        for first in ["Pre-amp: -9 dB", "Filter1: ON PK Fc 90 Hz Gain 1 dB Q 1"] {
+            assert_eq!(read(&text.replace("# mine", first)).unwrap_err().line, Some(1));
         }
         assert!(read(&text.replace("100", "1,250")).unwrap_err().cause.contains("1250 Hz"));
         let typed = "Filter Settings file\nNotes: mine\n\nPREAMP: \u{2212}5.5dB\nfilter 1: on ls fc 100Hz gain 4 dB q .7\nFilter 2: ON None";

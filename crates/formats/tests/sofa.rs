@@ -78,6 +78,7 @@ fn directions_are_as_the_listener_sees_them() {
         ("ListenerUp", &[1, 3], &[0.0, 0.0, 1.0], ""),
     ];
     assert_directions(&turntable, &usual);
+    assert_directions(&[("ListenerView", &[1, 3], &[90.0, 0.0, 0.0], "spherical")], &[-Vec3::Y, Vec3::X, -Vec3::X]);
     let no_radius = [0.0, 0.0, 1.0, 90.0, 0.0, 0.0, 270.0, 0.0, 0.0];
     assert_directions(&[("SourcePosition", &[3, 3], &no_radius, "spherical")], &usual);
 }
@@ -88,6 +89,9 @@ fn of_several_distances_the_far_one_is_used_with_a_warning() {
     let LoadedSet { set, warnings, .. } = load(&[("SourcePosition", &[3, 3], &places, "spherical")]).unwrap();
     assert_eq!((set.directions().len(), set.pair(0)[0][0]), (2, 1.0));
     assert!(warnings[0].contains("2.00 m"));
+    let close = places.map(|number| if number == 0.3 { 1.95 } else { number });
+    assert_eq!(load(&[("SourcePosition", &[3, 3], &close, "spherical")]).unwrap().set.pair(0)[0][0], 1.0);
+    assert!(load(&[("SourcePosition", &[3, 3], &places, "")]).unwrap().warnings[0].contains("no clear Type"));
 }
 
 #[test]
@@ -108,6 +112,10 @@ fn wrong_data_is_refused_by_name_and_still_described() {
     let room = sofa("MultiSpeakerBRIR", &[]);
     assert!(hrir::read(room.path()).unwrap_err().cause.contains("MultiSpeakerBRIR"));
     assert_eq!(serde_json::to_value(info::describe(room.path()).unwrap()).unwrap()["convention"], "MultiSpeakerBRIR");
+
+    let emitters = ("EmitterPosition", &[1, 3][..], &[0.0; 3][..], "spherical harmonics");
+    let harmonics = sofa("FreeFieldHRIR", &[("Data.IR", &[1, 2, 1, 4], &[1.0; 8], ""), emitters]);
+    assert!(hrir::read(harmonics.path()).unwrap_err().cause.contains("no node takes that"));
 
     for (change, words) in [
         (("Data.IR", &[3, 1, 2][..], &[1.0; 6][..], ""), "two ears"),

@@ -78,6 +78,33 @@ fn a_file_cut_short_says_so_and_gives_what_it_has() {
 }
 
 #[test]
+fn an_aiff_or_a_flac_cut_short_says_so_and_an_unfinished_aiff_is_whole() {
+    let file = NamedTempFile::new().unwrap();
+    for name in ["tones.aiff", "tones.flac"] {
+        let bytes = std::fs::read(sample_file(name)).unwrap();
+        std::fs::write(&file, &bytes[..bytes.len() * 9 / 10]).unwrap();
+        let [mut cut, mut whole] = [file.path(), &sample_file(name)].map(|path| Reader::open(path).unwrap());
+        let frames = cut.spec().frames as usize;
+        assert!(cut.spec().is_cut_short && !whole.spec().is_cut_short && frames > 0, "{name}");
+        assert_eq!(planes(&mut cut, 50_000), planes(&mut whole, frames), "{name}");
+    }
+    let mut bytes = std::fs::read(sample_file("tones.aiff")).unwrap();
+    let length_at = bytes.windows(4).position(|name| name == b"SSND").unwrap() + 4;
+    bytes[length_at..][..4].fill(0);
+    std::fs::write(&file, bytes).unwrap();
+    assert_eq!(Reader::open(file.path()).unwrap().spec().frames, 882);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_size_that_has_wrapped_round_is_unwrapped() {
+    // The file is sparse.
+    let file = wav_file(&[0.5; 1000], 1, 48000);
+    file.as_file().set_len(file.as_file().metadata().unwrap().len() + (1 << 32)).unwrap();
+    assert_eq!(Reader::open(file.path()).unwrap().spec().frames, 1000 + (1 << 30));
+}
+
+#[test]
 fn damage_anywhere_gives_sound_or_an_error_that_names_the_file() {
     let (mut rng, file) = (fastrand::Rng::with_seed(1), NamedTempFile::new().unwrap());
     for name in ["aiff", "caf", "wav", "rf64", "flac", "mp3", "ogg"].repeat(20) {
@@ -123,6 +150,7 @@ fn odd_chunks_and_unfinished_lengths_hide_no_sound() {
         (b"RIFF", [&format[..], &chunk(b"iXML", 3, b"odd "), &data(120)].concat()),
         (b"RIFF", [&data(120)[..], &format].concat()),
         (b"RIFF", [&format[..], &data(0)].concat()),
+        (b"RIFF", [&format[..20], b"\x02\0\x10\0", &data(120)].concat()),
         (b"RIFF", [&format[..], &data(0x7fff_f000)].concat()),
         (b"RIFF", [&format[..], &data(u32::MAX)].concat()),
         (b"RF64", [&unfinished_sizes[..], &format, &data(u32::MAX)].concat()),

@@ -3,7 +3,8 @@
 use realfft::RealFftPlanner;
 use realfft::num_complex::Complex32;
 
-const MOST_BINS: usize = 1 << 15;
+/// For an uneven grid, whose finest step may be tiny.
+const MOST_BINS: usize = 2048;
 /// More than sound takes from the near ear to the middle of a head, and a little for ringing.
 const LEAD_S: f64 = 0.001;
 
@@ -19,7 +20,7 @@ impl SpectrumToResponse {
     pub fn new(frequencies: &[f64]) -> Self {
         let highest = frequencies[frequencies.len() - 1];
         let finest = frequencies.windows(2).map(|pair| pair[1] - pair[0]).fold(highest, f64::min);
-        let steps = ((highest / finest).round() as usize).clamp(1, MOST_BINS.max(frequencies.len()));
+        let steps = ((highest / finest).round() as usize).clamp(1, MOST_BINS.max(2 * frequencies.len()));
         let place = |step: usize| {
             let hz = highest * step as f64 / steps as f64;
             let above = frequencies.partition_point(|&known| known < hz - 1e-3 * finest).min(frequencies.len() - 1);

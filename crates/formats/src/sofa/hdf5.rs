@@ -25,7 +25,7 @@ impl Hdf5 {
         // Each array is read once, so a cache would only double the memory.
         let file = Hdf5File::open_with_options(
             path,
-            OpenOptions::default().with_chunk_cache_bytes(0).with_filter_registry(filters),
+            OpenOptions::default().with_chunk_cache_bytes(0).with_max_chunk_bytes(most).with_filter_registry(filters),
         )
         .map_err(|error| format!("this is not a SOFA file, or it is damaged or cut short ({error})"))?;
         let root = file.root_group().map_err(damaged)?;
@@ -61,6 +61,8 @@ impl Hdf5 {
             Datatype::FixedPoint { size: 4, .. } => read!(i32),
             Datatype::FixedPoint { size: 2, signed: true, .. } => read!(i16),
             Datatype::FixedPoint { size: 2, signed: false, .. } => read!(u16),
+            Datatype::FixedPoint { size: 1, signed: true, .. } => read!(i8),
+            Datatype::FixedPoint { size: 1, signed: false, .. } => read!(u8),
             _ => Err(format!("{name} does not hold numbers of a usual type")),
         }
     }

@@ -71,7 +71,14 @@ impl Sofa {
             };
             ["SourcePosition", "ListenerPosition", "ListenerView"].into_iter().all(is_fixed)
         };
+        let emits_harmonics = || {
+            let emitters = self.variable("EmitterPosition").ok().flatten();
+            emitters.is_some_and(|all| {
+                all.attributes.get("Type").is_some_and(|kind| kind.to_lowercase().contains("harmonic"))
+            })
+        };
         match shape[..] {
+            [_, _, _, _] if emits_harmonics() => Kind::Other,
             _ if !is_fir && !self.data_type().starts_with("TF") => Kind::Other,
             [_, 2, _] if convention.contains("Headphone") => Kind::Headphones,
             [count, 2, _] if is_fir && count > 1 && count.isqrt().pow(2) == count && stand_still() => Kind::Harmonics,

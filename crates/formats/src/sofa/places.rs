@@ -26,6 +26,11 @@ pub(super) fn series(
     let sources = read("SourcePosition")?.ok_or("SourcePosition is missing")?;
     let (listener, view, up) = (read("ListenerPosition")?, read("ListenerView")?, read("ListenerUp")?);
 
+    let says_nothing = ["Type", "Units"].iter().all(|name| !sources.attributes.contains_key(*name));
+    if says_nothing || !sources.is_spherical() && sources.is_in("deg") {
+        warnings.push("SourcePosition has no clear Type and Units, and is taken as x, y and z".into());
+    }
+
     let (mut directions, mut distances) = (Vec::new(), Vec::new());
     for index in 0..count {
         let head = listener.as_ref().map_or(Vec3::ZERO, |listener| listener.point(index, listener));
@@ -42,7 +47,8 @@ pub(super) fn series(
         return Err(format!("all {count} measurements have one direction, so this is not a set of HRIRs"));
     }
 
-    let [near, far] = ranges(&distances, 2)[0];
+    let ratio = series_ratio(&directions, &distances);
+    let [near, far] = ranges(&distances, ratio, 2)[0];
     let (mut kept, others): (Vec<_>, Vec<_>) =
         directions.into_iter().enumerate().partition(|&(index, _)| (near..=far).contains(&distances[index]));
     let nearby = GAP_DEGREES.to_radians().cos();
@@ -54,7 +60,7 @@ pub(super) fn series(
     }
     let mut all = vec![Series { directions: kept, distance: (far > 0.0).then_some((near + far) / 2.0) }];
     for [near, far] in
-        ranges(&distances, 8).into_iter().filter(|range| all_distances && range[1] != far && range[1] > 0.0)
+        ranges(&distances, ratio, 8).into_iter().filter(|range| all_distances && range[1] != far && range[1] > 0.0)
     {
         let directions = others.iter().filter(|other| (near..=far).contains(&distances[other.0])).copied().collect();
         all.push(Series { directions, distance: Some((near + far) / 2.0) });
@@ -62,11 +68,25 @@ pub(super) fn series(
     Ok(all)
 }
 
+/// Where many directions come again at other distances, those are different series, however close they are.
+fn series_ratio(directions: &[Vec3], distances: &[f64]) -> f64 {
+    let rounded = directions.iter().map(|direction| (*direction * 1e4).round().as_i64vec3().to_array());
+    let mut places = Vec::from_iter(rounded.zip(distances));
+    places.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(b.1)));
+    let again = places.windows(2).filter(|pair| pair[0].0 == pair[1].0).map(|pair| pair[1].1 / pair[0].1);
+    let steps = Vec::from_iter(again.filter(|&ratio| ratio > 1.005));
+    if 3 * steps.len() < places.len() {
+        SERIES_RATIO
+    } else {
+        steps.into_iter().map(f64::sqrt).fold(SERIES_RATIO, f64::min)
+    }
+}
+
 /// From the farthest in, the range of distances of each series that is at most so many times smaller than the largest.
-fn ranges(distances: &[f64], most_times_smaller: usize) -> Vec<[f64; 2]> {
+fn ranges(distances: &[f64], ratio: f64, most_times_smaller: usize) -> Vec<[f64; 2]> {
     let mut sorted = distances.to_vec();
     sorted.sort_by(f64::total_cmp);
-    let series = || sorted.chunk_by(|near, far| *far <= near * SERIES_RATIO);
+    let series = || sorted.chunk_by(|near, far| *far <= near * ratio);
     let largest = series().map(<[f64]>::len).max().unwrap_or(0);
     series()
         .rev()
@@ -78,7 +98,8 @@ fn ranges(distances: &[f64], most_times_smaller: usize) -> Vec<[f64; 2]> {
 /// The listener's own x, y and z. ListenerUp shares ListenerView's coordinate type unless it states its own.
 pub(super) fn axes(view: Option<&Variable>, up: Option<&Variable>, index: usize) -> [Vec3; 3] {
     let Some(view) = view else { return Vec3::AXES };
-    let ahead = view.point(index, view).normalize_or(Vec3::X);
+    let usual = if view.is_spherical() { view.angles(index, view) } else { Vec3::X };
+    let ahead = view.point(index, view).normalize_or(usual);
     let up = up.map_or(Vec3::Z, |up| up.point(index, if up.attributes.contains_key("Type") { up } else { view }));
     // Many files leave the default (0, 0, 1) in ListenerUp beside a spherical view.
     let is_default = up.abs_diff_eq(Vec3::X, 1e-9) && view.is_spherical() && ahead.z.abs() < 0.99;
@@ -91,8 +112,12 @@ impl Variable {
     pub(super) fn is_spherical(&self) -> bool {
         match self.attributes.get("Type") {
             Some(kind) => kind.eq_ignore_ascii_case("spherical"),
-            None => self.attributes.get("Units").is_some_and(|units| units.starts_with("deg")),
+            None => self.is_in("deg") || self.is_in("rad"),
         }
+    }
+
+    fn is_in(&self, unit: &str) -> bool {
+        self.attributes.get("Units").is_some_and(|units| units.to_lowercase().starts_with(unit))
     }
 
     /// A single row serves for every measurement.
@@ -101,8 +126,7 @@ impl Variable {
     }
 
     pub(super) fn angles(&self, index: usize, typed: &Self) -> Vec3 {
-        let is_radians = typed.attributes.get("Units").is_some_and(|units| units.starts_with("rad"));
-        let row = self.row(index) * if is_radians { 1f64.to_degrees() } else { 1.0 };
+        let row = self.row(index) * if typed.is_in("rad") { 1f64.to_degrees() } else { 1.0 };
         direction(row.x, row.y)
     }
 

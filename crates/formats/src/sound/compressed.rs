@@ -33,6 +33,19 @@ pub(super) struct Compressed {
 
 impl Compressed {
     pub(super) fn open(path: &Path) -> Result<(Spec, Self), String> {
+        let (spec, mut sound) = Self::survey(path, true)?;
+        // FLAC states its length at its start, and so may claim any.
+        if sound.codec.id == CODEC_ID_FLAC && spec.frames > 0 {
+            if !sound.seek(spec.frames - 1).is_ok_and(|()| matches!(sound.reach_position(), Ok(Some(_)))) {
+                let (present, sound) = Self::survey(path, false)?;
+                return Ok((Spec { is_cut_short: present.frames < spec.frames, ..present }, sound));
+            }
+            sound.seek(0)?;
+        }
+        Ok((spec, sound))
+    }
+
+    fn survey(path: &Path, trusts_length: bool) -> Result<(Spec, Self), String> {
         let mut scout = Self::start(path)?;
         let Codec { id, rate, channels, name, .. } = scout.codec;
         let container = scout.format.format_info().short_name.to_uppercase();
@@ -40,7 +53,7 @@ impl Compressed {
 
         // The stated length of an MP3 may be a guess from its bit rate, and a stream may state none.
         let (mut origin, mut counted) = (None, 0);
-        let stated = scout.track.num_frames.filter(|_| id != CODEC_ID_MP3 && counts_frames);
+        let stated = scout.track.num_frames.filter(|_| trusts_length && id != CODEC_ID_MP3 && counts_frames);
         while (origin.is_none() || stated.is_none())
             && let Some(packet) = scout.next_packet()?
         {

@@ -1,5 +1,5 @@
-//! Finds the uncompressed samples in WAV, RF64, Wave64 and CAF. Symphonia stops at 26 channels in these, short of
-//! fifth-order ambisonics, and knows neither RF64 nor Wave64.
+//! Finds the uncompressed samples in WAV, RF64, Wave64, AIFF and CAF. Symphonia stops at 26 channels in these, short
+//! of fifth-order ambisonics, knows neither RF64 nor Wave64, and refuses unfinished files.
 
 use super::Declared;
 use super::pcm::{Coding, Header};
@@ -24,6 +24,7 @@ struct Container {
 
 const WAV: Container = Container { name: "WAV", first_chunk: 12, name_bytes: 4, length_bytes: 4, is_big_endian: false };
 const WAVE64: Container = Container { name: "Wave64", first_chunk: 40, name_bytes: 16, length_bytes: 8, ..WAV };
+const AIFF: Container = Container { name: "AIFF", is_big_endian: true, ..WAV };
 const CAF: Container = Container { name: "CAF", first_chunk: 8, length_bytes: 8, is_big_endian: true, ..WAV };
 
 struct Chunk {
@@ -40,6 +41,7 @@ pub(super) fn read(file: &File) -> Result<Option<Header>, String> {
         (Some(b"RIFX"), Some(b"WAVE")) => wav(file, Container { is_big_endian: true, ..WAV }),
         (Some(b"RF64" | b"BW64"), Some(b"WAVE")) => wav(file, Container { name: "RF64", ..WAV }),
         (Some(b"riff"), _) => wav(file, WAVE64),
+        (Some(b"FORM"), Some(b"AIFF" | b"AIFC")) => aiff(file, start.ends_with(b"C")),
         (Some(b"caff"), _) => caf(file),
         (None, _) => Err("the file is empty".into()),
         _ => Ok(None),
@@ -49,15 +51,18 @@ pub(super) fn read(file: &File) -> Result<Option<Header>, String> {
 fn wav(file: &File, container: Container) -> Result<Option<Header>, String> {
     let chunks = container.chunks(file);
     let (data, format) = (find(&chunks, b"data")?, find(&chunks, b"fmt ")?.body(file)?);
+    let present = file.metadata().map_or(0, |file| file.len()).saturating_sub(data.start);
     let stated = match find(&chunks, b"ds64") {
         Ok(sizes) if data.length == u64::from(u32::MAX) => container.number(&sizes.body(file)?, 8, 8)?,
+        // Some programs write on past 4 GB, and the size wraps round.
+        _ if container.name == WAV.name => data.length + (present.saturating_sub(data.length) >> 32 << 32),
         _ => data.length,
     };
     // A program that was killed, or wrote to a pipe, never came back to fill in the size.
     let is_unfinished = match stated {
         0 => container.chunk_at(file, data.start).is_none(),
         0x7fff_f000..=0x8000_0000 | 0xffff_ff00..=0xffff_ffff | 0x7fff_ffff_ffff_ff00.. => {
-            stated.saturating_add(data.start) > file.metadata().map_or(0, |file| file.len()) || stated == 0xffff_ffff
+            stated > present || stated == 0xffff_ffff
         }
         _ => false,
     };
@@ -73,7 +78,9 @@ fn wav(file: &File, container: Container) -> Result<Option<Header>, String> {
             _ => None,
         };
     }
-    let coding = match (tag, field(12, 2)?.checked_div(channels).unwrap_or(0) as usize) {
+    // Some programs give the bytes of a sample for those of a frame.
+    let bytes = field(12, 2)?.checked_div(channels).unwrap_or(0).max(field(14, 2).unwrap_or(0).div_ceil(8));
+    let coding = match (tag, bytes as usize) {
         (1, 1) => Coding::OffsetByte,
         (1, bytes @ 2..=4) => Coding::Integer(bytes),
         (3, bytes @ (4 | 8)) => Coding::Float(bytes),
@@ -89,6 +96,33 @@ fn wav(file: &File, container: Container) -> Result<Option<Header>, String> {
         is_big_endian: container.is_big_endian,
         data_start: data.start,
         data_bytes: (!is_unfinished).then_some(stated),
+    }))
+}
+
+fn aiff(file: &File, names_its_coding: bool) -> Result<Option<Header>, String> {
+    let chunks = AIFF.chunks(file);
+    let (data, format) = (find(&chunks, b"SSND")?, find(&chunks, b"COMM")?.body(file)?);
+    let field = |at, width| AIFF.number(&format, at, width);
+    let name = if names_its_coding { format.get(18..22).ok_or(DAMAGED)? } else { b"NONE" };
+    let coding = match (name, field(6, 2)?.div_ceil(8) as usize) {
+        (b"NONE" | b"twos" | b"sowt", bytes @ 1..=4) => Coding::Integer(bytes),
+        (b"fl32" | b"FL32", _) => Coding::Float(4),
+        (b"fl64" | b"FL64", _) => Coding::Float(8),
+        _ => return Ok(None),
+    };
+    // The samples follow an offset, a block size, and as many bytes as that offset.
+    let skipped = 8 + AIFF.number(&bytes_at(file, data.start, 4)?, 0, 4)?;
+    let is_unfinished = data.length <= skipped && AIFF.chunk_at(file, data.start + skipped).is_none();
+    Ok(Some(Header {
+        container: AIFF.name,
+        // It is a float of 80 bits.
+        rate: (field(10, 8)? as f64 * (field(8, 2)? as f64 - 16_383.0 - 63.0).exp2()).round() as u32,
+        channels: field(0, 2)? as usize,
+        declared: None,
+        coding,
+        is_big_endian: name != b"sowt",
+        data_start: data.start + skipped,
+        data_bytes: (!is_unfinished).then(|| data.length.saturating_sub(skipped)),
     }))
 }
 
@@ -149,7 +183,7 @@ impl Container {
         let length = self.number(&head, self.name_bytes as usize, self.length_bytes as usize).ok()?;
         let length = if self.name == WAVE64.name { length.saturating_sub(head_bytes) } else { length };
         let (name, start) = (head[..4].to_vec(), at + head_bytes);
-        let fits = name == b"data" || length <= file.metadata().ok()?.len() - start;
+        let fits = name == b"data" || name == b"SSND" || length <= file.metadata().ok()?.len() - start;
         (fits && name.iter().all(|letter| (b' '..=b'~').contains(letter))).then_some(Chunk { name, start, length })
     }
 

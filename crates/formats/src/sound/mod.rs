@@ -19,7 +19,7 @@ use std::path::{Path, PathBuf};
 
 const MOST_CHANNELS: usize = 4096;
 /// Some containers count the unused part of their last packet in their length.
-const LONGEST_PADDING: u64 = 4096;
+pub(crate) const LONGEST_PADDING: u64 = 4096;
 pub(crate) const RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
 
 /// What a file says that its channels are.

@@ -12,6 +12,8 @@ pub(super) struct Soundtrack {
     path: PathBuf,
     track: Track,
     rate: u32,
+    /// For each channel that ffmpeg gives, its place in the file, unless that is the same.
+    places: &'static [usize],
     /// Started by the first read after a seek.
     pipe: Option<Pipe>,
     position: u64,
@@ -35,10 +37,12 @@ impl Soundtrack {
         };
         let (encoding, seconds) =
             (format!("{}, through ffmpeg", track.codec_name), track.duration.parse().unwrap_or(0.0));
-        let mut sound = Self { path: path.to_owned(), track, rate, pipe: None, position: 0, bytes: Vec::new() };
+        let places = stored_places(&track);
+        let mut sound = Self { path: path.to_owned(), track, rate, places, pipe: None, position: 0, bytes: Vec::new() };
         let frames = if seconds > COUNTED_S { (seconds * f64::from(rate)) as u64 } else { sound.skip(u64::MAX)? };
         sound.seek(0)?;
-        Ok((Spec { encoding, rate, channels, frames, declared, is_in_vorbis_order: false, is_cut_short: false }, sound))
+        let is_in_vorbis_order = !places.is_empty();
+        Ok((Spec { encoding, rate, channels, frames, declared, is_in_vorbis_order, is_cut_short: false }, sound))
     }
 
     fn skip(&mut self, frames: u64) -> Result<u64, String> {
@@ -71,7 +75,7 @@ impl Decoder for Soundtrack {
         let (frames, channels) = (self.fetch(frames.min(FRAMES_AT_ONCE))?, self.track.channels);
         for (frame, samples) in self.bytes.as_chunks().0.chunks_exact(channels).enumerate() {
             for (channel, &sample) in samples.iter().enumerate() {
-                planes[channel * stride + frame] = f32::from_le_bytes(sample);
+                planes[self.places.get(channel).unwrap_or(&channel) * stride + frame] = f32::from_le_bytes(sample);
             }
         }
         Ok(frames)
@@ -80,5 +84,18 @@ impl Decoder for Soundtrack {
     fn seek(&mut self, frame: u64) -> Result<(), String> {
         (self.pipe, self.position) = (None, frame);
         Ok(())
+    }
+}
+
+/// ffmpeg puts the channels of Vorbis and Opus in WAV's order, though they may not be for loudspeakers at all.
+fn stored_places(track: &Track) -> &'static [usize] {
+    let is_surround = track.channel_layout.split('.').next().is_some_and(|mains| mains.parse::<u8>().is_ok());
+    match track.channels {
+        _ if !is_surround || !["vorbis", "opus"].contains(&&*track.codec_name) => &[],
+        3 | 5 => &[0, 2, 1],
+        6 => &[0, 2, 1, 5, 3, 4],
+        7 => &[0, 2, 1, 6, 5, 3, 4],
+        8 => &[0, 2, 1, 7, 5, 6, 3, 4],
+        _ => &[],
     }
 }
