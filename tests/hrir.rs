@@ -24,7 +24,10 @@ fn write_set_at(path: &Path, rate: f64, near: &[f64], far: &[f64]) {
         ("Data.SamplingRate", &[1], &[rate]),
         ("SourcePosition", &[2, 3], &[0.0, 1.0, 0.0, 0.0, -1.0, 0.0]),
     ] {
-        sofa.create_dataset(name).with_f64_data(values).with_shape(shape);
+        let variable = sofa.create_dataset(name).with_f64_data(values).with_shape(shape);
+        if name == "SourcePosition" {
+            variable.set_attr("Type", AttrValue::String("cartesian".into()));
+        }
     }
     std::fs::write(path, sofa.finish().unwrap()).unwrap();
 }

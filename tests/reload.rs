@@ -164,6 +164,27 @@ fn a_node_is_built_again_when_its_file_changes() {
     assert_eq!(rig.play(SETTLE)[0].last(), Some(&0.5));
 }
 
+#[test]
+fn a_cut_that_moves_past_a_node_is_never_bypassed() {
+    let patch = |[ahead, behind]: [i32; 2]| {
+        format!(r#"{SINE}, "a": Gain(db: {ahead}), "ears": Hrir(), "b": Gain(db: {behind})"#)
+    };
+    let edits = [
+        ([-60, 0], "tone -> a -> ears -> out"),
+        ([-60, 0], "tone -> ears -> a -> out"),
+        ([-60, 0], "tone -> a -> ears -> b -> out"),
+        ([0, -60], "tone -> a -> ears -> b -> out"),
+        ([-60, -60], "tone -> a -> ears -> out"),
+        ([-60, -60], "tone -> ears -> b -> out"),
+    ];
+    let mut rig = Rig::render(&patch(edits[0].0), &[edits[0].1]);
+    let steady = dsp::level::peak(&rig.play(40)[0]);
+    for (levels, wire) in edits {
+        rig.load(&patch(levels), &[wire]);
+        assert!(dsp::level::peak(&rig.play(40)[0]) < 1.5 * steady, "{levels:?}, {wire}");
+    }
+}
+
 mod faulty {
     use engine::node::*;
 

@@ -74,3 +74,34 @@ fn the_widest_track_plays_in_its_stored_order_and_on_time() {
         assert!(worst < 0.03, "{name}: {worst}");
     }
 }
+
+#[test]
+fn vorbis_keeps_its_stored_order_in_a_video_too() {
+    let folder = tempfile::tempdir().unwrap();
+    let (ogg, webm) = (
+        Path::new(env!("CARGO_MANIFEST_DIR")).join("crates/formats/tests/sounds/tones.ogg"),
+        folder.path().join("a.webm"),
+    );
+    assert!(
+        Command::new("ffmpeg")
+            .args(["-v", "error", "-i"])
+            .arg(&ogg)
+            .args(["-c", "copy"])
+            .arg(&webm)
+            .status()
+            .unwrap()
+            .success()
+    );
+    for file in [ogg, webm] {
+        let (mut reader, mut planes) = (Reader::open(&file).unwrap(), vec![0.0; 6 * 40_000]);
+        assert!(reader.spec().is_in_vorbis_order && reader.read(&mut planes, 40_000, 40_000) == Ok(40_000));
+        // Tone n has 30n + 7 Hz, and Vorbis stores the centre second and the subwoofer last.
+        for (plane, tone) in planes.chunks(40_000).zip([1, 3, 2, 5, 6, 4]) {
+            let cycles = plane[4000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();
+            assert!(
+                (cycles as f64 * 44_100.0 / 36_000.0 - f64::from(30 * tone + 7)).abs() < 10.0,
+                "{file:?}: {cycles}"
+            );
+        }
+    }
+}

@@ -29,6 +29,7 @@ impl Node for Switch {
     }
 
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        setup.add_to_scene(Prop::Choice { select: "select" });
         let mut shape = None;
         for inlet in numbered::names(self.count) {
             if setup.is_wired(&inlet) {

@@ -99,12 +99,10 @@ impl App {
     }
 
     pub fn shown_tab(&self) -> Tab {
-        let has_heads =
-            || self.snapshot.nodes.values().any(|node| node.built.exhibit::<nodes::binaural::Heads>().is_some());
         match self.tab {
             Some(tab) => tab,
             None if self.snapshot.picture.is_some() => Tab::Picture,
-            None if self.snapshot.nodes.is_empty() || has_heads() => Tab::Ears,
+            None if self.snapshot.nodes.is_empty() || self.heard_ears().is_some() => Tab::Ears,
             None => Tab::Wire,
         }
     }

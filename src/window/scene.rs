@@ -5,7 +5,7 @@ use crate::edit::Jack;
 use dsp::{Pose, Vec3};
 use engine::graph::{End, Graph};
 use engine::node::{Prop, WireType};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 #[derive(Clone, Default, PartialEq)]
 pub struct Scene {
@@ -16,6 +16,8 @@ pub struct Scene {
     /// With their fields of view.
     pub cameras: Vec<(Pose, f64)>,
     pub lines: Vec<[Vec3; 2]>,
+    /// The nodes whose sound reaches an output.
+    pub heard: HashSet<String>,
 }
 
 /// The node and parameters that dragging the head sets.
@@ -75,11 +77,11 @@ impl Scene {
                     }
                     Prop::Camera { pose, fov } => scene.cameras.push((*pose, *fov)),
                     Prop::Lines(lines) => scene.lines.extend(lines),
-                    Prop::HeadHandle { .. } => {}
+                    Prop::HeadHandle { .. } | Prop::Choice { .. } => {}
                 }
             }
         }
-        scene
+        Self { heard: survey.heard(), ..scene }
     }
 
     /// How far from the origin anything is.
@@ -110,6 +112,30 @@ impl<'a> Survey<'a> {
             .flatten()
             .copied()
             .collect()
+    }
+
+    fn heard(&self) -> HashSet<String> {
+        let is_output = |&node: &usize| self.graph.nodes[node].ports.inlets.iter().any(|port| port.audible);
+        let (mut waiting, mut heard) = (Vec::from_iter((0..self.graph.nodes.len()).filter(is_output)), HashSet::new());
+        while let Some(node) = waiting.pop() {
+            if !heard.insert(self.name(node).clone()) {
+                continue;
+            }
+            let chosen = self.reading(node).and_then(|reading| {
+                reading
+                    .built
+                    .props
+                    .iter()
+                    .find_map(|prop| if let Prop::Choice { select } = prop { reading.number(select) } else { None })
+            });
+            let inlets = (0..self.graph.nodes[node].ports.inlets.len()).map(|port| End { node, port });
+            for (inlet, number) in inlets.filter(|&inlet| self.graph.inlet(inlet).wire == WireType::Audio).zip(1..) {
+                if chosen.is_none_or(|chosen| chosen.round() == f64::from(number)) {
+                    waiting.extend(self.feeds.get(&inlet).into_iter().flatten().map(|from| from.node));
+                }
+            }
+        }
+        heard
     }
 
     /// The nearest node up the pose wires that can be turned by hand.

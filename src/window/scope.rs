@@ -39,6 +39,13 @@ impl App {
         selected.iter().chain(all.filter(|name| !selected.contains(name))).flat_map(|name| self.readings_in(name))
     }
 
+    /// The first node with HRIRs that is selected, or else heard.
+    pub fn heard_ears(&self) -> Option<&NodeReading> {
+        let selected = self.selection.nodes().iter().flat_map(|name| self.readings_in(name));
+        let heard = self.readings().filter(|node| self.scene.heard.contains(&node.built.name));
+        selected.chain(heard).find(|node| node.built.exhibit::<nodes::binaural::Heads>().is_some())
+    }
+
     /// The outlet that really gives what leaves by one on the canvas.
     pub fn real_outlet(&self, shown: &Jack) -> Jack {
         let full = (self.full_name(&shown.node), shown.port.clone());

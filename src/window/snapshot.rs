@@ -43,6 +43,8 @@ pub struct NodeReading {
     pub built: Same<Built>,
     pub inlets: Vec<Reading>,
     pub outlets: Vec<Reading>,
+    /// By inlet, the numbers that have taken the place of the patch's.
+    pub numbers_set: Vec<(usize, f64)>,
     /// A share of one core.
     pub cpu: f32,
     pub status: Option<(Tone, String)>,
@@ -171,6 +173,7 @@ impl Sampler {
                 built: Same(built.clone()),
                 inlets: ports(built.inlet_probes(), &built.inlet_shapes, last.map(|last| &last.inlets)),
                 outlets: ports(built.outlet_probes(), &built.outlet_shapes, last.map(|last| &last.outlets)),
+                numbers_set: engine.numbers_set(&built.name),
                 cpu: last.map_or(0.0, |last| last.cpu),
                 status: built.status.current(),
                 playhead: playhead.map(|times| times.map(|seconds| (seconds * 10.0).round() as f32 / 10.0)),

@@ -71,7 +71,7 @@ fn a_value_from_outside_outlasts_its_node_until_the_patch_changes_it() {
     for channels in ["[1, 1]", "[1]"] {
         rig.play(40);
         rig.load(&nodes(channels, 0), &wires);
-        assert!(level(&rig.play(40)[0]) < 0.0101);
+        assert!(level(&rig.play(40)[0]) < 0.0101 && rig.engine.numbers_set("level") == [(1, -40.0)]);
     }
     rig.load(&nodes("[1, 1]", -20), &wires);
     assert_near(level(&rig.play(40)[0][4000..]), 0.1, 1e-4);

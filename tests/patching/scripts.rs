@@ -56,6 +56,8 @@ fn a_mistake_is_found_on_loading_and_placed() {
         (r#"import "p" as p;"#, "p.ron:1:"),
         (r#"eval("1");"#, "p.ron:1:"),
         (r#"open_file("p.ron");"#, "open_file"),
+        ("y = time ^ 2;", "a power with `**`"),
+        ("y = state.sum + 1.0;", "no value yet"),
         ("sleep(100);", "cannot sleep"),
     ] {
         let rig = Rig::render(&script(code), &[]);

@@ -1,7 +1,7 @@
 //! Matrices of gains, gliding or fixed.
 
 use crate::Buffer;
-use pulp::Arch;
+use pulp::{Arch, Simd, WithSimd};
 
 /// A small change is followed closely, so that fast movement is not blurred. A large one takes long enough not to click.
 const GLIDE_S: [f64; 2] = [0.0025, 0.01];
@@ -26,7 +26,7 @@ struct Sends {
 }
 
 impl Mixer {
-    /// Every input reaches every output.
+    /// Every input reaches every output. `block` is a multiple of 16.
     pub fn new(inputs: usize, outputs: usize, rate: f64, block: usize) -> Self {
         Self::sparse(std::iter::repeat_n(0..outputs, inputs), rate, block)
     }
@@ -71,38 +71,54 @@ impl Mixer {
 
     /// Adds one block of one input to `output`, and moves its gains on.
     pub fn add(&mut self, input: usize, sound: &[f32], output: &mut Buffer) {
-        let Sends { first_output, now, target, blocks_left } = &mut self.inputs[input];
-        let Some(left) = blocks_left else { return };
-        let (slope, share) = (self.slope.samples(), 1.0 / (*left).max(1) as f32);
-        *left = left.saturating_sub(1);
-        let (is_last, is_silent) = (*left == 0, sound.iter().all(|&sample| sample == 0.0));
-        self.arch.dispatch(
-            #[inline(always)]
-            || {
-                for ((now, &target), sums) in
-                    now.iter_mut().zip(&*target).zip(output.channels_mut().skip(*first_output))
-                {
-                    let (gain, change) = (*now, (target - *now) * share);
-                    *now = if is_last { target } else { gain + change };
-                    if is_silent {
-                        continue;
-                    }
-                    if change != 0.0 {
-                        for ((sum, sample), slope) in sums.iter_mut().zip(sound).zip(slope) {
-                            *sum += sample * (gain + change * slope);
-                        }
-                    } else if gain != 0.0 {
-                        sums.iter_mut().zip(sound).for_each(|(sum, sample)| *sum += sample * gain);
-                    }
-                }
-            },
-        );
+        let sends = &mut self.inputs[input];
+        let Some(left) = sends.blocks_left else { return };
+        sends.blocks_left = Some(left.saturating_sub(1));
+        let share = 1.0 / left.max(1) as f32;
+        if sound.iter().any(|&sample| sample != 0.0) {
+            self.arch.dispatch(Spread { sends, share, sound, slope: self.slope.samples(), output });
+        }
+        for (now, &target) in sends.now.iter_mut().zip(&sends.target) {
+            *now = if left <= 1 { target } else { *now + (target - *now) * share };
+        }
     }
 
     /// Replaces `output` with the mix of a channel for each input.
     pub fn process(&mut self, input: &Buffer, output: &mut Buffer) {
         output.silence();
         input.channels().take(self.inputs.len()).enumerate().for_each(|(index, sound)| self.add(index, sound, output));
+    }
+}
+
+/// Adds a block to each output, with gains that go `share` of the way to their targets.
+struct Spread<'a> {
+    sends: &'a Sends,
+    share: f32,
+    sound: &'a [f32],
+    slope: &'a [f32],
+    output: &'a mut Buffer,
+}
+
+impl WithSimd for Spread<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) {
+        let Sends { first_output, now, target, .. } = self.sends;
+        let (sound, slope) = (S::as_simd_f32s(self.sound).0, S::as_simd_f32s(self.slope).0);
+        for ((&now, &target), sums) in now.iter().zip(target).zip(self.output.channels_mut().skip(*first_output)) {
+            let (gain, change) = (simd.splat_f32s(now), simd.splat_f32s((target - now) * self.share));
+            let pairs = S::as_mut_simd_f32s(sums).0.iter_mut().zip(sound);
+            if target != now {
+                for ((sum, &sample), &slope) in pairs.zip(slope) {
+                    *sum = simd.mul_add_e_f32s(sample, simd.mul_add_e_f32s(change, slope, gain), *sum);
+                }
+            } else if now != 0.0 {
+                for (sum, &sample) in pairs {
+                    *sum = simd.mul_add_e_f32s(sample, gain, *sum);
+                }
+            }
+        }
     }
 }
 

@@ -7,6 +7,7 @@ use crate::patch::Patch;
 use crate::plan::{self, Built, Draft, Length, Plan};
 use crate::run::{Message, Runner, Tap};
 use crate::setting::{self, Setting};
+use crate::{Config, Mode};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::{HashSet, VecDeque};
 use std::fmt;
@@ -19,40 +20,6 @@ use std::thread::JoinHandle;
 const MOST_WAITING: usize = 16_384;
 /// Room for a script at the deepest that its limits allow.
 pub const WORKER_STACK_BYTES: usize = 16 << 20;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Mode {
-    /// On a sound card's clock, with devices and worker threads.
-    Live,
-    /// On the sample clock and repeatable to the bit. No device is opened, and `process` may wait for a file.
-    Render,
-    /// Nodes are built and never run.
-    Check,
-}
-
-#[derive(Clone, Debug)]
-pub struct Config {
-    pub rate: u32,
-    /// A power of two from 16 to 4096.
-    pub block: usize,
-    pub mode: Mode,
-    /// Whether nodes may send to other machines.
-    pub allow_send: bool,
-    /// Whether live nodes start their threads. Without them, no device, socket or new file is opened.
-    pub workers: bool,
-}
-
-impl Config {
-    pub const RATES: std::ops::RangeInclusive<u32> = 8000..=192_000;
-
-    pub fn allows_block(frames: usize) -> bool {
-        frames.is_power_of_two() && (16..=4096).contains(&frames)
-    }
-
-    pub fn new(mode: Mode) -> Self {
-        Self { rate: 48_000, block: 128, mode, allow_send: false, workers: true }
-    }
-}
 
 /// What came of loading a patch.
 pub struct Report {
@@ -223,6 +190,16 @@ impl Engine {
         let refusals = settings.iter().filter_map(queue).collect();
         self.flush();
         refusals
+    }
+
+    /// The numbers that have been set in a node and are not the patch's, by inlet.
+    pub fn numbers_set(&self, node: &str) -> Vec<(usize, f64)> {
+        let Some((plan, (at, _))) = self.plan.as_ref().zip(self.find(node)) else { return Vec::new() };
+        let set = plan.nodes[at].outside.iter().filter_map(|(&(inlet, item), value)| match (item, value.items()) {
+            (None, &[Value::Number(number)]) => Some((inlet, number)),
+            _ => None,
+        });
+        set.collect()
     }
 
     /// What an inlet takes, or why there is no such inlet.

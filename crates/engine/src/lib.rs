@@ -3,6 +3,7 @@
 //! A patch goes from text ([`patch`]) to a checked [`graph`], to a plan of built nodes, to a flat schedule that the
 //! [`Runner`] plays. An [`Engine`] takes it through those stages on the control thread.
 
+mod config;
 mod control;
 pub mod diagnostic;
 pub mod graph;
@@ -14,7 +15,8 @@ mod run;
 mod setting;
 mod shelf;
 
-pub use control::{Config, Engine, Mode, News, Report, WORKER_STACK_BYTES};
+pub use config::{Config, Mode};
+pub use control::{Engine, News, Report, WORKER_STACK_BYTES};
 pub use plan::{Built, Length, Stamp};
 pub use run::{Probe, Runner};
 pub use setting::Setting;

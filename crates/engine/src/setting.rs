@@ -78,10 +78,7 @@ impl Plan {
     pub fn inherit_settings(&mut self, before: &Self) -> Vec<Message> {
         let mut messages = Vec::new();
         for (node, new) in self.nodes.iter_mut().enumerate() {
-            let old = before.by_name.get(&new.built.name).map(|&old| &before.nodes[old]);
-            let is_heir_of =
-                |old: &&Planned| old.built.kind.name == new.built.kind.name && !old.built.gauges.has_panicked();
-            let Some(old) = old.filter(is_heir_of) else { continue };
+            let Some(old) = new.forerunner(before) else { continue };
             for (&(old_port, item), value) in &old.outside {
                 let inlet = &old.built.ports.inlets[old_port];
                 if inlet.param.is_none_or(|param| old.values[param] == new.values[param])

@@ -100,6 +100,7 @@ fn add_positions(engine: &mut Engine) {
         engine.register_get(polar, move |position: &mut Vec3| aed(*position)[index]);
     }
     engine.register_fn("+", |a: Vec3, b: Vec3| a + b).register_fn("-", |a: Vec3, b: Vec3| a - b);
+    engine.register_fn("-", |position: Vec3| -position);
     engine.register_fn("*", |position: Vec3, by: Dynamic| number(&by).map(|by| position * by));
     engine.register_fn("*", |by: Dynamic, position: Vec3| number(&by).map(|by| position * by));
     engine.register_fn("/", |position: Vec3, by: Dynamic| number(&by).map(|by| position / by));

@@ -177,6 +177,10 @@ fn explain(mut error: EvalAltResult) -> Mistake {
         EvalAltResult::ErrorTerminated(..) => {
             format!("this took over {} operations; look for a loop that never ends", language::MOST_OPERATIONS)
         }
+        EvalAltResult::ErrorFunctionNotFound(call, _) if call.starts_with('^') => "write a power with `**`".into(),
+        EvalAltResult::ErrorFunctionNotFound(call, _) if call.contains("(()") || call.contains(", ()") => {
+            format!("{call} is given something that has no value yet; set it first, as in `if first {{ .. }}`")
+        }
         EvalAltResult::ErrorFunctionNotFound(call, _) if call.contains("i64") => {
             format!("there is no function {call}; if it needs a fraction, write 1.0 for 1")
         }

@@ -27,7 +27,7 @@ impl App {
             Event::Devices(devices) => self.devices = devices,
             // What nodes have to say is in the list of problems.
             Event::News(news) if news.tone == Tone::Fine && news.node == "sound" => {}
-            Event::News(news) if news.tone == Tone::Fine || news.node == "sound" => {
+            Event::News(news) if news.tone == Tone::Fine || ["sound", "--osc"].contains(&&*news.node) => {
                 self.notice = (news.tone, format!("{}: {}", news.node, news.text))
             }
             Event::News(_) => {}

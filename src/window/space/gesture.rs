@@ -98,9 +98,9 @@ impl SpaceView<'_> {
         let edit = |commands: Option<Vec<Command>>| commands.filter(|_| moved.length() > 2.0).map(Message::Gesture);
         match held {
             Held::View => Some(Message::Eye(eye.orbited(moved))),
-            Held::Source(Source { label, moved_by: Some(mover), .. }) => {
-                Some(Message::Notice(format!("{label} is moved by {mover}.")))
-            }
+            Held::Source(Source { label, moved_by: Some(mover), .. }) => Some(Message::Notice(format!(
+                "{label} is moved by {mover}. To drag it or record it anew, remove that node."
+            ))),
 
             Held::Source(source) => {
                 Some(Message::MoveSource(source.clone(), slid(source.at, shift)?)).filter(|_| moved.length() > 2.0)

@@ -111,9 +111,13 @@ fn shortcuts(app: &App) -> Column<'_, Message> {
 
 fn writing<'a>(app: &'a App, Writing { param, content, .. }: &'a Writing) -> Column<'a, Message> {
     let own = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(&param.node));
+    let placed = |problem: problems::Problem| {
+        let line = content.text().lines().position(|line| !problem.line.is_empty() && line.trim() == problem.line);
+        line.map_or(problem.text.clone(), |line| format!("Line {}, `{}`: {}", line + 1, problem.line, problem.text))
+    };
     titled(format!("{}.{}", param.node, param.port))
         .push(text_editor(content).on_action(Message::TypeText).height(300).padding(8))
-        .push(Column::with_children(own.map(|problem| text(problem.text).color(app.look().warning).into())))
+        .push(Column::with_children(own.map(|problem| text(placed(problem)).color(app.look().warning).into())))
         .push(answers(app, [("Close", Message::Show(None)), ("Apply", Message::ApplyText)]))
 }
 

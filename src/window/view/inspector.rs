@@ -100,6 +100,8 @@ impl<'a> Param<'a> {
             self.written.is_none_or(|value| matches!(value.form, Form::Word(_))) && self.spec.default != Some("[]");
         let control = match wanted {
             _ if let Some(feeder) = self.feeder() => faint(look, format!("wired from {feeder}")).into(),
+            // A slider or a switch would not know where to stand.
+            _ if self.text().starts_with("Arg(") => self.field().into(),
             ParamType::Bool => {
                 let jack = self.jack.clone();
                 toggler(self.text() == "true")
@@ -141,8 +143,15 @@ impl<'a> Param<'a> {
         self.written.map_or(self.spec.default.unwrap_or_default(), |value| value.place.text())
     }
 
+    /// What OSC has put in the place of the written number. A slider that started from the written one would jump.
+    fn number_set(&self) -> Option<String> {
+        let (reading, inlet) = (self.app.reading(&self.jack.node)?, self.node.inlet_index(self.spec.name)?);
+        let set = reading.numbers_set.iter().find(|set| set.0 == inlet && self.text().parse::<f64>().is_ok());
+        set.map(|&(_, number)| write::number(number, 3))
+    }
+
     fn field(&self) -> text_input::TextInput<'a, Message> {
-        let current = self.written.map(as_typed).unwrap_or_default();
+        let current = self.number_set().or(self.written.map(as_typed)).unwrap_or_default();
         field(self.app, self.jack.clone(), current, self.spec.default.unwrap_or("required").trim_matches('"'))
     }
 
@@ -174,7 +183,8 @@ impl<'a> Param<'a> {
             (self.jack.clone(), self.spec.wire.is_some(), self.spec.param_type.holds(&ParamType::Whole));
         let typed = self.app.draft.as_ref().filter(|(typed_in, _)| *typed_in == jack).map(|(_, typed)| &**typed);
         // A number that is left out sets no limit.
-        let value = typed.unwrap_or(self.text()).parse().unwrap_or(most).clamp(least, most);
+        let value =
+            typed.or(self.number_set().as_deref()).unwrap_or(self.text()).parse().unwrap_or(most).clamp(least, most);
         let is_logarithmic = least > 0.0 && most / least >= 100.0 && !is_whole;
         let [to_slider, from_slider]: [fn(f64) -> f64; 2] =
             if is_logarithmic { [f64::ln, f64::exp] } else { [|x| x; 2] };

@@ -66,8 +66,9 @@ fn plots<'a>(caption: Row<'a, Message>, plots: [Plot; 2]) -> View<'a> {
 }
 
 fn ears(app: &App) -> Option<View<'_>> {
-    let (look, (node, heads)) =
-        (app.look(), app.readings().find_map(|node| Some((node, node.built.exhibit::<Heads>()?)))?);
+    let first = || app.readings().find(|node| node.built.exhibit::<Heads>().is_some());
+    let (look, node) = (app.look(), app.heard_ears().or_else(first)?);
+    let heads = node.built.exhibit::<Heads>()?;
     let (head, positions) = (heads.heads.get(sets_of(node)?.1)?, heard_positions(node)?);
     let position = *positions.get(app.focused_source).or(positions.first())?;
     let how = if node.number("interpolation") == Some(2.0) { Interpolation::Nearest } else { Interpolation::Smooth };
@@ -84,7 +85,10 @@ fn ears(app: &App) -> Option<View<'_>> {
     ];
     let coloured = |[left, right]: [_; 2]| [(left, look.ears[0]), (right, look.ears[1])];
     let spectrum = Plot::spectrum(look, &coloured(pair), rate, analysis::gains_db, [-40.0, -20.0, 0.0, 20.0]);
-    Some(plots(caption, [Plot::wave(look, "response", &coloured(start), rate), spectrum]))
+    Some(plots(
+        caption,
+        [Plot::wave(look, &format!("response of {}", node.built.name), &coloured(start), rate), spectrum],
+    ))
 }
 
 fn wire(app: &App) -> Option<View<'_>> {

@@ -15,14 +15,14 @@ const BANDS: usize = 200;
 #[derive(Clone, PartialEq)]
 pub struct Plot {
     look: &'static Look,
-    title: &'static str,
+    title: String,
     /// Heights at even steps.
     lines: Vec<(Vec<f32>, Color)>,
     marks: [Vec<(f32, String)>; 2],
 }
 
 impl Plot {
-    pub fn wave(look: &'static Look, title: &'static str, channels: &[(&[f32], Color)], rate: f64) -> Self {
+    pub fn wave(look: &'static Look, title: &str, channels: &[(&[f32], Color)], rate: f64) -> Self {
         // The scale moves in octaves, so that it does not pump with the sound.
         let peak = channels.iter().map(|(samples, _)| dsp::level::peak(samples)).fold(1.0 / 1024.0, f32::max);
         let top = peak.log2().ceil().exp2();
@@ -34,7 +34,7 @@ impl Plot {
         let times = (1..).map(|count| count as f32 * step).take_while(|ms| *ms < 0.95 * length_ms);
         let levels = vec![(0.5, "0".into()), (1.0, crate::edit::write::number(top.into(), 3))];
         let marks = [times.map(|ms| (ms / length_ms, format!("{ms} ms"))).collect(), levels];
-        Self { look, title, lines: channels.iter().map(line).collect(), marks }
+        Self { look, title: title.into(), lines: channels.iter().map(line).collect(), marks }
     }
 
     /// `measure` is one of the spectra of [`dsp::analysis`], and `marks_db` are its lines from the bottom up.
@@ -58,7 +58,7 @@ impl Plot {
             places.into_iter().filter(|(x, _)| *x < 1.0).collect(),
             marks_db.map(|db| (height(db), db.to_string())).into(),
         ];
-        Self { look, title: "spectrum, dB", lines: channels.iter().map(line).collect(), marks }
+        Self { look, title: "spectrum, dB".into(), lines: channels.iter().map(line).collect(), marks }
     }
 
     pub fn view<'a>(self) -> super::View<'a> {
@@ -79,7 +79,7 @@ impl Plot {
             .for_each(|(x, label)| sheet.label(label, place(*x, 0.0) + 10.0 * Vec2::Y, Center, 12.0, self.look.faint));
         up.iter()
             .for_each(|(y, label)| sheet.label(label, place(0.0, *y) - 5.0 * Vec2::X, Right, 12.0, self.look.faint));
-        sheet.label(self.title, place(0.0, 0.0) + vec2(5.0, -9.0), Left, 12.0, self.look.faint);
+        sheet.label(&self.title, place(0.0, 0.0) + vec2(5.0, -9.0), Left, 12.0, self.look.faint);
         for (heights, colour) in self.lines.iter().rev() {
             let points =
                 heights.iter().enumerate().map(|(at, &y)| place(at as f32 / (heights.len() - 1).max(1) as f32, y));

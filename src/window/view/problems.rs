@@ -20,6 +20,8 @@ pub struct Problem {
     /// Where it is, for the list.
     place: String,
     pub text: String,
+    /// The line of the patch that has it.
+    pub line: String,
     remedy: Option<(&'static str, Message)>,
 }
 
@@ -38,6 +40,7 @@ pub fn all(app: &App) -> Vec<Problem> {
             node: node.as_ref().and_then(|full| app.box_of(full)).map(Into::into),
             place: [node.clone(), Some(line)].into_iter().flatten().collect::<Vec<_>>().join(", "),
             text: fix.as_ref().map_or(cause.clone(), |fix| format!("{cause}; {fix}")),
+            line: place.source.text[place.line_span()].trim().into(),
             remedy: remedy(app, diagnostic),
         }
     });
@@ -49,6 +52,7 @@ pub fn all(app: &App) -> Vec<Problem> {
             node: app.box_of(name).map(Into::into),
             place: name.clone(),
             text,
+            line: String::new(),
             remedy: None,
         })
     });

@@ -94,12 +94,13 @@ mod tests {
     #[test]
     fn turning_a_source_equals_encoding_it_turned() {
         let (rng, mut harmonics) = (&mut fastrand::Rng::with_seed(1), Harmonics::new(MOST_ORDER));
-        let [mut field, mut turned] = [(); 2].map(|()| Buffer::new(channel_count(MOST_ORDER), 1));
+        let [mut field, mut turned] = [(); 2].map(|()| Buffer::new(channel_count(MOST_ORDER), 16));
         for _ in 0..30 {
             let (source, rotation) = (any_direction(rng), Quat::from_axis_angle(any_direction(rng), 6.3 * rng.f64()));
-            let mut encode = |direction| harmonics.at(direction).iter().map(|&gain| gain as f32).collect::<Vec<_>>();
+            let mut encode =
+                |direction| harmonics.at(direction).iter().flat_map(|&gain| [gain as f32; 16]).collect::<Vec<_>>();
             field.samples_mut().copy_from_slice(&encode(source));
-            Rotator::new(MOST_ORDER, 48000.0, 1).process(rotation, &field, &mut turned);
+            Rotator::new(MOST_ORDER, 48000.0, 16).process(rotation, &field, &mut turned);
             assert_close(turned.samples(), &encode(rotation * source), -125.0);
         }
     }

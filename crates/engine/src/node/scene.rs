@@ -5,6 +5,8 @@ use dsp::{Pose, Vec3};
 /// Names are those of the node's own ports and parameters.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Prop {
+    /// Of its audio inlets, only the one that the inlet `select` counts to is heard.
+    Choice { select: &'static str },
     /// Sources at the places that an inlet is given, as loud as the channels of an audio inlet.
     Sources { positions: &'static str, sound: Option<&'static str> },
     /// The head, at the pose that an inlet is given.

@@ -3,6 +3,7 @@
 mod build;
 mod built;
 mod length;
+mod levels;
 mod schedule;
 mod stamp;
 mod transition;
@@ -38,4 +39,12 @@ pub(crate) struct Planned {
     /// Its index in the plan before, if it goes on running from there.
     pub kept_from: Option<usize>,
     pub outside: Outside,
+}
+
+impl Planned {
+    /// The node of its name and kind in the plan before, unless that has crashed.
+    pub fn forerunner<'a>(&self, before: &'a Plan) -> Option<&'a Self> {
+        let old = &before.nodes[*before.by_name.get(&self.built.name)?];
+        (old.built.kind.name == self.built.kind.name && !old.built.gauges.has_panicked()).then_some(old)
+    }
 }

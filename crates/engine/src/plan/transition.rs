@@ -64,6 +64,7 @@ impl Plan {
         tangled
             .chain(relevelled)
             .chain(woken)
+            .chain(self.straddled(before))
             .filter(|&node| self.nodes.get(node).is_some_and(|n| n.kept_from.is_some()))
             .collect()
     }
