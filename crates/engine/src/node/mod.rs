@@ -34,7 +34,7 @@ pub use signal::{Signal, TextValue, add_sound};
 pub use status::{Life, Status, Tone};
 
 pub(crate) use kind::AnyProcess;
-pub(crate) use port::Inlet;
+pub(crate) use port::{Inlet, Unwired};
 pub(crate) use setup::{Job, Library, Question};
 
 pub use crate::limits::MOST_CHANNELS;

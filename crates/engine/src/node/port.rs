@@ -5,6 +5,7 @@ use super::{Live, Signal, TextValue};
 use dsp::{Buffer, Pose, Vec3};
 use std::fmt;
 use std::slice::{Iter, IterMut};
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum WireType {
@@ -163,9 +164,15 @@ impl PortType for NumberList {
 
 /// What a running node keeps for each inlet.
 pub(crate) struct Inlet {
-    /// What it reads when no wire feeds it.
-    pub own: Signal,
+    pub unwired: Unwired,
     pub range: (f64, f64),
+}
+
+/// What an inlet reads when no wire feeds it.
+pub(crate) enum Unwired {
+    Own(Signal),
+    /// Shared, because a block of many channels for each inlet would be most of a large patch's memory.
+    Silence(Arc<Signal>),
 }
 
 /// The inlets that have not been taken yet, in order.
@@ -196,7 +203,11 @@ impl<'a> Iterator for MoreInlets<'a> {
     #[inline]
     fn next(&mut self) -> Option<&'a Signal> {
         let inlet = self.inlets.next()?;
-        Some(self.feeds.next()?.map_or(&inlet.own, |slot| &self.wires[slot]))
+        Some(match (self.feeds.next()?, &inlet.unwired) {
+            (Some(slot), _) => &self.wires[*slot],
+            (None, Unwired::Own(signal)) => signal,
+            (None, Unwired::Silence(signal)) => signal,
+        })
     }
 }
 

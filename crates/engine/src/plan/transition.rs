@@ -8,8 +8,10 @@ use super::schedule::{self, Feed, Wired};
 use super::{Draft, Plan, Planned};
 use crate::Config;
 use crate::graph::End;
-use crate::node::{Inlet, Port, Shape, Signal, WireType};
+use crate::node::{Inlet, Port, Shape, Signal, Unwired, WireType};
 use crate::run::{Fade, Instance, Program};
+use std::collections::HashMap;
+use std::sync::Arc;
 
 impl Plan {
     /// For each node of `before`, its index during the transition. Those that leave come after this plan's own.
@@ -86,12 +88,20 @@ impl Planned {
         })
     }
 
-    fn inlets(&self, frames: usize) -> Box<[Inlet]> {
+    /// `silences` are kept by their number of channels.
+    fn inlets(&self, frames: usize, silences: &mut HashMap<usize, Arc<Signal>>) -> Box<[Inlet]> {
         let inlet = |(port, shape): (&Port, &Shape)| {
             let range = port.param.and_then(|param| self.built.kind.params[param].range).unwrap_or((-1e9, 1e9));
             let value =
                 port.param.map(|param| &self.values[param]).filter(|value| value.items().len() == shape.width());
-            Inlet { own: value.map_or_else(|| Signal::neutral(shape, frames), Signal::of), range }
+            let neutral = || Signal::neutral(shape, frames);
+            let unwired = match shape {
+                Shape::Audio(_) => {
+                    Unwired::Silence(silences.entry(shape.width()).or_insert_with(|| neutral().into()).clone())
+                }
+                _ => Unwired::Own(value.map_or_else(neutral, Signal::of)),
+            };
+            Inlet { unwired, range }
         };
         self.built.ports.inlets.iter().zip(&self.built.inlet_shapes).map(inlet).collect()
     }
@@ -101,8 +111,11 @@ impl Draft {
     /// Takes the fresh nodes' processors. With no plan `before`, the sound starts at once.
     pub fn program(&mut self, before: Option<&Plan>, config: &Config) -> Program {
         let transition = before.and_then(|before| self.plan.transition_wiring(before));
+        let mut silences = HashMap::new();
         let instance = |(node, fresh): (&Planned, &mut Option<Fresh>)| {
-            fresh.take().map(|fresh| Box::new(Instance::new(fresh.process, node.inlets(config.block), &node.built)))
+            fresh.take().map(|fresh| {
+                Box::new(Instance::new(fresh.process, node.inlets(config.block, &mut silences), &node.built))
+            })
         };
         let mut instances: Vec<_> = self.plan.nodes.iter().zip(&mut self.fresh).map(instance).collect();
         instances.resize_with(transition.as_ref().map_or(instances.len(), Vec::len), || None);

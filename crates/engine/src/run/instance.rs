@@ -2,7 +2,7 @@
 
 use super::Gauges;
 use crate::Built;
-use crate::node::{AnyProcess, Block, Buffer, Inlet, Life, MoreInlets, MoreOutlets, Signal};
+use crate::node::{AnyProcess, Block, Buffer, Inlet, Life, MoreInlets, MoreOutlets, Signal, Unwired};
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
@@ -32,7 +32,9 @@ impl Instance {
 
     /// Changes what an unwired inlet reads, from its item `first` on.
     pub(super) fn set(&mut self, inlet: usize, first: usize, signal: &Signal) {
-        self.inlets[inlet].own.copy_at(first, signal);
+        if let Unwired::Own(own) = &mut self.inlets[inlet].unwired {
+            own.copy_at(first, signal);
+        }
         self.was_set = true;
     }
 
@@ -66,8 +68,11 @@ impl Instance {
     #[inline]
     pub(super) fn end_bangs(&mut self) {
         if std::mem::take(&mut self.was_set) {
-            let bangs = self.inlets.iter_mut().filter(|inlet| matches!(inlet.own, Signal::Bang(_)));
-            bangs.for_each(|inlet| inlet.own.clear());
+            for inlet in &mut self.inlets {
+                if let Unwired::Own(Signal::Bang(bang)) = &mut inlet.unwired {
+                    *bang = false;
+                }
+            }
         }
     }
 
