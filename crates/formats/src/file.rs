@@ -48,7 +48,7 @@ impl Container {
     }
 }
 
-/// The first eight bytes.
+/// Enough of a file to tell its kind.
 pub(crate) fn start(path: &Path) -> Result<Vec<u8>, Error> {
     let mut start = Vec::new();
     open(path)?.0.take(64).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;

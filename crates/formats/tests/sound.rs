@@ -96,6 +96,24 @@ fn an_aiff_or_a_flac_cut_short_says_so_and_an_unfinished_aiff_is_whole() {
 }
 
 #[test]
+fn an_ogg_or_an_mp3_says_when_it_is_cut_short_and_not_when_a_tag_follows_it() {
+    let file = NamedTempFile::new().unwrap();
+    let is_cut_short = |bytes: &[u8]| {
+        std::fs::write(&file, bytes).unwrap();
+        Reader::open(file.path()).unwrap().spec().is_cut_short
+    };
+    // The sound of tones.ogg is all on one page.
+    let [ogg, mp3] =
+        ["../../../../patches/help/bell.ogg", "tones.mp3"].map(|name| std::fs::read(sample_file(name)).unwrap());
+    let last_page = ogg.windows(4).rposition(|mark| mark == b"OggS").unwrap();
+    assert!(is_cut_short(&ogg[..last_page]) && is_cut_short(&ogg[..ogg.len() - 1]));
+    assert!(is_cut_short(&mp3[..mp3.len() * 3 / 4]));
+    for whole in [ogg, mp3] {
+        assert!(!is_cut_short(&whole) && !is_cut_short(&[&whole[..], b"TAG", &[0; 125]].concat()));
+    }
+}
+
+#[test]
 #[cfg(unix)]
 fn a_size_that_has_wrapped_round_is_unwrapped() {
     // The file is sparse.

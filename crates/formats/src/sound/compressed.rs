@@ -2,7 +2,7 @@
 
 use super::codec::{Codec, explain};
 use super::tidy_caf::TidyCaf;
-use super::{Declared, Decoder, Spec};
+use super::{Declared, Decoder, LONGEST_PADDING, Spec};
 use crate::error::guard;
 use std::fs::File;
 use std::io::ErrorKind;
@@ -71,6 +71,8 @@ impl Compressed {
         // Symphonia's seeks miss in WAV whose blocks hold several frames.
         let origin = origin.filter(|_| counts_frames && container != "WAVE");
         let (encoding, frames) = (format!("{container}, {name}"), stated.unwrap_or(counted));
+        // Only an MP3 whose tag gives its padding has a length that is no guess.
+        let tagged = scout.track.num_frames.filter(|_| id == CODEC_ID_MP3 && scout.track.padding.is_some());
         let spec = Spec {
             encoding,
             rate,
@@ -78,7 +80,7 @@ impl Compressed {
             frames,
             declared,
             is_in_vorbis_order: id == CODEC_ID_VORBIS,
-            is_cut_short: false,
+            is_cut_short: tagged.is_some_and(|tagged| frames + LONGEST_PADDING < tagged),
         };
         Ok((spec, Self { origin, frames, ..Self::start(path)? }))
     }

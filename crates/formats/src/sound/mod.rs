@@ -6,6 +6,7 @@ mod codec;
 mod compressed;
 mod headers;
 mod memory;
+mod ogg;
 mod pcm;
 mod soundtrack;
 mod stream;
@@ -70,10 +71,11 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (file, size) = crate::file::open(path)?;
         let fail = |cause| Error::new(path, cause);
-        let (spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&file).map_err(fail)? {
+        let (mut spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&file).map_err(fail)? {
             Some(header) => (header.spec(size), Box::new(pcm::Pcm::new(file, header))),
-            None => open_compressed(path, may_be_video(path)? || is_opus(path)?).map_err(fail)?,
+            None => open_compressed(path, may_be_video(path)? || ogg::is_opus(path)?).map_err(fail)?,
         };
+        spec.is_cut_short |= ogg::is_cut_short(path)?;
         if !(1..=MOST_CHANNELS).contains(&spec.channels) || !RATES.contains(&spec.rate) {
             return Err(fail(format!("{} channels at {} Hz cannot be played", spec.channels, spec.rate)));
         }
@@ -131,9 +133,4 @@ fn open_compressed(path: &Path, is_for_ffmpeg: bool) -> Result<(Spec, Box<dyn De
 pub(crate) fn may_be_video(path: &Path) -> Result<bool, Error> {
     let start = crate::file::start(path)?;
     Ok(start.starts_with(b"\x1a\x45\xdf\xa3") || start.get(4..8) == Some(b"ftyp"))
-}
-
-fn is_opus(path: &Path) -> Result<bool, Error> {
-    let start = crate::file::start(path)?;
-    Ok(start.starts_with(b"OggS") && start.windows(8).any(|bytes| bytes == b"OpusHead"))
 }
