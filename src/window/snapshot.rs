@@ -101,6 +101,11 @@ impl NodeReading {
         if let Some((_, Reading::Levels(levels))) = all.find(|(one, _)| one.name == port) { levels } else { &[] }
     }
 
+    /// What OSC has put in the place of an inlet's written number.
+    pub fn number_set(&self, inlet: &str) -> Option<f64> {
+        self.numbers_set.iter().find(|set| self.built.ports.inlets[set.0].name == inlet).map(|set| set.1)
+    }
+
     pub fn number(&self, inlet: &str) -> Option<f64> {
         if let Reading::Number(number) = self.inlet(inlet) { Some(*number) } else { None }
     }

@@ -47,8 +47,8 @@ impl App {
 
     fn take_snapshot(&mut self, snapshot: Snapshot) {
         let is_as_before = |(name, node): (&String, &NodeReading)| {
-            let tone = |node: &NodeReading| node.status.as_ref().map(|(tone, _)| *tone);
-            self.snapshot.nodes.get(name).is_some_and(|old| old.built == node.built && tone(old) == tone(node))
+            let marks = |node: &NodeReading| (node.status.as_ref().map(|(tone, _)| *tone), node.numbers_set.len());
+            self.snapshot.nodes.get(name).is_some_and(|old| old.built == node.built && marks(old) == marks(node))
         };
         if !snapshot.nodes.iter().all(is_as_before) {
             self.board.redraw();

@@ -135,7 +135,7 @@ fn body(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox) {
     if zoom >= DETAIL {
         sheet.label(shortened(name, 40), at + vec2(10.0, 13.0) * zoom, Left, 16.0 * zoom, look.text);
         sheet.label(
-            shortened(&subtitle(node), letters(5.8)),
+            shortened(&subtitle(app, node), letters(5.8)),
             at + vec2(10.0, 30.0) * zoom,
             Left,
             SMALL * zoom,
@@ -146,12 +146,14 @@ fn body(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeBox) {
     }
 }
 
-/// The kind, and its first value if that is a word, a number or a file.
-fn subtitle(node: &GraphNode) -> String {
+/// The kind, and its first value if that is a word, a level or a file, and is still in force.
+fn subtitle(app: &App, node: &GraphNode) -> String {
     use engine::patch::{Field, Form};
+    let is_replaced = |inlet| app.reading(&node.text.name).is_some_and(|now| now.number_set(inlet).is_some());
     let specs = || node.kind.iter().flat_map(|kind| &kind.params);
     let is_long = |field: &Field| specs().any(|spec| spec.is_long && field.is_called(spec.name));
     let first = node.text.params.first().and_then(|field| match &field.value.form {
+        _ if is_replaced(field.name.text()) => None,
         Form::Text(_) if is_long(field) => None,
         Form::Text(path) => path.rsplit(['/', ':']).next().map(str::to_owned),
         Form::Word(word) if word != "true" && word != "false" => Some(word.clone()),

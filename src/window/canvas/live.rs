@@ -118,6 +118,7 @@ fn readout(node: &NodeReading) -> Option<String> {
         }
         Some(Reading::Flash(is_lit)) => is_lit.then(|| "bang".into()),
         Some(Reading::Number(value)) => Some(number(*value, 3)),
+        _ if let Some(db) = node.number_set("db") => Some(format!("{} dB", number(db, 1))),
         _ => Some(direction_text(*heard_positions(node)?.first()?)),
     }
 }

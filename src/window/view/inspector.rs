@@ -143,11 +143,10 @@ impl<'a> Param<'a> {
         self.written.map_or(self.spec.default.unwrap_or_default(), |value| value.place.text())
     }
 
-    /// What OSC has put in the place of the written number. A slider that started from the written one would jump.
+    /// A slider that started from the written number would jump.
     fn number_set(&self) -> Option<String> {
-        let (reading, inlet) = (self.app.reading(&self.jack.node)?, self.node.inlet_index(self.spec.name)?);
-        let set = reading.numbers_set.iter().find(|set| set.0 == inlet && self.text().parse::<f64>().is_ok());
-        set.map(|&(_, number)| write::number(number, 3))
+        let set = self.app.reading(&self.jack.node)?.number_set(self.spec.name)?;
+        self.text().parse::<f64>().is_ok().then(|| write::number(set, 3))
     }
 
     fn field(&self) -> text_input::TextInput<'a, Message> {
