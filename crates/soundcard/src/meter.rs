@@ -70,3 +70,18 @@ impl Meter {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_buffer_that_is_reported_is_the_one_that_the_card_uses() {
+        let meter = Meter::default();
+        for frames in [1056, 480] {
+            meter.time(frames, 48_000, || {});
+            assert_eq!(meter.stats().buffer, frames);
+        }
+        assert_eq!(meter.stats().played, Duration::from_millis(22 + 10));
+    }
+}
