@@ -58,8 +58,9 @@ fn a_fit_is_clicked_and_faced_through_to_its_verdict() {
     let mut earpatch = screen.start("fit --trials 2 --tracker 'Puck(yaw: 10)' -o me.sofa");
     screen.until("Practice 1", &["key space Return"]);
     screen.until("Trial 1 of 2", &[LEFT, "key Return"]);
-    screen.until("Trial 2 of 2", &[LEFT]);
-    screen.until("A blind comparison", &["key Return"]);
+    screen.until("Trial 2 of 2", &["key Return"]);
+    // The last trial is clicked, since one Return too many would pass the page that follows it.
+    screen.until("A blind comparison", &[LEFT]);
     assert!(screen.desk.path("me.sofa").exists());
     screen.until("Comparison 1 ", &["key Return"]);
     screen.until("Done", &[LEFT]);
@@ -67,7 +68,7 @@ fn a_fit_is_clicked_and_faced_through_to_its_verdict() {
 
     assert!(earpatch.said.contains("Nothing was gained"), "one answer serves both heads alike: {}", earpatch.said);
     let report: Value = serde_json::from_str(&screen.desk.read("me.sofa.trials/report.json")).unwrap();
-    let [clicked, faced] =
+    let [faced, clicked] =
         [0, 1].map(|at| ["answer_azimuth_deg", "answer_elevation_deg"].map(|name| number(&report["rows"][at][name])));
     assert!((clicked[0] - 90.0).abs() < 8.0 && clicked[1].abs() < 8.0 && faced == [0.0; 2], "{clicked:?} {faced:?}");
 }
