@@ -50,9 +50,7 @@ impl Responses {
         let (stated, mut planes) = (spec.frames as usize, vec![0.0; spec.frames as usize * spec.channels]);
         let frames = reader.read(&mut planes, stated, stated)?;
         let cause = match () {
-            () if spec.is_cut_short || frames as u64 + crate::sound::LONGEST_PADDING < spec.frames => {
-                "the file is cut short"
-            }
+            () if spec.is_cut_short || crate::sound::falls_short(frames as u64, spec.frames) => "the file is cut short",
             () if !dsp::level::peak(&planes).is_finite() => "it holds samples that are not finite",
             () if dsp::level::peak(&planes) == 0.0 => "the file holds only silence",
             () => {

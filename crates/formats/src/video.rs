@@ -25,7 +25,7 @@ pub struct Video {
 impl Video {
     /// `None` if the file has no picture.
     pub fn open(path: &Path) -> Result<Option<Self>, Error> {
-        if !crate::sound::may_be_video(path)? {
+        if !crate::sound::may_be_video(&crate::file::start(path)?) {
             return Ok(None);
         }
         let tracks = ffmpeg::tracks(path).map_err(|cause| Error::new(path, format!("cannot show it: {cause}")))?;

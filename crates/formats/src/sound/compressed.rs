@@ -2,7 +2,7 @@
 
 use super::codec::{Codec, explain};
 use super::tidy_caf::TidyCaf;
-use super::{Declared, Decoder, LONGEST_PADDING, Spec};
+use super::{Declared, Decoder, Spec, falls_short};
 use crate::error::guard;
 use std::fs::File;
 use std::io::ErrorKind;
@@ -80,7 +80,7 @@ impl Compressed {
             frames,
             declared,
             is_in_vorbis_order: id == CODEC_ID_VORBIS,
-            is_cut_short: tagged.is_some_and(|tagged| frames + LONGEST_PADDING < tagged),
+            is_cut_short: tagged.is_some_and(|tagged| falls_short(frames, tagged)),
         };
         Ok((spec, Self { origin, frames, ..Self::start(path)? }))
     }

@@ -20,7 +20,7 @@ use std::path::{Path, PathBuf};
 
 const MOST_CHANNELS: usize = 4096;
 /// Some containers count the unused part of their last packet in their length.
-pub(crate) const LONGEST_PADDING: u64 = 4096;
+const LONGEST_PADDING: u64 = 4096;
 pub(crate) const RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
 
 /// What a file says that its channels are.
@@ -71,11 +71,18 @@ impl Reader {
     pub fn open(path: &Path) -> Result<Self, Error> {
         let (file, size) = crate::file::open(path)?;
         let fail = |cause| Error::new(path, cause);
-        let (mut spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&file).map_err(fail)? {
+        let (spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&file).map_err(fail)? {
             Some(header) => (header.spec(size), Box::new(pcm::Pcm::new(file, header))),
-            None => open_compressed(path, may_be_video(path)? || ogg::is_opus(path)?).map_err(fail)?,
+            None => {
+                let start = crate::file::start(path)?;
+                let is_for_ffmpeg = may_be_video(&start) || ogg::is_opus(&start);
+                let (mut spec, decoder) = open_compressed(path, is_for_ffmpeg).map_err(fail)?;
+                if start.starts_with(ogg::PAGE_MARK) {
+                    spec.is_cut_short |= ogg::is_cut_short(file, size).map_err(|error| Error::io(path, error))?;
+                }
+                (spec, decoder)
+            }
         };
-        spec.is_cut_short |= ogg::is_cut_short(path)?;
         if !(1..=MOST_CHANNELS).contains(&spec.channels) || !RATES.contains(&spec.rate) {
             return Err(fail(format!("{} channels at {} Hz cannot be played", spec.channels, spec.rate)));
         }
@@ -85,7 +92,7 @@ impl Reader {
     /// Decodes the whole of a file just opened. After that, reading and seeking neither fail, wait nor allocate.
     pub fn into_memory(mut self) -> Result<Self, Error> {
         let memory = memory::Memory::load(&mut self)?;
-        self.spec.is_cut_short |= memory.frames() + LONGEST_PADDING < self.spec.frames;
+        self.spec.is_cut_short |= falls_short(memory.frames(), self.spec.frames);
         self.spec.frames = memory.frames();
         Ok(Self { decoder: Box::new(memory), ..self })
     }
@@ -130,7 +137,11 @@ fn open_compressed(path: &Path, is_for_ffmpeg: bool) -> Result<(Spec, Box<dyn De
 }
 
 /// Whether a file starts as MP4, MOV, MKV or WebM does.
-pub(crate) fn may_be_video(path: &Path) -> Result<bool, Error> {
-    let start = crate::file::start(path)?;
-    Ok(start.starts_with(b"\x1a\x45\xdf\xa3") || start.get(4..8) == Some(b"ftyp"))
+pub(crate) fn may_be_video(start: &[u8]) -> bool {
+    start.starts_with(b"\x1a\x45\xdf\xa3") || start.get(4..8) == Some(b"ftyp")
+}
+
+/// Whether more frames are missing than padding explains.
+pub(crate) fn falls_short(found: u64, stated: u64) -> bool {
+    found + LONGEST_PADDING < stated
 }
