@@ -53,3 +53,10 @@ macro_rules! family {
     };
 }
 use family;
+
+/// Passes on what a reader found odd about a parameter's file.
+fn warn_about(setup: &mut engine::node::Setup, parameter: &str, file: &std::path::Path, warnings: &[String]) {
+    for cause in warnings {
+        setup.warn(engine::node::Fault::new(parameter, formats::Error::new(file, cause)));
+    }
+}

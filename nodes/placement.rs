@@ -46,6 +46,7 @@ impl Placement {
             let fault = Fault::new("positions", format!("there are {count} positions, but the sound is {format}"));
             return Err(fault.fix("give one position for each channel, or one for them all"));
         }
+        setup.count("positions", (count * (size_of::<Vec3>() + if matched { 0 } else { 4 * setup.block() })) as f64)?;
         let mix = (!matched).then(|| Buffer::new(count, setup.block()));
         Ok(Self { head: HeadFrame::new(setup, Some("in")), mix })
     }

@@ -1,6 +1,7 @@
 //! The engine, as another program sees it.
 
 use crate::patch_file::PatchFile;
+use crate::terminal::escaped;
 use engine::diagnostic::Source;
 use engine::node::{Buffer, Registry, Value, Vec3};
 use engine::patch::Patch;
@@ -39,7 +40,7 @@ impl Control {
 
     fn play(&mut self, patch: &Patch) -> Result<Vec<String>, Error> {
         let report = self.0.load(patch);
-        let said: Vec<String> = report.diagnostics.iter().map(ToString::to_string).collect();
+        let said: Vec<String> = report.diagnostics.iter().map(escaped).collect();
         if report.is_loaded() { Ok(said) } else { Err(Error(said.join("\n\n"))) }
     }
 
@@ -62,7 +63,7 @@ impl Control {
 
     /// Frees what the sound is done with, and gives what nodes have to say. Call it several times a second.
     pub fn poll(&mut self) -> Vec<String> {
-        self.0.poll().iter().map(ToString::to_string).collect()
+        self.0.poll().iter().map(escaped).collect()
     }
 }
 
@@ -76,7 +77,7 @@ impl Sound {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(&self.0)
+        f.write_str(&escaped(&self.0))
     }
 }
 

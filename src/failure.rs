@@ -1,5 +1,6 @@
 //! Why a command did not finish.
 
+use crate::terminal::say;
 use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
@@ -34,7 +35,7 @@ impl Failure {
 
     pub fn report(&self) -> ExitCode {
         if let Self::Input(cause) | Self::Other(cause) = self {
-            eprintln!("error: {cause}");
+            say!("error: {cause}");
         }
         ExitCode::from(if matches!(self, Self::Other(_)) { 1 } else { 2 })
     }

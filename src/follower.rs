@@ -1,6 +1,7 @@
 //! A tracker that is named on the command line, running with no patch around it.
 
 use crate::failure::{Failure, Outcome};
+use crate::terminal::say;
 use dsp::Pose;
 use engine::diagnostic::Source;
 use engine::node::{Registry, Tone, WireType};
@@ -61,7 +62,7 @@ fn follow(mut engine: Engine, mut runner: Runner, node: &Built, trail: &Weak<Mut
         let mut trail = trail.lock().unwrap_or_else(PoisonError::into_inner);
         trail.poses.push(Pose { time: start.elapsed().as_secs_f64(), ..node.outlet_probes()[0].pose() });
         for news in engine.poll() {
-            if news.tone == Tone::Failure { trail.failure = Some(news.text) } else { eprintln!("{news}") }
+            if news.tone == Tone::Failure { trail.failure = Some(news.text) } else { say!("{news}") }
         }
         drop(trail);
         std::thread::sleep(Duration::from_millis(10 * block).saturating_sub(start.elapsed()));

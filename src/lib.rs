@@ -5,6 +5,9 @@
 //!
 //! Only what these pages show is promised to stay. `Vec3` and `Quat` are those of glam 0.34.
 
+// Printing goes through `terminal`.
+#![deny(clippy::print_stdout, clippy::print_stderr)]
+
 mod builtin;
 mod cli;
 #[cfg(feature = "window")]
@@ -17,6 +20,7 @@ mod follower;
 mod live;
 mod output_file;
 mod patch_file;
+mod terminal;
 #[cfg(feature = "window")]
 mod window;
 

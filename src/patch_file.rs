@@ -2,6 +2,7 @@
 
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
 use engine::diagnostic::{Source, suggestion};
 use engine::patch::{Patch, tidy};
 use std::path::{Path, PathBuf};
@@ -41,9 +42,9 @@ impl PatchFile {
         Ok(Self { path, name: name.to_owned(), is_builtin: true, settings: Vec::new() })
     }
 
-    /// `inputs` are the files that the patch names.
-    pub fn refuse_to_overwrite(&self, output: &Path, inputs: &[PathBuf]) -> Outcome {
-        crate::output_file::refuse_to_overwrite(output, inputs.iter().chain([&self.path]))
+    /// The patch itself, and `named`, the files that it names.
+    pub fn inputs(&self, named: &[PathBuf]) -> Inputs {
+        Inputs::of(named.iter().chain([&self.path]))
     }
 
     pub fn read(&self) -> Result<Patch, formats::Error> {

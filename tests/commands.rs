@@ -71,6 +71,42 @@ fn wrong_input_exits_with_2_and_leaves_every_file_alone() {
 }
 
 #[test]
+fn no_command_writes_over_anything_that_it_reads() {
+    let desk = Desk::new();
+    desk.run(&["filters", "scan", "-o", "scan", "--step", "60"], 0);
+    desk.write("turns.csv", "t,yaw_deg\n0,0\n1,90\n");
+    desk.write("inner.ron", r#"Patch(nodes: {"head": PoseFile(file: "turns.csv")})"#);
+    desk.save_patch(
+        &format!(r#"{TONE}, "room": Brir(set: "scan"), "sub": Sub(file: "inner.ron")"#),
+        &["tone -> room -> out"],
+    );
+    let in_scan =
+        desk.path("scan").read_dir().unwrap().flatten().find(|file| file.path().extension().unwrap() == "wav");
+    let in_scan = format!("./scan/../scan/{}", in_scan.unwrap().file_name().display());
+    let before = [&in_scan, "turns.csv"].map(|name| std::fs::read(desk.path(name)).unwrap());
+    for arguments in [
+        &["render", "p.ron", "-o", &in_scan][..],
+        &["run", "p.ron", "--device", "null", "--seconds", "0.1", "--record", &in_scan],
+        &["track", r#"PoseFile(file: "turns.csv")"#, "-o", "turns.csv"],
+        &["analyze", "spectrum", "p.ron", "-o", "turns.csv"],
+    ] {
+        assert!(desk.run(arguments, 2).contains("is an input"), "{arguments:?}");
+    }
+    assert_eq!([&in_scan, "turns.csv"].map(|name| std::fs::read(desk.path(name)).unwrap()), before);
+}
+
+#[test]
+fn a_patch_cannot_send_escape_codes_to_the_terminal() {
+    let desk = Desk::new();
+    desk.save_patch(r#""a\u{1b}]0;b": Gain(), "c": Player(file: "\u{1b}[2J\u{9b}.wav")"#, &["\u{1b}[H -> out"]);
+    for arguments in [&["check", "p.ron"][..], &["info", "p.ron"], &["render", "p.ron", "-o", "a.wav"]] {
+        let said = desk.earpatch(arguments).output().unwrap();
+        let said = String::from_utf8([said.stdout, said.stderr].concat()).unwrap();
+        assert!(said.contains("001b") && !said.contains(['\u{1b}', '\u{9b}']), "{said:?}");
+    }
+}
+
+#[test]
 fn set_replaces_a_node_of_a_built_in_patch_with_a_file_from_the_working_folder() {
     let desk = Desk::new();
     desk.save_patch(TONE, &["tone -> out"]);

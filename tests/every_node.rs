@@ -3,7 +3,7 @@
 mod rig;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use engine::node::{Kind, Shape, Value, Vec3};
+use engine::node::{Kind, Shape, Tone, Value, Vec3};
 use engine::{Config, Mode};
 use rig::Rig;
 use std::path::{Path, PathBuf};
@@ -28,13 +28,21 @@ fn help_patches() -> impl Iterator<Item = (Arc<Kind>, String)> {
     all.filter(|(_, text)| cfg!(feature = "camera") || !text.contains("FaceTracker"))
 }
 
+fn opens_a_device(patch: &str) -> bool {
+    ["Tracker(", "Input(", "Osc", "PoseSend(", "Midi"].iter().any(|kind| patch.contains(kind))
+}
+
 /// The patch runs in a copy of its folder, where it may write.
 fn start(text: &str, config: Config) -> (Rig, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     for file in help_folder().read_dir().unwrap().flatten().filter(|entry| entry.path().is_file()) {
         std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
     }
-    let mut rig = Rig::empty(folder.path(), nodes::registry(), Config { workers: false, ..config });
+    let mut rig = Rig::empty(
+        folder.path(),
+        nodes::registry(),
+        Config { workers: config.workers && !opens_a_device(text), ..config },
+    );
     rig.load_text(text.to_owned());
     assert_eq!(rig.said, "");
     (rig, folder)
@@ -72,18 +80,29 @@ fn each_renders_finite_sound_below_full_scale_at_any_rate() {
     }
 }
 
+/// A help patch has a line for each wire.
+fn without_wires_from(text: &str, nodes: &[&str]) -> String {
+    let is_cut = |line: &str| {
+        line.trim().split(" -> ").any(|end| nodes.contains(&end.trim_matches('"').split('.').next().unwrap()))
+    };
+    String::from_iter(text.lines().filter(|line| !is_cut(line)).map(|line| format!("{line}\n")))
+}
+
 #[test]
 fn the_block_size_does_not_change_a_static_result() {
     const MOVERS: [&str; 7] = ["PoseFile", "Path", "Lfo", "Ramp", "Metro", "Meter", "Script"];
     for (kind, text) in help_patches() {
+        let (rig, _folder) = start(&text, Config::new(Mode::Render));
+        let movers = rig.engine.nodes().filter(|node| MOVERS.contains(&node.kind.name));
+        let text = without_wires_from(&text, &Vec::from_iter(movers.map(|node| &*node.name)));
         let [small, large] = [16, 1024].map(|block| {
             let (mut rig, _folder) = start(&text, Config { block, ..Config::new(Mode::Render) });
             // Positions are sampled once a block, so they are held still.
             let nodes: Vec<_> = rig.engine.nodes().cloned().collect();
             nodes.iter().for_each(|node| _ = rig.engine.set(&node.name, "deg_per_s", &Value::Number(0.0)));
-            let moves = nodes.iter().any(|node| MOVERS.contains(&node.kind.name));
-            if moves { Vec::new() } else { rig.play(16_384 / block).concat() }
+            rig.play(16_384 / block).concat()
         });
+        assert!(small.len() == large.len() && dsp::level::peak(&small) > 0.0 || kind.name == "Input", "{}", kind.name);
         let difference = small.iter().zip(&large).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
         assert!(difference < 1e-5, "{} differs by {difference}", kind.name);
     }
@@ -94,7 +113,7 @@ fn play_without_allocating(rig: &mut Rig, blocks: usize, what: &str) {
     reset_violation_count();
     assert_no_alloc(|| (0..blocks).for_each(|_| _ = rig.runner.process()));
     assert_eq!(violation_count(), 0, "{what} allocates or frees on the audio thread");
-    assert_eq!(rig.engine.poll(), [], "{what}");
+    assert_eq!(rig.engine.poll().into_iter().find(|news| news.tone != Tone::Fine), None, "{what}");
 }
 
 #[test]
@@ -108,8 +127,13 @@ fn none_allocates_while_playing_or_across_a_reload() {
         let (mut rig, _folder) = start(text, Config::new(Mode::Live));
         rig.engine.watch(true);
         let _scope = rig.engine.tap(&name_of(&rig, kind), 0);
-        play_without_allocating(&mut rig, 200, kind.name);
-        for next in [text, &all[(index + 1) % all.len()].1, text, "Patch()"] {
+        for _ in 0..20 {
+            play_without_allocating(&mut rig, 10, kind.name);
+            // The workers' turn.
+            std::thread::sleep(std::time::Duration::from_millis(2));
+        }
+        let other = all.iter().cycle().skip(index + 1).find(|other| !opens_a_device(&other.1)).unwrap();
+        for next in [text, &other.1, text, "Patch()"] {
             assert!(rig.load_text(next.to_owned()).is_loaded(), "{}", rig.said);
             play_without_allocating(&mut rig, 30, &format!("reloading {}", kind.name));
         }

@@ -56,10 +56,48 @@ fn a_file_that_the_patch_names_is_watched_even_while_it_is_missing() {
 #[test]
 fn the_limiter_guards_the_ears_and_seconds_is_exact() {
     let desk = Desk::new();
-    desk.save_patch(&format!(r#"{SINE}, "a": Gain(db: 60)"#), &["tone -> a -> out"]);
+    desk.save_patch(&format!(r#"{SINE}, "a": Gain(db: 45)"#), &["tone -> a -> out"]);
     desk.run(&["run", "p.ron", "--device", "null", "--seconds", "0.25", "--record", "heard.wav"], 0);
     let heard = &desk.sound("heard.wav")[0];
     assert!(heard.len() == 12_000 && (0.9..1.0).contains(&peak(heard)));
+}
+
+#[test]
+fn a_sound_that_stays_far_too_loud_is_muted_with_the_reason() {
+    let desk = Desk::new();
+    desk.save_patch(&format!(r#"{SINE}, "a": Gain(db: 60)"#), &["tone -> a -> out"]);
+    let said = desk.run(&["run", "p.ron", "--device", "null", "--seconds", "0.5", "--record", "heard.wav"], 0);
+    let heard = &desk.sound("heard.wav")[0];
+    assert!(said.contains("30 dB too loud") && peak(heard) < 1.0 && peak(&heard[12_000..]) == 0.0, "{said}");
+}
+
+#[test]
+fn two_runs_do_not_share_a_recording_and_a_log_that_is_deleted_says_so() {
+    let desk = Desk::new();
+    desk.save_patch(
+        &format!(r#"{SINE}, "head": Puck(), "log": PoseLog(file: "log.csv")"#),
+        &["tone -> out", "head -> log"],
+    );
+    let arguments = ["run", "p.ron", "--device", "null", "--record", "heard.wav"];
+    let mut live = Running::start(&mut desk.earpatch(&arguments));
+    await_recording(&desk, "heard.wav", 4800);
+    assert!(desk.run(&arguments, 2).contains("another earpatch is writing heard.wav"));
+    std::fs::remove_file(desk.path("log.csv")).unwrap();
+    live.await_line("log.csv: the file was deleted");
+}
+
+#[test]
+fn a_sound_server_that_hangs_holds_up_neither_a_save_nor_the_end() {
+    let desk = Desk::new();
+    let server = desk.start_pulseaudio();
+    desk.save_patch(SINE, &["tone -> out"]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--buffer", "2048"]));
+    live.await_line("priority");
+    server.signal("STOP");
+    live.await_line("is gone");
+    desk.save_patch(&SINE.replace("-20", "-30"), &["tone -> out"]);
+    live.await_line("p.ron: reloaded");
+    live.interrupt();
 }
 
 #[test]

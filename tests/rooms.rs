@@ -153,7 +153,7 @@ fn an_impossible_room_is_refused() {
         ("rt60_s: 1, absorption: 0.2", "not both"),
         ("absorption: 0", "ring for over"),
         ("absorption: [0.1, 0.2]", "there are 2 walls"),
-        ("order: 20, rt60_s: 20", "gigabyte"),
+        ("order: 20, rt60_s: 20", "a patch may take 2 GB"),
     ] {
         let rig = Rig::render(&format!(r#""it": Room({parameters})"#), &[]);
         assert!(!rig.is_loaded && rig.said.contains(words), "{}", rig.said);

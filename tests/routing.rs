@@ -159,3 +159,10 @@ fn a_chain_of_gains_is_their_product_whether_it_is_joined_tapped_or_gliding() {
         assert!(dsp::level::peak(&joined) > 0.01 && joined.iter().zip(apart).all(|(a, b)| (a - b).abs() < 1e-6));
     }
 }
+
+#[test]
+fn clicks_keep_an_interval_that_is_no_whole_number_of_frames() {
+    let heard = Rig::render(r#""in": Signal(sound: Clicks, interval_s: 0.00105, db: 0)"#, &["in -> out"]).play(400);
+    let clicks = Vec::from_iter((0..heard[0].len()).filter(|&frame| heard[0][frame] != 0.0));
+    assert_eq!(clicks[..1000], Vec::from_iter((0..1000).map(|click| (f64::from(click) * 50.4).round() as usize)));
+}

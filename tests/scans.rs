@@ -206,3 +206,16 @@ fn a_written_scan_has_its_source_where_it_was_put() {
     assert!(scan("7", 2).contains("mine.wav"));
     assert_eq!(desk.path("hall").read_dir().unwrap().count(), 13);
 }
+
+#[test]
+fn the_direct_early_and_late_parts_of_a_list_add_up() {
+    let desk = Desk::new();
+    let list = write_folder(&desk, [-120, 0, 120].into_iter());
+    write_wav(&desk.path("late.wav"), 2, 48000, [0.0, 0.0, 0.125, 0.125]);
+    let parts = ["DS", "ER"].map(|part| String::from_iter(list.lines().map(|line| format!("{part} {line}\n"))));
+    desk.write("list.txt", &format!("{}LR 0 0 0 0 0 0 late.wav\n", parts.concat()));
+    let mut rig = start(&desk, Mode::Render, &[0.5], r#"set: "list.txt", interpolation: Nearest"#, 120.0);
+    let mut ears = rig.play(50);
+    ears.iter_mut().for_each(|ear| ear[1] -= 0.0625);
+    assert_hears(&ears, 120.0, 0);
+}

@@ -80,9 +80,16 @@ fn a_faulty_layout_is_explained() {
 #[test]
 fn a_hesuvi_file_gives_each_loudspeaker_its_own_pair() {
     let folder = tempdir().unwrap();
-    for (channels, azimuth, expected) in
-        [(14, 0, [7.0, 14.0]), (14, -30, [9.0, 8.0]), (14, 135, [5.0, 6.0]), (7, -90, [4.0, 3.0])]
-    {
+    for (channels, azimuth, expected) in [
+        (14, 0, [7.0, 14.0]),
+        (14, -30, [9.0, 8.0]),
+        (14, 135, [5.0, 6.0]),
+        (7, -90, [4.0, 3.0]),
+        // Impulcifer's are in WAV's order of loudspeakers, the subwoofer's among them.
+        (16, -30, [3.0, 4.0]),
+        (16, 135, [9.0, 10.0]),
+        (16, -90, [15.0, 16.0]),
+    ] {
         write_wav(&folder.path().join("room.wav"), channels, 48000, (1..=channels).map(|channel| channel as f32));
         let pan = format!("Vbap(layout: Surround71, crossover_hz: 0, positions: Aed({azimuth}, 0, 1))");
         let nodes = format!(r#""pan": {pan}, "ears": VirtualSpeakers(set: "room.wav", normalize: false)"#);
@@ -111,7 +118,12 @@ fn headphone_corrections_have_their_gains() {
     std::fs::write(folder.path().join("eq.txt"), "Preamp: -20 dB\nFilter 1: ON PK Fc 3000 Hz Gain 6.02 dB Q 2\n")
         .unwrap();
     write_wav(&folder.path().join("eq.wav"), 2, 48000, [0.5, 0.25]);
+    std::fs::write(folder.path().join("right.txt"), "Channel: R\nPreamp: -6.02 dB\n").unwrap();
+    std::fs::write(folder.path().join("graph.txt"), "GraphicEQ: 100 0; 10000 -20\n").unwrap();
     for (parameters, hz, expected) in [
+        (r#"file: "right.txt""#, 100.0, [1.0, 0.5]),
+        (r#"file: "graph.txt""#, 1000.0, [0.316, 0.316]),
+        (r#"file: "graph.txt""#, 15_000.0, [0.1, 0.1]),
         (r#"file: "eq.txt""#, 3000.0, [0.2, 0.2]),
         (r#"file: "eq.txt""#, 100.0, [0.1, 0.1]),
         (r#"file: "eq.wav""#, 100.0, [0.5, 0.25]),

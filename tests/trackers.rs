@@ -150,7 +150,7 @@ fn a_log_is_numbered_rather_than_overwritten() {
     for (mode, name) in [(Mode::Render, "poses.csv"), (Mode::Live, "poses-2.csv")] {
         let nodes = r#""head": Puck(yaw: 30, at: Xyz(1, 2, 3)), "log": PoseLog(file: "poses.csv")"#;
         Rig::new(folder.path(), mode, nodes, &["head -> log"]).play(48_000 / 128);
-        let rows = formats::pose_table::read(&folder.path().join(name)).unwrap();
+        let rows = formats::pose_table::read(&folder.path().join(name)).unwrap().rows;
         assert_eq!(rows.len(), 100);
         assert!(rows.iter().all(|&row| faces(row, [30.0, 0.0, 0.0]) && row.position == Vec3::new(1.0, 2.0, 3.0)));
     }

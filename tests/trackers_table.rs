@@ -13,7 +13,7 @@ fn track(folder: &Path, node: &str, more: &[&str]) -> Command {
 }
 
 fn rows(folder: &Path) -> Vec<dsp::Pose> {
-    formats::pose_table::read(&folder.join("poses.csv")).unwrap()
+    formats::pose_table::read(&folder.join("poses.csv")).unwrap().rows
 }
 
 #[test]

@@ -3,7 +3,7 @@
 mod rig;
 
 use engine::Mode;
-use formats::sound::Reader;
+use formats::sound::{Reader, Stated};
 use rig::Rig;
 use std::path::Path;
 use std::process::Command;
@@ -94,7 +94,11 @@ fn vorbis_keeps_its_stored_order_in_a_video_too() {
     );
     for file in [ogg, webm] {
         let (mut reader, mut planes) = (Reader::open(&file).unwrap(), vec![0.0; 6 * 40_000]);
-        assert!(reader.spec().is_in_vorbis_order && reader.read(&mut planes, 40_000, 40_000) == Ok(40_000));
+        assert_eq!(
+            reader.spec().meaning(Stated::Nothing).unwrap().content.to_string(),
+            "loudspeakers FL FC FR BL BR LFE"
+        );
+        assert_eq!(reader.read(&mut planes, 40_000, 40_000), Ok(40_000));
         // Tone n has 30n + 7 Hz, and Vorbis stores the centre second and the subwoofer last.
         for (plane, tone) in planes.chunks(40_000).zip([1, 3, 2, 5, 6, 4]) {
             let cycles = plane[4000..].windows(2).filter(|pair| pair[0] < 0.0 && pair[1] >= 0.0).count();

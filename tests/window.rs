@@ -36,6 +36,7 @@ Patch(
     const PANEL: u32 = 0x1d2129;
     const SOURCE: u32 = 0xff9f4a;
     const AUDIO: u32 = 0x4fd19b;
+    const LIT: u32 = 0x5b9dff;
     /// At actual size: the top of the canvas on the screen, and the first port's distance below the top of its box.
     const CANVAS_TOP: usize = 45;
     const FIRST_PORT: usize = 53;
@@ -120,7 +121,7 @@ Patch(
 
         /// The last button of the dialog that is open, which is the lit one.
         fn accept(&self) {
-            let lit = self.pixels().iter().rposition(|&pixel| pixel == 0x5b9dff).unwrap();
+            let lit = self.pixels().iter().rposition(|&pixel| pixel == LIT).unwrap();
             self.x(&format!("mousemove {} {} click 1", lit % 1280 - 10, lit / 1280 - 10));
         }
     }
@@ -210,6 +211,27 @@ Patch(
         assert!(screen.desk.read("p-unsaved.ron").contains("Gain()") && screen.desk.read("p.ron") == PATCH);
     }
 
+    #[test]
+    fn edits_outlive_a_kill_and_are_offered_at_the_next_start() {
+        let mut screen = Screen::open();
+        let folder = screen.desk.path(".local/share/earpatch/recovery");
+        let copies = || folder.read_dir().into_iter().flatten().flat_map(|file| std::fs::read_to_string(file?.path()));
+        screen.add_gain_at(550, 220);
+        await_that("there is a copy", || copies().any(|copy| copy.contains("Gain()")));
+        screen.earpatch.kill();
+
+        screen.earpatch = screen.server.show(screen.desk.earpatch(&["p.ron", "--device", "null"]));
+        screen.earpatch.await_line("were recovered");
+        await_that("it asks", || screen.pixels().contains(&LIT) && screen.pixel(2, 2) != PANEL);
+        screen.x("search --name earpatch windowfocus --sync");
+        screen.accept();
+        screen.await_dialog(false);
+        assert_eq!(screen.desk.read("p.ron"), PATCH, "they are still unsaved");
+        screen.x("key ctrl+s");
+        await_that("they are saved, and the copy goes", || copies().count() == 0);
+        assert!(screen.desk.read("p.ron").contains("Gain()"));
+    }
+
     fn with_nodes(nodes: &str, wires: &str, places: &str) -> String {
         PATCH
             .replace("Output(),", &format!("Output(), {nodes},"))
@@ -261,7 +283,7 @@ Patch(
         screen.earpatch.await_exit();
         let saved = screen.desk.read("p.ron");
         let table = saved.split("Path(file: \"").nth(1).unwrap().split('"').next().unwrap();
-        let keys = &formats::path_table::read(&screen.desk.path(table)).unwrap()[0];
+        let keys = &formats::path_table::read(&screen.desk.path(table)).unwrap().rows[0];
         assert!(keys[0].1 == dsp::Vec3::X && keys[keys.len() - 1].1.abs_diff_eq(dsp::Vec3::Y, 0.08), "{keys:?}");
         assert!(saved.contains("path -> ears"), "{saved}");
     }

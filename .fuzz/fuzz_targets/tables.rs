@@ -6,7 +6,7 @@ use formats::headphones::Correction;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = earpatch_fuzz::file_of(bytes, ".txt");
-    assert!(formats::pose_table::read(file.path()).iter().flatten().all(|pose| pose.is_finite()));
+    assert!(formats::pose_table::read(file.path()).iter().flat_map(|table| &table.rows).all(|pose| pose.is_finite()));
     _ = Correction::read(file.path(), 8000);
     _ = formats::scan::listed_files(file.path());
     if let Ok(rig) = formats::layout::read(file.path()) {

@@ -85,12 +85,12 @@ choice! {
 impl Node for AmbiBinaural {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let order = super::order_in(setup)?.min(self.order.unwrap_or(MOST_ORDER));
+        setup.set_shape("out", Format::Binaural);
         let FilterSets { names, forms } = FilterSets::load(self, setup, order)?;
         let (count, selected) = (names.len(), Arc::new(AtomicUsize::new(usize::MAX)));
         if count > 1 {
             tell_each_choice(setup, names.clone(), selected.clone());
         }
-        setup.set_shape("out", Format::Binaural);
         setup.set_tail(forms.iter().map(|form| form.taps() - 1).max().unwrap_or(0));
         SetNames(names).offer(setup, self.select);
         Ok(Ears { switch: FilterSwitch::new(forms, setup.shape("in").width(), setup.block()), count, selected })

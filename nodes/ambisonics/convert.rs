@@ -4,6 +4,7 @@ use dsp::Remix;
 use dsp::ambisonics::{Convention, Decoding, MOST_ORDER, order_of, place};
 use dsp::speakers::{Layout, Speaker};
 use engine::node::*;
+use formats::sound::{Field, Guess, guess};
 use std::sync::Arc;
 
 /// The order at which loudspeaker channels are placed, unless `order` says.
@@ -80,7 +81,7 @@ impl Node for AmbiConvert {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let channels = setup.shape("in").width();
         let entry = match self.given(setup)? {
-            Meaning::Field(convention) => Entry::field(convention, channels).about("from")?,
+            Meaning::Field(convention) => Entry::field(&Field::new(convention, channels).about("from")?),
             Meaning::Speakers(layout) if layout.speakers.len() == channels || !setup.is_wired("in") => {
                 let order = self.order.unwrap_or(PLACING_ORDER);
                 Entry { format: Format::ambisonic(order), main: place(&layout, order), locked: Remix::default() }
@@ -93,6 +94,7 @@ impl Node for AmbiConvert {
         };
         let order = self.order.unwrap_or(order_of(entry.format.channels() - 1));
         let wire = Format::Ambisonic { order, head_relative: setup.shape("in").is_head_relative() };
+        setup.count("order", (4 * wire.channels() * setup.block()) as f64)?;
         let field = Buffer::new(wire.channels(), setup.block());
         let (format, exit) = match self.to.meaning() {
             Meaning::Field(convention) => {
@@ -122,16 +124,21 @@ impl AmbiConvert {
                 return Err(fault.fix("leave `from` out"));
             }
             (Some(form), _) => form,
-            (None, Format::Speakers(layout)) => return Ok(Meaning::Speakers(layout.clone())),
-            (None, _) => match format.channels() {
-                1 => Form::Mono,
-                2 => Form::Stereo,
-                6 => Form::Surround51,
-                10 => Form::Tbe,
-                count if Convention::AmbiX.coding(count).is_ok() => Form::AmbiX,
-                count => {
-                    let choices =
-                        if count == 8 { "`from: Tbe` or `from: Surround71`" } else { "what they are with `from`" };
+            (None, Format::Speakers(layout) | Format::Labelled(layout)) => {
+                return Ok(Meaning::Speakers(layout.clone()));
+            }
+            (None, _) => match guess(format.channels()) {
+                Some(Guess::Mono) => Form::Mono,
+                Some(Guess::Stereo) => Form::Stereo,
+                Some(Guess::Surround51) => Form::Surround51,
+                Some(Guess::Tbe) => Form::Tbe,
+                Some(Guess::AmbiX) => Form::AmbiX,
+                None => {
+                    let choices = if format.channels() == 8 {
+                        "`from: Tbe` or `from: Surround71`"
+                    } else {
+                        "what they are with `from`"
+                    };
                     return Err(
                         Fault::new("in", format!("{format} can mean several things")).fix(format!("say {choices}"))
                     );

@@ -1,5 +1,6 @@
 use crate::placement::Placement;
-use dsp::ambisonics::{Encoder, MOST_ORDER};
+use dsp::Mixer;
+use dsp::ambisonics::{Encoder, MOST_ORDER, channel_count};
 use engine::node::*;
 
 node! {
@@ -33,6 +34,7 @@ impl Node for AmbiEncode {
         let placement = Placement::new(setup)?;
         let head_relative = setup.is_wired("listener") || setup.shape("positions").is_head_relative();
         setup.set_shape("out", Format::Ambisonic { order: self.order, head_relative });
+        setup.reserve("order", Mixer::bytes(placement.count(), channel_count(self.order)))?;
         Ok(Sources { encoder: Encoder::new(self.order, placement.count(), setup.rate(), setup.block()), placement })
     }
 }

@@ -1,8 +1,8 @@
-//! Brings channels in another convention onto a wire, for the nodes with the outlets `out` and `locked`.
+//! Brings channels in another convention or order onto a wire, for the nodes with the outlets `out` and `locked`.
 
 use dsp::Remix;
-use dsp::ambisonics::Convention;
 use engine::node::*;
+use formats::sound::Field;
 
 pub(crate) struct Entry {
     pub format: Format,
@@ -11,9 +11,14 @@ pub(crate) struct Entry {
 }
 
 impl Entry {
-    pub fn field(convention: Convention, channels: usize) -> Result<Self, String> {
-        let coding = convention.coding(channels)?;
-        Ok(Self { format: Format::ambisonic(coding.order()), main: coding.to_ambix(), locked: coding.head_locked() })
+    pub fn field(field: &Field) -> Self {
+        Self { format: Format::ambisonic(field.order), main: field.to_ambix(), locked: field.to_head_locked() }
+    }
+
+    /// Takes, for each channel of the wire, the one that it comes from.
+    pub fn reordered(format: Format, order: &[usize]) -> Self {
+        let main = Remix::new(order.iter().enumerate().map(|(to, &from)| (from, to, 1.0)));
+        Self { format, main, locked: Remix::default() }
     }
 
     pub fn process(&self, stored: &Buffer, out: &mut Buffer, locked: &mut Buffer) {

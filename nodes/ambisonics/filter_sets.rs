@@ -5,19 +5,15 @@ use crate::binaural::{Heads, Preparation};
 use crate::speakers;
 use dsp::ambisonics::binaural::{self, MOST_TAPS, design, diffuse_power, mirror_left_ear};
 use dsp::ambisonics::{Convention, channel_count};
-use dsp::hrir::EarFilters;
+use dsp::hrir::{EarFilters, FilterSwitch};
 use engine::node::*;
 use formats::sh2bin::{self, FilterSet};
-use std::sync::Arc;
-
-/// Channels times taps, in all of a node's sets. This many take up to a gigabyte.
-const MOST_TAPS_IN_ALL: usize = 1 << 24;
 
 #[derive(Default)]
 pub(super) struct FilterSets {
     pub names: Vec<String>,
     /// Each set as it is, and then in its symmetric form.
-    pub forms: Vec<Arc<EarFilters>>,
+    pub forms: Vec<EarFilters>,
 }
 
 impl FilterSets {
@@ -52,8 +48,10 @@ impl FilterSets {
                 binaural::Method::speakers(&rig.layout, &bands.pop().expect("a decoder has a band"))
             }
         };
+        let bytes = FilterSwitch::bytes(2 * heads.heads.len(), channel_count(order), heads.longest(), setup.block());
+        setup.reserve("set", bytes)?;
         for (name, head) in heads.names.iter().zip(&heads.heads) {
-            self.add(node, name, design(head, order, &method, node.max_re, node.diffuse_correction)).about("set")?;
+            self.add(node, name, design(head, order, &method, node.max_re, node.diffuse_correction));
         }
         Ok(())
     }
@@ -90,18 +88,16 @@ impl FilterSets {
                 if node.n3d {
                     filters.scale(|channel| Convention::N3d.gain(channel));
                 }
-                self.add(node, &name, filters.resampled(setup.rate() as u32)).about("filters")?;
+                let taps = (filters.taps() as f64 * setup.rate() / f64::from(filters.rate)) as usize;
+                setup.count("filters", FilterSwitch::bytes(2, filters.pairs.len(), taps, setup.block()))?;
+                self.add(node, &name, filters.resampled(setup.rate() as u32));
             }
         }
         setup.status().announce(found.join("; "));
         Ok(())
     }
 
-    fn add(&mut self, node: &AmbiBinaural, name: &str, mut filters: EarFilters) -> Result<(), String> {
-        let held = self.forms.iter().step_by(2).map(|set| &**set).chain([&filters]);
-        if held.map(|set| set.pairs.len() * set.taps()).sum::<usize>() > MOST_TAPS_IN_ALL {
-            return Err(format!("with {name}, the filters are too many or too long to hold"));
-        }
+    fn add(&mut self, node: &AmbiBinaural, name: &str, mut filters: EarFilters) {
         let mut symmetric = filters.clone();
         mirror_left_ear(&mut symmetric);
         if node.normalize {
@@ -109,7 +105,6 @@ impl FilterSets {
             symmetric.normalize(diffuse_power);
         }
         self.names.push(name.into());
-        self.forms.extend([filters, symmetric].map(Arc::new));
-        Ok(())
+        self.forms.extend([filters, symmetric]);
     }
 }

@@ -2,14 +2,13 @@ use dsp::biquad::Cascade;
 use dsp::hrir::{EarFilters, FilterSwitch};
 use engine::node::*;
 use formats::headphones::Correction;
-use std::sync::Arc;
 
 node! {
     /// Corrects the response of a pair of headphones. It goes last before the `Output`.
     HeadphoneEq {
         settings {
-            /// An AutoEq `ParametricEQ.txt`, or a mono or stereo FIR filter in a sound file, which keep their own level; or
-            /// a SOFA measurement of the headphones, which is made flat.
+            /// An equaliser of AutoEq or Equalizer APO, or a mono or stereo FIR filter in a sound file, which keep their own
+            /// level; or a SOFA measurement of the headphones, which is made flat.
             file: FilePath,
         }
         live {
@@ -39,11 +38,12 @@ impl Node for HeadphoneEq {
         setup.set_tail(left.len() - 1);
         setup.set_shape("out", Format::Binaural);
         let filter = match correction {
-            Correction::Parametric(cascade) => Filter::Parametric([cascade.clone(), cascade]),
+            Correction::Parametric(cascades) => Filter::Parametric(cascades),
             Correction::Fir(_) => {
+                setup.reserve("file", FilterSwitch::bytes(1, 2, left.len(), setup.block()))?;
                 let silence = vec![0.0; left.len()];
                 let filters = EarFilters { rate, pairs: vec![[left, silence.clone()], [silence, right]] };
-                Filter::Fir(Box::new(FilterSwitch::new(vec![Arc::new(filters)], 2, setup.block())))
+                Filter::Fir(Box::new(FilterSwitch::new(vec![filters], 2, setup.block())))
             }
         };
         Ok(Equaliser { filter, dry: Buffer::new(2, setup.block()), share: setup.ramp() })

@@ -39,22 +39,15 @@ struct Prepared {
 
 impl Heads {
     pub(crate) fn load(setup: &mut Setup, set: &[FilePath], preparation: Preparation) -> Result<Self, Fault> {
-        let (mut all, mut samples, rate) =
-            (Self { names: Vec::new(), heads: Vec::new(), shells: Vec::new() }, 0, setup.rate() as u32);
+        let (mut all, rate) = (Self { names: Vec::new(), heads: Vec::new(), shells: Vec::new() }, setup.rate() as u32);
         for path in set {
             let files =
                 if path.is_dir() { formats::hrir::sets_in(path).about("set")? } else { vec![path.to_path_buf()] };
             for file in files {
                 let prepared = setup.load(&file, preparation, || preparation.apply(&file, rate)).about("set")?;
-                samples += prepared
-                    .shells
-                    .iter()
-                    .map(|shell| 2 * shell.head.set().directions().len() * shell.head.set().taps())
-                    .sum::<usize>();
-                if samples > 2 * MOST_SAMPLES {
-                    let fault = Fault::new("set", format!("with {}, the sets take over a gigabyte", file.display()));
-                    return Err(fault.fix("name fewer sets, or shorten them with `taps`"));
-                }
+                let bytes = prepared.shells.iter().map(|shell| shell.head.bytes()).sum();
+                let fix = |fault: Fault| fault.fix("name fewer sets, or shorten them with `taps`");
+                setup.count_loaded("set", &prepared, bytes).map_err(fix)?;
                 prepared.warnings.iter().for_each(|warning| setup.warn(warning.clone()));
                 all.names.push(formats::hrir::name_of(&file));
                 all.heads.push(prepared.shells[0].head.clone());

@@ -1,12 +1,10 @@
 use super::SetNames;
 use super::heads::{Heads, Preparation};
 use crate::placement::Placement;
+use dsp::convolve::Convolver;
 use dsp::hrir::{self, NearField, Renderer, Settings};
 use engine::node::*;
 use std::sync::Arc;
-
-/// Sources times taps. This many take about 700 MB.
-const MOST_TAPS_IN_ALL: usize = 1 << 24;
 
 node! {
     /// Places sources around the head, for headphones, with head-related impulse responses.
@@ -76,11 +74,9 @@ impl Node for Hrir {
         let near_field = self.near_field.then(|| NearField::new(heads.shells.clone()));
         let taps = near_field.as_ref().map_or(heads.longest(), NearField::taps);
         let (count, sources) = (heads.names.len(), placement.count());
-        if sources * taps > MOST_TAPS_IN_ALL {
-            let fault = Fault::new("set", format!("{sources} sources of {taps} taps are too many to render"));
-            return Err(fault.fix(format!("set `taps` to {} or less", MOST_TAPS_IN_ALL / sources)));
-        }
         setup.set_shape("out", Format::Binaural);
+        let fix = |fault: Fault| fault.fix("shorten the responses with `taps`, or place fewer sources");
+        setup.reserve("set", Convolver::bytes(sources, taps, setup.block())).map_err(fix)?;
         setup.set_tail(taps - 1);
         setup.exhibit(heads.clone());
         SetNames(heads.names.clone()).offer(setup, self.select);

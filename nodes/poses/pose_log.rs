@@ -1,8 +1,8 @@
-use std::fs::File;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use engine::node::*;
+use formats::LogFile;
 use formats::pose_table::Writer;
 use rtrb::{Consumer, Producer, RingBuffer};
 
@@ -29,6 +29,7 @@ node! {
 
 impl Node for PoseLog {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        setup.reserve("rate_hz", BACKLOG_S * self.rate_hz * size_of::<Pose>() as f64)?;
         let (rows, waiting) = RingBuffer::new((BACKLOG_S * self.rate_hz) as usize);
         let mut log = Log { waiting, path: self.file.0.clone(), table: None, status: setup.status(), failed: false };
         let pace = Pace::new(self.rate_hz);
@@ -64,7 +65,7 @@ struct Log {
     waiting: Consumer<Pose>,
     path: PathBuf,
     /// Made when the first row comes.
-    table: Option<Writer<File>>,
+    table: Option<Writer<LogFile>>,
     status: Status,
     failed: bool,
 }
@@ -91,7 +92,7 @@ impl Log {
                 let tell = if path == self.path { Status::show } else { Status::announce };
                 tell(&self.status, format!("writing {}", path.display()));
                 self.path = path;
-                none.insert(Writer::new(file).map_err(|error| error.to_string())?)
+                none.insert(Writer::new(LogFile::new(file)).map_err(|error| error.to_string())?)
             }
         };
         let written = std::iter::from_fn(|| self.waiting.pop().ok()).try_for_each(|pose| table.write(&pose));

@@ -36,8 +36,9 @@ impl Node for AirAbsorption {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (placement, &Self { temperature_c, humidity_percent, pressure_kpa, .. }) = (Placement::new(setup)?, self);
         let air = Air { temperature_c, humidity_percent, pressure_kpa };
-        let filter = AirFilter::new(air, placement.count(), setup.rate(), setup.block());
         setup.set_shape("out", Format::Channels(placement.count()));
+        setup.reserve("positions", AirFilter::bytes(placement.count(), setup.rate(), setup.block()))?;
+        let filter = AirFilter::new(air, placement.count(), setup.rate(), setup.block());
         setup.set_tail(filter.taps() - 1);
         Ok(Dulling { placement, filter })
     }

@@ -101,6 +101,7 @@ impl Node for Brir {
         setup.add_to_scene(Prop::Listener { pose: "listener" });
         SetNames(scans.sets.iter().map(|set| set.name.clone()).collect()).offer(setup, self.select);
         setup.set_shape("out", Format::Binaural);
+        setup.reserve("set", scans.playing_bytes())?;
         setup.status().show(scans.describe(choice));
         Ok(Listening {
             player: ScanPlayer::new(scans.bank(choice), &scans.plan, speakers, setup.rate(), super::pace(setup)),

@@ -1,15 +1,11 @@
 use crate::binaural::SetNames;
-use dsp::ambisonics::Convention;
 use dsp::room::long::{LongConvolver, Path, Plan, Response};
 use dsp::sinc::ResponseResampler;
 use engine::node::*;
 use formats::Error;
-use formats::responses::Responses;
-use formats::sound::Declared as Says;
+use formats::responses::{LabelledResponses, Responses};
 use std::sync::Arc;
 
-/// Taps in all of a node's paths. This many take a gigabyte.
-const MOST_TAPS_IN_ALL: usize = 1 << 27;
 const SWITCH_MS: f64 = 25.0;
 
 node! {
@@ -49,24 +45,29 @@ type Wiring = (Vec<[usize; 3]>, Format);
 impl Node for Convolve {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (input, rate) = (setup.format("in"), setup.rate() as u32);
-        let (mut files, mut out, mut taps_in_all) = (Vec::new(), None, 0);
+        let (mut files, mut out, mut taps_in_all) = (Vec::new(), None, 0.0);
         for file in &self.file {
             let fail = |cause: String| Fault::new("file", Error::new(file, cause));
             let filters = setup.load(file, rate, || Filters::read(file, rate)).about("file")?;
+            setup.count_loaded(
+                "file",
+                &filters,
+                filters.channels.iter().map(|channel| 4.0 * channel.len() as f64).sum(),
+            )?;
+            crate::warn_about(setup, "file", file, &filters.warnings);
             let (paths, format) = self.wiring(&input, &filters).map_err(fail)?;
             let first: &Format = out.get_or_insert(format.clone());
             if first.channels() != format.channels() {
                 return Err(fail(format!("this gives {format}, but the first file gives {first}")));
             }
-            taps_in_all += paths.len() * filters.channels[0].len();
-            if taps_in_all > MOST_TAPS_IN_ALL {
-                return Err(fail("with this, the filters take over a gigabyte".into()));
-            }
+            taps_in_all += paths.len() as f64 * filters.channels[0].len() as f64;
             files.push((filters, paths));
         }
         let out = out.ok_or_else(|| Fault::new("file", "the list of files is empty"))?;
 
         let taps = files.iter().map(|(filters, _)| filters.channels[0].len()).max().unwrap_or(1);
+        setup.set_shape("out", out.clone());
+        setup.reserve("file", 8.0 * taps_in_all + 16.0 * (input.channels() + out.channels()) as f64 * taps as f64)?;
         let plan = Plan::new(taps, files.iter().map(|(_, paths)| paths.len()).max().unwrap_or(1), setup.block());
         let response = |(filters, paths): &(Arc<Filters>, Vec<[usize; 3]>)| {
             let paths =
@@ -79,7 +80,6 @@ impl Node for Convolve {
         let convolver = LongConvolver::new(&plan, [input.channels(), out.channels()], 1, super::pace(setup));
         let names = self.file.iter().map(|file| file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
         SetNames(names.collect()).offer(setup, self.select);
-        setup.set_shape("out", out);
         setup.set_tail(taps - 1);
         Ok(Filtering { convolver, responses, chosen: None, switch_frames: setup.frames_in_ms(SWITCH_MS) })
     }
@@ -103,36 +103,29 @@ impl Convolve {
     }
 }
 
-/// A file at the engine's rate. One that says it is FuMa has been made AmbiX.
+/// A file at the engine's rate. One that says it is a sound field has been made AmbiX.
 struct Filters {
     channels: Vec<Vec<f32>>,
     is_ambisonic: bool,
+    warnings: Vec<String>,
 }
 
 impl Filters {
     fn read(file: &std::path::Path, rate: u32) -> Result<Self, Error> {
-        let (Responses { rate: stored, mut channels }, declared) = (Responses::read(file)?, Responses::declared(file));
+        let LabelledResponses { responses, is_ambisonic, warnings } = Responses::read_as_labelled(file)?;
+        let Responses { rate: stored, mut channels } = responses;
         let seconds = channels[0].len() as f64 / f64::from(stored);
         if seconds > formats::scan::LONGEST_S {
             return Err(Error::new(file, format!("it lasts {seconds:.1} s, and a filter may last 30 s")));
         }
-        if seconds * f64::from(rate) * channels.len() as f64 > MOST_TAPS_IN_ALL as f64 {
-            return Err(Error::new(file, format!("at {rate} Hz its filters take over a gigabyte")));
+        if 12.0 * seconds * f64::from(rate) * channels.len() as f64 > engine::limits::MOST_BYTES {
+            return Err(Error::new(file, format!("at {rate} Hz its filters need more memory than a patch may take")));
         }
         if stored != rate {
             let mut resampler = ResponseResampler::new(channels[0].len(), stored, rate);
             channels.iter_mut().for_each(|channel| *channel = resampler.resample(channel).to_vec());
         }
-        if declared == Some(Says::FuMa) {
-            let coding = Convention::FuMa.coding(channels.len()).map_err(|cause| Error::new(file, cause))?;
-            let frames = channels[0].len();
-            let mut fuma = Buffer::new(channels.len(), frames);
-            let mut ambix = Buffer::new(dsp::ambisonics::channel_count(coding.order()), frames);
-            fuma.channels_mut().zip(&channels).for_each(|(to, from)| to.copy_from_slice(from));
-            coding.to_ambix().add(&fuma, &mut ambix);
-            channels = ambix.channels().map(Vec::from).collect();
-        }
-        Ok(Self { channels, is_ambisonic: matches!(declared, Some(Says::FuMa | Says::AmbiX)) })
+        Ok(Self { channels, is_ambisonic, warnings })
     }
 }
 

@@ -2,8 +2,6 @@ use crate::placement::Placement;
 use dsp::room::{Propagator, SPEED_OF_SOUND};
 use engine::node::*;
 
-/// Frames of delay, over all sources. This many take a gigabyte.
-const MOST_FRAMES: f64 = 1.25e8;
 /// Room for the interpolation to ring out.
 const RINGING_FRAMES: usize = 16;
 
@@ -38,15 +36,10 @@ impl Node for Propagation {
         let (placement, frames_per_metre) = (Placement::new(setup)?, setup.rate() / SPEED_OF_SOUND);
         let written = self.positions.iter().map(|position| position.length()).fold(0.0, f64::max);
         let (sources, farthest) = (placement.count(), self.max.max(written));
-        if sources as f64 * farthest * frames_per_metre > MOST_FRAMES {
-            return Err(Fault::new(
-                "max",
-                format!("{sources} source(s) up to {farthest:.0} m away need over a gigabyte"),
-            ));
-        }
         let moves = setup.is_wired("positions") || setup.is_wired("listener");
         setup.set_tail((if moves { farthest } else { written } * frames_per_metre) as usize + RINGING_FRAMES);
         setup.set_shape("out", Format::Channels(sources));
+        setup.reserve("max", 8.0 * sources as f64 * (farthest * frames_per_metre + setup.block() as f64))?;
         Ok(Flight { propagator: Propagator::new(sources, farthest, setup.rate(), setup.block()), placement })
     }
 }

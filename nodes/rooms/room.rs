@@ -4,7 +4,6 @@ use dsp::room::{BANDS, PerBand, RoomRenderer, Shoebox};
 use engine::node::*;
 
 const USUAL_RT60_S: f64 = 0.6;
-const MOST_BYTES: f64 = 1e9;
 
 node! {
     /// Places sources in a simulated rectangular room, and gives the sound field at the listener.
@@ -59,10 +58,6 @@ impl Node for Room {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (placement, room) = (Placement::new(setup)?, self.shoebox()?);
         let (sources, rate, block) = (placement.count(), setup.rate(), setup.block());
-        if RoomRenderer::bytes(&room, self.reflections, self.order, sources, rate) > MOST_BYTES {
-            let fault = Fault::new("", "this room would take over a gigabyte");
-            return Err(fault.fix("lower `order`, `reflections`, the reverberation time or the number of sources"));
-        }
         let is_turned = setup.shape("positions").is_head_relative();
         if is_turned && !setup.is_wired("listener") {
             let warning = Fault::new("positions", "these are relative to the head, so the walls will move with it");
@@ -79,6 +74,9 @@ impl Node for Room {
         let turns = setup.is_wired("listener");
         setup.set_shape("out", Format::Ambisonic { order: self.order, head_relative: turns || is_turned });
         setup.add_to_scene(Prop::Lines(room.edges()));
+        let fix =
+            |fault: Fault| fault.fix("lower `order`, `reflections`, the reverberation time or the number of sources");
+        setup.reserve("", RoomRenderer::bytes(&room, self.reflections, self.order, sources, rate)).map_err(fix)?;
         let renderer = RoomRenderer::new(room, self.reflections, self.order, sources, rate, block);
         setup.set_tail(renderer.tail_frames());
         let turning =

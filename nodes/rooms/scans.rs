@@ -4,7 +4,6 @@ use dsp::room::long::Plan;
 use dsp::room::{Bank, Between, Scan, highest_order};
 use engine::node::*;
 use formats::Error;
-use formats::hrir::MOST_SAMPLES;
 use formats::scan::{self, LoadedScan};
 use std::path::Path;
 use std::sync::Arc;
@@ -20,6 +19,12 @@ pub(super) struct Prepared {
     /// The gain that normalises it.
     gain: f32,
     warnings: Vec<Fault>,
+}
+
+impl Prepared {
+    fn bytes(&self) -> f64 {
+        (8 * self.scan.speakers().len() * self.scan.yaws().len()) as f64 * self.scan.taps() as f64
+    }
 }
 
 /// All that a bank is made from.
@@ -39,14 +44,15 @@ pub(super) struct Choice {
 
 impl Scans {
     pub fn load(setup: &mut Setup, node: &super::brir::Brir) -> Result<Self, Fault> {
-        let (mut sets, mut samples, rate) = (Vec::<Arc<Prepared>>::new(), 0, setup.rate() as u32);
+        let (mut sets, rate) = (Vec::<Arc<Prepared>>::new(), setup.rate() as u32);
         for path in &node.set {
             let sofas = scan::sound_files(path)
                 .is_ok_and(|sounds| sounds.is_empty())
                 .then(|| formats::hrir::sets_in(path).ok());
             for file in sofas.flatten().unwrap_or_else(|| vec![path.to_path_buf()]) {
                 let listed = scan::listed_files(&file);
-                listed.iter().for_each(|sound| setup.depend_on(sound));
+                let in_folder = scan::sound_files(&file).unwrap_or_default();
+                listed.iter().chain(&in_folder).for_each(|sound| setup.depend_on(sound));
                 let versions: Vec<_> =
                     listed.iter().map(|sound| sound.metadata().ok().map(|it| (it.len(), it.modified().ok()))).collect();
                 let set = setup
@@ -59,10 +65,7 @@ impl Scans {
                         Error::new(&file, format!("it has {count} loudspeakers, and the first set has {first}")),
                     ));
                 }
-                samples += 2 * count * set.scan.yaws().len() * set.scan.taps();
-                if samples > 4 * MOST_SAMPLES {
-                    return Err(Fault::new("set", format!("with {}, the sets take over a gigabyte", file.display())));
-                }
+                setup.count_loaded("set", &set, set.bytes())?;
                 set.warnings.iter().for_each(|warning| setup.warn(warning.clone()));
                 sets.push(set);
             }
@@ -84,6 +87,12 @@ impl Scans {
         let order = order.unwrap_or(usize::MAX).min(self.sets[set].highest_order);
         let is_nearest = is_nearest || self.sets[set].scan.speakers()[0].directions().len() == 1;
         Choice { set, between: if is_nearest { Between::Nearest } else { Between::Harmonics(order) } }
+    }
+
+    /// Of a bank of the largest set, the bank that it replaces, and what plays them.
+    pub fn playing_bytes(&self) -> f64 {
+        let of_bank = |set: &Arc<Prepared>| 2.0 * set.bytes() * (1.0 + 16.0 / set.scan.yaws().len() as f64);
+        2.0 * self.sets.iter().map(of_bank).fold(0.0, f64::max)
     }
 
     pub fn bank(&self, Choice { set, between }: Choice) -> Bank {

@@ -29,8 +29,6 @@ node! {
     }
 }
 
-/// A gigabyte.
-const MOST_SAMPLES: usize = 1 << 28;
 /// Each of two lags, which smooth away the steps of a value that comes once a block.
 const GLIDE_MS: f64 = 5.0;
 /// In frames a frame, so that a leap does not run the sound backward.
@@ -43,9 +41,10 @@ impl Node for Delay {
         let [least_ms, most_ms] = [f64::min, f64::max].map(|pick| self.time_ms.iter().copied().fold(f64::NAN, pick));
         let (written, longest) = (most_ms * setup.rate() / 1000.0, setup.frames_in_ms(self.max_ms));
         let longest = longest.max(written.ceil() as usize).max(block);
-        if channels * longest > MOST_SAMPLES {
-            return Err(Fault::new("max_ms", format!("{channels} channels of this delay need over 1 GB of memory")));
-        }
+        setup.reserve(
+            "max_ms",
+            4.0 * channels as f64 * (longest + 2 * block) as f64 + (outputs * size_of::<Head>()) as f64,
+        )?;
         if setup.frames_in_ms(least_ms) < block && setup.is_in_loop() {
             let cause = format!("in a loop the delay is one block, {:.2} ms", 1000.0 * block as f64 / setup.rate());
             setup.warn(Fault::new("time_ms", cause).fix("lengthen the delay, or lower `--block`"));
@@ -56,7 +55,14 @@ impl Node for Delay {
         setup.rebuild_above("time_ms", self.max_ms.max(most_ms));
         let heads = vec![Head { delays: [0.0; 2], arrival: setup.ramp() }; outputs];
         let line = DelayLine::new(channels, longest, block);
-        Ok(Echo { line, heads, longest: longest as f64, glides: self.glide, in_loop: false })
+        Ok(Echo {
+            line,
+            heads,
+            longest: longest as f64,
+            glides: self.glide,
+            in_loop: false,
+            fresh_frames: f64::INFINITY,
+        })
     }
 }
 
@@ -66,6 +72,8 @@ struct Echo {
     longest: f64,
     glides: bool,
     in_loop: bool,
+    /// What is older than this counts as silence. Clearing a long line would take many blocks' time.
+    fresh_frames: f64,
 }
 
 #[derive(Clone)]
@@ -85,6 +93,11 @@ impl Process<Delay> for Echo {
             let wanted = block.frames_in_ms(inlets.time_ms.at(index)).min(self.longest);
             if block.is_first() {
                 head.delays = [wanted; 2];
+            }
+            if head.delays[0].max(head.delays[1]).max(wanted) + DelayTap::REACH as f64 > self.fresh_frames {
+                out.fill(0.0);
+                head.delays = [wanted; 2];
+                continue;
             }
             if self.glides && head.delays.iter().any(|delay| (delay - wanted).abs() > 1e-6) {
                 let ([once, twice], lag) = (&mut head.delays, 1.0 / block.frames_in_ms(GLIDE_MS));
@@ -108,10 +121,11 @@ impl Process<Delay> for Echo {
             }
             head.arrival.advance(block.frames);
         }
+        self.fresh_frames += block.frames as f64;
     }
 
     fn reset(&mut self) {
-        self.line.clear();
+        self.fresh_frames = 0.0;
     }
 
     fn close_loop(&mut self, sound: &Buffer) {

@@ -55,6 +55,7 @@ impl Node for Filter {
         let written = |index| [&self.frequency_hz, &self.q, &self.db].map(|list| list[index % list.len()]);
         let tail = (0..channels).map(|index| tuning(self.curve, written(index), setup.rate()).tail()).max();
         setup.set_tail(tail.unwrap_or(0));
+        setup.reserve("in", (channels * size_of::<sweepable::Filter>()) as f64)?;
         Ok(Bank(vec![sweepable::Filter::new(setup.frames_in_ms(20.0)); channels]))
     }
 }

@@ -51,4 +51,9 @@ impl Process<Meter> for Levels {
         *outlets.db = db((self.powers.iter().sum::<f64>() / self.powers.len() as f64).sqrt());
         *outlets.peak_db = db(self.peak);
     }
+
+    fn reset(&mut self) {
+        self.powers.fill(0.0);
+        self.peak = 0.0;
+    }
 }

@@ -39,8 +39,9 @@ impl Node for Recorder {
         if setup.mode() != Mode::Live {
             return Ok(Tape::Direct(takes));
         }
-        let block = Buffer::new(channels, setup.block());
         let samples = ((BUFFER_S * setup.rate()) as usize * channels).min(MOST_BUFFERED_SAMPLES);
+        setup.reserve("in", 4.0 * (samples + 3 * channels * setup.block()) as f64)?;
+        let block = Buffer::new(channels, setup.block());
         let blocks = (samples / block.samples().len()).max(2);
         // Each block may be followed by a stop, so the events never run out of room before the sound does.
         let (sound, queued_sound) = RingBuffer::new(blocks * block.samples().len());

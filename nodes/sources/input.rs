@@ -25,11 +25,13 @@ const RETRY: Duration = Duration::from_secs(2);
 
 impl Node for Input {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
+        setup.set_shape("out", Format::Channels(self.channels.len()));
+        // Its queue holds a second and some blocks.
+        setup.reserve("channels", 4.0 * self.channels.len() as f64 * (setup.rate() + 16.0 * setup.block() as f64))?;
         let channels = self.channels.iter().map(|number| number - 1).collect();
         let (feed, microphone) = soundcard::microphone(channels, setup.rate() as u32, setup.block());
         let (device, status) = (self.device.clone(), setup.status());
         setup.spawn(move |life| keep_open(&feed, device.as_deref(), &status, life));
-        setup.set_shape("out", Format::Channels(self.channels.len()));
         Ok(microphone)
     }
 }

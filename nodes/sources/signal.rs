@@ -78,6 +78,8 @@ impl Node for Signal {
         let end = self.duration_s.map(|seconds| (seconds * rate).round() as u64);
         setup.set_shape("out", Format::Channels(channels));
         setup.set_length(end.map_or(Length::Endless, Length::Frames));
+        let plucks = sounds.iter().filter(|&&sound| sound == Sound::Pluck).count();
+        setup.reserve("count", (channels * size_of::<Voice>()) as f64 + plucks as f64 * Plucks::bytes(rate))?;
         let voices = sounds.iter().enumerate().map(voice).collect();
         Ok(Generator { voices, level: LevelRamp::new(rate, setup.block()), end })
     }
@@ -115,9 +117,21 @@ enum Voice {
 impl Voice {
     fn sample(&mut self, inlets: &Inlets) -> f32 {
         let rate = inlets.block.rate;
-        let interval = (inlets.interval_s * rate).round();
-        let count =
-            |frame: &mut f64| std::mem::replace(frame, if *frame + 1.0 < interval { *frame + 1.0 } else { 0.0 });
+        let interval = inlets.interval_s * rate;
+        // What is left of a frame carries over, so each start is on the nearest frame and none drifts.
+        let count = |frame: &mut f64| {
+            let over = *frame + 1.0 - interval;
+            std::mem::replace(
+                frame,
+                if over < -0.5 {
+                    *frame + 1.0
+                } else if over < 0.5 {
+                    over
+                } else {
+                    0.0
+                },
+            )
+        };
         match self {
             Self::Pink(noise) => NOISE_RMS * noise.sample(),
             Self::White(noise) => NOISE_RMS * noise.sample(),
@@ -125,7 +139,7 @@ impl Voice {
                 let next = (*cycles + (inlets.frequency_hz / rate).min(0.5)).fract();
                 (std::f64::consts::TAU * std::mem::replace(cycles, next)).sin() as f32
             }
-            Self::Clicks { frame } => f32::from(count(frame) == 0.0),
+            Self::Clicks { frame } => f32::from(count(frame) < 0.5),
             Self::Bursts { noise, frame, gate } => {
                 let direction = if count(frame) < interval / 2.0 { 1.0 } else { -1.0 };
                 *gate = (*gate + direction / (EDGE_S * rate)).clamp(0.0, 1.0);

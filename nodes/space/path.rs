@@ -1,5 +1,7 @@
 use dsp::path::{Style, Trajectory};
 use engine::node::*;
+use formats::path_table::Keyframes;
+use formats::table::Loaded;
 use std::sync::Arc;
 
 choice! {
@@ -49,7 +51,15 @@ impl Node for Path {
             |sources: Vec<_>| Vec::from_iter(sources.into_iter().map(|keys| Trajectory::new(keys, style)));
         let sources = match (&self.file, &self.keyframes[..]) {
             (Some(file), []) => {
-                setup.load(file, style, || formats::path_table::read(file).map(trajectories)).about("file")?
+                let prepare = |Loaded::<Keyframes> { rows, warnings }| {
+                    (rows.iter().map(Vec::len).sum::<usize>(), Arc::new(trajectories(rows)), warnings)
+                };
+                let read = || formats::path_table::read(file).map(prepare);
+                let loaded = setup.load(file, style, read).about("file")?;
+                let (keys, sources, warnings) = &*loaded;
+                setup.count_loaded("file", &loaded, *keys as f64 * size_of::<(f64, Vec3)>() as f64)?;
+                crate::warn_about(setup, "file", file, warnings);
+                sources.clone()
             }
             (None, []) => return Err(Fault::new("", "a path needs `keyframes` or a `file`")),
             (Some(_), _) => return Err(Fault::new("file", "a path has `keyframes` or a `file`, not both")),

@@ -36,7 +36,9 @@ impl Node for AmbiDecode {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (order, rig) = (crate::ambisonics::order_in(setup)?, rig::load(&self.layout)?);
         let matrices = rig::decoder(&rig, self.decoder, order, self.max_re)?;
-        let feeds = rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align);
+        let feeds = rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align)?;
+        let gains = matrices.len() * rig.layout.speakers.len();
+        setup.reserve("layout", (setup.shape("in").width() * (24 * gains + 4 * setup.block())) as f64)?;
         let mut bands: Vec<_> = matrices.iter().map(|rows| (Vec::new(), Remix::from_rows(rows))).collect();
         let band = Buffer::new(setup.shape("in").width(), setup.block());
         if let Some(stored) = rig.decoder.filter(|_| bands.len() == 2) {

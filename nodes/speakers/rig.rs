@@ -73,14 +73,21 @@ pub(crate) fn decoder(rig: &Rig, choice: Decoder, order: usize, max_re: bool) ->
 }
 
 /// Makes `out` the feeds of a rig, with more subwoofers after its own channels.
-pub(super) fn connect(setup: &mut Setup, rig: &Rig, subwoofers: &[Vec3], crossover_hz: f64, align: bool) -> Feeds {
+pub(super) fn connect(
+    setup: &mut Setup,
+    rig: &Rig,
+    subwoofers: &[Vec3],
+    crossover_hz: f64,
+    align: bool,
+) -> Result<Feeds, Fault> {
     let mut layout = rig.layout.clone();
     layout.speakers.extend(subwoofers.iter().map(|&position| Speaker { position, subwoofer: true }));
     let feeds = Feeds::new(&layout, crossover_hz, align || rig.align, setup.rate(), setup.block());
+    setup.count("layout", 4.0 * layout.speakers.len() as f64 * (feeds.tail() + setup.block()) as f64)?;
     show(setup, &layout, "out");
     setup.set_tail(feeds.tail());
     setup.set_shape("out", Format::Speakers(Arc::new(layout)));
-    feeds
+    Ok(feeds)
 }
 
 /// Puts loudspeakers in the 3D view.

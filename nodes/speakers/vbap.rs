@@ -41,8 +41,10 @@ impl Node for Vbap {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (placement, rig) = (Placement::new(setup)?, rig::load(&self.layout)?);
         rig.layout.check().about("layout")?;
+        let feeds = rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align)?;
+        setup.reserve("layout", Mixer::bytes(placement.count(), rig.layout.speakers.len()))?;
         Ok(Speakers {
-            feeds: rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align),
+            feeds,
             mixer: Mixer::new(placement.count(), rig.layout.speakers.len(), setup.rate(), setup.block()),
             panner: Panner::new(&rig.layout),
             placement,

@@ -1,10 +1,10 @@
 use super::rig::{self, LayoutParam, Named};
 use crate::binaural::{Heads, Preparation, SetNames};
+use dsp::convolve::Convolver;
 use dsp::hrir::{FilterSwitch, Interpolation, Renderer, Settings};
 use dsp::speakers::Layout;
 use engine::node::*;
 use formats::responses::Responses;
-use std::sync::Arc;
 
 /// A loudspeaker further than this from all of HeSuVi's gets a warning.
 const HESUVI_DEGREES: f64 = 20.0;
@@ -15,7 +15,7 @@ node! {
         settings {
             /// A name, a file or a list of positions. Without this: the wire's own, or stereo, 5.1, 7.1 or 7.1.4 by count.
             layout: Option<LayoutParam> = None,
-            /// An HRIR set, a folder of them or a list; or HeSuVi files, of 14 or 7 channels.
+            /// An HRIR set, a folder of them or a list; or HeSuVi files, of 14 or 7 channels, or Impulcifer's of 16.
             set: Vec<FilePath> = "builtin:kemar",
             /// Brings the set's mean power, from 200 Hz to 8 kHz, to 0 dB. Otherwise it keeps the level in its file.
             normalize: bool = true,
@@ -44,6 +44,7 @@ node! {
 impl Node for VirtualSpeakers {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let layout = self.layout(setup)?;
+        setup.set_shape("out", Format::Binaural);
         let (names, way) = if Responses::is_hesuvi(&self.set[0]) {
             self.recorded(setup, &layout)?
         } else {
@@ -52,7 +53,6 @@ impl Node for VirtualSpeakers {
         let count = names.len();
         rig::show(setup, &layout, "in");
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        setup.set_shape("out", Format::Binaural);
         SetNames(names).offer(setup, self.select);
         Ok(Ears { way, count })
     }
@@ -67,14 +67,10 @@ impl VirtualSpeakers {
                 return Err(fault.fix("use `AmbiBinaural`, or put `AmbiDecode` first"));
             }
             (Some(layout), _) => rig::load(layout)?.layout,
-            (None, Format::Speakers(layout)) => Layout::clone(layout),
-            (None, _) => rig::built_in(match format.channels() {
-                6 => Named::Surround51,
-                8 => Named::Surround71,
-                12 => Named::Surround714,
-                count if count == 2 || !is_wired => Named::Stereo,
-                _ => return Err(Fault::new("in", format!("{format} has no standard layout")).fix("give a `layout`")),
-            }),
+            (None, Format::Speakers(layout) | Format::Labelled(layout)) => Layout::clone(layout),
+            (None, _) if !is_wired => rig::built_in(Named::Stereo),
+            (None, _) => formats::sound::guess_speakers(format.channels())
+                .ok_or_else(|| Fault::new("in", format!("{format} has no standard layout")).fix("give a `layout`"))?,
         };
         if layout.speakers.len() != format.channels() && is_wired {
             let cause = format!("the layout has {} channels, and the sound is {format}", layout.speakers.len());
@@ -88,6 +84,7 @@ impl VirtualSpeakers {
         let Self { normalize, taps, mirror, .. } = *self;
         let heads = Heads::load(setup, &self.set, Preparation { normalize, taps, mirror, ..Preparation::default() })?;
         setup.set_tail(heads.longest() - 1);
+        setup.reserve("set", Convolver::bytes(layout.speakers.len(), heads.longest(), setup.block()))?;
         let renderer = Box::new(Renderer::new(heads.heads, layout.speakers.len(), setup.block()));
         Ok((heads.names, Way::Placed(renderer, layout.speakers.iter().map(|speaker| speaker.position).collect())))
     }
@@ -108,17 +105,21 @@ impl VirtualSpeakers {
                 return Err(Fault::new("set", format!("{} is not a HeSuVi file, as the first is", file.display())));
             }
             let (mut filters, degrees) = Responses::read(file).about("set")?.hesuvi_for(layout);
+            let taps = (filters.taps() as f64 * setup.rate() / f64::from(filters.rate)) as usize;
+            setup.count("set", FilterSwitch::bytes(1, layout.speakers.len(), taps, setup.block()))?;
             if degrees > HESUVI_DEGREES && sets.is_empty() {
-                let cause = format!("a HeSuVi file holds 7.1, so a loudspeaker is heard {degrees:.0}° from its place");
+                let cause =
+                    format!("a HeSuVi file holds 7.1 at most, so a loudspeaker is heard {degrees:.0}° from its place");
                 setup.warn(Fault::new("set", cause));
             }
             if self.normalize {
                 filters.normalize(|_| 1.0 / layout.speakers.len() as f64);
             }
             names.push(file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
-            sets.push(Arc::new(filters.resampled(setup.rate() as u32)));
+            sets.push(filters.resampled(setup.rate() as u32));
         }
-        setup.set_tail(sets.iter().map(|set| set.taps() - 1).max().unwrap_or(0));
+        let taps = sets.iter().map(|set| set.taps()).max().unwrap_or(1);
+        setup.set_tail(taps - 1);
         Ok((names, Way::Recorded(Box::new(FilterSwitch::new(sets, layout.speakers.len(), setup.block())))))
     }
 }

@@ -16,7 +16,7 @@ choice! {
         Adm,
         /// opentrack: yaw right, pitch up, roll left.
         OpenTrack,
-        /// The nvsonic bridge: yaw right, pitch up, roll right.
+        /// The nvsonic bridge: as `Auto`, and at `/orientation` or an address of your own yaw right, pitch up, roll right.
         Nvsonic,
         /// Android's sensors, as Sensors2OSC sends them.
         Android,

@@ -1,12 +1,13 @@
 use engine::node::*;
+use formats::table::Loaded;
 use std::sync::Arc;
 
 node! {
     /// Replays a recorded head movement, gliding between its rows and holding the last.
     PoseFile {
         settings {
-            /// A CSV table with the header `t,yaw_deg,pitch_deg,roll_deg,x_m,y_m,z_m,confidence`. Any column may be
-            /// left out.
+            /// A CSV table with the header `t,yaw_deg,pitch_deg,roll_deg,x_m,y_m,z_m,confidence`, or with some of these
+            /// in any unit; or a log of OpenFace, opentrack or Pupil Labs.
             file: FilePath,
             /// Starts again after the last row.
             looped: bool = false,
@@ -20,20 +21,22 @@ node! {
 
 impl Node for PoseFile {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let rows = setup.load(&self.file, (), || formats::pose_table::read(&self.file)).about("file")?;
-        let end = rows.last().map_or(0.0, |row| row.time);
-        Ok(Replay { rows, period: if self.looped && end > 0.0 { end } else { f64::INFINITY } })
+        let table = setup.load(&self.file, (), || formats::pose_table::read(&self.file)).about("file")?;
+        setup.count_loaded("file", &table, size_of_val(&table.rows[..]) as f64)?;
+        crate::warn_about(setup, "file", &self.file, &table.warnings);
+        let end = table.rows.last().map_or(0.0, |row| row.time);
+        Ok(Replay { table, period: if self.looped && end > 0.0 { end } else { f64::INFINITY } })
     }
 }
 
 struct Replay {
-    rows: Arc<Vec<Pose>>,
+    table: Arc<Loaded<Pose>>,
     period: f64,
 }
 
 impl Process<PoseFile> for Replay {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
         let time = inlets.block.time();
-        *outlets.pose = Pose { time, ..Pose::along(&self.rows, time % self.period) };
+        *outlets.pose = Pose { time, ..Pose::along(&self.table.rows, time % self.period) };
     }
 }

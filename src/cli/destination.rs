@@ -1,7 +1,7 @@
 //! The file that a command's result goes to.
 
 use crate::failure::{Failure, Outcome};
-use crate::output_file::{OutputFile, refuse_to_overwrite};
+use crate::output_file::{Inputs, OutputFile};
 use std::fs::File;
 use std::io::Write;
 use std::path::Path;
@@ -14,7 +14,7 @@ pub struct Destination {
 }
 
 impl Destination {
-    pub fn claim(path: &Path, extensions: &[&str], inputs: &[&Path]) -> Outcome<Self> {
+    pub fn claim(path: &Path, extensions: &[&str], inputs: &Inputs) -> Outcome<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if !extensions.contains(&&*extension) {
             return Err(Failure::Input(format!(
@@ -23,13 +23,12 @@ impl Destination {
                 extensions.join(" or .")
             )));
         }
-        refuse_to_overwrite(path, inputs)?;
-        let (output, file) = OutputFile::create(path)?;
+        let (output, file) = OutputFile::create(path, inputs)?;
         Ok(Self { output, file, extension })
     }
 
     /// For long work that may be cut short, which should leave no draft behind.
-    pub fn check(path: &Path, extensions: &[&str], inputs: &[&Path]) -> Outcome {
+    pub fn check(path: &Path, extensions: &[&str], inputs: &Inputs) -> Outcome {
         Self::claim(path, extensions, inputs).map(drop)
     }
 

@@ -2,6 +2,7 @@
 
 use super::print;
 use crate::failure::Outcome;
+use crate::terminal::say;
 use serde_json::json;
 use soundcard::Direction;
 use tracking::device::{midi_ports, serial_ports};
@@ -59,7 +60,7 @@ impl Devices {
 
 /// A kind of device that cannot be listed does not keep the others from being.
 fn found<T>(devices: Result<Vec<T>, String>, id_and_description: impl Fn(T) -> (String, String)) -> Vec<Entry> {
-    let devices = devices.inspect_err(|cause| eprintln!("warning: {cause}")).unwrap_or_default();
+    let devices = devices.inspect_err(|cause| say!("warning: {cause}")).unwrap_or_default();
     devices
         .into_iter()
         .map(id_and_description)

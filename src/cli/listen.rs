@@ -6,7 +6,9 @@ use super::{print, reported, seat};
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
+use crate::output_file::Inputs;
 use crate::patch_file::PatchFile;
+use crate::terminal::say;
 use engine::diagnostic::{Source, quoted_list};
 use engine::node::Registry;
 use engine::{Mode, Shelf};
@@ -64,8 +66,10 @@ impl Listen {
     pub fn run(self, registry: Registry) -> Outcome {
         if let Some(Verb::Summary { answers, report }) = &self.verb {
             let files = lab::listen::answer_files(answers)?;
-            return report
-                .deliver(&Vec::from_iter(files.iter().map(|file| &**file)), || Ok(lab::listen::summary(&files)?));
+            return report.deliver(
+                &Inputs::of(files.iter().flat_map(|file| [file.clone(), lab::listen::poses_beside(file)])),
+                || Ok(lab::listen::summary(&files)?),
+            );
         }
         let typed = self.test.as_deref().expect("clap requires it");
         let (source, config, shelf) = (read(typed)?, self.engine.config(Mode::Live), Shelf::default());
@@ -89,7 +93,7 @@ impl Listen {
         };
         let patches = design.conditions.iter().map(patch).collect::<Outcome<Vec<_>>>()?;
         let (mut conditions, switcher) = Conditions::load(&design, &patches)?;
-        conditions.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+        conditions.warnings.iter().for_each(|warning| say!("{warning}"));
         if self.check {
             let levels = conditions.levels(&design);
             return tell(self.json, levels.text(), serde_json::json!({"levels": levels.json()}));

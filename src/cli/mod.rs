@@ -26,6 +26,7 @@ mod values;
 
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
+use crate::terminal::{escaped, say};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use engine::Report;
 use engine::node::Registry;
@@ -121,7 +122,7 @@ pub fn run(registry: Registry) -> ExitCode {
 
 /// Writes to standard output. A reader that has had enough, such as `head`, is no error.
 fn print(text: impl std::fmt::Display) -> Outcome {
-    match writeln!(std::io::stdout(), "{text}") {
+    match writeln!(std::io::stdout(), "{}", escaped(text)) {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Failure::Other(cause.to_string())),
         _ => Ok(()),
     }
@@ -129,7 +130,7 @@ fn print(text: impl std::fmt::Display) -> Outcome {
 
 /// Prints what loading found, and fails if the patch did not load.
 pub fn print_diagnostics(report: &Report) -> Outcome {
-    report.diagnostics.iter().for_each(|diagnostic| eprintln!("{diagnostic}\n"));
+    report.diagnostics.iter().for_each(|diagnostic| say!("{diagnostic}\n"));
     if report.is_loaded() { Ok(()) } else { Err(Failure::Reported) }
 }
 
@@ -145,6 +146,6 @@ fn catch_interrupt() -> fn() -> bool {
 }
 
 fn reported(mistake: engine::diagnostic::Diagnostic) -> Failure {
-    eprintln!("{mistake}");
+    say!("{mistake}");
     Failure::Reported
 }

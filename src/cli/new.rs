@@ -3,6 +3,7 @@
 use super::print;
 use crate::builtin;
 use crate::failure::{Failure, Outcome};
+use crate::terminal::say;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
@@ -26,7 +27,7 @@ impl New {
                 Ok(()) => copied += 1,
                 Err(cause) if cause.kind() != ErrorKind::AlreadyExists => return Err(Failure::writing(&path, &cause)),
                 Err(_) if std::fs::read(&path).is_ok_and(|there| there == file.contents()) => {}
-                Err(_) => eprintln!("warning: {} is there already, and is kept", path.display()),
+                Err(_) => say!("warning: {} is there already, and is kept", path.display()),
             }
         }
         let first = self.folder.join(builtin::FIRST).with_extension("ron");

@@ -1,8 +1,9 @@
 //! What a command tells: as text, as JSON or in files.
 
 use super::destination::Destination;
-use crate::failure::Outcome;
-use std::path::Path;
+use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
+use formats::real_path;
 
 /// Prints a line for people, or with `--json` an object, which gains the version.
 pub fn tell(json: bool, text: impl std::fmt::Display, mut object: serde_json::Value) -> Outcome {
@@ -25,10 +26,18 @@ pub struct ReportOptions {
 }
 
 impl ReportOptions {
-    pub fn deliver(&self, inputs: &[&Path], make: impl FnOnce() -> Outcome<lab::Report>) -> Outcome {
+    pub fn deliver(&self, inputs: &Inputs, make: impl FnOnce() -> Outcome<lab::Report>) -> Outcome {
         let files = [(&self.output, &["csv", "json", "svg"][..]), (&self.plot, &["svg"])];
         let files = || files.iter().filter_map(|(path, kinds)| Some((path.as_ref()?, kinds)));
         files().try_for_each(|(path, kinds)| Destination::check(path, kinds, inputs))?;
+        if self
+            .output
+            .as_deref()
+            .map(real_path)
+            .is_some_and(|output| Some(output) == self.plot.as_deref().map(real_path))
+        {
+            return Err(Failure::input("-o and --plot name the same file; give each its own"));
+        }
         let report = make()?;
         for (path, kinds) in files() {
             let file = Destination::claim(path, kinds, inputs)?;

@@ -7,6 +7,7 @@ use crate::builtin;
 use crate::failure::{Failure, Outcome};
 use crate::live::{Stage, StageOptions, Watcher};
 use crate::patch_file::PatchFile;
+use crate::terminal::say;
 use engine::diagnostic::suggestion;
 use engine::node::Registry;
 use engine::{Engine, Mode, Report};
@@ -60,7 +61,7 @@ impl Run {
         };
         #[cfg(not(feature = "window"))]
         let why_not = "this build has no window";
-        eprintln!("warning: {why_not}, so the patch plays as with `earpatch run`");
+        say!("warning: {why_not}, so the patch plays as with `earpatch run`");
         self.run(registry)
     }
 
@@ -80,46 +81,45 @@ impl Run {
         let (mut engine, runner) = Engine::new(registry, self.engine.config(Mode::Live));
         let mut watcher = Watcher::new();
         watcher.watch([file.path.clone()]);
-        let report = load(&file, &mut engine, &mut watcher)?;
+        let report = engine.load(&file.read()?);
+        watcher.watch(report.files.iter().chain([&file.path]).cloned());
         print_diagnostics(&report)?;
-        self.record.iter().try_for_each(|record| file.refuse_to_overwrite(record, &report.files))?;
-        let mut stage = Stage::start(engine, runner, &self.stage_options())?;
+        let mut stage = Stage::start(engine, runner, &self.stage_options(), &file.inputs(&report.files))?;
 
         let mut untold = None;
         while !stage.has_ended() && !is_interrupted() {
             std::thread::sleep(Duration::from_millis(if self.osc.is_some() { 1 } else { 4 }));
             if watcher.has_changed() {
-                untold = Some((Instant::now(), load(&file, &mut stage.engine, &mut watcher)));
+                let read = file.read().map(|patch| stage.engine.load_in_background(patch));
+                untold = read.err().map(|error| (Instant::now(), Err(error.into())));
+            }
+            if let Some(report) = stage.engine.finished_load() {
+                watcher.watch(report.files.iter().chain([&file.path]).cloned());
+                untold = Some((Instant::now(), Ok(report)));
             }
             let is_due = |(since, loaded): &mut (Instant, Outcome<Report>)| {
                 since.elapsed() > GRACE || loaded.as_ref().is_ok_and(Report::is_loaded)
             };
             untold.take_if(is_due).into_iter().for_each(|(_, loaded)| tell(&file, loaded));
-            stage.poll().iter().for_each(|news| eprintln!("{news}"));
+            stage.poll().iter().for_each(|news| say!("{news}"));
         }
         untold.into_iter().for_each(|(_, loaded)| tell(&file, loaded));
 
         let stats = stage.playback().stats();
-        let stopped = stage.stop(|news| eprintln!("{news}"));
+        let stopped = stage.stop(|news| say!("{news}"));
         let (load, worst) = (100.0 * stats.load_since(&Default::default()), 100.0 * stats.worst_load);
         let (seconds, dropouts) = (stats.played.as_secs_f64(), stats.dropouts);
-        eprintln!("played {seconds:.1} s: load {load:.1} %, at worst {worst:.0} %; dropouts: {dropouts}");
+        say!("played {seconds:.1} s: load {load:.1} %, at worst {worst:.0} %; dropouts: {dropouts}");
         stopped
     }
 }
 
-fn load(file: &PatchFile, engine: &mut Engine, watcher: &mut Watcher) -> Outcome<Report> {
-    let report = engine.load(&file.read()?);
-    watcher.watch(report.files.iter().chain([&file.path]).cloned());
-    Ok(report)
-}
-
 fn tell(file: &PatchFile, loaded: Outcome<Report>) {
     match loaded.and_then(|report| print_diagnostics(&report)) {
-        Ok(()) => eprintln!("{}: reloaded", file.name),
+        Ok(()) => say!("{}: reloaded", file.name),
         Err(failure) => {
             failure.report();
-            eprintln!("{}: not reloaded; the last good patch plays on", file.name);
+            say!("{}: not reloaded; the last good patch plays on", file.name);
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
+use crate::terminal::say;
 use crate::window::booth::{self, Line, Notice};
 use dsp::{Pose, Vec3};
 use lab::booth::{Action, Booth, Page};
@@ -51,7 +52,7 @@ impl Seat {
     }
 
     fn complain(&self, trouble: String) {
-        eprintln!("warning: {trouble}");
+        say!("warning: {trouble}");
         self.notify(Notice::Trouble(trouble));
     }
 }

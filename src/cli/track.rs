@@ -2,7 +2,8 @@
 
 use super::{catch_interrupt, print_diagnostics, values};
 use crate::failure::{Failure, Outcome};
-use crate::output_file::OutputFile;
+use crate::output_file::{Inputs, OutputFile};
+use crate::terminal::say;
 use dsp::Pose;
 use engine::diagnostic::Source;
 use engine::node::{Registry, Tone, WireType};
@@ -43,18 +44,7 @@ impl Track {
                 node.kind.name
             )));
         }
-        if self
-            .output
-            .canonicalize()
-            .is_ok_and(|output| report.files.iter().flat_map(|file| file.canonicalize()).any(|file| file == output))
-        {
-            return Err(Failure::Input(format!(
-                "{} is the tracker's input; write to another file",
-                self.output.display()
-            )));
-        }
-
-        let (output, file) = OutputFile::create(&self.output)?;
+        let (output, file) = OutputFile::create(&self.output, &Inputs::of(&report.files))?;
         let mut table = Writer::new(file).map_err(|cause| output.failure(&cause))?;
         let (mut rows, mut tracked) = (0u64, 0u64);
         let mut write = |pose: Pose| {
@@ -74,7 +64,7 @@ impl Track {
         table.flush().map_err(|cause| output.failure(&cause))?;
         drop(table);
         output.keep()?;
-        eprintln!("{}: {rows} rows, {tracked} of them tracked", self.output.display());
+        say!("{}: {rows} rows, {tracked} of them tracked", self.output.display());
         Ok(())
     }
 }
@@ -105,7 +95,7 @@ impl Session {
             if news.tone == Tone::Failure {
                 return Err(Failure::Input(news.text));
             }
-            eprintln!("{news}");
+            say!("{news}");
         }
         Ok(())
     }
@@ -166,7 +156,7 @@ impl Session {
             self.tell()?;
         }
         if let Some((Tone::Fine, status)) = node.status.current() {
-            eprintln!("{NAME}: {status}");
+            say!("{NAME}: {status}");
         }
         Ok(())
     }

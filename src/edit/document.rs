@@ -127,6 +127,10 @@ impl Document {
         self.in_gesture = false;
     }
 
+    pub fn is_in_gesture(&self) -> bool {
+        self.in_gesture
+    }
+
     pub fn can_undo(&self) -> bool {
         !self.undo.is_empty()
     }

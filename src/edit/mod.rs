@@ -7,6 +7,7 @@ mod command;
 mod document;
 mod files;
 pub mod layout;
+mod recovery;
 mod splice;
 mod storage;
 mod trail;
@@ -15,6 +16,7 @@ pub mod write;
 
 pub use command::{Command, Jack};
 pub use document::{Document, written_for};
+pub use recovery::{Orphan, Recovery};
 pub use storage::Side;
 pub use trail::Trail;
 

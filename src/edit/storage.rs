@@ -2,7 +2,7 @@
 
 use super::splice::Splices;
 use super::{Document, Refusal, write};
-use crate::output_file::OutputFile;
+use crate::output_file::{Inputs, OutputFile};
 use crate::patch_file::PatchFile;
 use engine::node::ParamType;
 use engine::patch::Form;
@@ -83,6 +83,7 @@ impl Document {
         if !Path::new(".").join(folder).is_dir() {
             return Err(format!("There is no folder {}.", folder.display()));
         }
+        Inputs::of(&self.graph().flattened().files).refuse_to_replace(path).map_err(|failure| failure.to_string())?;
         let text = self.text_for(folder, self.text())?;
         self.write(path, &text)?;
         let moved =
@@ -96,7 +97,7 @@ impl Document {
     }
 
     fn write(&self, path: &Path, text: &str) -> Result<(), Refusal> {
-        let (output, mut file) = OutputFile::create(path).map_err(|failure| failure.to_string())?;
+        let (output, mut file) = OutputFile::create(path, &Inputs::default()).map_err(|failure| failure.to_string())?;
         let written = file.write_all(&self.style.encode(text)).and_then(|()| file.sync_all());
         written
             .map_err(|cause| output.failure(&cause))

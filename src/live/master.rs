@@ -1,6 +1,6 @@
 //! The last stage before the sound card, on the audio thread: volume, the limiter, the recording, and a clean end.
 
-use dsp::{Buffer, Limiter, Ramp};
+use dsp::{Buffer, Limiter, Limiting, Ramp};
 use engine::{Config, Runner};
 use rtrb::Producer;
 use std::sync::Arc;
@@ -15,6 +15,7 @@ pub struct Controls {
     stop: AtomicBool,
     ended: AtomicBool,
     limited: AtomicBool,
+    muted: AtomicBool,
     unrecorded_frames: AtomicU64,
 }
 
@@ -35,6 +36,11 @@ impl Controls {
     /// Whether the limiter has acted since this was last asked.
     pub fn take_limited(&self) -> bool {
         self.limited.swap(false, Relaxed)
+    }
+
+    /// Whether the limiter has given up on a sound that is far too loud.
+    pub fn is_muted(&self) -> bool {
+        self.muted.load(Relaxed)
     }
 
     pub fn unrecorded_frames(&self) -> u64 {
@@ -99,9 +105,9 @@ impl soundcard::Sound for Master {
             channel.iter_mut().enumerate().for_each(|(frame, x)| *x *= self.volume.after(frame + 1) * fade(frame));
         }
         self.volume.advance(frames);
-        if self.limiter.process(sound) {
-            self.controls.limited.store(true, Relaxed);
-        }
+        let limiting = self.limiter.process(sound);
+        self.controls.limited.fetch_or(limiting == Limiting::TurnedDown, Relaxed);
+        self.controls.muted.store(limiting == Limiting::Muted, Relaxed);
 
         let played = self.frames_left.min(frames as u64);
         self.frames_left -= played;

@@ -1,8 +1,10 @@
 //! Writes what the sound card is given to a file, on a thread of its own.
 
 use crate::failure::{Failure, Outcome};
+use crate::output_file::{Inputs, OutputFile};
 use formats::wav::Writer;
 use rtrb::{Consumer, Producer, RingBuffer};
+use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -19,9 +21,15 @@ pub struct Recording {
 }
 
 impl Recording {
-    pub fn start(path: &Path, channels: usize, rate: u32) -> Outcome<(Self, Producer<f32>)> {
-        let writer = std::fs::File::create(path).and_then(|file| Writer::new(file, channels, rate));
-        let writer = writer.map_err(|cause| Failure::writing(path, &cause))?;
+    pub fn start(path: &Path, inputs: &Inputs, channels: usize, rate: u32) -> Outcome<(Self, Producer<f32>)> {
+        let unwritten = |cause| Failure::writing(path, &cause);
+        let (output, file) = match path.exists() && !path.is_file() {
+            true => (None, File::create(path).map_err(unwritten)?),
+            false => OutputFile::create(path, inputs).map(|(output, file)| (Some(output), file))?,
+        };
+        let writer = Writer::new(file, channels, rate).map_err(unwritten)?;
+        // It takes its name at once, so that a killed process leaves what it had recorded.
+        output.map_or(Ok(()), OutputFile::keep)?;
         let (samples, queue) = RingBuffer::new(QUEUE_S * rate as usize * channels);
         let (stop, stopped) = mpsc::channel();
         let thread = std::thread::spawn(move || write(queue, writer, &stopped));

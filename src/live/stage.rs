@@ -4,9 +4,11 @@ use super::master::{Controls, Master};
 use super::recording::Recording;
 use super::remote::Remote;
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
+use dsp::Limiting;
 use engine::node::Tone;
 use engine::{Engine, News, Runner};
-use soundcard::{Playback, Request};
+use soundcard::{CardInUse, Event, Playback, Request, Supervisor};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -22,7 +24,7 @@ pub struct StageOptions {
 
 pub struct Stage {
     pub engine: Engine,
-    playback: Playback,
+    playback: Supervisor,
     controls: Arc<Controls>,
     recording: Option<(Recording, usize)>,
     remote: Option<Remote>,
@@ -31,25 +33,29 @@ pub struct Stage {
     /// Whether the card has been described, which waits until its real buffer size is known.
     described: bool,
     was_limited: bool,
+    was_muted: bool,
     /// When trouble was last mentioned, and how many dropouts there had been by then.
     complained: (Instant, u64),
 }
 
 impl Stage {
     /// Load the first patch before this, so that the card and the recording get its number of channels.
-    pub fn start(engine: Engine, runner: Runner, options: &StageOptions) -> Outcome<Self> {
+    pub fn start(engine: Engine, runner: Runner, options: &StageOptions, inputs: &Inputs) -> Outcome<Self> {
         let (config, channels) = (engine.config(), channels_of(&engine));
         let name = options.device.as_deref().filter(|&name| name != soundcard::NULL_DEVICE);
         let card = name.map(soundcard::find_output).transpose().map_err(Failure::input)?;
         let remote = options.osc.map(Remote::open).transpose()?;
-        let recording = options.record.as_ref().map(|path| Recording::start(path, channels, config.rate));
+        let recording = options.record.as_ref().map(|path| Recording::start(path, inputs, channels, config.rate));
         let (recording, queue) = recording.transpose()?.unzip();
         let master = Master::new(runner, config, options.seconds, queue.map(|queue| (queue, channels)));
         let (device, buffer) = (options.device.clone(), options.buffer);
         let request = Request { device, rate: config.rate, block: config.block, channels, buffer };
+        let (controls, mut playback) = (master.controls(), Playback::new(master, request.clone(), card));
+        let opened = playback.open(request);
         let mut stage = Self {
-            controls: master.controls(),
-            playback: Playback::new(master, request.clone(), card),
+            controls,
+            playback: Supervisor::new(playback)
+                .map_err(|cause| Failure::Other(format!("cannot start a thread: {cause}")))?,
             engine,
             recording: recording.map(|recording| (recording, channels)),
             remote,
@@ -57,13 +63,14 @@ impl Stage {
             failure: None,
             described: false,
             was_limited: false,
+            was_muted: false,
             complained: (Instant::now(), 0),
         };
-        stage.open(request);
+        stage.note_opening(opened);
         Ok(stage)
     }
 
-    pub fn playback(&self) -> &Playback {
+    pub fn playback(&self) -> &Supervisor {
         &self.playback
     }
 
@@ -74,7 +81,7 @@ impl Stage {
 
     #[cfg(feature = "window")]
     pub fn move_to(&mut self, device: Option<String>) {
-        self.open(Request { device, ..self.playback.request().clone() });
+        self.playback.open(Request { device, ..self.playback.request().clone() });
     }
 
     pub fn has_ended(&self) -> bool {
@@ -87,8 +94,14 @@ impl Stage {
         if channels > self.playback.request().channels {
             self.widen(channels);
         }
-        if let Some(event) = self.playback.supervise() {
-            self.say(Tone::Warning, event);
+        match self.playback.poll() {
+            Some(Event::Opened(opened)) => self.note_opening(opened),
+            Some(Event::Changed(change)) => self.say(Tone::Warning, change),
+            None => {}
+        }
+        let is_muted = self.controls.is_muted();
+        if std::mem::replace(&mut self.was_muted, is_muted) != is_muted {
+            self.say(Tone::Warning, if is_muted { Limiting::WHY_MUTED } else { "the output is no longer muted" });
         }
         if let Some((recording, _)) = self.recording.take_if(|(recording, _)| recording.has_failed()) {
             self.failure = recording.finish().err();
@@ -109,7 +122,7 @@ impl Stage {
             std::thread::sleep(Duration::from_millis(2));
         }
         // What the card still holds has yet to be heard.
-        let (buffer, rate) = (self.playback.stats().buffer, self.playback.card().1);
+        let (buffer, rate) = (self.playback.stats().buffer, self.playback.card().rate);
         std::thread::sleep(Duration::from_secs_f64((3.0 * buffer as f64 / f64::from(rate)).min(0.5)));
         drop(self.playback);
         self.engine.finish().into_iter().for_each(&mut tell);
@@ -122,12 +135,12 @@ impl Stage {
         }
     }
 
-    fn open(&mut self, request: Request) {
+    fn note_opening(&mut self, opened: Result<(), soundcard::Error>) {
         self.described = false;
-        if let Err(cause) = self.playback.open(request) {
+        if let Err(cause) = opened {
             self.say(Tone::Warning, format!("{cause}, so the patch runs on the null clock and nothing is heard"));
         }
-        let (has, wanted) = (self.playback.card().0, self.playback.request().channels);
+        let (has, wanted) = (self.playback.card().channels, self.playback.request().channels);
         if has < wanted {
             self.say(
                 Tone::Warning,
@@ -140,19 +153,19 @@ impl Stage {
         if let Some(recorded) = self.recording.as_ref().map(|(_, recorded)| *recorded) {
             self.say(Tone::Warning, format!("the recording keeps its {recorded} channels, of the patch's {channels}"));
         }
-        self.open(Request { channels, ..self.playback.request().clone() });
+        self.playback.open(Request { channels, ..self.playback.request().clone() });
     }
 
     fn describe(&mut self) {
         let stats = self.playback.stats();
         if !self.described && stats.played > Duration::from_millis(200) {
             self.described = true;
-            let ((channels, rate), engine_rate) = (self.playback.card(), self.engine.config().rate);
+            let (CardInUse { description, channels, rate }, engine_rate) =
+                (self.playback.card().clone(), self.engine.config().rate);
             let resampled = if rate == engine_rate { String::new() } else { format!(" (from {engine_rate})") };
             let priority = if stats.has_priority { "real-time" } else { "normal" };
             let text = format!(
-                "{}: {channels} channels at {rate} Hz{resampled}, buffer {} frames ({:.1} ms), {priority} priority",
-                self.playback.description(),
+                "{description}: {channels} channels at {rate} Hz{resampled}, buffer {} frames ({:.1} ms), {priority} priority",
                 stats.buffer,
                 1000.0 * stats.buffer as f64 / f64::from(rate),
             );

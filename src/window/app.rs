@@ -10,7 +10,7 @@ use super::scene::Scene;
 use super::snapshot::Snapshot;
 use super::space::Eye;
 use super::view::{self, Pane};
-use crate::edit::{Command, Document, Jack, Trail};
+use crate::edit::{Command, Document, Jack, Recovery, Trail};
 use engine::diagnostic::Diagnostic;
 use engine::graph::Graph;
 use engine::node::Tone;
@@ -24,6 +24,7 @@ pub struct App {
     pub trail: Trail,
     /// The whole of what plays, with the nodes of its subpatches under their full names.
     pub playing: Graph,
+    pub recovery: Recovery,
     pub take: Take,
     pub host: Host,
     pub snapshot: Snapshot,
@@ -61,6 +62,7 @@ impl App {
             document,
             trail: Trail::default(),
             playing: Graph::default(),
+            recovery: Recovery::in_data_folder(),
             take: Take::Off,
             host,
             snapshot: Snapshot::default(),
@@ -116,6 +118,7 @@ impl App {
             return Task::none();
         }
         let task = self.act(message);
+        self.keep_recovery_copies();
         self.fetch_what_is_shown();
         task.unwrap_or_else(Task::none)
     }
@@ -251,6 +254,7 @@ impl App {
                     self.go(destination)
                 };
             }
+            Message::Recover(restores) => self.answer_recovery(restores),
             Message::OpenHelp => self.open_help()?,
             Message::Enter(node) => self.enter(&node),
             Message::Show(dialog) => self.dialog = dialog,

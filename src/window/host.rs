@@ -1,16 +1,18 @@
-//! The control thread behind the window. It owns the engine, so that loading a large file stalls nothing but itself.
+//! The control thread behind the window. It owns the engine, and leaves loading and the sound card to other
+//! threads, so that mute, volume and OSC always act at once.
 
 use super::snapshot::{Sampler, Snapshot};
 use crate::edit::{Document, Jack};
 use crate::failure::{Failure, Outcome};
 use crate::live::{Stage, StageOptions, Watcher};
+use crate::terminal::say;
 use engine::diagnostic::Diagnostic;
 use engine::node::Value;
 use engine::patch::Patch;
-use engine::{Config, Engine, News};
+use engine::{Config, Engine, News, Report};
 use iced::futures::channel::mpsc::{UnboundedReceiver, UnboundedSender, unbounded};
 use soundcard::{DeviceName, Direction};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::sync::{Arc, Mutex};
 use std::thread::JoinHandle;
@@ -65,13 +67,15 @@ impl Host {
         let ((orders, received), (events, heard)) = (mpsc::channel(), unbounded());
         let (mut engine, runner) = Engine::new(document.registry().clone(), config);
         let mut watcher = Watcher::new();
-        let files = load(&mut engine, &mut watcher, document.patch(), document.file().path.clone(), &events);
-        options.record.iter().try_for_each(|record| document.file().refuse_to_overwrite(record, &files))?;
+        let (report, patch_path) = (engine.load(document.patch()), document.file().path.clone());
+        let inputs = document.file().inputs(&report.files);
+        note_load(report, &patch_path, &mut watcher, &events);
         engine.watch(true);
-        let stage = Stage::start(engine, runner, options)?;
+        let stage = Stage::start(engine, runner, options, &inputs)?;
 
         let host = Self { orders, snapshot: Arc::default() };
-        let worker = Worker { stage, watcher, sampler: Sampler::new(), events, snapshot: host.snapshot.clone() };
+        let worker =
+            Worker { stage, watcher, patch_path, sampler: Sampler::new(), events, snapshot: host.snapshot.clone() };
         Ok((host, heard, HostThread(std::thread::spawn(move || worker.run(&received, is_interrupted)))))
     }
 
@@ -94,6 +98,7 @@ impl HostThread {
 struct Worker {
     stage: Stage,
     watcher: Watcher,
+    patch_path: PathBuf,
     sampler: Sampler,
     events: UnboundedSender<Event>,
     snapshot: Arc<Mutex<Option<Snapshot>>>,
@@ -105,20 +110,20 @@ impl Worker {
         loop {
             let waiting: Vec<Order> =
                 orders.recv_timeout(Duration::from_millis(4)).into_iter().chain(orders.try_iter()).collect();
-            // A drag sends many patches, and only the newest matters.
-            let newest = waiting.iter().rposition(|order| matches!(order, Order::Load(..)));
-            for (index, order) in waiting.into_iter().enumerate() {
+            for order in waiting {
                 match order {
-                    Order::Stop => return self.stage.stop(|news| eprintln!("{news}")),
-                    Order::Load(..) if Some(index) != newest => {}
+                    Order::Stop => return self.stage.stop(|news| say!("{news}")),
                     order => self.obey(order),
                 }
+            }
+            if let Some(report) = self.stage.engine.finished_load() {
+                note_load(report, &self.patch_path, &mut self.watcher, &self.events);
             }
             if self.watcher.has_changed() {
                 self.tell(Event::FileChanged);
             }
             for news in self.stage.poll() {
-                eprintln!("{news}");
+                say!("{news}");
                 self.tell(Event::News(news));
             }
             if (self.stage.has_ended() || is_interrupted()) && !std::mem::replace(&mut has_ended, true) {
@@ -137,12 +142,19 @@ impl Worker {
     fn obey(&mut self, order: Order) {
         let engine = &mut self.stage.engine;
         match order {
-            Order::Load(patch, path) => _ = load(engine, &mut self.watcher, &patch, path, &self.events),
+            Order::Load(patch, path) => {
+                engine.load_in_background(*patch);
+                self.patch_path = path;
+            }
             Order::Set(jack, value) => _ = engine.set(&jack.node, &jack.port, &value),
             Order::AllowSend(allowed) => engine.allow_send(allowed),
             Order::Volume(gain) => self.stage.set_volume(gain),
             Order::Device(device) => self.stage.move_to(device),
-            Order::ListDevices => self.tell(Event::Devices(soundcard::list(Direction::Output))),
+            Order::ListDevices => {
+                let events = self.events.clone();
+                let list = move || events.unbounded_send(Event::Devices(soundcard::list(Direction::Output)));
+                _ = std::thread::Builder::new().spawn(list);
+            }
             Order::Tap(outlet) => self.sampler.tap(outlet),
             Order::Pictures(wanted) => self.sampler.wants_pictures = wanted,
             Order::Stop => {}
@@ -154,16 +166,7 @@ impl Worker {
     }
 }
 
-/// Gives the files that the patch names.
-fn load(
-    engine: &mut Engine,
-    watcher: &mut Watcher,
-    patch: &Patch,
-    path: PathBuf,
-    events: &UnboundedSender<Event>,
-) -> Vec<PathBuf> {
-    let report = engine.load(patch);
-    watcher.watch(report.files.iter().cloned().chain([path]));
+fn note_load(report: Report, patch: &Path, watcher: &mut Watcher, events: &UnboundedSender<Event>) {
+    watcher.watch(report.files.into_iter().chain([patch.to_owned()]));
     _ = events.unbounded_send(Event::Loaded(report.diagnostics));
-    report.files
 }

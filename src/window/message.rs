@@ -4,7 +4,7 @@ use super::canvas::Viewport;
 use super::host;
 use super::scene::Source;
 use super::space::{Eye, Vantage};
-use crate::edit::{Command, Jack, Side};
+use crate::edit::{Command, Jack, Orphan, Side};
 use engine::node::Value;
 use glam::Vec2;
 use iced::widget::{pane_grid, text_editor};
@@ -91,6 +91,8 @@ pub enum Message {
     Leave(Destination),
     SaveAndLeave,
     DiscardAndLeave,
+    /// Whether to restore the edits that are offered, or to discard them.
+    Recover(bool),
     OpenHelp,
     /// Goes inside a subpatch.
     Enter(String),
@@ -156,6 +158,7 @@ pub enum Dialog {
     Shortcuts,
     Text,
     Unsaved(Destination),
+    Recovered(Orphan),
     /// `may_replace` is set once the user has been told that the file exists.
     Path {
         purpose: PathPurpose,

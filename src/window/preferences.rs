@@ -1,5 +1,6 @@
 //! What the window remembers from one run to the next.
 
+use crate::terminal::say;
 use serde::{Deserialize, Serialize};
 use std::io::Write;
 use std::path::{Path, PathBuf};
@@ -40,10 +41,7 @@ impl Preferences {
         {
             Ok(read) => Self { path: Some(path), scale: read.scale.clamp(0.75, 2.5), ..read },
             Err(cause) => {
-                eprintln!(
-                    "warning: {}: {cause}; the window uses its defaults and leaves the file alone",
-                    path.display()
-                );
+                say!("warning: {}: {cause}; the window uses its defaults and leaves the file alone", path.display());
                 Self::default()
             }
         }
@@ -71,7 +69,7 @@ impl Preferences {
     fn store(&self) -> Option<()> {
         let path = self.path.as_ref()?;
         std::fs::create_dir_all(path.parent()?).ok()?;
-        let (output, mut file) = crate::output_file::OutputFile::create(path).ok()?;
+        let (output, mut file) = crate::output_file::OutputFile::create(path, &Default::default()).ok()?;
         file.write_all(&serde_json::to_vec_pretty(self).ok()?).ok()?;
         output.keep().ok()
     }

@@ -152,7 +152,7 @@ impl Sampler {
     /// Nothing, if all looks as it did.
     pub fn sample(&mut self, stage: &mut Stage) -> Option<Snapshot> {
         let (playback, stats) = (stage.playback(), stage.playback().stats());
-        let (device, rate) = (playback.description().to_owned(), stage.engine.config().rate);
+        let (device, rate) = (playback.card().description.clone(), stage.engine.config().rate);
         let sound = SoundReading { device, rate, dropouts: stats.dropouts, ..self.last.sound };
         let (nodes, picture) = (self.read_nodes(&stage.engine), self.look(&stage.engine));
         let mut snapshot = Snapshot { nodes, sound, scope: self.listen(&mut stage.engine), picture };

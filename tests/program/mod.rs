@@ -106,9 +106,13 @@ impl Running {
         writeln!(self.child.stdin.as_mut().unwrap()).unwrap();
     }
 
+    pub fn signal(&self, name: &str) {
+        assert!(Command::new("kill").args(["-s", name, &self.child.id().to_string()]).status().unwrap().success());
+    }
+
     /// Presses Ctrl-C, and expects a clean end.
     pub fn interrupt(&mut self) {
-        assert!(Command::new("kill").args(["-INT", &self.child.id().to_string()]).status().unwrap().success());
+        self.signal("INT");
         self.await_exit();
     }
 

@@ -1,7 +1,7 @@
 //! Second-order filters, by the formulas of Robert Bristow-Johnson's Audio EQ Cookbook.
 
 use crate::level::db_to_gain;
-use std::f64::consts::{FRAC_1_SQRT_2, PI, TAU};
+use std::f64::consts::{FRAC_1_SQRT_2, LN_2, PI, TAU};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Curve {
@@ -22,6 +22,30 @@ pub struct Band {
 }
 
 impl Band {
+    /// A peak this wide where it has half its gain in dB.
+    pub fn with_octaves(self, octaves: f64, rate: f64) -> Self {
+        let w = (TAU * self.hz / rate).min(0.9 * PI);
+        Self { q: (0.5 / (0.5 * LN_2 * octaves * w / w.sin()).sinh()).max(1e-3), ..self }
+    }
+
+    /// A shelf of this slope, where 1 is the steepest that does not overshoot. `None` if no shelf is so steep.
+    pub fn with_slope(self, slope: f64) -> Option<Self> {
+        let inverse_square = self.spread() * (slope.recip() - 1.0) + 2.0;
+        (inverse_square > 1e-6).then(|| Self { q: inverse_square.sqrt().recip(), ..self })
+    }
+
+    /// A shelf whose `hz` named the corner on its raised or lowered side, with `hz` at its middle as usual.
+    pub fn with_corner_at_its_frequency(self) -> Self {
+        let inverse_slope = 1.0 + (self.q.powi(-2) - 2.0) / self.spread();
+        let ratio = 10f64.powf((self.db.abs() / 80.0 * inverse_slope).min(4.0));
+        Self { hz: if self.curve == Curve::LowShelf { self.hz * ratio } else { self.hz / ratio }, ..self }
+    }
+
+    /// The cookbook's A + 1/A.
+    fn spread(self) -> f64 {
+        db_to_gain(self.db / 2.0) + db_to_gain(-self.db / 2.0)
+    }
+
     /// b0, b1, b2, a1 and a2, over a0. A band beyond half the rate is the plain gain that it has far below itself.
     fn coefficients(self, rate: f64) -> [f64; 5] {
         let (w, a) = (TAU * self.hz / rate, db_to_gain(self.db / 2.0));

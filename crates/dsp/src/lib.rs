@@ -33,6 +33,6 @@ pub use buffer::Buffer;
 pub use delay::{DelayLine, DelayTap};
 pub use denormals::flush_denormals;
 pub use geometry::{Pose, Quat, Vec3};
-pub use limiter::Limiter;
+pub use limiter::{Limiter, Limiting};
 pub use mixer::{Mixer, Remix};
 pub use ramp::{LevelRamp, Ramp};

@@ -31,6 +31,10 @@ impl Mixer {
         Self::sparse(std::iter::repeat_n(0..outputs, inputs), rate, block)
     }
 
+    pub fn bytes(inputs: usize, outputs: usize) -> f64 {
+        (inputs * (size_of::<Sends>() + 8 * outputs)) as f64
+    }
+
     /// Each input reaches only its own run of outputs.
     pub fn sparse(runs: impl Iterator<Item = std::ops::Range<usize>>, rate: f64, block: usize) -> Self {
         let sends = |run: std::ops::Range<usize>| {

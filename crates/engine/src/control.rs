@@ -1,39 +1,30 @@
 //! The control thread's side: it loads patches, sends changes to the runner, and drops what comes back.
 
-use crate::diagnostic::Diagnostic;
-use crate::graph::{End, Graph};
+use crate::graph::End;
+use crate::load::{Loader, Prepared, Report};
 use crate::node::{Job, Library, Registry, Shape, Tone, Value, WireType};
 use crate::patch::Patch;
-use crate::plan::{self, Built, Draft, Length, Plan};
+use crate::plan::{Built, Draft, Length, Plan};
 use crate::run::{Message, Runner, Tap};
 use crate::setting::{self, Setting};
 use crate::{Config, Mode};
 use rtrb::{Consumer, Producer, RingBuffer};
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::fmt;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::thread::JoinHandle;
+use std::time::Duration;
 
 /// Changes that may wait for a runner that has stalled.
 const MOST_WAITING: usize = 16_384;
+/// Patches that may wait for it. Of any more, only the newest is kept.
+const MOST_PROGRAMS: usize = 8;
+/// Most patches load within this, and are then heard without waiting for the next poll.
+const QUICK_LOAD: Duration = Duration::from_millis(5);
 /// Room for a script at the deepest that its limits allow.
 pub const WORKER_STACK_BYTES: usize = 16 << 20;
-
-/// What came of loading a patch.
-pub struct Report {
-    /// In the order of the text. If one is an error, nothing has changed.
-    pub diagnostics: Vec<Diagnostic>,
-    /// The files whose change is a reason to load it again.
-    pub files: Vec<PathBuf>,
-}
-
-impl Report {
-    pub fn is_loaded(&self) -> bool {
-        !self.diagnostics.iter().any(Diagnostic::is_error)
-    }
-}
 
 /// Something that a running node has to say.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,7 +48,14 @@ impl fmt::Display for News {
 pub struct Engine {
     registry: Registry,
     config: Config,
-    plan: Option<Plan>,
+    /// Shared with a load that is under way.
+    plan: Option<Arc<Plan>>,
+    loading: Option<Receiver<Prepared>>,
+    next: Option<Patch>,
+    /// Programs that the runner has not taken yet.
+    programs: usize,
+    /// A patch that has loaded, and waits for there to be fewer of them.
+    held_back: Option<Draft>,
     library: Library,
     messages: Producer<Message>,
     /// What did not fit in the queue.
@@ -73,7 +71,24 @@ impl Engine {
         let ((messages, received), (returned, spent)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
         let runner = Runner::new(&config, received, returned);
         let (library, backlog) = (Library::new(), VecDeque::new());
-        (Self { registry, config, plan: None, library, messages, backlog, spent, awaited: Vec::new() }, runner)
+        let (plan, loading, next, programs, held_back, awaited) = Default::default();
+        (
+            Self {
+                registry,
+                config,
+                plan,
+                loading,
+                next,
+                programs,
+                held_back,
+                library,
+                messages,
+                backlog,
+                spent,
+                awaited,
+            },
+            runner,
+        )
     }
 
     pub fn config(&self) -> &Config {
@@ -87,24 +102,46 @@ impl Engine {
 
     /// Builds what differs from the patch that is playing, and fades to it.
     pub fn load(&mut self, patch: &Patch) -> Report {
-        let mut graph = Graph::new(patch, &self.registry).flattened();
-        let nothing = Plan::default();
-        let before = self.plan.as_ref().unwrap_or(&nothing);
-        if let Some(draft) = plan::draft(&mut graph, before, &self.config, &mut self.library) {
-            self.start(draft);
+        (self.loading, self.next) = (None, None);
+        let prepared = self.loader().prepare(patch);
+        self.accept(prepared)
+    }
+
+    /// As [`load`](Self::load), on another thread, so that the patch that is playing can still be steered. One patch
+    /// is loaded at a time, and of those that come meanwhile only the newest follows it.
+    pub fn load_in_background(&mut self, patch: Patch) {
+        self.next = Some(patch);
+    }
+
+    /// Goes on with [loading](Self::load_in_background), and reports on a patch that is done. Call it with every poll.
+    pub fn finished_load(&mut self) -> Option<Report> {
+        let mut patience = Duration::ZERO;
+        if self.loading.is_none() {
+            let (patch, loader, (sender, loading)) = (Arc::new(self.next.take()?), self.loader(), mpsc::channel());
+            let (thread, shared) = (std::thread::Builder::new().stack_size(WORKER_STACK_BYTES), patch.clone());
+            if thread.name("loader".into()).spawn(move || _ = sender.send(loader.prepare(&shared))).is_err() {
+                return Some(self.load(&patch));
+            }
+            (self.loading, patience) = (Some(loading), QUICK_LOAD);
         }
-        self.library.retain(|_, data| data.strong_count() > 0);
-        let Graph { mut diagnostics, mut files, .. } = graph;
-        let order = |Diagnostic { place, .. }: &Diagnostic| {
-            (!Arc::ptr_eq(&place.source, &patch.source), place.source.name.clone(), place.span.start)
+        let prepared = match self.loading.as_ref()?.recv_timeout(patience) {
+            Err(RecvTimeoutError::Timeout) => return None,
+            done => done.ok(),
         };
-        diagnostics.sort_by_cached_key(order);
-        // A subpatch that is used twice has its mistakes once.
-        let mut told = HashSet::new();
-        diagnostics.retain(|found| told.insert((order(found), found.cause.clone())));
-        files.sort();
-        files.dedup();
-        Report { diagnostics, files }
+        self.loading = None;
+        prepared.map(|prepared| self.accept(prepared))
+    }
+
+    fn loader(&self) -> Loader {
+        let (registry, config) = (self.registry.clone(), self.config.clone());
+        Loader { registry, config, before: self.plan.clone().unwrap_or_default(), library: self.library.clone() }
+    }
+
+    fn accept(&mut self, Prepared { draft, report, library }: Prepared) -> Report {
+        (self.held_back, self.library) = (draft.or(self.held_back.take()), library);
+        self.flush();
+        self.library.retain(|_, data| data.strong_count() > 0);
+        report
     }
 
     /// As [`load`](Self::load), but files that are on the shelf are not read again.
@@ -127,7 +164,8 @@ impl Engine {
         }
         let before = self.plan.take();
         if !before.as_ref().is_some_and(|before| draft.plan.is_wired_as(before)) {
-            self.backlog.push_back(Message::Play(Box::new(draft.program(before.as_ref(), &self.config))));
+            self.backlog.push_back(Message::Play(Box::new(draft.program(before.as_deref(), &self.config))));
+            self.programs += 1;
         }
         for (node, planned) in draft.plan.nodes.iter().enumerate() {
             for (inlet, param) in before.iter().flat_map(|before| planned.changed_inlets(before)) {
@@ -136,8 +174,7 @@ impl Engine {
             }
         }
         self.backlog.extend(before.iter().flat_map(|before| draft.plan.inherit_settings(before)));
-        self.plan = Some(draft.plan);
-        self.flush();
+        self.plan = Some(Arc::new(draft.plan));
     }
 
     fn spawn(&mut self, built: &Arc<Built>, Job { work, awaited }: Job) {
@@ -167,7 +204,7 @@ impl Engine {
 
     /// Until the sources and their tails end. After that there may still be [echoes](Self::echo_gap).
     pub fn length(&self) -> Length {
-        self.plan.as_ref().map_or(Length::Silent, Plan::length)
+        self.plan.as_deref().map_or(Length::Silent, Plan::length)
     }
 
     /// If the patch has a loop: for how many frames it must be silent before no echo can follow.
@@ -182,7 +219,8 @@ impl Engine {
 
     /// Makes these changes in the same block, and says why any of them could not be made.
     pub fn set_all(&mut self, settings: &[Setting]) -> Vec<String> {
-        let Some(plan) = &mut self.plan else { return vec!["no patch is playing".into()] };
+        self.flush();
+        let Some(plan) = self.plan.as_mut().map(Arc::make_mut) else { return vec!["no patch is playing".into()] };
         if self.backlog.len() > MOST_WAITING {
             return vec!["values are coming faster than the sound can take them, so some are left out".into()];
         }
@@ -226,7 +264,6 @@ impl Engine {
 
     /// Drops what the runner is done with, and collects what nodes have to say. Call it every few milliseconds.
     pub fn poll(&mut self) -> Vec<News> {
-        while self.spent.pop().is_ok() {}
         self.flush();
         let finished: Vec<_> = self.awaited.extract_if(.., |(_, thread)| thread.is_finished()).collect();
         self.nodes().chain(finished.iter().map(|(built, _)| built)).flat_map(|built| news_of(built)).collect()
@@ -250,6 +287,13 @@ impl Engine {
     }
 
     fn flush(&mut self) {
+        while let Ok(spent) = self.spent.pop() {
+            self.programs -= usize::from(matches!(spent, Message::Play(_)));
+        }
+        // A load that is under way counts on the plan that it started from.
+        if let Some(draft) = self.held_back.take_if(|_| self.programs < MOST_PROGRAMS && self.loading.is_none()) {
+            self.start(draft);
+        }
         // In one piece, so that what was set together is heard together.
         let count = self.messages.slots().min(self.backlog.len());
         if let Ok(slots) = self.messages.write_chunk_uninit(count) {

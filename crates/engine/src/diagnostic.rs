@@ -112,7 +112,10 @@ impl fmt::Display for Diagnostic {
 
 /// "did you mean ..?" if one of `choices` is near to `typed`, else the list of them if it is short.
 pub fn suggestion<S: AsRef<str>>(typed: &str, choices: impl IntoIterator<Item = S>) -> Option<String> {
-    let choices: Vec<S> = choices.into_iter().collect();
+    /// Comparing two texts takes the product of their lengths.
+    const LONGEST: usize = 200;
+    let choices =
+        Vec::from_iter(choices.into_iter().filter(|choice| choice.as_ref().len().max(typed.len()) <= LONGEST));
     let typed = typed.to_lowercase();
     let likeness = |choice: &str| {
         let choice = choice.to_lowercase();

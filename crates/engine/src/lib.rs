@@ -8,6 +8,7 @@ mod control;
 pub mod diagnostic;
 pub mod graph;
 pub mod limits;
+mod load;
 pub mod node;
 pub mod patch;
 mod plan;
@@ -16,7 +17,8 @@ mod setting;
 mod shelf;
 
 pub use config::{Config, Mode};
-pub use control::{Engine, News, Report, WORKER_STACK_BYTES};
+pub use control::{Engine, News, WORKER_STACK_BYTES};
+pub use load::Report;
 pub use plan::{Built, Length, Stamp};
 pub use run::{Probe, Runner};
 pub use setting::Setting;

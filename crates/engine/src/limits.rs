@@ -9,3 +9,7 @@ pub const MOST_WIRES: usize = 200_000;
 pub const DEEPEST_NESTING: usize = 32;
 /// The channels, positions or numbers on one wire, and so the sources in one node.
 pub const MOST_CHANNELS: usize = 4096;
+/// The memory of a patch: its nodes, the files that they hold, and its wires.
+pub const MOST_BYTES: f64 = 2e9;
+/// Errors, and as many warnings. Finding a likely fix for each of thousands would take minutes.
+pub const MOST_MISTAKES_TOLD: usize = 200;

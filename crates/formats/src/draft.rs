@@ -1,5 +1,6 @@
 //! A file that replaces its target only once it is complete.
 
+use crate::Claim;
 use std::fs::File;
 use std::io::{self, ErrorKind};
 use std::path::{Path, PathBuf};
@@ -9,6 +10,7 @@ use tempfile::TempPath;
 pub struct Draft {
     draft: TempPath,
     target: PathBuf,
+    _claim: Claim,
 }
 
 impl Draft {
@@ -26,7 +28,7 @@ impl Draft {
         let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
         let (file, draft) = tempfile::Builder::new().prefix(".earpatch-").make_in(folder, open)?.into_parts();
         old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
-        Ok((Self { draft, target }, file))
+        Ok((Self { draft, _claim: Claim::new(&target), target }, file))
     }
 
     pub fn keep(self) -> io::Result<()> {

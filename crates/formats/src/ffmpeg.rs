@@ -1,13 +1,14 @@
-//! Runs ffmpeg on a local file, for Opus and for the sound and the pictures of videos.
+//! Runs ffmpeg on a local file, for the pictures of videos and for sound that we do not decode ourselves.
 
 use serde::Deserialize;
 use std::ffi::OsString;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, ChildStdout, Command, Stdio};
 
 /// Playlists are left out, since they name other files and hosts.
-const CONTAINERS: &str = "mov,matroska,ogg";
+const CONTAINERS: &str = "mov,matroska,ogg,avi,asf,flv,mpegts,mpeg,mxf,nut,rm,wav,w64,aiff,caf,au,voc,sox,ircam,\
+    nistsphere,wv,ape,tta,tak,shn,mpc,mpc8,dsf,iff,aac,loas,ac3,eac3,ac4,dts,dtshd,truehd,mlp,amr,oma,xwma,iamf";
 pub(crate) const MISSING: &str = "ffmpeg is not installed, or is not on the PATH";
 
 #[derive(Clone, Default, Deserialize)]
@@ -18,11 +19,37 @@ pub(crate) struct Track {
     pub codec_name: String,
     pub channels: usize,
     pub channel_layout: String,
-    pub sample_rate: String,
     pub width: usize,
     pub height: usize,
     pub avg_frame_rate: String,
-    pub duration: String,
+    /// On the clock of the whole file, which starts with its first track.
+    #[serde(skip)]
+    pub start_s: f64,
+    #[serde(skip)]
+    pub end_s: f64,
+    codec_tag_string: String,
+    sample_rate: String,
+    sample_fmt: String,
+    start_time: String,
+    duration: String,
+}
+
+impl Track {
+    pub fn rate(&self) -> u32 {
+        self.sample_rate.parse().unwrap_or(0)
+    }
+
+    /// Of a sound track. Only a decoder knows the form of the samples.
+    pub fn is_decodable(&self) -> bool {
+        self.channels > 0 && !self.codec_name.is_empty() && !self.sample_fmt.is_empty()
+    }
+}
+
+impl std::fmt::Display for Track {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let codec = if self.codec_name.is_empty() { &self.codec_tag_string } else { &self.codec_name };
+        write!(f, "{} channels of {codec} at {} Hz", self.channels, self.rate())
+    }
 }
 
 #[derive(Default, Deserialize)]
@@ -32,16 +59,19 @@ struct Report {
     format: Track,
 }
 
-/// A file's tracks. One that states no duration is given the file's.
+/// A file's tracks. One that states no duration ends with the file.
 pub(crate) fn tracks(path: &Path) -> Result<Vec<Track>, String> {
     let mut probe = command("ffprobe", &[], path);
     let done = probe.args(["-show_streams", "-show_format", "-of", "json"]).output().map_err(not_started)?;
     let report = serde_json::from_slice(&done.stdout).ok().filter(|_| done.status.success());
-    let Report { mut streams, format } = report.ok_or("ffmpeg cannot read this as MP4, MKV, WebM or Opus")?;
-    streams
-        .iter_mut()
-        .filter(|track| track.duration.is_empty())
-        .for_each(|track| track.duration.clone_from(&format.duration));
+    let Report { mut streams, format } = report.ok_or("ffmpeg cannot read this as sound or as a film")?;
+    let seconds = |text: &str| text.parse().ok().filter(|seconds: &f64| seconds.abs() < 1e9);
+    for track in &mut streams {
+        let starts = seconds(&track.start_time).zip(seconds(&format.start_time));
+        track.start_s = starts.map_or(0.0, |(own, first)| (own - first).max(0.0));
+        let own_end = seconds(&track.duration).map(|duration| track.start_s + duration);
+        track.end_s = own_end.or(seconds(&format.duration)).unwrap_or(0.0);
+    }
     Ok(streams)
 }
 
@@ -60,12 +90,19 @@ impl Pipe {
     /// Returns how many bytes it read, which is fewer than asked for only at the end.
     pub fn read(&mut self, bytes: &mut Vec<u8>, count: usize) -> Result<usize, String> {
         bytes.clear();
-        let output = self.0.stdout.as_mut().expect("the output is piped");
-        let done = output.take(count as u64).read_to_end(bytes).map_err(|error| error.to_string())?;
+        let done = self.output().take(count as u64).read_to_end(bytes).map_err(|error| error.to_string())?;
         if done < count && !self.0.wait().is_ok_and(|status| status.success()) {
             return Err("ffmpeg could not decode this file".into());
         }
         Ok(done)
+    }
+
+    pub fn skip(&mut self, bytes: u64) -> Result<(), String> {
+        std::io::copy(&mut self.output().take(bytes), &mut std::io::sink()).map(drop).map_err(|error| error.to_string())
+    }
+
+    fn output(&mut self) -> &mut ChildStdout {
+        self.0.stdout.as_mut().expect("the output is piped")
     }
 }
 

@@ -1,8 +1,8 @@
 //! Opening and creating files safely.
 
-use crate::Error;
+use crate::{Claim, Error};
 use std::fs::File;
-use std::io::{ErrorKind, Read};
+use std::io::{ErrorKind, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
 /// Opens an ordinary file and gives its size. A pipe or a device is refused, because reading one may never end.
@@ -51,8 +51,15 @@ impl Container {
 /// Enough of a file to tell its kind.
 pub(crate) fn start(path: &Path) -> Result<Vec<u8>, Error> {
     let mut start = Vec::new();
-    open(path)?.0.take(64).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;
+    open(path)?.0.take(512).read_to_end(&mut start).map_err(|error| Error::io(path, error))?;
     Ok(start)
+}
+
+/// As many of these bytes as can be read.
+pub(crate) fn bytes_at(mut file: &File, at: u64, length: u64) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    _ = file.seek(SeekFrom::Start(at)).and_then(|_| file.take(length).read_to_end(&mut bytes));
+    bytes
 }
 
 pub(crate) fn has_extension(path: &Path, wanted: &str) -> bool {
@@ -88,12 +95,14 @@ pub(crate) fn list(folder: &Path, extensions: &[&str]) -> Result<Vec<PathBuf>, E
     Ok(files.into_iter().map(|(_, path)| path).collect())
 }
 
-/// Creates the first of `take.wav`, `take-2.wav`, `take-3.wav`... that does not exist, and says which it was.
+/// Creates the first of `take.wav`, `take-2.wav`, `take-3.wav`... that neither exists nor is
+/// [claimed](Claim), and says which it was.
 pub fn create_numbered(path: &Path) -> Result<(File, PathBuf), Error> {
     let stem = path.file_stem().ok_or_else(|| Error::new(path, "this is not the name of a file"))?;
     let (mut candidate, mut number) = (path.to_owned(), 1);
     loop {
-        match File::create_new(&candidate) {
+        let is_claimed = Claim::exists_for(&candidate);
+        match if is_claimed { Err(ErrorKind::AlreadyExists.into()) } else { File::create_new(&candidate) } {
             Ok(file) => return Ok((file, candidate)),
             Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
             Err(error) => return Err(Error::io(&candidate, error)),

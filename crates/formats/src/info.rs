@@ -2,10 +2,13 @@
 
 use crate::description::{Description, rounded};
 use crate::file::{Container, has_extension};
+use crate::headphones::equaliser::{self, Equaliser};
 use crate::hrir::{self, LoadedSet};
 use crate::scan::{self, LoadedScan};
 use crate::sofa::{FIRST_EAR, Kind, Sofa};
-use crate::{Error, headphones, mat, path_table, pose_table, sound, table};
+use crate::sound::{Basis, Content, Meaning, Stated};
+use crate::table::Loaded;
+use crate::{Error, mat, path_table, pose_table, sound};
 use dsp::biquad::Band;
 use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::speakers::Speaker;
@@ -79,13 +82,7 @@ impl Description {
                 self.add("kind", "room scan");
                 self.add_scan(scan::read(path)?);
             }
-            "txt" if headphones::is_parametric(path) => {
-                let (db, bands) = headphones::read_bands(path)?;
-                let line = |band: &Band| format!("{:?} at {} Hz: {} dB, Q {}", band.curve, band.hz, band.db, band.q);
-                self.add("kind", "parametric equaliser");
-                self.add("preamp_db", db);
-                self.add("bands", Vec::from_iter(bands.iter().map(line)));
-            }
+            "txt" if equaliser::is_equaliser(path) => self.add_equaliser(&equaliser::read(path, 48_000)?),
             "csv" | "tsv" => self.add_table(path)?,
             "txt" => self.add_table(path).map_err(|error| match error.line {
                 None => {
@@ -94,7 +91,9 @@ impl Description {
                 Some(_) => error,
             })?,
             _ => match sound::Reader::open(path)?.spec() {
-                spec if spec.channels != scan::SSR_CHANNELS => self.add_sound(spec),
+                spec if spec.channels != scan::SSR_CHANNELS => {
+                    self.add_sound(spec).map_err(|cause| Error::new(path, cause))?
+                }
                 spec if spec.seconds() < scan::SHORTEST_ROOM_S => {
                     self.add("kind", "HRIR set, as a WAV of 720 channels");
                     self.add_set(hrir::read(path)?);
@@ -153,7 +152,7 @@ impl Description {
         self.add("distance_m", distance.map(rounded));
         self.add("taps", set.taps());
         self.add("level_db", rounded(10.0 * set.mean_power().log10()));
-        self.add("warnings", Some(warnings).filter(|all| !all.is_empty()));
+        self.add_warnings(warnings);
     }
 
     fn add_scan(&mut self, LoadedScan { scan, is_by_source, warnings, .. }: LoadedScan) {
@@ -170,18 +169,38 @@ impl Description {
         self.add("taps", scan.taps());
         self.add("duration_s", rounded(scan.taps() as f64 / f64::from(scan.rate())));
         self.add("level_db", rounded(10.0 * scan.mean_power().log10()));
-        self.add("warnings", Some(warnings).filter(|all| !all.is_empty()));
+        self.add_warnings(warnings);
     }
 
-    fn add_sound(&mut self, spec: &sound::Spec) {
+    fn add_sound(&mut self, spec: &sound::Spec) -> Result<(), String> {
+        let Meaning { content, basis, mut warnings, .. } = spec.meaning(Stated::Nothing)?;
         self.add("kind", "sound");
         self.add("encoding", &spec.encoding);
         self.add("rate_hz", spec.rate);
         self.add("channels", spec.channels);
-        self.add("declares", spec.declared.map(|declared| format!("{declared:?}")));
+        self.add(
+            "declares",
+            match &content {
+                Content::Plain => None,
+                Content::Speakers(layout) => layout.as_surround().map(|(surround, _)| surround.name),
+                Content::Field(field) => Some(format!("{:?}", field.convention)),
+            },
+        );
+        self.add(
+            "meaning",
+            match sound::guess(spec.channels).filter(|_| basis == Basis::Count) {
+                Some(guess) => format!("{content}, taken as {guess:?} where a sound field is wanted"),
+                None => content.to_string(),
+            },
+        );
+        self.add("meaning_from", basis.to_string());
+        let tracks = spec.tracks.iter().zip(1..).map(|(track, number)| format!("{number}: {track}"));
+        self.add("tracks", (spec.tracks.len() > 1).then(|| Vec::from_iter(tracks)));
         self.add("frames", spec.frames);
         self.add("duration_s", rounded(spec.seconds()));
-        self.add("warnings", spec.is_cut_short.then_some(["the file is cut short"]));
+        warnings.extend(spec.is_cut_short.then(|| "the file is cut short".into()));
+        self.add_warnings(warnings);
+        Ok(())
     }
 
     fn add_rig(&mut self, rig: &crate::layout::Rig) {
@@ -195,15 +214,37 @@ impl Description {
         self.add("channels", rig.layout.speakers.iter().zip(1..).map(line).collect::<Vec<_>>());
     }
 
-    /// Times and places alone could be a head's too, but are far more often a source's.
     fn add_table(&mut self, path: &Path) -> Result<(), Error> {
-        let columns = table::columns_among(path, &[pose_table::COLUMNS, path_table::COLUMNS].concat())?;
-        if columns.contains(&"t") && columns.iter().all(|column| path_table::COLUMNS.contains(column)) {
-            self.add_paths(&path_table::read(path)?);
+        let warnings = if path_table::is_path(path) {
+            let Loaded { rows, warnings } = path_table::read(path)?;
+            self.add_paths(&rows);
+            warnings
         } else {
-            self.add_poses(&pose_table::read(path)?);
-        }
+            let Loaded { rows, warnings } = pose_table::read(path)?;
+            self.add_poses(&rows);
+            warnings
+        };
+        self.add_warnings(warnings);
         Ok(())
+    }
+
+    fn add_warnings(&mut self, warnings: Vec<String>) {
+        self.add("warnings", Some(warnings).filter(|all| !all.is_empty()));
+    }
+
+    fn add_equaliser(&mut self, [left, right]: &[Equaliser; 2]) {
+        let lines = |ear: &Equaliser| {
+            let line = |band: &Band| {
+                format!("{:?} at {} Hz: {} dB, Q {}", band.curve, rounded(band.hz), band.db, rounded(band.q))
+            };
+            let graphs = ear.graphs.iter().map(|graph| format!("Graph of {} points", graph.len()));
+            Vec::from_iter(ear.bands.iter().map(line).chain(graphs))
+        };
+        self.add("kind", if left.graphs.is_empty() { "parametric equaliser" } else { "graphic equaliser" });
+        self.add("preamp_db", left.db);
+        self.add("bands", lines(left));
+        self.add("right_preamp_db", (left != right).then_some(right.db));
+        self.add("right_bands", (left != right).then(|| lines(right)));
     }
 
     fn add_paths(&mut self, sources: &[path_table::Keyframes]) {

@@ -1,5 +1,6 @@
 //! The files that earpatch reads and writes. Nothing here knows of patches or of the audio thread.
 
+mod claim;
 mod description;
 mod draft;
 mod error;
@@ -9,9 +10,11 @@ pub mod headphones;
 pub mod hrir;
 pub mod info;
 pub mod layout;
+mod log_file;
 pub mod mat;
 pub mod path_table;
 pub mod pose_table;
+mod reading;
 pub mod responses;
 pub mod scan;
 pub mod settings_table;
@@ -24,7 +27,10 @@ pub mod text;
 pub mod video;
 pub mod wav;
 
+pub use claim::{Claim, real_path};
 pub use description::Description;
 pub use draft::Draft;
 pub use error::Error;
 pub use file::create_numbered;
+pub use log_file::{LogFile, is_in_use, take_for_this_run};
+pub use reading::read_with;

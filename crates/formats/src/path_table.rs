@@ -1,57 +1,75 @@
 //! The movements of sources as CSV, a position to a row.
 
-use crate::{Error, table};
+use crate::Error;
+use crate::table::{Clock, Loaded, Quantity, Table};
 use dsp::Vec3;
 use dsp::geometry::direction;
 use std::io::{self, Write};
 use std::path::Path;
 
-pub(crate) const COLUMNS: [&str; 8] =
-    ["t", "source", "x_m", "y_m", "z_m", "azimuth_deg", "elevation_deg", "distance_m"];
+const COLUMNS: [&str; 8] = ["t", "source", "x_m", "y_m", "z_m", "azimuth_deg", "elevation_deg", "distance_m"];
+const QUANTITIES: [Quantity; 8] = [
+    Quantity::TIME,
+    Quantity::plain(&["source"]),
+    Quantity::length(&["x"]),
+    Quantity::length(&["y"]),
+    Quantity::length(&["z"]),
+    Quantity::angle(&["azimuth"]),
+    Quantity::angle(&["elevation"]),
+    Quantity::length(&["distance"]),
+];
 const MOST_SOURCES: f64 = 4096.0;
 
 /// Times, in order, with their positions.
 pub type Keyframes = Vec<(f64, Vec3)>;
 
 /// Each source's keyframes, of which there is at least one. A missing column is 0 (`source` and `distance_m`: 1).
-pub fn read(path: &Path) -> Result<Vec<Keyframes>, Error> {
-    let mut sources = Vec::<Keyframes>::new();
-    for table::Row { line, cells: [time, source, cells @ ..] } in table::read(path, COLUMNS)? {
-        let fail = |cause: String| Err(Error::at_line(path, line, cause));
-        let time = time.ok_or_else(|| Error::new(path, "a path needs the column t, its time in seconds"))?;
-        let [x, y, z, azimuth, elevation, _] = cells.map(|cell| cell.unwrap_or(0.0));
-        let position = match [&cells[..3], &cells[3..]].map(|group| group.iter().any(Option::is_some)) {
-            [true, true] if cells[..2].contains(&None) => {
-                return Err(Error::new(
-                    path,
-                    "it mixes two kinds of columns; give x_m, y_m and z_m, or the angles and distance_m",
-                ));
-            }
-            [true, _] => Vec3::new(x, y, z),
-            [false, true] if cells[5] < Some(0.0) && cells[5].is_some() => {
-                return fail("a distance is negative".into());
-            }
-            [false, true] => cells[5].unwrap_or(1.0) * direction(azimuth, elevation),
-            [false, false] => {
-                return Err(Error::new(path, format!("it has none of the columns {}", COLUMNS[2..].join(", "))));
-            }
-        };
-        let source = source.unwrap_or(1.0);
+pub fn read(path: &Path) -> Result<Loaded<Keyframes>, Error> {
+    let table = Table::open(path, &QUANTITIES, &COLUMNS)?;
+    let columns = table.columns(QUANTITIES)?;
+    let time = columns[0].ok_or_else(|| table.lacks("no time: a path needs the column t, in seconds", &columns))?;
+    let is_cartesian = match [&columns[2..5], &columns[5..]].map(|group| group.iter().any(Option::is_some)) {
+        [true, true] if columns[2..4].contains(&None) => {
+            let cause = "it mixes two kinds of columns; give x_m, y_m and z_m, or the angles and distance_m";
+            return Err(Error::new(path, cause));
+        }
+        [false, false] => {
+            return Err(table.lacks(&format!("none of the columns {}", COLUMNS[2..].join(", ")), &columns));
+        }
+        [is_cartesian, _] => is_cartesian,
+    };
+    let (mut sources, mut clock) = (Vec::<Keyframes>::new(), Clock::new(&table, time));
+    let cut = table.read(columns, |cells| {
+        let [time, _, x, y, z, azimuth, elevation, _] = cells.map(|cell| cell.unwrap_or(0.0));
+        let [_, source, .., distance] = cells.map(|cell| cell.unwrap_or(1.0));
+        if !is_cartesian && distance < 0.0 {
+            return Err("a distance is negative".into());
+        }
         if source.fract() != 0.0 || !(1.0..=MOST_SOURCES).contains(&source) {
-            return fail(format!("sources are counted from 1 to {MOST_SOURCES}, and this is {source}"));
+            return Err(format!("sources are counted from 1 to {MOST_SOURCES}, and this is {source}"));
         }
         sources.resize(sources.len().max(source as usize), Vec::new());
-        let keys = &mut sources[source as usize - 1];
+        let (keys, time) = (&mut sources[source as usize - 1], clock.seconds(time));
         if let Some((last, _)) = keys.last().filter(|(last, _)| *last > time) {
-            return fail(format!("time runs backward, from {last} to {time}; sort the rows by t"));
+            return Err(format!("time runs backward, from {last} to {time}; sort the rows by t"));
         }
-        keys.push((time, position));
-    }
+        keys.push((time, if is_cartesian { Vec3::new(x, y, z) } else { distance * direction(azimuth, elevation) }));
+        Ok(())
+    })?;
     match sources.iter().position(Vec::is_empty) {
         Some(missing) => Err(Error::new(path, format!("source {} has no rows", missing + 1))),
-        None if sources.is_empty() => Err(Error::new(path, "the table has a header but no rows")),
-        None => Ok(sources),
+        None => Ok(Loaded { rows: sources, warnings: Vec::from_iter(cut) }),
     }
+}
+
+/// Whether a table has times, and nothing of a head. Times and places alone are far more often a source's.
+pub(crate) fn is_path(path: &Path) -> bool {
+    let of_heads = [Quantity::angle(&["yaw", "pitch", "roll"]), Quantity::plain(&["confidence"])];
+    Table::open(path, &QUANTITIES, &COLUMNS).is_ok_and(|table| {
+        let has_places =
+            table.columns(QUANTITIES).is_ok_and(|all| all[0].is_some() && all[1..].iter().any(Option::is_some));
+        has_places && table.columns(of_heads) == Ok([None; 2])
+    })
 }
 
 /// Writes one source's movement.
@@ -67,7 +85,7 @@ mod tests {
     fn paths(text: impl AsRef<[u8]>) -> Result<Vec<Keyframes>, Error> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        read(file.path())
+        read(file.path()).map(|loaded| loaded.rows)
     }
 
     #[test]

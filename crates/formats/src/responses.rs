@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::file::Container;
 use crate::sofa::{Kind, Sofa};
-use crate::sound::{Declared, Reader};
+use crate::sound::{Content, Reader, Stated};
 use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::EarFilters;
@@ -12,21 +12,28 @@ use std::path::Path;
 
 /// 256 MB: 30 s of a fifth-order room.
 const MOST_SAMPLES: u64 = 1 << 26;
-/// The azimuth of each of HeSuVi's loudspeakers, and the channels of its left and right ear.
-const HESUVI: [(f64, [usize; 2]); 7] = [
-    (30.0, [0, 1]),
-    (95.0, [2, 3]),
-    (145.0, [4, 5]),
-    (0.0, [6, 13]),
-    (-30.0, [8, 7]),
-    (-95.0, [10, 9]),
-    (-145.0, [12, 11]),
+/// The azimuth of each loudspeaker of 7.1, HeSuVi's channels of its left and right ear, and Impulcifer's first of two.
+const SEVEN: [(f64, [usize; 2], usize); 7] = [
+    (30.0, [0, 1], 0),
+    (95.0, [2, 3], 12),
+    (145.0, [4, 5], 8),
+    (0.0, [6, 13], 4),
+    (-30.0, [8, 7], 2),
+    (-95.0, [10, 9], 14),
+    (-145.0, [12, 11], 10),
 ];
+const IMPULCIFER_CHANNELS: usize = 16;
 
 /// A whole sound file. Its channels are equally long, finite, and not all silent.
 pub struct Responses {
     pub rate: u32,
     pub channels: Vec<Vec<f32>>,
+}
+
+pub struct LabelledResponses {
+    pub responses: Responses,
+    pub is_ambisonic: bool,
+    pub warnings: Vec<String>,
 }
 
 impl Responses {
@@ -63,33 +70,68 @@ impl Responses {
         Err(Error::new(path, cause))
     }
 
-    /// What a sound file says that its channels are.
-    pub fn declared(path: &Path) -> Option<Declared> {
-        Reader::open(path).ok()?.spec().declared
+    /// As [`read`](Self::read), but a sound field that the file says it holds is made AmbiX.
+    pub fn read_as_labelled(path: &Path) -> Result<LabelledResponses, Error> {
+        let mut responses = Self::read(path)?;
+        let (content, warnings) = match Container::of(path)? {
+            Container::Sofa => match Sofa::read(path, |sofa| Ok(sofa.receivers(responses.channels.len())))? {
+                Ok(content) => (content, Vec::new()),
+                Err(cause) => (Content::Plain, vec![format!("its sound field is left as it is stored: {cause}")]),
+            },
+            _ => {
+                let reader = Reader::open(path)?;
+                let meaning = reader.spec().meaning(Stated::Nothing).map_err(|cause| Error::new(path, cause))?;
+                // Filters are not for loudspeakers, so a doubt about those is none here.
+                (meaning.content, Vec::from_iter(reader.spec().unfollowed_label()))
+            }
+        };
+        let field = if let Content::Field(field) = content { Some(field) } else { None };
+        let field = field.filter(|field| field.head_locked.is_none());
+        if let Some(field) = &field {
+            if dsp::ambisonics::channel_count(field.order) as u64 * responses.frames() as u64 > MOST_SAMPLES {
+                return Err(Error::new(path, "as AmbiX it is too long for a set of filters"));
+            }
+            responses.channels = field.convert(&responses.channels);
+        }
+        Ok(LabelledResponses { responses, is_ambisonic: field.is_some(), warnings })
     }
 
     pub fn frames(&self) -> usize {
         self.channels[0].len()
     }
 
-    /// Whether a file has HeSuVi's 14 channels, or the 7 of its symmetric form.
-    pub fn is_hesuvi(path: &Path) -> bool {
-        Reader::open(path).is_ok_and(|reader| matches!(reader.spec().channels, 7 | 14))
+    /// Adds responses of as many channels, which may be longer.
+    pub(crate) fn add(&mut self, other: &Self) {
+        for (sum, part) in self.channels.iter_mut().zip(&other.channels) {
+            sum.resize(sum.len().max(part.len()), 0.0);
+            sum.iter_mut().zip(part).for_each(|(sum, tap)| *sum += tap);
+        }
     }
 
-    /// For each channel of a layout, the nearest of a HeSuVi file's loudspeakers, and how many degrees off the worst is.
+    /// Whether a file has HeSuVi's 14 channels, the 7 of its symmetric form, or Impulcifer's 16.
+    pub fn is_hesuvi(path: &Path) -> bool {
+        Reader::open(path).is_ok_and(|reader| matches!(reader.spec().channels, 7 | 14 | IMPULCIFER_CHANNELS))
+    }
+
+    /// For each channel of a layout, the nearest of such a file's loudspeakers, and how many degrees off the worst is.
     pub fn hesuvi_for(&self, layout: &Layout) -> (EarFilters, f64) {
-        let off = |toward: Vec3, azimuth| direction(azimuth, 0.0).angle_between(toward).to_degrees();
-        let nearest = |toward: Vec3| {
-            let candidates = HESUVI.into_iter().map(|(azimuth, ears)| (off(toward, azimuth), ears));
-            candidates.min_by(|a, b| a.0.total_cmp(&b.0)).expect("there are seven")
-        };
-        let mut pairs = vec![HESUVI[3].1; layout.speakers.len()];
-        layout.mains().for_each(|(channel, toward)| pairs[channel] = nearest(toward).1);
+        let count = self.channels.len();
         // The second seven are the first seven for the right side.
-        let pairs = pairs.into_iter().map(|ears| ears.map(|ear| self.channels[ear % self.channels.len()].clone()));
-        let worst = layout.mains().map(|main| nearest(main.1).0).fold(0.0, f64::max);
-        (EarFilters { rate: self.rate, pairs: pairs.collect() }, worst)
+        let ears = |&(azimuth, hesuvi, left): &(f64, [usize; 2], usize)| {
+            let channels = if count == IMPULCIFER_CHANNELS { [left, left + 1] } else { hesuvi.map(|ear| ear % count) };
+            (direction(azimuth, 0.0), channels.map(|ear| &self.channels[ear]))
+        };
+        // A loudspeaker that was not measured is silent in the file.
+        let is_missing = |pair: &[&Vec<f32>; 2]| pair.iter().all(|ear| dsp::level::peak(ear) == 0.0);
+        let speakers = Vec::from_iter(SEVEN.iter().map(ears).map(|(toward, pair)| (is_missing(&pair), toward, pair)));
+        let nearest = |toward: Vec3| {
+            let off = speakers.iter().map(|(is_missing, own, pair)| ((*is_missing, own.angle_between(toward)), pair));
+            off.min_by(|a, b| a.0.partial_cmp(&b.0).expect("angles are numbers")).expect("there are seven")
+        };
+        let mut pairs = vec![nearest(Vec3::X).1; layout.speakers.len()];
+        layout.mains().for_each(|(channel, toward)| pairs[channel] = nearest(toward).1);
+        let worst = layout.mains().map(|main| nearest(main.1).0.1.to_degrees()).fold(0.0, f64::max);
+        (EarFilters { rate: self.rate, pairs: pairs.into_iter().map(|pair| pair.map(Vec::clone)).collect() }, worst)
     }
 
     /// A pair for each of so many loudspeakers: side by side, left ear first, or one after another in stereo.

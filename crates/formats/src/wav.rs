@@ -1,5 +1,6 @@
 //! Writes 32-bit float WAV of any width and length.
 
+use crate::LogFile;
 use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
@@ -15,13 +16,11 @@ const IEEE_FLOAT_GUID: [u8; 16] = *b"\x03\0\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\
 /// The header is brought up to date with every second of sound, so a killed process leaves a file that plays.
 /// Past 4 GB the file becomes RF64.
 pub struct Writer {
-    file: File,
+    file: LogFile,
     channels: u16,
     rate: u32,
     batch: Vec<u8>,
     written_bytes: u64,
-    /// Not so for a temporary file, or on a file system that does not count names.
-    had_name: bool,
 }
 
 impl Writer {
@@ -30,8 +29,8 @@ impl Writer {
         if !(1..=most).contains(&channels) {
             return Err(io::Error::other(format!("a WAV file holds 1 to {most} channels, not {channels}")));
         }
-        let had_name = has_name(&file);
-        let mut writer = Self { file, channels: channels as u16, rate, batch: Vec::new(), written_bytes: 0, had_name };
+        let file = LogFile::new(file);
+        let mut writer = Self { file, channels: channels as u16, rate, batch: Vec::new(), written_bytes: 0 };
         writer.file.write_all(&writer.header())?;
         Ok(writer)
     }
@@ -61,10 +60,7 @@ impl Writer {
         self.batch.clear();
         self.file.rewind()?;
         self.file.write_all(&self.header())?;
-        if self.had_name && !has_name(&self.file) {
-            return Err(io::Error::other("the file was deleted while it was being written"));
-        }
-        Ok(())
+        self.file.flush()
     }
 
     fn frame_bytes(&self) -> usize {
@@ -109,17 +105,6 @@ impl Writer {
         ]
         .concat()
     }
-}
-
-/// Unix goes on writing to a file that has no name any more, and then it is lost.
-#[cfg(unix)]
-fn has_name(file: &File) -> bool {
-    !file.metadata().is_ok_and(|facts| std::os::unix::fs::MetadataExt::nlink(&facts) == 0)
-}
-
-#[cfg(not(unix))]
-fn has_name(_: &File) -> bool {
-    true
 }
 
 impl Drop for Writer {

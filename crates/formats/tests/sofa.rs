@@ -212,3 +212,26 @@ fn the_built_in_head_is_flat_on_average_down_to_the_bass_and_hears_left_on_the_l
     let left = set.directions().iter().position(|at| at.abs_diff_eq(direction(90.0, 0.0), 1e-9)).unwrap();
     assert!(power(set.pair(left)[0], 6000.0) > 10.0 * power(set.pair(left)[1], 6000.0));
 }
+
+#[test]
+fn a_room_s_sound_field_is_made_ambix_by_its_attributes() {
+    for (ordering, weights, expected) in [
+        ("acn", "sn3d", [1.0, 2.0, 3.0, 4.0]),
+        ("ACN", "N3D", [1.0, 2.0 / 3f32.sqrt(), 3.0 / 3f32.sqrt(), 4.0 / 3f32.sqrt()]),
+        ("fuma", "fuma", [2f32.sqrt(), 3.0, 4.0, 2.0]),
+        ("sid", "maxn", [1.0, 3.0, 4.0, 2.0]),
+        ("acn", "loud", [1.0, 2.0, 3.0, 4.0]),
+    ] {
+        let (mut builder, file) = (FileBuilder::new(), NamedTempFile::new().unwrap());
+        builder.set_attr("SOFAConventions", AttrValue::String("AmbisonicsDRIR".into()));
+        builder.create_dataset("Data.SamplingRate").with_f64_data(&[48000.0]).with_shape(&[1]);
+        let taps = builder.create_dataset("Data.IR").with_f64_data(&[1.0, 2.0, 3.0, 4.0]).with_shape(&[1, 4, 1, 1]);
+        taps.set_attr("ChannelOrdering", AttrValue::String(ordering.into()));
+        taps.set_attr("Normalization", AttrValue::String(weights.into()));
+        std::fs::write(&file, builder.finish().unwrap()).unwrap();
+        let read = Responses::read_as_labelled(file.path()).unwrap();
+        let got = read.responses.channels.concat();
+        assert!(got.iter().zip(expected).all(|(got, wanted)| (got - wanted).abs() < 1e-6), "{ordering}: {got:?}");
+        assert_eq!((read.is_ambisonic, read.warnings.is_empty()), (weights != "loud", weights != "loud"));
+    }
+}

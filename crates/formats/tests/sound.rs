@@ -1,6 +1,6 @@
 //! Sound files that ffmpeg wrote (`scripts/make_test_sounds`), and streams at other rates.
 
-use earpatch_formats::sound::{Declared, Reader, Stream};
+use earpatch_formats::sound::{Content, Reader, Stated, Stream};
 use earpatch_formats::wav;
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
@@ -45,7 +45,8 @@ fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
     ] {
         let mut reader = Reader::open(&sample_file(name)).unwrap();
         assert_eq!((reader.spec().frames, reader.spec().rate), (frames as u64, 44100), "{name}");
-        assert_eq!(reader.spec().declared, (tones.len() == 6).then_some(Declared::Surround51));
+        let content = reader.spec().meaning(Stated::Nothing).unwrap().content;
+        assert_eq!(matches!(content, Content::Speakers(layout) if layout.as_surround().is_some()), tones.len() == 6);
         let all = planes(&mut reader, frames + 100);
         assert_eq!((all.len(), all[0].len()), (tones.len(), frames), "{name}");
         for (plane, tone) in all.iter().zip(tones) {

@@ -46,11 +46,43 @@ pub fn read_json<T: DeserializeOwned>(path: &Path) -> Result<T> {
     Ok(serde_json::from_value(value).map_err(damaged)?)
 }
 
-/// The first of `head.sofa.takes`, `head.sofa.takes-2`... that does not hold finished work.
-pub fn working_folder(output: &Path, suffix: &str, is_finished: impl Fn(&Path) -> bool) -> PathBuf {
-    let numbered = (2..).map(|number| format!("{suffix}-{number}"));
-    let mut folders = std::iter::once(suffix.to_owned()).chain(numbered).map(|end| output.with_added_extension(end));
-    folders.find(|folder| !is_finished(folder)).expect("the numbers do not run out")
+/// A folder that this run alone works in. If it is left empty, it is removed.
+pub struct WorkingFolder {
+    path: PathBuf,
+    _lock: Option<File>,
+}
+
+impl WorkingFolder {
+    pub fn take(path: PathBuf) -> Result<Self> {
+        create_folder(&path)?;
+        let lock = File::open(&path).ok();
+        if lock.as_ref().is_some_and(|folder| !formats::take_for_this_run(folder)) {
+            return Err(formats::Error::new(&path, "another earpatch is working here; choose another -o").into());
+        }
+        Ok(Self { path, _lock: lock })
+    }
+
+    /// The first of `head.sofa.takes`, `head.sofa.takes-2`... that does not hold finished work.
+    pub fn beside(output: &Path, suffix: &str, is_finished: impl Fn(&Path) -> bool) -> Result<Self> {
+        let numbered = (2..).map(|number| format!("{suffix}-{number}"));
+        let mut folders =
+            std::iter::once(suffix.to_owned()).chain(numbered).map(|end| output.with_added_extension(end));
+        Self::take(folders.find(|folder| !is_finished(folder)).expect("the numbers do not run out"))
+    }
+}
+
+impl std::ops::Deref for WorkingFolder {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.path
+    }
+}
+
+impl Drop for WorkingFolder {
+    fn drop(&mut self) {
+        _ = std::fs::remove_dir(&self.path);
+    }
 }
 
 pub fn create_folder(folder: &Path) -> Result {

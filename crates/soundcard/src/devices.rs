@@ -1,7 +1,7 @@
 //! Finds a sound card, and chooses how to open it.
 
 use crate::Error;
-use crate::hosts::{Stream, hosts};
+use crate::hosts::{Stream, ask, hosts, hush_alsa};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{BufferSize, Device, Host, SampleFormat, StreamConfig, SupportedBufferSize, SupportedStreamConfigRange};
 
@@ -46,14 +46,15 @@ fn describe(device: &Device) -> String {
 }
 
 pub fn list(direction: Direction) -> Vec<DeviceName> {
-    all(direction).into_iter().map(|(name, _)| name).collect()
+    ask(move || Ok(all(direction).into_iter().map(|(name, _)| name).collect())).unwrap_or_default()
 }
 
 /// A card that was found by its name. Finding one lists them all, which can take a second.
 pub struct Found(pub(crate) Device);
 
 pub fn find_output(name: &str) -> Result<Found, Error> {
-    named(Direction::Output, name).map(Found)
+    let name = name.to_owned();
+    ask(move || named(Direction::Output, &name).map(Found))
 }
 
 pub(crate) struct Card {
@@ -68,11 +69,14 @@ pub(crate) struct Card {
 impl Card {
     /// `name` is an id or a description, or failing that a part of one. The card comes as near as it can to the rest.
     pub fn find(direction: Direction, name: Option<&str>, channels: usize, rate: u32) -> Result<Self, Error> {
-        let device = match name {
-            Some(name) => named(direction, name)?,
-            None => hosts(direction).find_map(|host| default_of(&host, direction)).ok_or(Error::NoDevice)?,
-        };
-        Self::of(device, direction, name.is_none(), channels, rate)
+        let name = name.map(str::to_owned);
+        ask(move || {
+            let device = match &name {
+                Some(name) => named(direction, name)?,
+                None => hosts(direction).find_map(|host| default_of(&host, direction)).ok_or(Error::NoDevice)?,
+            };
+            Self::of(device, direction, name.is_none(), channels, rate)
+        })
     }
 
     pub fn of(
@@ -113,6 +117,7 @@ impl Card {
         mut build: impl FnMut(StreamConfig) -> Result<cpal::Stream, cpal::Error>,
     ) -> Result<Stream, Error> {
         use cpal::traits::StreamTrait;
+        hush_alsa();
         let start = |buffer_size| {
             build(StreamConfig { buffer_size, ..self.config }).and_then(|stream| stream.play().map(|()| stream))
         };

@@ -8,6 +8,7 @@ mod meter;
 mod null_clock;
 mod playback;
 mod resample;
+mod supervisor;
 mod tape;
 
 pub use capture::{Capture, CaptureFeed, Microphone, microphone};
@@ -15,12 +16,15 @@ pub use devices::{DeviceName, Direction, Found, find_output, list};
 pub use feeder::Sound;
 pub use meter::Stats;
 pub use playback::{NULL_DEVICE, Playback, Request};
+pub use supervisor::{CardInUse, Event, Supervisor};
 pub use tape::Tape;
 
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("there is no sound card")]
     NoDevice,
+    #[error("the sound server does not answer")]
+    NoAnswer,
     #[error("there is no sound card called `{0}`; `earpatch devices` lists them")]
     UnknownDevice(String),
     #[error("`{0}` offers no sample format that earpatch knows")]

@@ -77,8 +77,10 @@ impl Playback {
     pub fn open(&mut self, request: Request) -> Result<(), Error> {
         self.request = request;
         let card = (self.request.device.as_deref() != Some(NULL_DEVICE)).then(|| {
-            // A card that is open cannot be asked what it offers.
-            self.driver.take_if(|driver| matches!(driver, Driver::Card { .. }));
+            // A card that is open cannot be asked what it offers, and the patch must not stand still meanwhile.
+            if self.driver.take_if(|driver| matches!(driver, Driver::Card { .. })).is_some() {
+                self.start_null_clock();
+            }
             self.find_card()
         });
         // The null clock runs on undisturbed while a card stays missing.
@@ -87,13 +89,11 @@ impl Playback {
         }
         let opened = card.map_or(Ok(()), |card| self.open_card(card?));
         (self.wants_card_back, self.opened) = (opened.is_err(), Instant::now());
-        let Request { rate, block, channels, .. } = self.request;
         if self.driver.is_none() {
-            let clock = NullClock::start(self.shared.clone(), rate, block, self.buffer(true) as usize);
-            self.driver = Some(Driver::Null { _clock: clock });
+            self.start_null_clock();
         }
         if matches!(self.driver, Some(Driver::Null { .. })) {
-            (self.description, self.card) = ("the null clock".into(), (channels, rate));
+            (self.description, self.card) = ("the null clock".into(), (self.request.channels, self.request.rate));
         }
         self.checked = (Instant::now(), self.stats().played);
         opened
@@ -139,6 +139,16 @@ impl Playback {
 
     pub fn stats(&self) -> Stats {
         self.shared.meter.stats()
+    }
+
+    pub(crate) fn shared(&self) -> Arc<Shared> {
+        self.shared.clone()
+    }
+
+    fn start_null_clock(&mut self) {
+        let clock =
+            NullClock::start(self.shared.clone(), self.request.rate, self.request.block, self.buffer(true) as usize);
+        self.driver = Some(Driver::Null { _clock: clock });
     }
 
     /// A sound server runs without real-time priority for most users, and so needs more in hand than a card does.

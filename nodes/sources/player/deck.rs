@@ -2,7 +2,7 @@
 
 use engine::node::*;
 use formats::Error;
-use formats::sound::{Declared, Reader, Stream};
+use formats::sound::{Reader, Spec, Stream};
 
 /// Sounds of up to this many samples (8 MB) are held in memory.
 const MOST_SAMPLES_IN_MEMORY: u64 = 1 << 21;
@@ -14,19 +14,21 @@ pub(super) struct Deck {
     pub channels: usize,
     /// The length of the longest file, at the engine's rate.
     pub frames: u64,
-    /// What a single file says of its channels.
-    pub declared: Option<Declared>,
-    pub is_in_vorbis_order: bool,
+    /// `None` if there are several.
+    pub only_file: Option<Spec>,
     /// Whether the audio thread may read and seek for itself.
     pub is_instant: bool,
 }
 
 impl Deck {
-    pub fn open(setup: &mut Setup, files: &[FilePath], looped: bool) -> Result<Self, Fault> {
-        let mut readers = files.iter().map(|file| Reader::open(file)).collect::<Result<Vec<_>, _>>().about("file")?;
+    pub fn open(setup: &mut Setup, files: &[FilePath], tracks: &[usize], looped: bool) -> Result<Self, Fault> {
+        let mut readers =
+            files.iter().map(|file| Reader::open_tracks(file, tracks)).collect::<Result<Vec<_>, _>>().about("file")?;
         let samples = readers.iter().map(|reader| reader.spec().frames as f64 * reader.spec().channels as f64);
-        let is_short = samples.sum::<f64>() <= MOST_SAMPLES_IN_MEMORY as f64;
+        let samples = samples.sum::<f64>();
+        let is_short = samples <= MOST_SAMPLES_IN_MEMORY as f64;
         if is_short {
+            setup.count("file", 4.0 * samples)?;
             readers = readers.into_iter().map(Reader::into_memory).collect::<Result<_, _>>().about("file")?;
         }
 
@@ -44,21 +46,16 @@ impl Deck {
             channels += spec.channels;
             burst += if spec.rate == rate { 0 } else { spec.channels * Stream::chunk_frames(spec.rate, rate) };
         }
-        let (declared, is_in_vorbis_order) = match &readers[..] {
+        // A resampler holds a chunk going in, one coming out, and their overlap.
+        setup.count("file", 16.0 * burst as f64 + 4.0 * (channels * setup.block()) as f64)?;
+        let only_file = match &readers[..] {
             [] => return Err(Fault::new("file", "the list of files is empty")),
-            [only] => (only.spec().declared, only.spec().is_in_vorbis_order),
-            _ => (None, false),
+            [only] => Some(only.spec().clone()),
+            _ => None,
         };
         let streams = readers.into_iter().map(|reader| Stream::new(reader, rate, looped.then_some(longest_s)));
         let streams = streams.collect::<Result<_, _>>().about("file")?;
-        Ok(Self {
-            streams,
-            channels,
-            frames,
-            declared,
-            is_in_vorbis_order,
-            is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE,
-        })
+        Ok(Self { streams, channels, frames, only_file, is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE })
     }
 
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {

@@ -3,14 +3,13 @@
 use super::deck::Deck;
 use crate::ambisonics::entry::Entry;
 use crate::speakers::built_in;
-use dsp::Remix;
 use dsp::ambisonics::Convention;
 use engine::node::*;
-use formats::sound::Declared;
+use formats::sound::{self, Content, Stated};
 
 choice! {
     Meaning {
-        /// What the file declares, or else plain channels. An `.amb` file is FuMa.
+        /// What the file says, or else its codec, or else plain channels. `earpatch info` shows which.
         Auto,
         /// Plain channels as they are stored, such as one for each source.
         Channels,
@@ -26,60 +25,51 @@ choice! {
         Surround51,
         /// Loudspeaker channels: L, R, C, LFE, back left and right, side left and right.
         Surround71,
+        /// The loudspeakers that the file or its codec names, even for 4, 9 or 16 channels, which could be a field.
+        Speakers,
     }
 }
 
 impl Meaning {
     /// Sets the shape of `out`, and gives the conversion if one is needed.
     pub(super) fn apply(self, setup: &mut Setup, deck: &Deck, file: &FilePath) -> Result<Option<Entry>, Fault> {
-        let (meaning, channels) = (if self == Self::Auto { declared(setup, deck, file) } else { self }, deck.channels);
-        let entry = match meaning {
-            Self::Auto | Self::Channels => None,
-            Self::AmbiX => Some(Entry::field(Convention::AmbiX, channels)),
-            Self::N3d => Some(Entry::field(Convention::N3d, channels)),
-            Self::FuMa => Some(Entry::field(Convention::FuMa, channels)),
-            Self::Tbe => Some(Entry::field(Convention::Tbe, channels)),
-            Self::Surround51 | Self::Surround71 => Some(meaning.surround(deck)),
+        let (stated, channels) = (self.stated(), deck.channels);
+        let meaning = match &deck.only_file {
+            Some(spec) => spec.meaning(stated),
+            None => sound::Meaning::of_several(stated, channels),
         };
-        let entry = entry.transpose().about("format")?;
-        setup.set_shape("out", entry.as_ref().map_or(Format::Channels(channels), |entry| entry.format.clone()));
+        let sound::Meaning { content, order, warnings, .. } = meaning.about("format")?;
+        crate::warn_about(setup, "file", file, &warnings);
+        let unchanged = |format| (format, None);
+        let converted = |entry: Entry| (entry.format.clone(), Some(entry));
+        let (format, entry) = match content {
+            Content::Plain if order.is_empty() => unchanged(Format::Channels(channels)),
+            Content::Plain => converted(Entry::reordered(Format::Channels(channels), order)),
+            Content::Field(field) if field.is_ambix(channels) => unchanged(Format::ambisonic(field.order)),
+            Content::Field(field) => converted(Entry::field(&field)),
+            Content::Speakers(layout) => match layout.as_surround() {
+                Some((surround, order)) if channels <= 8 => {
+                    converted(Entry::reordered(Format::Speakers(surround.into()), &order))
+                }
+                Some((surround, order)) => converted(Entry::reordered(Format::Labelled(surround.into()), &order)),
+                None => unchanged(Format::Labelled(layout.into())),
+            },
+        };
+        setup.set_shape("out", format);
         setup.set_shape("locked", Format::Binaural);
-        Ok(entry.filter(|entry| meaning != Self::AmbiX || entry.format.channels() != channels))
+        Ok(entry)
     }
 
-    fn surround(self, deck: &Deck) -> Result<Entry, String> {
-        let layout = built_in(self);
-        if layout.speakers.len() != deck.channels {
-            return Err(format!(
-                "{self:?} has {} channels, and this sound has {}",
-                layout.speakers.len(),
-                deck.channels
-            ));
-        }
-        let places: &[usize] = match (deck.is_in_vorbis_order, self) {
-            (true, Self::Surround51) => &[0, 2, 1, 4, 5, 3],
-            (true, _) => &[0, 2, 1, 6, 7, 4, 5, 3],
-            (false, _) => &[0, 1, 2, 3, 4, 5, 6, 7],
-        };
-        let main = Remix::new(places.iter().enumerate().map(|(stored, &place)| (stored, place, 1.0)));
-        Ok(Entry { format: Format::Speakers(layout.into()), main, locked: Remix::default() })
-    }
-}
-
-fn declared(setup: &mut Setup, deck: &Deck, file: &FilePath) -> Meaning {
-    let name = file.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
-    match deck.declared {
-        Some(Declared::AmbiX) => Meaning::AmbiX,
-        Some(Declared::FuMa) => Meaning::FuMa,
-        _ if name.ends_with(".amb") => Meaning::FuMa,
-        Some(Declared::Surround51) => Meaning::Surround51,
-        Some(Declared::Surround71) => Meaning::Surround71,
-        None => {
-            if name.contains("fuma") && deck.channels > 2 {
-                let fault = Fault::new("file", "its name says FuMa, but the file does not, so it is not converted");
-                setup.warn(fault.fix("say `format: FuMa`, or `format: Channels`"));
-            }
-            Meaning::Channels
+    fn stated(self) -> Stated {
+        match self {
+            Self::Auto => Stated::Nothing,
+            Self::Channels => Stated::Plain,
+            Self::AmbiX => Stated::Field(Convention::AmbiX),
+            Self::N3d => Stated::Field(Convention::N3d),
+            Self::FuMa => Stated::Field(Convention::FuMa),
+            Self::Tbe => Stated::Field(Convention::Tbe),
+            Self::Surround51 | Self::Surround71 => Stated::Speakers(built_in(self)),
+            Self::Speakers => Stated::NamedSpeakers,
         }
     }
 }

@@ -16,8 +16,8 @@ const RINGING_FRAMES: u64 = 8192;
 node! {
     /// Plays a sound file at the engine's rate: WAV, AIFF, CAF, FLAC, Ogg Vorbis or MP3, with any number of channels.
     ///
-    /// Of an MP4, MKV or WebM file it plays the track with the most channels, through ffmpeg if that is installed, as it
-    /// does Opus. Long files are streamed from the disk.
+    /// With ffmpeg installed it also plays films, Opus, and whatever else that decodes. Long files are streamed from the
+    /// disk.
     Player {
         settings {
             /// The file. A list plays as one wire, with the channels of each file in turn, until the longest ends.
@@ -26,6 +26,9 @@ node! {
             looped: bool = false,
             /// What the channels mean.
             format: Meaning = Auto,
+            /// A film's sound track, counted from 1, or several side by side. Without this: the widest, with any that
+            /// belong to it.
+            track: Option<Vec<usize>> = None => [range(1.0, 64.0)],
         }
         live {
             /// With `false` it pauses, and keeps its place.
@@ -40,7 +43,7 @@ node! {
         outlets {
             /// The sound. Ambisonics in any convention leaves as AmbiX.
             out: Audio => [main],
-            /// The head-locked pair of a TBE or AmbiX file, or silence. Wire it past the rotation.
+            /// The head-locked pair beside a sound field, or silence. Wire it past the rotation.
             locked: Audio,
             /// How far into the file it is.
             time_s: Number,
@@ -69,7 +72,7 @@ impl Playhead {
 
 impl Node for Player {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let mut deck = Deck::open(setup, &self.file, self.looped)?;
+        let mut deck = Deck::open(setup, &self.file, self.track.as_deref().unwrap_or_default(), self.looped)?;
         let entry = self.format.apply(setup, &deck, &self.file[0])?;
         let conversion = entry.map(|entry| (entry, Buffer::new(deck.channels, setup.block())));
         // One that is too long for a wire is cut, so that whoever opens it reports it.
@@ -86,7 +89,7 @@ impl Node for Player {
         setup.exhibit(playhead.clone());
 
         let feed = match setup.mode() {
-            Mode::Live if !deck.is_instant => Feed::Prefetched(Prefetch::new(setup, deck).about("file")?),
+            Mode::Live if !deck.is_instant => Feed::Prefetched(Prefetch::new(setup, deck)?),
             _ => Feed::Direct(deck, setup.status()),
         };
         let (looped, seek_s, gain) = (self.looped, self.seek_s, setup.ramp());

@@ -38,16 +38,17 @@ struct Worker {
 }
 
 impl Prefetch {
-    pub fn new(setup: &mut Setup, deck: Deck) -> Result<Self, Error> {
+    pub fn new(setup: &mut Setup, deck: Deck) -> Result<Self, Fault> {
         let block = Buffer::new(deck.channels, setup.block());
         let reserve = (setup.frames_in_ms(RESERVE_MS).next_multiple_of(setup.block()) + setup.block()) * deck.channels;
         let capacity = (setup.rate() as usize * deck.channels).min(MOST_SAMPLES_AHEAD).max(4 * reserve);
+        setup.reserve("file", 4.0 * capacity as f64)?;
         let ((sender, sound), (seeks, asked)) = (RingBuffer::new(capacity), RingBuffer::new(1));
         let ((answered, answers), ran_dry) = (RingBuffer::new(1), Arc::new(AtomicBool::new(false)));
 
         let mut worker = Worker { deck, block, sound: sender, seeks: asked, answers: answered, sent: 0 };
         // The first block must not have to wait for the thread to start.
-        while worker.sent < 4 * reserve as u64 && worker.step()? {}
+        while worker.sent < 4 * reserve as u64 && worker.step().about("file")? {}
         let (status, was_late) = (setup.status(), ran_dry.clone());
         setup.spawn(move |life| {
             while life.goes_on() {

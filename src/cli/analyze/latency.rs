@@ -75,7 +75,7 @@ struct Observations {
 
 impl Latency {
     pub fn run(self, registry: &Registry) -> Outcome {
-        self.common.report.deliver(&Vec::from_iter(self.patch.as_deref()), || self.measure(registry))
+        self.common.deliver(&Vec::from_iter(self.patch.as_deref()), registry, || self.measure(registry))
     }
 
     fn measure(&self, registry: &Registry) -> Outcome<lab::Report> {

@@ -7,12 +7,15 @@ use super::report::ReportOptions;
 use super::sets::read_set;
 use super::values::{self, between};
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
 use crate::patch_file::PatchFile;
+use crate::terminal::say;
 use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::Head;
 use engine::Mode;
 use engine::diagnostic::Source;
+use engine::graph::Graph;
 use engine::node::Registry;
 use formats::responses::Responses;
 use lab::analyze::{self, Bench, PatchUnderTest, Subject};
@@ -109,29 +112,28 @@ impl Probe {
 impl Analyze {
     pub fn run(self, registry: Registry) -> Outcome {
         match self {
-            Self::Cues { subject, probe, common } => common.report.deliver(&[&subject], || {
+            Self::Cues { subject, probe, common } => common.deliver(&[&subject], &registry, || {
                 let mut subject = common.subject(&subject, &registry, true)?;
                 let directions = probe.directions(subject.directions());
                 Ok(analyze::cues(&mut subject, &directions, probe.tone_hz)?)
             }),
             Self::Compare { subject, reference, probe, common } => {
-                common.report.deliver(&[&subject, &reference], || {
+                common.deliver(&[&subject, &reference], &registry, || {
                     let mut subject = common.subject(&subject, &registry, true)?;
                     let mut reference = common.subject(&reference, &registry, false)?;
                     let directions = probe.directions(reference.directions());
                     Ok(analyze::compare(&mut subject, &mut reference, &directions, probe.tone_hz)?)
                 })
             }
-            Self::Spectrum { subject, azimuth, common } => common.report.deliver(&[&subject], || {
+            Self::Spectrum { subject, azimuth, common } => common.deliver(&[&subject], &registry, || {
                 Ok(analyze::spectrum(&mut common.subject(&subject, &registry, true)?, azimuth)?)
             }),
-            Self::Room { subject, common } => common.report.deliver(&[&subject], || {
+            Self::Room { subject, common } => common.deliver(&[&subject], &registry, || {
                 let Responses { rate, channels } = common.room(&subject, &registry)?;
                 Ok(analyze::room(&subject.to_string_lossy(), &channels, rate)?)
             }),
-            Self::Cpu { patch, seconds, common } => {
-                common.report.deliver(&[&patch], || Ok(analyze::cpu(&common.bench(&patch, &registry, true)?, seconds)?))
-            }
+            Self::Cpu { patch, seconds, common } => common
+                .deliver(&[&patch], &registry, || Ok(analyze::cpu(&common.bench(&patch, &registry, true)?, seconds)?)),
             Self::Latency(verb) => verb.run(&registry),
         }
     }
@@ -144,6 +146,18 @@ fn is_patch(path: &Path) -> bool {
 }
 
 impl Common {
+    /// No report takes the place of a subject, or of anything that a patch among them names.
+    fn deliver(&self, subjects: &[&Path], registry: &Registry, make: impl FnOnce() -> Outcome<lab::Report>) -> Outcome {
+        let patches = subjects.iter().filter(|subject| is_patch(subject));
+        let files =
+            patches.flat_map(|patch| [&self.engine.settings[..], &[]].map(|settings| PatchFile::find(patch, settings)));
+        let named = files
+            .flatten()
+            .flat_map(|file| file.read())
+            .flat_map(|patch| Graph::new(&patch, registry).flattened().files);
+        self.report.deliver(&Inputs::of(named.chain(subjects.iter().map(PathBuf::from))), make)
+    }
+
     fn subject(&self, path: &Path, registry: &Registry, takes_settings: bool) -> Outcome<Subject> {
         if is_patch(path) {
             return Ok(Subject::Patch(Box::new(self.bench(path, registry, takes_settings)?)));
@@ -180,7 +194,7 @@ impl Common {
             source,
             shelf: Default::default(),
         })?;
-        warnings.iter().for_each(|warning| eprintln!("{warning}\n"));
+        warnings.iter().for_each(|warning| say!("{warning}\n"));
         Ok(bench)
     }
 

@@ -3,6 +3,7 @@
 use super::Finding;
 use crate::failure::Outcome;
 use crate::live::{Stage, StageOptions};
+use crate::terminal::say;
 use engine::diagnostic::Source;
 use engine::node::{Registry, Tone};
 use engine::patch::Patch;
@@ -36,14 +37,18 @@ pub fn check(registry: Registry, device: Option<String>) -> Outcome<Finding> {
     let (mut engine, runner) = Engine::new(registry, Config::new(Mode::Live));
     let source = Source { name: "doctor".into(), text: LEFT_THEN_RIGHT.into(), ..Source::default() };
     crate::cli::print_diagnostics(&engine.load(&Patch::parse(source)))?;
-    let mut stage =
-        Stage::start(engine, runner, &StageOptions { device, seconds: Some(SECONDS), ..Default::default() })?;
+    let mut stage = Stage::start(
+        engine,
+        runner,
+        &StageOptions { device, seconds: Some(SECONDS), ..Default::default() },
+        &Default::default(),
+    )?;
     let mut news = stage.poll();
     if let Some(trouble) = news.iter().find(|news| news.tone != Tone::Fine) {
         return Ok(Finding::bad("sound", &trouble.text, NO_CARD));
     }
     if !is_unheard {
-        eprintln!("Wear headphones: playing on the left, and then on the right.");
+        say!("Wear headphones: playing on the left, and then on the right.");
     }
     let start = Instant::now();
     while !stage.has_ended() && start.elapsed() < PATIENCE {

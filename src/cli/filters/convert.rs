@@ -5,6 +5,8 @@ use crate::cli::report::tell;
 use crate::cli::sets::read_either_way;
 use crate::cli::values::{count, rate};
 use crate::failure::Outcome;
+use crate::output_file::Inputs;
+use crate::terminal::say;
 use dsp::measure::sets;
 use formats::hrir::{LoadedSet, MOST_SAMPLES};
 use formats::sofa_writer::{self, Credits};
@@ -39,7 +41,7 @@ pub struct Convert {
 
 impl Convert {
     pub fn run(self) -> Outcome {
-        let output = Destination::claim(&self.output, &["sofa"], &[&self.set])?;
+        let output = Destination::claim(&self.output, &["sofa"], &Inputs::of([&self.set]))?;
         let mut loaded = read_either_way(&self.set)?;
         let mut steps = vec!["Converted by earpatch".to_owned()];
         if self.mirror {
@@ -47,7 +49,7 @@ impl Convert {
             steps.push("mirrored".into());
         }
         if let Some(warning) = loaded.mirror_warning() {
-            eprintln!("warning: {warning}; {} --mirror", if self.mirror { "leave out" } else { "add" });
+            say!("warning: {warning}; {} --mirror", if self.mirror { "leave out" } else { "add" });
         }
         let LoadedSet { mut set, distance, .. } = loaded;
         let (count, rate) = (set.directions().len(), self.rate.unwrap_or(set.rate()));
@@ -76,7 +78,7 @@ impl Convert {
             let mut filters = sets::pairs(&set);
             let (_, kept) = filters.trim(taps);
             if kept < 0.9 {
-                eprintln!("warning: {taps} taps keep only {:.0} % of the energy; raise --taps", 100.0 * kept);
+                say!("warning: {taps} taps keep only {:.0} % of the energy; raise --taps", 100.0 * kept);
             }
             set = sets::from_pairs(set.directions(), &filters);
             steps.push("trimmed".into());

@@ -4,6 +4,8 @@ use crate::cli::destination::Destination;
 use crate::cli::report::tell;
 use crate::cli::values::{between, count};
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
+use crate::terminal::say;
 use dsp::measure::fourier::Fourier;
 use dsp::measure::inverse::{self, Kirkeby};
 use dsp::measure::power_to_db;
@@ -62,7 +64,7 @@ pub fn usual_taps(rate: u32) -> usize {
 
 impl Invert {
     pub fn run(self) -> Outcome {
-        let output = Destination::claim(&self.output, &["wav"], &[&self.file])?;
+        let output = Destination::claim(&self.output, &["wav"], &Inputs::of([&self.file]))?;
         let Responses { rate, channels } = Responses::read(&self.file)?;
         if let Some(silent) = channels.iter().position(|channel| dsp::level::peak(channel) < 1e-9) {
             return Err(formats::Error::new(
@@ -87,7 +89,7 @@ impl Invert {
         let (fourier, file) = (Fourier::new(2 * taps), self.output.to_string_lossy());
         let gain_db = power_to_db(filters.iter().flat_map(|filter| fourier.powers(filter)).fold(0.0, f64::max));
         if gain_db > 24.0 {
-            eprintln!("warning: the inverse raises some frequencies by {gain_db:.0} dB; --normalize keeps the level");
+            say!("warning: the inverse raises some frequencies by {gain_db:.0} dB; --normalize keeps the level");
         }
         let delay_ms = if self.minimum_phase { 0.0 } else { 500.0 * taps as f64 / f64::from(rate) };
         let text = format!("{file}: {taps} taps, a delay of {delay_ms:.1} ms and a gain of at most {gain_db:+.1} dB");

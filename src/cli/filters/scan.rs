@@ -4,6 +4,7 @@ use crate::cli::report::tell;
 use crate::cli::sets::read_set;
 use crate::cli::values::rate;
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
 use clap::value_parser;
 use dsp::Vec3;
 use dsp::geometry::direction;
@@ -70,7 +71,8 @@ impl Scan {
         room.check_inside(Vec3::ZERO, "--origin").and(room.check_inside(source, "--source")).map_err(Failure::input)?;
         let too_large = |cause| Failure::Input(format!("the scan could not be played: {cause}"));
         formats::scan::check_size(self.angles as usize, 1, room.scan_seconds(source), self.rate).map_err(too_large)?;
-        let old_files = self.old_files()?;
+        let (old_files, inputs) = (self.old_files()?, Inputs::of([&self.head]));
+        old_files.iter().try_for_each(|file| inputs.refuse_to_replace(file))?;
 
         let scan = simulate_scan(&room, source, &self.head()?, self.angles as usize);
         self.write(&scan, &old_files).map_err(|cause| Failure::writing(&self.output, &cause))?;

@@ -5,6 +5,8 @@ use crate::cli::report::tell;
 use crate::cli::sets::read_set;
 use crate::cli::values::rate;
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
+use crate::terminal::say;
 use clap::{ValueEnum, value_parser};
 use dsp::ambisonics::binaural::{self, MOST_TAPS, design};
 use dsp::ambisonics::{Convention, Decoding, MOST_ORDER};
@@ -84,7 +86,7 @@ enum Method {
 
 impl Sh2bin {
     pub fn run(self) -> Outcome {
-        let inputs = Vec::from_iter(self.input.iter().chain(&self.headphones).map(PathBuf::as_path));
+        let inputs = Inputs::of(self.input.iter().chain(&self.headphones).chain(&self.layout));
         let destination = Destination::claim(&self.output, &["wav"], &inputs)?;
         let rig = self.layout.as_deref().map(read_layout).transpose()?;
         let headphones = self.headphones.as_ref().map(|file| Correction::read(file, self.rate)).transpose()?;
@@ -104,7 +106,7 @@ impl Sh2bin {
         }
         let (dropped, kept) = filters.trim(self.taps as usize);
         if kept < 0.9 {
-            eprintln!("warning: {} taps keep only {:.0} % of the energy; raise --taps", self.taps, 100.0 * kept);
+            say!("warning: {} taps keep only {:.0} % of the energy; raise --taps", self.taps, 100.0 * kept);
         }
         let packing = match self.packing {
             Packing::Sequential => sh2bin::Packing::Sequential,

@@ -9,6 +9,8 @@ use super::seat;
 use super::values::{between, count};
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
+use crate::output_file::Inputs;
+use crate::terminal::say;
 use dsp::fit::RATE;
 use engine::diagnostic::suggestion;
 use engine::node::Registry;
@@ -102,13 +104,12 @@ impl Fit {
     }
 
     fn open(&self) -> Outcome<Run> {
-        Destination::check(&self.output, &["sofa"], &[])?;
+        Destination::check(&self.output, &["sofa"], &Inputs::of(&self.headphones))?;
         let headphones = self.headphones.as_ref().map(|file| Correction::read(file, RATE)).transpose()?;
         let folder = self.database.as_deref().map(find_database).transpose()?;
         let database = folder.as_deref().map_or_else(Database::builtin, Database::read)?;
-        let inputs = Vec::from_iter(database.subjects.iter().map(|subject| &*subject.path));
-        Destination::check(&self.output, &["sofa"], &inputs)?;
-        database.notes.iter().for_each(|note| eprintln!("warning: {note}"));
+        Inputs::of(database.subjects.iter().map(|subject| &subject.path)).refuse_to_replace(&self.output)?;
+        database.notes.iter().for_each(|note| say!("warning: {note}"));
         let folder = folder.filter(|_| !self.measured.is_empty());
         let settings = Settings {
             method: match self.method {
@@ -123,16 +124,17 @@ impl Fit {
         let mut run = Run::open(&self.output, database, settings, self.seat.seed.map(Into::into))?;
         run.headphones = headphones.map(|correction| correction.responses(RATE));
         if run.answered() > 0 {
-            eprintln!("resuming after {} trials", run.answered());
+            say!("resuming after {} trials", run.answered());
         } else if self.output.exists() {
-            eprintln!("starting a new fit, which will replace {}", self.output.display());
+            say!("starting a new fit, which will replace {}", self.output.display());
         }
         Ok(run)
     }
 
     fn save(&self, run: &mut Run) -> Outcome {
         let (set, credits) = run.result();
-        Destination::claim(&self.output, &["sofa"], &[])?.bytes(formats::sofa_writer::hrir_set(&set, 1.0, &credits))?;
+        Destination::claim(&self.output, &["sofa"], &Inputs::default())?
+            .bytes(formats::sofa_writer::hrir_set(&set, 1.0, &credits))?;
         Ok(run.finish()?)
     }
 
@@ -146,7 +148,7 @@ impl Fit {
         match (self.stdio, self.json) {
             (true, true) => super::print(report.json()),
             (true, false) => {
-                eprintln!("{text}");
+                say!("{text}");
                 Ok(())
             }
             (false, json) => tell(json, text, report.json()),

@@ -5,6 +5,7 @@ mod transfer;
 use super::print;
 use super::report::tell;
 use crate::failure::{Failure, Outcome};
+use crate::terminal::say;
 use engine::diagnostic::suggestion;
 use formats::sofa_writer::Credits;
 use formats::text::printable;
@@ -17,8 +18,8 @@ struct Database {
     about: &'static str,
     /// On the server.
     folder: &'static str,
-    /// How the names of its files end, in lower case. The first that fits any file is used.
-    endings: &'static [&'static str],
+    /// How the names of its files end, in lower case.
+    ending: &'static str,
     licence: &'static str,
 }
 
@@ -27,36 +28,36 @@ const DATABASES: [Database; 5] = [
         name: "cipic",
         about: "45 heads, from UC Davis",
         folder: "cipic",
-        endings: &[".sofa"],
+        ending: ".sofa",
         licence: "Copyright (c) 2001 The Regents of the University of California. Free for any purpose; each copy \
                   must keep this notice",
     },
     Database {
         name: "listen",
         about: "about 50 people, from IRCAM",
-        folder: "listen%20(hrtf)",
-        endings: &["_c_44100.sofa", "_r_44100.sofa", ".sofa"],
+        folder: "listen%20(dtf)",
+        ending: "_c_44100.sofa",
         licence: "Copyright (c) 2002 IRCAM. Free for any use; IRCAM asks to be acknowledged",
     },
     Database {
         name: "hutubs",
         about: "96 heads, from TU Berlin",
         folder: "hutubs",
-        endings: &["_hrirs_measured.sofa"],
+        ending: "_hrirs_measured.sofa",
         licence: "Creative Commons Attribution 4.0",
     },
     Database {
         name: "sadie",
         about: "SADIE II: 20 heads, from the University of York",
         folder: "sadie",
-        endings: &["_48k_24bit_256tap_fir_sofa.sofa"],
+        ending: "_48k_24bit_256tap_fir_sofa.sofa",
         licence: "Apache License 2.0",
     },
     Database {
         name: "mit",
         about: "the KEMAR manikin, with normal and large ears",
         folder: "mit",
-        endings: &[".sofa"],
+        ending: ".sofa",
         licence: "Copyright 1994 MIT Media Laboratory. Free for any use if Bill Gardner and Keith Martin are cited",
     },
 ];
@@ -91,13 +92,17 @@ impl Get {
         };
         let folder = self.output.clone().or_else(|| folder_of(name));
         let folder = folder.ok_or_else(|| Failure::input("you have no data folder; name one with -o"))?;
-        eprintln!("{}: {}\nLicence: {}", database.name, database.about, database.licence);
+        say!("{}: {}\nLicence: {}", database.name, database.about, database.licence);
         let server = Server::new(format!("{}/{}/", self.from.trim_end_matches('/'), database.folder))?;
         let links = server.links()?;
-        let ending_in = |end| Vec::from_iter(links.iter().filter(|link| link.name.to_lowercase().ends_with(end)));
-        let wanted = database.endings.iter().map(ending_in).find(|links| !links.is_empty());
-        let wanted = wanted.ok_or_else(|| Failure::Other(format!("{} lists none of its files", server.address)))?;
-        lab::files::create_folder(&folder)?;
+        let wanted = Vec::from_iter(links.iter().filter(|link| link.name.to_lowercase().ends_with(database.ending)));
+        if wanted.is_empty() {
+            return Err(Failure::Other(format!(
+                "{} lists none of its files, which end in {}",
+                server.address, database.ending
+            )));
+        }
+        let folder = lab::files::WorkingFolder::take(folder)?;
         lab::files::save_text(
             &folder.join(format!("LICENCE-{}.txt", database.name)),
             &format!("{}\n", database.licence),
@@ -107,15 +112,15 @@ impl Get {
         for (number, link) in (1..).zip(&wanted) {
             let (file, label) = (folder.join(&link.name), format!("{number}/{} {}", wanted.len(), link.name));
             if opens(&file).is_ok() {
-                eprintln!("{label}: already here");
+                say!("{label}: already here");
             } else if let Err(fault) = server.fetch(link, &file, &label, opens)? {
-                eprintln!("warning: {label} is left out: {}", printable(&fault));
+                say!("warning: {label} is left out: {}", printable(&fault));
                 faults += 1;
             }
         }
         let stated = Credits::of(&folder.join(&wanted[0].name));
         if !stated.licence().is_empty() {
-            eprintln!("The files say of their licence: {}", printable(stated.licence()));
+            say!("The files say of their licence: {}", printable(stated.licence()));
         }
         let (count, shown) = (wanted.len() - faults, folder.display().to_string());
         if faults > 0 {

@@ -1,6 +1,7 @@
 //! A web server's folder: what it lists, and downloads that go on where they stopped.
 
 use crate::failure::{Failure, Outcome};
+use crate::terminal::say;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -68,7 +69,7 @@ impl Server {
             return Ok(Err(fault));
         }
         let Err(fault) = check(&draft) else {
-            eprintln!("{label}: {}", if had > 0 { "resumed, and it opens" } else { "it opens" });
+            say!("{label}: {}", if had > 0 { "resumed, and it opens" } else { "it opens" });
             return std::fs::rename(&draft, file).map(Ok).map_err(|cause| Failure::writing(file, &cause));
         };
         std::fs::remove_file(&draft).map_err(|cause| Failure::writing(&draft, &cause))?;

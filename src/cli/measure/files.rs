@@ -5,6 +5,8 @@ use crate::cli::destination::Destination;
 use crate::cli::report::tell;
 use crate::cli::values::count;
 use crate::failure::{Failure, Outcome};
+use crate::output_file::Inputs;
+use crate::terminal::say;
 use formats::hrir::MOST_SAMPLES;
 use formats::responses::Responses;
 use serde_json::json;
@@ -36,7 +38,7 @@ impl Sweep {
             return Err(Failure::input("that sequence would be over 2 GB; shorten it, or give --overlap"));
         }
         let channels: Vec<_> = outputs.iter().map(|&output| programme.channel(output)).collect();
-        Destination::claim(&self.output, &["wav"], &[])?.sound(&channels, programme.rate)?;
+        Destination::claim(&self.output, &["wav"], &Inputs::default())?.sound(&channels, programme.rate)?;
         let (file, seconds) = (self.output.to_string_lossy(), programme.frames as f64 / f64::from(programme.rate));
         let text = format!(
             "{file}: {seconds:.1} s, for {} loudspeaker{}",
@@ -70,7 +72,7 @@ pub struct Deconvolve {
 
 impl Deconvolve {
     pub fn run(self) -> Outcome {
-        let output = Destination::claim(&self.output, &["wav"], &[&self.recording, &self.sweep])?;
+        let output = Destination::claim(&self.output, &["wav"], &Inputs::of([&self.recording, &self.sweep]))?;
         let (recording, sweeps) = (Responses::read(&self.recording)?, lab::measure::Sequence::read(&self.sweep)?);
         let (responses, cut) =
             sweeps.deconvolve(&recording).map_err(|cause| formats::Error::new(&self.recording, cause))?;
@@ -79,7 +81,7 @@ impl Deconvolve {
 
         let (file, taps, peak) = (self.output.to_string_lossy(), kept[0].len(), cut.peak - cut.start(self.trim));
         if peak >= taps {
-            eprintln!(
+            say!(
                 "warning: --taps {taps} misses the peak, at sample {peak}; raise it{}",
                 if self.trim { "" } else { ", or give --trim" }
             );
@@ -87,10 +89,7 @@ impl Deconvolve {
         let clipped =
             recording.channels.iter().flatten().filter(|sample| (0.9999..=1.0).contains(&sample.abs())).count();
         if clipped > 10 {
-            eprintln!(
-                "warning: {}: {clipped} samples are at full scale, so it may have clipped",
-                self.recording.display()
-            );
+            say!("warning: {}: {clipped} samples are at full scale, so it may have clipped", self.recording.display());
         }
         let (arrival_ms, margin) = (1000.0 * cut.arrival as f64 / f64::from(recording.rate), cut.peak_to_noise_db);
         let text = format!(

@@ -9,6 +9,7 @@ use crate::cli::report::tell;
 use crate::cli::values::{between, channel, channel_pair, count};
 use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
+use crate::output_file::Inputs;
 use dsp::geometry::direction;
 use dsp::measure::sets;
 use engine::node::Registry;
@@ -61,7 +62,7 @@ impl Live {
         procedure: Value,
         work: impl FnOnce(&mut Session) -> Outcome<String>,
     ) -> Outcome {
-        Destination::check(&self.output, extensions, &[])?;
+        Destination::check(&self.output, extensions, &Inputs::default())?;
         let is_taken = |[output, input]: [usize; 2]| outputs.contains(&output) || self.ears.contains(&input);
         if self.ears[0] == self.ears[1] || self.loopback.is_some_and(is_taken) {
             return Err(Failure::input("each ear, and each end of --loopback, needs a channel of its own"));
@@ -77,7 +78,7 @@ impl Live {
     }
 
     fn destination(&self) -> Outcome<Destination> {
-        Destination::claim(&self.output, &["wav", "sofa"], &[])
+        Destination::claim(&self.output, &["wav", "sofa"], &Inputs::default())
     }
 }
 
@@ -140,6 +141,7 @@ pub struct Rig {
 impl Rig {
     pub fn run(self) -> Outcome {
         let (layout, rate) = (read_layout(&self.layout)?.layout, self.live.sweep.rate);
+        Inputs::of(self.equalizers.iter().chain([&self.layout])).refuse_to_replace(&self.live.output)?;
         let (outputs, directions): (Vec<_>, Vec<_>) = layout.mains().unzip();
         let rig = measure::Rig {
             outputs,

@@ -1,9 +1,11 @@
 //! The sound card and the terminal, as the live procedures use them.
 
+use crate::terminal::{escaped, say};
 use dsp::Buffer;
 use lab::measure::{Programme, Studio};
 use lab::{Error, Result};
 use soundcard::{Playback, Request, Sound, Tape};
+use std::io::Write;
 use std::time::{Duration, Instant};
 
 const BLOCK: usize = 256;
@@ -76,7 +78,7 @@ impl Studio for Desk {
     }
 
     fn tell(&mut self, news: &str) {
-        eprintln!("{news}");
+        say!("{news}");
     }
 
     fn request(&mut self, action: &str) -> Result {
@@ -99,7 +101,7 @@ impl Studio for Desk {
 }
 
 pub fn prompt(text: &str) -> Result<String> {
-    eprint!("{text} ");
+    _ = write!(std::io::stderr(), "{} ", escaped(text));
     let line = std::io::stdin().lines().next().and_then(std::result::Result::ok);
     line.ok_or_else(|| Error::input("nobody answered; --yes measures with no questions"))
 }

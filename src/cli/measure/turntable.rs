@@ -2,6 +2,7 @@
 
 use super::studio::prompt;
 use crate::follower::Follower;
+use crate::terminal::say;
 use dsp::Pose;
 use dsp::geometry::wrapped;
 use dsp::geometry::yaw_pitch_roll;
@@ -79,7 +80,7 @@ impl Turntable for Neck {
                     let offsets = wanted.iter().map(|target| wrapped(target - yaw)).enumerate();
                     let (index, off) = offsets.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).expect("one is wanted");
                     if off.abs() <= self.tolerance {
-                        eprintln!("hold still at {yaw:.0}°");
+                        say!("hold still at {yaw:.0}°");
                         return Ok(index);
                     }
                     format!("at {yaw:.0}°: turn {:.0}° to the {}", off.abs(), if off > 0.0 { "left" } else { "right" })
@@ -87,7 +88,7 @@ impl Turntable for Neck {
                 Err(cause) => format!("waiting: {cause}"),
             };
             if news != advice {
-                eprintln!("{news}");
+                say!("{news}");
                 advice = news;
             }
         }

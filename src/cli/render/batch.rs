@@ -4,11 +4,12 @@ use super::job::Studio;
 use super::{STEPS, advance, progress_bar};
 use crate::cli::values;
 use crate::failure::{Failure, Outcome};
-use crate::output_file::refuse_to_overwrite;
+use crate::output_file::Inputs;
+use crate::terminal::say;
 use engine::graph::Graph;
 use engine::patch::Patch;
 use formats::settings_table::{self, Row};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 use std::sync::Mutex;
 
@@ -22,7 +23,7 @@ struct Order {
 
 pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, seconds: Option<f64>) -> Outcome {
     if patch.root.is_none() {
-        patch.diagnostics.iter().for_each(|diagnostic| eprintln!("{diagnostic}\n"));
+        patch.diagnostics.iter().for_each(|diagnostic| say!("{diagnostic}\n"));
         return Err(Failure::Reported);
     }
     let names = patch.nodes.iter().map(|node| &*node.name).chain(patch.args.iter().map(|arg| arg.name.text()));
@@ -58,11 +59,13 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
         patch
     };
     // One row's result must not take the place of another's source.
-    let files = orders.iter().flatten().flat_map(|order| Graph::new(&patch_for(order), &studio.registry).files);
-    let inputs: HashSet<PathBuf> = files.chain([path.to_owned()]).flat_map(|file| file.canonicalize()).collect();
+    let files =
+        orders.iter().flatten().flat_map(|order| Graph::new(&patch_for(order), &studio.registry).flattened().files);
+    let inputs = Inputs::of(files.chain([path.to_owned()]));
+    let _claims = Vec::from_iter(orders.iter().flatten().map(|order| formats::Claim::new(&order.target)));
 
     let (bar, waiting, outcomes) = (progress_bar(count), Mutex::new(orders.into_iter()), Mutex::new(Vec::new()));
-    let say = |text: String| bar.suspend(|| eprintln!("{text}"));
+    let say = |text: String| bar.suspend(|| say!("{text}"));
     let carry_out = |order: Order, steps: &mut u64| {
         let (patch, Order { line, target, seconds, .. }) = (patch_for(&order), order);
         let progress = |more| {
@@ -70,7 +73,7 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
             advance(&bar, more);
         };
         let say = |text: String| say(if text.starts_with(&origin) { text } else { format!("{origin}:{line}: {text}") });
-        let safe = refuse_to_overwrite(&target, target.canonicalize().ok().filter(|file| inputs.contains(file)));
+        let safe = inputs.refuse_to_replace(&target);
         let rendered = safe.and_then(|()| studio.render(&patch, &target, seconds, say, progress));
         rendered.map(|()| target).map_err(|failure| match failure {
             Failure::Other(cause) => Failure::Other(format!("{origin}:{line}: {cause}")),

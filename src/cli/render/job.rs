@@ -45,12 +45,11 @@ impl Studio {
         if !report.is_loaded() {
             return Err(Failure::Reported);
         }
-        file.refuse_to_overwrite(target, &report.files)?;
+        let (output, wav) = OutputFile::create(target, &file.inputs(&report.files))?;
         let no_output = || Failure::Input(format!("{} has no `Output` node, so there is nothing to render", file.name));
         let channels = engine.output_channels().ok_or_else(no_output)?;
         let mut ending = self.ending(&engine, seconds)?;
 
-        let (output, wav) = OutputFile::create(target)?;
         let mut writer = Writer::new(wav, channels, self.config.rate).map_err(|cause| output.failure(&cause))?;
         let (mut samples, mut done, mut steps, mut loudest) = (Vec::new(), 0, 0, 0.0f32);
         while done < ending.frames {

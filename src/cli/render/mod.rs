@@ -8,6 +8,7 @@ use super::options::EngineOptions;
 use super::values::{self};
 use crate::failure::Outcome;
 use crate::patch_file::PatchFile;
+use crate::terminal::say;
 use engine::Mode;
 use engine::node::Registry;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
@@ -44,7 +45,7 @@ impl Render {
             return batch::render(&studio, &patch, table, &self.output, self.seconds);
         }
         let bar = progress_bar(1);
-        let say = |text: String| bar.suspend(|| eprintln!("{text}"));
+        let say = |text: String| bar.suspend(|| say!("{text}"));
         let rendered = studio.render(&patch, &self.output, self.seconds, say, |steps| advance(&bar, steps));
         bar.finish_and_clear();
         rendered

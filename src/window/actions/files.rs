@@ -43,6 +43,7 @@ impl App {
         self.notice = (Tone::Fine, String::new());
         self.board.look_through(None);
         self.refresh();
+        self.offer_recovery();
     }
 
     pub fn enter(&mut self, node: &str) {
@@ -80,7 +81,10 @@ impl App {
             return if destination == Destination::Back { None } else { self.leave(destination) };
         }
         let file = match destination {
-            Destination::Quit => return Some(iced::exit()),
+            Destination::Quit => {
+                self.recovery.close();
+                return Some(iced::exit());
+            }
             Destination::Back => return None,
             Destination::File(path) => PatchFile::find(&path, &[]),
             Destination::Builtin(name) => PatchFile::builtin(&name),

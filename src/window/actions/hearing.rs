@@ -1,5 +1,6 @@
 //! What the window does when the host has something to tell.
 
+use crate::terminal::say;
 use crate::window::app::App;
 use crate::window::host::Event;
 use crate::window::message::{Destination, Message};
@@ -35,8 +36,12 @@ impl App {
                 let mut trail = std::mem::take(&mut self.trail);
                 for document in trail.documents().chain([&mut self.document]).filter(|open| open.has_unsaved_edits()) {
                     match document.rescue() {
-                        Ok(path) => eprintln!("the unsaved edits are in {}", path.display()),
-                        Err(cause) => eprintln!("error: {cause}; this is the unsaved patch:\n{}", document.text()),
+                        Ok(path) => say!("the unsaved edits are in {}", path.display()),
+                        Err(cause) => {
+                            say!("error: {cause}; this is the unsaved patch:\n{}", document.text());
+                            // The recovery copies stay, to be offered at the next start.
+                            self.recovery = Default::default();
+                        }
                     }
                 }
                 return self.go(Destination::Quit);

@@ -5,6 +5,7 @@ mod files;
 mod hearing;
 mod playing;
 mod recording;
+mod recovering;
 mod writing;
 
 pub use editing::matching_kinds;

@@ -70,7 +70,7 @@ fn short_name(shape: &Shape) -> Option<String> {
     Some(match shape {
         Shape::Audio(Format::Binaural) => "ears".into(),
         Shape::Audio(Format::Ambisonic { order, .. }) => format!("ord {order}"),
-        Shape::Audio(Format::Speakers(_)) => format!("{} spk", shape.width()),
+        Shape::Audio(Format::Speakers(_) | Format::Labelled(_)) => format!("{} spk", shape.width()),
         Shape::Audio(_) => format!("{} ch", shape.width()),
         Shape::Positions { count: count @ 2.., .. } | Shape::Numbers(count) => format!("×{count}"),
         _ => return None,

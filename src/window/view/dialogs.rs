@@ -3,7 +3,7 @@
 use super::parts::{action, card, choice, faint, filled};
 use super::{KIND_LIST, TEXT_FIELD, View, problems};
 use crate::builtin;
-use crate::edit::Side;
+use crate::edit::{Orphan, Side};
 use crate::window::actions::{Writing, matching_kinds};
 use crate::window::app::App;
 use crate::window::keys;
@@ -23,6 +23,7 @@ pub fn view(app: &App) -> Option<View<'_>> {
         Some(Dialog::Shortcuts) => (960, shortcuts(app)),
         Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
         Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
+        Some(Dialog::Recovered(orphan)) => (560, recovered(app, orphan)),
         Some(Dialog::Path { purpose, typed, complaint, .. }) => (680, path(app, purpose, typed, complaint)),
     };
     let card = container(content.spacing(12)).max_width(width).padding(18).style(card(app.look()));
@@ -130,6 +131,18 @@ fn unsaved(app: &App) -> Column<'_, Message> {
     titled("Save your edits?")
         .push(text(format!("{} has edits that are not saved.", app.document.file().name)))
         .push(answers(app, choices))
+}
+
+fn recovered<'a>(app: &'a App, orphan: &Orphan) -> Column<'a, Message> {
+    let since =
+        if orphan.is_outdated() { " The file has been saved since, and they take the place of that." } else { "" };
+    let story = format!("earpatch ended while {} had edits that were not saved.{since}", app.document.file().name);
+    let choices = [
+        ("Later", Message::Show(None)),
+        ("Discard them", Message::Recover(false)),
+        ("Restore", Message::Recover(true)),
+    ];
+    titled("Restore your edits?").push(text(story)).push(answers(app, choices))
 }
 
 fn conflict(app: &App) -> Column<'_, Message> {

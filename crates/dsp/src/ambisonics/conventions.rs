@@ -79,17 +79,13 @@ impl Coding {
         self.0.iter().map(|stored| order_of(stored.0)).max().unwrap_or(0)
     }
 
-    pub fn to_ambix(&self) -> Remix {
-        Remix::new(self.0.iter().enumerate().map(|(stored, &(channel, gain))| (stored, channel, 1.0 / gain)))
+    /// A stored channel, an AmbiX channel, and the gain from the one to the other.
+    pub fn paths_to_ambix(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        self.0.iter().enumerate().map(|(stored, &(channel, gain))| (stored, channel, 1.0 / gain))
     }
 
     pub fn out_of_ambix(&self) -> Remix {
         Remix::new(self.0.iter().enumerate().map(|(stored, &(channel, gain))| (channel, stored, gain)))
-    }
-
-    /// Takes the two channels after the field, if they are there.
-    pub fn head_locked(&self) -> Remix {
-        Remix::new([0, 1].map(|ear| (self.0.len() + ear, ear, 1.0)))
     }
 }
 

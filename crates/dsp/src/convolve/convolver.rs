@@ -65,6 +65,11 @@ impl Convolver {
         }
     }
 
+    /// About the memory of one with two outputs: each input has a history and two filters.
+    pub fn bytes(inputs: usize, taps: usize, block: usize) -> f64 {
+        inputs as f64 * (Filter::bytes(5, taps, block) + 4.0 * block as f64)
+    }
+
     /// Sets the length of crossfades, from when those under way have ended.
     pub fn set_fade(&mut self, frames: usize) {
         self.next_fade_frames = frames.max(1);
@@ -77,6 +82,40 @@ impl Convolver {
         input: &Buffer,
         output: &mut Buffer,
         mut change: impl FnMut(usize, Turn, &mut Buffer) -> bool,
+    ) {
+        self.run(input, output, |index, turn, transform, responses, filter| {
+            let has_changed = change(index, turn, responses);
+            if has_changed {
+                responses.channels().enumerate().for_each(|(output, response)| filter.set(transform, output, response));
+            }
+            has_changed
+        });
+    }
+
+    /// An input's responses, ready for [`process_prepared`](Self::process_prepared). Any that are missing are silent.
+    pub fn prepare<'a>(&self, responses: impl IntoIterator<Item = &'a [f32]>) -> Filter {
+        let mut filter = Filter::new(&self.transform, self.responses.channel_count(), self.responses.frames());
+        responses.into_iter().enumerate().for_each(|(output, response)| filter.set(&self.transform, output, response));
+        filter
+    }
+
+    /// As [`process`](Self::process), for responses that are known beforehand. A change then costs only a copy.
+    pub fn process_prepared<'a>(
+        &mut self,
+        input: &Buffer,
+        output: &mut Buffer,
+        mut change: impl FnMut(usize) -> Option<&'a Filter>,
+    ) {
+        self.run(input, output, |index, _, _, _, filter| change(index).map(|new| filter.copy_from(new)).is_some());
+    }
+
+    /// `change` fills a filter that is not in use, with a buffer to work in, and says whether it did.
+    #[inline]
+    fn run(
+        &mut self,
+        input: &Buffer,
+        output: &mut Buffer,
+        mut change: impl FnMut(usize, Turn, &Transform, &mut Buffer, &mut Filter) -> bool,
     ) {
         if self.inputs.iter().all(|input| input.fade_frames_left == 0) {
             self.fade_frames = self.next_fade_frames;
@@ -112,14 +151,9 @@ impl Convolver {
             any_sound = true;
 
             let is_free = *left == 0 && (turn == Turn::Waking || fade_frames == self.next_fade_frames);
-            if is_free && change(index, turn, &mut self.responses) {
-                if turn == Turn::Playing {
-                    std::mem::swap(filter, old_filter);
-                    *left = fade_frames;
-                }
-                for (output, response) in self.responses.channels().enumerate() {
-                    filter.set(&self.transform, output, response);
-                }
+            if is_free && change(index, turn, &self.transform, &mut self.responses, old_filter) {
+                std::mem::swap(filter, old_filter);
+                *left = if turn == Turn::Playing { fade_frames } else { 0 };
             }
 
             if *left == 0 {

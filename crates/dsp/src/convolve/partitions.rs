@@ -16,6 +16,16 @@ impl Filter {
         Self { spectra, partition_length: outputs * transform.length() }
     }
 
+    /// A partition's spectrum has two floats for each of its taps.
+    pub fn bytes(outputs: usize, taps: usize, block: usize) -> f64 {
+        8.0 * outputs as f64 * taps.next_multiple_of(block) as f64
+    }
+
+    /// Both were made with the same sizes.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.spectra.copy_from_slice(&other.spectra);
+    }
+
     /// Takes as much of a response as there is room for.
     pub fn set(&mut self, transform: &Transform, output: usize, mut response: &[f32]) {
         let length = transform.length();

@@ -2,10 +2,9 @@
 
 use super::set::band_power;
 use crate::Buffer;
-use crate::convolve::Convolver;
+use crate::convolve::{Convolver, Filter};
 use crate::level::ease;
 use crate::sinc::ResponseResampler;
-use std::sync::Arc;
 
 /// A left and a right response for each channel, all of one length. The channels are harmonics or loudspeakers.
 #[derive(Clone, Debug, PartialEq)]
@@ -98,32 +97,35 @@ impl EarFilters {
 
 /// Plays through one of several sets of filters, and crossfades to another. Nothing is allocated after `new`.
 pub struct FilterSwitch {
-    sets: Vec<Arc<EarFilters>>,
+    /// By set and channel. They are transformed here, since all of a set's at once would hold up the sound.
+    sets: Vec<Vec<Filter>>,
     convolver: Convolver,
     playing: Vec<Option<usize>>,
 }
 
 impl FilterSwitch {
     /// Takes at least one set. A channel that a set has no filters for is silent in it.
-    pub fn new(sets: Vec<Arc<EarFilters>>, channels: usize, block: usize) -> Self {
-        let most = |size: fn(&EarFilters) -> usize| sets.iter().map(|set| size(set)).max().expect("there is a set");
+    pub fn new(sets: Vec<EarFilters>, channels: usize, block: usize) -> Self {
+        let most = |size: fn(&EarFilters) -> usize| sets.iter().map(size).max().expect("there is a set");
         let channels = channels.min(most(|set| set.pairs.len()));
         let mut convolver = Convolver::new(channels, 2, most(EarFilters::taps), block);
         convolver.set_fade(sets[0].rate as usize / 50);
-        Self { sets, convolver, playing: vec![None; channels] }
+        let prepare = |set: EarFilters| {
+            let pair = |channel| set.pairs.get(channel).into_iter().flatten().map(Vec::as_slice);
+            (0..channels).map(|channel| convolver.prepare(pair(channel))).collect()
+        };
+        Self { sets: sets.into_iter().map(prepare).collect(), convolver, playing: vec![None; channels] }
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(sets: usize, channels: usize, taps: usize, block: usize) -> f64 {
+        Convolver::bytes(channels, taps, block) + (sets * channels) as f64 * Filter::bytes(2, taps, block)
     }
 
     pub fn process(&mut self, set: usize, input: &Buffer, ears: &mut Buffer) {
-        self.convolver.process(input, ears, |channel, _, responses| {
-            if self.playing[channel].replace(set) == Some(set) {
-                return false;
-            }
-            responses.silence();
-            for (to, from) in responses.channels_mut().zip(self.sets[set].pairs.get(channel).into_iter().flatten()) {
-                to[..from.len()].copy_from_slice(from);
-            }
-            true
-        });
+        let change =
+            |channel: usize| (self.playing[channel].replace(set) != Some(set)).then(|| &self.sets[set][channel]);
+        self.convolver.process_prepared(input, ears, change);
     }
 }
 

@@ -40,6 +40,11 @@ impl Head {
         Self { set, mesh, aligned }
     }
 
+    /// About its memory: each response as measured and aligned, and the mesh.
+    pub fn bytes(&self) -> f64 {
+        self.aligned.len() as f64 * (16.0 * self.set.taps() as f64 + 500.0)
+    }
+
     pub fn set(&self) -> &HrirSet {
         &self.set
     }

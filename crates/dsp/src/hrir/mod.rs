@@ -2,6 +2,7 @@
 
 mod blend;
 mod filters;
+mod graphic;
 mod head;
 mod headphones;
 mod near_field;
@@ -12,6 +13,7 @@ mod shift;
 mod spectra;
 
 pub use filters::{EarFilters, FilterSwitch};
+pub use graphic::graphic_filter;
 pub use head::{Head, Interpolation};
 pub use headphones::flattening_filter;
 pub use near_field::{NearField, Shell};

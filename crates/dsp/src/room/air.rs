@@ -49,6 +49,12 @@ pub struct AirFilter {
 }
 
 impl AirFilter {
+    /// About its memory: each source has a convolver of its own.
+    pub fn bytes(sources: usize, rate: f64, block: usize) -> f64 {
+        sources as f64
+            * (Convolver::bytes(1, ((FILTER_S * rate) as usize).next_power_of_two(), block) + 80.0 * block as f64)
+    }
+
     pub fn new(air: Air, sources: usize, rate: f64, block: usize) -> Self {
         let taps = ((FILTER_S * rate) as usize).next_power_of_two();
         let (mut planner, size) = (RealFftPlanner::new(), 2 * taps);

@@ -30,6 +30,11 @@ impl Speaker {
         Self { position, subwoofer: false }
     }
 
+    /// At the distance of the built-in layouts.
+    pub fn toward(azimuth: f64, elevation: f64) -> Self {
+        Self::at(RADIUS * direction(azimuth, elevation).normalize())
+    }
+
     /// Whether sources are panned to it.
     pub fn is_main(&self) -> bool {
         !self.subwoofer && *self != Self::ABSENT
@@ -56,7 +61,7 @@ impl Layout {
         let name = Self::NAMES.into_iter().find(|known| known.eq_ignore_ascii_case(name))?;
         let toward = |direction: Vec3| Speaker::at(RADIUS * direction.normalize());
         let ring = |azimuths: &[f64], elevation| -> Vec<_> {
-            azimuths.iter().map(|&azimuth| toward(direction(azimuth, elevation))).collect()
+            azimuths.iter().map(|&azimuth| Speaker::toward(azimuth, elevation)).collect()
         };
         let four = |elevation| ring(&[45.0, -45.0, 135.0, -135.0], elevation);
         let surround =
@@ -80,6 +85,16 @@ impl Layout {
                 .concat(),
         };
         Some(Self { name: name.into(), speakers })
+    }
+
+    /// The built-in 5.1, 7.1 or 7.1.4 that has just these loudspeakers, and for each of its channels ours.
+    pub fn as_surround(&self) -> Option<(Self, Vec<usize>)> {
+        let surrounds = ["Surround51", "Surround71", "Surround714"].into_iter().filter_map(Self::named);
+        surrounds.filter(|surround| surround.speakers.len() == self.speakers.len()).find_map(|surround| {
+            let channel = |speaker| self.speakers.iter().position(|own| own == speaker);
+            let channels = surround.speakers.iter().map(channel).collect::<Option<_>>()?;
+            Some((surround, channels))
+        })
     }
 
     /// The channel and the direction of each loudspeaker that sources are panned to.

@@ -34,6 +34,10 @@ impl Plucks {
         Self { metronome, strings: std::array::from_fn(wire), noise, variation, rate }
     }
 
+    pub fn bytes(rate: f64) -> f64 {
+        size_of::<Self>() as f64 + 4.0 * STRINGS as f64 * rate / LOWEST_HZ
+    }
+
     pub fn sample(&mut self) -> f32 {
         if let Some(step) = self.metronome.tick() {
             // Variations share the chords but start each at another note.

@@ -4,7 +4,7 @@ use super::{End, Graph, Link};
 use crate::diagnostic::{Diagnostic, Place, quoted_list};
 use crate::node::{Port, WireType};
 use crate::patch::{Patch, Stop};
-use std::collections::{HashMap, HashSet};
+use std::collections::{HashMap, HashSet, VecDeque};
 
 /// One arrow, with the ports that each end could mean.
 struct Arrow {
@@ -15,22 +15,28 @@ struct Arrow {
 }
 
 pub(super) fn connect(graph: &mut Graph, patch: &Patch) {
-    let mut waiting = arrows(graph, patch);
-    // An outlet of any type has none until something is wired into its node, so arrows from it go last.
-    while !waiting.is_empty() {
-        let is_typed = |Arrow { from: (node, ports), .. }: &Arrow| {
-            ports.iter().all(|&port| graph.outlet(End { node: *node, port }).wire != WireType::Any)
-        };
-        let (mut ready, mut rest): (Vec<_>, Vec<_>) = waiting.into_iter().partition(is_typed);
-        if ready.is_empty() {
-            ready.push(rest.remove(0));
+    // An outlet of any type has none until something is wired into its node, so arrows from it wait for that.
+    let (arrows, mut ready, mut waiting) = (arrows(graph, patch), VecDeque::new(), HashMap::<_, Vec<_>>::new());
+    for (index, Arrow { from: (node, ports), .. }) in arrows.iter().enumerate() {
+        let is_typed = ports.iter().all(|&port| graph.outlet(End { node: *node, port }).wire != WireType::Any);
+        if is_typed { ready.push_back(index) } else { waiting.entry(*node).or_default().push(index) }
+    }
+    let (mut is_tied, mut all) = (vec![false; arrows.len()], 0..arrows.len());
+    while let Some(index) = ready.pop_front().or_else(|| all.next()) {
+        if std::mem::replace(&mut is_tied[index], true) {
+            continue;
         }
-        for arrow in ready {
-            if let Err(error) = tie(graph, &arrow) {
-                refuse(graph, arrow.to.0, error);
+        let arrow = &arrows[index];
+        if let Err(error) = tie(graph, arrow) {
+            refuse(graph, arrow.to.0, error);
+        }
+        for node in [arrow.from.0, arrow.to.0] {
+            if waiting.contains_key(&node)
+                && graph.nodes[node].ports.outlets.iter().all(|port| port.wire != WireType::Any)
+            {
+                ready.extend(waiting.remove(&node).into_iter().flatten());
             }
         }
-        waiting = rest;
     }
     for node in &mut graph.nodes {
         node.is_untyped = node.ports.inlets.iter().any(|port| port.wire == WireType::Any);
@@ -54,7 +60,8 @@ fn arrows(graph: &mut Graph, patch: &Patch) -> Vec<Arrow> {
             let node = names.get(&*stop.node).copied();
             if node.is_none() && !patch.unreadable.contains(&stop.node) {
                 let error = stop.place.error(format!("there is no node named `{}`", stop.node));
-                graph.diagnostics.push(error.suggest(&stop.node, patch.nodes.iter().map(|node| &node.name)));
+                let names = patch.nodes.iter().map(|node| &node.name).take_while(|_| graph.has_few_mistakes());
+                graph.diagnostics.push(error.suggest(&stop.node, Vec::from_iter(names)));
             }
             let node = node.filter(|&node| graph.nodes[node].has_known_ports());
             let (is_first, is_last) = (position == 0, position + 1 == chain.stops.len());
@@ -113,7 +120,7 @@ fn candidates(
     Err(if is_setting {
         error.fix(format!("`{name}` cannot change while playing, so it can only be written in the node"))
     } else {
-        error.suggest(name, ports.iter().map(|port| &port.name))
+        error.suggest(name, ports.iter().map(|port| &port.name).take_while(|_| graph.has_few_mistakes()))
     })
 }
 

@@ -8,14 +8,19 @@ pub(crate) fn sort(
     nodes: usize,
     edges: impl IntoIterator<Item = (usize, usize)>,
 ) -> Result<Vec<usize>, Vec<Vec<usize>>> {
-    let mut graph = DiGraph::<(), ()>::new();
-    (0..nodes).for_each(|_| _ = graph.add_node(()));
-    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
+    let graph = directed(nodes, edges);
     let indices = |nodes: Vec<NodeIndex>| nodes.into_iter().map(NodeIndex::index).collect::<Vec<_>>();
     toposort(&graph, None).map(indices).map_err(|_| {
         let is_loop = |group: &Vec<NodeIndex>| group.len() > 1 || graph.contains_edge(group[0], group[0]);
         kosaraju_scc(&graph).into_iter().filter(is_loop).map(indices).collect()
     })
+}
+
+fn directed(nodes: usize, edges: impl IntoIterator<Item = (usize, usize)>) -> DiGraph<(), ()> {
+    let mut graph = DiGraph::new();
+    (0..nodes).for_each(|_| _ = graph.add_node(()));
+    graph.extend_with_edges(edges.into_iter().map(|(from, to)| (from as u32, to as u32)));
+    graph
 }
 
 /// The order in which a graph's nodes are built.
@@ -29,6 +34,16 @@ impl super::Graph {
     /// Each node after those that feed it, but for the wires that close loops.
     pub fn running_order(&self) -> Vec<usize> {
         self.cut_loops(|_, _| {}).nodes
+    }
+
+    /// For each node, a number that it shares with those in a loop with it. Lower numbers feed higher ones.
+    pub(crate) fn loop_groups(&self) -> Vec<usize> {
+        let graph = directed(self.nodes.len(), self.links.iter().map(|link| (link.from.node, link.to.node)));
+        let mut groups = vec![0; self.nodes.len()];
+        for (number, members) in kosaraju_scc(&graph).into_iter().rev().enumerate() {
+            members.into_iter().for_each(|node| groups[node.index()] = number);
+        }
+        groups
     }
 
     /// Also reports the loops that have no delay.

@@ -14,6 +14,7 @@ pub(crate) use loops::{Order, sort};
 pub(crate) use values::default_value;
 
 use crate::diagnostic::{Diagnostic, Place, suggestion};
+use crate::limits::MOST_MISTAKES_TOLD;
 use crate::node::{Face, Kind, ParamType, Port, Ports, Registry, Role, Value, WireType};
 use crate::patch::{NodeText, Patch};
 use std::path::PathBuf;
@@ -108,6 +109,11 @@ impl Graph {
         let mut node = GraphNode { text, kind, values, ports, miswired: false, is_untyped: false, inside: None };
         subpatch::open(self, &mut node, &args, nest);
         self.nodes.push(node);
+    }
+
+    /// Whether it is still worth comparing a wrong name with all the right ones.
+    fn has_few_mistakes(&self) -> bool {
+        self.diagnostics.len() < MOST_MISTAKES_TOLD / 4
     }
 
     pub fn find(&self, name: &str) -> Option<usize> {

@@ -1,6 +1,7 @@
 //! The files that a patch names.
 
 use crate::diagnostic::{Diagnostic, Place, suggestion};
+use crate::limits::MOST_MISTAKES_TOLD;
 use crate::node::FilePath;
 use std::path::{Component, Path, PathBuf};
 
@@ -19,7 +20,8 @@ pub(super) fn to_read(written: &str, place: &Place, files: &mut Vec<PathBuf>) ->
     match path.try_exists() {
         Ok(true) => Ok(FilePath(path)),
         Ok(false) => {
-            let fix = similar_file(&path).unwrap_or_else(|| "paths are relative to the patch file".into());
+            let similar = (files.len() <= MOST_MISTAKES_TOLD).then(|| similar_file(&path)).flatten();
+            let fix = similar.unwrap_or_else(|| "paths are relative to the patch file".into());
             Err(place.error(format!("there is no file `{}`", path.display())).fix(fix))
         }
         Err(cause) => Err(place.error(format!("cannot reach `{}`: {cause}", path.display()))),

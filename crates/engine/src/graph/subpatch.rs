@@ -125,8 +125,9 @@ pub(super) fn open(outer: &mut Graph, node: &mut GraphNode, args: &[Field], nest
             Some(&inlet) => inlet_values.push((inlet, arg.clone())),
             None => {
                 let error = arg.name.error(format!("`{}` has no arg `{}`", file.display(), arg.name.text()));
+                let is_early = outer.has_few_mistakes() && mistakes.len() < 10;
                 let known = declared.iter().map(|arg| arg.name.text()).chain(inlets.iter().map(inlet_name));
-                mistakes.push(error.suggest(arg.name.text(), known));
+                mistakes.push(error.suggest(arg.name.text(), known.take_while(|_| is_early)));
             }
         }
     }

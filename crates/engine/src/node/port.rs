@@ -204,6 +204,8 @@ impl<'a> Iterator for MoreInlets<'a> {
     fn next(&mut self) -> Option<&'a Signal> {
         let inlet = self.inlets.next()?;
         Some(match (self.feeds.next()?, &inlet.unwired) {
+            // A bang from outside joins those of the wire.
+            (Some(_), Unwired::Own(bang @ Signal::Bang(true))) => bang,
             (Some(slot), _) => &self.wires[*slot],
             (None, Unwired::Own(signal)) => signal,
             (None, Unwired::Silence(signal)) => signal,

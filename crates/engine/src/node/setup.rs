@@ -1,7 +1,7 @@
 //! What a node can ask and declare while it is being built.
 
 use super::{Fault, Format, Life, Port, Prop, Ramp, Shape, Status};
-use crate::plan::{Built, Stamp};
+use crate::plan::{Built, Ledger, Stamp};
 use crate::{Config, Length, Mode};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
@@ -29,6 +29,7 @@ pub(crate) enum Question {
 pub struct Setup<'a> {
     pub(crate) config: &'a Config,
     pub(crate) library: &'a mut Library,
+    pub(crate) ledger: &'a mut Ledger,
     pub(crate) answer: &'a dyn Fn(Question) -> bool,
     pub(crate) built: &'a mut Built,
     /// The node of this name that is playing.
@@ -133,7 +134,7 @@ impl Setup<'_> {
         self.built.files.push((file.to_owned(), Stamp::of(file)));
     }
 
-    /// Makes something from a file, unless a node already holds one that was made from the same file and `options`.
+    /// Makes something from a file, unless a node already holds one that was made from the same file, rate and `options`.
     #[doc(hidden)]
     pub fn load<T: Any + Send + Sync, E>(
         &mut self,
@@ -142,12 +143,37 @@ impl Setup<'_> {
         make: impl FnOnce() -> Result<T, E>,
     ) -> Result<Arc<T>, E> {
         let mut key = DefaultHasher::new();
-        (TypeId::of::<T>(), file, Stamp::of(file), options).hash(&mut key);
+        (TypeId::of::<T>(), file, Stamp::of(file), self.config.rate, options).hash(&mut key);
         let held = self.library.get(&key.finish()).and_then(Weak::upgrade).and_then(|held| held.downcast().ok());
         let data: Arc<T> = held.map_or_else(|| make().map(Arc::new), Ok)?;
         self.library.insert(key.finish(), Arc::<T>::downgrade(&data));
         self.built.data.push(data.clone());
         Ok(data)
+    }
+
+    /// Asks for memory from the patch's budget, which `parameter` is to blame for. Call it after the last
+    /// [`set_shape`](Self::set_shape) and before allocating, and pass its fault on: a large node is first built only
+    /// this far, and then again once the whole patch is known to fit.
+    #[doc(hidden)]
+    pub fn reserve(&mut self, parameter: &str, bytes: f64) -> Result<(), Fault> {
+        self.count(parameter, bytes)?;
+        self.built.is_put_off = !self.ledger.allows_now(bytes);
+        if self.built.is_put_off { Err(Fault::new(parameter, "the memory has yet to be approved")) } else { Ok(()) }
+    }
+
+    /// As [`reserve`](Self::reserve), for memory that is needed before the shapes are known. It is never put off.
+    #[doc(hidden)]
+    pub fn count(&mut self, parameter: &str, bytes: f64) -> Result<(), Fault> {
+        self.built.needs.own += bytes;
+        self.ledger.add(bytes).map_err(|cause| Fault::new(parameter, cause))
+    }
+
+    /// Counts what was [loaded](Self::load) against the budget, once however many nodes hold it.
+    #[doc(hidden)]
+    pub fn count_loaded<T>(&mut self, parameter: &str, data: &Arc<T>, bytes: f64) -> Result<(), Fault> {
+        let data = (Arc::as_ptr(data).addr(), bytes);
+        self.built.needs.shared.push(data);
+        self.ledger.add_shared(data).map_err(|cause| Fault::new(parameter, cause))
     }
 
     /// Runs `work` on a thread of its own once the whole patch has loaded, and only in [`Mode::Live`]. It should

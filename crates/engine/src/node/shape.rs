@@ -119,6 +119,9 @@ pub enum Format {
     },
     #[doc(hidden)]
     Speakers(Arc<Layout>),
+    /// Plain channels whose file names a loudspeaker for each. They go wherever plain channels do.
+    #[doc(hidden)]
+    Labelled(Arc<Layout>),
 }
 
 impl Format {
@@ -134,7 +137,7 @@ impl Format {
             Self::Channels(count) => *count,
             Self::Binaural => 2,
             Self::Ambisonic { order, .. } => (order + 1).pow(2),
-            Self::Speakers(layout) => layout.speakers.len(),
+            Self::Speakers(layout) | Self::Labelled(layout) => layout.speakers.len(),
         }
     }
 
@@ -143,6 +146,7 @@ impl Format {
         match self {
             Self::Ambisonic { .. } => Some(self.clone()),
             Self::Channels(count) if count.isqrt().pow(2) == *count => Some(Self::ambisonic(count.isqrt() - 1)),
+            Self::Labelled(_) => Self::Channels(self.channels()).as_ambisonic(),
             _ => None,
         }
     }
@@ -150,9 +154,13 @@ impl Format {
     /// The format of the sum of two wires, if they can be added.
     #[doc(hidden)]
     pub fn join(&self, other: &Self) -> Option<Self> {
-        use Format::{Ambisonic, Binaural, Channels};
+        use Format::{Ambisonic, Binaural, Channels, Labelled, Speakers};
         match (self, other) {
             _ if self == other => Some(self.clone()),
+            (Labelled(a), Speakers(b)) | (Speakers(b), Labelled(a)) if a == b => Some(Speakers(b.clone())),
+            (Labelled(_), Channels(1)) => Some(self.clone()),
+            (Channels(1), Labelled(_)) => Some(other.clone()),
+            (Labelled(layout), other) | (other, Labelled(layout)) => Channels(layout.speakers.len()).join(other),
             (Channels(1), wider @ (Channels(_) | Binaural)) | (wider @ (Channels(_) | Binaural), Channels(1)) => {
                 Some(wider.clone())
             }
@@ -178,7 +186,9 @@ impl fmt::Display for Format {
             Self::Channels(count) => write!(f, "{count} channels"),
             Self::Binaural => f.write_str("binaural"),
             Self::Ambisonic { order, .. } => write!(f, "ambisonic order {order}"),
-            Self::Speakers(layout) => write!(f, "{} loudspeakers ({})", layout.speakers.len(), layout.name),
+            Self::Speakers(layout) | Self::Labelled(layout) => {
+                write!(f, "{} loudspeakers ({})", layout.speakers.len(), layout.name)
+            }
         }
     }
 }

@@ -3,6 +3,9 @@
 use super::{Field, Form, NodeText, Patch, Syntax};
 use crate::diagnostic::Diagnostic;
 
+/// With a wrong name, so that thousands of each do not take minutes.
+const MOST_ARGS_COMPARED: usize = 100;
+
 impl Patch {
     /// Takes `arg`, `node.parameter` or `node` from the patch that uses this one. False if it is none of those.
     pub(crate) fn take_arg(&mut self, given: &Field) -> Result<bool, Diagnostic> {
@@ -31,7 +34,7 @@ impl Patch {
                 let missing = || {
                     let error = place.error(format!("this patch has no arg `{name}`"));
                     let error = error.fix(format!("give it a default, in the section `args: {{\"{name}\": ..}}`"));
-                    error.suggest(name, self.args.iter().map(|arg| arg.name.text()))
+                    error.suggest(name, self.args.iter().map(|arg| arg.name.text()).take(MOST_ARGS_COMPARED))
                 };
                 *syntax = self.args.iter().find(|arg| arg.name.text() == name).ok_or_else(missing)?.value.clone();
                 Ok(())

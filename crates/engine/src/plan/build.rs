@@ -1,96 +1,96 @@
 //! Works out the shape of every wire, and builds the nodes that cannot be kept from the plan before.
 
-use super::{Built, Plan, Planned, Stamp};
+use super::draft::Learnt;
+use super::{Built, Ledger, Plan, Planned, Stamp};
 use crate::Config;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::graph::{Graph, Order};
 use crate::node::{AnyProcess, Fault, Format, Job, Library, MOST_CHANNELS, Port, Question, Setup, Shape, Value};
 use crate::run::Gauges;
 use crate::setting::Outside;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-
-/// A plan that has not started. Dropping it leaves no trace.
-pub(crate) struct Draft {
-    pub plan: Plan,
-    /// For each node that is not kept.
-    pub fresh: Vec<Option<Fresh>>,
-}
 
 pub(crate) struct Fresh {
     pub process: Box<dyn AnyProcess>,
     pub jobs: Vec<Job>,
 }
 
-/// Adds what it finds to the graph's diagnostics and files, and gives a draft if there is no error among them.
-pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: &mut Library) -> Option<Draft> {
-    /// A shape that goes round a loop can only widen, and in practice does so once.
-    const MOST_GUESSES: usize = 8;
-    let order = graph.order();
-    let mut links_into: Vec<Vec<Vec<usize>>> =
-        graph.nodes.iter().map(|node| vec![Vec::new(); node.ports.inlets.len()]).collect();
-    graph.links.iter().enumerate().for_each(|(index, link)| links_into[link.to.node][link.to.port].push(index));
+/// It has no processor of its own if it is kept or put off.
+pub(super) type Node = (Planned, Option<Fresh>);
 
-    let (mut returning, mut not_to_keep, mut guesses) = (HashMap::new(), HashSet::new(), 0);
-    let mut _keeps_data_loaded;
-    loop {
-        let mut pass = Pass {
-            graph,
-            order: &order,
-            links_into: &links_into,
-            before,
-            not_to_keep: &not_to_keep,
-            returning: &returning,
-            nodes: graph.nodes.iter().map(|_| None).collect(),
-            diagnostics: Vec::new(),
-        };
-        order.nodes.iter().for_each(|&node| pass.visit(node, config, library));
-        let returned = pass.returned_shapes();
-        let Pass { nodes, mut diagnostics, .. } = pass;
-        let built = nodes.iter().flatten().map(|(planned, _)| planned.built.clone()).collect::<Vec<_>>();
-        graph.files.extend(built.iter().flat_map(|built| &built.files).map(|(file, _)| file.clone()));
-        _keeps_data_loaded = built;
+/// What no pass changes.
+pub(super) struct Wiring {
+    pub order: Order,
+    /// By node and inlet.
+    links_into: Vec<Vec<Vec<usize>>>,
+    /// For each node, a number that it shares with those in a loop with it. Lower numbers feed higher ones.
+    groups: Vec<usize>,
+}
 
-        if let Some((&link, _)) = returned.iter().find(|(link, shape)| returning.get(*link) != Some(*shape)) {
-            guesses += 1;
-            if guesses < MOST_GUESSES {
-                returning.extend(returned);
-                continue;
-            }
-            diagnostics.push(graph.links[link].place.error("the sound gains channels each time round this loop"));
-        }
-        let is_sound = !graph.diagnostics.iter().chain(&diagnostics).any(Diagnostic::is_error);
-        let draft = nodes.into_iter().collect::<Option<Vec<_>>>().filter(|_| is_sound).map(|nodes| {
-            let (nodes, fresh): (Vec<Planned>, _) = nodes.into_iter().unzip();
-            let by_name = nodes.iter().enumerate().map(|(index, node)| (node.built.name.clone(), index)).collect();
-            Draft { plan: Plan { nodes, by_name, order: order.nodes.clone(), aliases: graph.aliases.clone() }, fresh }
-        });
-        let unkeepable = draft.as_ref().map_or(Vec::new(), |draft| draft.plan.unkeepable(before));
-        if unkeepable.is_empty() {
-            graph.diagnostics.extend(diagnostics);
-            return draft;
-        }
-        not_to_keep.extend(unkeepable);
+impl Wiring {
+    pub fn of(graph: &mut Graph) -> Self {
+        let order = graph.order();
+        let mut links_into = Vec::from_iter(graph.nodes.iter().map(|node| vec![Vec::new(); node.ports.inlets.len()]));
+        graph.links.iter().enumerate().for_each(|(index, link)| links_into[link.to.node][link.to.port].push(index));
+        let groups = if order.goes_back.contains(&true) { graph.loop_groups() } else { vec![0; graph.nodes.len()] };
+        Self { order, links_into, groups }
     }
 }
 
 /// One walk through the graph, in order.
-struct Pass<'a> {
+pub(super) struct Pass<'a> {
     graph: &'a Graph,
     order: &'a Order,
-    /// By node and inlet.
     links_into: &'a [Vec<Vec<usize>>],
     before: &'a Plan,
-    not_to_keep: &'a HashSet<usize>,
-    /// What the last pass found on the links that close loops.
-    returning: &'a HashMap<usize, Shape>,
+    learnt: &'a mut Learnt,
     /// A node is missing if it, or anything that feeds it, has an error.
-    nodes: Vec<Option<(Planned, Option<Fresh>)>>,
-    diagnostics: Vec<Diagnostic>,
+    pub nodes: Vec<Option<Node>>,
+    pub diagnostics: Vec<Diagnostic>,
+    pub ledger: Ledger,
 }
 
-impl Pass<'_> {
+impl<'a> Pass<'a> {
+    pub fn run(
+        graph: &'a Graph,
+        Wiring { order, links_into, groups }: &'a Wiring,
+        before: &'a Plan,
+        learnt: &'a mut Learnt,
+        ledger: Ledger,
+        config: &Config,
+        library: &mut Library,
+    ) -> Self {
+        let nodes = graph.nodes.iter().map(|_| None).collect();
+        let mut pass = Self { graph, order, links_into, before, learnt, nodes, diagnostics: Vec::new(), ledger };
+        let mut visits = order.nodes.clone();
+        visits.sort_by_key(|&node| groups[node]);
+        for members in visits.chunk_by(|&a, &b| groups[a] == groups[b]) {
+            pass.guess_returning(members, groups);
+            for &node in members {
+                if !pass.ledger.is_overdrawn() {
+                    pass.visit(node, config, library);
+                }
+            }
+        }
+        pass
+    }
+
+    /// Until it is known, what comes back round a loop is taken to be like the widest sound that enters it.
+    fn guess_returning(&mut self, members: &[usize], groups: &[usize]) {
+        let links = || members.iter().flat_map(|&node| self.links_into[node].iter().flatten().copied());
+        let entering = links().filter(|&link| groups[self.graph.links[link].from.node] != groups[members[0]]);
+        let sounds = entering.filter_map(|link| self.shape_on(link)).filter(|shape| matches!(shape, Shape::Audio(_)));
+        if let Some(widest) = sounds.max_by_key(|shape| shape.width()).filter(|_| !self.learnt.guesses_mono).cloned() {
+            for link in links()
+                .filter(|&link| self.order.goes_back[link] && self.graph.inlet(self.graph.links[link].to).delayed)
+            {
+                self.learnt.returning.entry(link).or_insert_with(|| widest.clone());
+            }
+        }
+    }
+
     fn visit(&mut self, index: usize, config: &Config, library: &mut Library) {
         let (node, links) = (&self.graph.nodes[index], &self.links_into[index]);
         let (Some(kind), Some(values)) = (&node.kind, &node.values) else { return };
@@ -108,7 +108,7 @@ impl Pass<'_> {
         let kept_from = self.before.by_name.get(&node.text.name).copied().filter(|&old| {
             let Planned { built, values: old_values, .. } = &self.before.nodes[old];
             let mut params = kind.params.iter().zip(values.iter().zip(old_values));
-            !self.not_to_keep.contains(&index)
+            !self.learnt.not_to_keep.contains(&index)
                 && Arc::ptr_eq(&built.kind, kind)
                 && params.all(|(spec, (new, old))| spec.wire.is_some() || new == old)
                 && built
@@ -120,19 +120,35 @@ impl Pass<'_> {
                 && built.files.iter().all(|(file, stamp)| Stamp::of(file) == *stamp)
                 && !built.gauges.has_panicked()
         });
-        let (built, fresh) = if let Some(old) = kept_from {
-            (self.before.nodes[old].built.clone(), None)
+        let last = self.learnt.nodes.get_mut(index).and_then(Option::take);
+        // Until the node has been built anew, this keeps its files loaded.
+        let (last_built, last_fresh) = last.map(|(planned, fresh)| (planned.built, fresh)).unzip();
+        let ready = match kept_from {
+            Some(old) => Some((self.before.nodes[old].built.clone(), None)),
+            None => {
+                last_built.clone().filter(|built| built.inlet_shapes == shapes).zip(last_fresh.filter(Option::is_some))
+            }
+        };
+        let (built, fresh) = if let Some((built, fresh)) = ready {
+            if let Err(cause) = self.ledger.add_all(&built.needs) {
+                return self.report(index, &Fault::new("", cause), Severity::Error);
+            }
+            (built, fresh)
         } else {
             let mut built = Built::new(&node.text.name, kind, &node.ports, values, shapes);
             let replaced = self.before.by_name.get(&node.text.name).map(|&old| &*self.before.nodes[old].built);
             let knob = &|inlet: usize| self.graph.nodes[self.graph.links[*links[inlet].first()?].from.node].knob();
-            let setup = Setup { config, library, answer: &answer, built: &mut built, replaced, knob, jobs: Vec::new() };
+            let ledger = &mut self.ledger;
+            let setup =
+                Setup { config, library, ledger, answer: &answer, built: &mut built, replaced, knob, jobs: Vec::new() };
             // With its feed unknown, a node is built only to hear what is wrong with its own files and settings.
             let is_own =
                 |fault: &Fault| kind.param_index(&fault.about).is_some_and(|at| kind.params[at].wire.is_none());
             match build(setup, values) {
-                Ok(fresh) => (Arc::new(built), Some(fresh)),
-                Err(fault) if fed_well || is_own(&fault) => return self.report(index, &fault, Severity::Error),
+                Ok(fresh) => (Arc::new(built), fresh),
+                Err(fault) if fed_well || is_own(&fault) || self.ledger.is_overdrawn() => {
+                    return self.report(index, &fault, Severity::Error);
+                }
                 Err(_) => return,
             }
         };
@@ -150,7 +166,8 @@ impl Pass<'_> {
         let port = &node.ports.inlets[inlet];
         let mut sum: Option<Shape> = None;
         for &link in &self.links_into[index][inlet] {
-            let shape = if self.order.goes_back[link] { self.returning.get(&link) } else { Some(self.shape_on(link)?) };
+            let shape =
+                if self.order.goes_back[link] { self.learnt.returning.get(&link) } else { Some(self.shape_on(link)?) };
             let Some(shape) = shape else { continue };
             match add(sum.as_ref(), shape, port) {
                 Ok(shape) => sum = Some(shape),
@@ -174,7 +191,7 @@ impl Pass<'_> {
         self.nodes[from.node].as_ref().map(|(planned, _)| &planned.built.outlet_shapes[from.port])
     }
 
-    fn returned_shapes(&self) -> HashMap<usize, Shape> {
+    pub fn returned_shapes(&self) -> HashMap<usize, Shape> {
         let back = (0..self.graph.links.len()).filter(|&link| self.order.goes_back[link]);
         back.filter_map(|link| Some((link, self.shape_on(link)?.clone()))).collect()
     }
@@ -192,16 +209,18 @@ impl Pass<'_> {
     }
 }
 
-fn build(mut setup: Setup, values: &[Value]) -> Result<Fresh, Fault> {
+/// `None` if the node is put off.
+fn build(mut setup: Setup, values: &[Value]) -> Result<Option<Fresh>, Fault> {
     let node = (setup.built.kind.make)(values);
     let process = catch_unwind(AssertUnwindSafe(|| node.build(&mut setup)));
-    let process = process.map_err(|_| Fault::new("", "this node crashed while loading, which is a bug in it"))??;
+    let process = process.map_err(|_| Fault::new("", "this node crashed while loading, which is a bug in it"))?;
     let Setup { built, jobs, .. } = setup;
+    let process = if built.is_put_off { None } else { Some(process?) };
     if let Some(shape) = built.outlet_shapes.iter().find(|shape| !(1..=MOST_CHANNELS).contains(&shape.width())) {
         return Err(Fault::new("", format!("this would give {shape}, and a wire carries from 1 to {MOST_CHANNELS}")));
     }
     built.gauges = Arc::new(Gauges::new(&built.inlet_shapes, &built.outlet_shapes));
-    Ok(Fresh { process, jobs })
+    Ok(process.map(|process| Fresh { process, jobs }))
 }
 
 /// The shape of an inlet with one more wire, or the cause and the fix.

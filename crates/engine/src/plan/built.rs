@@ -1,6 +1,6 @@
 //! What the control thread knows of a running node.
 
-use super::{Length, Stamp};
+use super::{Length, Needs, Stamp};
 use crate::node::{Fault, Kind, Life, Ports, Prop, Question, Shape, Status, Value};
 use crate::run::{Gauges, Probe};
 use std::any::Any;
@@ -27,6 +27,9 @@ pub struct Built {
     pub(crate) ceilings: Vec<(usize, f64)>,
     /// Keeps what it loaded in the library.
     pub(crate) data: Vec<Arc<dyn Any + Send + Sync>>,
+    pub(crate) needs: Needs,
+    /// It stopped short of allocating, until the whole patch is known to fit. Only its shapes can be used.
+    pub(crate) is_put_off: bool,
     pub(crate) gauges: Arc<Gauges>,
     pub(crate) life: Life,
 }
@@ -54,6 +57,8 @@ impl Built {
             answers: Vec::new(),
             ceilings: Vec::new(),
             data: Vec::new(),
+            needs: Needs::default(),
+            is_put_off: false,
             gauges: Arc::default(),
             life: Life::default(),
         }
@@ -62,6 +67,11 @@ impl Built {
     /// What the node offered through [`Setup::exhibit`](crate::node::Setup::exhibit).
     pub fn exhibit<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
         self.exhibits.iter().find_map(|exhibit| exhibit.clone().downcast().ok())
+    }
+
+    /// The memory that it counts against the budget, with the data that it may share.
+    pub fn bytes(&self) -> f64 {
+        self.needs.own + self.needs.shared.iter().map(|data| data.1).sum::<f64>()
     }
 
     /// Whether it would send to another machine if it were allowed to.

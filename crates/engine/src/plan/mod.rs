@@ -2,15 +2,18 @@
 
 mod build;
 mod built;
+mod draft;
 mod length;
 mod levels;
+mod memory;
 mod schedule;
 mod stamp;
 mod transition;
 
-pub(crate) use build::{Draft, draft};
 pub use built::Built;
+pub(crate) use draft::{Draft, draft};
 pub use length::Length;
+pub(crate) use memory::{Ledger, Needs};
 pub use stamp::Stamp;
 
 use crate::graph::{Aliases, End};
@@ -19,7 +22,7 @@ use crate::setting::Outside;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Plan {
     pub nodes: Vec<Planned>,
     pub by_name: HashMap<String, usize>,
@@ -28,6 +31,7 @@ pub(crate) struct Plan {
     pub aliases: Aliases,
 }
 
+#[derive(Clone)]
 pub(crate) struct Planned {
     pub built: Arc<Built>,
     /// What the patch says now. The live ones may differ from those that it was built with.

@@ -2,7 +2,7 @@
 
 use super::Built;
 use crate::graph::{End, sort};
-use crate::node::{Buffer, Shape, Signal};
+use crate::node::{Buffer, Shape, Signal, Vec3};
 use crate::run::{Fade, Schedule, Step};
 use crate::{Config, Mode};
 use std::collections::HashMap;
@@ -54,7 +54,26 @@ pub(super) fn resting(wiring: &[Wired]) -> Vec<bool> {
 }
 
 pub(super) fn compile(wiring: &[Wired], config: &Config) -> Schedule {
-    let mut compiler = Compiler { frames: config.block, ..Compiler::default() };
+    let Compiler { steps, wires, output_channels, .. } = lay_out(wiring);
+    // Live, mono goes to both ears.
+    let least_channels = if config.mode == Mode::Live { 2 } else { 1 };
+    let most_outlets = wiring.iter().map(|node| node.built.outlet_shapes.len()).max().unwrap_or(0);
+    Schedule {
+        steps,
+        wires: wires.iter().map(|shape| Signal::neutral(shape, config.block)).collect(),
+        outlets: vec![Signal::Bang(false); most_outlets],
+        output: Buffer::new(output_channels.max(least_channels), config.block),
+    }
+}
+
+/// What [`compile`] would allocate.
+pub(super) fn wire_bytes(wiring: &[Wired], config: &Config) -> f64 {
+    let each = |shape: &Shape| if matches!(shape, Shape::Audio(_)) { 4 * config.block } else { size_of::<Vec3>() };
+    lay_out(wiring).wires.iter().map(|shape| (shape.width() * each(shape)) as f64).sum()
+}
+
+fn lay_out(wiring: &[Wired]) -> Compiler {
+    let mut compiler = Compiler::default();
     for feed in wiring.iter().flat_map(|node| node.feeds.iter().flatten()) {
         *compiler.readers.entry(feed.from).or_default() += 1;
     }
@@ -71,23 +90,13 @@ pub(super) fn compile(wiring: &[Wired], config: &Config) -> Schedule {
             }
         }
     }
-
-    // Live, mono goes to both ears.
-    let least_channels = if config.mode == Mode::Live { 2 } else { 1 };
-    let most_outlets = wiring.iter().map(|node| node.built.outlet_shapes.len()).max().unwrap_or(0);
-    Schedule {
-        steps: compiler.steps,
-        wires: compiler.wires,
-        outlets: vec![Signal::Bang(false); most_outlets],
-        output: Buffer::new(compiler.output_channels.max(least_channels), config.block),
-    }
+    compiler
 }
 
 #[derive(Default)]
 struct Compiler {
-    frames: usize,
     steps: Vec<Step>,
-    wires: Vec<Signal>,
+    wires: Vec<Shape>,
     output_channels: usize,
     /// Where each outlet that has run left its signal.
     slots: HashMap<End, usize>,
@@ -158,7 +167,7 @@ impl Compiler {
     fn gather(&mut self, node: &Wired, inlet: usize) -> Option<usize> {
         let shape = &node.built.inlet_shapes[inlet];
         let sources: Box<[_]> = node.feeds[inlet].iter().map(|feed| (self.read(feed.from), feed.fade)).collect();
-        let is_as_wide = |slot: usize| self.wires[slot].audio().channel_count() == shape.width();
+        let is_as_wide = |slot: usize| self.wires[slot].width() == shape.width();
         let into = match sources[..] {
             [] => return None,
             [(only, fade)] if !matches!(shape, Shape::Audio(_)) || (fade == Fade::None && is_as_wide(only)) => {
@@ -184,7 +193,7 @@ impl Compiler {
     fn claim(&mut self, shape: &Shape) -> usize {
         let reused = matches!(shape, Shape::Audio(_)).then(|| self.free.get_mut(&shape.width())?.pop()).flatten();
         reused.unwrap_or_else(|| {
-            self.wires.push(Signal::neutral(shape, self.frames));
+            self.wires.push(shape.clone());
             self.wires.len() - 1
         })
     }
@@ -192,8 +201,8 @@ impl Compiler {
     fn finish(&mut self, step: Step) {
         self.steps.push(step);
         for slot in self.spent.drain(..) {
-            if let Signal::Audio(buffer) = &self.wires[slot] {
-                self.free.entry(buffer.channel_count()).or_default().push(slot);
+            if let Shape::Audio(format) = &self.wires[slot] {
+                self.free.entry(format.channels()).or_default().push(slot);
             }
         }
     }

@@ -28,6 +28,11 @@ impl Plan {
         self.nodes.iter().map(|node| wired(node, Fade::None, |from| Feed { from, fade: Fade::None })).collect()
     }
 
+    /// The memory of the wires, and of those of a transition as large.
+    pub(super) fn wire_bytes(&self, config: &Config) -> f64 {
+        2.0 * schedule::wire_bytes(&self.steady_wiring(), config)
+    }
+
     /// Nothing, if the two plans sound the same.
     fn transition_wiring<'a>(&'a self, before: &'a Self) -> Option<Vec<Wired<'a>>> {
         let places = self.places_of(before);

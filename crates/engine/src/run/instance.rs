@@ -3,6 +3,7 @@
 use super::Gauges;
 use crate::Built;
 use crate::node::{AnyProcess, Block, Buffer, Inlet, Life, MoreInlets, MoreOutlets, Signal, Unwired};
+use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::Instant;
@@ -18,16 +19,36 @@ pub(crate) struct Instance {
     inlets: Box<[Inlet]>,
     frames_done: u64,
     was_set: bool,
-    panicked: bool,
     pub tap: Option<Tap>,
-    gauges: Arc<Gauges>,
+    fence: Fence,
     life: Life,
+}
+
+/// Every call into a node goes through this.
+struct Fence {
+    has_panicked: Cell<bool>,
+    gauges: Arc<Gauges>,
+}
+
+impl Fence {
+    /// `None` if the node panics, now or ever before.
+    #[inline]
+    fn guard<T>(&self, call: impl FnOnce() -> T) -> Option<T> {
+        if self.has_panicked.get() {
+            return None;
+        }
+        let note = |_: &_| {
+            self.has_panicked.set(true);
+            self.gauges.note_panic();
+        };
+        catch_unwind(AssertUnwindSafe(call)).inspect_err(note).ok()
+    }
 }
 
 impl Instance {
     pub fn new(process: Box<dyn AnyProcess>, inlets: Box<[Inlet]>, built: &Built) -> Self {
-        let (gauges, life) = (built.gauges.clone(), built.life.clone());
-        Self { process, inlets, frames_done: 0, was_set: false, panicked: false, tap: None, gauges, life }
+        let fence = Fence { has_panicked: Cell::new(false), gauges: built.gauges.clone() };
+        Self { process, inlets, frames_done: 0, was_set: false, tap: None, fence, life: built.life.clone() }
     }
 
     /// Changes what an unwired inlet reads, from its item `first` on.
@@ -40,28 +61,22 @@ impl Instance {
 
     #[inline]
     pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], block: Block) {
-        if !self.panicked {
-            let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-            let block = Block { start: self.frames_done, was_set: self.was_set, ..block };
-            let process = || self.process.process(inlets, MoreOutlets(outlets.iter_mut()), block);
-            if catch_unwind(AssertUnwindSafe(process)).is_err() {
-                self.panicked = true;
-                self.gauges.note_panic();
-            }
-        }
+        let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
+        let block = Block { start: self.frames_done, was_set: self.was_set, ..block };
+        self.fence.guard(|| self.process.process(inlets, MoreOutlets(outlets.iter_mut()), block));
         self.frames_done += block.frames as u64;
-        if self.panicked {
+        if self.fence.has_panicked.get() {
             outlets.iter_mut().for_each(Signal::clear);
         } else if outlets.iter_mut().fold(false, |mended, outlet| outlet.mend() | mended) {
-            self.process.reset();
-            self.gauges.note_non_finite();
+            self.fence.guard(|| self.process.reset());
+            self.fence.gauges.note_non_finite();
         }
     }
 
     #[inline]
     pub(super) fn steady_gain(&self, feeds: &[Option<usize>], wires: &[Signal], block: Block) -> Option<f32> {
         let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-        if self.panicked { None } else { self.process.steady_gain(inlets, block) }
+        self.fence.guard(|| self.process.steady_gain(inlets, block))?
     }
 
     /// A bang that was sent from outside lasts one block.
@@ -77,14 +92,12 @@ impl Instance {
     }
 
     pub(super) fn close_loop(&mut self, sound: &Buffer) {
-        if !self.panicked {
-            self.process.close_loop(sound);
-        }
+        self.fence.guard(|| self.process.close_loop(sound));
     }
 
     pub(super) fn measure(&mut self, started: Instant, feeds: &[Option<usize>], wires: &[Signal], outlets: &[Signal]) {
         let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-        self.gauges.record(started.elapsed(), inlets, outlets);
+        self.fence.gauges.record(started.elapsed(), inlets, outlets);
         if let Some(Tap { outlet, frames }) = &mut self.tap {
             let sound = outlets[*outlet].audio();
             let second = sound.channel(1.min(sound.channel_count() - 1));

@@ -104,6 +104,10 @@ impl Schedule {
                             fader.add(fade, a, b)
                         });
                     }
+                    // Finite samples can add up to more than a float holds.
+                    if sources.len() > 1 {
+                        sum.mend();
+                    }
                     wires[*into] = sum;
                 }
                 Step::MergeBangs { sources, into } => {

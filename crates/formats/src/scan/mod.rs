@@ -41,7 +41,9 @@ pub fn read(path: &Path) -> Result<LoadedScan, Error> {
         Some("classroom") => classroom(),
         Some(_) => Err(Error::new(path, "no such room is built in; did you mean builtin:classroom?")),
         None if crate::hrir::wavs::is_set(path) => Err(Error::new(path, A_HEAD)),
-        None if path.is_dir() => from_files(path, &folder::entries(path)?),
+        None if path.is_dir() => {
+            from_files(path, &folder::entries(path)?.into_iter().map(|(yaw, file)| (yaw, vec![file])).collect())
+        }
         None if has_extension(path, "txt") => {
             let (entries, warnings) = list::entries(path)?;
             Ok(LoadedScan { warnings, ..from_files(path, &entries)? })
@@ -61,7 +63,7 @@ pub(crate) fn is_list(path: &Path) -> bool {
 /// The sound files that a filter list names, even if some are missing.
 pub fn listed_files(path: &Path) -> Vec<PathBuf> {
     let entries = has_extension(path, "txt").then(|| list::entries(path).ok()).flatten();
-    entries.into_iter().flat_map(|(entries, _)| entries).map(|entry| entry.1).collect()
+    entries.into_iter().flat_map(|(entries, _)| entries).flat_map(|entry| entry.1).collect()
 }
 
 /// Refuses a scan that would take too much memory to play. Even a few angles take as much as sixteen.
@@ -90,26 +92,29 @@ fn facing(yaw: f64, pair: &[Vec<f32>]) -> Measurement<'_> {
     Measurement::plain(direction(yaw, 0.0), pair)
 }
 
-/// A file for each yaw, with two channels for each loudspeaker.
-fn from_files(whole: &Path, entries: &[(f64, PathBuf)]) -> Result<LoadedScan, Error> {
-    let mut all: Vec<Responses> = Vec::new();
-    for (_, file) in entries {
-        let responses = Responses::read(file)?;
-        let shape = |responses: &Responses| (responses.channels.len(), responses.rate);
-        let ((channels, rate), first) = (shape(&responses), shape(all.first().unwrap_or(&responses)));
-        if channels % 2 == 1 {
-            return Err(Error::new(
-                file,
-                format!("a scan has a left and a right ear, and this has {channels} channel(s)"),
-            ));
+/// Files to add up for each yaw, with two channels for each loudspeaker.
+fn from_files(whole: &Path, entries: &list::Entries) -> Result<LoadedScan, Error> {
+    let (mut all, mut first) = (Vec::<Responses>::new(), None);
+    for (index, (_, files)) in entries.iter().enumerate() {
+        for file in files {
+            let part = Responses::read(file)?;
+            let (channels, rate) = (part.channels.len(), part.rate);
+            if channels % 2 == 1 {
+                let cause = format!("a scan has a left and a right ear, and this has {channels} channel(s)");
+                return Err(Error::new(file, cause));
+            }
+            let (first_file, first_shape) = *first.get_or_insert((file, (channels, rate)));
+            if (channels, rate) != first_shape {
+                let other = format!("{} has {} at {} Hz", first_file.display(), first_shape.0, first_shape.1);
+                return Err(Error::new(file, format!("this has {channels} channels at {rate} Hz, but {other}")));
+            }
+            let seconds = part.frames() as f64 / f64::from(rate);
+            check_size(entries.len(), channels / 2, seconds, rate).map_err(|cause| Error::new(whole, cause))?;
+            match all.get_mut(index) {
+                Some(sum) => sum.add(&part),
+                None => all.push(part),
+            }
         }
-        if (channels, rate) != first {
-            let other = format!("{} has {} at {} Hz", entries[0].1.display(), first.0, first.1);
-            return Err(Error::new(file, format!("this has {channels} channels at {rate} Hz, but {other}")));
-        }
-        let seconds = responses.frames() as f64 / f64::from(rate);
-        check_size(entries.len(), channels / 2, seconds, rate).map_err(|cause| Error::new(whole, cause))?;
-        all.push(responses);
     }
     let set = |left: usize| {
         HrirSet::new(all[0].rate, entries.iter().zip(&all).map(|(entry, one)| facing(entry.0, &one.channels[left..])))

@@ -1,6 +1,6 @@
 //! Ready filter sets from spherical harmonics to two ears (SH2BIN), in sound files or SOFA.
 
-mod parts;
+pub(crate) mod parts;
 
 pub use parts::sets_in;
 

@@ -14,7 +14,7 @@ pub fn sets_in(folder: &Path, taps: Option<usize>) -> Result<Vec<PathBuf>, Error
 
 /// The name of the set that a file belongs to, and all of its files. Web players split a set as `NAME_01-08ch`,
 /// `NAME_09-16ch` and so on, or keep a mono file for each harmonic as `NAME_0`, `NAME_1` and so on.
-pub(super) fn of(path: &Path, taps: Option<usize>) -> (String, Vec<PathBuf>) {
+pub(crate) fn of(path: &Path, taps: Option<usize>) -> (String, Vec<PathBuf>) {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let alone = (stem.to_string(), vec![path.to_owned()]);
     let Some((name, ending)) = stem.rsplit_once('_') else { return alone };

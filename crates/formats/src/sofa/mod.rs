@@ -1,5 +1,6 @@
 //! SOFA (AES69), through a general HDF5 reader.
 
+mod ambisonics;
 mod data;
 mod hdf5;
 mod kind;

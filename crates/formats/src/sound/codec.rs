@@ -9,6 +9,7 @@ use symphonia::core::packet::Packet;
 
 /// The length of the first of the two headers that an Ogg Vorbis track carries.
 const VORBIS_IDENT_BYTES: usize = 30;
+pub(super) const UNKNOWN_CODEC: &str = "its sound cannot be decoded";
 
 pub(super) struct Codec {
     pub id: AudioCodecId,
@@ -39,7 +40,7 @@ impl Codec {
         }
         let decoder = symphonia::default::get_codecs()
             .make_audio_decoder(parameters, &Default::default())
-            .map_err(|failure| format!("its sound cannot be decoded ({failure}); convert it to WAV or FLAC"))?;
+            .map_err(|failure| format!("{UNKNOWN_CODEC} ({failure}); convert it to WAV or FLAC"))?;
         let channels = parameters.channels.as_ref().map_or(decoder.last_decoded().num_planes(), |all| all.count());
         let (name, rate) = (decoder.codec_info().short_name, parameters.sample_rate.unwrap_or(0));
         Ok(Self { id, name, rate, channels, engine: Engine::Symphonia(decoder) })

@@ -1,13 +1,14 @@
 //! The containers that symphonia reads, with exact lengths and exact seeks.
 
-use super::codec::{Codec, explain};
+use super::codec::{Codec, UNKNOWN_CODEC, explain};
+use super::labels::{Labels, Writer, flac};
 use super::tidy_caf::TidyCaf;
-use super::{Declared, Decoder, Spec, falls_short};
+use super::{Decoder, Spec, falls_short};
 use crate::error::guard;
 use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
-use symphonia::core::codecs::audio::well_known::{CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
+use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track};
 use symphonia::core::io::MediaSourceStream;
@@ -16,6 +17,12 @@ use symphonia::core::units::Timestamp;
 
 /// A lossy decoder needs some packets to settle after a seek.
 const SETTLING_FRAMES: u64 = 16384;
+const UNKNOWN_CONTAINER: &str = "this is not WAV, AIFF, CAF, FLAC, Ogg, MP3, MP4, MKV or WebM sound";
+
+/// Whether opening failed for want of a reader or a decoder, and not for damage.
+pub(super) fn is_unsupported(cause: &str) -> bool {
+    cause == UNKNOWN_CONTAINER || cause.starts_with(UNKNOWN_CODEC)
+}
 
 pub(super) struct Compressed {
     path: PathBuf,
@@ -45,6 +52,16 @@ impl Compressed {
         Ok((spec, sound))
     }
 
+    /// What the codec says of the channels. `head` is the start of the file.
+    pub(super) fn labels(&self, file: &File, head: &[u8]) -> Labels {
+        match self.codec.id {
+            CODEC_ID_VORBIS => Labels::of_vorbis(self.codec.channels, Writer::of(head)),
+            CODEC_ID_ALAC => Labels::of_alac(self.codec.channels, Writer::of(head)),
+            CODEC_ID_FLAC => flac::labels(file, head, self.codec.channels),
+            _ => Labels::default(),
+        }
+    }
+
     fn survey(path: &Path, trusts_length: bool) -> Result<(Spec, Self), String> {
         let mut scout = Self::start(path)?;
         let Codec { id, rate, channels, name, .. } = scout.codec;
@@ -63,11 +80,6 @@ impl Compressed {
                 origin.get_or_insert(start_of(&packet));
             }
         }
-        let declared = match (id, channels) {
-            (CODEC_ID_VORBIS | CODEC_ID_FLAC, 6) => Some(Declared::Surround51),
-            (CODEC_ID_VORBIS | CODEC_ID_FLAC, 8) => Some(Declared::Surround71),
-            _ => None,
-        };
         // Symphonia's seeks miss in WAV whose blocks hold several frames.
         let origin = origin.filter(|_| counts_frames && container != "WAVE");
         let (encoding, frames) = (format!("{container}, {name}"), stated.unwrap_or(counted));
@@ -78,8 +90,8 @@ impl Compressed {
             rate,
             channels,
             frames,
-            declared,
-            is_in_vorbis_order: id == CODEC_ID_VORBIS,
+            tracks: Vec::new(),
+            labels: Labels::default(),
             is_cut_short: tagged.is_some_and(|tagged| falls_short(frames, tagged)),
         };
         Ok((spec, Self { origin, frames, ..Self::start(path)? }))
@@ -94,7 +106,7 @@ impl Compressed {
         let format = symphonia::default::get_probe()
             .probe(&Default::default(), source, Default::default(), Default::default())
             .map_err(|failure| match failure {
-                Failure::Unsupported(_) => "this is not WAV, AIFF, CAF, FLAC, Ogg, MP3, MP4, MKV or WebM sound".into(),
+                Failure::Unsupported(_) => UNKNOWN_CONTAINER.into(),
                 _ => explain(failure),
             })?;
         let width =

@@ -2,35 +2,36 @@
 //!
 //! Sound is passed as planes: channel `c` of a read is `planes[c * stride..][..frames]`.
 
+mod chunks;
 mod codec;
 mod compressed;
 mod headers;
+mod labels;
+mod meaning;
 mod memory;
 mod ogg;
+mod open;
+mod opus;
 mod pcm;
 mod soundtrack;
 mod stream;
 mod tidy_caf;
+mod tracks;
 
+pub(crate) use labels::Role;
+pub use labels::{Content, Field};
+pub use meaning::{Basis, Guess, Meaning, Stated, guess, guess_speakers};
+pub(crate) use open::may_be_video;
 pub use stream::Stream;
 
 use crate::Error;
-use crate::error::guard;
+use labels::Labels;
 use std::path::{Path, PathBuf};
 
 const MOST_CHANNELS: usize = 4096;
 /// Some containers count the unused part of their last packet in their length.
 const LONGEST_PADDING: u64 = 4096;
 pub(crate) const RATES: std::ops::RangeInclusive<u32> = 1000..=768_000;
-
-/// What a file says that its channels are.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Declared {
-    FuMa,
-    AmbiX,
-    Surround51,
-    Surround71,
-}
 
 #[derive(Clone, Debug)]
 pub struct Spec {
@@ -39,14 +40,24 @@ pub struct Spec {
     pub rate: u32,
     pub channels: usize,
     pub frames: u64,
-    pub declared: Option<Declared>,
-    /// Surround channels are stored with the centre second and the subwoofer last.
-    pub is_in_vorbis_order: bool,
+    /// Each of a film's sound tracks, played or not.
+    pub tracks: Vec<String>,
+    labels: Labels,
     /// The file ends before its header says that it should. `frames` is what is there.
     pub is_cut_short: bool,
 }
 
 impl Spec {
+    /// What the channels mean, given what a patch says of them. It fails only if that cannot be so.
+    pub fn meaning(&self, stated: Stated) -> Result<Meaning, String> {
+        Meaning::decide(stated, &self.labels, self.channels)
+    }
+
+    /// A warning, if the file describes its channels in a way that is not understood.
+    pub(crate) fn unfollowed_label(&self) -> Option<String> {
+        self.labels.file.as_ref()?.warning()
+    }
+
     pub fn seconds(&self) -> f64 {
         self.frames as f64 / f64::from(self.rate)
     }
@@ -66,23 +77,15 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// Opens WAV, RF64, Wave64, AIFF, CAF, FLAC, Ogg Vorbis, Opus, MP3, M4A, MP4, MKV or WebM, going by the contents and
-    /// not the name.
+    /// Goes by the contents, and not the name.
     pub fn open(path: &Path) -> Result<Self, Error> {
-        let (file, size) = crate::file::open(path)?;
+        Self::open_tracks(path, &[])
+    }
+
+    /// Opens these sound tracks of a film, counted from 1, side by side. With none, it chooses.
+    pub fn open_tracks(path: &Path, tracks: &[usize]) -> Result<Self, Error> {
         let fail = |cause| Error::new(path, cause);
-        let (spec, decoder): (_, Box<dyn Decoder>) = match headers::read(&file).map_err(fail)? {
-            Some(header) => (header.spec(size), Box::new(pcm::Pcm::new(file, header))),
-            None => {
-                let start = crate::file::start(path)?;
-                let is_for_ffmpeg = may_be_video(&start) || ogg::is_opus(&start);
-                let (mut spec, decoder) = open_compressed(path, is_for_ffmpeg).map_err(fail)?;
-                if start.starts_with(ogg::PAGE_MARK) {
-                    spec.is_cut_short |= ogg::is_cut_short(file, size).map_err(|error| Error::io(path, error))?;
-                }
-                (spec, decoder)
-            }
-        };
+        let (spec, decoder) = open::open(path, crate::file::open(path)?, tracks).map_err(fail)?;
         if !(1..=MOST_CHANNELS).contains(&spec.channels) || !RATES.contains(&spec.rate) {
             return Err(fail(format!("{} channels at {} Hz cannot be played", spec.channels, spec.rate)));
         }
@@ -118,27 +121,6 @@ impl Reader {
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
         self.decoder.seek(frame.min(self.spec.frames)).map_err(|cause| Error::new(&self.path, cause))
     }
-}
-
-/// ffmpeg knows Opus, more of the codecs in videos, and their timing, so for those it is asked first.
-fn open_compressed(path: &Path, is_for_ffmpeg: bool) -> Result<(Spec, Box<dyn Decoder>), String> {
-    let built_in =
-        || guard(|| compressed::Compressed::open(path)).map(|(spec, decoder)| (spec, Box::new(decoder) as _));
-    if !is_for_ffmpeg {
-        return built_in();
-    }
-    match soundtrack::Soundtrack::open(path) {
-        Ok((spec, decoder)) => Ok((spec, Box::new(decoder))),
-        Err(cause) if cause == crate::ffmpeg::MISSING => {
-            built_in().map_err(|other| format!("{cause}, and without it this file cannot be played: {other}"))
-        }
-        Err(cause) => Err(cause),
-    }
-}
-
-/// Whether a file starts as MP4, MOV, MKV or WebM does.
-pub(crate) fn may_be_video(start: &[u8]) -> bool {
-    start.starts_with(b"\x1a\x45\xdf\xa3") || start.get(4..8) == Some(b"ftyp")
 }
 
 /// Whether more frames are missing than padding explains.

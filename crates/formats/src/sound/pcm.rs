@@ -1,6 +1,6 @@
 //! Uncompressed, interleaved samples.
 
-use super::{Declared, Decoder, Spec};
+use super::{Decoder, Spec};
 use std::fs::File;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
@@ -19,7 +19,6 @@ pub(super) struct Header {
     pub container: &'static str,
     pub rate: u32,
     pub channels: usize,
-    pub declared: Option<Declared>,
     pub coding: Coding,
     pub is_big_endian: bool,
     pub data_start: u64,
@@ -37,8 +36,8 @@ impl Header {
             rate: self.rate,
             channels: self.channels,
             frames: stated.min(present) / self.frame_bytes() as u64,
-            declared: self.declared,
-            is_in_vorbis_order: false,
+            tracks: Vec::new(),
+            labels: Default::default(),
             is_cut_short: stated > present,
         }
     }

@@ -1,6 +1,8 @@
-//! The sound of a video or an Opus file, through ffmpeg.
+//! Sound through ffmpeg: of films, of Opus, and of what symphonia cannot decode.
 
-use super::{Declared, Decoder, MOST_CHANNELS, RATES, Spec};
+use super::opus::Projection;
+use super::tracks::{self, Chosen};
+use super::{Decoder, MOST_CHANNELS, RATES, Spec};
 use crate::ffmpeg::{self, Pipe, Track};
 use std::path::{Path, PathBuf};
 
@@ -8,11 +10,19 @@ use std::path::{Path, PathBuf};
 const COUNTED_S: f64 = 20.0;
 const FRAMES_AT_ONCE: usize = 4096;
 
+/// Tracks side by side, on the film's clock: one that starts late, or ends early, is silent meanwhile.
 pub(super) struct Soundtrack {
     path: PathBuf,
+    projection: Option<Projection>,
+    tracks: Vec<Samples>,
+}
+
+/// One track's interleaved samples.
+struct Samples {
     track: Track,
     rate: u32,
-    /// For each channel that ffmpeg gives, its place in the file, unless that is the same.
+    first_frame: u64,
+    /// For each channel that ffmpeg gives, its place in the track, unless that is the same.
     places: &'static [usize],
     /// Started by the first read after a seek.
     pipe: Option<Pipe>,
@@ -21,81 +31,108 @@ pub(super) struct Soundtrack {
 }
 
 impl Soundtrack {
-    /// Takes the track with the most channels, which is the ambisonic one if there is one.
-    pub(super) fn open(path: &Path) -> Result<(Spec, Self), String> {
-        let sounds = ffmpeg::tracks(path)?.into_iter().rev().filter(|track| track.codec_type == "audio");
-        let track = sounds.max_by_key(|track| track.channels).ok_or("the file holds no sound")?;
-        let (rate, channels) = (track.sample_rate.parse().unwrap_or(0), track.channels);
+    /// `head` is the start of the file. `wanted` counts sound tracks from 1, and leaves the choice to us if it is empty.
+    pub(super) fn open(original: &Path, head: &[u8], wanted: &[usize]) -> Result<(Spec, Self), String> {
+        let projection = Projection::open(original, head)?;
+        let path = projection.as_ref().map_or(original, |projection| projection.copy.path()).to_owned();
+        let sounds = Vec::from_iter(ffmpeg::tracks(&path)?.into_iter().filter(|track| track.codec_type == "audio"));
+        let Chosen { tracks, mut labels, places } = tracks::choose(original, head, &sounds, wanted)?;
+        let (rate, mut channels) = (tracks[0].rate(), tracks.iter().map(|track| track.channels).sum());
+        if let Some(projection) = &projection {
+            if sounds.len() > 1 || channels * projection.channels != projection.gains.len() {
+                return Err("Opus with a demixing matrix is played only as a file's one sound track".into());
+            }
+            channels = projection.channels;
+            labels.file = Some(tracks::opus_field(channels));
+        }
         if !RATES.contains(&rate) || !(1..=MOST_CHANNELS).contains(&channels) {
             return Err(format!("{channels} channels at {rate} Hz cannot be played"));
         }
-        let declared = match track.channel_layout.as_str() {
-            layout if layout.starts_with("ambisonic") => Some(Declared::AmbiX),
-            "5.1" | "5.1(side)" => Some(Declared::Surround51),
-            "7.1" => Some(Declared::Surround71),
-            _ => None,
-        };
-        let (encoding, seconds) =
-            (format!("{}, through ffmpeg", track.codec_name), track.duration.parse().unwrap_or(0.0));
-        let places = stored_places(&track);
-        let mut sound = Self { path: path.to_owned(), track, rate, places, pipe: None, position: 0, bytes: Vec::new() };
-        let frames = if seconds > COUNTED_S { (seconds * f64::from(rate)) as u64 } else { sound.skip(u64::MAX)? };
-        sound.seek(0)?;
-        let is_in_vorbis_order = !places.is_empty();
-        Ok((Spec { encoding, rate, channels, frames, declared, is_in_vorbis_order, is_cut_short: false }, sound))
-    }
-
-    fn skip(&mut self, frames: u64) -> Result<u64, String> {
-        let mut done = 0;
-        while done < frames
-            && let more @ 1.. = self.fetch((frames - done).min(FRAMES_AT_ONCE as u64) as usize)?
-        {
-            done += more as u64;
+        let encoding = format!("{}, through ffmpeg", tracks[0].codec_name);
+        let tracks = tracks.into_iter().zip(places).map(|(track, places)| {
+            let first_frame = (track.start_s * f64::from(rate)).round() as u64;
+            Samples { track, rate, first_frame, places, pipe: None, position: 0, bytes: Vec::new() }
+        });
+        let mut sound = Self { path, projection, tracks: tracks.collect() };
+        let mut frames = 0;
+        for samples in &mut sound.tracks {
+            frames = samples.count_frames(&sound.path)?.max(frames);
         }
-        Ok(done)
+        sound.seek(0)?;
+        let tracks = sounds.iter().map(Track::to_string).collect();
+        Ok((Spec { encoding, rate, channels, frames, tracks, labels, is_cut_short: false }, sound))
+    }
+}
+
+impl Samples {
+    fn count_frames(&mut self, path: &Path) -> Result<u64, String> {
+        if self.track.end_s > COUNTED_S {
+            return Ok((self.track.end_s * f64::from(self.rate)) as u64);
+        }
+        self.position = self.first_frame;
+        while self.fetch(path, FRAMES_AT_ONCE)? > 0 {}
+        Ok(self.position)
     }
 
-    /// Reads interleaved frames into `bytes`, and says how many.
-    fn fetch(&mut self, frames: usize) -> Result<usize, String> {
+    /// Reads frames into `bytes`, and says how many. They are fewer than asked for only at the end.
+    fn fetch(&mut self, path: &Path, frames: usize) -> Result<usize, String> {
         let frame_bytes = 4 * self.track.channels;
-        let Some(pipe) = &mut self.pipe else {
-            // A second early, so that the decoder has settled.
-            let second =
-                Some(self.position / u64::from(self.rate)).filter(|&at| at as f64 > COUNTED_S).map_or(0, |at| at - 1);
-            self.pipe = Some(Pipe::start(&self.path, &self.track, second as f64, &["-f", "f32le"])?);
-            self.skip(self.position - second * u64::from(self.rate))?;
-            return self.fetch(frames);
-        };
-        Ok(pipe.read(&mut self.bytes, frames * frame_bytes)? / frame_bytes)
+        let silent = self.first_frame.saturating_sub(self.position).min(frames as u64) as usize;
+        self.bytes.clear();
+        if silent < frames {
+            let mut pipe = self.pipe.take().map_or_else(|| self.start(path), Ok)?;
+            pipe.read(&mut self.bytes, (frames - silent) * frame_bytes)?;
+            self.pipe = Some(pipe);
+        }
+        self.bytes.splice(..0, std::iter::repeat_n(0, silent * frame_bytes));
+        self.position += (self.bytes.len() / frame_bytes) as u64;
+        Ok(self.bytes.len() / frame_bytes)
+    }
+
+    fn start(&self, path: &Path) -> Result<Pipe, String> {
+        let (rate, position) = (u64::from(self.rate), self.position.max(self.first_frame));
+        // A second early, so that the decoder has settled.
+        let is_far = ((position - self.first_frame) / rate) as f64 > COUNTED_S;
+        let second = if is_far { position / rate - 1 } else { 0 };
+        let mut pipe = Pipe::start(path, &self.track, second as f64, &["-f", "f32le"])?;
+        pipe.skip((position - self.first_frame.max(second * rate)) * 4 * self.track.channels as u64)?;
+        Ok(pipe)
+    }
+
+    fn frames(&self) -> impl Iterator<Item = impl Iterator<Item = f32>> {
+        let frames = self.bytes.as_chunks().0.chunks_exact(self.track.channels);
+        frames.map(|frame| frame.iter().map(|&sample| f32::from_le_bytes(sample)))
     }
 }
 
 impl Decoder for Soundtrack {
     fn read(&mut self, planes: &mut [f32], stride: usize, frames: usize) -> Result<usize, String> {
-        let (frames, channels) = (self.fetch(frames.min(FRAMES_AT_ONCE))?, self.track.channels);
-        for (frame, samples) in self.bytes.as_chunks().0.chunks_exact(channels).enumerate() {
-            for (channel, &sample) in samples.iter().enumerate() {
-                planes[self.places.get(channel).unwrap_or(&channel) * stride + frame] = f32::from_le_bytes(sample);
-            }
+        let mut longest = 0;
+        for samples in &mut self.tracks {
+            longest = samples.fetch(&self.path, frames.min(FRAMES_AT_ONCE))?.max(longest);
         }
-        Ok(frames)
+        let mut first = 0;
+        for samples in &self.tracks {
+            let channels = self.projection.as_ref().map_or(samples.track.channels, |projection| projection.channels);
+            let planes = &mut planes[first * stride..];
+            planes.chunks_mut(stride).take(channels).for_each(|plane| plane[..longest].fill(0.0));
+            for (frame, decoded) in samples.frames().enumerate() {
+                for (channel, sample) in decoded.enumerate() {
+                    let Some(Projection { gains, .. }) = &self.projection else {
+                        planes[samples.places.get(channel).unwrap_or(&channel) * stride + frame] = sample;
+                        continue;
+                    };
+                    let column = gains[channel * channels..][..channels].iter().enumerate();
+                    column.for_each(|(to, gain)| planes[to * stride + frame] += gain * sample);
+                }
+            }
+            first += channels;
+        }
+        Ok(longest)
     }
 
     fn seek(&mut self, frame: u64) -> Result<(), String> {
-        (self.pipe, self.position) = (None, frame);
+        self.tracks.iter_mut().for_each(|samples| (samples.pipe, samples.position) = (None, frame));
         Ok(())
-    }
-}
-
-/// ffmpeg puts the channels of Vorbis and Opus in WAV's order, though they may not be for loudspeakers at all.
-fn stored_places(track: &Track) -> &'static [usize] {
-    let is_surround = track.channel_layout.split('.').next().is_some_and(|mains| mains.parse::<u8>().is_ok());
-    match track.channels {
-        _ if !is_surround || !["vorbis", "opus"].contains(&&*track.codec_name) => &[],
-        3 | 5 => &[0, 2, 1],
-        6 => &[0, 2, 1, 5, 3, 4],
-        7 => &[0, 2, 1, 6, 5, 3, 4],
-        8 => &[0, 2, 1, 7, 5, 6, 3, 4],
-        _ => &[],
     }
 }

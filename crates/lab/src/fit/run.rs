@@ -4,6 +4,7 @@ use super::anneal::Anneal;
 use super::bayes::Bayes;
 use super::database::to_row;
 use super::{Database, Heard, Search, Trial, noise};
+use crate::files::WorkingFolder;
 use crate::table::rounded;
 use crate::{Result, files};
 use dsp::Vec3;
@@ -14,7 +15,7 @@ use dsp::hrir::{EarFilters, HrirSet};
 use dsp::measure::fourier::convolve;
 use formats::sofa_writer::Credits;
 use serde::{Deserialize, Serialize};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 const LOG: &str = "trials.json";
@@ -72,7 +73,7 @@ pub struct Run {
     pub(super) components: Arc<Components>,
     pub(super) log: Log,
     /// Where it is kept, if anywhere.
-    pub folder: Option<PathBuf>,
+    pub folder: Option<WorkingFolder>,
     /// A correction for what is played. The result does not have it.
     pub headphones: Option<[Vec<f32>; 2]>,
 }
@@ -96,7 +97,7 @@ impl Run {
     /// Goes on with the unfinished trials beside `output`, if there are any.
     pub fn open(output: &Path, database: Database, settings: Settings, seed: Option<u64>) -> Result<Self> {
         let read = |folder: &Path| files::read_json::<Log>(&folder.join(LOG));
-        let folder = files::working_folder(output, "trials", |folder| read(folder).is_ok_and(|log| log.finished));
+        let folder = WorkingFolder::beside(output, "trials", |folder| read(folder).is_ok_and(|log| log.finished))?;
         let old = folder.join(LOG).exists().then(|| read(&folder)).transpose()?;
         let seed = seed.or(old.as_ref().map(|old| old.seed)).unwrap_or_else(|| fastrand::u32(..).into());
         let mut run = Self::new(database, settings, seed);
@@ -116,7 +117,6 @@ impl Run {
             }
             old.trials.into_iter().for_each(|entry| run.learn(entry));
         }
-        files::create_folder(&folder)?;
         Ok(Self { folder: Some(folder), ..run })
     }
 

@@ -132,6 +132,9 @@ impl Conditions {
 
     /// A node's failure ends the test, which would no longer be the one that was designed.
     pub(super) fn poll(&mut self) -> Result {
+        if self.controls.was_muted() {
+            return Err(Error::other("a condition became over 30 dB too loud, so it was muted and the test ends"));
+        }
         let failure = self.engines.iter_mut().flat_map(Engine::poll).find(|news| news.tone == Tone::Failure);
         failure.map_or(Ok(()), |news| Err(Error::other(format!("{}: {}", news.node, news.text))))
     }

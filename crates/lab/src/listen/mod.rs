@@ -10,7 +10,7 @@ mod switcher;
 
 pub use conditions::Conditions;
 pub use design::{Condition, Design, Method};
-pub use record::Record;
+pub use record::{Record, poses_beside};
 pub use sitting::Sitting;
 pub use summary::{answer_files, summary};
 pub use switcher::Switcher;

@@ -2,6 +2,7 @@
 
 use crate::table::csv_line;
 use crate::{Error, Result, files};
+use formats::LogFile;
 use serde_json::Value;
 use std::fs::File;
 use std::io::{ErrorKind, Write};
@@ -42,8 +43,8 @@ pub(super) const HEAD_ENDING: &str = "-head.csv";
 pub struct Record {
     /// That of the answers.
     pub path: PathBuf,
-    answers: File,
-    poses: File,
+    answers: LogFile,
+    poses: LogFile,
     is_empty: bool,
 }
 
@@ -52,7 +53,7 @@ impl Record {
     pub fn create(folder: &Path) -> Result<Self> {
         files::create_folder(folder)?;
         let start = |path: &Path, columns: &[&str]| {
-            let mut file = File::create_new(path)?;
+            let mut file = LogFile::new(File::create_new(path)?);
             writeln!(file, "{}", columns.join(",")).map(|()| file)
         };
         let mut numbers = (1..).map(|number| folder.join(format!("{number:03}.csv")));
@@ -71,8 +72,8 @@ impl Record {
         let answers: String = answers.iter().map(|row| csv_line(&ANSWERS.map(|name| row[name].clone()))).collect();
         let poses: String = poses.iter().map(|row| csv_line(row)).collect();
         self.is_empty = false;
-        let append = |mut file: &File, text: String| file.write_all(text.as_bytes()).and_then(|()| file.sync_data());
-        let written = append(&self.answers, answers).and_then(|()| append(&self.poses, poses));
+        let append = |file: &mut LogFile, text: String| file.write_all(text.as_bytes()).and_then(|()| file.sync());
+        let written = append(&mut self.answers, answers).and_then(|()| append(&mut self.poses, poses));
         written.map_err(|cause| Error::Writing(self.path.clone(), cause))
     }
 
@@ -89,6 +90,6 @@ impl Drop for Record {
     }
 }
 
-fn poses_beside(answers: &Path) -> PathBuf {
+pub fn poses_beside(answers: &Path) -> PathBuf {
     answers.with_file_name(format!("{}{HEAD_ENDING}", answers.file_stem().unwrap_or_default().display()))
 }

@@ -25,9 +25,9 @@ struct Score {
 }
 
 pub fn summary(files: &[PathBuf]) -> Result<Report> {
-    let mut scores = Vec::<Score>::new();
+    let (mut scores, mut warnings) = (Vec::<Score>::new(), Vec::new());
     for file in files {
-        let more = read(file)?;
+        let more = read(file, &mut warnings)?;
         if let Some(first) = scores.first().or(more.first())
             && let Some(other) = more.iter().find(|score| score.test != first.test)
         {
@@ -84,9 +84,12 @@ pub fn summary(files: &[PathBuf]) -> Result<Report> {
     let (table, count) = (Table::new(columns, rows), by_participant(&scores).len());
     let doubted = if method == Method::Mushra { doubted(&scores) } else { Vec::new() };
     let notes = doubted.iter().map(|name| format!("\n{} often rated the hidden reference below 90", printable(name)));
+    let notes = notes.chain(warnings.iter().map(|warning| format!("\nwarning: {warning}")));
     Ok(Report {
         text: format!("{}, with 95 % intervals\n{}{}", printable(&title), table.text(), String::from_iter(notes)),
-        summary: serde_json::json!({"test": title, "method": method.name(), "participants": count, "doubted": doubted}),
+        summary: serde_json::json!({
+            "test": title, "method": method.name(), "participants": count, "doubted": doubted, "warnings": warnings,
+        }),
         table,
         figure: Figure { title, panels: vec![panel] },
     })
@@ -150,7 +153,7 @@ pub fn answer_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 /// It may have been through a spreadsheet.
-fn read(path: &Path) -> Result<Vec<Score>> {
+fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Score>> {
     let text = formats::text::read(path)?;
     let records = |delimiter: u8| {
         let mut builder = csv::ReaderBuilder::new();
@@ -163,7 +166,7 @@ fn read(path: &Path) -> Result<Vec<Score>> {
         .iter()
         .find_map(|&delimiter| records(delimiter))
         .ok_or_else(|| formats::Error::new(path, "these are not the answers of `earpatch listen`"))?;
-    let score = |row: csv::StringRecord| {
+    let score = |row: &csv::StringRecord| -> Result<Score> {
         let fail =
             |cause: String| formats::Error::at_line(path, row.position().map_or(1, |at| at.line()) as usize, cause);
         let text = |name: &str| {
@@ -198,5 +201,15 @@ fn read(path: &Path) -> Result<Vec<Score>> {
         let (test, participant, condition) = ((title, method), text("participant")?, text("condition")?);
         Ok(Score { test, participant, is_reference: condition == text("reference")?, condition, value, is_confused })
     };
-    rows.filter(|row| row.iter().any(|cell| !cell.is_empty())).map(score).collect()
+    let mut rows = Vec::from_iter(rows.filter(|row| row.iter().any(|cell| !cell.is_empty())));
+    // A full disk ends a file anywhere: inside a number, or in the name of the set, which comes last.
+    let first_test = rows.first().and_then(|row| Some(score(row).ok()?.test));
+    let is_cut = |row: &mut csv::StringRecord| match score(row) {
+        Ok(last) => row.len() + 1 < header.len() || Some(last.test) != first_test,
+        Err(_) => row.len() < header.len() || row.iter().next_back() == Some(""),
+    };
+    if !text.ends_with('\n') && rows.pop_if(is_cut).is_some() {
+        warnings.push(formats::Error::new(path, "its last row is cut short, and is left out").to_string());
+    }
+    rows.iter().map(score).collect()
 }

@@ -1,11 +1,11 @@
 //! On the audio thread: plays every condition in step, and lets one be heard.
 
 use dsp::level::ease;
-use dsp::{Buffer, Limiter, Ramp};
+use dsp::{Buffer, Limiter, Limiting, Ramp};
 use engine::{Config, Runner};
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 
 /// Each switch fades out and then in, even to the same condition, so that it gives nothing away.
 const FADE_S: f64 = 0.01;
@@ -22,6 +22,7 @@ pub(super) struct Controls {
     /// A count of the cues, over the latest: 0 halts, 1 is silence, and the conditions follow.
     wanted: AtomicU64,
     reached: AtomicU64,
+    was_muted: AtomicBool,
     /// The bits of each condition's gain.
     gains: Vec<AtomicU32>,
 }
@@ -38,6 +39,10 @@ impl Controls {
 
     pub fn has_followed(&self) -> bool {
         self.reached.load(Acquire) == self.wanted.load(Relaxed)
+    }
+
+    pub fn was_muted(&self) -> bool {
+        self.was_muted.load(Relaxed)
     }
 
     pub fn set_gain(&self, condition: usize, gain: f64) {
@@ -58,7 +63,7 @@ impl Switcher {
     /// It starts halted.
     pub(super) fn new(runners: Vec<Runner>, config: &Config) -> (Self, Arc<Controls>) {
         let (rate, gains) = (f64::from(config.rate), runners.iter().map(|_| AtomicU32::default()).collect());
-        let controls = Arc::new(Controls { wanted: 0.into(), reached: 0.into(), gains });
+        let controls = Arc::new(Controls { wanted: 0.into(), reached: 0.into(), was_muted: false.into(), gains });
         let ramp = Ramp::new((FADE_S * rate) as usize);
         let runners = runners.into_iter().map(|runner| (runner, ramp)).collect();
         let (limiter, ears, mut fade) = (Limiter::new(rate), Buffer::new(2, config.block), ramp);
@@ -86,7 +91,7 @@ impl Switcher {
             gain.advance(frames);
         }
         self.fade.advance(frames);
-        self.limiter.process(&mut self.ears);
+        self.controls.was_muted.fetch_or(self.limiter.process(&mut self.ears) == Limiting::Muted, Relaxed);
         &self.ears
     }
 }

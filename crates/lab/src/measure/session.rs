@@ -2,6 +2,7 @@
 
 use super::take::{Quality, Take};
 use super::{Programme, Sweeps};
+use crate::files::WorkingFolder;
 use crate::{Error, Result, files};
 use dsp::level::peak;
 use formats::responses::Responses;
@@ -62,7 +63,7 @@ pub struct Session<'a> {
     pub(super) studio: &'a mut dyn Studio,
     pub(super) sweeps: Sweeps,
     pub(super) wiring: Wiring,
-    pub folder: PathBuf,
+    pub folder: WorkingFolder,
     log: Log,
     /// The inputs whose level has been checked, and the drift that was found then.
     checked: Option<(Vec<usize>, f64)>,
@@ -79,7 +80,7 @@ impl<'a> Session<'a> {
         procedure: Value,
     ) -> Result<Self> {
         let read = |folder: &Path| files::read_json::<Log>(&folder.join(LOG));
-        let folder = files::working_folder(output, "takes", |folder| read(folder).is_ok_and(|log| log.finished));
+        let folder = WorkingFolder::beside(output, "takes", |folder| read(folder).is_ok_and(|log| log.finished))?;
         let settings = json!({"procedure": procedure, "sweeps": sweeps, "wiring": wiring});
         // Through text, as the stored ones have been.
         let settings = serde_json::from_str(&settings.to_string()).map_err(Error::other)?;

@@ -90,7 +90,7 @@ impl Source for Midi {
                 self.heard = Instant::now();
                 find(&self.lookout, &self.name).map(|_| Vec::new())
             }
-            Err(_) => Ok(Vec::new()),
+            Err(_) => Ok(Vec::from_iter(self.decoder.pause(self.opened.elapsed()))),
         }
     }
 }

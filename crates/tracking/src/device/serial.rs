@@ -68,7 +68,9 @@ impl Source for Serial {
         match self.send(request).and_then(|()| self.port.read(&mut bytes)) {
             Ok(0) => Err(format!("{} was unplugged", self.name)),
             Ok(length) => Ok(self.decoder.decode(&bytes[..length])),
-            Err(error) if matches!(error.kind(), TimedOut | Interrupted) => Ok(Vec::new()),
+            Err(error) if matches!(error.kind(), TimedOut | Interrupted) => {
+                Ok(Vec::from_iter(self.decoder.pause(self.opened.elapsed())))
+            }
             Err(error) => Err(format!("{} was unplugged: {error}", self.name)),
         }
     }

@@ -13,6 +13,8 @@ const END_OF_SYSEX: u8 = 0xF7;
 /// These bytes may come in the middle of any message.
 const REAL_TIME: u8 = 0xF8;
 const LONGEST_MESSAGE: usize = 64;
+/// How often the pose of a tracker that lies still is given again.
+const REPEAT: Duration = Duration::from_millis(20);
 
 /// Cuts a stream into messages, with running status.
 #[derive(Default)]
@@ -40,27 +42,32 @@ fn unknown(message: &[u8]) -> Reading {
 }
 
 /// Control changes 16 to 19 with their low bytes, sent first, in 48 to 51. They turn the scene, as IEM reads them.
+///
+/// A frame has only the values that changed, in order. It ends with the last value, with the next frame, or in a pause.
 #[derive(Default)]
 pub struct MrHeadTracker {
     messages: Messages,
     low_bytes: [u8; 4],
-    values: [f64; 4],
-    /// A bit for each value that has come since the last pose.
-    fresh: u8,
-    /// Nothing names the mode, so it is unknown until a fourth value or the next pose follows the third value.
+    values: [Option<f64>; 4],
+    /// The last value of a frame that has not given its pose yet.
+    unfinished: Option<usize>,
+    /// Nothing names the mode. A fourth value settles it for good, and until then the first frame does.
     sends_quaternions: Option<bool>,
+    last_repeat: Duration,
 }
 
 impl MrHeadTracker {
-    fn finish(&mut self, quaternion: bool) -> Option<Reading> {
-        let whole = std::mem::take(&mut self.fresh) == if quaternion { 0b1111 } else { 0b111 };
-        let [a, b, c, d] = self.values;
-        let scene = if quaternion {
-            unit(Quat::from_xyzw(b, c, d, a))
-        } else {
-            Ok(orientation(180.0 * a, -180.0 * b, 180.0 * c))
+    fn finish(&mut self) -> Option<Reading> {
+        self.unfinished = None;
+        let [a, b, c, d] = self.values.map(|value| value.unwrap_or(0.0));
+        let quaternion = Quat::from_xyzw(b, c, d, a);
+        let scene = match *self.sends_quaternions.get_or_insert((quaternion.length() - 1.0).abs() < 0.01) {
+            true => unit(quaternion),
+            false => Ok(orientation(180.0 * a, -180.0 * b, 180.0 * c)),
         };
-        whole.then(|| scene.map(|scene| Pose::new(Vec3::ZERO, scene.conjugate())).into())
+        // A port that was opened in the middle of a frame has yet to hear some values.
+        let is_early = scene.is_err() && self.values.contains(&None);
+        (!is_early).then(|| scene.map(|scene| Pose::new(Vec3::ZERO, scene.conjugate())).into())
     }
 }
 
@@ -70,25 +77,31 @@ impl Decoder for MrHeadTracker {
             [0xB0..=0xBF, control @ 48..=51, low] => self.low_bytes[usize::from(control - 48)] = low,
             [0xB0..=0xBF, control @ 16..=19, high] => {
                 let index = usize::from(control - 16);
-                let mut late = None;
-                if index == 0 && self.fresh == 0b111 {
-                    self.sends_quaternions = Some(false);
-                    late = self.finish(false);
+                let earlier = if self.unfinished >= Some(index) { self.finish() } else { None };
+                self.values[index] = Some((128.0 * f64::from(high) + f64::from(self.low_bytes[index])) / 8192.0 - 1.0);
+                self.unfinished = Some(index);
+                if index == 3 {
+                    self.sends_quaternions = Some(true);
                 }
-                self.values[index] = (128.0 * f64::from(high) + f64::from(self.low_bytes[index])) / 8192.0 - 1.0;
-                self.fresh = if index == 0 { 1 } else { self.fresh | 1 << index };
-                return match index {
-                    2 if self.sends_quaternions == Some(false) => self.finish(false),
-                    3 => {
-                        self.sends_quaternions = Some(true);
-                        self.finish(true)
-                    }
-                    _ => late,
-                };
+                let is_last = index == 3 || index == 2 && self.sends_quaternions == Some(false);
+                return if is_last { self.finish() } else { earlier };
             }
             ref other => return Some(unknown(other)),
         }
         None
+    }
+
+    fn pause(&mut self, elapsed: Duration) -> Option<Reading> {
+        let is_due =
+            self.unfinished.is_some() || self.sends_quaternions.is_some() && elapsed > self.last_repeat + REPEAT;
+        if is_due {
+            self.last_repeat = elapsed;
+        }
+        is_due.then(|| self.finish()).flatten()
+    }
+
+    fn keeps_sending(&self) -> bool {
+        false
     }
 }
 

@@ -29,6 +29,11 @@ pub trait Decoder: Send {
         &[]
     }
 
+    /// What it means that nothing is coming, `elapsed` after the device was opened.
+    fn pause(&mut self, _elapsed: Duration) -> Option<Reading> {
+        None
+    }
+
     /// What to send before closing.
     fn farewell(&self) -> &'static [u8] {
         &[]

@@ -51,6 +51,7 @@ fn known_map(address: &str, preset: Option<Dialect>) -> Option<AxisMap> {
         ("/rendering", "htrpy") => return Some(built_in("roll pitch -yaw")),
         ("/3dti-osc/receiver", "pry") => return Some(built_in("pitch roll -yaw radians")),
         ("", "rotationvector" | "gamerotationvector" | "georotationvector") => Dialect::Android,
+        ("", "orientation") if preset == Some(Dialect::Nvsonic) => return Some(Dialect::Nvsonic.maps()[0].clone()),
         ("", _) => Dialect::Sparta,
         ("/scenerotator", _) => Dialect::Iem,
         ("/adm/lis", _) => Dialect::Adm,
@@ -58,7 +59,8 @@ fn known_map(address: &str, preset: Option<Dialect>) -> Option<AxisMap> {
         ("/gyrosc", _) => Dialect::GyrOsc,
         _ => preset?,
     };
-    let [angles, quaternion] = preset.unwrap_or(dialect).maps();
+    // The nvsonic bridge speaks the dialect of whatever program it sends to.
+    let [angles, quaternion] = preset.filter(|&preset| preset != Dialect::Nvsonic).unwrap_or(dialect).maps();
     match name {
         "ypr" => Some(angles),
         "gyro" if dialect == Dialect::GyrOsc => Some(angles),

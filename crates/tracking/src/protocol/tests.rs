@@ -76,8 +76,11 @@ fn iem_angles_turn_the_scene() {
 #[test]
 fn a_preset_or_a_map_overrides_the_address() {
     let mut nvsonic = Receiver::new(Some(Dialect::Nvsonic), None, None).unwrap();
-    assert_the_pose(&hear(&mut nvsonic, &message("/bridge/quat", &[W, -Y, X, Z])));
-    assert_the_pose(&hear(&mut nvsonic, &message("/ypr", &[-30.0, 20.0, 10.0])));
+    assert_the_pose(&hear(&mut nvsonic, &message("/orientation", &[-30.0, 20.0, 10.0])));
+    assert_the_pose(&hear(&mut nvsonic, &message("/ypr", &[30.0, -20.0, 10.0])));
+    assert_the_pose(&hear(&mut nvsonic, &message("/SceneRotator/quaternions", &[W, -X, -Y, -Z])));
+    let mut adm = Receiver::new(Some(Dialect::Adm), None, None).unwrap();
+    assert_the_pose(&hear(&mut adm, &message("/ypr", &[30.0, 20.0, 10.0])));
 
     let mut free = Receiver::new(None, Some("/head".into()), "_ roll*10 -yaw pitch x".parse().ok()).unwrap();
     assert_eq!(assert_the_pose(&hear(&mut free, &message("/head", &[9.0, 1.0, -30.0, 20.0, 0.5]))).position.x, 0.5);
@@ -160,6 +163,28 @@ fn mr_head_tracker_shows_its_mode_by_its_controls() {
     let readings = MrHeadTracker::default().decode(&stream(&[30.0 / 180.0, 0.0, 0.0]));
     assert_eq!(readings.len(), 3);
     assert_angles(&readings, [-30.0, 0.0, 0.0]);
+}
+
+#[test]
+fn mr_head_tracker_sends_only_what_changes_and_nothing_while_it_is_still() {
+    let control = |index: u8, value: f32| {
+        let number = ((value + 1.0) * 8192.0).round() as u16;
+        [0xB0, 48 + index, (number % 128) as u8, 16 + index, (number / 128) as u8]
+    };
+    let mut tracker = MrHeadTracker::default();
+    let turn = tracker.decode(&[10.0, 20.0, 40.0].map(|degrees| control(0, degrees / 180.0)).concat());
+    assert_angles(&turn, [-20.0, 0.0, 0.0]);
+    for seconds in [1, 60] {
+        assert_angles(&Vec::from_iter(tracker.pause(Duration::from_secs(seconds))), [-40.0, 0.0, 0.0]);
+    }
+
+    // A nod changes w and y. With z not sent, it must not pass for angles.
+    let (mut tracker, (sin, cos)) = (MrHeadTracker::default(), 10f32.to_radians().sin_cos());
+    let nod = [control(0, cos), control(1, 0.0), control(2, sin)].concat();
+    tracker.decode(&nod);
+    assert_angles(&Vec::from_iter(tracker.pause(Duration::from_secs(1))), [0.0, 20.0, 0.0]);
+    tracker.decode(&[control(0, W), control(1, -X), control(2, -Y), control(3, -Z), control(3, 0.0)].concat());
+    assert_angles(&tracker.decode(&nod.repeat(2)), [0.0, 20.0, 0.0]);
 }
 
 #[test]

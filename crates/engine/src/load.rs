@@ -1,0 +1,74 @@
+//! Takes a patch as far as it goes without touching the one that is playing. That is the slow part of loading.
+
+use crate::Config;
+use crate::diagnostic::Diagnostic;
+use crate::graph::Graph;
+use crate::limits::MOST_MISTAKES_TOLD;
+use crate::node::{Library, Registry};
+use crate::patch::Patch;
+use crate::plan::{self, Draft, Plan};
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// What came of loading a patch.
+pub struct Report {
+    /// In the order of the text. If one is an error, nothing has changed.
+    pub diagnostics: Vec<Diagnostic>,
+    /// The files whose change is a reason to load it again.
+    pub files: Vec<PathBuf>,
+}
+
+impl Report {
+    pub fn is_loaded(&self) -> bool {
+        !self.diagnostics.iter().any(Diagnostic::is_error)
+    }
+}
+
+/// All that loading needs of an engine, so that it can go to another thread.
+pub(crate) struct Loader {
+    pub registry: Registry,
+    pub config: Config,
+    pub before: Arc<Plan>,
+    pub library: Library,
+}
+
+pub(crate) struct Prepared {
+    pub draft: Option<Draft>,
+    pub report: Report,
+    pub library: Library,
+}
+
+impl Loader {
+    pub fn prepare(mut self, patch: &Patch) -> Prepared {
+        let mut graph = Graph::new(patch, &self.registry).flattened();
+        let draft = plan::draft(&mut graph, &self.before, &self.config, &mut self.library);
+        let Graph { diagnostics, mut files, .. } = graph;
+        files.sort();
+        files.dedup();
+        Prepared { draft, report: Report { diagnostics: in_order(diagnostics, patch), files }, library: self.library }
+    }
+}
+
+fn in_order(mut diagnostics: Vec<Diagnostic>, patch: &Patch) -> Vec<Diagnostic> {
+    let order = |Diagnostic { place, .. }: &Diagnostic| {
+        (!Arc::ptr_eq(&place.source, &patch.source), place.source.name.clone(), place.span.start)
+    };
+    diagnostics.sort_by_cached_key(order);
+    // A subpatch that is used twice has its mistakes once.
+    let mut told = HashSet::new();
+    diagnostics.retain(|found| told.insert((order(found), found.cause.clone())));
+
+    let totals = [false, true].map(|is_error| diagnostics.iter().filter(|found| found.is_error() == is_error).count());
+    let mut counts = [0; 2];
+    diagnostics.retain_mut(|found| {
+        let (count, total) = (&mut counts[usize::from(found.is_error())], totals[usize::from(found.is_error())]);
+        *count += 1;
+        if *count == MOST_MISTAKES_TOLD + 1 {
+            let rest = total - MOST_MISTAKES_TOLD;
+            (found.cause, found.fix) = (format!("{rest} more {}s, from here on, are not listed", found.severity), None);
+        }
+        *count <= MOST_MISTAKES_TOLD + 1
+    });
+    diagnostics
+}

@@ -1,0 +1,121 @@
+//! Finds the reader for a file: our own, symphonia, or ffmpeg.
+
+use super::chunks::{AIFF, CAF, Chunks};
+use super::compressed::{Compressed, is_unsupported};
+use super::labels::{Content, Label, Labels, Writer, caf, wav};
+use super::soundtrack::Soundtrack;
+use super::{Decoder, Spec, headers, ogg, pcm};
+use crate::error::guard;
+use crate::ffmpeg::MISSING;
+use crate::file::{bytes_at, has_extension};
+use dsp::ambisonics::Convention;
+use std::fs::File;
+use std::path::Path;
+
+/// Enough to hold the tags and the codec's header.
+const HEAD_BYTES: u64 = 1 << 17;
+/// Matroska, ASF, FLV, an MPEG programme and MXF.
+const FILM_STARTS: [&[u8]; 5] =
+    [b"\x1a\x45\xdf\xa3", b"\x30\x26\xb2\x75", b"FLV\x01", b"\0\0\x01\xba", b"\x06\x0e\x2b\x34"];
+/// Sound that symphonia does not know, and in which it might find what looks like MP3.
+const FFMPEG_STARTS: [&[u8]; 12] = [
+    b"wvpk",
+    b"\x0b\x77",
+    b"\x7f\xfe\x80\x01",
+    b"DTSHDHDR",
+    b"MAC ",
+    b"TTA1",
+    b"tBaK",
+    b"MPCK",
+    b".snd",
+    b"DSD ",
+    b"FRM8",
+    b"#!AMR",
+];
+
+type Opened = (Spec, Box<dyn Decoder>);
+
+pub(super) fn open(path: &Path, (file, size): (File, u64), tracks: &[usize]) -> Result<Opened, String> {
+    let start = bytes_at(&file, 0, 12);
+    if start.len() < 4 {
+        return Err("the file is empty".into());
+    }
+    let chunks = Chunks::of(&file, &start);
+    let (mut spec, decoder) = match chunks.as_ref().map(headers::read).transpose()?.flatten() {
+        Some(header) => {
+            let samples = file.try_clone().map_err(|error| error.to_string())?;
+            (header.spec(size), Box::new(pcm::Pcm::new(samples, header)) as _)
+        }
+        None => compressed(path, &file, tracks)?,
+    };
+    if spec.tracks.is_empty() && !matches!(tracks, [] | [1]) {
+        return Err("tracks can be chosen only in a film, with ffmpeg installed".into());
+    }
+    if start.starts_with(ogg::PAGE_MARK) {
+        spec.is_cut_short |= ogg::is_cut_short(&file, size).map_err(|error| error.to_string())?;
+    }
+    if let Some(chunks) = &chunks {
+        add_chunks(&mut spec.labels, chunks, spec.channels);
+    }
+    add_name(&mut spec.labels, path, spec.channels);
+    Ok((spec, decoder))
+}
+
+/// ffmpeg knows Opus, more of the codecs in films, and their timing, so for those it is asked first.
+fn compressed(path: &Path, file: &File, tracks: &[usize]) -> Result<Opened, String> {
+    let head = bytes_at(file, 0, HEAD_BYTES);
+    let built_in = || {
+        let (spec, decoder) = guard(|| Compressed::open(path))?;
+        Ok::<_, String>((Spec { labels: decoder.labels(file, &head), ..spec }, Box::new(decoder) as _))
+    };
+    let ffmpeg = || Soundtrack::open(path, &head, tracks).map(|(spec, decoder)| (spec, Box::new(decoder) as _));
+    let is_true_hd = head.get(4..7) == Some(b"\xf8\x72\x6f");
+    if may_be_video(&head)
+        || ogg::is_opus(&head)
+        || is_true_hd
+        || FFMPEG_STARTS.iter().any(|start| head.starts_with(start))
+    {
+        return ffmpeg().or_else(|cause| match &*cause {
+            MISSING => {
+                built_in().map_err(|other| format!("{cause}, and without it this file cannot be played: {other}"))
+            }
+            _ => Err(cause),
+        });
+    }
+    built_in().or_else(|cause| if is_unsupported(&cause) { ffmpeg().map_err(|_| cause) } else { Err(cause) })
+}
+
+fn add_chunks(labels: &mut Labels, chunks: &Chunks, channels: usize) {
+    let tags = [b"LIST", b"info"].into_iter().flat_map(|name| chunks.bodies(name));
+    labels.is_by_ffmpeg = tags.take(8).any(|tags| Writer::of(&tags) == Writer::Ffmpeg);
+    let label = match chunks.container {
+        AIFF | CAF => caf::label(chunks, channels),
+        _ => wav::label(chunks, channels),
+    };
+    // A label is of the channels as the encoder was given them.
+    let as_decoded =
+        |Label { source, content }| Label { source, content: content.map(|all| all.reordered(labels.original_order)) };
+    labels.file = label.map(as_decoded).or(labels.file.take());
+}
+
+fn add_name(labels: &mut Labels, path: &Path, channels: usize) {
+    labels.is_named_fuma = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase().contains("fuma");
+    if has_extension(path, "amb") && !matches!(labels.file, Some(Label { content: Ok(Content::Field(_)), .. })) {
+        labels.file = Some(Label { source: "ending .amb", content: Content::field(Convention::FuMa, channels) });
+    }
+}
+
+/// Old QuickTime files have no `ftyp`.
+pub(super) fn is_mp4(start: &[u8]) -> bool {
+    matches!(start.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide"))
+}
+
+/// Whether a file starts as a film's container does.
+pub(crate) fn may_be_video(start: &[u8]) -> bool {
+    // Each packet of a transport stream starts with a G. Blu-ray and camcorders put a time before it.
+    let has_packets =
+        |first: usize, length: usize| (0..3).all(|packet| start.get(first + packet * length) == Some(&b'G'));
+    let is_transport_stream = has_packets(0, 188) || has_packets(4, 192);
+    let is_avi = start.starts_with(b"RIFF") && start.get(8..12) == Some(b"AVI ");
+    is_mp4(start) || is_avi || is_transport_stream || FILM_STARTS.iter().any(|film| start.starts_with(film))
+}

@@ -1,0 +1,179 @@
+//! Films and compressed sound that ffmpeg writes here. Channel `n` of what it is given is a tone of 300 + 100 n Hz.
+
+use earpatch_formats::sound::{Basis, Content, Field, Meaning, Reader, Stated};
+use std::f64::consts::TAU;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use tempfile::{TempDir, tempdir};
+
+const WINDOW: usize = 4800;
+
+/// An input of so many tones, from this one on, as ffmpeg's arguments.
+fn tones(first: usize, count: usize, layout: &str) -> String {
+    let sines = Vec::from_iter((first..first + count).map(|tone| format!("0.1*sin(2*PI*{}*t)", 300 + 100 * tone)));
+    format!("-f lavfi -i aevalsrc={}:s=48000:d=1:c={layout}", sines.join("|"))
+}
+
+fn encode(folder: &TempDir, name: &str, arguments: &str) -> PathBuf {
+    let (path, mut ffmpeg) = (folder.path().join(name), Command::new("ffmpeg"));
+    ffmpeg.args(["-v", "error", "-y"]).args(arguments.split(' ')).arg(&path);
+    assert!(ffmpeg.status().expect("this test needs ffmpeg").success(), "{arguments}");
+    path
+}
+
+/// The amplitude of each of ten tones in each channel, from a time on.
+fn amplitudes(reader: &mut Reader, seconds: f64) -> Vec<Vec<f64>> {
+    let mut planes = vec![0.0; WINDOW * reader.spec().channels];
+    reader.seek((48_000.0 * seconds) as u64).unwrap();
+    assert_eq!(reader.read(&mut planes, WINDOW, WINDOW), Ok(WINDOW));
+    let amplitude = |plane: &[f32], tone: i32| {
+        let step = TAU * f64::from(300 + 100 * tone) / 48_000.0;
+        let part =
+            |phase| plane.iter().zip(0..).map(|(&x, n)| f64::from(x) * (step * f64::from(n) + phase).sin()).sum();
+        2.0 * f64::hypot(part(0.0), part(TAU / 4.0)) / WINDOW as f64
+    };
+    planes.chunks(WINDOW).map(|plane| (0..10).map(|tone| amplitude(plane, tone)).collect()).collect()
+}
+
+/// The tone in each channel. A subwoofer's may have been filtered away.
+fn heard(reader: &mut Reader, seconds: f64) -> Vec<Option<usize>> {
+    amplitudes(reader, seconds).iter().map(|levels| levels.iter().position(|&level| level > 0.06)).collect()
+}
+
+fn open(path: &Path, tracks: &[usize], stated: Stated) -> (Vec<Option<usize>>, Meaning) {
+    let mut reader = Reader::open_tracks(path, tracks).unwrap();
+    (heard(&mut reader, 0.5), reader.spec().meaning(stated).unwrap())
+}
+
+fn field(meaning: &Meaning) -> &Field {
+    let Content::Field(field) = &meaning.content else { panic!("{meaning:?}") };
+    field
+}
+
+fn find(bytes: &[u8], name: &[u8]) -> usize {
+    bytes.windows(name.len()).rposition(|found| found == name).unwrap()
+}
+
+#[test]
+fn every_codec_puts_each_tone_at_its_loudspeaker() {
+    let folder = tempdir().unwrap();
+    for (name, codec, layout, speakers) in [
+        ("a.flac", "flac", "FL+FR+FC+TFL+TFR", "FL FR FC TFL TFR"),
+        ("a.flac", "flac", "5.0", "FL FR FC BL BR"),
+        ("a.caf", "alac", "5.1", "FL FR FC LFE BL BR"),
+        ("a.m4a", "alac", "5.1", "FL FR FC LFE BL BR"),
+        ("a.m4a", "aac", "5.1", "FL FR FC LFE BL BR"),
+        ("a.ogg", "libvorbis", "7.1", "FL FR FC LFE BL BR SL SR"),
+        ("a.opus", "libopus", "5.1", "FL FR FC LFE BL BR"),
+        ("a.wv", "wavpack", "6.0", "FL FR FC BC SL SR"),
+        ("a.eac3", "eac3", "5.1(side)", "FL FR FC LFE SL SR"),
+    ] {
+        let speakers = Vec::from_iter(speakers.split(' '));
+        let path = encode(&folder, name, &format!("{} -c:a {codec}", tones(0, speakers.len(), layout)));
+        let (heard, meaning) = open(&path, &[], Stated::Nothing);
+        let Content::Speakers(layout) = &meaning.content else { panic!("{name}: {meaning:?}") };
+        assert_eq!(heard.len(), speakers.len());
+        for (speaker, tone) in layout.name.split(' ').zip(heard).filter(|(speaker, _)| *speaker != "LFE") {
+            assert_eq!(Some(speaker), tone.map(|tone| speakers[tone]), "{name} in {codec}");
+        }
+    }
+}
+
+#[test]
+fn a_field_that_was_coded_as_surround_comes_back_in_the_order_that_it_was_given() {
+    let folder = tempdir().unwrap();
+    let path = encode(&folder, "a.opus", &format!("{} -c:a libopus", tones(0, 6, "5.1")));
+    let (heard, meaning) = open(&path, &[], Stated::Field(dsp::ambisonics::Convention::AmbiX));
+    let Field { paths, head_locked, .. } = field(&meaning);
+    assert!(paths.iter().all(|&(stored, acn, _)| acn == 3 || heard[stored] == Some(acn)), "{heard:?} {paths:?}");
+    assert_eq!(head_locked.unwrap().map(|stored| heard[stored]), [Some(4), Some(5)]);
+    assert!(meaning.warnings.concat().contains("all but its bass"));
+}
+
+#[test]
+fn tracks_that_belong_together_play_together_and_any_can_be_chosen() {
+    let folder = tempdir().unwrap();
+    let (first, second, pair) = (tones(0, 4, "4.0"), tones(4, 4, "4.0"), tones(8, 2, "stereo"));
+    let tbe = encode(&folder, "a.mp4", &format!("{first} {second} {pair} -map 0 -map 1 -map 2 -c:a alac"));
+    let (heard, meaning) = open(&tbe, &[], Stated::Nothing);
+    assert_eq!(heard, Vec::from_iter((0..10).map(Some)));
+    assert_eq!(meaning.content.to_string(), "Tbe of order 2, and a head-locked pair");
+    assert_eq!(open(&tbe, &[3, 2], Stated::Nothing).0, [8, 9, 4, 5, 6, 7].map(Some));
+    assert!(Reader::open_tracks(&tbe, &[4]).err().unwrap().cause.contains("no sound track 4"));
+
+    let beside = encode(&folder, "a.mkv", &format!("{first} {pair} -map 0 -map 1 -c:a pcm_s16le"));
+    let (heard, meaning) = open(&beside, &[1, 2], Stated::Nothing);
+    assert_eq!((heard, field(&meaning).head_locked), (Vec::from([0, 1, 2, 3, 8, 9].map(Some)), Some([4, 5])));
+    assert_eq!(meaning.warnings, [""; 0]);
+
+    // No decoder has this name.
+    let mut bytes =
+        std::fs::read(encode(&folder, "b.mkv", &format!("{first} {pair} -map 0 -map 1 -c:a flac -c:a:0 aac"))).unwrap();
+    let at = find(&bytes, b"A_AAC");
+    bytes[at..][..5].copy_from_slice(b"A_XYZ");
+    std::fs::write(&beside, bytes).unwrap();
+    let (heard, meaning) = open(&beside, &[], Stated::Nothing);
+    assert!(heard == [Some(8), Some(9)] && meaning.warnings.concat().contains("not track 1"), "{meaning:?}");
+}
+
+#[test]
+fn sound_that_starts_after_the_picture_waits_for_it_also_after_a_seek() {
+    let folder = tempdir().unwrap();
+    let inputs = format!("-f lavfi -i color=s=16x16:d=2 -itsoffset 0.75 {}", tones(0, 1, "mono"));
+    let mut reader = Reader::open(&encode(&folder, "a.mkv", &format!("{inputs} -c:v mjpeg -c:a pcm_s16le"))).unwrap();
+    assert_eq!(reader.spec().frames, 84_000);
+    for (seconds, expected) in [(1.0, 0.1), (0.0, 0.0), (0.7, 0.05), (0.65, 0.0), (0.75, 0.1)] {
+        assert!((amplitudes(&mut reader, seconds)[0][0] - expected).abs() < 1e-3, "at {seconds} s");
+    }
+}
+
+#[test]
+fn an_sa3d_box_gives_the_order_of_the_harmonics_and_the_head_locked_pair() {
+    let folder = tempdir().unwrap();
+    for (kind, map, harmonics, pair) in [
+        (0, &[0u32, 2, 3, 1][..], [0, 2, 3, 1], None),
+        (0x80, &[0, 1, 2, 3, 4, 5], [0, 1, 2, 3], Some([4, 5])),
+        (0x80, &[4, 5, 0, 1, 2, 3], [2, 3, 4, 5], Some([0, 1])),
+    ] {
+        let input = tones(0, map.len(), if pair.is_some() { "5.1" } else { "4.0" });
+        let path = encode(&folder, "a.mov", &format!("{input} -c:a pcm_s16le"));
+        let numbers = [map.len() as u32].into_iter().chain(map.iter().copied()).flat_map(u32::to_be_bytes);
+        let body = Vec::from_iter([0, kind, 0, 0, 0, 1, 0, 0].into_iter().chain(numbers));
+        let added = [&(body.len() as u32 + 8).to_be_bytes()[..], b"SA3D", &body].concat();
+        // The box goes at the end of the sample entry, and every box around it grows.
+        let (mut bytes, mut end) = (std::fs::read(&path).unwrap(), 0);
+        for name in [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"sowt"] {
+            let at = find(&bytes, name) - 4;
+            let length = u32::from_be_bytes(bytes[at..][..4].try_into().unwrap());
+            bytes[at..][..4].copy_from_slice(&(length + added.len() as u32).to_be_bytes());
+            end = at + length as usize;
+        }
+        bytes.splice(end..end, added);
+        std::fs::write(&path, bytes).unwrap();
+
+        let (heard, meaning) = open(&path, &[], Stated::Nothing);
+        let Field { paths, head_locked, .. } = field(&meaning);
+        assert_eq!((meaning.basis, *head_locked, paths.len()), (Basis::File("SA3D box"), pair, 4));
+        assert!(paths.iter().all(|&(stored, acn, _)| heard[stored] == Some(harmonics[acn])), "{map:?}: {paths:?}");
+    }
+}
+
+#[test]
+fn opus_with_a_demixing_matrix_is_demixed() {
+    let folder = tempdir().unwrap();
+    let path = encode(&folder, "a.opus", &format!("{} -c:a libopus -mapping_family 255", tones(0, 4, "4.0")));
+    // The first page has one segment. In family 3 a matrix, column by column, stands where the map was.
+    let bytes = std::fs::read(&path).unwrap();
+    let (mut page, rest) = (bytes[..28 + 21].to_vec(), &bytes[28 + usize::from(bytes[27])..]);
+    let gain = |at: usize| if at % 4 == (at / 4 + 1) % 4 { -16_384i16 } else { 0 };
+    page.extend((0..16).flat_map(|at| gain(at).to_le_bytes()));
+    (page[27], page[28 + 18]) = (21 + 32, 3);
+    std::fs::write(&path, [&page, rest].concat()).unwrap();
+
+    let mut reader = Reader::open(&path).unwrap();
+    assert!(field(&reader.spec().meaning(Stated::Nothing).unwrap()).is_ambix(4));
+    for (channel, levels) in amplitudes(&mut reader, 0.5).iter().enumerate() {
+        let expected = |tone| if tone == (channel + 3) % 4 { 0.05 } else { 0.0 };
+        assert!((0..4).all(|tone| (levels[tone] - expected(tone)).abs() < 0.003), "channel {channel}: {levels:?}");
+    }
+}
