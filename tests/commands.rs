@@ -73,7 +73,7 @@ fn wrong_input_exits_with_2_and_leaves_every_file_alone() {
 #[test]
 fn no_command_writes_over_anything_that_it_reads() {
     let desk = Desk::new();
-    desk.run(&["filters", "scan", "-o", "scan", "--step", "60"], 0);
+    desk.run(&["filters", "scan", "-o", "scan", "--angles", "3"], 0);
     desk.write("turns.csv", "t,yaw_deg\n0,0\n1,90\n");
     desk.write("inner.ron", r#"Patch(nodes: {"head": PoseFile(file: "turns.csv")})"#);
     desk.save_patch(

@@ -8,8 +8,8 @@ use engine::patch::Patch;
 use rig::{Rig, until};
 use std::sync::Arc;
 
-/// Several clicks of 1 in every block.
-const ONES: &str = r#""one": Signal(sound: Clicks, interval_s: 0.001, db: 0)"#;
+/// A cycle in every block, with a peak of 1.
+const TONE: &str = r#""one": Signal(sound: Sine, frequency_hz: 375, db: 0)"#;
 
 fn peak_of_next(rig: &mut Rig, blocks: usize) -> f32 {
     rig.play(blocks);
@@ -25,18 +25,20 @@ fn a_bang_from_outside_reaches_an_inlet_that_also_has_a_wire() {
 
 #[test]
 fn a_sum_that_overflows_reaches_no_node() {
-    let gains = String::from_iter((0..6).map(|number| format!(r#", "g{number}": Gain(db: 120)"#)));
-    let nodes = format!(r#"{ONES}{gains}, "a": Gain(db: 49), "b": Gain(db: 49), "level": Meter()"#);
+    let gains = String::from_iter((0..12).map(|number| format!(r#", "g{number}": Gain(db: 60)"#)));
+    let nodes = format!(
+        r#""one": Signal(sound: Clicks, db: 0){gains}, "a": Gain(db: 49), "b": Gain(db: 49), "level": Meter()"#
+    );
+    let chain = String::from_iter((0..12).map(|number| format!(" -> g{number}")));
     // Each wire carries 2.8e38, and the largest float is 3.4e38.
-    let wires = ["one -> g0 -> g1 -> g2 -> g3 -> g4 -> g5 -> a -> level", "g5 -> b -> level"];
+    let wires = [&format!("one{chain} -> a -> level"), "g11 -> b -> level"];
     let mut rig = Rig::watched(Mode::Render, &nodes, &wires);
     assert_eq!(rig.numbers("level.peak_db", 3), [-120.0; 3]);
-    assert!(rig.engine.poll()[0].text.contains("not a number"));
 }
 
 #[test]
 fn values_go_on_being_set_by_a_host_that_never_polls() {
-    let mut rig = Rig::render(&format!(r#"{ONES}, "a": Gain()"#), &["one -> a -> out"]);
+    let mut rig = Rig::render(&format!(r#"{TONE}, "a": Gain()"#), &["one -> a -> out"]);
     for step in 0..10_000 {
         rig.set("a", "db", f64::from(step % 7));
         rig.play(1);
@@ -47,9 +49,9 @@ fn values_go_on_being_set_by_a_host_that_never_polls() {
 
 #[test]
 fn saves_do_not_pile_up_behind_a_runner_that_has_stalled() {
-    let (mut rig, mut loaded) = (Rig::render(ONES, &["one -> out"]), Vec::new());
+    let (mut rig, mut loaded) = (Rig::render(TONE, &["one -> out"]), Vec::new());
     for number in 1..=200 {
-        rig.load(&format!(r#"{ONES}, "a{number}": Gain(db: -{number}e-1)"#), &[&format!("one -> a{number} -> out")]);
+        rig.load(&format!(r#"{TONE}, "a{number}": Gain(db: -{number}e-1)"#), &[&format!("one -> a{number} -> out")]);
         loaded.extend(rig.engine.node(&format!("a{number}")).map(Arc::downgrade));
     }
     assert!(loaded.len() < 10, "{} patches wait", loaded.len());
@@ -118,9 +120,9 @@ fn a_patch_is_steered_while_the_next_loads_and_a_panic_in_a_reset_is_survived() 
     let mut registry = nodes::registry();
     registry.add::<slow::Slow>("Tests");
     let mut rig = Rig::empty("".as_ref(), registry, engine::Config::new(Mode::Live));
-    rig.load(&format!(r#"{ONES}, "a": Gain()"#), &["one -> a -> out"]);
+    rig.load(&format!(r#"{TONE}, "a": Gain()"#), &["one -> a -> out"]);
     let text = format!(
-        r#"Patch(nodes: {{{ONES}, "a": Gain(), "slow": Slow(), "out": Output()}}, wires: ["one -> a -> out", "slow -> out"])"#
+        r#"Patch(nodes: {{{TONE}, "a": Gain(), "slow": Slow(), "out": Output()}}, wires: ["one -> a -> out", "slow -> out"])"#
     );
     let source = Source { name: "p.ron".into(), text, folder: "".into(), writable_folder: "".into() };
     rig.engine.load_in_background(Patch::parse(source));

@@ -37,12 +37,11 @@ fn nodes_take_about_what_they_declare_and_a_patch_over_the_budget_is_refused_bef
         let (rig, taken) = peak_bytes(|| Rig::new(folder.path(), Mode::Live, &nodes, &["in -> it"]));
         assert!(rig.is_loaded, "{}", rig.said);
         let declared: f64 = rig.engine.nodes().map(|node| node.bytes()).sum();
-        eprintln!("{node}: {declared:e} {taken:e}");
         assert!(taken < 1.2 * declared + 2e7 && declared < 2.0 * taken, "{node} declares {declared} and takes {taken}");
     }
 
     // Each delay is well within the budget, and together they need 25 GB.
-    let mut rig = Rig::render(r#""in": Signal(sound: Clicks, interval_s: 0.001, db: 0)"#, &["in -> out"]);
+    let mut rig = Rig::render(r#""in": Signal(sound: Clicks, db: 0)"#, &["in -> out"]);
     let delays = String::from_iter((0..40).map(|number| format!(r#", "d{number}": Delay(time_ms: 10000)"#)));
     let wires = Vec::from_iter((0..40).map(|number| format!("in -> d{number} -> out")));
     let wires = Vec::from_iter(wires.iter().map(String::as_str));

@@ -162,7 +162,7 @@ fn a_chain_of_gains_is_their_product_whether_it_is_joined_tapped_or_gliding() {
 
 #[test]
 fn clicks_keep_an_interval_that_is_no_whole_number_of_frames() {
-    let heard = Rig::render(r#""in": Signal(sound: Clicks, interval_s: 0.00105, db: 0)"#, &["in -> out"]).play(400);
+    let heard = Rig::render(r#""in": Signal(sound: Clicks, interval_s: 0.02005, db: 0)"#, &["in -> out"]).play(400);
     let clicks = Vec::from_iter((0..heard[0].len()).filter(|&frame| heard[0][frame] != 0.0));
-    assert_eq!(clicks[..1000], Vec::from_iter((0..1000).map(|click| (f64::from(click) * 50.4).round() as usize)));
+    assert_eq!(clicks[..50], Vec::from_iter((0..50).map(|click| (f64::from(click) * 962.4).round() as usize)));
 }

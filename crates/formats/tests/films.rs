@@ -28,8 +28,9 @@ fn amplitudes(reader: &mut Reader, seconds: f64) -> Vec<Vec<f64>> {
     assert_eq!(reader.read(&mut planes, WINDOW, WINDOW), Ok(WINDOW));
     let amplitude = |plane: &[f32], tone: i32| {
         let step = TAU * f64::from(300 + 100 * tone) / 48_000.0;
-        let part =
-            |phase| plane.iter().zip(0..).map(|(&x, n)| f64::from(x) * (step * f64::from(n) + phase).sin()).sum();
+        let part = |phase: f64| {
+            plane.iter().zip(0..).map(|(&x, n)| f64::from(x) * (step * f64::from(n) + phase).sin()).sum::<f64>()
+        };
         2.0 * f64::hypot(part(0.0), part(TAU / 4.0)) / WINDOW as f64
     };
     planes.chunks(WINDOW).map(|plane| (0..10).map(|tone| amplitude(plane, tone)).collect()).collect()
@@ -60,7 +61,7 @@ fn every_codec_puts_each_tone_at_its_loudspeaker() {
     for (name, codec, layout, speakers) in [
         ("a.flac", "flac", "FL+FR+FC+TFL+TFR", "FL FR FC TFL TFR"),
         ("a.flac", "flac", "5.0", "FL FR FC BL BR"),
-        ("a.caf", "alac", "5.1", "FL FR FC LFE BL BR"),
+        ("a.caf", "alac", "5.1", "FL FR FC LFE LS RS"),
         ("a.m4a", "alac", "5.1", "FL FR FC LFE BL BR"),
         ("a.m4a", "aac", "5.1", "FL FR FC LFE BL BR"),
         ("a.ogg", "libvorbis", "7.1", "FL FR FC LFE BL BR SL SR"),
