@@ -20,9 +20,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         for (piece, tick) in bytes.chunks(16).zip(0..) {
             decoder.request(std::time::Duration::from_millis(10 * tick));
             readings.extend(decoder.decode(piece));
+            readings.extend(decoder.pause(std::time::Duration::from_millis(10 * tick)).filter(|_| piece[0] > 127));
         }
     }
-    for preset in [None, Some(osc::Dialect::Android)] {
+    for preset in [None, Some(osc::Dialect::Android), Some(osc::Dialect::Nvsonic)] {
         readings.extend(osc::Receiver::new(preset, None, None).unwrap().decode(bytes));
     }
     for reading in readings {

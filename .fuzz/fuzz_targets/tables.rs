@@ -1,4 +1,4 @@
-//! Every kind of text file: pose tables, equalisers, loudspeaker layouts and filter lists.
+//! Every kind of text file: pose and path tables, equalisers, loudspeaker layouts and filter lists.
 
 #![no_main]
 
@@ -7,6 +7,7 @@ use formats::headphones::Correction;
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let file = earpatch_fuzz::file_of(bytes, ".txt");
     assert!(formats::pose_table::read(file.path()).iter().flat_map(|table| &table.rows).all(|pose| pose.is_finite()));
+    _ = formats::path_table::read(file.path());
     _ = Correction::read(file.path(), 8000);
     _ = formats::scan::listed_files(file.path());
     if let Ok(rig) = formats::layout::read(file.path()) {
