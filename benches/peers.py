@@ -208,11 +208,6 @@ def write_gains() -> Samples:
 def gains() -> None:
     peers: dict[str, Contender] = {"Pure Data": partial(pure_data.gains, write_gains())}
     race("1,000 `Gain` nodes in a chain", partial(ours, channels=1), peers)
-    # A `Pick` after each keeps the engine from joining them.
-    chain = {f"n{n}": "Pick()" if n % 2 else "Gain()" for n in range(1000)}
-    rig.write_patch(chain)
-    peers = {"Pure Data": partial(pure_data.gains, [1] * 1000)}
-    race("500 `Gain` and 500 `Pick`, in turn", partial(ours, channels=1), peers)
 
 
 def same_roll(we: Samples, they: Samples) -> str:

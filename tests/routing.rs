@@ -137,7 +137,7 @@ fn a_chain_of_gains_follows_a_wire_that_steers_it() {
 }
 
 #[test]
-fn a_chain_of_gains_is_their_product_whether_it_is_joined_tapped_or_gliding() {
+fn a_chain_of_gains_is_their_product_whether_it_is_steady_tapped_or_gliding() {
     let gains =
         [-6.0, 2.0, -11.0, 5.0, -3.0].iter().zip('a'..).map(|(db, name)| format!(r#""{name}": Gain(db: {db})"#));
     let nodes = format!(r#""in": Signal(), "all": Pack(count: 3), {}"#, Vec::from_iter(gains).join(", "));

@@ -43,7 +43,7 @@ impl Node for Delay {
         let longest = longest.max(written.ceil() as usize).max(block);
         setup.reserve(
             "max_ms",
-            4.0 * channels as f64 * (longest + 2 * block) as f64 + (outputs * size_of::<Head>()) as f64,
+            4.0 * channels as f64 * (longest + 3 * block) as f64 + (outputs * size_of::<Head>()) as f64,
         )?;
         if setup.frames_in_ms(least_ms) < block && setup.is_in_loop() {
             let cause = format!("in a loop the delay is one block, {:.2} ms", 1000.0 * block as f64 / setup.rate());
@@ -54,9 +54,9 @@ impl Node for Delay {
         setup.set_tail(tail + if is_whole { 0 } else { DelayTap::REACH });
         setup.rebuild_above("time_ms", self.max_ms.max(most_ms));
         let heads = vec![Head { delays: [0.0; 2], arrival: setup.ramp() }; outputs];
-        let line = DelayLine::new(channels, longest, block);
+        let lines = (0..channels).map(|_| DelayLine::new(longest, block)).collect();
         Ok(Echo {
-            line,
+            lines,
             heads,
             longest: longest as f64,
             glides: self.glide,
@@ -67,7 +67,7 @@ impl Node for Delay {
 }
 
 struct Echo {
-    line: DelayLine,
+    lines: Vec<DelayLine>,
     heads: Vec<Head>,
     longest: f64,
     glides: bool,
@@ -85,11 +85,11 @@ struct Head {
 
 impl Process<Delay> for Echo {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (block, line) = (inlets.block, &mut self.line);
+        let block = inlets.block;
         let shortest = if std::mem::take(&mut self.in_loop) { block.frames } else { 0 };
-        line.push(inlets.input);
+        self.lines.iter_mut().zip(inlets.input.channels()).for_each(|(line, sound)| line.push(sound));
         for (index, (out, head)) in outlets.out.channels_mut().zip(&mut self.heads).enumerate() {
-            let channel = index % inlets.input.channel_count();
+            let line = &self.lines[index % self.lines.len()];
             let wanted = block.frames_in_ms(inlets.time_ms.at(index)).min(self.longest);
             if block.is_first() {
                 head.delays = [wanted; 2];
@@ -104,7 +104,7 @@ impl Process<Delay> for Echo {
                 for (frame, out) in out.iter_mut().enumerate() {
                     *once += (lag * (wanted - *once)).clamp(-FASTEST_GLIDE, FASTEST_GLIDE);
                     *twice += lag * (*once - *twice);
-                    *out = line.read(channel, frame, &DelayTap::new(*twice, shortest));
+                    *out = line.read(frame, &DelayTap::new(*twice, shortest));
                 }
                 continue;
             }
@@ -116,8 +116,8 @@ impl Process<Delay> for Echo {
             let [old, new] = head.delays.map(|delay| DelayTap::new(delay, shortest));
             for (frame, out) in out.iter_mut().enumerate() {
                 let share = head.arrival.after(frame + 1);
-                let leaving = if share < 1.0 { (1.0 - share) * line.read(channel, frame, &old) } else { 0.0 };
-                *out = leaving + share * line.read(channel, frame, &new);
+                let leaving = if share < 1.0 { (1.0 - share) * line.read(frame, &old) } else { 0.0 };
+                *out = leaving + share * line.read(frame, &new);
             }
             head.arrival.advance(block.frames);
         }
@@ -129,7 +129,7 @@ impl Process<Delay> for Echo {
     }
 
     fn close_loop(&mut self, sound: &Buffer) {
-        self.line.replace_newest(sound);
+        self.lines.iter_mut().zip(sound.channels()).for_each(|(line, sound)| line.replace_newest(sound));
         self.in_loop = true;
     }
 }

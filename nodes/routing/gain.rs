@@ -21,7 +21,6 @@ node! {
 
 impl Node for Gain {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        setup.only_scales();
         Ok(Level(LevelRamp::new(setup.rate(), setup.block())))
     }
 }
@@ -37,9 +36,5 @@ impl Process<Gain> for Level {
         for (out, input) in outlets.out.channels_mut().zip(inlets.input.channels()) {
             out.iter_mut().zip(input).zip(gains).for_each(|((out, sample), gain)| *out = sample * gain);
         }
-    }
-
-    fn steady_gain(&self, inlets: Inlets) -> Option<f32> {
-        self.0.steady_gain(inlets.db)
     }
 }

@@ -2,8 +2,8 @@
 
 use crate::program::Desk;
 use crate::{levels_db, number, report, run, save};
-use dsp::measure::fourier::convolve;
-use dsp::measure::peak_at;
+use dsp::fourier::convolve;
+use lab::signals::peak_at;
 
 #[test]
 fn a_sweep_gives_a_response_whose_inverse_is_flat() {

@@ -3,13 +3,13 @@
 use crate::program::Desk;
 use crate::{number, report, run};
 use dsp::geometry::orientation;
-use dsp::measure::{power, power_to_db};
 use dsp::{Pose, Vec3};
 use engine::diagnostic::Source;
 use engine::{Config, Mode};
 use lab::analyze::PatchUnderTest;
 use lab::booth::{Action, Answer, Booth, Page, Question};
 use lab::listen::{Conditions, Design, Record, Sitting, Switcher};
+use lab::signals::{power, power_to_db};
 use std::time::Duration;
 
 const TONE: &str = r#"Patch(

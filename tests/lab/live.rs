@@ -3,7 +3,7 @@
 use crate::pages::{commands, shell};
 use crate::program::{Desk, Running};
 use crate::{levels_db, number, report, run, save};
-use dsp::measure::fourier::convolve;
+use dsp::fourier::convolve;
 use std::net::UdpSocket;
 use std::time::Duration;
 

@@ -14,7 +14,7 @@ mod pages;
 #[path = "../program/mod.rs"]
 mod program;
 
-use dsp::measure::fourier::{Fourier, band_levels_db, centres};
+use dsp::fourier::{Fourier, band_levels_db, centres};
 use program::Desk;
 use serde_json::Value;
 

@@ -4,13 +4,13 @@ use crate::{least_seconds, machine};
 use dsp::convolve::{Batch, Filter, History, Transform};
 use dsp::geometry::direction;
 use dsp::hrir::{Head, Interpolation, Renderer, Settings};
-use dsp::layers::{Image, Kernel, Layer};
 use dsp::room::long::{LongConvolver, Pace, Path, Plan, Response};
 use dsp::room::{RoomRenderer, Shoebox};
 use dsp::{Buffer, Mixer, Vec3, vectors};
 use serde_json::{Value, json};
 use std::hint::black_box;
 use std::sync::Arc;
+use tracking::face::layers::{Image, Kernel, Layer};
 
 const BLOCK: usize = 128;
 const TAPS: usize = 256;

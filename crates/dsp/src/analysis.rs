@@ -1,6 +1,6 @@
 //! Measures of a sound or a pair of responses: the spectrum, and the differences between the ears.
 
-use crate::measure::fourier::{Complex64, Fourier};
+use crate::fourier::{Complex64, Fourier};
 
 /// Below this the ears compare the timing of the wave itself.
 const TIMING_BELOW_HZ: f64 = 1500.0;

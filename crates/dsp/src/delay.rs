@@ -1,6 +1,4 @@
-//! A multichannel delay line.
-
-use crate::Buffer;
+//! A delay line.
 
 /// A delay that need not be whole, by Lagrange interpolation. That never boosts, so it is safe in a loop.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -33,50 +31,54 @@ impl DelayTap {
     }
 }
 
+/// One channel's past.
+#[derive(Clone)]
 pub struct DelayLine {
-    /// A ring for each channel, a whole number of blocks long, so that a write never wraps.
-    rings: Buffer,
+    /// A ring of whole blocks, so that a write never wraps, and then its start again, so that a read never does.
+    samples: Vec<f32>,
+    ring: usize,
     /// Where the newest block starts.
     newest: usize,
 }
 
 impl DelayLine {
-    pub fn new(channels: usize, longest: usize, block: usize) -> Self {
-        Self { rings: Buffer::new(channels, (longest + DelayTap::REACH + block).next_multiple_of(block)), newest: 0 }
+    /// The most taps that an interpolator may have.
+    const SPAN: usize = 2 * DelayTap::REACH;
+
+    pub fn new(longest: usize, block: usize) -> Self {
+        let ring = (longest + 2 * Self::SPAN + block).next_multiple_of(block);
+        Self { samples: vec![0.0; ring + block + Self::SPAN], ring, newest: 0 }
     }
 
-    pub fn push(&mut self, block: &Buffer) {
-        self.newest = (self.newest + block.frames()) % self.rings.frames();
+    pub fn push(&mut self, block: &[f32]) {
+        self.newest = (self.newest + block.len()) % self.ring;
         self.replace_newest(block);
     }
 
-    pub fn replace_newest(&mut self, block: &Buffer) {
-        for (ring, channel) in self.rings.channels_mut().zip(block.channels()) {
-            ring[self.newest..][..channel.len()].copy_from_slice(channel);
-        }
+    pub fn replace_newest(&mut self, block: &[f32]) {
+        self.samples[self.newest..][..block.len()].copy_from_slice(block);
+        let again = self.samples.get_mut(self.ring + self.newest..).unwrap_or_default();
+        again.iter_mut().zip(block).for_each(|(again, sample)| *again = *sample);
     }
 
-    /// A channel's samples from `delay` frames before the start of the newest block.
-    pub fn tap(&self, channel: usize, delay: usize) -> impl Iterator<Item = f32> {
-        let ring = self.rings.channel(channel);
-        let (newer, older) = ring.split_at((self.newest + ring.len() - delay) % ring.len());
-        older.iter().chain(newer).copied()
+    /// From `back` samples before the start of the newest block: at least a block, and an interpolator's taps more.
+    #[inline(always)]
+    pub fn since(&self, back: usize) -> &[f32] {
+        &self.samples[self.newest + if back > self.newest { self.ring } else { 0 } - back..]
     }
 
-    /// One sample of a channel, as it was some time before a frame of the newest block.
+    /// The sound as it was some time before a frame of the newest block.
     #[inline]
-    pub fn read(&self, channel: usize, frame: usize, tap: &DelayTap) -> f32 {
-        let ring = self.rings.channel(channel);
-        let (newer, older) = ring.split_at((self.newest + frame + ring.len() - tap.oldest) % ring.len());
-        let weights = &tap.weights[..tap.count];
-        match older.get(..weights.len()) {
-            Some(samples) => samples.iter().zip(weights).map(|(sample, weight)| sample * weight).sum(),
-            None => older.iter().chain(newer).zip(weights).map(|(sample, weight)| sample * weight).sum(),
-        }
+    pub fn read(&self, frame: usize, tap: &DelayTap) -> f32 {
+        self.since(tap.oldest)[frame..][..tap.count]
+            .iter()
+            .zip(tap.weights)
+            .map(|(sample, weight)| sample * weight)
+            .sum()
     }
 
     pub fn clear(&mut self) {
-        self.rings.silence();
+        self.samples.fill(0.0);
     }
 }
 
@@ -86,30 +88,30 @@ mod tests {
 
     #[test]
     fn every_delay_up_to_the_longest_is_exact() {
-        let (mut line, mut block) = (DelayLine::new(1, 21, 8), Buffer::new(1, 8));
+        let (mut line, mut block) = (DelayLine::new(21, 8), [0.0; 8]);
         for start in (0..80usize).step_by(8) {
-            block.samples_mut().iter_mut().zip(start..).for_each(|(sample, frame)| *sample = frame as f32);
+            block.iter_mut().zip(start..).for_each(|(sample, frame)| *sample = frame as f32);
             line.push(&block);
             for delay in 0..=21 {
                 let wanted = (start..start + 8).map(|frame| frame.saturating_sub(delay) as f32);
-                assert!(line.tap(0, delay).take(8).eq(wanted));
+                assert!(line.since(delay)[..8].iter().copied().eq(wanted));
             }
         }
     }
 
     #[test]
     fn a_fraction_of_a_sample_shifts_a_sine_by_that_much() {
-        let (mut line, mut block) = (DelayLine::new(1, 40, 64), Buffer::new(1, 64));
+        let (mut line, mut block) = (DelayLine::new(40, 64), [0.0; 64]);
         for (delay, radians, tolerance) in [(0.3, 0.05, 1e-3), (2.5, 0.5, 1e-4), (7.5, 1.0, 1e-5), (39.9, 1.88, 0.012)]
         {
             for start in [0, 64] {
                 let wave = (start..).map(|frame| (radians * f64::from(frame)).sin() as f32);
-                block.samples_mut().iter_mut().zip(wave).for_each(|(sample, value)| *sample = value);
+                block.iter_mut().zip(wave).for_each(|(sample, value)| *sample = value);
                 line.push(&block);
             }
             for frame in 0..64 {
                 let wanted = (radians * ((64 + frame) as f64 - delay)).sin() as f32;
-                assert!((line.read(0, frame, &DelayTap::new(delay, 0)) - wanted).abs() < tolerance, "{delay}");
+                assert!((line.read(frame, &DelayTap::new(delay, 0)) - wanted).abs() < tolerance, "{delay}");
             }
         }
     }

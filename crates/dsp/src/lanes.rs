@@ -1,11 +1,11 @@
 //! Eight floats at a time, with the shuffles that a transform needs and pulp's portable interface lacks.
 
-pub(crate) const LANES: usize = 8;
-pub(crate) type Floats = [f32; LANES];
+pub const LANES: usize = 8;
+pub type Floats = [f32; LANES];
 /// Half a vector.
-pub(crate) type Quad = [f32; LANES / 2];
+pub type Quad = [f32; LANES / 2];
 
-pub(crate) trait Lanes: Copy {
+pub trait Lanes: Copy {
     fn add(self, a: Floats, b: Floats) -> Floats;
     fn sub(self, a: Floats, b: Floats) -> Floats;
     fn mul(self, a: Floats, b: Floats) -> Floats;
@@ -24,16 +24,17 @@ pub(crate) trait Lanes: Copy {
 }
 
 /// Runs an expression with the best [`Lanes`] that the processor has, compiled for that processor.
+#[macro_export]
 macro_rules! with_lanes {
     ($arch:expr, |$lanes:ident| $work:expr) => {
         match $arch {
             // AVX-512 lends its 32 registers to the same eight-lane instructions.
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4(simd) => with_lanes!(@on simd, $lanes = *simd, $work),
+            pulp::Arch::V4(simd) => $crate::with_lanes!(@on simd, $lanes = *simd, $work),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3(simd) => with_lanes!(@on simd, $lanes = simd, $work),
+            pulp::Arch::V3(simd) => $crate::with_lanes!(@on simd, $lanes = simd, $work),
             #[cfg(target_arch = "aarch64")]
-            pulp::Arch::Neon(simd) => with_lanes!(@on simd, $lanes = $crate::lanes::Halves(simd), $work),
+            pulp::Arch::Neon(simd) => $crate::with_lanes!(@on simd, $lanes = $crate::lanes::Halves(simd), $work),
             _ => {
                 let $lanes = $crate::lanes::Portable;
                 $work
@@ -48,17 +49,17 @@ macro_rules! with_lanes {
         ))
     }};
 }
-pub(crate) use with_lanes;
+pub use with_lanes;
 
 /// Any other kind of closure is called through a shim. If that is not inlined, each vector instruction becomes a call.
 #[inline(always)]
-pub(crate) fn once<Output, Work: FnOnce() -> Output>(work: Work) -> Work {
+pub fn once<Output, Work: FnOnce() -> Output>(work: Work) -> Work {
     work
 }
 
 /// Plain Rust, for the compiler to turn into whatever vectors it may assume.
 #[derive(Clone, Copy)]
-pub(crate) struct Portable;
+pub struct Portable;
 
 impl Lanes for Portable {
     #[inline(always)]
@@ -110,7 +111,7 @@ impl Lanes for Portable {
 /// Two of pulp's four-lane vectors, as NEON has. The shuffles stay within a vector, and are left to the compiler.
 #[cfg(any(target_arch = "aarch64", test))]
 #[derive(Clone, Copy)]
-pub(crate) struct Halves<S>(pub S);
+pub struct Halves<S>(pub S);
 
 #[cfg(any(target_arch = "aarch64", test))]
 mod halves {

@@ -42,6 +42,16 @@ pub fn distance_gain(distance: f64, reference: f64, min: f64, max: f64) -> f64 {
     reference / distance.min(max).max(min)
 }
 
+/// The mean square.
+pub fn power(samples: &[f32]) -> f64 {
+    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len().max(1) as f64
+}
+
+/// Silence reads -300 dB.
+pub fn power_to_db(power: f64) -> f64 {
+    10.0 * power.max(1e-30).log10()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

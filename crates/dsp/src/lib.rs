@@ -1,5 +1,9 @@
 //! The mathematics of earpatch, as plain functions and small structs. Nothing here does I/O or knows of patches.
 
+// The lab has the same helpers for its tests.
+#[cfg(test)]
+extern crate self as dsp;
+
 pub mod ambisonics;
 pub mod analysis;
 pub mod biquad;
@@ -7,14 +11,12 @@ mod buffer;
 pub mod convolve;
 mod delay;
 mod denormals;
-pub mod fit;
+pub mod fourier;
 pub mod geometry;
 pub mod hrir;
-mod lanes;
-pub mod layers;
+pub mod lanes;
 pub mod level;
 mod limiter;
-pub mod measure;
 mod mixer;
 pub mod panorama;
 pub mod path;

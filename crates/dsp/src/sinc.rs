@@ -7,7 +7,7 @@ const REACH: usize = 32;
 const KAISER_BETA: f64 = 8.0;
 
 /// A sinc under a Kaiser window that ends at `reach`.
-pub(crate) fn windowed_sinc(x: f64, reach: f64, beta: f64) -> f64 {
+fn windowed_sinc(x: f64, reach: f64, beta: f64) -> f64 {
     if x.abs() >= reach || x.fract() == 0.0 {
         return f64::from(x == 0.0);
     }
@@ -16,6 +16,31 @@ pub(crate) fn windowed_sinc(x: f64, reach: f64, beta: f64) -> f64 {
 
 fn bessel_i0(x: f64) -> f64 {
     (1..20).rev().fold(1.0, |sum, k| 1.0 + sum * (x * x / f64::from(4 * k * k)))
+}
+
+/// Kernels for reading a signal between its samples, tabled at so many fractions of a sample.
+pub struct SincTable<const TAPS: usize>(Vec<[f32; TAPS]>);
+
+impl<const TAPS: usize> SincTable<TAPS> {
+    pub fn new(phases: usize, kaiser_beta: f64) -> Self {
+        let kernel = |phase: usize| {
+            let centre = (TAPS / 2) as f64 - phase as f64 / phases as f64;
+            let kernel: [f64; TAPS] =
+                std::array::from_fn(|tap| windowed_sinc(tap as f64 - centre, (TAPS / 2) as f64, kaiser_beta));
+            kernel.map(|tap| (tap / kernel.iter().sum::<f64>()) as f32)
+        };
+        Self((0..=phases).map(kernel).collect())
+    }
+
+    /// The weights of `TAPS` samples that give the signal `fraction` of a sample, from 0 to 1, before the middle one.
+    #[inline(always)]
+    pub fn at(&self, fraction: f64) -> [f32; TAPS] {
+        let place = fraction * (self.0.len() - 1) as f64;
+        let phase = (place as u32).min(self.0.len() as u32 - 2);
+        let (before, after) = (&self.0[phase as usize], &self.0[phase as usize + 1]);
+        let share = (place - f64::from(phase)) as f32;
+        std::array::from_fn(|tap| before[tap] + share * (after[tap] - before[tap]))
+    }
 }
 
 /// Interpolating a response that starts at once gives ringing before time zero. Dropping that would change the gain,

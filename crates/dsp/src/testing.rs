@@ -1,9 +1,9 @@
 //! Slow and obvious arithmetic for tests to compare with.
 
-use crate::Vec3;
-use crate::geometry::direction;
-use crate::hrir::{HrirSet, Measurement};
-use realfft::num_complex::Complex64;
+use dsp::Vec3;
+use dsp::fourier::Complex64;
+use dsp::geometry::direction;
+use dsp::hrir::{HrirSet, Measurement};
 use std::f64::consts::TAU;
 
 pub fn noise(rng: &mut fastrand::Rng, length: usize) -> Vec<f32> {

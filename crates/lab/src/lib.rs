@@ -9,8 +9,13 @@ pub mod listen;
 pub mod measure;
 pub mod plot;
 mod report;
+pub mod signals;
 mod statistics;
 pub mod table;
+#[cfg(test)]
+#[path = "../../dsp/src/testing.rs"]
+#[allow(dead_code, reason = "the lab uses a part of it")]
+mod testing;
 
 pub use error::{Error, Result};
 pub use report::Report;

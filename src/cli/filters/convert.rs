@@ -7,9 +7,9 @@ use crate::cli::values::{count, rate};
 use crate::failure::Outcome;
 use crate::output_file::Inputs;
 use crate::terminal::say;
-use dsp::measure::sets;
 use formats::hrir::{LoadedSet, MOST_SAMPLES};
 use formats::sofa_writer::{self, Credits};
+use lab::signals::sets;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -6,10 +6,10 @@ use crate::cli::values::{between, count};
 use crate::failure::{Failure, Outcome};
 use crate::output_file::Inputs;
 use crate::terminal::say;
-use dsp::measure::fourier::Fourier;
-use dsp::measure::inverse::{self, Kirkeby};
-use dsp::measure::power_to_db;
+use dsp::fourier::Fourier;
 use formats::responses::Responses;
+use lab::signals::inverse::{self, Kirkeby};
+use lab::signals::power_to_db;
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

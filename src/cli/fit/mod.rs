@@ -11,10 +11,10 @@ use crate::failure::{Failure, Outcome};
 use crate::follower::Follower;
 use crate::output_file::Inputs;
 use crate::terminal::say;
-use dsp::fit::RATE;
 use engine::diagnostic::suggestion;
 use engine::node::Registry;
 use formats::headphones::Correction;
+use lab::fit::model::RATE;
 use lab::fit::{Comparison, Database, MEASUREMENTS, Player, Run, Settings, Sitting};
 use std::path::{Path, PathBuf};
 

@@ -18,7 +18,7 @@ pub fn trials(run: &mut Run, count: usize) -> Outcome {
         let (trial, number) = (run.pick(), run.answered() + 1);
         let file = run.folder.as_ref().expect("it was opened in one").join(format!("trial-{number}.wav"));
         let file = std::path::absolute(&file).unwrap_or(file);
-        lab::files::save_wav(&file, &run.sound(&trial.voicing), dsp::fit::RATE)?;
+        lab::files::save_wav(&file, &run.sound(&trial.voicing), lab::fit::model::RATE)?;
         print(format_args!(r#"{{"trial": {number}, "sound": {}}}"#, serde_json::json!(file.to_string_lossy())))?;
 
         let line = lines.next();

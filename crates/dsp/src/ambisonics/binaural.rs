@@ -3,6 +3,7 @@
 use super::grid::dense_grid;
 use super::{Harmonics, Taper, channel_count, degree_of, order_of};
 use crate::Vec3;
+use crate::fourier::Fourier;
 use crate::hrir::{EarFilters, Head, Interpolation};
 use crate::speakers::Layout;
 use nalgebra::DMatrix;
@@ -18,7 +19,7 @@ const HZ_PER_ORDER: f64 = 550.0;
 const PHASE_HZ: [f64; 2] = [1000.0, 3000.0];
 /// The treble comes no sooner than this, which leaves room for the ringing before it.
 const LEAST_DELAY_S: f64 = 0.0006;
-const MOST_CORRECTION: f32 = 8.0;
+const MOST_CORRECTION: f64 = 8.0;
 const PLANNED: &str = "the plan made the buffers";
 
 #[derive(Clone, Debug)]
@@ -137,26 +138,19 @@ fn mean_arrival(all_round: &EarFilters, areas: &[f64]) -> f64 {
 
 /// Gives the filters the head's own mean spectrum, through one minimum-phase filter for both ears.
 fn correct_diffuse_field(filters: &mut EarFilters, all_round: &EarFilters, areas: &[f64]) {
-    let taps = filters.taps();
-    let mut fft = Fft::new(2 * taps);
-    let mut power = |filters: &EarFilters, weight: &dyn Fn(usize) -> f64| {
-        let mut sums = vec![1e-20; fft.size / 2 + 1];
+    let (taps, fourier) = (filters.taps(), Fourier::new(4 * filters.taps()));
+    let power = |filters: &EarFilters, weight: &dyn Fn(usize) -> f64| {
+        let mut sums = vec![1e-20; fourier.size() / 2 + 1];
         for (index, response) in filters.pairs.iter().flatten().enumerate() {
-            let weight = weight(index / 2) as f32;
-            sums.iter_mut().zip(fft.forward(response)).for_each(|(sum, bin)| *sum += weight * bin.norm_sqr());
+            sums.iter_mut().zip(fourier.powers(response)).for_each(|(sum, power)| *sum += weight(index / 2) * power);
         }
         sums
     };
     let (wanted, made) = (power(all_round, &|point| areas[point]), power(filters, &diffuse_power));
-    let log_gain =
-        |(wanted, made): (&f32, f32)| (wanted / made).sqrt().clamp(1.0 / MOST_CORRECTION, MOST_CORRECTION).ln();
-    // Folding the cepstrum onto positive time gives the minimum phase.
-    let mut cepstrum = fft.inverse(wanted.iter().zip(made).map(log_gain).map(Complex32::from).collect(), fft.size / 2);
-    cepstrum[1..].iter_mut().for_each(|value| *value *= 2.0);
-    let correction = fft.forward(&cepstrum);
+    let ratio = |(wanted, made): (&f64, f64)| (wanted / made).clamp(MOST_CORRECTION.powi(-2), MOST_CORRECTION.powi(2));
+    let correction = fourier.minimum_phase(&Vec::from_iter(wanted.iter().zip(made).map(ratio)));
     for response in filters.pairs.iter_mut().flatten() {
-        let spectrum = fft.forward(response).iter().zip(&correction).map(|(bin, log)| bin * log.exp()).collect();
-        *response = fft.inverse(spectrum, taps);
+        *response = fourier.filtered(response, &correction)[..taps].into();
     }
 }
 

@@ -10,6 +10,7 @@ mod convolver;
 mod partitions;
 mod products;
 mod right_angle;
+mod spectrum;
 mod transform;
 mod twiddles;
 
@@ -18,5 +19,6 @@ pub use convolver::{Convolver, Turn};
 pub use partitions::{Filter, History};
 pub(crate) use products::{AT_ONCE, add_products};
 pub(crate) use right_angle::{RightAngle, bins, spectra};
-pub(crate) use transform::WIDTH;
-pub use transform::{Bins, Spectrum, Transform};
+pub(crate) use spectrum::WIDTH;
+pub use spectrum::{Bins, Spectrum};
+pub use transform::Transform;

@@ -1,6 +1,6 @@
 //! Responses and signals, block by block in the frequency domain.
 
-use super::transform::WIDTH;
+use super::spectrum::WIDTH;
 use super::{Spectrum, Transform};
 
 /// The spectra of the partitions of an input's responses. Those of one partition, for all outputs, lie end to end.

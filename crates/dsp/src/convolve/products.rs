@@ -1,6 +1,6 @@
 //! The kernels that multiply spectra, on the widest vectors that the processor has.
 
-use super::transform::WIDTH;
+use super::spectrum::WIDTH;
 use super::{Bins, Spectrum};
 use pulp::{Arch, Simd, WithSimd};
 

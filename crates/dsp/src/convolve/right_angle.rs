@@ -11,7 +11,7 @@
 use super::butterflies::{
     Complex, Powers, enter, leave, merge_four, merge_two, split_in_four, split_in_two, sum_and_difference, transpose,
 };
-use super::transform::{Bins, Spectrum, WIDTH};
+use super::spectrum::{Bins, Spectrum, WIDTH};
 use super::twiddles::{Twiddles, first_parts};
 use crate::lanes::{Lanes, Quad, with_lanes};
 use pulp::Arch;

@@ -1,28 +1,17 @@
 //! Blocks to spectra and back.
 
 use super::right_angle::RightAngle;
+use super::spectrum::{Bins, Spectrum, WIDTH};
 use crate::lanes::LANES;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::cell::RefCell;
 use std::sync::Arc;
 
-pub(crate) const WIDTH: usize = 2 * LANES;
 /// From so many channels up, at blocks no longer than this, the transforms are most of a convolver's work.
 const FAST_PATH_CHANNELS: usize = 8;
 const FAST_PATH_BLOCK: usize = 512;
 const PLANNED: &str = "the plan made the buffers";
-
-/// Sixteen complex numbers: a cache line of real parts and one of imaginary parts.
-#[derive(Clone, Copy, Debug, Default)]
-#[repr(C, align(64))]
-pub struct Bins {
-    pub(super) re: [f32; WIDTH],
-    pub(super) im: [f32; WIDTH],
-}
-
-/// The transform of two blocks. It means something only to the kind of [`Transform`] that made it.
-pub type Spectrum = [Bins];
 
 /// It has working space, so each thread needs its own. Two that were made alike can share spectra.
 pub struct Transform {

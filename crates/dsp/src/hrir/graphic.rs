@@ -1,7 +1,7 @@
 //! A graphic equaliser as one filter.
 
+use crate::fourier::Fourier;
 use crate::level::{db_to_gain, ease};
-use crate::measure::fourier::Fourier;
 
 /// Long enough to follow a graph to a few hertz.
 const LENGTH_S: f64 = 0.34;

@@ -1,7 +1,7 @@
 //! The filter that makes measured headphones flat.
 
-use realfft::RealFftPlanner;
-use realfft::num_complex::Complex64;
+use crate::fourier::Fourier;
+use crate::level::ease;
 
 const LENGTH_S: f64 = 0.04;
 const SMOOTHING_OCTAVES: f64 = 1.0 / 6.0;
@@ -12,44 +12,24 @@ const REGULARISATION: f64 = 1.0 / 64.0;
 /// the level where their power is `reference`.
 pub fn flattening_filter(responses: &[&[f32]], reference: f64, rate: u32) -> Vec<f32> {
     let taps = (LENGTH_S * f64::from(rate)) as usize;
-    let size = (8 * taps).max(responses[0].len()).next_power_of_two();
-    let mut planner = RealFftPlanner::<f64>::new();
-    let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-    let to_spectrum = |mut samples: Vec<f64>| {
-        let mut spectrum = forward.make_output_vec();
-        samples.resize(size, 0.0);
-        forward.process(&mut samples, &mut spectrum).expect("the plan made the buffers");
-        spectrum
-    };
-    let to_samples = |mut spectrum: Vec<Complex64>| {
-        let mut samples = inverse.make_output_vec();
-        inverse.process(&mut spectrum, &mut samples).expect("the ends of a real signal's spectrum are real");
-        samples.into_iter().map(|sample| sample / size as f64)
-    };
-
-    let mut power_below = vec![0.0; size / 2 + 2];
+    let fourier = Fourier::new((8 * taps).max(responses[0].len()));
+    let last = fourier.size() / 2;
+    let mut power_below = vec![0.0; last + 2];
     for response in responses {
         let mut total = 0.0;
-        for (sum, bin) in power_below[1..].iter_mut().zip(to_spectrum(response.iter().map(|&tap| tap.into()).collect()))
-        {
-            total += bin.norm_sqr() / reference / responses.len() as f64;
+        for (sum, power) in power_below[1..].iter_mut().zip(fourier.powers(response)) {
+            total += power / reference / responses.len() as f64;
             *sum += total;
         }
     }
-    let log_gain = |bin: usize| {
+    let inverse_power = |bin: usize| {
         let [low, high] = [-0.5, 0.5].map(|side| (bin as f64 * (side * SMOOTHING_OCTAVES).exp2()).round() as usize);
-        let high = high.min(size / 2) + 1;
+        let high = high.min(last) + 1;
         let power = (power_below[high] - power_below[low]) / (high - low) as f64;
-        Complex64::from((power.sqrt() * (1.0 + REGULARISATION) / (power + REGULARISATION)).max(1e-3).ln())
+        (power.sqrt() * (1.0 + REGULARISATION) / (power + REGULARISATION)).max(1e-3).powi(2)
     };
-    // The cepstrum of a minimum-phase filter is that of its gain, folded into positive time.
-    let cepstrum = to_samples((0..=size / 2).map(log_gain).collect()).take(size / 2).enumerate();
-    let folded = cepstrum.map(|(at, value)| if at == 0 { value } else { 2.0 * value });
-    let filter = to_samples(to_spectrum(folded.collect()).into_iter().map(Complex64::exp).collect()).take(taps);
-    filter
-        .enumerate()
-        .map(|(at, tap)| (tap * crate::level::ease(4.0 * (1.0 - at as f64 / taps as f64))) as f32)
-        .collect()
+    let filter = fourier.signal(fourier.minimum_phase(&Vec::from_iter((0..=last).map(inverse_power))));
+    (0..taps).map(|at| filter[at] * ease(4.0 * (1.0 - at as f64 / taps as f64)) as f32).collect()
 }
 
 #[cfg(test)]

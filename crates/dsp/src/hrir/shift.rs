@@ -1,6 +1,6 @@
 //! Moves responses in time by fractions of a sample, quickly enough for the audio thread.
 
-use crate::sinc::windowed_sinc;
+use crate::sinc::SincTable;
 use pulp::{Arch, Simd, WithSimd};
 
 /// Kernels are tabled at this many fractions of a sample, and interpolated between them.
@@ -8,28 +8,16 @@ const PHASES: usize = 64;
 /// Outputs come in whole runs of this length, which every vector width divides.
 pub(super) const RUN: usize = 16;
 
-pub(super) struct Shifter<const TAPS: usize> {
-    kernels: Vec<[f32; TAPS]>,
-}
+pub(super) struct Shifter<const TAPS: usize>(SincTable<TAPS>);
 
 impl<const TAPS: usize> Shifter<TAPS> {
     pub(super) fn new(kaiser_beta: f64) -> Self {
-        let kernel = |phase: usize| {
-            let centre = (TAPS / 2) as f64 - phase as f64 / PHASES as f64;
-            let kernel: [f64; TAPS] =
-                std::array::from_fn(|tap| windowed_sinc(tap as f64 - centre, (TAPS / 2) as f64, kaiser_beta));
-            kernel.map(|tap| (tap / kernel.iter().sum::<f64>()) as f32)
-        };
-        Self { kernels: (0..=PHASES).map(kernel).collect() }
+        Self(SincTable::new(PHASES, kaiser_beta))
     }
 
     /// Writes `input[TAPS / 2..]`, later by `fraction` of a sample (from 0 to 1). `input` is `TAPS` longer than `output`.
     pub(super) fn delay(&self, arch: Arch, input: &[f32], fraction: f32, output: &mut [f32]) {
-        let position = fraction * PHASES as f32;
-        let phase = (position as usize).min(PHASES - 1);
-        let (before, after, share) = (&self.kernels[phase], &self.kernels[phase + 1], position - phase as f32);
-        let kernel = std::array::from_fn::<_, TAPS, _>(|tap| before[tap] + share * (after[tap] - before[tap]));
-        arch.dispatch(Correlate { kernel: &kernel, input, output });
+        arch.dispatch(Correlate { kernel: &self.0.at(fraction.into()), input, output });
     }
 }
 

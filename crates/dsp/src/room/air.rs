@@ -2,6 +2,7 @@
 
 use crate::Buffer;
 use crate::convolve::Convolver;
+use crate::fourier::Fourier;
 use realfft::num_complex::Complex32;
 use realfft::{ComplexToReal, RealFftPlanner};
 use std::sync::Arc;
@@ -57,17 +58,10 @@ impl AirFilter {
 
     pub fn new(air: Air, sources: usize, rate: f64, block: usize) -> Self {
         let taps = ((FILTER_S * rate) as usize).next_power_of_two();
-        let (mut planner, size) = (RealFftPlanner::new(), 2 * taps);
-        let (forward, inverse) = (planner.plan_fft_forward(size), planner.plan_fft_inverse(size));
-        let nepers = |bin: usize| -air.db_per_metre(bin as f64 * rate / size as f64) / 8.686;
-        let mut log_per_metre: Vec<_> = (0..=taps).map(|bin| Complex32::from(nepers(bin) as f32)).collect();
-        // Folding the cepstrum onto positive times gives the minimum phase.
-        let mut cepstrum = inverse.make_output_vec();
-        inverse.process(&mut log_per_metre, &mut cepstrum).expect("the sizes match");
-        for (time, value) in cepstrum.iter_mut().enumerate() {
-            *value *= if time % taps == 0 { 1.0 } else { 2.0 * f32::from(time < taps) } / size as f32;
-        }
-        forward.process(&mut cepstrum, &mut log_per_metre).expect("the sizes match");
+        let (fourier, inverse) = (Fourier::exactly(2 * taps), RealFftPlanner::new().plan_fft_inverse(2 * taps));
+        let nepers = (0..=taps).map(|bin| -air.db_per_metre(bin as f64 * rate / (2 * taps) as f64) / 8.686);
+        let logs = fourier.log_minimum_phase(nepers).into_iter();
+        let log_per_metre = Vec::from_iter(logs.map(|log| Complex32::new(log.re as f32, log.im as f32)));
         let source = |_| {
             let mut convolver = Convolver::new(1, 1, taps, block);
             convolver.set_fade(((FADE_S * rate) as usize).next_multiple_of(block));
@@ -77,8 +71,8 @@ impl AirFilter {
             spectrum: log_per_metre.clone(),
             log_per_metre,
             scratch: inverse.make_scratch_vec(),
+            response: inverse.make_output_vec(),
             inverse,
-            response: cepstrum,
             sources: (0..sources).map(source).collect(),
             blocks: [(); 2].map(|()| Buffer::new(1, block)),
         }

@@ -1,8 +1,9 @@
 //! A source's echoes, each with its own delay, colour and direction.
 
-use super::fraction::{Kernels, TAPS, Tape};
+use super::fraction::{Kernels, TAPS};
 use super::shoebox::{DECAY_NEPERS, Image, spreading};
 use super::{BANDS, SPEED_OF_SOUND, Shoebox};
+use crate::DelayLine;
 use crate::ambisonics::Harmonics;
 use crate::geometry::direction_of;
 use crate::{Buffer, Vec3};
@@ -40,7 +41,7 @@ impl Stage {
 #[derive(Clone)]
 pub(super) struct Scene {
     pub places: Option<[Vec3; 2]>,
-    /// For each image, where it is read from the tapes and through what kernel.
+    /// For each image, where it is read from the lines and through what kernel.
     echoes: Vec<(usize, [f32; TAPS])>,
     /// For each echo, its gain in each channel of the field.
     gains: Vec<f32>,
@@ -59,9 +60,9 @@ impl Scene {
     }
 
     /// Adds a block to the channels of a field, and to the send in the channel after them.
-    pub fn add(&self, stage: &mut Stage, tapes: &[Tape], sums: &mut Buffer) {
-        super::add_scaled(tapes[0].since(self.send.0), self.send.1, sums.channel_mut(sums.channel_count() - 1));
-        crate::vectors::best().dispatch(Echoes { stage, scene: self, tapes, sums });
+    pub fn add(&self, stage: &mut Stage, lines: &[DelayLine], sums: &mut Buffer) {
+        super::add_scaled(lines[0].since(self.send.0), self.send.1, sums.channel_mut(sums.channel_count() - 1));
+        crate::vectors::best().dispatch(Echoes { stage, scene: self, lines, sums });
     }
 
     pub fn arrange(&mut self, stage: &mut Stage, places @ [source, listener]: [Vec3; 2]) {
@@ -87,7 +88,7 @@ impl Scene {
 struct Echoes<'a> {
     stage: &'a mut Stage,
     scene: &'a Scene,
-    tapes: &'a [Tape],
+    lines: &'a [DelayLine],
     sums: &'a mut Buffer,
 }
 
@@ -100,9 +101,9 @@ impl WithSimd for Echoes<'_> {
         let batches = self.scene.echoes.chunks(AT_ONCE).zip(self.scene.gains.chunks(AT_ONCE * channels));
         for ((echoes, gains), images) in batches.zip(images.chunks(AT_ONCE)) {
             for (((back, kernel), image), late) in echoes.iter().zip(images).zip(delayed.channels_mut()) {
-                let mut samples = &self.tapes[0].since(*back)[..late.len() + TAPS];
-                if image.reflections > 0 && self.tapes.len() > 1 {
-                    let bands: [_; BANDS] = std::array::from_fn(|band| self.tapes[1 + band].since(*back));
+                let mut samples = &self.lines[0].since(*back)[..late.len() + TAPS];
+                if image.reflections > 0 && self.lines.len() > 1 {
+                    let bands: [_; BANDS] = std::array::from_fn(|band| self.lines[1 + band].since(*back));
                     coloured.fill(0.0);
                     add_weighted(simd, bands, image.gains.map(|gain| gain as f32), coloured);
                     samples = coloured;

@@ -1,7 +1,8 @@
 //! The time that sound takes to arrive, and so the Doppler effect.
 
 use super::SPEED_OF_SOUND;
-use super::fraction::{Kernels, Tape};
+use super::fraction::Kernels;
+use crate::DelayLine;
 use crate::Vec3;
 use crate::sinc::dot;
 
@@ -20,7 +21,7 @@ pub struct Propagator {
 
 #[derive(Clone)]
 struct Source {
-    tape: Tape,
+    line: DelayLine,
     /// A ring of its places, one for each block.
     trail: Vec<Vec3>,
     newest: usize,
@@ -33,14 +34,14 @@ impl Propagator {
     pub fn new(sources: usize, farthest: f64, rate: f64, block: usize) -> Self {
         let longest = farthest / SPEED_OF_SOUND * rate;
         let trail = vec![Vec3::ZERO; longest as usize / block + 2];
-        let source = Source { tape: Tape::new(longest as usize, block), trail, newest: 0, delays: None };
+        let source = Source { line: DelayLine::new(longest as usize, block), trail, newest: 0, delays: None };
         Self { kernels: Kernels::new(), sources: vec![source; sources], rate, longest }
     }
 
     /// Delays one block of one source.
     pub fn process(&mut self, source: usize, sound: &[f32], [position, listener]: [Vec3; 2], late: &mut [f32]) {
         let source = &mut self.sources[source];
-        source.tape.push(sound);
+        source.line.push(sound);
         if source.delays.is_none() {
             source.trail.fill(position);
         }
@@ -63,7 +64,7 @@ impl Propagator {
             once += (lag * (delay - once)).clamp(-FASTEST_CHANGE, FASTEST_CHANGE);
             twice += lag * (once - twice);
             let (back, kernel) = self.kernels.at(twice);
-            *sample = dot(&kernel, &source.tape.since(back)[frame..][..kernel.len()]);
+            *sample = dot(&kernel, &source.line.since(back)[frame..][..kernel.len()]);
         }
         source.delays = Some([shorter, once, twice]);
     }

@@ -1,11 +1,12 @@
 //! Moving sources in a shoebox, as a sound field at a moving listener.
 
 use super::bands::Splitter;
-use super::fraction::{TAPS, Tape};
+use super::fraction::TAPS;
 use super::images::{Scene, Stage};
 use super::long::{LongConvolver, Pace, Path, Plan, Response};
 use super::tail::Tail;
 use super::{BANDS, SPEED_OF_SOUND, Shoebox};
+use crate::DelayLine;
 use crate::ambisonics::{channel_count, order_of};
 use crate::{Buffer, Vec3};
 
@@ -30,7 +31,7 @@ pub struct RoomRenderer {
 
 struct Source {
     /// The sound as it is, and then its bands if the walls tell them apart.
-    tapes: Vec<Tape>,
+    lines: Vec<DelayLine>,
     splitter: Splitter,
     /// Where it was, and where it is.
     scenes: [Scene; 2],
@@ -53,7 +54,7 @@ impl RoomRenderer {
         let longest = (room.farthest_image(reflections) / SPEED_OF_SOUND * rate) as usize;
         let scene = Scene::new(images.len(), channels);
         let source = |_| Source {
-            tapes: vec![Tape::new(longest, block); if room.is_grey() { 1 } else { 1 + BANDS }],
+            lines: vec![DelayLine::new(longest, block); if room.is_grey() { 1 } else { 1 + BANDS }],
             splitter: Splitter::new(rate),
             scenes: [scene.clone(), scene.clone()],
             fade: [0; 2],
@@ -77,10 +78,10 @@ impl RoomRenderer {
 
     /// About how many bytes `new` would take.
     pub fn bytes(room: &Shoebox, reflections: usize, order: usize, sources: usize, rate: f64) -> f64 {
-        let (channels, tapes) = (channel_count(order), if room.is_grey() { 1 } else { 1 + BANDS });
-        let tape = 8.0 * room.farthest_image(reflections) / SPEED_OF_SOUND * rate;
+        let (channels, lines) = (channel_count(order), if room.is_grey() { 1 } else { 1 + BANDS });
+        let line = 4.0 * room.farthest_image(reflections) / SPEED_OF_SOUND * rate;
         let scenes = 8 * room.images(reflections).len() * (channels + TAPS);
-        16.0 * channels as f64 * room.longest_rt60_s() * rate + sources as f64 * (tapes as f64 * tape + scenes as f64)
+        16.0 * channels as f64 * room.longest_rt60_s() * rate + sources as f64 * (lines as f64 * line + scenes as f64)
     }
 
     /// How long the sound goes on after the input has ended.
@@ -104,7 +105,7 @@ impl RoomRenderer {
                 let (first, step) = if done == all { (1.0, 0.0) } else { (done as f32 / all as f32, 1.0 / all as f32) };
                 let (first, step) = if index == 0 { (1.0 - first, -step) } else { (first, step) };
                 self.part.silence();
-                scene.add(&mut self.stage, &source.tapes, &mut self.part);
+                scene.add(&mut self.stage, &source.lines, &mut self.part);
                 for (sums, part) in field.channels_mut().chain(self.send.channels_mut()).zip(self.part.channels()) {
                     for (frame, (sum, sample)) in sums.iter_mut().zip(part).enumerate() {
                         *sum += sample * (first + step * (frame as i32 + 1) as f32);
@@ -121,7 +122,7 @@ impl RoomRenderer {
         self.stage.clear();
         for source in &mut self.sources {
             source.splitter.clear();
-            source.tapes.iter_mut().for_each(Tape::clear);
+            source.lines.iter_mut().for_each(DelayLine::clear);
         }
     }
 }
@@ -130,13 +131,13 @@ impl Source {
     fn record(&mut self, sound: &[f32], bands: &mut Buffer) {
         let is_silent = sound.iter().all(|&sample| sample == 0.0);
         self.silent_frames = if is_silent { self.silent_frames.saturating_add(sound.len()) } else { 0 };
-        self.tapes[0].push(sound);
-        if self.tapes.len() > 1 {
+        self.lines[0].push(sound);
+        if self.lines.len() > 1 {
             for (frame, &sample) in sound.iter().enumerate() {
                 let parts = self.splitter.split([sample.into(); BANDS]);
                 bands.channels_mut().zip(parts).for_each(|(band, part)| band[frame] = part as f32);
             }
-            self.tapes[1..].iter_mut().zip(bands.channels()).for_each(|(tape, band)| tape.push(band));
+            self.lines[1..].iter_mut().zip(bands.channels()).for_each(|(line, band)| line.push(band));
         }
     }
 

@@ -13,7 +13,7 @@ pub struct Feeds {
     bass: Vec<f32>,
     /// The delay and the gain of each channel. Empty if they are left as they are.
     trims: Vec<(usize, f32)>,
-    line: DelayLine,
+    lines: Vec<DelayLine>,
     tail: usize,
 }
 
@@ -36,8 +36,8 @@ impl Feeds {
             }));
         }
         let longest = trims.iter().map(|trim| trim.0).max().unwrap_or(0);
-        let line = DelayLine::new(trims.len(), longest, block);
-        Self { filters, bass: vec![0.0; block], trims, line, tail: tail + longest }
+        let lines = trims.iter().map(|trim| DelayLine::new(trim.0, block)).collect();
+        Self { filters, bass: vec![0.0; block], trims, lines, tail: tail + longest }
     }
 
     /// How many frames the feeds go on after their input.
@@ -57,14 +57,14 @@ impl Feeds {
             }
             filter.process(feed);
         }
-        self.line.push(feeds);
-        for (channel, (feed, &(delay, gain))) in feeds.channels_mut().zip(&self.trims).enumerate() {
-            feed.iter_mut().zip(self.line.tap(channel, delay)).for_each(|(sample, late)| *sample = gain * late);
+        for ((feed, &(delay, gain)), line) in feeds.channels_mut().zip(&self.trims).zip(&mut self.lines) {
+            line.push(feed);
+            feed.iter_mut().zip(line.since(delay)).for_each(|(sample, late)| *sample = gain * late);
         }
     }
 
     pub fn clear(&mut self) {
         self.filters.iter_mut().for_each(|filter| filter.1.clear());
-        self.line.clear();
+        self.lines.iter_mut().for_each(DelayLine::clear);
     }
 }

@@ -99,7 +99,6 @@ pub(crate) trait AnyNode {
 
 pub(crate) trait AnyProcess: Send {
     fn process(&mut self, inlets: MoreInlets, outlets: MoreOutlets, block: Block);
-    fn steady_gain(&self, inlets: MoreInlets, block: Block) -> Option<f32>;
     fn reset(&mut self);
     fn close_loop(&mut self, sound: &Buffer);
 }
@@ -119,10 +118,6 @@ struct Erased<N, P>(P, PhantomData<fn(N)>);
 impl<N: Node, P: Process<N>> AnyProcess for Erased<N, P> {
     fn process(&mut self, inlets: MoreInlets, outlets: MoreOutlets, block: Block) {
         self.0.process(N::inlets(inlets, block), N::outlets(outlets));
-    }
-
-    fn steady_gain(&self, inlets: MoreInlets, block: Block) -> Option<f32> {
-        self.0.steady_gain(N::inlets(inlets, block))
     }
 
     fn reset(&mut self) {

@@ -77,13 +77,6 @@ pub trait Process<N: Declared>: Send + 'static {
     /// A node that only turns sound into sound may be left out while none of its outlets leads anywhere.
     fn process(&mut self, inlets: N::Inlets<'_>, outlets: N::Outlets<'_>);
 
-    /// For a node that called [`Setup::only_scales`]: the factor for this block, unless it is gliding. If there is one,
-    /// the engine may apply it together with its neighbours', and not call `process`.
-    #[doc(hidden)]
-    fn steady_gain(&self, _inlets: N::Inlets<'_>) -> Option<f32> {
-        None
-    }
-
     /// Called after an outlet was not finite. A node whose state feeds back must clear it.
     fn reset(&mut self) {}
 

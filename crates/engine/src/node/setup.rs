@@ -107,12 +107,6 @@ impl Setup<'_> {
         self.built.tail = frames as u64;
     }
 
-    /// Its one outlet is its first inlet times a [factor](super::Process::steady_gain).
-    #[doc(hidden)]
-    pub fn only_scales(&mut self) {
-        self.built.only_scales = true;
-    }
-
     /// For a node whose memory depends on a live number: it is built again if the patch raises that beyond `most`.
     #[doc(hidden)]
     pub fn rebuild_above(&mut self, parameter: &str, most: f64) {

@@ -20,7 +20,6 @@ pub struct Built {
     pub(crate) warnings: Vec<Fault>,
     pub(crate) length: Length,
     pub(crate) tail: u64,
-    pub(crate) only_scales: bool,
     pub(crate) files: Vec<(PathBuf, Stamp)>,
     pub(crate) answers: Vec<(Question, bool)>,
     /// Parameters, each with the most that it was built for.
@@ -52,7 +51,6 @@ impl Built {
             warnings: Vec::new(),
             length: Length::Silent,
             tail: 0,
-            only_scales: false,
             files: values.iter().flat_map(Value::files).map(|file| (file.to_owned(), Stamp::of(file))).collect(),
             answers: Vec::new(),
             ceilings: Vec::new(),

@@ -85,8 +85,6 @@ fn lay_out(wiring: &[Wired]) -> Compiler {
             stage(&mut compiler, index, &wiring[index]);
             if resting[index] {
                 compiler.rest_from(first);
-            } else {
-                compiler.join_gains(first, &wiring[index]);
             }
         }
     }
@@ -106,8 +104,6 @@ struct Compiler {
     free: HashMap<usize, Vec<usize>>,
     /// Slots that the step being written is the last to read.
     spent: Vec<usize>,
-    /// If the latest steps are nodes that only scale, one after another: the first of them.
-    chain: Option<usize>,
 }
 
 impl Compiler {
@@ -138,28 +134,8 @@ impl Compiler {
     }
 
     fn rest_from(&mut self, first: usize) {
-        self.chain = None;
         if let steps @ 1.. = self.steps.len() - first {
             self.steps.insert(first, Step::Rest { steps });
-        }
-    }
-
-    /// The steps from `first` on are the node's.
-    fn join_gains(&mut self, first: usize, node: &Wired) {
-        let (Some(Step::Run { inlets, outlets, .. }), true) = (self.steps[first..].last(), node.built.only_scales)
-        else {
-            self.chain = None;
-            return;
-        };
-        let (input, end) = (inlets[0], outlets[0]);
-        let is_last_reader = matches!(node.feeds[0][..], [only] if self.readers[&only.from] == 0);
-        let goes_on = matches!(&self.steps[first.saturating_sub(1)..], [Step::Run { outlets, .. }, _] if outlets.first() == input.as_ref());
-        match self.chain.filter(|_| is_last_reader && goes_on).map(|start| (start, &mut self.steps[start])) {
-            Some((_, Step::Scale { steps, into, .. })) => (*steps, *into) = (*steps + 1, end),
-            Some((start, Step::Run { inlets, .. })) if let Some(from) = inlets[0] => {
-                self.steps.insert(start, Step::Scale { steps: 2, from, into: end, known: Default::default() });
-            }
-            _ => self.chain = Some(self.steps.len() - 1),
         }
     }
 

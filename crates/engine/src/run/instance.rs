@@ -73,12 +73,6 @@ impl Instance {
         }
     }
 
-    #[inline]
-    pub(super) fn steady_gain(&self, feeds: &[Option<usize>], wires: &[Signal], block: Block) -> Option<f32> {
-        let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-        self.fence.guard(|| self.process.steady_gain(inlets, block))?
-    }
-
     /// A bang that was sent from outside lasts one block.
     #[inline]
     pub(super) fn end_bangs(&mut self) {

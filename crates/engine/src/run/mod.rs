@@ -46,8 +46,6 @@ pub struct Runner {
     fader: Fader,
     rate: f64,
     watched: bool,
-    /// How many messages have come.
-    changes: u64,
 }
 
 impl Runner {
@@ -63,7 +61,6 @@ impl Runner {
             fader: Fader::new(rate, config.block),
             rate,
             watched: false,
-            changes: 0,
         }
     }
 
@@ -76,7 +73,7 @@ impl Runner {
             Some(transition) if self.fader.advance() => transition,
             _ => steady,
         };
-        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched, self.changes));
+        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched));
         &mut schedule.output
     }
 
@@ -103,7 +100,6 @@ impl Runner {
         while self.can_receive()
             && let Ok(mut message) = self.messages.pop()
         {
-            self.changes += 1;
             let instances = &mut self.program.instances;
             match &mut message {
                 Message::Play(program) => {

@@ -3,7 +3,6 @@
 use super::fade::{Fade, Fader};
 use super::instance::Instance;
 use crate::node::{Audio, Block, Buffer, PortType, Signal, add_sound};
-use std::cell::Cell;
 use std::mem::{replace, swap};
 use std::time::Instant;
 
@@ -35,18 +34,7 @@ pub(crate) enum Step {
     Rest {
         steps: usize,
     },
-    /// The next steps are a chain of nodes that only scale. While none glides or is watched, one pass does for them all.
-    Scale {
-        steps: usize,
-        from: usize,
-        into: usize,
-        known: KnownGain,
-    },
 }
-
-/// The gain of a chain that no wire steers, which holds until the count of changes from outside moves on.
-#[derive(Default)]
-pub(crate) struct KnownGain(Cell<Option<(u64, f32)>>);
 
 pub(crate) struct Schedule {
     pub steps: Vec<Step>,
@@ -57,33 +45,15 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn run(
-        &mut self,
-        instances: &mut [Option<Box<Instance>>],
-        fader: &Fader,
-        rate: f64,
-        watched: bool,
-        changes: u64,
-    ) {
+    pub(super) fn run(&mut self, instances: &mut [Option<Box<Instance>>], fader: &Fader, rate: f64, watched: bool) {
         let Self { steps, wires, outlets: taken, output } = self;
         let block = Block { rate, frames: output.frames(), start: 0, was_set: false };
         output.silence();
         let mut ahead = &steps[..];
         while let Some(step) = ahead.split_off_first() {
             match step {
-                Step::Rest { .. } | Step::Scale { .. } if watched => {}
+                Step::Rest { .. } if watched => {}
                 Step::Rest { steps } => ahead = &ahead[*steps..],
-                &Step::Scale { steps, from, into, ref known } => {
-                    if let Some(gain) = known.of(&ahead[..steps], instances, wires, block, changes)
-                        && (gain * dsp::level::peak(wires[from].audio().samples())).is_finite()
-                    {
-                        if let Ok([from, into]) = wires.get_disjoint_mut([from, into]) {
-                            into.copy_from(from);
-                        }
-                        Audio::write(&mut wires[into]).samples_mut().iter_mut().for_each(|sample| *sample *= gain);
-                        ahead = &ahead[steps..];
-                    }
-                }
                 Step::Run { node, inlets, outlets } => {
                     let Some(node) = &mut instances[*node] else { continue };
                     let taken = &mut taken[..outlets.len()];
@@ -121,29 +91,6 @@ impl Schedule {
         }
         // Sums of finite samples can still overflow.
         dsp::level::zero_non_finite(output.samples_mut());
-    }
-}
-
-impl KnownGain {
-    fn of(
-        &self,
-        chain: &[Step],
-        instances: &[Option<Box<Instance>>],
-        wires: &[Signal],
-        block: Block,
-        changes: u64,
-    ) -> Option<f32> {
-        if let Some((_, gain)) = self.0.get().filter(|&(then, _)| then == changes) {
-            return Some(gain);
-        }
-        let (mut product, mut is_steered) = (1.0, false);
-        for step in chain {
-            let Step::Run { node, inlets, .. } = step else { return None };
-            product *= f64::from(instances[*node].as_ref()?.steady_gain(inlets, wires, block)?);
-            is_steered |= inlets[1..].iter().any(Option::is_some);
-        }
-        self.0.set((!is_steered).then_some((changes, product as f32)));
-        Some(product as f32)
     }
 }
 

@@ -7,8 +7,8 @@ use crate::file::Container;
 use crate::responses::Responses;
 use crate::sofa::{Kind, Sofa};
 use dsp::biquad::Cascade;
+use dsp::fourier::convolve;
 use dsp::hrir::{EarFilters, band_power, flattening_filter, graphic_filter};
-use dsp::measure::fourier::convolve;
 use std::path::Path;
 
 const LONGEST_S: usize = 2;

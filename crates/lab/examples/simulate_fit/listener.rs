@@ -5,9 +5,9 @@
 
 use dsp::Vec3;
 use dsp::analysis::itd_us;
+use dsp::fourier::Fourier;
 use dsp::hrir::HrirSet;
-use dsp::measure::fourier::Fourier;
-use dsp::measure::power_to_db;
+use dsp::level::power_to_db;
 
 const RINGS: [f64; 9] = [-60.0, -45.0, -30.0, -15.0, 0.0, 15.0, 30.0, 45.0, 60.0];
 const PLACES: usize = 50;

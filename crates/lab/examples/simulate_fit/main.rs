@@ -42,7 +42,7 @@ impl Study {
                     let trial = run.pick();
                     let [left, right] = run.sound(&trial.voicing);
                     self.slowest = self.slowest.max(answered.elapsed());
-                    let answer = listener.point([&left, &right], dsp::fit::RATE, &mut rng);
+                    let answer = listener.point([&left, &right], earpatch_lab::fit::model::RATE, &mut rng);
                     answered = Instant::now();
                     run.answer(&trial, answer).expect("nothing is written");
                 }

@@ -6,8 +6,8 @@ use crate::table::{Table, mean, rounded};
 use crate::{Error, Report, Result, row};
 use dsp::Vec3;
 use dsp::analysis::{ild_db, itd_us};
+use dsp::fourier::{Fourier, band_levels_db, centres};
 use dsp::geometry::aed;
-use dsp::measure::fourier::{Fourier, band_levels_db, centres};
 use serde_json::json;
 
 const TONE_S: f64 = 0.1;
@@ -32,7 +32,7 @@ fn measure(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>, ban
     };
     let mut sound: Vec<f32> = tone_hz.map_or(vec![1.0], |hz| tone(hz).collect());
     let edge = sound.len() / 2;
-    dsp::measure::fade(&mut sound, edge, edge);
+    crate::signals::fade(&mut sound, edge, edge);
     subject.hear(&sound, directions, |ears| {
         let levels = |ear| band_levels_db(&Fourier::new(ears[0].len().max(4096)).powers(ear), rate, bands, 3.0);
         // A room's tail has no ITD, and would only blur that of the sound before it.

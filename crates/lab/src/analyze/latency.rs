@@ -1,9 +1,9 @@
 //! From a pose's arrival to the sound: a steady tone is played, the head jumps, and the tone is watched for the change.
 
 use crate::plot::{Figure, Marks, Panel};
+use crate::signals::power;
 use crate::table::{Table, mean, rounded};
 use crate::{Report, row};
-use dsp::measure::power;
 
 /// Frames in a cycle of the tone: 3 kHz at 48 kHz, which a head shadows well.
 pub const CYCLE: usize = 16;

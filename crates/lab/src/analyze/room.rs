@@ -1,10 +1,10 @@
 //! A room's decay times, clarity and interaural correlation, by octave.
 
 use crate::plot::{Figure, Marks, Panel};
+use crate::signals::acoustics::{Decay, iacc, octave};
+use crate::signals::{excerpt, sweep::arrival};
 use crate::table::{Table, mean, rounded};
 use crate::{Error, Report, Result, row};
-use dsp::measure::acoustics::{Decay, iacc, octave};
-use dsp::measure::{excerpt, sweep::arrival};
 
 const COLUMNS: [&str; 8] = ["band_hz", "edt_s", "t20_s", "t30_s", "c50_db", "drr_db", "iacc_early", "iacc_late"];
 const OCTAVES_HZ: [u32; 7] = [125, 250, 500, 1000, 2000, 4000, 8000];

@@ -4,8 +4,8 @@ use super::Subject;
 use crate::plot::{Figure, Marks, Panel};
 use crate::table::{Table, rounded};
 use crate::{Report, Result, row};
+use dsp::fourier::{Fourier, band_levels_db};
 use dsp::geometry::direction;
-use dsp::measure::fourier::{Fourier, band_levels_db};
 
 const STEP_DEGREES: f64 = 5.0;
 const STEP_HZ: f64 = 200.0;

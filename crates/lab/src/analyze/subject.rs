@@ -3,8 +3,8 @@
 use super::bench::{Bench, render};
 use crate::{Error, Result};
 use dsp::Vec3;
+use dsp::fourier::convolve;
 use dsp::hrir::{Head, Interpolation};
-use dsp::measure::fourier::convolve;
 use engine::Mode;
 
 /// The time that a patch is given to move its source.
@@ -76,7 +76,8 @@ fn hear_patch<T>(
     let movers = bench.take_over_positions()?;
     let settle = ((SETTLE_S * rate as f64) as usize).next_multiple_of(block);
     let period = (settle + sound.len() + bench.tail()?.clamp(rate / 50, 3 * rate)).next_multiple_of(block);
-    let round: Vec<f32> = dsp::measure::excerpt(sound, -(settle as isize), period).iter().map(|x| LEVEL * x).collect();
+    let round: Vec<f32> =
+        crate::signals::excerpt(sound, -(settle as isize), period).iter().map(|x| LEVEL * x).collect();
     bench.play(&round, true)?;
     let (mut engine, mut runner) = bench.load(Mode::Render)?;
     let hear = |&direction: &Vec3| {

@@ -2,9 +2,9 @@
 
 use super::database::{from_row, to_row};
 use super::{Database, Heard, Search, Trial, balanced};
+use crate::fit::model::{Components, Voicing, bands};
 use crate::statistics::degrees_between;
 use dsp::Vec3;
-use dsp::fit::{Components, Voicing, bands};
 use dsp::geometry::direction;
 use std::sync::Arc;
 

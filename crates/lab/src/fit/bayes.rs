@@ -1,11 +1,11 @@
 //! The default search: a belief about the listener's ears, trials that sharpen it, and the head that suits it best.
 
 use super::{Database, Heard, Search, Trial, balanced};
+use crate::fit::model::bands::{self, Levels};
+use crate::fit::model::grid::{self, PLACES, RINGS};
+use crate::fit::model::{Belief, Candidate, HeadSize, Voicing};
 use crate::table::rounded;
 use dsp::Vec3;
-use dsp::fit::bands::{self, Levels};
-use dsp::fit::grid::{self, PLACES, RINGS};
-use dsp::fit::{Belief, Candidate, HeadSize, Voicing};
 use serde_json::json;
 
 /// With fewer subjects, one of them is chosen and scaled. With more, each region gets a spectrum of its own.

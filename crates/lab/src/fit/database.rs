@@ -1,9 +1,9 @@
 //! The heads that a fit is made from.
 
 use crate::Result;
-use dsp::fit::bands::{self, BINS, Spectra};
-use dsp::fit::{Candidate, Components, Ears, grid};
-use dsp::measure::sets::spiral;
+use crate::fit::model::bands::{self, BINS, Spectra};
+use crate::fit::model::{Candidate, Components, Ears, grid};
+use crate::signals::sets::spiral;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 

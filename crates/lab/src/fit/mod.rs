@@ -4,6 +4,7 @@ mod anneal;
 mod bayes;
 mod body;
 mod database;
+pub mod model;
 mod noise;
 mod player;
 mod report;
@@ -17,9 +18,9 @@ pub use report::report;
 pub use run::{Method, Run, Settings};
 pub use sitting::{Comparison, Sitting};
 
+use crate::fit::model::Voicing;
+use crate::fit::model::bands::Levels;
 use dsp::Vec3;
-use dsp::fit::Voicing;
-use dsp::fit::bands::Levels;
 
 /// A sound to point at.
 pub struct Trial {

@@ -1,8 +1,8 @@
 //! The sound of a trial.
 
-use dsp::fit::RATE;
-use dsp::measure::fade;
-use dsp::measure::fourier::{Complex64, Fourier};
+use crate::fit::model::RATE;
+use crate::signals::fade;
+use dsp::fourier::{Complex64, Fourier};
 
 const RMS_DB: f64 = -30.0;
 const BAND_HZ: std::ops::Range<f64> = 50.0..20_000.0;
@@ -30,8 +30,8 @@ pub(super) fn burst(responses: &[Vec<f32>; 2], rng: &mut fastrand::Rng) -> [Vec<
 #[cfg(test)]
 mod tests {
     use super::*;
-    use dsp::measure::fourier::band_levels_db;
-    use dsp::measure::{power, power_to_db};
+    use crate::signals::{power, power_to_db};
+    use dsp::fourier::band_levels_db;
 
     #[test]
     fn it_is_pink_at_its_level_and_no_filter_makes_it_blast() {

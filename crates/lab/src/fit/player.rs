@@ -1,6 +1,6 @@
 //! On the audio thread: plays one short sound at a time.
 
-use dsp::fit::RATE;
+use crate::fit::model::RATE;
 use dsp::{Buffer, Ramp};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;

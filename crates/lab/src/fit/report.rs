@@ -2,11 +2,11 @@
 
 use super::run::Entry;
 use super::{Comparison, Run};
+use crate::fit::model::grid::angles;
 use crate::plot::{Figure, Marks, Panel};
 use crate::statistics::{degrees_between, is_confused, mean_interval};
 use crate::table::{Table, mean, rounded};
 use crate::{Report, row};
-use dsp::fit::grid::angles;
 use serde_json::json;
 
 const COLUMNS: [&str; 8] = [

@@ -5,14 +5,14 @@ use super::bayes::Bayes;
 use super::database::to_row;
 use super::{Database, Heard, Search, Trial, noise};
 use crate::files::WorkingFolder;
+use crate::fit::model::bands::{self, Levels};
+use crate::fit::model::{Components, RATE, Voicing};
 use crate::table::rounded;
 use crate::{Result, files};
 use dsp::Vec3;
-use dsp::fit::bands::{self, Levels};
-use dsp::fit::{Components, RATE, Voicing};
+use dsp::fourier::convolve;
 use dsp::geometry::{aed, direction};
 use dsp::hrir::{EarFilters, HrirSet};
-use dsp::measure::fourier::convolve;
 use formats::sofa_writer::Credits;
 use serde::{Deserialize, Serialize};
 use std::path::Path;
@@ -178,7 +178,7 @@ impl Run {
         let (count, others) = (self.answered(), self.database.subjects.len() - 1);
         let step = format!("Fitted by earpatch in {count} trials, from {} and {others} other sets", base.name);
         let credits = Credits::of(&base.path).with("Title", "A fitted head").with("ListenerShortName", "").after(&step);
-        (dsp::measure::sets::from_pairs(base.ears.directions(), &EarFilters { rate: RATE, pairs }), credits)
+        (crate::signals::sets::from_pairs(base.ears.directions(), &EarFilters { rate: RATE, pairs }), credits)
     }
 
     pub(super) fn findings(&self) -> serde_json::Value {

@@ -3,9 +3,9 @@
 use super::{Database, Remote, Run};
 use crate::Result;
 use crate::booth::{Action, Answer, Booth, Page, Question};
+use crate::fit::model::{Voicing, grid};
 use crate::statistics::{degrees_between, mean_interval};
 use crate::table::mean;
-use dsp::fit::{Voicing, grid};
 use dsp::geometry::direction;
 use dsp::{Quat, Vec3};
 use std::time::{Duration, Instant};

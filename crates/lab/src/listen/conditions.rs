@@ -3,12 +3,12 @@
 use super::switcher::{Controls, Cue};
 use super::{Design, Method, Switcher};
 use crate::analyze::{Bench, Movers, PatchUnderTest, render};
+use crate::signals::power_to_db;
 use crate::table::{Table, rounded};
 use crate::{Error, Result, row};
+use dsp::fourier::Fourier;
 use dsp::geometry::yaw_pitch_roll;
 use dsp::level::db_to_gain;
-use dsp::measure::fourier::Fourier;
-use dsp::measure::power_to_db;
 use dsp::{Pose, Vec3};
 use engine::node::{Tone, Value};
 use engine::patch::Patch;

@@ -1,8 +1,8 @@
 //! Cuts the linear responses out of what a deconvolution gives.
 
+use crate::signals::acoustics::noise_floor;
+use crate::signals::{excerpt, fade, peak_at, power_to_db, sweep};
 use dsp::level::peak;
-use dsp::measure::acoustics::noise_floor;
-use dsp::measure::{excerpt, fade, peak_at, power_to_db, sweep};
 
 /// What is kept before the sound when the silence is trimmed.
 const LEAD_S: f64 = 0.001;

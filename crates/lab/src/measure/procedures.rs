@@ -1,14 +1,14 @@
 //! The three live procedures.
 
 use super::session::{Plan, Session};
+use crate::signals::inverse::{Kirkeby, normalize};
+use crate::signals::sweep::arrival;
+use crate::signals::{excerpt, fade, sets};
 use crate::{Result, files};
 use dsp::analysis::itd_us;
+use dsp::fourier::{Fourier, convolve};
 use dsp::geometry::direction;
 use dsp::hrir::{EarFilters, HrirSet};
-use dsp::measure::fourier::{Fourier, convolve};
-use dsp::measure::inverse::{Kirkeby, normalize};
-use dsp::measure::sweep::arrival;
-use dsp::measure::{excerpt, fade, sets};
 use formats::responses::Responses;
 use std::path::PathBuf;
 
@@ -30,7 +30,7 @@ pub fn headphones(
         };
         let name = format!("seating-{seating}");
         let heard = session.take(&name, &plan, action)?;
-        let level = |index: usize| dsp::measure::power(&heard[index]);
+        let level = |index: usize| crate::signals::power(&heard[index]);
         if level(1) + level(2) > 2.0 * (level(0) + level(3)) {
             session.forget(&name)?;
             return Err(crate::Error::input("each side is louder at the other ear; exchange the channels in --ears"));

@@ -1,7 +1,7 @@
 //! What is played: sweeps on several outputs, with or without timing markers around them.
 
+use crate::signals::{clock, sweep};
 use dsp::level::db_to_gain;
-use dsp::measure::{clock, sweep};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 

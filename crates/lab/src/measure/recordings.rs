@@ -1,10 +1,10 @@
 //! Responses from a recording that was made with any program.
 
 use super::Cut;
+use crate::signals::excerpt;
+use crate::signals::sweep::Deconvolver;
 use crate::{Error, Result};
 use dsp::level::peak;
-use dsp::measure::excerpt;
-use dsp::measure::sweep::Deconvolver;
 use formats::responses::Responses;
 use formats::sound::Reader;
 use std::path::Path;
@@ -112,5 +112,5 @@ fn first_arrival(whole: &[Vec<f32>], starts: &[usize], latest: usize) -> usize {
         starts.iter().map(at).sum()
     };
     let levels: Vec<f32> = (0..latest).step_by(STRETCH).map(level).collect();
-    STRETCH * dsp::measure::peak_at(&levels)
+    STRETCH * crate::signals::peak_at(&levels)
 }

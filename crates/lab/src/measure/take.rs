@@ -1,10 +1,10 @@
 //! From a live recording to its responses, and how good they are.
 
 use super::Programme;
+use crate::signals::clock::{find_markers, resample};
+use crate::signals::sweep::Deconvolver;
+use crate::signals::{excerpt, power, power_to_db};
 use dsp::level::{gain_to_db, peak};
-use dsp::measure::clock::{find_markers, resample};
-use dsp::measure::sweep::Deconvolver;
-use dsp::measure::{excerpt, power, power_to_db};
 use serde::{Deserialize, Serialize};
 
 /// Each response starts this long before the marker's path would, for loudspeakers that are nearer than that one.

@@ -1,15 +1,15 @@
 //! The live procedures from end to end, in a studio whose every response is known.
 
 use super::*;
+use crate::signals::inverse::Kirkeby;
+use crate::signals::{clock, excerpt};
 use crate::{Error, Result};
 use dsp::ambisonics::Decoding;
 use dsp::analysis::itd_us;
 use dsp::biquad::{Band, Cascade, Curve};
+use dsp::fourier::{Fourier, band_levels_db, centres, convolve};
 use dsp::geometry::{aed, direction};
 use dsp::hrir::{EarFilters, Head, Interpolation};
-use dsp::measure::fourier::{Fourier, band_levels_db, centres, convolve};
-use dsp::measure::inverse::Kirkeby;
-use dsp::measure::{clock, excerpt};
 use dsp::speakers::Layout;
 use std::cell::Cell;
 use std::path::Path;
@@ -197,7 +197,7 @@ fn an_overlapped_sequence_is_taken_apart_however_late_it_was_recorded() {
     let (responses, cut) = Sequence::read(&folder.path().join("sweeps.wav")).unwrap().deconvolve(&recording).unwrap();
     for (index, response) in responses.iter().enumerate() {
         let kept = cut.apply(response, None, false);
-        assert_eq!(dsp::measure::peak_at(&kept), 30_000 + dsp::measure::peak_at(&transducer(index)));
+        assert_eq!(crate::signals::peak_at(&kept), 30_000 + crate::signals::peak_at(&transducer(index)));
         assert!(
             levels_db(&kept[29_000..])
                 .iter()

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use dsp::layers::{Image, Kernel, Layer};
+use super::layers::{Image, Kernel, Layer};
 use rten_onnx::onnx::{GraphProto, ModelProto, NodeProto};
 
 pub struct Network {

@@ -3,6 +3,7 @@
 mod cascade;
 mod detail;
 mod inference;
+pub mod layers;
 mod lens;
 mod mesh;
 mod networks;

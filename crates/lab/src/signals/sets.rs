@@ -1,12 +1,12 @@
 //! Reshaping a whole set of head-related responses.
 
 use super::excerpt;
-use super::fourier::{Fourier, band_levels_db};
 use super::inverse::usual_power;
-use crate::Vec3;
-use crate::analysis::itd_us;
-use crate::hrir::{EarFilters, HrirSet, Measurement};
-use crate::sphere::Mesh;
+use dsp::Vec3;
+use dsp::analysis::itd_us;
+use dsp::fourier::{Fourier, band_levels_db};
+use dsp::hrir::{EarFilters, HrirSet, Measurement};
+use dsp::sphere::Mesh;
 
 /// Beyond these, equalising holds its gain: what a set lacks there was lost by the loudspeaker that measured it.
 const EQUALISED_HZ: [f64; 2] = [200.0, 16_000.0];
@@ -101,8 +101,9 @@ pub fn minimum_phase(set: &HrirSet) -> HrirSet {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::{fourier::convolve, peak_at};
+    use crate::signals::peak_at;
     use crate::testing::{pulse_ring, response_at};
+    use dsp::fourier::convolve;
 
     fn coloured(filter: &[f32]) -> HrirSet {
         let (set, mut filters) = (pulse_ring(12), pairs(&pulse_ring(12)));

@@ -37,7 +37,7 @@ impl Components {
     /// In standard deviations.
     pub fn weights(&self, row: &[f32]) -> Vec<f32> {
         let centred = Vec::from_iter(row.iter().zip(&self.mean).map(|(value, mean)| value - mean));
-        self.axes.iter().map(|axis| crate::sinc::dot(axis, &centred) / crate::sinc::dot(axis, axis)).collect()
+        self.axes.iter().map(|axis| dsp::sinc::dot(axis, &centred) / dsp::sinc::dot(axis, axis)).collect()
     }
 
     pub fn row(&self, weights: &[f32]) -> Vec<f32> {

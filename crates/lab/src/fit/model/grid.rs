@@ -1,6 +1,6 @@
 //! The directions that are fitted: rings around the axis through the ears. Only the spectrum tells one ring's apart.
 
-use crate::Vec3;
+use dsp::Vec3;
 
 /// Degrees to the left of the median plane.
 pub const RINGS: [f64; 7] = [-50.0, -30.0, -15.0, 0.0, 15.0, 30.0, 50.0];
@@ -61,7 +61,7 @@ pub fn around(toward: Vec3) -> ([(usize, f32); 4], f32) {
         let ((ring, across), (place, along)) = (rings[index / 2], places[index % 2]);
         (ring * PLACES + place, (across * along) as f32)
     };
-    (std::array::from_fn(corner), 1.0 - crate::level::ease(outside / MARGIN) as f32)
+    (std::array::from_fn(corner), 1.0 - dsp::level::ease(outside / MARGIN) as f32)
 }
 
 #[cfg(test)]

@@ -41,7 +41,7 @@ pub fn levels(spectra: &Spectra) -> Levels {
         })
     });
     let powers = spectra.map(|ear| ear.map(|db| (db * 0.1 * std::f32::consts::LN_10).exp()));
-    powers.map(|ear| BELLS.each_ref().map(|bell| 10.0 * crate::sinc::dot(&ear, bell).log10()))
+    powers.map(|ear| BELLS.each_ref().map(|bell| 10.0 * dsp::sinc::dot(&ear, bell).log10()))
 }
 
 fn mean(levels: &[f32; BANDS]) -> f32 {

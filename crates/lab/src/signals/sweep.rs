@@ -1,7 +1,7 @@
 //! Exponential sweeps, and the way back from a recording of one to the linear response (Farina, 2000).
 
-use super::fourier::{Complex64, Fourier, band_levels_db, centres};
 use super::{fade, peak_at};
+use dsp::fourier::{Complex64, Fourier, band_levels_db, centres};
 use std::f64::consts::TAU;
 
 /// Where a sweep's power is below this share of its plateau, there is only noise to amplify.
@@ -65,8 +65,8 @@ pub fn arrival(response: &[f32], reach: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::fourier::convolve;
     use crate::testing::response_at;
+    use dsp::fourier::convolve;
 
     #[test]
     fn a_distorting_loudspeaker_leaves_the_linear_response_alone() {

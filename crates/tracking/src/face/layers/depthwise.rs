@@ -1,7 +1,7 @@
 //! A 3 by 3 filter for each channel.
 
 use super::{Image, Kernel, groups};
-use crate::lanes::{Floats, LANES, Lanes};
+use dsp::lanes::{Floats, LANES, Lanes};
 
 pub(super) struct Depthwise {
     stride: usize,

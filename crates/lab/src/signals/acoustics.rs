@@ -1,8 +1,8 @@
 //! What a response says of a room, after ISO 3382-1.
 
-use super::fourier::{Complex64, Fourier};
 use super::{excerpt, power, power_to_db};
-use crate::sinc::dot;
+use dsp::fourier::{Complex64, Fourier};
+use dsp::sinc::dot;
 
 /// The direct sound lasts this long.
 const DIRECT_S: f64 = 0.0025;
@@ -96,7 +96,7 @@ mod tests {
         // The numbers from neighbouring seeds are alike.
         let rng = &mut fastrand::Rng::with_seed(seed).fork();
         let (tail, hiss) = (noise(rng, 72_000), noise(rng, 72_000));
-        let gain = |db: f64| crate::level::db_to_gain(db) as f32;
+        let gain = |db: f64| dsp::level::db_to_gain(db) as f32;
         (0..72_000).map(|at| tail[at] * gain(-60.0 * at as f64 / 24_000.0) + hiss[at] * gain(noise_db)).collect()
     }
 

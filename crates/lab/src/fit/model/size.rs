@@ -1,6 +1,6 @@
 //! A belief about the size of a head, from how far to the side each time difference is heard.
 
-use crate::room::SPEED_OF_SOUND;
+use dsp::room::SPEED_OF_SOUND;
 
 /// The radii that are considered lie within this share of the expected one.
 const RANGE: f64 = 0.2;

@@ -1,8 +1,8 @@
 //! Inverse filters, after Kirkeby, Nelson, Rubak and Farina (1999).
 
-use super::fourier::{Complex64, Fourier, band_levels_db, centres};
 use super::{fade, sweep};
-use crate::level::ease;
+use dsp::fourier::{Complex64, Fourier, band_levels_db, centres};
+use dsp::level::ease;
 
 /// Outside the band, the regularisation is this share of the usual power. That allows no boost at all.
 const OUTSIDE: f64 = 4.0 / 9.0;
@@ -71,8 +71,9 @@ pub fn normalize(filters: &mut [Vec<f32>], rate: u32) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::measure::{fourier::convolve, peak_at};
+    use crate::signals::peak_at;
     use crate::testing::response_at;
+    use dsp::fourier::convolve;
 
     const DESIGN: Kirkeby = Kirkeby { band_hz: [100.0, 12_000.0], boost_db: 24.0, taps: 2048, minimum_phase: false };
 
@@ -96,7 +97,7 @@ mod tests {
         let inverse = &Kirkeby { boost_db: 12.0, ..DESIGN }.invert(&[response], 48_000)[0];
         let most_db = |from: i32| {
             let gains = (from..from + 400).map(|hz| response_at(inverse, (10 * hz).into(), 48_000).norm());
-            crate::level::gain_to_db(gains.fold(0.0, f64::max) / usual_gain)
+            dsp::level::gain_to_db(gains.fold(0.0, f64::max) / usual_gain)
         };
         assert!((most_db(400) - 12.0).abs() < 0.1 && most_db(1700) < 0.1, "{} {}", most_db(400), most_db(1700));
     }

@@ -4,7 +4,7 @@
 
 use super::bands::{BANDS, Levels};
 use super::grid::{PLACES, RINGS, degrees_apart, polar};
-use crate::sinc::dot;
+use dsp::sinc::dot;
 use std::sync::LazyLock;
 
 /// What a listener takes from a sound: its cepstrum in each ear, weighted.

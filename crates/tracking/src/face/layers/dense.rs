@@ -1,8 +1,8 @@
 //! A filter from every channel to every channel, with the shortcut and the rectifier that follow it.
 
 use super::{GROUP, Group, Kernel, groups};
-use crate::lanes::{LANES, Lanes};
 use aligned_vec::{AVec, ConstAlign};
+use dsp::lanes::{LANES, Lanes};
 
 pub(super) struct Dense {
     pub stride: usize,

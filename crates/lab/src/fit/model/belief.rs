@@ -8,7 +8,7 @@ use super::bands::Levels;
 use super::grid::{PLACES, RINGS, polar};
 use super::hearing::{Cue, Hearing, POINTING, Ring, VAGUENESS, answers, costs, cue, difference, product, shape};
 use super::{Components, add_scaled};
-use crate::sinc::dot;
+use dsp::sinc::dot;
 use nalgebra::DMatrix;
 
 /// How much the front, the top and the back vary on their own, beside the head as a whole.

@@ -9,9 +9,9 @@ mod image;
 
 pub use image::Image;
 
-use crate::lanes::{Floats, LANES, Lanes, with_lanes};
 use dense::Dense;
 use depthwise::Depthwise;
+use dsp::lanes::{Floats, LANES, Lanes, with_lanes};
 
 /// Channels are worked on sixteen at a time.
 type Group = [Floats; 2];
@@ -49,7 +49,7 @@ impl Layer {
 
     /// The shortcut is added before the rectifier, and may have fewer channels than the output.
     pub fn apply(&mut self, input: &Image, shortcut: Option<&Image>, output: &mut Image) {
-        with_lanes!(crate::vectors::best(), |lanes| self.apply_with(lanes, input, shortcut, output));
+        with_lanes!(dsp::vectors::best(), |lanes| self.apply_with(lanes, input, shortcut, output));
     }
 
     #[inline(always)]

@@ -1,6 +1,6 @@
 //! Spectra of whole signals, in double precision.
 
-use super::power_to_db;
+use crate::level::power_to_db;
 pub use realfft::num_complex::Complex64;
 use realfft::{ComplexToReal, RealFftPlanner, RealToComplex};
 use std::sync::Arc;
@@ -49,14 +49,19 @@ impl Fourier {
         self.signal(self.spectrum(samples).iter().zip(filter).map(|(bin, gain)| bin * gain).collect())
     }
 
-    /// The spectrum that has these powers and the least delay, by folding the cepstrum.
+    /// The spectrum that has these powers and the least delay.
     pub fn minimum_phase(&self, powers: &[f64]) -> Vec<Complex64> {
         let floor = 1e-10 * powers.iter().copied().fold(1e-200, f64::max);
-        let mut cepstrum = self.restore(powers.iter().map(|power| (0.5 * power.max(floor).ln()).into()).collect());
-        let half = self.size() / 2;
+        let nepers = powers.iter().map(|power| 0.5 * power.max(floor).ln());
+        self.log_minimum_phase(nepers).into_iter().map(Complex64::exp).collect()
+    }
+
+    /// The same in logarithms, by folding the cepstrum onto positive time.
+    pub fn log_minimum_phase(&self, nepers: impl Iterator<Item = f64>) -> Vec<Complex64> {
+        let (mut cepstrum, half) = (self.restore(nepers.map(Complex64::from).collect()), self.size() / 2);
         cepstrum[1..half].iter_mut().for_each(|term| *term *= 2.0);
         cepstrum[half + 1..].fill(0.0);
-        self.transform(cepstrum).into_iter().map(Complex64::exp).collect()
+        self.transform(cepstrum)
     }
 
     /// Makes a spectrum later by a number of samples that need not be whole.

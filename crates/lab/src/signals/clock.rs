@@ -1,8 +1,8 @@
 //! Brings a recording onto the clock of what was played, from a marker at each end.
 
-use super::fourier::correlate;
 use super::{excerpt, peak_at, power, sweep};
-use crate::sinc::{dot, windowed_sinc};
+use dsp::fourier::correlate;
+use dsp::sinc::{SincTable, dot};
 
 const MARKER_S: f64 = 0.15;
 /// How alike the two markers must sound, as a correlation.
@@ -48,18 +48,12 @@ pub fn find_markers(recording: &[f32], rate: u32, latest: usize, span: usize) ->
 
 /// Reads `length` samples at `start`, `start + step` and so on. `step` is near 1.
 pub fn resample(samples: &[f32], start: f64, step: f64, length: usize) -> Vec<f32> {
-    let kernel = |phase: usize| -> Vec<f32> {
-        let offset = (REACH - 1) as f64 + phase as f64 / PHASES as f64;
-        (0..2 * REACH).map(|tap| windowed_sinc(tap as f64 - offset, REACH as f64, 8.0) as f32).collect()
-    };
-    let kernels: Vec<_> = (0..=PHASES).map(kernel).collect();
+    let table = SincTable::<{ 2 * REACH }>::new(PHASES, 8.0);
     let padded =
         excerpt(samples, start.floor() as isize + 1 - REACH as isize, (length as f64 * step) as usize + 2 * REACH + 2);
     let read = |frame: usize| {
         let at = start - start.floor() + frame as f64 * step;
-        let (window, phase) = (&padded[at as usize..][..2 * REACH], at.fract() * PHASES as f64);
-        let [early, late] = [0, 1].map(|next| dot(window, &kernels[phase as usize + next]));
-        early + (late - early) * phase.fract() as f32
+        dot(&padded[at as usize..][..2 * REACH], &table.at(1.0 - at.fract()))
     };
     (0..length).map(read).collect()
 }

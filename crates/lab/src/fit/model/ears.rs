@@ -2,14 +2,14 @@
 
 use super::bands::{BINS, Spectra, between};
 use super::{RATE, add_scaled, grid};
-use crate::Vec3;
-use crate::analysis::itd_us;
-use crate::geometry::direction;
-use crate::hrir::HrirSet;
-use crate::measure::fourier::Fourier;
-use crate::measure::sets::{Synthesis, spiral};
-use crate::measure::{excerpt, peak_at, power_to_db};
-use crate::sphere::Mesh;
+use crate::signals::sets::{Synthesis, spiral};
+use crate::signals::{excerpt, peak_at, power_to_db};
+use dsp::Vec3;
+use dsp::analysis::itd_us;
+use dsp::fourier::Fourier;
+use dsp::geometry::direction;
+use dsp::hrir::HrirSet;
+use dsp::sphere::Mesh;
 
 /// A direction counts as measured within this many degrees.
 const REACH: f64 = 25.0;

@@ -2,22 +2,12 @@
 
 pub mod acoustics;
 pub mod clock;
-pub mod fourier;
 pub mod inverse;
 pub mod sets;
 pub mod sweep;
 
-use crate::level::ease;
-
-/// The mean square.
-pub fn power(samples: &[f32]) -> f64 {
-    samples.iter().map(|&sample| f64::from(sample).powi(2)).sum::<f64>() / samples.len().max(1) as f64
-}
-
-/// Silence reads -300 dB.
-pub fn power_to_db(power: f64) -> f64 {
-    10.0 * power.max(1e-30).log10()
-}
+use dsp::level::ease;
+pub use dsp::level::{power, power_to_db};
 
 /// Where the largest magnitude is.
 pub fn peak_at(samples: &[f32]) -> usize {
