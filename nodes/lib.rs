@@ -3,9 +3,9 @@
 //! To add one, write its file, name it in its family's `mod.rs`, and give it a patch in `patches/help/`.
 
 mod ambisonics;
-pub mod binaural;
-pub mod control;
-mod courier;
+mod binaural;
+mod control;
+mod listening;
 mod numbered;
 mod osc;
 mod pace;
@@ -14,16 +14,15 @@ mod per_channel;
 mod placement;
 mod poses;
 mod remembered;
-mod retry;
 mod rooms;
 mod routing;
 mod sinks;
-pub mod sources;
+mod sources;
 mod space;
 mod speakers;
-pub mod trackers;
+mod trackers;
 
-use engine::node::Registry;
+use patch::Registry;
 
 /// Every built-in node.
 pub fn registry() -> Registry {
@@ -47,7 +46,7 @@ pub fn registry() -> Registry {
 /// Declares the function that registers a family's nodes under a heading.
 macro_rules! family {
     ($heading:literal: $($module:ident::$node:ident),* $(,)?) => {
-        pub(crate) fn register(registry: &mut engine::node::Registry) {
+        pub(crate) fn register(registry: &mut patch::Registry) {
             $(registry.add::<$module::$node>($heading);)*
         }
     };
@@ -55,8 +54,8 @@ macro_rules! family {
 use family;
 
 /// Passes on what a reader found odd about a parameter's file.
-fn warn_about(setup: &mut engine::node::Setup, parameter: &str, file: &std::path::Path, warnings: &[String]) {
+fn warn_about(setup: &mut node::Setup, parameter: &str, file: &std::path::Path, warnings: &[String]) {
     for cause in warnings {
-        setup.warn(engine::node::Fault::new(parameter, formats::Error::new(file, cause)));
+        setup.warn(node::Fault::new(parameter, formats::Error::new(file, cause)));
     }
 }

@@ -1,6 +1,6 @@
 //! The inlets `in1`, `in2` and so on, of nodes that take any number of wires.
 
-use engine::node::*;
+use node::*;
 
 pub(crate) fn names(count: usize) -> impl Iterator<Item = String> {
     (1..=count).map(|number| format!("in{number}"))

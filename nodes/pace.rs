@@ -1,4 +1,4 @@
-use engine::node::Block;
+use node::Block;
 
 /// Picks blocks at a steady rate, as far as their length allows.
 pub struct Pace {

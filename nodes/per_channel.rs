@@ -1,6 +1,6 @@
 //! Parameters that take one number for all channels, or one for each.
 
-use engine::node::*;
+use node::*;
 
 /// Sets the format of `out`, and gives its number of channels. A list that is longer than the sound at `in` is wide
 /// goes through its channels again, so that two numbers make two versions of a mono sound.

@@ -1,6 +1,6 @@
 //! What every node that places sources does with its inlets `in`, `positions` and `listener`.
 
-use engine::node::*;
+use node::*;
 
 /// Positions as the head sees them.
 pub(crate) struct HeadFrame(Box<[Vec3]>);

@@ -39,3 +39,21 @@ need_rust() {
     rustup toolchain install "$wanted" >&2
     export RUSTUP_TOOLCHAIN=$wanted
 }
+
+# Rust's library for another machine. Where rustup cannot add it, conda-forge has it with a compiler to match.
+need_target() {
+    local library toolchain=$PWD/target/toolchain-$1 version=1.96.0
+    library=$(rustc --print target-libdir --target "$1")
+    if [ -d "$library" ] || { [ ! -d "$toolchain" ] && timeout 120 rustup target add "$1" >&2; }; then
+        return
+    elif ! command -v micromamba >/dev/null; then
+        echo "Cannot add the target $1. Install rustup or micromamba." >&2
+        return 1
+    fi
+    if [ ! -x "$toolchain/bin/rustc" ]; then
+        echo "Installing Rust $version for $1 from conda-forge, into $toolchain" >&2
+        micromamba create -qy -p "$toolchain" -c conda-forge --no-deps "rust=$version" "rust-std-$1=$version" \
+            "rust-std-$(rustc --print host-tuple)=$version" >&2
+    fi
+    PATH=$toolchain/bin:$PATH
+}

@@ -1,47 +1,48 @@
 //! The engine, as another program sees it.
 
-use crate::patch_file::PatchFile;
 use crate::terminal::escaped;
-use engine::diagnostic::Source;
-use engine::node::{Buffer, Registry, Value, Vec3};
-use engine::patch::Patch;
-use engine::{Config, Engine, Mode, Runner, Setting};
+use devices::{desktop, local};
+use node::{Buffer, Mode, Value, Vec3};
+use patch::{Patch, Registry, Source};
+use platform::{ErrorKind, Failure};
+use session::{Config, PatchFile, Session};
 use std::fmt;
 use std::path::Path;
 
 /// Loads patches and sets their parameters. Keep it off the audio thread.
-pub struct Control(Engine);
+pub struct Control(Session);
 
 /// Makes the sound, a block at a time. Move it to the audio thread.
-pub struct Sound(Runner);
+pub struct Sound(session::Sound);
 
 /// What went wrong, in the words that the command line would use.
-pub struct Error(String);
+pub struct Error(Failure);
 
 pub(crate) fn start(registry: Registry, mode: Mode, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
     if !Config::RATES.contains(&rate) || !Config::allows_block(block) {
-        return Err(Error("the rate is from 8000 to 192000, and the block a power of two from 16 to 4096".into()));
+        let cause = "the rate is from 8000 to 192000, and the block a power of two from 16 to 4096";
+        return Err(Error(Failure::input(cause)));
     }
-    let (engine, runner) = Engine::new(registry, Config { rate, block, ..Config::new(mode) });
-    Ok((Control(engine), Sound(runner)))
+    let (session, sound) = Session::new(registry, Config { rate, block, ..Config::new(mode, desktop()) });
+    Ok((Control(session), Sound(sound)))
 }
 
 impl Control {
     /// Fades to a patch file or a built-in patch, and gives its warnings. After an error, the last patch plays on.
     pub fn load(&mut self, patch: impl AsRef<Path>) -> Result<Vec<String>, Error> {
-        let file = PatchFile::find(patch.as_ref(), &[]).map_err(|failure| Error(failure.to_string()))?;
-        self.play(&file.read().map_err(|error| Error(error.to_string()))?)
+        let file = PatchFile::find(&local(patch.as_ref()), &[]).map_err(Error)?;
+        self.play(&file.read().map_err(|error| Error(error.into()))?)
     }
 
     /// As [`load`](Self::load), for a patch's text. Its paths start from the working folder.
     pub fn load_text(&mut self, text: &str) -> Result<Vec<String>, Error> {
-        self.play(&Patch::parse(Source { name: "patch".into(), text: text.into(), ..Source::default() }))
+        self.play(&Patch::parse(Source::new("patch", text, local(""))))
     }
 
     fn play(&mut self, patch: &Patch) -> Result<Vec<String>, Error> {
         let report = self.0.load(patch);
         let said: Vec<String> = report.diagnostics.iter().map(escaped).collect();
-        if report.is_loaded() { Ok(said) } else { Err(Error(said.join("\n\n"))) }
+        report.error_kind().map_or(Ok(()), |kind| Err(Error(Failure::new(kind, said.join("\n\n"))))).map(|()| said)
     }
 
     /// Sets a live number, as in `set("head.yaw", 30.0)`, or bangs a bang inlet.
@@ -55,10 +56,9 @@ impl Control {
     }
 
     fn send(&mut self, parameter: &str, value: Value) -> Result<(), Error> {
-        let (node, inlet) =
-            parameter.rsplit_once('.').ok_or_else(|| Error(format!("`{parameter}` is not node.parameter")))?;
-        let refusals = self.0.set_all(&[Setting { node: node.into(), inlet: inlet.into(), item: None, value }]);
-        refusals.into_iter().next().map_or(Ok(()), |refusal| Err(Error(refusal)))
+        let parts =
+            parameter.rsplit_once('.').ok_or_else(|| Failure::input(format!("`{parameter}` is not node.parameter")));
+        parts.and_then(|(node, inlet)| self.0.set(node, inlet, value)).map_err(Error)
     }
 
     /// Frees what the sound is done with, and gives what nodes have to say. Call it several times a second.
@@ -72,6 +72,12 @@ impl Sound {
     /// this never allocates, frees, locks or waits.
     pub fn process(&mut self) -> &Buffer {
         self.0.process()
+    }
+}
+
+impl Error {
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
     }
 }
 

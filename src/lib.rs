@@ -8,35 +8,33 @@
 // Printing goes through `terminal`.
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
-mod builtin;
 mod cli;
 #[cfg(feature = "window")]
 mod display;
-#[cfg(feature = "window")]
-mod edit;
 mod embed;
-mod failure;
 mod follower;
-mod live;
-mod output_file;
-mod patch_file;
+mod stage;
 mod terminal;
 #[cfg(feature = "window")]
 mod window;
 
 pub use embed::{Control, Error, Sound};
+pub use platform::ErrorKind;
 
 /// All that is needed to write a node: `use earpatch::node::*`.
 pub mod node {
-    pub use engine::node::{
-        About, Audio, Bang, Block, Buffer, Fault, FilePath, Format, Length, Node, Number, Pose, Positions, Process,
-        Quat, Ramp, Setup, Shape, Vec3, choice, node,
+    pub use ::node::{
+        About, Any, Audio, Bang, Block, Buffer, Camera, CameraName, Device, DevicePort, Devices, Endpoint, ErrorKind,
+        Face, Failure, Fault, FilePath, Format, InputCard, InputStream, Journal, Length, Mode, Named, Next, Node,
+        Number, NumberList, Or, Outcome, OutputPath, Picture, Playhead, Port, Ports, Pose, Positions, Process, Prop,
+        Quat, Ramp, Role, Setup, Shape, Sight, Signal, SignalReceiver, SignalSender, Status, Text, Time, Tone, Vec3,
+        Viewfinder, Wake, WireType, Worker, choice, node, signal_queue,
     };
 }
 
 /// The built-in nodes, and any that are added.
 #[derive(Clone)]
-pub struct Earpatch(engine::node::Registry);
+pub struct Earpatch(patch::Registry);
 
 impl Default for Earpatch {
     fn default() -> Self {
@@ -58,11 +56,11 @@ impl Earpatch {
 
     /// An engine for a sound card's callback, with trackers, streaming and scripts on threads of their own.
     pub fn live(self, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
-        embed::start(self.0, engine::Mode::Live, rate, block)
+        embed::start(self.0, node::Mode::Live, rate, block)
     }
 
     /// An engine that works as `earpatch render` does: it opens no device, and is repeatable to the bit.
     pub fn offline(self, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
-        embed::start(self.0, engine::Mode::Render, rate, block)
+        embed::start(self.0, node::Mode::Render, rate, block)
     }
 }

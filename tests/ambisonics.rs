@@ -4,8 +4,7 @@ mod program;
 mod rig;
 
 use dsp::level::peak;
-use engine::Mode;
-use nodes::binaural::SetNames;
+use node::Mode;
 use program::Desk;
 use rig::{Rig, largest_step, write_wav};
 use std::path::Path;
@@ -119,7 +118,7 @@ fn a_folder_switches_at_one_level_with_no_click_and_can_be_made_symmetric() {
     write_wav(&folder.path().join("steady.wav"), 1, 48000, [1.0; 128]);
     let nodes = r#""in": Player(file: "steady.wav", looped: true), "ears": AmbiBinaural(filters: "sets")"#;
     let mut rig = Rig::new(folder.path(), Mode::Render, nodes, &["in -> ears -> out"]);
-    assert_eq!(rig.engine.node("ears").unwrap().exhibit::<SetNames>().unwrap().0, ["2", "10"]);
+    assert_eq!(rig.sets("ears"), ["2", "10"]);
     let mut right = Vec::new();
     for (inlet, value, expected) in [("select", 1.0, 1.0), ("select", 2.0, -1.0), ("symmetric", 1.0, 1.0)] {
         rig.set("ears", inlet, value);
@@ -145,7 +144,7 @@ fn a_set_that_is_split_over_files_is_one_set() {
     let rig = |filters: &str| through(folder.path(), "Aed(40, 20, 1)", &format!("filters: {filters}"));
     for split in [r#"["web_01-08ch.wav", "web_09-09ch.wav"]"#, r#""mono_4.wav""#] {
         assert_eq!(rig(split).play(2), rig(r#""whole.wav""#).play(2));
-        assert_eq!(rig(split).engine.node("ears").unwrap().exhibit::<SetNames>().unwrap().0.len(), 1);
+        assert_eq!(rig(split).sets("ears").len(), 1);
     }
 }
 

@@ -18,6 +18,21 @@ fn render_writes_the_wire_as_it_is_until_the_tail_ends() {
 }
 
 #[test]
+fn render_plays_a_file_into_the_inputs_for_as_long_as_it_lasts() {
+    let desk = Desk::new();
+    let ramp = |step: f32| Vec::from_iter((0..1000).map(|frame| step * frame as f32));
+    lab::files::save_wav(&devices::local(desk.path("in.wav")), &[ramp(1e-4), ramp(-2e-4)], 48_000).unwrap();
+    desk.save_patch(r#""mic": Input(channels: [2, 1])"#, &["mic -> out"]);
+    desk.run(&["render", "p.ron", "--input", "in.wav", "-o", "a.wav"], 0);
+    assert_eq!(desk.sound("a.wav"), [ramp(-2e-4), ramp(1e-4)]);
+
+    let refusal = |more: &[&str]| desk.run(&[&["render", "p.ron", "--input", "in.wav"], more].concat(), 2);
+    assert!(refusal(&["-o", "in.wav"]).contains("in.wav") && desk.sound("in.wav")[0] == ramp(1e-4));
+    assert!(refusal(&["-o", "b.wav", "--set", "mic.channels=[3]"]).contains("no channel 3"));
+    assert!(refusal(&["-o", "b.wav", "--set", "mic=Signal()"]).contains("no `Input`"));
+}
+
+#[test]
 fn render_is_repeatable_to_the_bit() {
     let desk = Desk::new();
     let [a, b] = ["a.wav", "b.wav"].map(|name| {

@@ -3,8 +3,10 @@
 mod rig;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
-use engine::node::{Kind, Shape, Tone, Value, Vec3};
-use engine::{Config, Mode};
+use devices::desktop;
+use node::host::{Config, Kind};
+use node::{Mode, Shape, Tone, Value, Vec3};
+use platform::memory::Memory;
 use rig::Rig;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -33,16 +35,16 @@ fn opens_a_device(patch: &str) -> bool {
 }
 
 /// The patch runs in a copy of its folder, where it may write.
-fn start(text: &str, config: Config) -> (Rig, tempfile::TempDir) {
+fn start(text: &str, mut config: Config) -> (Rig, tempfile::TempDir) {
     let folder = tempfile::tempdir().unwrap();
     for file in help_folder().read_dir().unwrap().flatten().filter(|entry| entry.path().is_file()) {
         std::fs::copy(file.path(), folder.path().join(file.file_name())).unwrap();
     }
-    let mut rig = Rig::empty(
-        folder.path(),
-        nodes::registry(),
-        Config { workers: config.workers && !opens_a_device(text), ..config },
-    );
+    if opens_a_device(text) && config.mode == Mode::Live {
+        // Its workers never get a step, so no device is opened.
+        config.platform.threads = Arc::new(Memory::default());
+    }
+    let mut rig = Rig::empty(folder.path(), nodes::registry(), config);
     rig.load_text(text.to_owned());
     assert_eq!(rig.said, "");
     (rig, folder)
@@ -70,7 +72,7 @@ fn each_is_documented() {
 fn each_renders_finite_sound_below_full_scale_at_any_rate() {
     for (kind, text) in help_patches() {
         for rate in [8000, 48_000, 192_000] {
-            let (mut rig, _folder) = start(&text, Config { rate, ..Config::new(Mode::Render) });
+            let (mut rig, _folder) = start(&text, Config { rate, ..Config::new(Mode::Render, desktop()) });
             name_of(&rig, &kind);
             let peak = dsp::level::peak(&rig.play(rate as usize / 256).concat());
             assert!(peak < 1.0, "{} at {rate} Hz peaks at {peak}", kind.name);
@@ -92,11 +94,11 @@ fn without_wires_from(text: &str, nodes: &[&str]) -> String {
 fn the_block_size_does_not_change_a_static_result() {
     const MOVERS: [&str; 7] = ["PoseFile", "Path", "Lfo", "Ramp", "Metro", "Meter", "Script"];
     for (kind, text) in help_patches() {
-        let (rig, _folder) = start(&text, Config::new(Mode::Render));
+        let (rig, _folder) = start(&text, Config::new(Mode::Render, desktop()));
         let movers = rig.engine.nodes().filter(|node| MOVERS.contains(&node.kind.name));
         let text = without_wires_from(&text, &Vec::from_iter(movers.map(|node| &*node.name)));
         let [small, large] = [16, 1024].map(|block| {
-            let (mut rig, _folder) = start(&text, Config { block, ..Config::new(Mode::Render) });
+            let (mut rig, _folder) = start(&text, Config { block, ..Config::new(Mode::Render, desktop()) });
             // Positions are sampled once a block, so they are held still.
             let nodes: Vec<_> = rig.engine.nodes().cloned().collect();
             nodes.iter().for_each(|node| _ = rig.engine.set(&node.name, "deg_per_s", &Value::Number(0.0)));
@@ -124,7 +126,7 @@ fn none_allocates_while_playing_or_across_a_reload() {
 
     let all: Vec<_> = help_patches().collect();
     for (index, (kind, text)) in all.iter().enumerate() {
-        let (mut rig, _folder) = start(text, Config::new(Mode::Live));
+        let (mut rig, _folder) = start(text, Config::new(Mode::Live, desktop()));
         rig.engine.watch(true);
         let _scope = rig.engine.tap(&name_of(&rig, kind), 0);
         for _ in 0..20 {
@@ -169,7 +171,7 @@ fn no_live_value_however_odd_allocates_or_gives_a_nan() {
     let mut rng = fastrand::Rng::with_seed(2);
     let odd = [0.0, 1.0, 2.0, -1.0, 0.5, 90.0, -180.0, 1e-30, 1e9, -1e9];
     for (kind, text) in help_patches() {
-        let (mut rig, _folder) = start(&text, Config::new(Mode::Live));
+        let (mut rig, _folder) = start(&text, Config::new(Mode::Live, desktop()));
         let node = rig.engine.node(&name_of(&rig, &kind)).unwrap().clone();
         for _ in 0..40 {
             for (inlet, shape) in node.ports.inlets.iter().zip(&node.inlet_shapes) {
@@ -192,7 +194,7 @@ fn no_place_or_pose_however_odd_gives_a_blast() {
     let mut rng = fastrand::Rng::with_seed(3);
     let odd = [0.0, 0.0, 0.0, 1e-300, 1e-9, -0.09, 0.09, 1.0, -2.0, 90.0, -180.0, 1e9, -1e30, 1e300, f64::MAX];
     for (kind, text) in help_patches() {
-        let (mut rig, _folder) = start(&text, Config::new(Mode::Render));
+        let (mut rig, _folder) = start(&text, Config::new(Mode::Render, desktop()));
         let (usual, nodes) = (dsp::level::peak(&rig.play(200).concat()), Vec::from_iter(rig.engine.nodes().cloned()));
         for _ in 0..25 {
             for node in &nodes {

@@ -2,9 +2,9 @@
 
 mod rig;
 
-use engine::Mode;
-use engine::diagnostic::Source;
-use engine::patch::Patch;
+use devices::desktop;
+use node::Mode;
+use patch::{Patch, Source};
 use rig::{Rig, until};
 use std::sync::Arc;
 
@@ -80,7 +80,7 @@ fn a_loop_keeps_the_channels_that_enter_it() {
 }
 
 mod slow {
-    use engine::node::*;
+    use node::*;
     use std::sync::Barrier;
 
     pub static GATE: Barrier = Barrier::new(2);
@@ -119,19 +119,19 @@ mod slow {
 fn a_patch_is_steered_while_the_next_loads_and_a_panic_in_a_reset_is_survived() {
     let mut registry = nodes::registry();
     registry.add::<slow::Slow>("Tests");
-    let mut rig = Rig::empty("".as_ref(), registry, engine::Config::new(Mode::Live));
+    let mut rig = Rig::empty("".as_ref(), registry, node::host::Config::new(Mode::Live, desktop()));
     rig.load(&format!(r#"{TONE}, "a": Gain()"#), &["one -> a -> out"]);
     let text = format!(
         r#"Patch(nodes: {{{TONE}, "a": Gain(), "slow": Slow(), "out": Output()}}, wires: ["one -> a -> out", "slow -> out"])"#
     );
-    let source = Source { name: "p.ron".into(), text, folder: "".into(), writable_folder: "".into() };
+    let source = Source::new("p.ron", text, Default::default());
     rig.engine.load_in_background(Patch::parse(source));
-    assert!(rig.engine.finished_load().is_none());
+    assert!(rig.engine.finished_load(std::task::Waker::noop()).is_none());
     rig.set("a", "db", -20.0);
     assert!((peak_of_next(&mut rig, 20) - 0.1).abs() < 1e-6);
 
     slow::GATE.wait();
-    until(|| rig.engine.finished_load().is_some());
+    until(|| rig.engine.finished_load(std::task::Waker::noop()).is_some());
     assert!((peak_of_next(&mut rig, 40) - 0.1).abs() < 1e-6, "the value outlasts the load");
     assert!(rig.engine.poll()[0].text.contains("crashed"));
 }

@@ -2,9 +2,10 @@
 
 mod rig;
 
-use engine::{Config, Length, Mode};
+use devices::desktop;
 use hdf5_pure::{AttrValue, FileBuilder};
-use nodes::binaural::Heads;
+use node::host::Config;
+use node::{Length, Mode};
 use rig::{Rig, largest_step, write_wav};
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -60,7 +61,7 @@ fn each_ear_hears_its_response_on_time_and_the_tail_is_counted() {
 fn a_folder_of_sets_is_switched_with_no_click_and_normalised_alike() {
     for (normalize, levels) in [(false, [0.4, 0.8]), (true, [0.4 / 0.085f32.sqrt(); 2])] {
         let mut rig = on_the_left(&folder(), &format!(r#"set: "sets", normalize: {normalize}"#));
-        assert_eq!(rig.engine.node("ears").unwrap().exhibit::<Heads>().unwrap().names, ["a2", "a10"]);
+        assert_eq!(rig.sets("ears"), ["a2", "a10"]);
         let mut heard = rig.play(2).remove(0);
         rig.set("ears", "select", 2.0);
         heard.extend(&rig.play(4)[0]);
@@ -111,7 +112,8 @@ fn a_notch_and_a_stored_delay_keep_their_places_at_any_rate() {
     write_set_at(&folder.path().join("notch.sofa"), 44100.0, &notch, &notch);
     for rate in [16_000, 48_000, 96_000] {
         write_wav(&folder.path().join("click.wav"), 1, rate, [1.0]);
-        let mut rig = Rig::empty(folder.path(), nodes::registry(), Config { rate, ..Config::new(Mode::Render) });
+        let mut rig =
+            Rig::empty(folder.path(), nodes::registry(), Config { rate, ..Config::new(Mode::Render, desktop()) });
         let ears = r#"Hrir(set: "notch.sofa", positions: Aed(90, 0, 1), normalize: false)"#;
         rig.load(&format!(r#""in": Player(file: "click.wav"), "ears": {ears}"#), &["in -> ears -> out"]);
         let heard = rig.play(4);

@@ -2,15 +2,16 @@
 
 mod rig;
 
-use engine::diagnostic::Source;
-use engine::graph::Graph;
-use engine::patch::{Form, Patch, Syntax};
-use engine::{Config, Mode};
+use devices::desktop;
+use node::Mode;
+use node::host::Config;
+use patch::graph::Graph;
+use patch::{Form, Patch, Source, Syntax};
 use rig::Rig;
 use std::path::Path;
 
 fn said_of(text: &str) -> String {
-    let mut rig = Rig::empty(Path::new(""), nodes::registry(), Config::new(Mode::Check));
+    let mut rig = Rig::empty(Path::new(""), nodes::registry(), Config::new(Mode::Check, desktop()));
     rig.load_text(text.to_owned());
     rig.said
 }

@@ -2,7 +2,7 @@
 
 mod rig;
 
-use engine::Mode;
+use node::Mode;
 use peak_alloc::PeakAlloc;
 use rig::{Rig, write_wav};
 

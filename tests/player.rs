@@ -2,9 +2,9 @@
 
 mod rig;
 
-use engine::{Length, Mode};
+use devices::local;
 use formats::sound::Reader;
-use nodes::sources::Playhead;
+use node::{Length, Mode, Playhead};
 use rig::{Rig, largest_step, write_wav};
 use std::path::Path;
 use std::time::Duration;
@@ -38,7 +38,7 @@ fn it_pauses_jumps_and_restarts_with_no_click_from_memory_and_from_the_disk() {
     for (mode, frames) in [(Mode::Live, 200_000), (Mode::Render, 2_200_000), (Mode::Live, 2_200_000)] {
         write_wav(&folder.path().join("a.wav"), 1, 48000, (0..frames).map(stamp));
         let mut rig = player(folder.path(), mode, r#"file: "a.wav", seek_s: 1"#);
-        let playhead = rig.engine.node("in").unwrap().exhibit::<Playhead>().unwrap();
+        let playhead = rig.engine.node("in").unwrap().published::<Playhead>().unwrap();
         let mut heard = rig.play(2).remove(0);
         assert_eq!(heard, (48000..48256).map(stamp).collect::<Vec<_>>());
 
@@ -111,7 +111,7 @@ fn each_take_is_a_new_file_with_exactly_what_was_played() {
         assert!(rig.engine.finish().last().unwrap().text.starts_with("saved"));
 
         for (name, start, frames) in [("one.wav", 0, 256), ("one-2.wav", 640, 512)] {
-            let mut reader = Reader::open(&folder.path().join("takes").join(name)).unwrap();
+            let mut reader = Reader::open(&local(folder.path().join("takes").join(name))).unwrap();
             let mut planes = vec![0.0; 3 * frames];
             assert_eq!((reader.spec().frames, reader.read(&mut planes, frames, frames)), (frames as u64, Ok(frames)));
             assert!((0..3 * frames).all(|at| planes[at] == stamp(3 * (start + at % frames) + at / frames)));

@@ -2,8 +2,9 @@
 
 mod rig;
 
-use engine::node::{Tone, Value};
-use engine::{Config, Mode};
+use devices::{desktop, local};
+use node::host::Config;
+use node::{Mode, Tone, Value};
 use rig::{Rig, largest_step, write_wav};
 use std::f64::consts::TAU;
 use std::path::Path;
@@ -18,7 +19,7 @@ type Edit<'a> = (&'a str, &'a [&'a str]);
 
 /// The first channel, while each edit is made in turn to a patch that also has the sine.
 fn heard_through(edits: &[Edit]) -> Vec<f32> {
-    let mut rig = Rig::empty(Path::new(""), nodes::registry(), Config::new(Mode::Live));
+    let mut rig = Rig::empty(Path::new(""), nodes::registry(), Config::new(Mode::Live, desktop()));
     let mut heard = Vec::new();
     for (nodes, wires) in edits {
         assert!(rig.load(&format!("{SINE}, {nodes}"), wires).is_loaded(), "{}", rig.said);
@@ -160,7 +161,7 @@ fn a_node_is_built_again_when_its_file_changes() {
     let mut rig = Rig::new(folder.path(), Mode::Render, player, &["a -> out"]);
     assert_eq!(rig.play(1)[0].last(), Some(&0.25));
     write_wav(&file, 1, 48_000, [0.5; 101]);
-    assert_eq!(rig.load(player, &["a -> out"]).files, [file]);
+    assert_eq!(rig.load(player, &["a -> out"]).files, [local(file)]);
     assert_eq!(rig.play(SETTLE)[0].last(), Some(&0.5));
 }
 
@@ -186,7 +187,7 @@ fn a_cut_that_moves_past_a_node_is_never_bypassed() {
 }
 
 mod faulty {
-    use engine::node::*;
+    use node::*;
 
     node! {
         /// A low-pass filter, which would hold a NaN for ever, with faults to order.
@@ -232,7 +233,7 @@ mod faulty {
 fn with_faulty_node(wires: &[&str]) -> Rig {
     let mut registry = nodes::registry();
     registry.add::<faulty::Faulty>("Tests");
-    let mut rig = Rig::empty(Path::new(""), registry, Config::new(Mode::Render));
+    let mut rig = Rig::empty(Path::new(""), registry, Config::new(Mode::Render, desktop()));
     rig.load(&format!(r#"{SINE}, "bad": Faulty(), "click": Signal(sound: Clicks)"#), wires);
     rig
 }

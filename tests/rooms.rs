@@ -2,9 +2,8 @@
 
 mod rig;
 
-use engine::Mode;
-use engine::node::{Value, Vec3};
 use hdf5_pure::{AttrValue, FileBuilder};
+use node::{Mode, Value, Vec3};
 use rig::{Rig, largest_step, write_wav};
 
 const CLICK: &str = r#""in": Signal(sound: Clicks, db: 0, interval_s: 100)"#;

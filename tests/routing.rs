@@ -2,8 +2,7 @@
 
 mod rig;
 
-use engine::node::{Value, Vec3};
-use engine::{Length, Mode};
+use node::{Length, Mode, Value, Vec3};
 use rig::{Rig, largest_step};
 
 /// Impulses at frame 0, of 1 and of 0.1.

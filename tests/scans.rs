@@ -4,8 +4,8 @@ mod program;
 mod rig;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
-use engine::Mode;
 use hdf5_pure::{AttrValue, FileBuilder};
+use node::Mode;
 use program::Desk;
 use rig::{Rig, largest_step, write_wav};
 use std::path::Path;

@@ -3,7 +3,7 @@
 mod rig;
 
 use dsp::level::peak;
-use engine::Mode;
+use node::Mode;
 use rig::{Rig, write_wav};
 use std::path::Path;
 use tempfile::tempdir;

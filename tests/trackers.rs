@@ -2,9 +2,10 @@
 
 mod rig;
 
+use devices::local;
 use dsp::geometry::{orientation, yaw_pitch_roll};
 use dsp::{Pose, Vec3};
-use engine::Mode;
+use node::Mode;
 use rig::{Rig, free_port, until};
 use std::net::UdpSocket;
 use tempfile::tempdir;
@@ -150,7 +151,7 @@ fn a_log_is_numbered_rather_than_overwritten() {
     for (mode, name) in [(Mode::Render, "poses.csv"), (Mode::Live, "poses-2.csv")] {
         let nodes = r#""head": Puck(yaw: 30, at: Xyz(1, 2, 3)), "log": PoseLog(file: "poses.csv")"#;
         Rig::new(folder.path(), mode, nodes, &["head -> log"]).play(48_000 / 128);
-        let rows = formats::pose_table::read(&folder.path().join(name)).unwrap().rows;
+        let rows = formats::pose_table::read(&local(folder.path().join(name))).unwrap().rows;
         assert_eq!(rows.len(), 100);
         assert!(rows.iter().all(|&row| faces(row, [30.0, 0.0, 0.0]) && row.position == Vec3::new(1.0, 2.0, 3.0)));
     }

@@ -1,5 +1,6 @@
 //! `earpatch track`
 
+use devices::local;
 use std::net::UdpSocket;
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -13,7 +14,7 @@ fn track(folder: &Path, node: &str, more: &[&str]) -> Command {
 }
 
 fn rows(folder: &Path) -> Vec<dsp::Pose> {
-    formats::pose_table::read(&folder.join("poses.csv")).unwrap().rows
+    formats::pose_table::read(&local(folder.join("poses.csv"))).unwrap().rows
 }
 
 #[test]

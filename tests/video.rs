@@ -2,13 +2,14 @@
 
 mod rig;
 
-use engine::Mode;
+use devices::local;
 use formats::sound::{Reader, Stated};
+use node::{Mode, Viewfinder};
+use platform::Picture;
 use rig::Rig;
 use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
-use tracking::{Picture, Viewfinder};
 
 /// How far the ball is from the left edge of a picture, from 0 to 1.
 fn ball_in(picture: &Picture) -> Option<f64> {
@@ -25,7 +26,7 @@ fn the_picture_follows_the_player_and_the_head_whatever_the_file_is_called() {
     let nodes = r#""film": Player(file: "-i a,b;[c].mkv", playing: false), "head": Puck(), "screen": Panorama()"#;
     let mut rig =
         Rig::new(folder.path(), Mode::Live, nodes, &["film.path -> screen", "film.time_s -> screen", "head -> screen"]);
-    let viewfinder = rig.engine.node("screen").unwrap().exhibit::<Viewfinder>().unwrap();
+    let viewfinder = rig.engine.node("screen").unwrap().published::<Viewfinder>().unwrap();
     for (seconds, yaw, degrees_left) in [(1.0, 70.0, 20f64), (3.5, -15.0, -30.0), (0.5, 45.0, 0.0)] {
         rig.set("film", "seek_s", seconds);
         rig.set("head", "yaw", yaw);
@@ -63,7 +64,7 @@ fn the_widest_track_plays_in_its_stored_order_and_on_time() {
         ffmpeg.args(["-mapping_family", "255"].iter().filter(|_| codec == "libopus"));
         assert!(ffmpeg.arg(folder.path().join(name)).status().expect("this test needs ffmpeg").success());
 
-        let (mut reader, start) = (Reader::open(&folder.path().join(name)).unwrap(), 48000 * seconds - 20_000);
+        let (mut reader, start) = (Reader::open(&local(folder.path().join(name))).unwrap(), 48000 * seconds - 20_000);
         let mut planes = vec![0.0; channels * 1000];
         reader.seek(start as u64).unwrap();
         assert_eq!((reader.spec().channels, reader.read(&mut planes, 1000, 1000)), (channels, Ok(1000)));
@@ -93,7 +94,7 @@ fn vorbis_keeps_its_stored_order_in_a_video_too() {
             .success()
     );
     for file in [ogg, webm] {
-        let (mut reader, mut planes) = (Reader::open(&file).unwrap(), vec![0.0; 6 * 40_000]);
+        let (mut reader, mut planes) = (Reader::open(&local(&file)).unwrap(), vec![0.0; 6 * 40_000]);
         assert_eq!(
             reader.spec().meaning(Stated::Nothing).unwrap().content.to_string(),
             "loudspeakers FL FC FR BL BR LFE"

@@ -4,6 +4,6 @@
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     if formats::mat::parse(bytes).is_ok_and(|arrays| arrays.len() > 1) {
-        _ = formats::hrir::read(earpatch_fuzz::file_of(bytes, ".mat").path());
+        _ = formats::hrir::read(&devices::local(earpatch_fuzz::file_of(bytes, ".mat").path()));
     }
 });

@@ -2,15 +2,13 @@
 
 #![no_main]
 
-use engine::diagnostic::Source;
-use engine::graph::Graph;
-use engine::node::Registry;
-use engine::patch::Patch;
+use patch::{Source, Registry, Patch};
+use patch::graph::Graph;
 
 thread_local!(static REGISTRY: Registry = nodes::registry());
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let source = Source { name: "p.ron".into(), text: text.into(), folder: "".into(), writable_folder: "".into() };
+    let source = Source::new("p.ron", text, Default::default());
     let graph = REGISTRY.with(|registry| Graph::new(&Patch::parse(source), registry));
     assert!(graph.diagnostics.iter().all(|diagnostic| diagnostic.to_string().contains('^')));
 });

@@ -15,7 +15,7 @@ pub fn play(bytes: &[u8]) {
     // Compressed sound goes to other crates' decoders, whose panics are caught. The fuzzer's own hook would abort.
     std::panic::set_hook(Box::new(|_| {}));
     let file = file_of(bytes, ".wav");
-    let Ok(mut reader) = Reader::open(file.path()) else { return };
+    let Ok(mut reader) = Reader::open(&devices::local(file.path())) else { return };
     let (channels, frames) = (reader.spec().channels, reader.spec().frames);
     for stated in [Stated::Nothing, Stated::NamedSpeakers, Stated::Field(Convention::AmbiX)] {
         _ = reader.spec().meaning(stated);

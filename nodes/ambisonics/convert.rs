@@ -3,8 +3,8 @@ use crate::speakers::built_in;
 use dsp::Remix;
 use dsp::ambisonics::{Convention, Decoding, MOST_ORDER, order_of, place};
 use dsp::speakers::{Layout, Speaker};
-use engine::node::*;
 use formats::sound::{Field, Guess, guess};
+use node::*;
 use std::sync::Arc;
 
 /// The order at which loudspeaker channels are placed, unless `order` says.
@@ -95,7 +95,7 @@ impl Node for AmbiConvert {
         let order = self.order.unwrap_or(order_of(entry.format.channels() - 1));
         let wire = Format::Ambisonic { order, head_relative: setup.shape("in").is_head_relative() };
         setup.count("order", (4 * wire.channels() * setup.block()) as f64)?;
-        let field = Buffer::new(wire.channels(), setup.block());
+        let mut field = Buffer::new(wire.channels(), setup.block());
         let (format, exit) = match self.to.meaning() {
             Meaning::Field(convention) => {
                 let channels = convention.channels_for(order);
@@ -110,7 +110,10 @@ impl Node for AmbiConvert {
         };
         setup.set_shape("out", format);
         setup.set_shape("locked", Format::Binaural);
-        Ok(Converter { entry, field, exit })
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            entry.process(inlets.input, &mut field, outlets.locked);
+            exit.process(&field, outlets.out);
+        })
     }
 }
 
@@ -147,18 +150,5 @@ impl AmbiConvert {
         };
         setup.status().show(format!("{format}, taken as {form:?}"));
         Ok(form.meaning())
-    }
-}
-
-struct Converter {
-    entry: Entry,
-    field: Buffer,
-    exit: Remix,
-}
-
-impl Process<AmbiConvert> for Converter {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        self.entry.process(inlets.input, &mut self.field, outlets.locked);
-        self.exit.process(&self.field, outlets.out);
     }
 }

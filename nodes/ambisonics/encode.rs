@@ -1,7 +1,7 @@
 use crate::placement::Placement;
 use dsp::Mixer;
 use dsp::ambisonics::{Encoder, MOST_ORDER, channel_count};
-use engine::node::*;
+use node::*;
 
 node! {
     /// Places sources in an ambisonic sound field.
@@ -31,25 +31,17 @@ node! {
 
 impl Node for AmbiEncode {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let placement = Placement::new(setup)?;
+        let mut placement = Placement::new(setup)?;
         let head_relative = setup.is_wired("listener") || setup.shape("positions").is_head_relative();
         setup.set_shape("out", Format::Ambisonic { order: self.order, head_relative });
         setup.reserve("order", Mixer::bytes(placement.count(), channel_count(self.order)))?;
-        Ok(Sources { encoder: Encoder::new(self.order, placement.count(), setup.rate(), setup.block()), placement })
-    }
-}
-
-struct Sources {
-    placement: Placement,
-    encoder: Encoder,
-}
-
-impl Process<AmbiEncode> for Sources {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (sounds, positions) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
-        outlets.out.silence();
-        for (source, (sound, &position)) in sounds.channels().zip(positions).enumerate() {
-            self.encoder.add(source, sound, position, 1.0, outlets.out);
-        }
+        let mut encoder = Encoder::new(self.order, placement.count(), setup.rate(), setup.block());
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let (sounds, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            outlets.out.silence();
+            for (source, (sound, &position)) in sounds.channels().zip(positions).enumerate() {
+                encoder.add(source, sound, position, 1.0, outlets.out);
+            }
+        })
     }
 }

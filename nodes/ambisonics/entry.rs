@@ -1,8 +1,8 @@
 //! Brings channels in another convention or order onto a wire, for the nodes with the outlets `out` and `locked`.
 
 use dsp::Remix;
-use engine::node::*;
 use formats::sound::Field;
+use node::*;
 
 pub(crate) struct Entry {
     pub format: Format,

@@ -4,12 +4,9 @@ mod binaural;
 mod convert;
 mod encode;
 pub(crate) mod entry;
-mod filter_sets;
+pub(crate) mod order;
 mod panorama;
 mod rotate;
-
-use dsp::ambisonics::MOST_ORDER;
-use engine::node::*;
 
 crate::family! {
     "Ambisonics":
@@ -18,14 +15,4 @@ crate::family! {
     rotate::AmbiRotate,
     binaural::AmbiBinaural,
     panorama::Panorama,
-}
-
-/// The order of the sound field at the inlet `in`.
-pub(crate) fn order_in(setup: &Setup) -> Result<usize, Fault> {
-    let order = dsp::ambisonics::order_of(setup.shape("in").width() - 1);
-    if order > MOST_ORDER {
-        let fault = Fault::new("in", format!("this is order {order}, and the highest is {MOST_ORDER}"));
-        return Err(fault.fix("lower it with `AmbiConvert(order: ..)`"));
-    }
-    Ok(order)
 }

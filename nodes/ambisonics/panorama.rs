@@ -1,13 +1,11 @@
-use engine::node::*;
 use formats::video::Video;
-use rtrb::{Consumer, Producer, RingBuffer};
-use std::path::PathBuf;
+use node::*;
+use rtrb::{Consumer, RingBuffer};
 use std::sync::Arc;
-use std::time::Duration;
-use tracking::{Picture, Sight, Viewfinder};
 
 const VIEW_SIZE: [usize; 2] = [768, 432];
-const NAP: Duration = Duration::from_millis(4);
+/// Half the time between two frames of the window.
+const BETWEEN_LOOKS_S: f64 = 0.016;
 
 node! {
     /// Shows a 360° video in the window, from where the listener looks, in step with a `Player`.
@@ -48,78 +46,62 @@ impl Node for Panorama {
                 Fault::new("", "there is no video to show").fix("wire a `Player`'s `path` here, or name a `file`"),
             );
         }
-        let ((looks, wanted), (paths, named)) = (RingBuffer::new(4096), RingBuffer::new(1));
+        let ((mut looks, wanted), (mut paths, named)) = (RingBuffer::new(4096), RingBuffer::new(1));
         let viewfinder = Arc::new(Viewfinder::default());
-        setup.exhibit(viewfinder.clone());
+        setup.publish(viewfinder.clone());
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        let file = self.file.as_ref().map(|file| file.to_path_buf());
+        let file = self.file.clone();
         let named = file.is_none().then_some(named);
-        let mut projector = Projector { file, named, wanted, viewfinder, status: setup.status() };
-        setup.spawn(move |life| projector.run(life));
-        Ok(Eyes { looks, paths, path: TextValue::new() })
-    }
-}
-
-struct Eyes {
-    looks: Producer<Look>,
-    paths: Producer<TextValue>,
-    /// The last one that was sent.
-    path: TextValue,
-}
-
-impl Process<Panorama> for Eyes {
-    fn process(&mut self, inlets: Inlets, _: Outlets) {
-        let path = TextValue::from(inlets.path).unwrap_or_default();
-        if path != self.path && self.paths.push(path).is_ok() {
-            self.path = path;
-        }
-        self.looks.push(Look { time_s: inlets.time_s, head: inlets.listener.orientation, fov: inlets.fov }).ok();
+        let (status, folder, (video, look, shown)) = (setup.status(), setup.path(""), Default::default());
+        setup.start_live(Projector { file, named, folder, wanted, viewfinder, status, video, look, shown });
+        let mut sent_path = TextValue::new();
+        Ok(move |inlets: Inlets, _: Outlets| {
+            let path = TextValue::from(inlets.path).unwrap_or_default();
+            if path != sent_path && paths.push(path).is_ok() {
+                sent_path = path;
+            }
+            looks.push(Look { time_s: inlets.time_s, head: inlets.listener.orientation, fov: inlets.fov }).ok();
+        })
     }
 }
 
 struct Projector {
     /// Still to be opened.
-    file: Option<PathBuf>,
+    file: Option<FilePath>,
     named: Option<Consumer<TextValue>>,
     wanted: Consumer<Look>,
     viewfinder: Arc<Viewfinder>,
     status: Status,
+    /// Where the paths on wires start.
+    folder: FilePath,
+    video: Option<Video>,
+    look: Option<Look>,
+    shown: Option<Look>,
+}
+
+impl Worker for Projector {
+    fn step(&mut self, time: &Time) -> Next {
+        let named = self.named.as_mut().and_then(|named| named.pop().ok()).map(|path| self.folder.at(path.as_str()));
+        if let Some(file) = self.file.take().or(named) {
+            (self.video, self.shown) = (self.open(file), None);
+        }
+        self.look = std::iter::from_fn(|| self.wanted.pop().ok()).last().or(self.look);
+        if let Some(Look { time_s, head, fov }) = self.look.filter(|_| self.look != self.shown)
+            && let Some(mut video) = self.video.take_if(|_| self.viewfinder.is_wanted())
+        {
+            let (size, [width, height]) = (video.size(), VIEW_SIZE);
+            let view = video.picture_at(time_s).map(|all| dsp::panorama::view(all, size, head, fov, VIEW_SIZE));
+            (self.video, self.shown) = (view.is_ok().then_some(video), self.look);
+            let rgb = view.inspect_err(|error| self.status.warn(error.to_string()));
+            let picture = Picture { width, height, rgb: rgb.unwrap_or_else(|_| vec![0; 3 * width * height]) };
+            self.viewfinder.offer(Sight { picture, landmarks: Vec::new(), edges: &[] });
+        }
+        time.after(BETWEEN_LOOKS_S)
+    }
 }
 
 impl Projector {
-    fn run(&mut self, life: &Life) {
-        let (mut video, mut look, mut shown) = (None, None, None);
-        while life.sleep(NAP) {
-            let named = self.named.as_mut().and_then(|named| named.pop().ok()).map(|path| path.as_str().into());
-            if let Some(file) = self.file.take().or(named) {
-                (video, shown) = (self.open(file), None);
-            }
-            look = std::iter::from_fn(|| self.wanted.pop().ok()).last().or(look);
-            let (Some(open), Some(now)) = (&mut video, look.filter(|_| look != shown)) else { continue };
-            let mut failure = None;
-            self.viewfinder.offer(|| {
-                let (size, [width, height]) = (open.size(), VIEW_SIZE);
-                let view =
-                    open.picture_at(now.time_s).map(|all| dsp::panorama::view(all, size, now.head, now.fov, VIEW_SIZE));
-                failure = view.as_ref().err().map(ToString::to_string);
-                shown = look;
-                let picture = Picture { width, height, rgb: view.unwrap_or_else(|_| vec![0; 3 * width * height]) };
-                Sight {
-                    picture,
-                    landmarks: Vec::new(),
-                    edges: &[],
-                    camera: Pose::new(Vec3::ZERO, now.head),
-                    fov: now.fov,
-                }
-            });
-            if let Some(failure) = failure {
-                self.status.warn(failure);
-                video = None;
-            }
-        }
-    }
-
-    fn open(&self, file: PathBuf) -> Option<Video> {
+    fn open(&self, file: FilePath) -> Option<Video> {
         let opened = Video::open(&file);
         match &opened {
             Ok(Some(video)) => self.status.show(format!("{} by {} pixels", video.size()[0], video.size()[1])),

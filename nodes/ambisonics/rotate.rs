@@ -1,6 +1,6 @@
 use crate::placement::warn_if_turned_twice;
 use dsp::ambisonics::Rotator;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Turns a sound field against the head, so that it stays put in the room.
@@ -22,17 +22,14 @@ node! {
 
 impl Node for AmbiRotate {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let order = super::order_in(setup)?;
+        let order = super::order::order_in(setup)?;
         warn_if_turned_twice(setup, "in");
         let head_relative = setup.is_wired("listener") || setup.shape("in").is_head_relative();
         setup.set_shape("out", Format::Ambisonic { order, head_relative });
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        Ok(Rotator::new(order, setup.rate(), setup.block()))
-    }
-}
-
-impl Process<AmbiRotate> for Rotator {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        Rotator::process(self, inlets.listener.orientation.conjugate(), inlets.input, outlets.out);
+        let mut rotator = Rotator::new(order, setup.rate(), setup.block());
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            rotator.process(inlets.listener.orientation.conjugate(), inlets.input, outlets.out);
+        })
     }
 }

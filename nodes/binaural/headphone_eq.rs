@@ -1,7 +1,7 @@
 use dsp::biquad::Cascade;
 use dsp::hrir::{EarFilters, FilterSwitch};
-use engine::node::*;
 use formats::headphones::Correction;
+use node::*;
 
 node! {
     /// Corrects the response of a pair of headphones. It goes last before the `Output`.

@@ -1,10 +1,9 @@
 //! Loads the sets that a node's `set` names.
 
 use dsp::hrir::{Head, Shell};
-use engine::node::*;
 use formats::Error;
 use formats::hrir::{LoadedSet, MOST_SAMPLES};
-use std::path::Path;
+use node::*;
 use std::sync::Arc;
 
 /// Distances count as different when they are this many times apart.
@@ -12,7 +11,7 @@ const DISTINCT_RATIO: f64 = 1.05;
 /// For a set that does not say how far away it was measured.
 const USUAL_DISTANCE: f64 = 1.5;
 
-/// A node's sets, in the order of `select`. It is also an exhibit: [`Head::responses`] gives what a plot needs.
+/// A node's sets, in the order of `select`.
 pub struct Heads {
     pub names: Vec<String>,
     pub heads: Vec<Arc<Head>>,
@@ -41,8 +40,7 @@ impl Heads {
     pub(crate) fn load(setup: &mut Setup, set: &[FilePath], preparation: Preparation) -> Result<Self, Fault> {
         let (mut all, rate) = (Self { names: Vec::new(), heads: Vec::new(), shells: Vec::new() }, setup.rate() as u32);
         for path in set {
-            let files =
-                if path.is_dir() { formats::hrir::sets_in(path).about("set")? } else { vec![path.to_path_buf()] };
+            let files = if path.is_dir() { formats::hrir::sets_in(path).about("set")? } else { vec![path.clone()] };
             for file in files {
                 let prepared = setup.load(&file, preparation, || preparation.apply(&file, rate)).about("set")?;
                 let bytes = prepared.shells.iter().map(|shell| shell.head.bytes()).sum();
@@ -61,11 +59,8 @@ impl Heads {
         joined.sort_by(|a, b| b.distance.total_cmp(&a.distance));
         if preparation.near_field && joined.windows(2).all(|pair| pair[0].distance > DISTINCT_RATIO * pair[1].distance)
         {
-            return Ok(Self {
-                names: vec![all.names.join(" + ")],
-                heads: vec![joined[0].head.clone()],
-                shells: vec![joined],
-            });
+            let (names, heads) = (vec![all.names.join(" + ")], vec![joined[0].head.clone()]);
+            return Ok(Self { names, heads, shells: vec![joined] });
         }
         Ok(all)
     }
@@ -77,7 +72,7 @@ impl Heads {
 }
 
 impl Preparation {
-    fn apply(self, file: &Path, rate: u32) -> Result<Prepared, Error> {
+    fn apply(self, file: &FilePath, rate: u32) -> Result<Prepared, Error> {
         let (sets, mut warnings) = (formats::hrir::read_distances(file, self.near_field)?, Vec::new());
         let shells =
             sets.into_iter().map(|set| self.shell(file, set, rate, &mut warnings)).collect::<Result<_, _>>()?;
@@ -85,7 +80,13 @@ impl Preparation {
         Ok(Prepared { shells, warnings })
     }
 
-    fn shell(self, file: &Path, mut loaded: LoadedSet, rate: u32, warnings: &mut Vec<Fault>) -> Result<Shell, Error> {
+    fn shell(
+        self,
+        file: &FilePath,
+        mut loaded: LoadedSet,
+        rate: u32,
+        warnings: &mut Vec<Fault>,
+    ) -> Result<Shell, Error> {
         let about = |parameter, cause: &str| Fault::new(parameter, Error::new(file, cause));
         if self.mirror {
             loaded.set.mirror();
@@ -96,10 +97,8 @@ impl Preparation {
         let set = set.enlarged(self.scale_per_mille.map_or(1.0, |scale| f64::from(scale) / 1000.0));
         warnings.extend(oddities.iter().map(|cause| about("set", cause)));
         if self.near_field && distance.is_none() {
-            warnings.push(about(
-                "set",
-                &format!("it does not say how far away it was measured, so {USUAL_DISTANCE} m is assumed"),
-            ));
+            let cause = format!("it does not say how far away it was measured, so {USUAL_DISTANCE} m is assumed");
+            warnings.push(about("set", &cause));
         }
         if 2 * set.directions().len() as u64 * set.taps() as u64 * u64::from(rate / set.rate())
             > 2 * MOST_SAMPLES as u64

@@ -1,10 +1,9 @@
-use super::SetNames;
 use super::heads::{Heads, Preparation};
+use super::offer_sets;
 use crate::placement::Placement;
 use dsp::convolve::Convolver;
 use dsp::hrir::{self, NearField, Renderer, Settings};
-use engine::node::*;
-use std::sync::Arc;
+use node::*;
 
 node! {
     /// Places sources around the head, for headphones, with head-related impulse responses.
@@ -62,15 +61,11 @@ choice! {
 
 impl Node for Hrir {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let placement = Placement::new(setup)?;
-        let preparation = Preparation {
-            normalize: self.normalize,
-            taps: self.taps,
-            mirror: self.mirror,
-            near_field: self.near_field,
-            scale_per_mille: Some((1000.0 * self.scale).round() as u32).filter(|&scale| scale != 1000),
-        };
-        let heads = Arc::new(Heads::load(setup, &self.set, preparation)?);
+        let mut placement = Placement::new(setup)?;
+        let Self { normalize, taps, mirror, near_field, .. } = *self;
+        let scale_per_mille = Some((1000.0 * self.scale).round() as u32).filter(|&scale| scale != 1000);
+        let preparation = Preparation { normalize, taps, mirror, near_field, scale_per_mille };
+        let heads = Heads::load(setup, &self.set, preparation)?;
         let near_field = self.near_field.then(|| NearField::new(heads.shells.clone()));
         let taps = near_field.as_ref().map_or(heads.longest(), NearField::taps);
         let (count, sources) = (heads.names.len(), placement.count());
@@ -78,35 +73,25 @@ impl Node for Hrir {
         let fix = |fault: Fault| fault.fix("shorten the responses with `taps`, or place fewer sources");
         setup.reserve("set", Convolver::bytes(sources, taps, setup.block())).map_err(fix)?;
         setup.set_tail(taps - 1);
-        setup.exhibit(heads.clone());
-        SetNames(heads.names.clone()).offer(setup, self.select);
-        let renderer = match near_field {
+        setup.add_to_scene(Prop::Heads(heads.heads.iter().cloned().map(Same).collect()));
+        offer_sets(setup, heads.names, self.select);
+        let mut renderer = match near_field {
             Some(near_field) => Renderer::near(near_field, sources, setup.block()),
-            None => Renderer::new(heads.heads.clone(), sources, setup.block()),
+            None => Renderer::new(heads.heads, sources, setup.block()),
         };
-        Ok(Ears { renderer, placement, count })
-    }
-}
-
-struct Ears {
-    placement: Placement,
-    renderer: Renderer,
-    count: usize,
-}
-
-impl Process<Hrir> for Ears {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let frames = |milliseconds: f64| (milliseconds * inlets.block.rate / 1000.0).round() as usize;
-        let settings = Settings {
-            head: inlets.select.min(self.count) - 1,
-            interpolation: match inlets.interpolation {
-                Interpolation::Smooth => hrir::Interpolation::Smooth,
-                Interpolation::Nearest => hrir::Interpolation::Nearest,
-            },
-            fade_frames: frames(inlets.crossfade_ms),
-            hold_frames: frames(inlets.hold_ms),
-        };
-        let (sound, positions) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
-        self.renderer.process(settings, sound, |source| positions[source], outlets.out);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let frames = |milliseconds: f64| (milliseconds * inlets.block.rate / 1000.0).round() as usize;
+            let settings = Settings {
+                head: inlets.select.min(count) - 1,
+                interpolation: match inlets.interpolation {
+                    Interpolation::Smooth => hrir::Interpolation::Smooth,
+                    Interpolation::Nearest => hrir::Interpolation::Nearest,
+                },
+                fade_frames: frames(inlets.crossfade_ms),
+                hold_frames: frames(inlets.hold_ms),
+            };
+            let (sound, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            renderer.process(settings, sound, |source| positions[source], outlets.out);
+        })
     }
 }

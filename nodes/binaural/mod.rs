@@ -5,9 +5,8 @@ mod heads;
 mod hrir;
 mod set_names;
 
-pub use heads::Heads;
-pub(crate) use heads::Preparation;
-pub use set_names::SetNames;
+pub(crate) use heads::{Heads, Preparation};
+pub(crate) use set_names::offer_sets;
 
 crate::family! {
     "Binaural":

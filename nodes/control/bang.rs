@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// A button on the canvas, which bangs when it is clicked and passes other bangs on.
@@ -9,11 +9,11 @@ node! {
         }
         inlets {
             /// Presses the button.
-            input as "in": engine::node::Bang => [main],
+            input as "in": node::Bang => [main],
         }
         outlets {
             /// The bang.
-            out: engine::node::Bang => [main],
+            out: node::Bang => [main],
         }
     }
 }
@@ -22,16 +22,7 @@ impl Node for Bang {
     const FACE: Face = Face::Button;
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Button { is_due: self.at_start })
-    }
-}
-
-struct Button {
-    is_due: bool,
-}
-
-impl Process<Bang> for Button {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        *outlets.out = std::mem::take(&mut self.is_due) || inlets.input;
+        let mut is_due = self.at_start;
+        Ok(move |inlets: Inlets, outlets: Outlets| *outlets.out = std::mem::take(&mut is_due) || inlets.input)
     }
 }

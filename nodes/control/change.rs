@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 choice! {
     When {
@@ -31,28 +31,20 @@ node! {
 
 impl Node for Change {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let before = super::control_signal(setup, "in")?;
+        let mut before = super::control_signal(setup, "in")?;
         if self.when != When::Any && !matches!(before, Signal::Number(_)) && setup.is_wired("in") {
             return Err(Fault::new("in", format!("only one number can rise or fall, not {}", setup.shape("in"))));
         }
-        Ok(Watch { when: if setup.is_wired("in") { self.when } else { When::Any }, before })
-    }
-}
-
-struct Watch {
-    before: Signal,
-    when: When,
-}
-
-impl Process<Change> for Watch {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        *outlets.out = !inlets.block.is_first()
-            && match self.when {
-                When::Any if matches!(self.before, Signal::Bang(_)) => inlets.input.is_bang(),
-                When::Any => !self.before.says_the_same_as(inlets.input),
-                When::Rises => inlets.input.number() > self.before.number(),
-                When::Falls => inlets.input.number() < self.before.number(),
-            };
-        self.before.copy_from(inlets.input);
+        let when = if setup.is_wired("in") { self.when } else { When::Any };
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            *outlets.out = !inlets.block.is_first()
+                && match when {
+                    When::Any if matches!(before, Signal::Bang(_)) => inlets.input.is_bang(),
+                    When::Any => !before.says_the_same_as(inlets.input),
+                    When::Rises => inlets.input.number() > before.number(),
+                    When::Falls => inlets.input.number() < before.number(),
+                };
+            before.copy_from(inlets.input);
+        })
     }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Words on the canvas. It does nothing else.
@@ -16,12 +16,6 @@ impl Node for Comment {
     const FACE: Face = Face::Words;
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Note)
+        Ok(|_: Inlets, _: Outlets| {})
     }
-}
-
-struct Note;
-
-impl Process<Comment> for Note {
-    fn process(&mut self, _: Inlets, _: Outlets) {}
 }

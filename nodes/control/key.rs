@@ -1,8 +1,4 @@
-use engine::diagnostic::suggestion;
-use engine::node::*;
-
-/// The key that a node waits for, in upper case.
-pub struct KeyName(pub String);
+use node::*;
 
 const NAMED: [&str; 18] = [
     "Space",
@@ -54,18 +50,13 @@ impl Node for Key {
             let fix = suggestion(&self.key, NAMED).unwrap_or_else(|| "`earpatch nodes Key` lists them".into());
             return Err(Fault::new("key", format!("there is no key called `{}`", self.key)).fix(fix));
         }
-        setup.exhibit(std::sync::Arc::new(KeyName(self.key.trim().to_uppercase())));
-        Ok(Held(false))
-    }
-}
-
-struct Held(bool);
-
-impl Process<Key> for Held {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        *outlets.pressed = inlets.press;
-        // A tap that is shorter than a block still counts for one.
-        *outlets.down = (self.0 || inlets.press).into();
-        self.0 = if inlets.press == inlets.release { self.0 } else { inlets.press };
+        setup.add_to_scene(Prop::Key(self.key.trim().to_uppercase()));
+        let mut is_held = false;
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            *outlets.pressed = inlets.press;
+            // A tap that is shorter than a block still counts for one.
+            *outlets.down = (is_held || inlets.press).into();
+            is_held = if inlets.press == inlets.release { is_held } else { inlets.press };
+        })
     }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 choice! {
     Wave {
@@ -41,25 +41,18 @@ node! {
 
 impl Node for Lfo {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Cycle { turns: 0.0 })
-    }
-}
-
-struct Cycle {
-    turns: f64,
-}
-
-impl Process<Lfo> for Cycle {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let turns = if inlets.restart { 0.0 } else { self.turns };
-        let place = (turns + inlets.phase / 360.0).rem_euclid(1.0);
-        let share = match inlets.wave {
-            Wave::Sine => 0.5 + 0.5 * (std::f64::consts::TAU * place).sin(),
-            Wave::Triangle => (2.0 * (place + 0.75).fract() - 1.0).abs(),
-            Wave::Saw => place,
-            Wave::Square => f64::from(place < 0.5),
-        };
-        *outlets.out = inlets.min + share * (inlets.max - inlets.min);
-        self.turns = (turns + inlets.frequency_hz * inlets.block.duration()).fract();
+        let mut turns = 0.0;
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            turns = if inlets.restart { 0.0 } else { turns };
+            let place = f64::rem_euclid(turns + inlets.phase / 360.0, 1.0);
+            let share = match inlets.wave {
+                Wave::Sine => 0.5 + 0.5 * (std::f64::consts::TAU * place).sin(),
+                Wave::Triangle => (2.0 * (place + 0.75).fract() - 1.0).abs(),
+                Wave::Saw => place,
+                Wave::Square => f64::from(place < 0.5),
+            };
+            *outlets.out = inlets.min + share * (inlets.max - inlets.min);
+            turns = (turns + inlets.frequency_hz * inlets.block.duration()).fract();
+        })
     }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Bangs at a steady pace, starting at once. Each bang comes in the block that holds its moment, so there is no drift.
@@ -20,23 +20,15 @@ node! {
 
 impl Node for Metro {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Clock { since: None, count: 0.0 })
-    }
-}
-
-struct Clock {
-    /// Frames from the last bang's moment to the start of this block, while it is on.
-    since: Option<f64>,
-    count: f64,
-}
-
-impl Process<Metro> for Clock {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (interval, frames) = (inlets.interval_s * inlets.block.rate, inlets.block.frames as f64);
-        let since = self.since.map_or(interval, |since| since.min(interval));
-        *outlets.out = inlets.on && since + frames > interval;
-        self.since = inlets.on.then_some(since + frames - if *outlets.out { interval } else { 0.0 });
-        self.count += f64::from(*outlets.out);
-        *outlets.count = self.count;
+        // Frames from the last bang's moment to the start of this block, while it is on.
+        let (mut since, mut count) = (None::<f64>, 0.0);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let (interval, frames) = (inlets.interval_s * inlets.block.rate, inlets.block.frames as f64);
+            let ago = since.map_or(interval, |since| since.min(interval));
+            *outlets.out = inlets.on && ago + frames > interval;
+            since = inlets.on.then_some(ago + frames - if *outlets.out { interval } else { 0.0 });
+            count += f64::from(*outlets.out);
+            *outlets.count = count;
+        })
     }
 }

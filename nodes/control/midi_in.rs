@@ -1,8 +1,5 @@
-use crate::courier::{Receiver, Sender, courier};
-use engine::node::*;
-use std::sync::mpsc;
-use tracking::device::open_midi;
-use tracking::protocol::controls::{Control, Controls, Event};
+use node::*;
+use tracking::protocol::controls::{Control, Controls};
 
 node! {
     /// The knobs, faders and keys of a MIDI controller. Each that is named here becomes an outlet.
@@ -39,46 +36,23 @@ impl Node for MidiIn {
             self.controllers.0.iter().map(|&(_, number)| (Control::Controller(number as u8), Signal::Number(0.0)));
         let notes = self.notes.0.iter().map(|&(_, number)| (Control::Note(number as u8), Signal::Bang(false)));
         let (controls, held): (Vec<Control>, Vec<Signal>) = controllers.chain(notes).unzip();
-        let (sender, receiver) = courier(&held);
-        let mut desk = Desk { controls, channel: self.channel, sender, status: setup.status() };
-        let name = self.device.clone();
-        setup.spawn(move |life| {
-            let (status, (events, heard)) = (desk.status.clone(), mpsc::channel());
-            let open =
-                || open_midi(&name, Box::new(Controls::new(events.clone()))).inspect(|_| status.show("listening"));
-            crate::retry::keep_open(life, &status, open, |port| port.read().map(|_| desk.take(heard.try_iter())));
-        });
-        Ok(receiver)
-    }
-}
-
-struct Desk {
-    controls: Vec<Control>,
-    channel: Option<usize>,
-    sender: Sender,
-    status: Status,
-}
-
-impl Desk {
-    fn take(&mut self, events: impl Iterator<Item = Event>) {
-        for event in events {
-            self.status.show(event.to_string());
-            let is_heard = self.channel.is_none_or(|channel| channel == usize::from(event.channel));
-            let outlets = self.sender.next.iter_mut().zip(&self.controls);
-            for (outlet, _) in outlets.filter(|(_, control)| is_heard && **control == event.control) {
-                *outlet = match event.control {
-                    Control::Controller(_) => Signal::Number(f64::from(event.value) / 127.0),
-                    Control::Note(_) => Signal::Bang(true),
-                };
-                self.sender.is_behind = true;
+        let (sender, mut receiver) = signal_queue(&held);
+        let (channel, status, mut stream) = (self.channel, setup.status(), Controls::default());
+        let take = move |bytes: &[u8], sender: &mut SignalSender| {
+            for event in bytes.iter().filter_map(|&byte| stream.push(byte)) {
+                status.show(event.to_string());
+                let is_heard = channel.is_none_or(|channel| channel == usize::from(event.channel));
+                let outlets = sender.next.iter_mut().zip(&controls);
+                for (outlet, _) in outlets.filter(|(_, control)| is_heard && **control == event.control) {
+                    *outlet = match event.control {
+                        Control::Controller(_) => Signal::Number(f64::from(event.value) / 127.0),
+                        Control::Note(_) => Signal::Bang(true),
+                    };
+                    sender.has_changes = true;
+                }
             }
-        }
-        self.sender.catch_up(0.0);
-    }
-}
-
-impl Process<MidiIn> for Receiver {
-    fn process(&mut self, _: Inlets, outlets: Outlets) {
-        self.deliver(outlets.more);
+        };
+        crate::listening::listen(setup, Endpoint::Midi(self.device.clone()), sender, take);
+        Ok(move |_: Inlets, outlets: Outlets| receiver.deliver(outlets.more))
     }
 }

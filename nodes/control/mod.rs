@@ -18,8 +18,7 @@ mod toggle;
 mod unpack_pose;
 mod unpack_position;
 
-use engine::node::{Fault, Setup, Shape, Signal};
-pub use key::KeyName;
+use node::{Fault, Setup, Shape, Signal};
 
 crate::family! {
     "Control":

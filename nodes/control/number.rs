@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// A number, with a slider on the canvas.
@@ -17,7 +17,7 @@ node! {
         }
         outlets {
             /// The number.
-            out: engine::node::Number => [main],
+            out: node::Number => [main],
         }
     }
 }
@@ -26,14 +26,6 @@ impl Node for Number {
     const FACE: Face = Face::Slider;
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Holder)
-    }
-}
-
-struct Holder;
-
-impl Process<Number> for Holder {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        *outlets.out = inlets.value;
+        Ok(|inlets: Inlets, outlets: Outlets| *outlets.out = inlets.value)
     }
 }

@@ -1,5 +1,5 @@
 use dsp::geometry::orientation;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Makes a pose from numbers. Unlike a `Puck`, it has a confidence, and the mouse does not move it.
@@ -25,15 +25,9 @@ node! {
 
 impl Node for PackPose {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Joiner)
-    }
-}
-
-struct Joiner;
-
-impl Process<PackPose> for Joiner {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let pose = Pose::new(inlets.at, orientation(inlets.yaw, inlets.pitch, inlets.roll));
-        *outlets.pose = Pose { confidence: inlets.confidence, time: inlets.block.time(), ..pose };
+        Ok(|inlets: Inlets, outlets: Outlets| {
+            let pose = Pose::new(inlets.at, orientation(inlets.yaw, inlets.pitch, inlets.roll));
+            *outlets.pose = Pose { confidence: inlets.confidence, time: inlets.block.time(), ..pose };
+        })
     }
 }

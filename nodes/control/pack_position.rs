@@ -1,5 +1,5 @@
 use dsp::geometry::direction;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Makes a position from numbers: the direction and the distance, from a centre at x, y and z.
@@ -29,15 +29,9 @@ node! {
 
 impl Node for PackPosition {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Joiner)
-    }
-}
-
-struct Joiner;
-
-impl Process<PackPosition> for Joiner {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let centre = Vec3::new(inlets.x, inlets.y, inlets.z);
-        outlets.positions[0] = centre + inlets.distance * direction(inlets.azimuth, inlets.elevation);
+        Ok(|inlets: Inlets, outlets: Outlets| {
+            let centre = Vec3::new(inlets.x, inlets.y, inlets.z);
+            outlets.positions[0] = centre + inlets.distance * direction(inlets.azimuth, inlets.elevation);
+        })
     }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Goes in a straight line to each new number that it is given.
@@ -28,40 +28,26 @@ node! {
 
 impl Node for Ramp {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Line { from: self.from, ends: [0.0; 2], share: 1.0 })
-    }
-}
-
-struct Line {
-    from: Option<f64>,
-    /// Where this leg starts and ends, and how much of it is done.
-    ends: [f64; 2],
-    share: f64,
-}
-
-impl Line {
-    fn now(&self) -> f64 {
-        self.ends[1] + (1.0 - self.share) * (self.ends[0] - self.ends[1])
-    }
-}
-
-impl Process<Ramp> for Line {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let starts = inlets.block.is_first() || inlets.restart;
-        *outlets.done = false;
-        if let Some(from) = self.from.filter(|_| starts) {
-            (self.ends, self.share) = ([from, inlets.to], 0.0);
-        } else if inlets.block.is_first() {
-            self.ends = [inlets.to; 2];
-        } else {
-            if self.share < 1.0 {
-                self.share = (self.share + inlets.block.duration() / inlets.duration_s).min(1.0);
-                *outlets.done = self.share == 1.0;
+        // Where this leg starts and ends, and how much of it is done.
+        let (from, mut ends, mut share) = (self.from, [0.0; 2], 1.0f64);
+        let along = |[start, end]: [f64; 2], share: f64| end + (1.0 - share) * (start - end);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let starts = inlets.block.is_first() || inlets.restart;
+            *outlets.done = false;
+            if let Some(from) = from.filter(|_| starts) {
+                (ends, share) = ([from, inlets.to], 0.0);
+            } else if inlets.block.is_first() {
+                ends = [inlets.to; 2];
+            } else {
+                if share < 1.0 {
+                    share = (share + inlets.block.duration() / inlets.duration_s).min(1.0);
+                    *outlets.done = share == 1.0;
+                }
+                if inlets.to != ends[1] {
+                    (ends, share) = ([along(ends, share), inlets.to], 0.0);
+                }
             }
-            if inlets.to != self.ends[1] {
-                (self.ends, self.share) = ([self.now(), inlets.to], 0.0);
-            }
-        }
-        *outlets.out = self.now();
+            *outlets.out = along(ends, share);
+        })
     }
 }

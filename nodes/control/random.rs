@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// A random number, at the start and at each bang. The sequence is the same every time.
@@ -28,25 +28,17 @@ node! {
 
 impl Node for Random {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Dice { rng: super::seeded(setup.name(), self.seed), share: 0.0 })
-    }
-}
-
-struct Dice {
-    rng: fastrand::Rng,
-    share: f64,
-}
-
-impl Process<Random> for Dice {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        if inlets.next || inlets.block.is_first() {
-            self.share = self.rng.f64();
-        }
-        let (least, most) = (inlets.min.min(inlets.max), inlets.min.max(inlets.max));
-        *outlets.out = if inlets.whole {
-            (least.ceil() + self.share * (most.floor() - least.ceil() + 1.0)).floor()
-        } else {
-            least + self.share * (most - least)
-        };
+        let (mut rng, mut share) = (super::seeded(setup.name(), self.seed), 0.0);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            if inlets.next || inlets.block.is_first() {
+                share = rng.f64();
+            }
+            let (least, most) = (inlets.min.min(inlets.max), inlets.min.max(inlets.max));
+            *outlets.out = if inlets.whole {
+                (least.ceil() + share * (most.floor() - least.ceil() + 1.0)).floor()
+            } else {
+                least + share * (most - least)
+            };
+        })
     }
 }

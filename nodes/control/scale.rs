@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Maps one range of numbers onto another.
@@ -31,17 +31,13 @@ impl Node for Scale {
         } else if self.exponential && self.to[0] * self.to[1] <= 0.0 {
             return Err(Fault::new("to", "an exponential range cannot reach or cross zero"));
         }
-        Ok(Self { ..*self })
-    }
-}
-
-impl Process<Self> for Scale {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let [start, end] = self.to;
-        for (out, number) in outlets.out.iter_mut().zip(inlets.input) {
-            let share = (number - self.from[0]) / (self.from[1] - self.from[0]);
-            let share = if self.clip { share.clamp(0.0, 1.0) } else { share };
-            *out = if self.exponential { start * (end / start).powf(share) } else { start + share * (end - start) };
-        }
+        let Self { from, to: [start, end], exponential, clip } = *self;
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            for (out, number) in outlets.out.iter_mut().zip(inlets.input) {
+                let share = (number - from[0]) / (from[1] - from[0]);
+                let share = if clip { share.clamp(0.0, 1.0) } else { share };
+                *out = if exponential { start * (end / start).powf(share) } else { start + share * (end - start) };
+            }
+        })
     }
 }

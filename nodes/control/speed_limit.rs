@@ -1,5 +1,4 @@
-use crate::courier::{end_bangs, merge};
-use engine::node::*;
+use node::*;
 
 node! {
     /// Lets a value change, or a bang pass, at most once in each interval. The latest one always gets through in the end.
@@ -23,30 +22,19 @@ node! {
 
 impl Node for SpeedLimit {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let shown = super::control_signal(setup, "in")?;
-        Ok(Gate { latest: [shown.clone()], shown, opens_at: 0.0 })
-    }
-}
-
-struct Gate {
-    latest: [Signal; 1],
-    shown: Signal,
-    opens_at: f64,
-}
-
-impl Process<SpeedLimit> for Gate {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        merge(&mut self.latest, [inlets.input]);
-        if inlets.block.time() >= self.opens_at
-            && (inlets.block.is_first() || !self.shown.says_the_same_as(&self.latest[0]))
-        {
-            // The lack of a bang is no change.
-            let wait = if self.latest[0] == Signal::Bang(false) { 0.0 } else { inlets.interval_s };
-            self.opens_at = inlets.block.time() + wait;
-            self.shown.copy_from(&self.latest[0]);
-            end_bangs(&mut self.latest);
-        }
-        outlets.out.copy_from(&self.shown);
-        end_bangs(std::slice::from_mut(&mut self.shown));
+        let mut shown = super::control_signal(setup, "in")?;
+        let (mut latest, mut opens_at) = ([shown.clone()], 0.0);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            merge(&mut latest, [inlets.input]);
+            if inlets.block.time() >= opens_at && (inlets.block.is_first() || !shown.says_the_same_as(&latest[0])) {
+                // The lack of a bang is no change.
+                let wait = if latest[0] == Signal::Bang(false) { 0.0 } else { inlets.interval_s };
+                opens_at = inlets.block.time() + wait;
+                shown.copy_from(&latest[0]);
+                end_bangs(&mut latest);
+            }
+            outlets.out.copy_from(&shown);
+            end_bangs(std::slice::from_mut(&mut shown));
+        })
     }
 }

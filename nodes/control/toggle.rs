@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// A switch on the canvas, which gives 1 or 0.
@@ -22,22 +22,14 @@ impl Node for Toggle {
     const FACE: Face = Face::Toggle;
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Latch { given: None, is_on: false })
-    }
-}
-
-struct Latch {
-    given: Option<bool>,
-    is_on: bool,
-}
-
-impl Process<Toggle> for Latch {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let is_told_again = inlets.block.was_set && !inlets.flip;
-        if self.given.replace(inlets.on) != Some(inlets.on) || is_told_again {
-            self.is_on = inlets.on;
-        }
-        self.is_on ^= inlets.flip;
-        *outlets.out = self.is_on.into();
+        let (mut given, mut is_on) = (None, false);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let is_told_again = inlets.block.was_set && !inlets.flip;
+            if given.replace(inlets.on) != Some(inlets.on) || is_told_again {
+                is_on = inlets.on;
+            }
+            is_on ^= inlets.flip;
+            *outlets.out = is_on.into();
+        })
     }
 }

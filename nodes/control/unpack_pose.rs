@@ -1,5 +1,5 @@
 use dsp::geometry::yaw_pitch_roll;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Takes a pose apart into numbers.
@@ -25,15 +25,9 @@ node! {
 
 impl Node for UnpackPose {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Splitter)
-    }
-}
-
-struct Splitter;
-
-impl Process<UnpackPose> for Splitter {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        [*outlets.yaw, *outlets.pitch, *outlets.roll] = yaw_pitch_roll(inlets.input.orientation);
-        (outlets.at[0], *outlets.confidence) = (inlets.input.position, inlets.input.confidence);
+        Ok(|inlets: Inlets, outlets: Outlets| {
+            [*outlets.yaw, *outlets.pitch, *outlets.roll] = yaw_pitch_roll(inlets.input.orientation);
+            (outlets.at[0], *outlets.confidence) = (inlets.input.position, inlets.input.confidence);
+        })
     }
 }

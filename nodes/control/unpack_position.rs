@@ -1,5 +1,5 @@
 use dsp::geometry::aed;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Takes positions apart into numbers. Several positions give lists.
@@ -30,17 +30,11 @@ impl Node for UnpackPosition {
         for outlet in ["azimuth", "elevation", "distance", "x", "y", "z"] {
             setup.set_shape(outlet, Shape::numbers(setup.shape("positions").width()));
         }
-        Ok(Splitter)
-    }
-}
-
-struct Splitter;
-
-impl Process<UnpackPosition> for Splitter {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        for (index, &position) in inlets.positions.iter().enumerate() {
-            [outlets.azimuth[index], outlets.elevation[index], outlets.distance[index]] = aed(position);
-            [outlets.x[index], outlets.y[index], outlets.z[index]] = position.to_array();
-        }
+        Ok(|inlets: Inlets, outlets: Outlets| {
+            for (index, &position) in inlets.positions.iter().enumerate() {
+                [outlets.azimuth[index], outlets.elevation[index], outlets.distance[index]] = aed(position);
+                [outlets.x[index], outlets.y[index], outlets.z[index]] = position.to_array();
+            }
+        })
     }
 }

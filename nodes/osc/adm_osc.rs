@@ -1,6 +1,7 @@
-use crate::courier::{Receiver, courier};
-use engine::node::*;
-use std::sync::{Arc, Mutex, PoisonError};
+use crate::trackers::socket_address;
+use node::*;
+use platform::locked;
+use std::sync::{Arc, Mutex};
 use tracking::protocol::adm::Scene;
 
 node! {
@@ -51,44 +52,32 @@ impl Node for AdmOsc {
             [Shape::in_room(count), Shape::numbers(count), Shape::Pose].map(|shape| Signal::neutral(&shape, 1));
         (0..count).for_each(|object| show(&scene, object, &mut signals));
         *Pose::write(&mut signals[2]) = scene.listener();
-        let ((sender, receiver), scene) = (courier(&signals), Arc::new(Mutex::new(scene)));
-        setup.exhibit(scene.clone());
-        super::listen(
-            setup,
-            crate::trackers::socket_address(&self.host, self.port)?,
-            sender,
-            move |message, sender| {
-                let mut scene = scene.lock().unwrap_or_else(PoisonError::into_inner);
-                scene.take(message)?.into_iter().for_each(|object| show(&scene, object, &mut sender.next));
-                *Pose::write(&mut sender.next[2]) = scene.listener();
-                Ok(())
-            },
-        );
-        Ok(Objects { receiver, ramps: vec![Ramp::new(setup.frames_in_ms(20.0)); count] })
+        let ((sender, mut receiver), scene) = (signal_queue(&signals), Arc::new(Mutex::new(scene)));
+        setup.publish(scene.clone());
+        let address = socket_address(&self.host, self.port)?;
+        super::listen(setup, address, sender, move |message, sender| {
+            let mut scene = locked(&scene);
+            scene.take(message)?.into_iter().for_each(|object| show(&scene, object, &mut sender.next));
+            *Pose::write(&mut sender.next[2]) = scene.listener();
+            Ok(())
+        });
+        let mut ramps = vec![Ramp::new(setup.frames_in_ms(20.0)); count];
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let [positions, gains, listener] = receiver.latest() else { return };
+            outlets.positions.copy_from_slice(positions.positions());
+            outlets.gains.copy_from_slice(gains.numbers());
+            *outlets.pose = Pose { time: inlets.block.time(), ..*listener.pose() };
+            let channels = inlets.input.channels().zip(outlets.out.channels_mut());
+            for ((input, out), (ramp, &gain)) in channels.zip(ramps.iter_mut().zip(gains.numbers())) {
+                ramp.aim(gain as f32);
+                ramp.scale(input, out);
+                ramp.advance(input.len());
+            }
+        })
     }
 }
 
 fn show(scene: &Scene, object: usize, signals: &mut [Signal]) {
     Positions::write(&mut signals[0])[object] = scene.position(object);
     signals[1].numbers_mut()[object] = scene.gain(object);
-}
-
-struct Objects {
-    receiver: Receiver,
-    ramps: Vec<Ramp>,
-}
-
-impl Process<AdmOsc> for Objects {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let [positions, gains, listener] = self.receiver.latest() else { return };
-        outlets.positions.copy_from_slice(positions.positions());
-        outlets.gains.copy_from_slice(gains.numbers());
-        *outlets.pose = Pose { time: inlets.block.time(), ..*listener.pose() };
-        let channels = inlets.input.channels().zip(outlets.out.channels_mut());
-        for ((input, out), (ramp, &gain)) in channels.zip(self.ramps.iter_mut().zip(gains.numbers())) {
-            ramp.aim(gain as f32);
-            ramp.scale(input, out);
-            ramp.advance(input.len());
-        }
-    }
 }

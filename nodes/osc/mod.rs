@@ -5,11 +5,10 @@ mod osc_in;
 mod osc_out;
 pub(crate) mod sending;
 
-use crate::courier::Sender;
-use engine::node::Setup;
+use node::{Endpoint, Setup, SignalSender};
 use rosc::OscMessage;
 use std::net::SocketAddr;
-use tracking::device::OscPort;
+use tracking::protocol::osc_message::{Complaints, decode};
 
 crate::family! {
     "OSC":
@@ -18,33 +17,20 @@ crate::family! {
     adm_osc::AdmOsc,
 }
 
-/// Gives each message to `take`, which puts it into the next parcel or says what is wrong with it.
+/// Gives each message to `take`, which puts it into the next signals or says what is wrong with it.
 fn listen(
     setup: &mut Setup,
     address: SocketAddr,
-    mut sender: Sender,
-    mut take: impl FnMut(&OscMessage, &mut Sender) -> Result<(), String> + Send + 'static,
+    sender: SignalSender,
+    mut take: impl FnMut(&OscMessage, &mut SignalSender) -> Result<(), String> + Send + 'static,
 ) {
-    let status = setup.status();
-    setup.spawn(move |life| {
-        let mut complaints = tracking::protocol::osc_message::Complaints::default();
-        crate::retry::keep_open(
-            life,
-            &status,
-            || OscPort::open(address).inspect(|_| status.show("listening")),
-            |port| {
-                for message in port.read()? {
-                    let taken = message.and_then(|message| take(&message, &mut sender));
-                    sender.is_behind |= taken.is_ok();
-                    taken
-                        .err()
-                        .and_then(|cause| complaints.if_new(cause))
-                        .into_iter()
-                        .for_each(|cause| status.warn(cause));
-                }
-                sender.catch_up(0.0);
-                Ok(())
-            },
-        );
+    let (status, mut complaints) = (setup.status(), Complaints::default());
+    crate::listening::listen(setup, Endpoint::Listen(address), sender, move |packet, sender| {
+        for message in decode(packet) {
+            match message.and_then(|message| take(&message, sender)) {
+                Ok(()) => sender.has_changes = true,
+                Err(cause) => complaints.if_new(cause).into_iter().for_each(|cause| status.warn(cause)),
+            }
+        }
     });
 }

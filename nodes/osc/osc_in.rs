@@ -1,8 +1,8 @@
-use crate::courier::{Receiver, courier};
 use crate::patching::Carries;
 use crate::remembered::Remembered;
+use crate::trackers::socket_address;
 use dsp::geometry::orientation;
-use engine::node::*;
+use node::*;
 use rosc::OscMessage;
 use tracking::protocol::osc_message::{is_for, is_press, numbers, shown, text};
 
@@ -48,23 +48,26 @@ impl Node for OscIn {
             return Err(Fault::new("outlets", format!("an OSC address starts with `/`, and `{address}` does not")));
         }
         let last_heard = Remembered::recall(setup, addresses.clone(), &mut signals);
-        let (sender, receiver) = courier(&signals);
-        super::listen(
-            setup,
-            crate::trackers::socket_address(&self.host, self.port)?,
-            sender,
-            move |message, sender| {
-                let mut outlets =
-                    sender.next.iter_mut().zip(&addresses).filter(|(_, address)| is_for(message, address)).peekable();
-                outlets.peek().ok_or_else(|| format!("no outlet has the address {}", shown(message)))?;
-                outlets.try_for_each(|(outlet, _)| {
-                    store(message, outlet).map_err(|wanted| format!("{} takes {wanted}", shown(message)))
-                })?;
-                last_heard.note(&sender.next);
-                Ok(())
-            },
-        );
-        Ok(receiver)
+        let (sender, mut receiver) = signal_queue(&signals);
+        let address = socket_address(&self.host, self.port)?;
+        super::listen(setup, address, sender, move |message, sender| {
+            let mut outlets =
+                sender.next.iter_mut().zip(&addresses).filter(|(_, address)| is_for(message, address)).peekable();
+            outlets.peek().ok_or_else(|| format!("no outlet has the address {}", shown(message)))?;
+            outlets.try_for_each(|(outlet, _)| {
+                store(message, outlet).map_err(|wanted| format!("{} takes {wanted}", shown(message)))
+            })?;
+            last_heard.note(&sender.next);
+            Ok(())
+        });
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            for (outlet, signal) in outlets.more.zip(receiver.latest()) {
+                outlet.copy_from(signal);
+                if let Signal::Pose(pose) = outlet {
+                    pose.time = inlets.block.time();
+                }
+            }
+        })
     }
 }
 
@@ -83,15 +86,4 @@ fn store(message: &OscMessage, outlet: &mut Signal) -> Result<(), &'static str> 
         _ => return Err("a number"),
     }
     Ok(())
-}
-
-impl Process<OscIn> for Receiver {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        for (outlet, signal) in outlets.more.zip(self.latest()) {
-            outlet.copy_from(signal);
-            if let Signal::Pose(pose) = outlet {
-                pose.time = inlets.block.time();
-            }
-        }
-    }
 }

@@ -1,7 +1,6 @@
-use crate::courier::{Sender, merge};
 use crate::pace::Pace;
 use dsp::geometry::yaw_pitch_roll;
-use engine::node::*;
+use node::*;
 use rosc::OscType;
 use tracking::protocol::osc_message::encode;
 
@@ -34,9 +33,16 @@ impl Node for OscOut {
             return Err(Fault::new("address", "an OSC address starts with `/`, and has no spaces or accents"));
         }
         let (address, to) = (self.address.clone(), crate::trackers::socket_address(&self.host, self.port)?);
-        let sender = super::sending::start(setup, to, move |signal| vec![encode(&address, arguments(signal))])?;
-        let is_due = !matches!(setup.shape("in"), Shape::Bang | Shape::Audio(_));
-        Ok(Sending { sender, pace: Pace::new(self.rate_hz), is_due })
+        let mut sender = super::sending::start(setup, to, move |signal| vec![encode(&address, arguments(signal))])?;
+        let mut is_due = !matches!(setup.shape("in"), Shape::Bang | Shape::Audio(_));
+        let mut pace = Pace::new(self.rate_hz);
+        Ok(move |inlets: Inlets, _: Outlets| {
+            is_due |= merge(&mut sender.next, [inlets.input]);
+            if is_due && (pace.is_due(inlets.block) || *inlets.input == Signal::Bang(true)) {
+                (is_due, sender.has_changes) = (false, true);
+            }
+            sender.send(0.0);
+        })
     }
 }
 
@@ -49,20 +55,4 @@ fn arguments(signal: &Signal) -> Vec<OscType> {
         Signal::Pose(pose) => [yaw_pitch_roll(pose.orientation), pose.position.to_array()].concat(),
     };
     numbers.into_iter().map(|number| OscType::Float(number as f32 + 0.0)).collect()
-}
-
-struct Sending {
-    sender: Sender,
-    pace: Pace,
-    is_due: bool,
-}
-
-impl Process<OscOut> for Sending {
-    fn process(&mut self, inlets: Inlets, _: Outlets) {
-        self.is_due |= merge(&mut self.sender.next, [inlets.input]);
-        if self.is_due && (self.pace.is_due(inlets.block) || *inlets.input == Signal::Bang(true)) {
-            (self.is_due, self.sender.is_behind) = (false, true);
-        }
-        self.sender.catch_up(0.0);
-    }
 }

@@ -1,41 +1,45 @@
 //! Sends what reaches a node's inlet `in` as UDP packets, to this machine or, with the user's leave, to another.
 
-use crate::courier::{Sender, courier};
-use engine::node::*;
-use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, UdpSocket};
-use std::time::Duration;
+use node::*;
+use std::net::SocketAddr;
 
 /// For a node with the parameter `host`. `encode` makes the packets for each signal that is sent through the result.
 pub(crate) fn start(
     setup: &mut Setup,
     to: SocketAddr,
     encode: impl Fn(&Signal) -> Vec<Vec<u8>> + Send + 'static,
-) -> Result<Sender, Fault> {
-    let (sender, mut waiting) = courier(&[crate::control::control_signal(setup, "in")?]);
+) -> Result<SignalSender, Fault> {
+    let (mut sender, waiting) = signal_queue(&[crate::control::control_signal(setup, "in")?]);
     if !to.ip().is_loopback() && !setup.may_send() {
         let refusal = Fault::new("host", format!("nothing is sent, because {} is another machine", to.ip()));
         setup.warn(refusal.fix("if you trust this patch, run it with --allow-send"));
         return Ok(sender);
     }
-    let from = match to.ip() {
-        here if here.is_loopback() => here,
-        IpAddr::V4(_) => Ipv4Addr::UNSPECIFIED.into(),
-        IpAddr::V6(_) => Ipv6Addr::UNSPECIFIED.into(),
-    };
-    let status = setup.status();
-    setup.spawn(move |life| {
-        let socket = match UdpSocket::bind((from, 0)) {
-            Ok(socket) => socket,
-            Err(error) => return status.fail(format!("cannot send to {to}: {error}")),
-        };
-        while life.sleep(Duration::from_millis(1)) {
-            waiting.receive(|parcel| {
-                match encode(&parcel.signals[0]).iter().try_for_each(|packet| socket.send_to(packet, to).map(drop)) {
-                    Ok(()) => status.show(format!("sending to {to}")),
-                    Err(error) => status.warn(format!("cannot send to {to}: {error}")),
-                }
-            });
-        }
-    });
+    sender.worker = setup.keep_open(Sending { to, waiting, encode, status: setup.status() });
     Ok(sender)
+}
+
+struct Sending<F> {
+    to: SocketAddr,
+    waiting: SignalReceiver,
+    encode: F,
+    status: Status,
+}
+
+impl<F: Fn(&Signal) -> Vec<Vec<u8>> + Send + 'static> Device for Sending<F> {
+    type Open = Box<dyn DevicePort>;
+
+    fn open(&mut self, devices: &dyn Devices, _: &Time) -> Outcome<Self::Open> {
+        devices.port(&Endpoint::SendTo(self.to))
+    }
+
+    fn step(&mut self, port: &mut Self::Open, _: &Time) -> Outcome<Next> {
+        self.waiting.receive(|signals, _| {
+            match (self.encode)(&signals[0]).iter().try_for_each(|packet| port.write(packet)) {
+                Ok(()) => self.status.show(format!("sending to {}", self.to)),
+                Err(failure) => self.status.warn(failure.cause),
+            }
+        });
+        Ok(Next::WhenWoken)
+    }
 }

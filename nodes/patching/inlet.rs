@@ -1,5 +1,5 @@
-use super::{Absent, Carries};
-use engine::node::*;
+use super::Carries;
+use node::*;
 
 node! {
     /// In a subpatch, an inlet of the `Sub` node, with this node's name.
@@ -22,6 +22,6 @@ impl Node for Inlet {
     }
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Absent)
+        Ok(|_: Inlets, _: Outlets| ())
     }
 }

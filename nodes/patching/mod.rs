@@ -5,7 +5,7 @@ mod outlet;
 mod script;
 mod sub;
 
-use engine::node::*;
+use node::*;
 
 crate::family! {
     "Patching":
@@ -35,11 +35,4 @@ impl Carries {
     pub fn wire(self) -> WireType {
         [WireType::Number, WireType::Bang, WireType::Text, WireType::Positions, WireType::Pose][self as usize]
     }
-}
-
-/// The process of a node that the engine takes out before anything is built.
-struct Absent;
-
-impl<N: Declared> Process<N> for Absent {
-    fn process(&mut self, _: N::Inlets<'_>, _: N::Outlets<'_>) {}
 }

@@ -1,5 +1,4 @@
-use super::Absent;
-use engine::node::*;
+use node::*;
 
 node! {
     /// In a subpatch, an outlet of the `Sub` node, with this node's name.
@@ -15,6 +14,6 @@ impl Node for Outlet {
     const ROLE: Role = Role::Outlet;
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Absent)
+        Ok(|_: Inlets, _: Outlets| ())
     }
 }

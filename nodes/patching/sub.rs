@@ -1,6 +1,4 @@
-use super::Absent;
-use engine::diagnostic::suggestion;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Uses another patch as a node. Its `Inlet` and `Outlet` nodes are this node's ports, and the first of each type is
@@ -31,7 +29,7 @@ impl Node for Sub {
     const ROLE: Role = Role::Subpatch(read);
 
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Absent)
+        Ok(|_: Inlets, _: Outlets| ())
     }
 }
 

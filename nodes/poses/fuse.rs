@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 use tracking::pose::Fusion;
 
 const LONGEST_LAG_MS: f64 = 500.0;
@@ -29,21 +29,12 @@ node! {
 
 impl Node for Fuse {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let fusion = Fusion::new(setup.block() as f64 / setup.rate(), LONGEST_LAG_MS / 1000.0);
-        Ok(Fusing { wired: ["sensor", "camera"].map(|inlet| setup.is_wired(inlet)), fusion })
-    }
-}
-
-struct Fusing {
-    wired: [bool; 2],
-    fusion: Fusion,
-}
-
-impl Process<Fuse> for Fusing {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let lost = Pose { confidence: 0.0, ..Pose::AT_REST };
-        let [sensor, camera] = [(self.wired[0], inlets.sensor), (self.wired[1], inlets.camera)]
-            .map(|(wired, pose)| if wired { pose } else { &lost });
-        *outlets.pose = self.fusion.next(sensor, camera, inlets.camera_lag_ms / 1000.0, inlets.settle_s);
+        let mut fusion = Fusion::new(setup.block() as f64 / setup.rate(), LONGEST_LAG_MS / 1000.0);
+        let wired = ["sensor", "camera"].map(|inlet| setup.is_wired(inlet));
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let lost = Pose { confidence: 0.0, ..Pose::AT_REST };
+            let [sensor, camera] = [0, 1].map(|at| if wired[at] { [inlets.sensor, inlets.camera][at] } else { &lost });
+            *outlets.pose = fusion.next(sensor, camera, inlets.camera_lag_ms / 1000.0, inlets.settle_s);
+        })
     }
 }

@@ -1,12 +1,8 @@
-use std::path::PathBuf;
-use std::time::Duration;
-
-use engine::node::*;
-use formats::LogFile;
-use formats::pose_table::Writer;
-use rtrb::{Consumer, Producer, RingBuffer};
-
 use crate::pace::Pace;
+use formats::pose_table::Writer;
+use node::*;
+use platform::FileWriter;
+use rtrb::{Consumer, RingBuffer};
 
 /// Live, so many seconds of rows can wait for a slow disk.
 const BACKLOG_S: f64 = 20.0;
@@ -30,42 +26,33 @@ node! {
 impl Node for PoseLog {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         setup.reserve("rate_hz", BACKLOG_S * self.rate_hz * size_of::<Pose>() as f64)?;
-        let (rows, waiting) = RingBuffer::new((BACKLOG_S * self.rate_hz) as usize);
-        let mut log = Log { waiting, path: self.file.0.clone(), table: None, status: setup.status(), failed: false };
-        let pace = Pace::new(self.rate_hz);
-        if setup.mode() != Mode::Live {
-            return Ok(Logging { pace, rows, offline: Some(log) });
-        }
-        setup.spawn_awaited(move |life| {
-            while life.sleep(Duration::from_millis(100)) {
-                log.write_waiting();
+        let (mut rows, waiting) = RingBuffer::new((BACKLOG_S * self.rate_hz) as usize);
+        setup.start(Log { waiting, path: self.file.0.clone(), table: None, status: setup.status(), failed: false });
+        let mut pace = Pace::new(self.rate_hz);
+        Ok(move |inlets: Inlets, _: Outlets| {
+            if pace.is_due(inlets.block) {
+                _ = rows.push(Pose { time: inlets.block.time(), ..*inlets.input });
             }
-            log.write_waiting();
-        });
-        Ok(Logging { pace, rows, offline: None })
+        })
     }
 }
 
-struct Logging {
-    pace: Pace,
-    rows: Producer<Pose>,
-    offline: Option<Log>,
-}
+impl Worker for Log {
+    fn step(&mut self, time: &Time) -> Next {
+        self.write_waiting();
+        time.after(0.1)
+    }
 
-impl Process<PoseLog> for Logging {
-    fn process(&mut self, inlets: Inlets, _: Outlets) {
-        if self.pace.is_due(inlets.block) {
-            _ = self.rows.push(Pose { time: inlets.block.time(), ..*inlets.input });
-            self.offline.iter_mut().for_each(Log::write_waiting);
-        }
+    fn finish(&mut self) {
+        self.write_waiting();
     }
 }
 
 struct Log {
     waiting: Consumer<Pose>,
-    path: PathBuf,
+    path: FilePath,
     /// Made when the first row comes.
-    table: Option<Writer<LogFile>>,
+    table: Option<Writer<FileWriter>>,
     status: Status,
     failed: bool,
 }
@@ -92,7 +79,7 @@ impl Log {
                 let tell = if path == self.path { Status::show } else { Status::announce };
                 tell(&self.status, format!("writing {}", path.display()));
                 self.path = path;
-                none.insert(Writer::new(LogFile::new(file)).map_err(|error| error.to_string())?)
+                none.insert(Writer::new(file).map_err(|error| error.to_string())?)
             }
         };
         let written = std::iter::from_fn(|| self.waiting.pop().ok()).try_for_each(|pose| table.write(&pose));

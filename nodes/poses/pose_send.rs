@@ -1,6 +1,5 @@
-use crate::courier::Sender;
 use crate::pace::Pace;
-use engine::node::*;
+use node::*;
 use tracking::protocol::osc::{self, Listener};
 
 choice! {
@@ -42,20 +41,12 @@ impl Node for PoseSend {
             Preset::Iem => Listener::Iem,
             Preset::Adm => Listener::Adm,
         };
-        let sender = crate::osc::sending::start(setup, to, move |signal| osc::encode(signal.pose(), listener))?;
-        Ok(Sending { pace: Pace::new(self.rate_hz), sender })
-    }
-}
-
-struct Sending {
-    pace: Pace,
-    sender: Sender,
-}
-
-impl Process<PoseSend> for Sending {
-    fn process(&mut self, inlets: Inlets, _: Outlets) {
-        *Pose::write(&mut self.sender.next[0]) = *inlets.input;
-        self.sender.is_behind |= self.pace.is_due(inlets.block);
-        self.sender.catch_up(0.0);
+        let mut sender = crate::osc::sending::start(setup, to, move |signal| osc::encode(signal.pose(), listener))?;
+        let mut pace = Pace::new(self.rate_hz);
+        Ok(move |inlets: Inlets, _: Outlets| {
+            *Pose::write(&mut sender.next[0]) = *inlets.input;
+            sender.has_changes |= pace.is_due(inlets.block);
+            sender.send(0.0);
+        })
     }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 use tracking::pose::{Steadier, Steadiness};
 
 node! {

@@ -1,6 +1,6 @@
 use crate::placement::Placement;
 use dsp::room::{Air, AirFilter};
-use engine::node::*;
+use node::*;
 
 node! {
     /// Dulls each source as the air does over its distance, after ISO 9613-1.
@@ -34,26 +34,18 @@ node! {
 
 impl Node for AirAbsorption {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let (placement, &Self { temperature_c, humidity_percent, pressure_kpa, .. }) = (Placement::new(setup)?, self);
+        let (mut placement, &Self { temperature_c, humidity_percent, pressure_kpa, .. }) =
+            (Placement::new(setup)?, self);
         let air = Air { temperature_c, humidity_percent, pressure_kpa };
         setup.set_shape("out", Format::Channels(placement.count()));
         setup.reserve("positions", AirFilter::bytes(placement.count(), setup.rate(), setup.block()))?;
-        let filter = AirFilter::new(air, placement.count(), setup.rate(), setup.block());
+        let mut filter = AirFilter::new(air, placement.count(), setup.rate(), setup.block());
         setup.set_tail(filter.taps() - 1);
-        Ok(Dulling { placement, filter })
-    }
-}
-
-struct Dulling {
-    placement: Placement,
-    filter: AirFilter,
-}
-
-impl Process<AirAbsorption> for Dulling {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (sound, positions) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
-        for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
-            self.filter.process(source, input, positions[source].length(), out);
-        }
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let (sound, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
+                filter.process(source, input, positions[source].length(), out);
+            }
+        })
     }
 }

@@ -1,9 +1,9 @@
-use crate::binaural::SetNames;
+use crate::binaural::offer_sets;
 use dsp::room::long::{LongConvolver, Path, Plan, Response};
 use dsp::sinc::ResponseResampler;
-use engine::node::*;
 use formats::Error;
 use formats::responses::{LabelledResponses, Responses};
+use node::*;
 use std::sync::Arc;
 
 const SWITCH_MS: f64 = 25.0;
@@ -49,11 +49,8 @@ impl Node for Convolve {
         for file in &self.file {
             let fail = |cause: String| Fault::new("file", Error::new(file, cause));
             let filters = setup.load(file, rate, || Filters::read(file, rate)).about("file")?;
-            setup.count_loaded(
-                "file",
-                &filters,
-                filters.channels.iter().map(|channel| 4.0 * channel.len() as f64).sum(),
-            )?;
+            let samples: usize = filters.channels.iter().map(Vec::len).sum();
+            setup.count_loaded("file", &filters, 4.0 * samples as f64)?;
             crate::warn_about(setup, "file", file, &filters.warnings);
             let (paths, format) = self.wiring(&input, &filters).map_err(fail)?;
             let first: &Format = out.get_or_insert(format.clone());
@@ -79,7 +76,7 @@ impl Node for Convolve {
         let responses = files.iter().map(response).collect();
         let convolver = LongConvolver::new(&plan, [input.channels(), out.channels()], 1, super::pace(setup));
         let names = self.file.iter().map(|file| file.file_stem().unwrap_or_default().to_string_lossy().into_owned());
-        SetNames(names.collect()).offer(setup, self.select);
+        offer_sets(setup, names.collect(), self.select);
         setup.set_tail(taps - 1);
         Ok(Filtering { convolver, responses, chosen: None, switch_frames: setup.frames_in_ms(SWITCH_MS) })
     }
@@ -111,14 +108,14 @@ struct Filters {
 }
 
 impl Filters {
-    fn read(file: &std::path::Path, rate: u32) -> Result<Self, Error> {
+    fn read(file: &FilePath, rate: u32) -> Result<Self, Error> {
         let LabelledResponses { responses, is_ambisonic, warnings } = Responses::read_as_labelled(file)?;
         let Responses { rate: stored, mut channels } = responses;
         let seconds = channels[0].len() as f64 / f64::from(stored);
         if seconds > formats::scan::LONGEST_S {
             return Err(Error::new(file, format!("it lasts {seconds:.1} s, and a filter may last 30 s")));
         }
-        if 12.0 * seconds * f64::from(rate) * channels.len() as f64 > engine::limits::MOST_BYTES {
+        if 12.0 * seconds * f64::from(rate) * channels.len() as f64 > node::MOST_BYTES {
             return Err(Error::new(file, format!("at {rate} Hz its filters need more memory than a patch may take")));
         }
         if stored != rate {

@@ -5,10 +5,9 @@ mod brir;
 mod convolve;
 mod propagation;
 mod room;
-mod scans;
 
 use dsp::room::long::Pace;
-use engine::node::{Mode, Setup};
+use node::{Mode, Setup};
 
 crate::family! {
     "Rooms":

@@ -1,6 +1,6 @@
 use crate::placement::Placement;
 use dsp::room::{Propagator, SPEED_OF_SOUND};
-use engine::node::*;
+use node::*;
 
 /// Room for the interpolation to ring out.
 const RINGING_FRAMES: usize = 16;
@@ -33,27 +33,19 @@ node! {
 
 impl Node for Propagation {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let (placement, frames_per_metre) = (Placement::new(setup)?, setup.rate() / SPEED_OF_SOUND);
+        let (mut placement, frames_per_metre) = (Placement::new(setup)?, setup.rate() / SPEED_OF_SOUND);
         let written = self.positions.iter().map(|position| position.length()).fold(0.0, f64::max);
         let (sources, farthest) = (placement.count(), self.max.max(written));
         let moves = setup.is_wired("positions") || setup.is_wired("listener");
         setup.set_tail((if moves { farthest } else { written } * frames_per_metre) as usize + RINGING_FRAMES);
         setup.set_shape("out", Format::Channels(sources));
         setup.reserve("max", 8.0 * sources as f64 * (farthest * frames_per_metre + setup.block() as f64))?;
-        Ok(Flight { propagator: Propagator::new(sources, farthest, setup.rate(), setup.block()), placement })
-    }
-}
-
-struct Flight {
-    placement: Placement,
-    propagator: Propagator,
-}
-
-impl Process<Propagation> for Flight {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (sound, _) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
-        for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
-            self.propagator.process(source, input, [inlets.positions[source], inlets.listener.position], out);
-        }
+        let mut propagator = Propagator::new(sources, farthest, setup.rate(), setup.block());
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let (sound, _) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
+                propagator.process(source, input, [inlets.positions[source], inlets.listener.position], out);
+            }
+        })
     }
 }

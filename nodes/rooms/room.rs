@@ -1,7 +1,7 @@
 use crate::placement::Placement;
 use dsp::ambisonics::{MOST_ORDER, Rotator, channel_count};
 use dsp::room::{BANDS, PerBand, RoomRenderer, Shoebox};
-use engine::node::*;
+use node::*;
 
 const USUAL_RT60_S: f64 = 0.6;
 
@@ -66,10 +66,8 @@ impl Node for Room {
         if let Some(index) =
             self.positions.iter().position(|&at| room.inside(at) != at).filter(|_| !setup.is_wired("positions"))
         {
-            setup.warn(Fault::new(
-                "positions",
-                format!("source {} is outside the room, and is held at its wall", index + 1),
-            ));
+            let cause = format!("source {} is outside the room, and is held at its wall", index + 1);
+            setup.warn(Fault::new("positions", cause));
         }
         let turns = setup.is_wired("listener");
         setup.set_shape("out", Format::Ambisonic { order: self.order, head_relative: turns || is_turned });

@@ -1,6 +1,6 @@
 use crate::per_channel;
 use dsp::{DelayLine, DelayTap};
-use engine::node::*;
+use node::*;
 
 node! {
     /// Delays a sound, by any fraction of a sample. It is the one node through which a loop may pass.
@@ -41,10 +41,8 @@ impl Node for Delay {
         let [least_ms, most_ms] = [f64::min, f64::max].map(|pick| self.time_ms.iter().copied().fold(f64::NAN, pick));
         let (written, longest) = (most_ms * setup.rate() / 1000.0, setup.frames_in_ms(self.max_ms));
         let longest = longest.max(written.ceil() as usize).max(block);
-        setup.reserve(
-            "max_ms",
-            4.0 * channels as f64 * (longest + 3 * block) as f64 + (outputs * size_of::<Head>()) as f64,
-        )?;
+        let lines_bytes = 4.0 * channels as f64 * (longest + 3 * block) as f64;
+        setup.reserve("max_ms", lines_bytes + (outputs * size_of::<Head>()) as f64)?;
         if setup.frames_in_ms(least_ms) < block && setup.is_in_loop() {
             let cause = format!("in a loop the delay is one block, {:.2} ms", 1000.0 * block as f64 / setup.rate());
             setup.warn(Fault::new("time_ms", cause).fix("lengthen the delay, or lower `--block`"));
@@ -55,14 +53,8 @@ impl Node for Delay {
         setup.rebuild_above("time_ms", self.max_ms.max(most_ms));
         let heads = vec![Head { delays: [0.0; 2], arrival: setup.ramp() }; outputs];
         let lines = (0..channels).map(|_| DelayLine::new(longest, block)).collect();
-        Ok(Echo {
-            lines,
-            heads,
-            longest: longest as f64,
-            glides: self.glide,
-            in_loop: false,
-            fresh_frames: f64::INFINITY,
-        })
+        let (longest, glides) = (longest as f64, self.glide);
+        Ok(Echo { lines, heads, longest, glides, in_loop: false, fresh_frames: f64::INFINITY })
     }
 }
 

@@ -1,6 +1,6 @@
 use crate::per_channel;
 use dsp::sweepable::{self, Tuning};
-use engine::node::*;
+use node::*;
 
 choice! {
     Curve {
@@ -36,7 +36,7 @@ node! {
             /// Higher is narrower, or more resonant.
             q: Vec<f64> = 0.707 => [range(0.05, 100.0), slider(0.1, 20.0)],
             /// The gain of a peak or a shelf.
-            db: Vec<f64> = 0 => [unit("dB"), range(-60.0, 40.0), slider(-24.0, 24.0)],
+            db: Vec<f64> = 0 => [level, range(-60.0, 40.0), slider(-24.0, 24.0)],
         }
         inlets {
             /// The sound, in any format.

@@ -1,5 +1,5 @@
 use dsp::Mixer;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Mixes channels into other channels, with gains that glide. A `Script` that gives the gains is a panning law.
@@ -28,16 +28,12 @@ impl Node for Matrix {
             return Err(fault.fix("give each output one gain for each channel of the sound"));
         }
         setup.set_shape("out", Format::Channels(gains / inputs));
-        Ok(Mixer::new(inputs, gains / inputs, setup.rate(), setup.block()))
-    }
-}
-
-impl Process<Matrix> for Mixer {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let inputs = inlets.input.channel_count();
-        for input in 0..inputs {
-            self.aim(input, (0..).map(|output| inlets.gains.at(output * inputs + input)));
-        }
-        Mixer::process(self, inlets.input, outlets.out);
+        let mut mixer = Mixer::new(inputs, gains / inputs, setup.rate(), setup.block());
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            for input in 0..inputs {
+                mixer.aim(input, (0..).map(|output| inlets.gains.at(output * inputs + input)));
+            }
+            mixer.process(inlets.input, outlets.out);
+        })
     }
 }

@@ -1,5 +1,5 @@
 use dsp::level::{gain_to_db, peak};
-use engine::node::*;
+use node::*;
 
 node! {
     /// Measures a sound's level, as numbers that other nodes can follow.

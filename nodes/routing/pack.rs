@@ -1,5 +1,5 @@
 use crate::numbered;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Puts several sounds, positions or numbers side by side on one wire.
@@ -34,22 +34,18 @@ impl Node for Pack {
             other => return Err(Fault::new("in1", format!("`Pack` takes audio, positions or numbers, not {other}"))),
         };
         setup.set_shape("out", shape);
-        Ok(Packer)
-    }
-}
-
-struct Packer;
-
-impl Process<Pack> for Packer {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        if let Signal::Audio(out) = outlets.out {
-            let channels = inlets.more.flat_map(|inlet| inlet.audio().channels());
-            out.channels_mut().zip(channels).for_each(|(out, channel)| out.copy_from_slice(channel));
-        } else if let Signal::Positions(out) = outlets.out {
-            out.iter_mut().zip(inlets.more.flat_map(Signal::positions)).for_each(|(out, position)| *out = *position);
-        } else {
-            let numbers = inlets.more.flat_map(Signal::numbers);
-            outlets.out.numbers_mut().iter_mut().zip(numbers).for_each(|(out, number)| *out = *number);
-        }
+        Ok(|inlets: Inlets, outlets: Outlets| {
+            if let Signal::Audio(out) = outlets.out {
+                let channels = inlets.more.flat_map(|inlet| inlet.audio().channels());
+                out.channels_mut().zip(channels).for_each(|(out, channel)| out.copy_from_slice(channel));
+            } else if let Signal::Positions(out) = outlets.out {
+                out.iter_mut()
+                    .zip(inlets.more.flat_map(Signal::positions))
+                    .for_each(|(out, position)| *out = *position);
+            } else {
+                let numbers = inlets.more.flat_map(Signal::numbers);
+                outlets.out.numbers_mut().iter_mut().zip(numbers).for_each(|(out, number)| *out = *number);
+            }
+        })
     }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Takes some of the channels, positions or numbers from a wire.
@@ -33,22 +33,17 @@ impl Node for Pick {
             return Err(Fault::new("in", format!("there is no number {missing} to pick: the wire is {given}")));
         }
         setup.set_shape("out", shape);
-        Ok(Picker(self.channels.iter().map(|number| number.min(&given.width()) - 1).collect()))
-    }
-}
-
-struct Picker(Vec<usize>);
-
-impl Process<Pick> for Picker {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        if let Signal::Audio(sound) = inlets.input {
-            let pairs = Audio::write(outlets.out).channels_mut().zip(&self.0);
-            pairs.for_each(|(out, &index)| out.copy_from_slice(sound.channel(index)));
-        } else if let Signal::Positions(out) = outlets.out {
-            out.iter_mut().zip(&self.0).for_each(|(out, &index)| *out = inlets.input.positions()[index]);
-        } else {
-            let pairs = outlets.out.numbers_mut().iter_mut().zip(&self.0);
-            pairs.for_each(|(out, &index)| *out = inlets.input.numbers()[index]);
-        }
+        let picked = Vec::from_iter(self.channels.iter().map(|number| number.min(&given.width()) - 1));
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            if let Signal::Audio(sound) = inlets.input {
+                let pairs = Audio::write(outlets.out).channels_mut().zip(&picked);
+                pairs.for_each(|(out, &index)| out.copy_from_slice(sound.channel(index)));
+            } else if let Signal::Positions(out) = outlets.out {
+                out.iter_mut().zip(&picked).for_each(|(out, &index)| *out = inlets.input.positions()[index]);
+            } else {
+                let pairs = outlets.out.numbers_mut().iter_mut().zip(&picked);
+                pairs.for_each(|(out, &index)| *out = inlets.input.numbers()[index]);
+            }
+        })
     }
 }

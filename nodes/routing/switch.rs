@@ -1,5 +1,5 @@
 use crate::numbered;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Chooses one of several wires of the same type, with no click.
@@ -40,7 +40,21 @@ impl Node for Switch {
         let shape = shape.unwrap_or_else(|| setup.shape("in1").clone());
         let mono_spread = if let Shape::Audio(format) = &shape { format.mono_spread() } else { 0 };
         setup.set_shape("out", shape);
-        Ok(Chooser { gains: vec![Ramp::new(setup.frames_in_ms(self.crossfade_ms)); self.count], mono_spread })
+        let mut gains = vec![Ramp::new(setup.frames_in_ms(self.crossfade_ms)); self.count];
+        Ok(move |mut inlets: Inlets, outlets: Outlets| {
+            outlets.out.clear();
+            if let Signal::Audio(out) = outlets.out {
+                for (number, (gain, inlet)) in (1..).zip(gains.iter_mut().zip(inlets.more)) {
+                    gain.aim(f32::from(number == inlets.select));
+                    if gain.is_moving() || number == inlets.select {
+                        add_sound(inlet.audio(), out, mono_spread, |from, to| gain.scale_add(from, to));
+                    }
+                    gain.advance(out.frames());
+                }
+            } else if let Some(chosen) = inlets.select.checked_sub(1).and_then(|index| inlets.more.nth(index)) {
+                outlets.out.copy_from(chosen);
+            }
+        })
     }
 }
 
@@ -53,26 +67,4 @@ fn common(shape: &Shape, next: &Shape, inlet: &str) -> Result<Shape, Fault> {
         _ => (shape == next).then(|| shape.clone()),
     };
     common.ok_or_else(|| Fault::new(inlet, format!("cannot switch between {shape} and {next}")))
-}
-
-struct Chooser {
-    gains: Vec<Ramp>,
-    mono_spread: usize,
-}
-
-impl Process<Switch> for Chooser {
-    fn process(&mut self, mut inlets: Inlets, outlets: Outlets) {
-        outlets.out.clear();
-        if let Signal::Audio(out) = outlets.out {
-            for (number, (gain, inlet)) in (1..).zip(self.gains.iter_mut().zip(inlets.more)) {
-                gain.aim(f32::from(number == inlets.select));
-                if gain.is_moving() || number == inlets.select {
-                    add_sound(inlet.audio(), out, self.mono_spread, |from, to| gain.scale_add(from, to));
-                }
-                gain.advance(out.frames());
-            }
-        } else if let Some(chosen) = inlets.select.checked_sub(1).and_then(|index| inlets.more.nth(index)) {
-            outlets.out.copy_from(chosen);
-        }
-    }
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Plays a sound: on the sound card, or into the file of `render`.
@@ -15,11 +15,7 @@ node! {
 
 impl Node for Output {
     fn build(&self, _: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Self {})
+        // The engine collects what reaches an audible inlet, so that it can fade between outputs.
+        Ok(|_: Inlets, _: Outlets| {})
     }
-}
-
-impl Process<Self> for Output {
-    // The engine collects what reaches an audible inlet, so that it can fade between outputs.
-    fn process(&mut self, _: Inlets, _: Outlets) {}
 }

@@ -1,11 +1,10 @@
-use engine::node::*;
 use formats::{Error, wav};
-use rtrb::{Consumer, Producer, RingBuffer};
-use std::path::PathBuf;
-use std::time::Duration;
+use node::*;
+use rtrb::{Consumer, RingBuffer};
 
 /// The disk may stall for this long before sound is lost.
 const BUFFER_S: f64 = 4.0;
+const BETWEEN_WRITES_S: f64 = 0.01;
 const MOST_BUFFERED_SAMPLES: usize = 1 << 24;
 
 node! {
@@ -35,25 +34,27 @@ impl Node for Recorder {
             return Err(Fault::new("file", "a recording is a WAV file").fix("end its name in `.wav`"));
         }
         let (channels, rate, status) = (setup.shape("in").width(), setup.rate() as u32, setup.status());
-        let takes = Takes { path, rate, status, state: State::Idle, interleaved: Vec::new() };
-        if setup.mode() != Mode::Live {
-            return Ok(Tape::Direct(takes));
-        }
         let samples = ((BUFFER_S * setup.rate()) as usize * channels).min(MOST_BUFFERED_SAMPLES);
         setup.reserve("in", 4.0 * (samples + 3 * channels * setup.block()) as f64)?;
         let block = Buffer::new(channels, setup.block());
         let blocks = (samples / block.samples().len()).max(2);
         // Each block may be followed by a stop, so the events never run out of room before the sound does.
-        let (sound, queued_sound) = RingBuffer::new(blocks * block.samples().len());
-        let (events, queued_events) = RingBuffer::new(2 * blocks + 1);
-        setup.spawn_awaited(move |life| write_queued(life, takes, block, queued_sound, queued_events));
-        Ok(Tape::Queued { sound, events, lost_blocks: 0, is_in_take: false })
+        let (mut sending, sound) = RingBuffer::new(blocks * block.samples().len());
+        let (mut telling, events) = RingBuffer::new(2 * blocks + 1);
+        let (state, interleaved) = (State::Idle, Vec::new());
+        setup.start(Takes { sound, events, block, path, rate, status, state, interleaved });
+        let (mut lost_blocks, mut is_in_take) = (0, false);
+        Ok(move |inlets: Inlets, _: Outlets| {
+            if !inlets.recording {
+                lost_blocks = 0;
+                is_in_take = is_in_take && telling.push(Event::Stop).is_err();
+            } else if sending.push_entire_slice(inlets.input.samples()).is_ok() {
+                is_in_take = telling.push(Event::Block { lost_blocks: std::mem::take(&mut lost_blocks) }).is_ok();
+            } else {
+                lost_blocks += 1;
+            }
+        })
     }
-}
-
-enum Tape {
-    Direct(Takes),
-    Queued { sound: Producer<f32>, events: Producer<Event>, lost_blocks: usize, is_in_take: bool },
 }
 
 enum Event {
@@ -64,55 +65,24 @@ enum Event {
     Stop,
 }
 
-impl Process<Recorder> for Tape {
-    fn process(&mut self, inlets: Inlets, _: Outlets) {
-        match self {
-            Self::Direct(takes) if inlets.recording => takes.write(inlets.input),
-            Self::Direct(takes) => takes.stop(),
-            Self::Queued { sound, events, lost_blocks, is_in_take } => {
-                if !inlets.recording {
-                    *lost_blocks = 0;
-                    *is_in_take = *is_in_take && events.push(Event::Stop).is_err();
-                } else if sound.push_entire_slice(inlets.input.samples()).is_ok() {
-                    *is_in_take = events.push(Event::Block { lost_blocks: std::mem::take(lost_blocks) }).is_ok();
-                } else {
-                    *lost_blocks += 1;
-                }
-            }
-        }
+impl Worker for Takes {
+    fn step(&mut self, time: &Time) -> Next {
+        self.write_waiting();
+        time.after(BETWEEN_WRITES_S)
     }
-}
 
-fn write_queued(
-    life: &Life,
-    mut takes: Takes,
-    mut block: Buffer,
-    mut sound: Consumer<f32>,
-    mut events: Consumer<Event>,
-) {
-    let mut goes_on = true;
-    while goes_on {
-        goes_on = life.sleep(Duration::from_millis(10));
-        while let Ok(event) = events.pop() {
-            let Event::Block { lost_blocks } = event else {
-                takes.stop();
-                continue;
-            };
-            if lost_blocks > 0 {
-                takes.status.warn("the disk was too slow, so part of the recording is silence");
-                block.silence();
-                (0..lost_blocks).for_each(|_| takes.write(&block));
-            }
-            if sound.pop_entire_slice(block.samples_mut()).is_ok() {
-                takes.write(&block);
-            }
-        }
+    fn finish(&mut self) {
+        self.write_waiting();
+        self.stop();
     }
 }
 
 /// The numbered files. The first block after a stop opens the next one.
 struct Takes {
-    path: PathBuf,
+    sound: Consumer<f32>,
+    events: Consumer<Event>,
+    block: Buffer,
+    path: FilePath,
     rate: u32,
     status: Status,
     state: State,
@@ -121,24 +91,40 @@ struct Takes {
 
 enum State {
     Idle,
-    Writing(wav::Writer, PathBuf),
+    Writing(wav::Writer, FilePath),
     /// Until the next take.
     Failed,
 }
 
 impl Takes {
-    fn write(&mut self, block: &Buffer) {
-        if let Err(error) = self.try_write(block) {
+    fn write_waiting(&mut self) {
+        while let Ok(event) = self.events.pop() {
+            let Event::Block { lost_blocks } = event else {
+                self.stop();
+                continue;
+            };
+            if lost_blocks > 0 {
+                self.status.warn("the disk was too slow, so part of the recording is silence");
+                self.block.silence();
+                (0..lost_blocks).for_each(|_| self.write());
+            }
+            if self.sound.pop_entire_slice(self.block.samples_mut()).is_ok() {
+                self.write();
+            }
+        }
+    }
+
+    fn write(&mut self) {
+        if let Err(error) = self.try_write() {
             self.status.fail(error.to_string());
             self.state = State::Failed;
         }
     }
 
-    fn try_write(&mut self, block: &Buffer) -> Result<(), Error> {
+    fn try_write(&mut self) -> Result<(), Error> {
+        let block = &self.block;
         if matches!(self.state, State::Idle) {
-            if let Some(folder) = self.path.parent() {
-                std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, error))?;
-            }
+            self.path.folder().create_folder().map_err(|error| Error::io(&self.path.folder(), error))?;
             let (file, path) = formats::create_numbered(&self.path)?;
             let writer = wav::Writer::new(file, block.channel_count(), self.rate).map_err(|e| Error::io(&path, e))?;
             self.status.announce(format!("recording {}", path.display()));
@@ -156,11 +142,5 @@ impl Takes {
                 Err(error) => self.status.fail(Error::io(&path, error).to_string()),
             }
         }
-    }
-}
-
-impl Drop for Takes {
-    fn drop(&mut self) {
-        self.stop();
     }
 }

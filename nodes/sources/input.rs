@@ -1,12 +1,10 @@
-use engine::node::*;
-use soundcard::{CaptureFeed, Microphone};
-use std::time::Duration;
+use node::*;
 
 node! {
     /// Sound from a microphone or a line input.
     ///
     /// It follows the input's own clock and rate, which takes about 25 ms. With no input it is silent, says why, and
-    /// keeps trying. In `render` it is silent.
+    /// keeps trying. In `render` it plays the file of `--input`, or else is silent.
     Input {
         settings {
             /// The card's name, or a part of it, as `earpatch devices` lists it. Without this, the system's default.
@@ -21,7 +19,8 @@ node! {
     }
 }
 
-const RETRY: Duration = Duration::from_secs(2);
+/// A card that has given nothing for this long is opened again.
+const LONGEST_SILENCE_S: f64 = 2.0;
 
 impl Node for Input {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
@@ -29,33 +28,36 @@ impl Node for Input {
         // Its queue holds a second and some blocks.
         setup.reserve("channels", 4.0 * self.channels.len() as f64 * (setup.rate() + 16.0 * setup.block() as f64))?;
         let channels = self.channels.iter().map(|number| number - 1).collect();
-        let (feed, microphone) = soundcard::microphone(channels, setup.rate() as u32, setup.block());
-        let (device, status) = (self.device.clone(), setup.status());
-        setup.spawn(move |life| keep_open(&feed, device.as_deref(), &status, life));
-        Ok(microphone)
+        let mut read = match setup.sound_input(self.device.clone(), channels) {
+            Err(lack) if lack.kind == ErrorKind::Unsupported => {
+                setup.warn(Fault::new("", format!("{lack}, so this node rests")));
+                None
+            }
+            stream => {
+                let InputStream { read, frames, card } = stream.about("channels")?;
+                frames.into_iter().for_each(|frames| setup.set_length(Length::Frames(frames)));
+                card.map(|card| setup.keep_open(Card(card, setup.status())));
+                Some(read)
+            }
+        };
+        let status = setup.status();
+        Ok(move |_: Inlets, outlets: Outlets| match &mut read {
+            Some(read) => read(outlets.out).unwrap_or_else(|failure| status.refuse(failure.cause)),
+            None => outlets.out.silence(),
+        })
     }
 }
 
-fn keep_open(feed: &CaptureFeed, device: Option<&str>, status: &Status, life: &Life) {
-    loop {
-        match feed.open(device) {
-            Ok(capture) => {
-                status.show(&capture.description);
-                while life.sleep(RETRY) && capture.is_alive() {}
-            }
-            Err(cause) => {
-                status.warn(format!("no input: {cause}"));
-                life.sleep(RETRY);
-            }
-        }
-        if !life.goes_on() {
-            return;
-        }
-    }
-}
+struct Card(Box<dyn InputCard>, Status);
 
-impl Process<Input> for Microphone {
-    fn process(&mut self, _: Inlets, outlets: Outlets) {
-        self.read(outlets.out);
+impl Device for Card {
+    type Open = ();
+
+    fn open(&mut self, _: &dyn Devices, _: &Time) -> Outcome {
+        self.0.open().map(|description| self.1.show(description))
+    }
+
+    fn step(&mut self, (): &mut (), time: &Time) -> Outcome<Next> {
+        self.0.is_alive().then(|| time.after(LONGEST_SILENCE_S)).ok_or(Failure::device("the input has fallen silent"))
     }
 }

@@ -4,8 +4,6 @@ mod input;
 mod player;
 mod signal;
 
-pub use player::Playhead;
-
 crate::family! {
     "Sources":
     player::Player,

@@ -1,6 +1,6 @@
 use dsp::synth::{Drums, Pink, Plucks, White};
 use dsp::{LevelRamp, level::ease};
-use engine::node::*;
+use node::*;
 
 choice! {
     Sound {
@@ -36,7 +36,7 @@ node! {
         }
         live {
             /// The peak of a sine or a click, and roughly that of the music. Noise has an RMS 12 dB lower.
-            db: f64 = -12 => [unit("dB"), range(-200.0, 0.0), slider(-60.0, 0.0)],
+            db: f64 = -12 => [level, range(-200.0, 0.0), slider(-60.0, 0.0)],
             /// The pitch of `Sine`.
             frequency_hz: f64 = 440 => [unit("Hz"), range(0.0, 96_000.0), slider(20.0, 20_000.0)],
             /// The time from one click or burst to the next.
@@ -57,10 +57,8 @@ impl Node for Signal {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (rate, channels) = (setup.rate(), self.sound.len() * self.count);
         if channels > MOST_CHANNELS {
-            return Err(Fault::new(
-                "count",
-                format!("this makes {channels} channels, and the most is {MOST_CHANNELS}"),
-            ));
+            let cause = format!("this makes {channels} channels, and the most is {MOST_CHANNELS}");
+            return Err(Fault::new("count", cause));
         }
         let sounds: Vec<Sound> = self.sound.iter().copied().cycle().take(channels).collect();
         let voice = |(channel, &sound): (usize, &Sound)| {
@@ -80,27 +78,18 @@ impl Node for Signal {
         setup.set_length(end.map_or(Length::Endless, Length::Frames));
         let plucks = sounds.iter().filter(|&&sound| sound == Sound::Pluck).count();
         setup.reserve("count", (channels * size_of::<Voice>()) as f64 + plucks as f64 * Plucks::bytes(rate))?;
-        let voices = sounds.iter().enumerate().map(voice).collect();
-        Ok(Generator { voices, level: LevelRamp::new(rate, setup.block()), end })
-    }
-}
-
-struct Generator {
-    voices: Vec<Voice>,
-    level: LevelRamp,
-    end: Option<u64>,
-}
-
-impl Process<Signal> for Generator {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let gains = self.level.toward(inlets.db);
-        for (voice, out) in self.voices.iter_mut().zip(outlets.out.channels_mut()) {
-            out.iter_mut().zip(gains).for_each(|(out, gain)| *out = gain * voice.sample(&inlets));
-            if let Some(end) = self.end {
-                let fall = |frame| ease(end.saturating_sub(frame) as f64 / (EDGE_S * inlets.block.rate)) as f32;
-                out.iter_mut().zip(inlets.block.start..).for_each(|(out, frame)| *out *= fall(frame));
+        let mut voices = Vec::from_iter(sounds.iter().enumerate().map(voice));
+        let mut level = LevelRamp::new(rate, setup.block());
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let gains = level.toward(inlets.db);
+            for (voice, out) in voices.iter_mut().zip(outlets.out.channels_mut()) {
+                out.iter_mut().zip(gains).for_each(|(out, gain)| *out = gain * voice.sample(&inlets));
+                if let Some(end) = end {
+                    let fall = |frame| ease(end.saturating_sub(frame) as f64 / (EDGE_S * inlets.block.rate)) as f32;
+                    out.iter_mut().zip(inlets.block.start..).for_each(|(out, frame)| *out *= fall(frame));
+                }
             }
-        }
+        })
     }
 }
 
@@ -121,16 +110,8 @@ impl Voice {
         // What is left of a frame carries over, so each start is on the nearest frame and none drifts.
         let count = |frame: &mut f64| {
             let over = *frame + 1.0 - interval;
-            std::mem::replace(
-                frame,
-                if over < -0.5 {
-                    *frame + 1.0
-                } else if over < 0.5 {
-                    over
-                } else {
-                    0.0
-                },
-            )
+            let carried = if over < 0.5 { over } else { 0.0 };
+            std::mem::replace(frame, if over < -0.5 { *frame + 1.0 } else { carried })
         };
         match self {
             Self::Pink(noise) => NOISE_RMS * noise.sample(),

@@ -1,6 +1,6 @@
 use crate::placement::Placement;
 use dsp::level::distance_gain;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Makes each source 6 dB quieter for each doubling of its distance.
@@ -34,26 +34,17 @@ node! {
 
 impl Node for DistanceGain {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let placement = Placement::new(setup)?;
+        let mut placement = Placement::new(setup)?;
         setup.set_shape("out", Format::Channels(placement.count()));
-        Ok(Falloff { gains: vec![setup.ramp(); placement.count()], placement, max: self.max.unwrap_or(f64::INFINITY) })
-    }
-}
-
-struct Falloff {
-    placement: Placement,
-    gains: Vec<Ramp>,
-    max: f64,
-}
-
-impl Process<DistanceGain> for Falloff {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (sound, positions) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
-        let channels = sound.channels().zip(outlets.out.channels_mut());
-        for ((gain, position), (input, out)) in self.gains.iter_mut().zip(positions).zip(channels) {
-            gain.aim(distance_gain(position.length(), inlets.reference, inlets.min, self.max) as f32);
-            gain.scale(input, out);
-            gain.advance(out.len());
-        }
+        let (mut gains, max) = (vec![setup.ramp(); placement.count()], self.max.unwrap_or(f64::INFINITY));
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let (sound, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            let channels = sound.channels().zip(outlets.out.channels_mut());
+            for ((gain, position), (input, out)) in gains.iter_mut().zip(positions).zip(channels) {
+                gain.aim(distance_gain(position.length(), inlets.reference, inlets.min, max) as f32);
+                gain.scale(input, out);
+                gain.advance(out.len());
+            }
+        })
     }
 }

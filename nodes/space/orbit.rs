@@ -1,5 +1,5 @@
 use dsp::geometry::direction;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Positions evenly spaced on a circle, the first starting ahead and moving left.
@@ -26,23 +26,15 @@ node! {
 impl Node for Orbit {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         setup.set_shape("positions", Shape::in_room(self.count));
-        Ok(Circle { azimuth: 0.0, spacing: direction(360.0 / self.count as f64, 0.0) })
-    }
-}
-
-struct Circle {
-    azimuth: f64,
-    /// The cosine and sine of the angle between neighbours, which spare a sine for each.
-    spacing: Vec3,
-}
-
-impl Process<Orbit> for Circle {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let mut next = inlets.radius * direction(self.azimuth, inlets.elevation);
-        for position in outlets.positions {
-            *position = next;
-            next = next.truncate().rotate(self.spacing.truncate()).extend(next.z);
-        }
-        self.azimuth = (self.azimuth + inlets.deg_per_s * inlets.block.duration()) % 360.0;
+        // The cosine and sine of the angle between neighbours spare a sine for each.
+        let (mut azimuth, spacing) = (0.0, direction(360.0 / self.count as f64, 0.0));
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let mut next = inlets.radius * direction(azimuth, inlets.elevation);
+            for position in outlets.positions {
+                *position = next;
+                next = next.truncate().rotate(spacing.truncate()).extend(next.z);
+            }
+            azimuth = (azimuth + inlets.deg_per_s * inlets.block.duration()) % 360.0;
+        })
     }
 }

@@ -1,7 +1,7 @@
 use dsp::path::{Style, Trajectory};
-use engine::node::*;
 use formats::path_table::Keyframes;
 use formats::table::Loaded;
+use node::*;
 use std::sync::Arc;
 
 choice! {
@@ -68,22 +68,12 @@ impl Node for Path {
         };
         setup.set_shape("positions", Shape::in_room(sources.len()));
         let end = sources.iter().map(Trajectory::end).fold(0.0, f64::max);
-        Ok(Walk { sources, end, looped: self.looped && end > 0.0, time: 0.0 })
-    }
-}
-
-struct Walk {
-    sources: Arc<Vec<Trajectory>>,
-    end: f64,
-    looped: bool,
-    time: f64,
-}
-
-impl Process<Path> for Walk {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let time = if inlets.restart { 0.0 } else { self.time };
-        outlets.positions.iter_mut().zip(&*self.sources).for_each(|(position, source)| *position = source.at(time));
-        let next = time + inlets.speed * inlets.block.duration();
-        self.time = if self.looped { next.rem_euclid(self.end) } else { next.clamp(0.0, self.end) };
+        let (looped, mut time) = (self.looped && end > 0.0, 0.0);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            time = if inlets.restart { 0.0 } else { time };
+            outlets.positions.iter_mut().zip(&*sources).for_each(|(position, source)| *position = source.at(time));
+            let next = time + inlets.speed * inlets.block.duration();
+            time = if looped { next.rem_euclid(end) } else { next.clamp(0.0, end) };
+        })
     }
 }

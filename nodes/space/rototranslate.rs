@@ -1,5 +1,5 @@
 use crate::placement::HeadFrame;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Turns positions in the room into positions as the head sees them.
@@ -25,12 +25,9 @@ impl Node for Rototranslate {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let head_relative = setup.is_wired("listener") || setup.shape("positions").is_head_relative();
         setup.set_shape("positions", Shape::Positions { count: setup.shape("positions").width(), head_relative });
-        Ok(HeadFrame::new(setup, None))
-    }
-}
-
-impl Process<Rototranslate> for HeadFrame {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        outlets.positions.copy_from_slice(self.locate(inlets.positions, inlets.listener));
+        let mut head = HeadFrame::new(setup, None);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            outlets.positions.copy_from_slice(head.locate(inlets.positions, inlets.listener));
+        })
     }
 }

@@ -1,8 +1,9 @@
 use super::rig::{self, Decoder, LayoutParam};
+use crate::ambisonics::order::order_in;
 use dsp::Remix;
 use dsp::biquad::Cascade;
 use dsp::speakers::Feeds;
-use engine::node::*;
+use node::*;
 
 node! {
     /// Plays a sound field on loudspeakers.
@@ -34,7 +35,7 @@ node! {
 
 impl Node for AmbiDecode {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let (order, rig) = (crate::ambisonics::order_in(setup)?, rig::load(&self.layout)?);
+        let (order, rig) = (order_in(setup)?, rig::load(&self.layout)?);
         let matrices = rig::decoder(&rig, self.decoder, order, self.max_re)?;
         let feeds = rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align)?;
         let gains = matrices.len() * rig.layout.speakers.len();

@@ -2,8 +2,8 @@
 
 use dsp::ambisonics::Decoding;
 use dsp::speakers::{Feeds, Layout, Speaker};
-use engine::node::*;
 use formats::layout::Rig;
+use node::*;
 use std::sync::Arc;
 
 pub(crate) type LayoutParam = Or<Named, Or<FilePath, Vec<Vec3>>>;

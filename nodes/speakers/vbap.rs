@@ -3,7 +3,7 @@ use crate::placement::Placement;
 use dsp::Mixer;
 use dsp::geometry::direction_of;
 use dsp::speakers::{Feeds, Panner};
-use engine::node::*;
+use node::*;
 
 node! {
     /// Pans each source between the two or three loudspeakers around it, at constant power.
@@ -43,12 +43,8 @@ impl Node for Vbap {
         rig.layout.check().about("layout")?;
         let feeds = rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align)?;
         setup.reserve("layout", Mixer::bytes(placement.count(), rig.layout.speakers.len()))?;
-        Ok(Speakers {
-            feeds,
-            mixer: Mixer::new(placement.count(), rig.layout.speakers.len(), setup.rate(), setup.block()),
-            panner: Panner::new(&rig.layout),
-            placement,
-        })
+        let mixer = Mixer::new(placement.count(), rig.layout.speakers.len(), setup.rate(), setup.block());
+        Ok(Speakers { feeds, mixer, panner: Panner::new(&rig.layout), placement })
     }
 }
 

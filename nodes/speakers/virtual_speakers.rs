@@ -1,10 +1,10 @@
 use super::rig::{self, LayoutParam, Named};
-use crate::binaural::{Heads, Preparation, SetNames};
+use crate::binaural::{Heads, Preparation, offer_sets};
 use dsp::convolve::Convolver;
 use dsp::hrir::{FilterSwitch, Interpolation, Renderer, Settings};
 use dsp::speakers::Layout;
-use engine::node::*;
 use formats::responses::Responses;
+use node::*;
 
 /// A loudspeaker further than this from all of HeSuVi's gets a warning.
 const HESUVI_DEGREES: f64 = 20.0;
@@ -45,7 +45,7 @@ impl Node for VirtualSpeakers {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let layout = self.layout(setup)?;
         setup.set_shape("out", Format::Binaural);
-        let (names, way) = if Responses::is_hesuvi(&self.set[0]) {
+        let (names, mut way) = if Responses::is_hesuvi(&self.set[0]) {
             self.recorded(setup, &layout)?
         } else {
             self.placed(setup, &layout)?
@@ -53,8 +53,19 @@ impl Node for VirtualSpeakers {
         let count = names.len();
         rig::show(setup, &layout, "in");
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        SetNames(names).offer(setup, self.select);
-        Ok(Ears { way, count })
+        offer_sets(setup, names, self.select);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let head = inlets.select.min(count) - 1;
+            match &mut way {
+                Way::Recorded(switch) => switch.process(head, inlets.input, outlets.out),
+                Way::Placed(renderer, positions) => {
+                    let fade_frames = (0.01 * inlets.block.rate) as usize;
+                    let settings = Settings { head, interpolation: Interpolation::Smooth, fade_frames, hold_frames: 0 };
+                    let seen = |speaker: usize| inlets.listener.to_head(positions[speaker]);
+                    renderer.process(settings, inlets.input, seen, outlets.out);
+                }
+            }
+        })
     }
 }
 
@@ -94,10 +105,8 @@ impl VirtualSpeakers {
             setup.warn(Fault::new("listener", "a HeSuVi file has one head orientation, so it cannot follow the head"));
         }
         if self.mirror || self.taps.is_some() {
-            return Err(Fault::new(
-                if self.mirror { "mirror" } else { "taps" },
-                "this is for HRIR sets, not HeSuVi files",
-            ));
+            let setting = if self.mirror { "mirror" } else { "taps" };
+            return Err(Fault::new(setting, "this is for HRIR sets, not HeSuVi files"));
         }
         let (mut names, mut sets) = (Vec::new(), Vec::new());
         for file in &self.set {
@@ -127,28 +136,4 @@ impl VirtualSpeakers {
 enum Way {
     Placed(Box<Renderer>, Vec<Vec3>),
     Recorded(Box<FilterSwitch>),
-}
-
-struct Ears {
-    way: Way,
-    count: usize,
-}
-
-impl Process<VirtualSpeakers> for Ears {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let head = inlets.select.min(self.count) - 1;
-        match &mut self.way {
-            Way::Recorded(switch) => switch.process(head, inlets.input, outlets.out),
-            Way::Placed(renderer, positions) => {
-                let fade_frames = (0.01 * inlets.block.rate) as usize;
-                let settings = Settings { head, interpolation: Interpolation::Smooth, fade_frames, hold_frames: 0 };
-                renderer.process(
-                    settings,
-                    inlets.input,
-                    |speaker| inlets.listener.to_head(positions[speaker]),
-                    outlets.out,
-                );
-            }
-        }
-    }
 }

@@ -1,7 +1,7 @@
-use dsp::geometry::{aed, orientation};
-use engine::node::*;
-
+use super::pictures;
 use super::shared::{Axis, Tracker, Zero};
+use dsp::geometry::{aed, orientation};
+use node::*;
 
 /// Where a camera is drawn when its place is not given.
 const ON_THE_DESK: Vec3 = Vec3::new(0.6, 0.0, 0.0);
@@ -52,24 +52,10 @@ impl Node for FaceTracker {
         setup.add_to_scene(Prop::Camera { pose: camera, fov: self.fov });
 
         let zero = if self.at.is_some() { Zero::AsGiven } else { Zero::FirstSteadyPose };
-        let (tracker, station) = Tracker::new(setup, zero, [0.0; 3], &self.invert);
-        Ok(Following { tracker, replay: super::pictures::start(self, camera, station, setup)? })
-    }
-}
-
-/// In a render, this reads a video up to a time.
-pub type Replay = Box<dyn FnMut(f64) + Send>;
-
-struct Following {
-    tracker: Tracker,
-    replay: Option<Replay>,
-}
-
-impl Process<FaceTracker> for Following {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        if let Some(replay) = &mut self.replay {
-            replay(inlets.block.time());
-        }
-        *outlets.pose = self.tracker.next([inlets.zero, false, false], inlets.block);
+        let (mut tracker, station) = Tracker::new(setup, zero, [0.0; 3], &self.invert);
+        tracker.worker = pictures::start(setup, self.camera.clone(), self.video.as_ref(), (camera, self.fov), station)?;
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            *outlets.pose = tracker.next([inlets.zero, false, false], inlets.block);
+        })
     }
 }

@@ -1,8 +1,6 @@
-use engine::node::*;
-use tracking::device::open_midi;
-use tracking::protocol::{Decoder, MrHeadTracker, Supperware};
-
 use super::shared::{self, Zero};
+use node::*;
+use tracking::protocol::{Decoder, MrHeadTracker, Supperware};
 
 choice! {
     Protocol {
@@ -31,6 +29,6 @@ impl Node for MidiTracker {
             Protocol::MrHeadTracker => ("MrHeadTracker", || Box::<MrHeadTracker>::default()),
         };
         let name = self.device.clone().unwrap_or(usual_name.into());
-        Ok(self.start(setup, Zero::FirstSteadyPose, move || open_midi(&name, decoder())))
+        Ok(self.start(setup, Zero::FirstSteadyPose, Endpoint::Midi(name), Box::new(decoder)))
     }
 }

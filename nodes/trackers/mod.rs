@@ -12,7 +12,6 @@ mod serial_tracker;
 mod pictures;
 mod shared;
 
-pub use shared::Journal;
 pub(crate) use shared::socket_address;
 
 crate::family! {

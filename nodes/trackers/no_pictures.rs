@@ -1,12 +1,16 @@
 //! Stands in for `pictures` in a build without the `camera` feature.
 
-use engine::node::*;
-
-use super::face_tracker::{FaceTracker, Replay};
 use super::shared::Station;
+use node::*;
 
-pub fn start(_: &FaceTracker, _: Pose, _: Station, setup: &mut Setup) -> Result<Option<Replay>, Fault> {
+pub fn start(
+    setup: &mut Setup,
+    _: Option<Or<usize, String>>,
+    _: Option<&FilePath>,
+    _: (Pose, f64),
+    _: Station,
+) -> Result<Wake, Fault> {
     let fault = Fault::new("", "this build has no camera support, so the head stays at rest");
     setup.warn(fault.fix("build earpatch with its `camera` feature"));
-    Ok(None)
+    Ok(Wake::default())
 }

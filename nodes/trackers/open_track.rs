@@ -1,8 +1,6 @@
-use engine::node::*;
-use tracking::device::Udp;
-use tracking::protocol::opentrack;
-
 use super::shared::{self, Zero};
+use node::*;
+use tracking::protocol::{Packets, opentrack};
 
 shared::sensor! {
     /// A head pose from opentrack. Set its output to "UDP over network", with this computer's address.
@@ -17,7 +15,7 @@ shared::sensor! {
 impl Node for OpenTrack {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let address = shared::socket_address(&self.host, self.port)?;
-        let open = move || Udp::open(address, |packet: &[u8]| vec![opentrack::decode(packet).into()]);
-        Ok(self.start(setup, Zero::AsGiven, open))
+        let decoder = || Box::new(Packets(|packet: &[u8]| vec![opentrack::decode(packet).into()])) as _;
+        Ok(self.start(setup, Zero::AsGiven, Endpoint::Listen(address), Box::new(decoder)))
     }
 }

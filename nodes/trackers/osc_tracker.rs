@@ -1,8 +1,7 @@
-use engine::node::*;
-use tracking::device::Udp;
-use tracking::protocol::osc::{Dialect, Receiver};
-
 use super::shared::{self, Zero};
+use node::*;
+use tracking::protocol::Packets;
+use tracking::protocol::osc::{Dialect, Receiver};
 
 choice! {
     Preset {
@@ -57,9 +56,10 @@ impl Node for OscTracker {
         let map = self.map.as_deref().map(str::parse).transpose().about("map")?;
         let receiver = Receiver::new(dialect, self.address.clone(), map).about("address")?;
         let address = shared::socket_address(&self.host, self.port)?;
-        Ok(self.start(setup, Zero::AsGiven, move || {
+        let decoder = move || {
             let mut receiver = receiver.clone();
-            Udp::open(address, move |packet: &[u8]| receiver.decode(packet))
-        }))
+            Box::new(Packets(move |packet: &[u8]| receiver.decode(packet))) as _
+        };
+        Ok(self.start(setup, Zero::AsGiven, Endpoint::Listen(address), Box::new(decoder)))
     }
 }

@@ -1,110 +1,106 @@
 //! Feeds a face tracker from a camera or a video file.
 
-use std::path::PathBuf;
+use super::shared::Station;
+use node::*;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
-
-use engine::node::*;
-use tracking::camera::{Capture, Video, Which};
+use std::sync::atomic::Ordering::Release;
+use tracking::Reading;
 use tracking::face::FaceFollower;
-use tracking::{Picture, Reading, Source, Viewfinder};
+use tracking::pictures::Video;
 
-use super::face_tracker::{FaceTracker, Replay};
-use super::shared::{self, Station};
-
-/// Live, a video's frames are skipped when they are this late.
+/// A video's frames are skipped when they are this late, which in a render they never are.
 const LATE_S: f64 = 0.1;
 
-pub fn start(node: &FaceTracker, camera: Pose, station: Station, setup: &mut Setup) -> Result<Option<Replay>, Fault> {
-    let eye = Eye { fov: node.fov, camera, viewfinder: Arc::default(), follower: None };
-    setup.exhibit(eye.viewfinder.clone());
-    let Some(path) = &node.video else {
-        let which = match node.camera.clone() {
-            None => Which::FirstThatWorks,
-            Some(Or::First(number)) => Which::Number(number),
-            Some(Or::Second(name)) => Which::Named(name),
+/// `view` is the camera's pose and its field of view.
+pub fn start(
+    setup: &mut Setup,
+    camera: Option<Or<usize, String>>,
+    video: Option<&FilePath>,
+    view: (Pose, f64),
+    station: Station,
+) -> Result<Wake, Fault> {
+    let eye = Eye { view, viewfinder: Arc::default(), follower: None };
+    setup.publish(eye.viewfinder.clone());
+    let Some(path) = video.cloned() else {
+        let name = match camera {
+            None => CameraName::FirstThatWorks,
+            Some(Or::First(number)) => CameraName::Number(number),
+            Some(Or::Second(name)) => CameraName::Named(name),
         };
-        let open =
-            move || Ok(Watching { capture: Capture::start(which.clone())?, eye: eye.fresh(), start: Instant::now() });
-        shared::listen(setup, station, "frames", open);
-        return Ok(None);
+        return Ok(setup.keep_open(Webcam { name, eye, station }));
     };
     let named = |cause| Fault::new("video", format!("{}: {cause}", path.display()));
-    let mut video = Video::open(path).map_err(named)?;
-    let next = Some(video.next_frame().and_then(|frame| frame.ok_or("it has no frames".into())).map_err(named)?);
-    station.journal.set_recorded();
-    let mut film = Film { path: path.to_path_buf(), video, next, eye, station };
-    if setup.mode() != Mode::Live {
-        return Ok(Some(Box::new(move |time| film.play_until(time, f64::INFINITY))));
-    }
-    setup.spawn(move |life| {
-        let start = Instant::now();
-        while film.next.is_some() && life.sleep(Duration::from_millis(2)) {
-            film.play_until(start.elapsed().as_secs_f64(), LATE_S);
-        }
-    });
-    Ok(None)
+    let mut video = Video::open(&path).map_err(named)?;
+    let next = video.next_frame().and_then(|frame| frame.ok_or("it has no frames".into())).map_err(named)?;
+    station.journal.is_recorded.store(true, Release);
+    let late_s = LATE_S + setup.block() as f64 / setup.rate();
+    Ok(setup.start(Film { path, video, next: Some(next), late_s, eye, station }))
 }
 
 struct Eye {
-    fov: f64,
-    camera: Pose,
+    view: (Pose, f64),
     viewfinder: Arc<Viewfinder>,
     /// Its networks are loaded with the first picture.
     follower: Option<FaceFollower>,
 }
 
 impl Eye {
-    fn fresh(&self) -> Self {
-        Self { viewfinder: self.viewfinder.clone(), follower: None, ..*self }
-    }
-
-    fn read(&mut self, picture: &Picture, time: f64) -> Reading {
-        let follower = self.follower.get_or_insert_with(|| FaceFollower::new(self.fov, self.camera));
-        let head = follower.follow(picture, time);
-        self.viewfinder.offer(|| follower.sight(picture));
+    fn read(&mut self, picture: Picture, time: f64) -> Reading {
+        let follower = self.follower.get_or_insert_with(|| FaceFollower::new(self.view.1, self.view.0));
+        let head = follower.follow(&picture, time);
+        if self.viewfinder.is_wanted() {
+            let (landmarks, edges) = follower.wireframe(&picture);
+            self.viewfinder.offer(Sight { picture, landmarks, edges });
+        }
         head.map_or(Reading::NoFace, Reading::Pose)
     }
 }
 
-struct Watching {
-    capture: Capture,
-    eye: Eye,
-    start: Instant,
-}
-
-impl Source for Watching {
-    fn read(&mut self) -> Result<Vec<Reading>, String> {
-        let (frame, time) = (self.capture.newest()?, self.start.elapsed().as_secs_f64());
-        Ok(Vec::from_iter(
-            frame.map(|frame| frame.map_or_else(Reading::Garbled, |picture| self.eye.read(&picture, time))),
-        ))
-    }
-}
-
-struct Film {
-    path: PathBuf,
-    video: Video,
-    next: Option<(Picture, f64)>,
+struct Webcam {
+    name: CameraName,
     eye: Eye,
     station: Station,
 }
 
-impl Film {
-    fn play_until(&mut self, now: f64, late_s: f64) {
+impl Device for Webcam {
+    type Open = Box<dyn Camera>;
+
+    fn open(&mut self, devices: &dyn Devices, time: &Time) -> Outcome<Self::Open> {
+        self.eye.follower = None;
+        devices.camera(&self.name).inspect(|_| self.station.restart_count(time.now()))
+    }
+
+    fn step(&mut self, camera: &mut Self::Open, time: &Time) -> Outcome<Next> {
+        let read =
+            |frame: Result<_, _>| frame.map_or_else(Reading::Garbled, |picture| self.eye.read(picture, time.now()));
+        Ok(self.station.hear(camera.newest()?.map(read), "frames", time.now()))
+    }
+}
+
+struct Film {
+    path: FilePath,
+    video: Video,
+    next: Option<(Picture, f64)>,
+    late_s: f64,
+    eye: Eye,
+    station: Station,
+}
+
+impl Worker for Film {
+    fn step(&mut self, clock: &Time) -> Next {
+        let now = clock.now();
         self.station.obey(now);
         while let Some((picture, time)) = self.next.take_if(|(_, time)| *time <= now) {
-            if now - time <= late_s {
-                self.station.take(self.eye.read(&picture, time), time);
+            if now - time <= self.late_s {
+                self.station.take(self.eye.read(picture, time), time);
             }
             match self.video.next_frame() {
                 Ok(Some(frame)) => self.next = Some(frame),
                 Ok(None) => self.station.status.show("the video has ended"),
                 Err(cause) => self.station.status.fail(format!("{}: {cause}", self.path.display())),
             }
-            if self.next.is_none() {
-                self.station.journal.close();
-            }
         }
+        self.station.journal.has_ended.store(self.next.is_none(), Release);
+        self.next.as_ref().map_or(Next::WhenWoken, |&(_, time)| Next::At(time))
     }
 }

@@ -1,6 +1,4 @@
-use engine::node::*;
-use formats::table::Loaded;
-use std::sync::Arc;
+use node::*;
 
 node! {
     /// Replays a recorded head movement, gliding between its rows and holding the last.
@@ -25,18 +23,10 @@ impl Node for PoseFile {
         setup.count_loaded("file", &table, size_of_val(&table.rows[..]) as f64)?;
         crate::warn_about(setup, "file", &self.file, &table.warnings);
         let end = table.rows.last().map_or(0.0, |row| row.time);
-        Ok(Replay { table, period: if self.looped && end > 0.0 { end } else { f64::INFINITY } })
-    }
-}
-
-struct Replay {
-    table: Arc<Loaded<Pose>>,
-    period: f64,
-}
-
-impl Process<PoseFile> for Replay {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let time = inlets.block.time();
-        *outlets.pose = Pose { time, ..Pose::along(&self.table.rows, time % self.period) };
+        let period = if self.looped && end > 0.0 { end } else { f64::INFINITY };
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            let time = inlets.block.time();
+            *outlets.pose = Pose { time, ..Pose::along(&table.rows, time % period) };
+        })
     }
 }

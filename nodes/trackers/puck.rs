@@ -1,5 +1,5 @@
 use dsp::geometry::orientation;
-use engine::node::*;
+use node::*;
 
 node! {
     /// A head pose that you set by hand, in place of a tracker.
@@ -24,15 +24,9 @@ node! {
 impl Node for Puck {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         setup.add_to_scene(Prop::HeadHandle { yaw: "yaw", pitch: "pitch", position: "at" });
-        Ok(ByHand)
-    }
-}
-
-struct ByHand;
-
-impl Process<Puck> for ByHand {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let pose = Pose::new(inlets.at, orientation(inlets.yaw, inlets.pitch, inlets.roll));
-        *outlets.pose = Pose { time: inlets.block.time(), ..pose };
+        Ok(|inlets: Inlets, outlets: Outlets| {
+            let pose = Pose::new(inlets.at, orientation(inlets.yaw, inlets.pitch, inlets.roll));
+            *outlets.pose = Pose { time: inlets.block.time(), ..pose };
+        })
     }
 }

@@ -1,8 +1,6 @@
-use engine::node::*;
-use tracking::device::{I2c, Serial, first_usb_port};
-use tracking::protocol::{ArduinoLines, AxisMap, Decoder, Nvsonic, bno055};
-
 use super::shared::{self, Zero};
+use node::*;
+use tracking::protocol::{ArduinoLines, AxisMap, Decoder, Nvsonic, Packets, bno055};
 
 choice! {
     Protocol {
@@ -42,12 +40,11 @@ impl Node for SerialTracker {
             Protocol::Bno055I2c => {
                 let unnamed = || Fault::new("device", "the I²C bus has to be named").fix("add device: \"/dev/i2c-1\"");
                 let bus = self.device.clone().ok_or_else(unnamed)?;
-                return Ok(self.start(setup, Zero::FirstSteadyPose, move || I2c::open(&bus)));
+                let decoder = || Box::new(Packets(|registers: &[u8]| vec![bno055::quaternion(registers).into()])) as _;
+                return Ok(self.start(setup, Zero::FirstSteadyPose, Endpoint::Bno055(bus), Box::new(decoder)));
             }
         };
-        let (device, baud) = (self.device.clone(), self.baud as u32);
-        Ok(self.start(setup, Zero::FirstSteadyPose, move || {
-            Serial::open(&device.clone().map_or_else(first_usb_port, Ok)?, baud, decoder(map.clone()))
-        }))
+        let endpoint = Endpoint::Serial { name: self.device.clone(), baud: self.baud as u32 };
+        Ok(self.start(setup, Zero::FirstSteadyPose, endpoint, Box::new(move || decoder(map.clone()))))
     }
 }

@@ -1,10 +1,10 @@
 //! `earpatch completions`
 
 use super::print;
-use crate::failure::{Failure, Outcome};
 use clap::Command;
 use clap::builder::PossibleValuesParser;
 use clap_complete::Shell;
+use platform::{Failure, Outcome};
 use std::path::PathBuf;
 
 #[derive(clap::Args)]

@@ -1,34 +1,29 @@
 //! The file that a command's result goes to.
 
-use crate::failure::{Failure, Outcome};
-use crate::output_file::{Inputs, OutputFile};
-use std::fs::File;
+use formats::{Inputs, OutputFile};
+use platform::{Failure, FilePath, FileWriter, Outcome};
 use std::io::Write;
-use std::path::Path;
 
 /// It is claimed before the work, so that a wrong name costs nothing, and is replaced only after it.
 pub struct Destination {
     output: OutputFile,
-    file: File,
+    file: FileWriter,
     pub extension: String,
 }
 
 impl Destination {
-    pub fn claim(path: &Path, extensions: &[&str], inputs: &Inputs) -> Outcome<Self> {
+    pub fn claim(path: &FilePath, extensions: &[&str], inputs: &Inputs) -> Outcome<Self> {
         let extension = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if !extensions.contains(&&*extension) {
-            return Err(Failure::Input(format!(
-                "{}: name this file with .{}",
-                path.display(),
-                extensions.join(" or .")
-            )));
+            let endings = extensions.join(" or .");
+            return Err(Failure::input(format!("{}: name this file with .{endings}", path.display())));
         }
         let (output, file) = OutputFile::create(path, inputs)?;
         Ok(Self { output, file, extension })
     }
 
     /// For long work that may be cut short, which should leave no draft behind.
-    pub fn check(path: &Path, extensions: &[&str], inputs: &Inputs) -> Outcome {
+    pub fn check(path: &FilePath, extensions: &[&str], inputs: &Inputs) -> Outcome {
         Self::claim(path, extensions, inputs).map(drop)
     }
 

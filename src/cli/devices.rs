@@ -1,11 +1,11 @@
 //! `earpatch devices`
 
 use super::print;
-use crate::failure::Outcome;
 use crate::terminal::say;
+use devices::ports::{midi_ports, serial_ports};
+use devices::sound::Direction;
+use platform::Outcome;
 use serde_json::json;
-use soundcard::Direction;
-use tracking::device::{midi_ports, serial_ports};
 
 #[derive(clap::Args)]
 pub struct Devices {
@@ -22,10 +22,16 @@ struct Entry {
     default: bool,
 }
 
+impl Entry {
+    fn new(id: impl ToString, description: &str) -> Self {
+        Self { id: id.to_string(), description: description.into(), default: false }
+    }
+}
+
 impl Devices {
     pub fn run(self) -> Outcome {
-        let null =
-            Entry { id: soundcard::NULL_DEVICE.into(), description: "a clock with no sound".into(), default: false };
+        let null = Entry::new(devices::sound::NULL_DEVICE, "a clock with no sound");
+        let serial = found(serial_ports(), |(name, what)| Entry::new(name, &what.unwrap_or_default()));
         let lists = [
             ("outputs", "Sound outputs, for --device", cards(Direction::Output).chain([null]).collect::<Vec<_>>()),
             ("inputs", "Sound inputs, for Input", cards(Direction::Input).collect()),
@@ -33,14 +39,10 @@ impl Devices {
             (
                 "cameras",
                 "Cameras, for FaceTracker",
-                found(tracking::camera::cameras(), |(number, name)| (number.to_string(), name)),
+                found(devices::camera::cameras(), |(id, name)| Entry::new(id, &name)),
             ),
-            ("midi", "MIDI ports, for MidiTracker", found(midi_ports(), |name| (name, String::new()))),
-            (
-                "serial",
-                "Serial ports, for SerialTracker",
-                found(serial_ports(), |(name, what)| (name, what.unwrap_or_default())),
-            ),
+            ("midi", "MIDI ports, for MidiTracker", found(midi_ports(), |name| Entry::new(name, ""))),
+            ("serial", "Serial ports, for SerialTracker", serial),
         ];
         if self.json {
             let mut report = json!({ "version": 1 });
@@ -59,16 +61,12 @@ impl Devices {
 }
 
 /// A kind of device that cannot be listed does not keep the others from being.
-fn found<T>(devices: Result<Vec<T>, String>, id_and_description: impl Fn(T) -> (String, String)) -> Vec<Entry> {
+fn found<T>(devices: Result<Vec<T>, String>, entry: impl Fn(T) -> Entry) -> Vec<Entry> {
     let devices = devices.inspect_err(|cause| say!("warning: {cause}")).unwrap_or_default();
-    devices
-        .into_iter()
-        .map(id_and_description)
-        .map(|(id, description)| Entry { id, description, default: false })
-        .collect()
+    devices.into_iter().map(entry).collect()
 }
 
 fn cards(direction: Direction) -> impl Iterator<Item = Entry> {
-    let cards = soundcard::list(direction).into_iter();
+    let cards = devices::sound::list(direction).into_iter();
     cards.map(|card| Entry { id: card.id, description: card.description, default: card.is_default })
 }

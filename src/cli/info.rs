@@ -1,19 +1,18 @@
 //! `earpatch info`
 
-use super::{print, reported};
-use crate::builtin;
-use crate::failure::Outcome;
-use crate::patch_file::PatchFile;
-use engine::patch::{Form, Patch};
+use super::reported;
+use crate::cli::values::PathArg;
 use formats::Description;
 use lab::listen::Design;
-use std::path::PathBuf;
+use patch::{Form, Patch};
+use platform::Outcome;
+use session::{PatchFile, builtin};
 
 #[derive(clap::Args)]
 pub struct Info {
     /// A patch, an HRIR set or a folder of them, a room scan, a sound, a table of poses or paths, a layout, an EQ file,
     /// a listening test, or builtin:kemar
-    file: PathBuf,
+    file: PathArg,
     /// Print the description as JSON
     #[arg(long)]
     json: bool,
@@ -22,12 +21,7 @@ pub struct Info {
 impl Info {
     pub fn run(self) -> Outcome {
         let description = self.describe()?;
-        if !self.json {
-            return print(description.to_string().trim_end());
-        }
-        let mut report = serde_json::json!(description);
-        report["version"] = 1.into();
-        print(format_args!("{report:#}"))
+        super::report::tell(self.json, description.to_string().trim_end(), serde_json::json!(description))
     }
 
     fn describe(&self) -> Outcome<Description> {

@@ -1,20 +1,19 @@
 //! `earpatch listen`
 
-use super::options::{EngineOptions, SeatOptions};
+use super::options::{EngineOptions, TrialOptions};
 use super::report::{ReportOptions, tell};
-use super::{print, reported, seat};
-use crate::builtin;
-use crate::failure::{Failure, Outcome};
+use super::{print, reported, trials};
+use crate::cli::values::PathArg;
 use crate::follower::Follower;
-use crate::output_file::Inputs;
-use crate::patch_file::PatchFile;
 use crate::terminal::say;
-use engine::diagnostic::{Source, quoted_list};
-use engine::node::Registry;
-use engine::{Mode, Shelf};
+use devices::local;
+use formats::Inputs;
 use lab::analyze::PatchUnderTest;
-use lab::listen::{Condition, Conditions, Design, Record, Sitting, Switcher};
-use std::path::{Path, PathBuf};
+use lab::listen::{Condition, Conditions, Design, Record, Sitting};
+use node::{Mode, quoted_list};
+use patch::{Registry, Source};
+use platform::{Failure, FilePath, Outcome};
+use session::{FileCache, PatchFile, builtin};
 
 #[derive(clap::Args)]
 #[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
@@ -23,10 +22,10 @@ pub struct Listen {
     verb: Option<Verb>,
     /// A test's file, or a built-in test: orders or mid-side
     #[arg(required = true)]
-    test: Option<PathBuf>,
+    test: Option<PathArg>,
     /// The folder that collects every participant's answers [default: TEST-answers]
     #[arg(short, long, value_name = "FOLDER")]
-    output: Option<PathBuf>,
+    output: Option<PathArg>,
     /// The participant's name or code [default: they are asked]
     #[arg(long, value_name = "NAME", default_value = "", hide_default_value = true)]
     participant: String,
@@ -37,7 +36,7 @@ pub struct Listen {
     #[arg(long, requires = "check")]
     json: bool,
     #[command(flatten)]
-    seat: SeatOptions,
+    sitting: TrialOptions,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -48,48 +47,34 @@ enum Verb {
     Summary {
         /// Folders of answers, or their files
         #[arg(required = true)]
-        answers: Vec<PathBuf>,
+        answers: Vec<PathArg>,
         #[command(flatten)]
         report: ReportOptions,
     },
 }
 
-struct Heard(Switcher);
-
-impl soundcard::Sound for Heard {
-    fn next_block(&mut self) -> &dsp::Buffer {
-        self.0.next_block()
-    }
-}
-
 impl Listen {
     pub fn run(self, registry: Registry) -> Outcome {
         if let Some(Verb::Summary { answers, report }) = &self.verb {
-            let files = lab::listen::answer_files(answers)?;
-            return report.deliver(
-                &Inputs::of(files.iter().flat_map(|file| [file.clone(), lab::listen::poses_beside(file)])),
-                || Ok(lab::listen::summary(&files)?),
-            );
+            let files = lab::listen::answer_files(&Vec::from_iter(answers.iter().map(|path| FilePath::clone(path))))?;
+            let inputs = Inputs::of(files.iter().flat_map(|file| [file.clone(), lab::listen::poses_beside(file)]));
+            return report.deliver(&inputs, || lab::listen::summary(&files));
         }
         let typed = self.test.as_deref().expect("clap requires it");
-        let (source, config, shelf) = (read(typed)?, self.engine.config(Mode::Live), Shelf::default());
+        let (source, config, cache) = (read(typed)?, self.engine.config(Mode::Live), FileCache::default());
         let mut design = Design::parse(source.clone()).map_err(reported)?;
         let of_sounds = design.sounds.iter_mut().flat_map(|sound| &mut sound.1);
         let settings = of_sounds.chain(design.conditions.iter_mut().flat_map(|condition| &mut condition.settings));
         settings.for_each(|setting| *setting = anchored(setting, &source.folder));
         let patch = |Condition { patch: (name, place), settings, .. }: &Condition| {
-            let beside = source.folder.join(name);
+            let beside = source.folder.child(name);
             let is_builtin = !beside.exists() && builtin::names().contains(name);
-            let file = if is_builtin { PatchFile::builtin(name) } else { PatchFile::find(&beside, &[]) };
+            let file = if is_builtin { PatchFile::builtin(name, &beside) } else { PatchFile::find(&beside, &[]) };
             let file = file.map_err(|cause| reported(place.error(cause.to_string())))?;
-            Ok(PatchUnderTest {
-                text: Source::clone(&file.read()?.source),
-                settings: [&settings[..], &self.engine.settings].concat(),
-                registry: registry.clone(),
-                config: config.clone(),
-                source: None,
-                shelf: shelf.clone(),
-            })
+            let (text, settings) =
+                (Source::clone(&file.read()?.source), [&settings[..], &self.engine.settings].concat());
+            let (registry, config, cache) = (registry.clone(), config.clone(), cache.clone());
+            Ok(PatchUnderTest { text, settings, registry, config, source: None, cache })
         };
         let patches = design.conditions.iter().map(patch).collect::<Outcome<Vec<_>>>()?;
         let (mut conditions, switcher) = Conditions::load(&design, &patches)?;
@@ -99,19 +84,20 @@ impl Listen {
             return tell(self.json, levels.text(), serde_json::json!({"levels": levels.json()}));
         }
 
-        let follower = match (&self.seat.tracker, &conditions.tracker) {
+        let follower = match (&self.sitting.tracker, &conditions.tracker) {
             (Some(node), _) => Some(Follower::start(node, registry)?),
             (None, Some(patch)) => Some(Follower::of(patch, registry)?),
             (None, None) => None,
         };
         let stem = typed.file_stem().unwrap_or_default().to_string_lossy();
         let stem = stem.trim_end_matches(".test");
-        let folder = self.output.clone().unwrap_or_else(|| format!("{stem}-answers").into());
-        let (mut record, seed) = (Record::create(&folder)?, self.seat.seed.unwrap_or_else(|| fastrand::u32(..)).into());
-        let finished = seat::take(Heard(switcher), self.seat.request(config.rate, config.block), follower, |booth| {
-            let (conditions, record, participant) = (&mut conditions, &mut record, self.participant.clone());
-            Sitting { design: &design, conditions, record, booth, seed, participant, settings: &self.engine.settings }
-                .run()
+        let folder = self.output.as_deref().cloned().unwrap_or_else(|| local(format!("{stem}-answers")));
+        let (mut record, seed) =
+            (Record::create(&folder)?, self.sitting.seed.unwrap_or_else(|| fastrand::u32(..)).into());
+        let finished = trials::take(switcher, self.sitting.request(config.rate, config.block), follower, |listener| {
+            let (conditions, record, settings) = (&mut conditions, &mut record, &self.engine.settings);
+            let participant = self.participant.clone();
+            Sitting { design: &design, conditions, record, listener, seed, participant, settings }.run()
         })?;
         if record.is_empty() {
             return print("no trial was answered");
@@ -122,23 +108,21 @@ impl Listen {
     }
 }
 
-fn read(typed: &Path) -> Outcome<Source> {
+fn read(typed: &FilePath) -> Outcome<Source> {
     let (name, tests) = (typed.display().to_string(), builtin::tests());
     let path = match tests.iter().find(|(known, _)| *known == name) {
         _ if typed.is_file() => typed.to_owned(),
-        Some((_, file)) => builtin::folder()?.join(file),
+        Some((_, file)) => builtin::folder(typed)?.child(file),
         None => {
             let known = quoted_list(tests.iter().map(|test| test.0));
-            return Err(Failure::Input(format!("`{name}` is neither a file nor a built-in test; those are {known}")));
+            return Err(Failure::input(format!("`{name}` is neither a file nor a built-in test; those are {known}")));
         }
     };
-    let (text, folder) =
-        (engine::patch::tidy(&formats::text::read(&path)?), path.parent().unwrap_or(Path::new("")).to_owned());
-    Ok(Source { name, text, folder, ..Source::default() })
+    Ok(Source::new(name, patch::tidy(&formats::text::read(&path)?), path.folder()))
 }
 
 /// A file that a test's setting names is looked for beside the test first.
-fn anchored(setting: &str, folder: &Path) -> String {
+fn anchored(setting: &str, folder: &FilePath) -> String {
     let whole = |name: &str| {
         let path = std::path::absolute(folder.join(name.trim())).ok().filter(|path| !name.is_empty() && path.exists());
         path.map(|path| path.to_string_lossy().replace('\\', "/"))

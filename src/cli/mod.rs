@@ -18,18 +18,17 @@ mod options;
 mod render;
 mod report;
 mod run;
-#[cfg_attr(not(feature = "window"), path = "no_seat.rs")]
-mod seat;
 mod sets;
 mod track;
+#[cfg_attr(not(feature = "window"), path = "no_trials.rs")]
+mod trials;
 mod values;
 
-use crate::builtin;
-use crate::failure::{Failure, Outcome};
 use crate::terminal::{escaped, say};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
-use engine::Report;
-use engine::node::Registry;
+use patch::Registry;
+use platform::{Failure, Outcome};
+use session::builtin;
 use std::io::Write;
 use std::process::ExitCode;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -117,21 +116,15 @@ pub fn run(registry: Registry) -> ExitCode {
             command.run(program(), registry.kinds().iter().map(|kind| kind.name).collect())
         }
     };
-    outcome.map_or_else(|failure| failure.report(), |()| ExitCode::SUCCESS)
+    outcome.map_or_else(|failure| crate::terminal::print_failure(&failure), |()| ExitCode::SUCCESS)
 }
 
 /// Writes to standard output. A reader that has had enough, such as `head`, is no error.
 fn print(text: impl std::fmt::Display) -> Outcome {
     match writeln!(std::io::stdout(), "{}", escaped(text)) {
-        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Failure::Other(cause.to_string())),
+        Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Failure::system(cause.to_string())),
         _ => Ok(()),
     }
-}
-
-/// Prints what loading found, and fails if the patch did not load.
-pub fn print_diagnostics(report: &Report) -> Outcome {
-    report.diagnostics.iter().for_each(|diagnostic| say!("{diagnostic}\n"));
-    if report.is_loaded() { Ok(()) } else { Err(Failure::Reported) }
 }
 
 /// Turns Ctrl-C into a flag, so that files can be finished. A second one ends the program at once.
@@ -145,7 +138,7 @@ fn catch_interrupt() -> fn() -> bool {
     || INTERRUPTED.load(Ordering::Relaxed)
 }
 
-fn reported(mistake: engine::diagnostic::Diagnostic) -> Failure {
+fn reported(mistake: patch::Diagnostic) -> Failure {
     say!("{mistake}");
-    Failure::Reported
+    crate::terminal::already_told()
 }

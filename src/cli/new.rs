@@ -1,9 +1,9 @@
 //! `earpatch new`
 
 use super::print;
-use crate::builtin;
-use crate::failure::{Failure, Outcome};
 use crate::terminal::say;
+use platform::{Failure, Outcome};
+use session::builtin;
 use std::io::{ErrorKind, Write};
 use std::path::PathBuf;
 
@@ -15,13 +15,13 @@ pub struct New {
 
 impl New {
     pub fn run(self) -> Outcome {
+        if self.folder.is_file() {
+            return Err(Failure::input(format!("{} is a file, not a folder", self.folder.display())));
+        }
         let mut copied = 0;
         for file in builtin::files() {
             let path = self.folder.join(file.path());
             let folder = path.parent().unwrap_or(&self.folder);
-            if self.folder.is_file() {
-                return Err(Failure::Input(format!("{} is a file, not a folder", self.folder.display())));
-            }
             std::fs::create_dir_all(folder).map_err(|cause| Failure::writing(folder, &cause))?;
             match std::fs::File::create_new(&path).and_then(|mut copy| copy.write_all(file.contents())) {
                 Ok(()) => copied += 1,

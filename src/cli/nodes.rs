@@ -1,11 +1,12 @@
 //! `earpatch nodes`: the reference, made from the nodes' declarations.
 
 use super::print;
-use crate::builtin;
-use crate::failure::{Failure, Outcome};
-use engine::diagnostic::suggestion;
-use engine::node::{Kind, ParamSpec, Port, Registry};
+use node::host::Kind;
+use node::{ParamSpec, Port, suggestion};
+use patch::Registry;
+use platform::{Failure, Outcome};
 use serde_json::json;
+use session::builtin;
 use std::fmt::Write;
 
 #[derive(clap::Args)]
@@ -28,7 +29,7 @@ impl Nodes {
         let text = match (&self.name, &kinds[..]) {
             (Some(name), []) => {
                 let fix = suggestion(name, all.map(|kind| kind.name)).unwrap_or("`earpatch nodes` lists them".into());
-                return Err(Failure::Input(format!("there is no kind of node called `{name}`; {fix}")));
+                return Err(Failure::input(format!("there is no kind of node called `{name}`; {fix}")));
             }
             _ if self.json => {
                 format!("{:#}", json!({ "version": 1, "nodes": Vec::from_iter(kinds.iter().map(as_json)) }))
@@ -90,14 +91,8 @@ fn param_rows(kind: &Kind) -> impl Iterator<Item = [String; 4]> {
 /// Side, name, type and help, for the ports that are not parameters.
 fn port_rows(kind: &Kind) -> Vec<[String; 4]> {
     let ports = kind.usual_ports();
-    let row = |side: &str, port: &Port| {
-        [
-            side.into(),
-            port.name.clone(),
-            format!("{}{}", port.wire, if port.main { ", main" } else { "" }),
-            port.help.clone(),
-        ]
-    };
+    let carries = |port: &Port| format!("{}{}", port.wire, if port.main { ", main" } else { "" });
+    let row = |side: &str, port: &Port| [side.into(), port.name.clone(), carries(port), port.help.clone()];
     let inlets = ports.inlets.iter().filter(|port| port.param.is_none()).map(|port| row("inlet", port));
     inlets.chain(ports.outlets.iter().map(|port| row("outlet", port))).collect()
 }

@@ -1,7 +1,9 @@
 //! Flags that several commands share.
 
 use super::values::{block, rate};
-use engine::{Config, Mode};
+use devices::desktop;
+use node::Mode;
+use session::Config;
 
 /// For a command that loads a patch.
 #[derive(clap::Args)]
@@ -22,13 +24,13 @@ pub struct EngineOptions {
 
 impl EngineOptions {
     pub fn config(&self, mode: Mode) -> Config {
-        Config { rate: self.rate, block: self.block, allow_send: self.allow_send, ..Config::new(mode) }
+        Config { rate: self.rate, block: self.block, allow_send: self.allow_send, ..Config::new(mode, desktop()) }
     }
 }
 
 /// For a command that a listener sits through.
 #[derive(clap::Args)]
-pub struct SeatOptions {
+pub struct TrialOptions {
     /// The sound card, as `earpatch devices` lists it
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
@@ -43,8 +45,8 @@ pub struct SeatOptions {
     pub seed: Option<u32>,
 }
 
-impl SeatOptions {
-    pub fn request(&self, rate: u32, block: usize) -> soundcard::Request {
-        soundcard::Request { device: self.device.clone(), rate, block, channels: 2, buffer: self.buffer }
+impl TrialOptions {
+    pub fn request(&self, rate: u32, block: usize) -> devices::sound::Request {
+        devices::sound::Request { device: self.device.clone(), rate, block, channels: 2, buffer: self.buffer }
     }
 }

@@ -1,9 +1,9 @@
 //! What a command tells: as text, as JSON or in files.
 
 use super::destination::Destination;
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
-use formats::real_path;
+use crate::cli::values::PathArg;
+use formats::Inputs;
+use platform::{Failure, Outcome};
 
 /// Prints a line for people, or with `--json` an object, which gains the version.
 pub fn tell(json: bool, text: impl std::fmt::Display, mut object: serde_json::Value) -> Outcome {
@@ -16,10 +16,10 @@ pub fn tell(json: bool, text: impl std::fmt::Display, mut object: serde_json::Va
 pub struct ReportOptions {
     /// Write the rows as .csv, or the whole report as .json
     #[arg(short, long, value_name = "FILE")]
-    output: Option<std::path::PathBuf>,
+    output: Option<PathArg>,
     /// Draw the report as .svg
     #[arg(long, value_name = "FILE")]
-    plot: Option<std::path::PathBuf>,
+    plot: Option<PathArg>,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
@@ -30,12 +30,8 @@ impl ReportOptions {
         let files = [(&self.output, &["csv", "json", "svg"][..]), (&self.plot, &["svg"])];
         let files = || files.iter().filter_map(|(path, kinds)| Some((path.as_ref()?, kinds)));
         files().try_for_each(|(path, kinds)| Destination::check(path, kinds, inputs))?;
-        if self
-            .output
-            .as_deref()
-            .map(real_path)
-            .is_some_and(|output| Some(output) == self.plot.as_deref().map(real_path))
-        {
+        let both = self.output.as_ref().zip(self.plot.as_ref());
+        if both.is_some_and(|(output, plot)| output.identity() == plot.identity()) {
             return Err(Failure::input("-o and --plot name the same file; give each its own"));
         }
         let report = make()?;

@@ -1,17 +1,14 @@
 //! `earpatch run`
 
 use super::options::EngineOptions;
-use super::values::{self};
-use super::{catch_interrupt, print_diagnostics};
-use crate::builtin;
-use crate::failure::{Failure, Outcome};
-use crate::live::{Stage, StageOptions, Watcher};
-use crate::patch_file::PatchFile;
-use crate::terminal::say;
-use engine::diagnostic::suggestion;
-use engine::node::Registry;
-use engine::{Engine, Mode, Report};
-use std::path::PathBuf;
+use super::{catch_interrupt, values};
+use crate::cli::values::PathArg;
+use crate::stage::{Stage, StageOptions};
+use crate::terminal::{print_diagnostics, say};
+use node::{Mode, suggestion};
+use patch::Registry;
+use platform::{Failure, Outcome};
+use session::{PatchFile, Report, builtin};
 use std::time::{Duration, Instant};
 
 /// An editor may empty a file some time before it writes it, so a failure is only told if nothing follows it.
@@ -21,7 +18,7 @@ const GRACE: Duration = Duration::from_millis(150);
 pub struct Run {
     /// A patch file, or the name of a built-in patch
     #[arg(default_value = builtin::FIRST)]
-    patch: PathBuf,
+    patch: PathArg,
     /// The sound card, as `earpatch devices` lists it, or `null` for a clock with no sound
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
@@ -33,7 +30,7 @@ pub struct Run {
     seconds: Option<f64>,
     /// Also write what is played to a WAV file
     #[arg(long, value_name = "FILE")]
-    record: Option<PathBuf>,
+    record: Option<PathArg>,
     /// Take OSC at /node/parameter on this UDP port; 0.0.0.0:PORT lets other machines send
     #[arg(long, value_name = "PORT", value_parser = values::listening_address)]
     osc: Option<std::net::SocketAddr>,
@@ -47,7 +44,7 @@ impl Run {
         let word = self.patch.to_str().filter(|word| word.chars().all(char::is_alphabetic))?;
         let fix = suggestion(word, program.get_subcommands().map(clap::Command::get_name))?;
         let is_mistyped = fix.ends_with('?') && PatchFile::find(&self.patch, &[]).is_err();
-        is_mistyped.then(|| Failure::Input(format!("`{word}` is not a command, a file or a built-in patch; {fix}")))
+        is_mistyped.then(|| Failure::input(format!("`{word}` is not a command, a file or a built-in patch; {fix}")))
     }
 
     pub fn run_in_window(self, registry: Registry) -> Outcome {
@@ -70,7 +67,7 @@ impl Run {
             device: self.device.clone(),
             buffer: self.buffer,
             seconds: self.seconds,
-            record: self.record.clone(),
+            record: self.record.as_deref().cloned(),
             osc: self.osc,
         }
     }
@@ -78,35 +75,27 @@ impl Run {
     pub fn run(self, registry: Registry) -> Outcome {
         let is_interrupted = catch_interrupt();
         let file = PatchFile::find(&self.patch, &self.engine.settings)?;
-        let (mut engine, runner) = Engine::new(registry, self.engine.config(Mode::Live));
-        let mut watcher = Watcher::new();
-        watcher.watch([file.path.clone()]);
-        let report = engine.load(&file.read()?);
-        watcher.watch(report.files.iter().chain([&file.path]).cloned());
-        print_diagnostics(&report)?;
-        let mut stage = Stage::start(engine, runner, &self.stage_options(), &file.inputs(&report.files))?;
+        let config = self.engine.config(Mode::Live);
+        let mut stage = Stage::start(registry, config, &file.read()?, &self.stage_options(), print_diagnostics)?;
 
         let mut untold = None;
-        while !stage.has_ended() && !is_interrupted() {
-            std::thread::sleep(Duration::from_millis(if self.osc.is_some() { 1 } else { 4 }));
-            if watcher.has_changed() {
-                let read = file.read().map(|patch| stage.engine.load_in_background(patch));
+        while !stage.session.has_ended() && !is_interrupted() {
+            stage.wait();
+            if stage.watcher.has_changed() {
+                let read = file.read().map(|patch| stage.session.obey(session::Command::Load(patch.into())));
                 untold = read.err().map(|error| (Instant::now(), Err(error.into())));
             }
-            if let Some(report) = stage.engine.finished_load() {
-                watcher.watch(report.files.iter().chain([&file.path]).cloned());
-                untold = Some((Instant::now(), Ok(report)));
-            }
+            untold = stage.finished_load().map(|report| (Instant::now(), Ok(report))).or(untold);
             let is_due = |(since, loaded): &mut (Instant, Outcome<Report>)| {
                 since.elapsed() > GRACE || loaded.as_ref().is_ok_and(Report::is_loaded)
             };
             untold.take_if(is_due).into_iter().for_each(|(_, loaded)| tell(&file, loaded));
-            stage.poll().iter().for_each(|news| say!("{news}"));
+            stage.poll().iter().for_each(|notice| say!("{notice}"));
         }
         untold.into_iter().for_each(|(_, loaded)| tell(&file, loaded));
 
-        let stats = stage.playback().stats();
-        let stopped = stage.stop(|news| say!("{news}"));
+        let stats = stage.playback.stats();
+        let stopped = stage.stop(|notice| say!("{notice}"));
         let (load, worst) = (100.0 * stats.load_since(&Default::default()), 100.0 * stats.worst_load);
         let (seconds, dropouts) = (stats.played.as_secs_f64(), stats.dropouts);
         say!("played {seconds:.1} s: load {load:.1} %, at worst {worst:.0} %; dropouts: {dropouts}");
@@ -118,7 +107,7 @@ fn tell(file: &PatchFile, loaded: Outcome<Report>) {
     match loaded.and_then(|report| print_diagnostics(&report)) {
         Ok(()) => say!("{}: reloaded", file.name),
         Err(failure) => {
-            failure.report();
+            crate::terminal::print_failure(&failure);
             say!("{}: not reloaded; the last good patch plays on", file.name);
         }
     }

@@ -1,6 +1,7 @@
 //! Reads the values of flags.
 
-use engine::Config;
+use platform::FilePath;
+use session::Config;
 use std::net::{Ipv4Addr, SocketAddr};
 
 pub fn between(least: f64, most: f64) -> impl Fn(&str) -> Result<f64, String> + Clone {
@@ -44,4 +45,28 @@ pub fn listening_address(text: &str) -> Result<SocketAddr, &'static str> {
     let on_loopback = text.parse::<u16>().map(|port| (Ipv4Addr::LOCALHOST, port).into());
     let address = on_loopback.ok().or_else(|| text.parse::<SocketAddr>().ok());
     address.filter(|address| address.port() > 0).ok_or("give a port from 1 to 65535, or ADDRESS:PORT")
+}
+
+/// A path on this machine, as an argument.
+#[derive(Clone)]
+pub struct PathArg(FilePath);
+
+impl From<std::ffi::OsString> for PathArg {
+    fn from(typed: std::ffi::OsString) -> Self {
+        Self(devices::local(typed))
+    }
+}
+
+impl std::ops::Deref for PathArg {
+    type Target = FilePath;
+
+    fn deref(&self) -> &FilePath {
+        &self.0
+    }
+}
+
+impl std::borrow::Borrow<FilePath> for &PathArg {
+    fn borrow(&self) -> &FilePath {
+        self
+    }
 }

@@ -3,6 +3,7 @@
 use crate::listener::{Listener, Model, Sounds};
 use crate::program::Desk;
 use crate::{levels_db, number, run};
+use devices::local;
 use dsp::hrir::{EarFilters, HrirSet};
 use formats::sofa_writer::{Credits, hrir_set};
 use lab::signals::sets;
@@ -12,7 +13,7 @@ use std::process::Stdio;
 
 /// The built-in head, made smaller by playing its responses faster.
 fn head(scale: f64) -> HrirSet {
-    let set = formats::hrir::read("builtin:kemar".as_ref()).unwrap().set;
+    let set = formats::hrir::read(&local("builtin:kemar")).unwrap().set;
     sets::from_pairs(set.directions(), &EarFilters { rate: (48_000.0 * scale) as u32, ..sets::pairs(&set) })
 }
 
@@ -24,7 +25,7 @@ pub fn save_database(desk: &Desk, folder: &str) {
         if number == 2 {
             set.mirror();
         }
-        let bytes = hrir_set(&set, 1.0, &Credits::default().with("License", "made up"));
+        let bytes = hrir_set(&set, 1.0, &Credits::default().with("License", "made up"), std::time::UNIX_EPOCH);
         std::fs::write(desk.path(&format!("{folder}/subject_00{number}.sofa")), bytes).unwrap();
     }
     desk.write(&format!("{folder}/subject_007.sofa"), "not a set");
@@ -72,7 +73,7 @@ fn answer(desk: &Desk, line: &str, listener: &Listener, most: usize) -> (i32, St
 
 fn written(desk: &Desk, name: &str) -> (HrirSet, Value) {
     let report = serde_json::from_str(&desk.read(&format!("{name}.trials/report.json"))).unwrap();
-    (formats::hrir::read(&desk.path(name)).unwrap().set, report)
+    (formats::hrir::read(&local(desk.path(name))).unwrap().set, report)
 }
 
 #[test]
@@ -106,7 +107,7 @@ fn a_database_fit_gains_on_its_start_and_is_the_same_when_interrupted() {
     assert!((0..cut.directions().len()).all(|index| cut.pair(index) == whole.pair(index)));
     let [after, before] = [whole, none].map(|set| listener.errors(&Sounds::of(&set))[0]);
     assert!(after < 0.8 * before, "{before} % became {after} %");
-    assert_eq!(Credits::of(&desk.path("cut.sofa")).licence(), "made up");
+    assert_eq!(Credits::of(&local(desk.path("cut.sofa"))).licence(), "made up");
 }
 
 #[test]

@@ -2,6 +2,7 @@
 
 use crate::program::Desk;
 use crate::run;
+use devices::local;
 use formats::sofa_writer::{Credits, hrir_set};
 use std::io::{BufRead, BufReader, Write};
 use std::net::TcpListener;
@@ -34,7 +35,12 @@ pub fn serve(files: Vec<(&'static str, Vec<u8>)>, mut breaks: usize) -> (String,
 }
 
 pub fn a_set() -> Vec<u8> {
-    hrir_set(&formats::hrir::read("builtin:kemar".as_ref()).unwrap().set, 1.4, &Credits::default())
+    hrir_set(
+        &formats::hrir::read(&local("builtin:kemar")).unwrap().set,
+        1.4,
+        &Credits::default(),
+        std::time::UNIX_EPOCH,
+    )
 }
 
 #[test]

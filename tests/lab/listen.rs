@@ -2,14 +2,17 @@
 
 use crate::program::Desk;
 use crate::{number, report, run};
+use devices::{desktop, local};
 use dsp::geometry::orientation;
 use dsp::{Pose, Vec3};
-use engine::diagnostic::Source;
-use engine::{Config, Mode};
 use lab::analyze::PatchUnderTest;
-use lab::booth::{Action, Answer, Booth, Page, Question};
 use lab::listen::{Conditions, Design, Record, Sitting, Switcher};
+use lab::participant::{Action, Answer, Page, Participant, Question};
 use lab::signals::{power, power_to_db};
+use node::Mode;
+use node::host::Config;
+use patch::Source;
+use platform::SoundOutput;
 use std::time::Duration;
 
 const TONE: &str = r#"Patch(
@@ -30,12 +33,12 @@ struct Machine<F> {
     judge: F,
 }
 
-impl<F: FnMut(&[[Vec<f32>; 2]]) -> Answer> Booth for Machine<F> {
+impl<F: FnMut(&[[Vec<f32>; 2]]) -> Answer> Participant for Machine<F> {
     fn show(&mut self, page: Page) {
         (self.page, self.sounds, self.presses) = (page, Vec::new(), 0);
     }
 
-    fn action(&mut self) -> lab::Result<Option<Action>> {
+    fn action(&mut self) -> platform::Outcome<Option<Action>> {
         let mut ears = [Vec::new(), Vec::new()];
         while ears[0].len() < 2 * PLAYED {
             let block = self.switcher.next_block();
@@ -69,19 +72,19 @@ fn sit(desk: &Desk, fields: &str, yaw: f64, judge: impl FnMut(&[[Vec<f32>; 2]]) 
         text: source(TONE.into()),
         settings: condition.settings.clone(),
         registry: nodes::registry(),
-        config: Config::new(Mode::Live),
+        config: Config::new(Mode::Live, desktop()),
         source: None,
-        shelf: Default::default(),
+        cache: Default::default(),
     }));
     let (mut conditions, switcher) = Conditions::load(&design, &patches).unwrap();
     let mut machine =
         Machine { switcher, page: Page::default(), yaw, sounds: Vec::new(), presses: 0, left: Vec::new(), judge };
-    let (record, participant) = (&mut Record::create(&desk.path("answers")).unwrap(), String::new());
+    let (record, participant) = (&mut Record::create(&local(desk.path("answers"))).unwrap(), String::new());
     Sitting {
         design: &design,
         conditions: &mut conditions,
         record,
-        booth: &mut machine,
+        listener: &mut machine,
         seed: 7,
         participant,
         settings: &[],

@@ -3,6 +3,7 @@
 use crate::pages::{commands, shell};
 use crate::program::{Desk, Running};
 use crate::{levels_db, number, report, run, save};
+use devices::local;
 use dsp::fourier::convolve;
 use std::net::UdpSocket;
 use std::time::Duration;
@@ -70,7 +71,7 @@ fn the_recipes_of_the_manual_give_files_that_play() {
     }
     assert!(desk.read("yaws").starts_with("0\n") && desk.read("yaws").ends_with("120\n240\n"));
     // Every loudspeaker of this rig is a wire, so once it is equalised each gives a plain pulse.
-    let head = formats::hrir::read(&desk.path("me.sofa")).unwrap().set;
+    let head = formats::hrir::read(&local(desk.path("me.sofa"))).unwrap().set;
     assert!((0..16).flat_map(|speaker| head.pair(speaker)).flat_map(levels_db).all(|db| db.abs() < 0.5));
     for node in [r#"Hrir(set: "me.sofa")"#, r#"Brir(set: "room.sofa")"#, r#"AmbiBinaural(filters: "me-order-3.wav")"#] {
         let count = if node.starts_with("Ambi") { 16 } else { 1 };
@@ -100,6 +101,6 @@ fn a_scan_is_turned_over_osc_or_by_the_listeners_own_head() {
     };
     at(31).await_line("turn 61° to the right");
     at(-28).await_exit();
-    let yaws = formats::scan::read(&desk.path("own.sofa")).unwrap().scan.yaws();
+    let yaws = formats::scan::read(&local(desk.path("own.sofa"))).unwrap().scan.yaws();
     assert_eq!(Vec::from_iter(yaws.iter().map(|yaw| yaw.round())), [-28.0, 31.0]);
 }

@@ -1,7 +1,5 @@
 //! The lab's commands, from the command line.
 
-#[cfg(all(target_os = "linux", feature = "window"))]
-mod booth;
 mod files;
 mod fit;
 mod get;
@@ -13,7 +11,10 @@ mod live;
 mod pages;
 #[path = "../program/mod.rs"]
 mod program;
+#[cfg(all(target_os = "linux", feature = "window"))]
+mod trials;
 
+use devices::local;
 use dsp::fourier::{Fourier, band_levels_db, centres};
 use program::Desk;
 use serde_json::Value;
@@ -33,7 +34,7 @@ fn number(value: &Value) -> f64 {
 }
 
 fn save(desk: &Desk, name: &str, channels: &[Vec<f32>]) {
-    lab::files::save_wav(&desk.path(name), channels, 48_000).unwrap();
+    lab::files::save_wav(&local(desk.path(name)), channels, 48_000).unwrap();
 }
 
 fn levels_db(response: &[f32]) -> Vec<f64> {

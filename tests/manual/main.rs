@@ -8,7 +8,9 @@ mod program;
 #[path = "../rig/mod.rs"]
 mod rig;
 
-use engine::{Config, Mode};
+use devices::desktop;
+use node::Mode;
+use node::host::Config;
 use program::{Desk, Running};
 use rig::{Rig, rms, write_wav};
 use std::path::{Path, PathBuf};
@@ -91,7 +93,7 @@ fn every_patch_and_node_plays() {
     registry.add::<polarity::Polarity>("Routing");
     for (path, page) in pages() {
         for (_, text) in blocks(&page).filter(|(fence, text)| *fence == "ron" && !text.contains("Test(")) {
-            let mut rig = Rig::empty(Path::new(""), registry.clone(), Config::new(Mode::Render));
+            let mut rig = Rig::empty(Path::new(""), registry.clone(), Config::new(Mode::Render, desktop()));
             match text {
                 whole if whole.contains("Patch(") => rig.load_text(whole.into()),
                 named if named.starts_with('"') => rig.load(named.trim().trim_end_matches(','), &[]),
@@ -111,7 +113,7 @@ fn the_node_that_contributors_are_shown_is_one_that_works() {
     assert!(include_str!("../../CONTRIBUTING.md").contains(include_str!("polarity.rs")));
     let mut registry = nodes::registry();
     registry.add::<polarity::Polarity>("Routing");
-    let mut rig = Rig::empty(Path::new(""), registry, Config::new(Mode::Render));
+    let mut rig = Rig::empty(Path::new(""), registry, Config::new(Mode::Render, desktop()));
     rig.load(r#""click": Signal(sound: Clicks, db: 0), "flip": Polarity()"#, &["click -> flip -> out"]);
     assert_eq!(rig.play(1)[0][0], -1.0);
 }

@@ -1,4 +1,4 @@
-use engine::node::*;
+use node::*;
 
 node! {
     /// Turns a sound upside down.
@@ -20,18 +20,13 @@ node! {
 
 impl Node for Polarity {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        Ok(Sign(setup.ramp()))
-    }
-}
-
-struct Sign(Ramp);
-
-impl Process<Polarity> for Sign {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        self.0.aim(if inlets.inverted { -1.0 } else { 1.0 });
-        for (input, out) in inlets.input.channels().zip(outlets.out.channels_mut()) {
-            self.0.scale(input, out);
-        }
-        self.0.advance(inlets.block.frames);
+        let mut sign = setup.ramp();
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            sign.aim(if inlets.inverted { -1.0 } else { 1.0 });
+            for (input, out) in inlets.input.channels().zip(outlets.out.channels_mut()) {
+                sign.scale(input, out);
+            }
+            sign.advance(inlets.block.frames);
+        })
     }
 }

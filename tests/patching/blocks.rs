@@ -4,7 +4,7 @@ use crate::rig::{Rig, largest_step};
 use crate::{assert_near, gain_db};
 use dsp::analysis::itd_us;
 use dsp::level::peak;
-use engine::Mode;
+use node::Mode;
 use std::f64::consts::{PI, TAU};
 
 const CLICK: &str = r#""in": Signal(sound: Clicks, db: 0, interval_s: 100)"#;

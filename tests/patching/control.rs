@@ -1,7 +1,7 @@
 use crate::rig::Rig;
 use crate::{BLOCK_S, assert_near};
 use dsp::Vec3;
-use engine::Mode;
+use node::Mode;
 use std::f64::consts::TAU;
 
 fn rig(nodes: &str, wires: &[&str]) -> Rig {

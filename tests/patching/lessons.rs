@@ -2,10 +2,11 @@
 
 use crate::assert_near;
 use crate::rig::{Rig, rms};
+use devices::{desktop, local};
 use dsp::analysis::{gains_db, ild_db, itd_us};
-use engine::diagnostic::Source;
-use engine::patch::Patch;
-use engine::{Config, Mode};
+use node::Mode;
+use node::host::Config;
+use patch::{Patch, Source};
 use std::path::Path;
 
 const RATE: f64 = 48_000.0;
@@ -19,9 +20,9 @@ fn edited(name: &str, settings: &[&str], edit: impl Fn(String) -> String) -> Rig
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("patches/workshop");
     let text = edit(std::fs::read_to_string(folder.join(format!("{name}.ron"))).unwrap());
     assert!(["LISTEN:", "CHANGE:", "EXPECT:"].iter().all(|word| text.contains(word)));
-    let mut patch = Patch::parse(Source { text, folder: folder.clone(), ..Source::default() });
+    let mut patch = Patch::parse(Source { text, folder: local(folder.clone()), ..Source::default() });
     settings.iter().for_each(|setting| patch.set("the student", setting));
-    let mut rig = Rig::empty(&folder, nodes::registry(), Config::new(Mode::Render));
+    let mut rig = Rig::empty(&folder, nodes::registry(), Config::new(Mode::Render, desktop()));
     rig.load_patch(&patch);
     assert!(rig.said.is_empty() || rig.said.contains("no camera support"), "{}", rig.said);
     rig

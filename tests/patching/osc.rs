@@ -3,7 +3,7 @@
 use crate::program::{Desk, Running, await_recording, await_that};
 use crate::rig::{Rig, free_port, largest_step, rms, until};
 use dsp::Vec3;
-use engine::Mode;
+use node::Mode;
 use rosc::{OscBundle, OscMessage, OscPacket};
 use std::fs::File;
 use std::net::UdpSocket;

@@ -2,7 +2,7 @@ use crate::program::Desk;
 use crate::rig::Rig;
 use dsp::Vec3;
 use dsp::geometry::direction;
-use engine::Mode;
+use node::Mode;
 
 /// Where the first source is in each block of three seconds.
 fn walk(parameters: &str) -> Vec<Vec3> {

@@ -2,7 +2,7 @@ use crate::program::Desk;
 use crate::rig::{Rig, largest_step, until};
 use crate::{BLOCK_S, assert_near};
 use dsp::Vec3;
-use engine::Mode;
+use node::Mode;
 
 /// A script called `it`, with a number in and a number out.
 fn script(code: &str) -> String {

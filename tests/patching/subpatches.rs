@@ -1,7 +1,8 @@
 use crate::assert_near;
 use crate::program::Desk;
 use crate::rig::Rig;
-use engine::Mode;
+use devices::local;
+use node::Mode;
 
 const CLICK: &str = r#""click": Signal(sound: Clicks, db: 0, interval_s: 100)"#;
 const SOFTER: &str = r#"Patch(
@@ -104,7 +105,7 @@ fn a_saved_subpatch_changes_in_every_place_and_keeps_its_state() {
     let mut heard = rig.play(2).swap_remove(0);
     // The click is in the first delay now.
     desk.write("softer.ron", &SOFTER.replace("-20", "-10"));
-    assert!(rig.load(&nodes, &wires).files.contains(&desk.path("softer.ron")));
+    assert!(rig.load(&nodes, &wires).files.contains(&local(desk.path("softer.ron"))));
     heard.extend(rig.play(100).swap_remove(0));
     assert_near(heard[9600].into(), 0.1, 1e-6);
 }

@@ -2,10 +2,11 @@
 
 #![allow(dead_code, reason = "each test file uses a part of it")]
 
-use engine::diagnostic::Source;
-use engine::node::{Registry, Value};
-use engine::patch::Patch;
-use engine::{Config, Engine, Mode, Probe, Report, Runner};
+use devices::desktop;
+use engine::{Engine, Report, Runner};
+use node::host::{Config, Probe};
+use node::{Mode, Prop, Value};
+use patch::{Patch, Registry, Source};
 use std::net::UdpSocket;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -22,7 +23,7 @@ pub struct Rig {
 
 impl Rig {
     pub fn new(folder: &Path, mode: Mode, nodes: &str, wires: &[&str]) -> Self {
-        let mut rig = Self::empty(folder, nodes::registry(), Config::new(mode));
+        let mut rig = Self::empty(folder, nodes::registry(), Config::new(mode, desktop()));
         rig.load(nodes, wires);
         rig
     }
@@ -50,8 +51,8 @@ impl Rig {
     }
 
     pub fn load_text(&mut self, text: String) -> Report {
-        let (folder, writable_folder) = (self.folder.clone(), self.folder.clone());
-        self.load_patch(&Patch::parse(Source { name: "p.ron".into(), text, folder, writable_folder }))
+        let folder = self.engine.config().platform.path(&self.folder);
+        self.load_patch(&Patch::parse(Source::new("p.ron", text, folder)))
     }
 
     pub fn load_patch(&mut self, patch: &Patch) -> Report {
@@ -90,6 +91,12 @@ impl Rig {
         (0..blocks).filter(has_bang).collect()
     }
 
+    /// The names of the filter sets that a node has.
+    pub fn sets(&self, node: &str) -> Vec<String> {
+        let sets = |prop: &Prop| if let Prop::Sets(names) = prop { Some(names.clone()) } else { None };
+        self.engine.node(node).unwrap().props.iter().find_map(sets).unwrap()
+    }
+
     pub fn says(&self, node: &str, words: &str) -> bool {
         self.engine.node(node).unwrap().status.current().is_some_and(|(_, text)| text.contains(words))
     }
@@ -108,7 +115,8 @@ impl Rig {
 }
 
 pub fn write_wav(path: &Path, channels: usize, rate: u32, samples: impl IntoIterator<Item = f32>) {
-    let mut writer = formats::wav::Writer::new(std::fs::File::create(path).unwrap(), channels, rate).unwrap();
+    let mut writer =
+        formats::wav::Writer::new(devices::writer(std::fs::File::create(path).unwrap()), channels, rate).unwrap();
     writer.write(&samples.into_iter().collect::<Vec<_>>()).unwrap();
     writer.finish().unwrap();
 }

@@ -3,9 +3,9 @@
 use crate::least_seconds;
 use dsp::Pose;
 use dsp::geometry::yaw_pitch_roll;
+use platform::Picture;
 use serde_json::{Value, json};
 use std::path::Path;
-use tracking::Picture;
 use tracking::face::FaceFollower;
 
 const SIZE: [usize; 2] = [640, 480];

@@ -1,6 +1,7 @@
 //! Each kernel beside the least time that its arithmetic, or its reading from memory, must take.
 
 use crate::{least_seconds, machine};
+use devices::local;
 use dsp::convolve::{Batch, Filter, History, Transform};
 use dsp::geometry::direction;
 use dsp::hrir::{Head, Interpolation, Renderer, Settings};
@@ -87,7 +88,7 @@ fn products() -> Work {
 
 fn moving_sources() -> Work {
     const FADE_BLOCKS: usize = 4;
-    let set = formats::hrir::read("builtin:kemar".as_ref()).expect("it is built in").set;
+    let set = formats::hrir::read(&local("builtin:kemar")).expect("it is built in").set;
     let mut renderer = Renderer::new(vec![Arc::new(Head::new(set))], CHANNELS, BLOCK);
     let settings =
         Settings { head: 0, interpolation: Interpolation::Smooth, fade_frames: FADE_BLOCKS * BLOCK, hold_frames: 0 };

@@ -70,11 +70,8 @@ impl DelayLine {
     /// The sound as it was some time before a frame of the newest block.
     #[inline]
     pub fn read(&self, frame: usize, tap: &DelayTap) -> f32 {
-        self.since(tap.oldest)[frame..][..tap.count]
-            .iter()
-            .zip(tap.weights)
-            .map(|(sample, weight)| sample * weight)
-            .sum()
+        let samples = &self.since(tap.oldest)[frame..][..tap.count];
+        samples.iter().zip(tap.weights).map(|(sample, weight)| sample * weight).sum()
     }
 
     pub fn clear(&mut self) {

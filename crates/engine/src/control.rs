@@ -1,40 +1,36 @@
 //! The control thread's side: it loads patches, sends changes to the runner, and drops what comes back.
 
-use crate::graph::End;
-use crate::load::{Loader, Prepared, Report};
-use crate::node::{Job, Library, Registry, Shape, Tone, Value, WireType};
-use crate::patch::Patch;
-use crate::plan::{Built, Draft, Length, Plan};
+use crate::load::{Loader, Prepared};
+use crate::plan::live_values;
+use crate::plan::{Draft, Plan};
 use crate::run::{Message, Runner, Tap};
-use crate::setting::{self, Setting};
-use crate::{Config, Mode};
+use crate::{LiveValue, Report};
+use node::host::{Built, Config, FileCache, Job, Library};
+use node::{Length, Shape, Tone, Value, WireType};
+use patch::graph::End;
+use patch::{Patch, Registry};
+use platform::{ErrorKind, Failure, Next};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::VecDeque;
 use std::fmt;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
-use std::thread::JoinHandle;
-use std::time::Duration;
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::task::Waker;
 
 /// Changes that may wait for a runner that has stalled.
 const MOST_WAITING: usize = 16_384;
 /// Patches that may wait for it. Of any more, only the newest is kept.
 const MOST_PROGRAMS: usize = 8;
-/// Most patches load within this, and are then heard without waiting for the next poll.
-const QUICK_LOAD: Duration = Duration::from_millis(5);
-/// Room for a script at the deepest that its limits allow.
-pub const WORKER_STACK_BYTES: usize = 16 << 20;
 
 /// Something that a running node has to say.
 #[derive(Clone, Debug, PartialEq)]
-pub struct News {
+pub struct Notice {
     pub node: String,
     pub tone: Tone,
     pub text: String,
 }
 
-impl fmt::Display for News {
+impl fmt::Display for Notice {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let label = match self.tone {
             Tone::Fine => "",
@@ -51,17 +47,18 @@ pub struct Engine {
     /// Shared with a load that is under way.
     plan: Option<Arc<Plan>>,
     loading: Option<Receiver<Prepared>>,
-    next: Option<Patch>,
+    next: Option<Arc<Patch>>,
     /// Programs that the runner has not taken yet.
     programs: usize,
     /// A patch that has loaded, and waits for there to be fewer of them.
-    held_back: Option<Draft>,
+    held: Option<Draft>,
     library: Library,
     messages: Producer<Message>,
     /// What did not fit in the queue.
     backlog: VecDeque<Message>,
     spent: Consumer<Message>,
-    awaited: Vec<(Arc<Built>, JoinHandle<()>)>,
+    /// Nodes whose workers may have more to say after they have left the patch.
+    awaited: Vec<Arc<Built>>,
 }
 
 impl Engine {
@@ -71,24 +68,10 @@ impl Engine {
         let ((messages, received), (returned, spent)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
         let runner = Runner::new(&config, received, returned);
         let (library, backlog) = (Library::new(), VecDeque::new());
-        let (plan, loading, next, programs, held_back, awaited) = Default::default();
-        (
-            Self {
-                registry,
-                config,
-                plan,
-                loading,
-                next,
-                programs,
-                held_back,
-                library,
-                messages,
-                backlog,
-                spent,
-                awaited,
-            },
-            runner,
-        )
+        let (plan, loading, next, programs, held, awaited) = Default::default();
+        let engine =
+            Self { registry, config, plan, loading, next, programs, held, library, messages, backlog, spent, awaited };
+        (engine, runner)
     }
 
     pub fn config(&self) -> &Config {
@@ -110,26 +93,30 @@ impl Engine {
     /// As [`load`](Self::load), on another thread, so that the patch that is playing can still be steered. One patch
     /// is loaded at a time, and of those that come meanwhile only the newest follows it.
     pub fn load_in_background(&mut self, patch: Patch) {
-        self.next = Some(patch);
+        self.next = Some(patch.into());
     }
 
-    /// Goes on with [loading](Self::load_in_background), and reports on a patch that is done. Call it with every poll.
-    pub fn finished_load(&mut self) -> Option<Report> {
-        let mut patience = Duration::ZERO;
-        if self.loading.is_none() {
-            let (patch, loader, (sender, loading)) = (Arc::new(self.next.take()?), self.loader(), mpsc::channel());
-            let (thread, shared) = (std::thread::Builder::new().stack_size(WORKER_STACK_BYTES), patch.clone());
-            if thread.name("loader".into()).spawn(move || _ = sender.send(loader.prepare(&shared))).is_err() {
+    /// Goes on with [loading](Self::load_in_background), and reports on a patch that is done. Call it with every poll, and
+    /// when `waker` has been woken.
+    pub fn finished_load(&mut self, waker: &Waker) -> Option<Report> {
+        if let Some(patch) = self.next.take_if(|_| self.loading.is_none()) {
+            let ((sender, loading), waker) = (mpsc::channel(), waker.clone());
+            let mut work = Some((self.loader(), patch.clone()));
+            let step = move || {
+                work.take().into_iter().for_each(|(loader, patch)| _ = sender.send(loader.prepare(&patch)));
+                waker.wake_by_ref();
+                Next::Never
+            };
+            if self.config.platform.threads.spawn("loader", Box::new(step)).is_err() {
                 return Some(self.load(&patch));
             }
-            (self.loading, patience) = (Some(loading), QUICK_LOAD);
+            self.loading = Some(loading);
         }
-        let prepared = match self.loading.as_ref()?.recv_timeout(patience) {
-            Err(RecvTimeoutError::Timeout) => return None,
-            done => done.ok(),
-        };
-        self.loading = None;
-        prepared.map(|prepared| self.accept(prepared))
+        let done = self.loading.as_ref()?.try_recv();
+        self.loading.take_if(|_| !matches!(done, Err(TryRecvError::Empty)))?;
+        // A patch that has waited for this one can start now.
+        self.next.iter().for_each(|_| waker.wake_by_ref());
+        done.ok().map(|prepared| self.accept(prepared))
     }
 
     fn loader(&self) -> Loader {
@@ -138,29 +125,28 @@ impl Engine {
     }
 
     fn accept(&mut self, Prepared { draft, report, library }: Prepared) -> Report {
-        (self.held_back, self.library) = (draft.or(self.held_back.take()), library);
+        (self.held, self.library) = (draft.or(self.held.take()), library);
         self.flush();
         self.library.retain(|_, data| data.strong_count() > 0);
         report
     }
 
-    /// As [`load`](Self::load), but files that are on the shelf are not read again.
-    pub fn load_sharing(&mut self, patch: &Patch, shelf: &crate::Shelf) -> Report {
-        let mut shelf = shelf.0.lock().unwrap_or_else(std::sync::PoisonError::into_inner);
-        self.library.extend(shelf.library.clone());
+    /// As [`load`](Self::load), but files that are in the cache are not read again.
+    pub fn load_sharing(&mut self, patch: &Patch, cache: &FileCache) -> Report {
+        cache.lend_to(&mut self.library);
         let report = self.load(patch);
-        shelf.library.extend(self.library.clone());
-        shelf.held = shelf.library.values().filter_map(std::sync::Weak::upgrade).collect();
+        cache.keep(&self.library);
         report
     }
 
     fn start(&mut self, mut draft: Draft) {
-        for (node, fresh) in draft.plan.nodes.iter().zip(&mut draft.fresh) {
-            for job in fresh.iter_mut().flat_map(|fresh| fresh.jobs.drain(..)) {
-                if self.config.mode == Mode::Live && self.config.workers {
-                    self.spawn(&node.built, job);
-                }
+        let fresh = draft.plan.nodes.iter().filter(|node| node.kept_from.is_none());
+        for built in fresh.map(|node| &node.built) {
+            for job in built.jobs.iter().filter(|job| !job.is_in_step) {
+                job.spawn(&built.name, &self.config.platform)
+                    .unwrap_or_else(|failure| built.status.fail(failure.cause));
             }
+            self.awaited.extend(built.jobs.iter().any(|job| job.is_awaited).then(|| built.clone()));
         }
         let before = self.plan.take();
         if !before.as_ref().is_some_and(|before| draft.plan.is_wired_as(before)) {
@@ -170,21 +156,11 @@ impl Engine {
         for (node, planned) in draft.plan.nodes.iter().enumerate() {
             for (inlet, param) in before.iter().flat_map(|before| planned.changed_inlets(before)) {
                 let end = End { node, port: inlet };
-                self.backlog.extend(setting::message(&planned.built, end, None, &planned.values[param]));
+                self.backlog.extend(live_values::message(&planned.built, end, None, &planned.values[param]));
             }
         }
-        self.backlog.extend(before.iter().flat_map(|before| draft.plan.inherit_settings(before)));
+        self.backlog.extend(before.iter().flat_map(|before| draft.plan.inherit_live_values(before)));
         self.plan = Some(Arc::new(draft.plan));
-    }
-
-    fn spawn(&mut self, built: &Arc<Built>, Job { work, awaited }: Job) {
-        let (life, gauges) = (built.life.clone(), built.gauges.clone());
-        let work = move || catch_unwind(AssertUnwindSafe(|| work(&life))).unwrap_or_else(|_| gauges.note_panic());
-        match std::thread::Builder::new().name(built.name.clone()).stack_size(WORKER_STACK_BYTES).spawn(work) {
-            Ok(thread) if awaited => self.awaited.push((built.clone(), thread)),
-            Ok(_) => {}
-            Err(cause) => built.status.fail(format!("cannot start its thread: {cause}")),
-        }
     }
 
     /// The nodes that are playing, in the patch's order.
@@ -214,18 +190,22 @@ impl Engine {
 
     /// Sets a live parameter until the patch changes it, or bangs an inlet. False if the value does not fit there.
     pub fn set(&mut self, node: &str, inlet: &str, value: &Value) -> bool {
-        self.set_all(&[Setting { node: node.into(), inlet: inlet.into(), item: None, value: value.clone() }]).is_empty()
+        self.set_all(&[LiveValue { node: node.into(), inlet: inlet.into(), item: None, value: value.clone() }])
+            .is_empty()
     }
 
     /// Makes these changes in the same block, and says why any of them could not be made.
-    pub fn set_all(&mut self, settings: &[Setting]) -> Vec<String> {
+    pub fn set_all(&mut self, values: &[LiveValue]) -> Vec<Failure> {
         self.flush();
-        let Some(plan) = self.plan.as_mut().map(Arc::make_mut) else { return vec!["no patch is playing".into()] };
+        let Some(plan) = self.plan.as_mut().map(Arc::make_mut) else {
+            return vec![Failure::input("no patch is playing")];
+        };
         if self.backlog.len() > MOST_WAITING {
-            return vec!["values are coming faster than the sound can take them, so some are left out".into()];
+            let cause = "values are coming faster than the sound can take them, so some are left out";
+            return vec![Failure::new(ErrorKind::Limit, cause)];
         }
-        let queue = |setting| plan.set(setting).map(|messages| self.backlog.extend(messages)).err();
-        let refusals = settings.iter().filter_map(queue).collect();
+        let queue = |value| plan.set(value).map(|messages| self.backlog.extend(messages)).err();
+        let refusals = values.iter().filter_map(queue).map(Failure::input).collect();
         self.flush();
         refusals
     }
@@ -262,18 +242,18 @@ impl Engine {
         Some(heard)
     }
 
-    /// Drops what the runner is done with, and collects what nodes have to say. Call it every few milliseconds.
-    pub fn poll(&mut self) -> Vec<News> {
+    /// Drops what the runner is done with, and collects what nodes have to say. Call it many times a second.
+    pub fn poll(&mut self) -> Vec<Notice> {
         self.flush();
-        let finished: Vec<_> = self.awaited.extract_if(.., |(_, thread)| thread.is_finished()).collect();
-        self.nodes().chain(finished.iter().map(|(built, _)| built)).flat_map(|built| news_of(built)).collect()
+        let finished =
+            Vec::from_iter(self.awaited.extract_if(.., |node| node.jobs.iter().all(|job| job.has_finished())));
+        self.nodes().chain(&finished).flat_map(|built| notices_of(built)).collect()
     }
 
     /// Ends every node, and waits for those that have files to finish. Stop the runner first.
-    pub fn finish(&mut self) -> Vec<News> {
-        self.nodes().chain(self.awaited.iter().map(|(built, _)| built)).for_each(|built| built.life.end());
-        let joined: Vec<_> = self.awaited.drain(..).map(|(built, thread)| (built, thread.join())).collect();
-        self.nodes().chain(joined.iter().map(|(built, _)| built)).flat_map(|built| news_of(built)).collect()
+    pub fn finish(&mut self) -> Vec<Notice> {
+        self.nodes().chain(&self.awaited).flat_map(|built| &built.jobs).for_each(Job::finish);
+        self.poll()
     }
 
     fn find(&self, name: &str) -> Option<(usize, &Arc<Built>)> {
@@ -291,7 +271,7 @@ impl Engine {
             self.programs -= usize::from(matches!(spent, Message::Play(_)));
         }
         // A load that is under way counts on the plan that it started from.
-        if let Some(draft) = self.held_back.take_if(|_| self.programs < MOST_PROGRAMS && self.loading.is_none()) {
+        if let Some(draft) = self.held.take_if(|_| self.programs < MOST_PROGRAMS && self.loading.is_none()) {
             self.start(draft);
         }
         // In one piece, so that what was set together is heard together.
@@ -308,11 +288,11 @@ impl Drop for Engine {
     }
 }
 
-fn news_of(built: &Built) -> impl Iterator<Item = News> {
-    if built.gauges.has_panicked() {
+fn notices_of(built: &Built) -> impl Iterator<Item = Notice> {
+    if built.has_panicked() {
         built.status.fail("it crashed, which is a bug in it, and has stopped until the patch is saved again");
     } else if built.gauges.take_non_finite() {
         built.status.warn("it gave a value that is not a number, which was left out");
     }
-    built.status.take_unread().into_iter().map(|(tone, text)| News { node: built.name.clone(), tone, text })
+    built.status.take_unread().into_iter().map(|(tone, text)| Notice { node: built.name.clone(), tone, text })
 }

@@ -1,14 +1,13 @@
 //! Takes a patch as far as it goes without touching the one that is playing. That is the slow part of loading.
 
-use crate::Config;
-use crate::diagnostic::Diagnostic;
-use crate::graph::Graph;
-use crate::limits::MOST_MISTAKES_TOLD;
-use crate::node::{Library, Registry};
-use crate::patch::Patch;
 use crate::plan::{self, Draft, Plan};
+use node::host::{Config, Library};
+use patch::graph::Graph;
+use patch::limits::MOST_MISTAKES_TOLD;
+use patch::{Diagnostic, Patch, Registry};
+use platform::{ErrorKind, FilePath};
 use std::collections::HashSet;
-use std::path::PathBuf;
+use std::path::Path;
 use std::sync::Arc;
 
 /// What came of loading a patch.
@@ -16,12 +15,17 @@ pub struct Report {
     /// In the order of the text. If one is an error, nothing has changed.
     pub diagnostics: Vec<Diagnostic>,
     /// The files whose change is a reason to load it again.
-    pub files: Vec<PathBuf>,
+    pub files: Vec<FilePath>,
 }
 
 impl Report {
+    /// That of the first error, if there is one.
+    pub fn error_kind(&self) -> Option<ErrorKind> {
+        self.diagnostics.iter().find(|found| found.is_error()).map(|error| error.kind)
+    }
+
     pub fn is_loaded(&self) -> bool {
-        !self.diagnostics.iter().any(Diagnostic::is_error)
+        self.error_kind().is_none()
     }
 }
 
@@ -44,7 +48,8 @@ impl Loader {
         let mut graph = Graph::new(patch, &self.registry).flattened();
         let draft = plan::draft(&mut graph, &self.before, &self.config, &mut self.library);
         let Graph { diagnostics, mut files, .. } = graph;
-        files.sort();
+        files.extend(patch.file.clone());
+        files.sort_by(|a, b| Path::cmp(a, b));
         files.dedup();
         Prepared { draft, report: Report { diagnostics: in_order(diagnostics, patch), files }, library: self.library }
     }

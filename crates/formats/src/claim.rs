@@ -1,21 +1,21 @@
 //! Names that this program is going to write, so that none of its numbered files takes one first.
 
+use platform::FilePath;
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
-use std::sync::{LazyLock, Mutex, MutexGuard, PoisonError};
+use std::sync::{LazyLock, Mutex, MutexGuard};
 
 /// A name is claimed until this is dropped.
-pub struct Claim(PathBuf);
+pub struct Claim(FilePath);
 
 impl Claim {
-    pub fn new(path: &Path) -> Self {
-        let path = real_path(path);
+    pub fn new(path: &FilePath) -> Self {
+        let path = path.identity();
         *claims().entry(path.clone()).or_default() += 1;
         Self(path)
     }
 
-    pub(crate) fn exists_for(path: &Path) -> bool {
-        claims().contains_key(&real_path(path))
+    pub(crate) fn exists_for(path: &FilePath) -> bool {
+        claims().contains_key(&path.identity())
     }
 }
 
@@ -28,13 +28,7 @@ impl Drop for Claim {
     }
 }
 
-fn claims() -> MutexGuard<'static, HashMap<PathBuf, usize>> {
-    static CLAIMS: LazyLock<Mutex<HashMap<PathBuf, usize>>> = LazyLock::new(Mutex::default);
-    CLAIMS.lock().unwrap_or_else(PoisonError::into_inner)
-}
-
-/// The one name of a file however it is reached, even if it has yet to be made.
-pub fn real_path(path: &Path) -> PathBuf {
-    let in_real_folder = || Some(Path::new(".").join(path).parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| path.to_owned())
+fn claims() -> MutexGuard<'static, HashMap<FilePath, usize>> {
+    static CLAIMS: LazyLock<Mutex<HashMap<FilePath, usize>>> = LazyLock::new(Mutex::default);
+    platform::locked(&CLAIMS)
 }

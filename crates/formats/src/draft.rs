@@ -1,37 +1,66 @@
-//! A file that replaces its target only once it is complete.
+//! Files and folders that are not there to stay.
 
 use crate::Claim;
-use std::fs::File;
+use platform::{FilePath, FileWriter, Folder};
 use std::io::{self, ErrorKind};
-use std::path::{Path, PathBuf};
-use tempfile::TempPath;
 
-/// Dropping this without [`keep`](Self::keep) leaves the target as it was.
+/// A file that replaces its target only once it is complete. Dropping it leaves the target as it was.
 pub struct Draft {
-    draft: TempPath,
-    target: PathBuf,
+    draft: FilePath,
+    target: FilePath,
     _claim: Claim,
 }
 
 impl Draft {
-    pub fn create(target: &Path) -> io::Result<(Self, File)> {
+    pub fn create(target: &FilePath) -> io::Result<(Self, FileWriter)> {
         // Through a link, it is the file at its end that is meant.
-        let target = if target.is_symlink() { target.canonicalize()? } else { target.to_owned() };
-        let old = target.metadata().ok();
-        if old.as_ref().is_some_and(|old| !old.is_file()) {
+        let target = target.identity();
+        if target.exists() && !target.is_file() {
             return Err(io::Error::new(ErrorKind::InvalidInput, "it is not an ordinary file"));
-        }
-        let folder = Path::new(".").join(target.parent().unwrap_or(Path::new("")));
-        if !folder.is_dir() {
+        } else if !target.folder().is_dir() {
             return Err(io::Error::new(ErrorKind::NotFound, "its folder does not exist"));
         }
-        let open = |path: &Path| File::options().read(true).write(true).create_new(true).open(path);
-        let (file, draft) = tempfile::Builder::new().prefix(".earpatch-").make_in(folder, open)?.into_parts();
-        old.map_or(Ok(()), |old| file.set_permissions(old.permissions()))?;
+        let draft = unused_name_in(&target.folder());
+        let file = draft.files().create(&draft, Some(&target))?;
         Ok((Self { draft, _claim: Claim::new(&target), target }, file))
     }
 
-    pub fn keep(self) -> io::Result<()> {
-        self.draft.persist(&self.target).map_err(|failed| failed.error)
+    /// The file is whole or as it was, whenever the program ends.
+    pub fn write(target: &FilePath, bytes: &[u8]) -> io::Result<()> {
+        Self::create(target).and_then(|(draft, mut file)| file.write_all(bytes).and_then(|()| draft.keep()))
     }
+
+    pub fn keep(self) -> io::Result<()> {
+        self.draft.files().rename(&self.draft, &self.target)
+    }
+}
+
+impl Drop for Draft {
+    fn drop(&mut self) {
+        _ = self.draft.remove();
+    }
+}
+
+/// It is removed, with all that is in it, when this is dropped.
+pub struct TemporaryFolder(pub FilePath);
+
+impl TemporaryFolder {
+    /// Among the same files as `other`.
+    pub fn new(other: &FilePath) -> io::Result<Self> {
+        let folder = unused_name_in(&other.at(other.files().folder(Folder::Temporary).ok_or(ErrorKind::NotFound)?));
+        folder.create_folder().map(|()| Self(folder))
+    }
+}
+
+impl Drop for TemporaryFolder {
+    fn drop(&mut self) {
+        if self.0.remove().is_err() {
+            self.0.children().into_iter().flatten().for_each(|child| drop(Self(child)));
+            _ = self.0.remove();
+        }
+    }
+}
+
+fn unused_name_in(folder: &FilePath) -> FilePath {
+    folder.child(format!(".earpatch-{:016x}", fastrand::u64(..)))
 }

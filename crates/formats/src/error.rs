@@ -49,3 +49,9 @@ impl std::error::Error for Error {}
 pub(crate) fn guard<T>(decode: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(decode)).unwrap_or_else(|_| Err("the file is damaged".into()))
 }
+
+impl From<Error> for platform::Failure {
+    fn from(error: Error) -> Self {
+        Self::new(platform::ErrorKind::File, error)
+    }
+}

@@ -12,15 +12,15 @@ use crate::{Error, mat, path_table, pose_table, sound};
 use dsp::biquad::Band;
 use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::speakers::Speaker;
-use std::path::Path;
+use platform::FilePath;
 
 /// Describes any data file or folder that a node takes, or a built-in set.
-pub fn describe(path: &Path) -> Result<Description, Error> {
+pub fn describe(path: &FilePath) -> Result<Description, Error> {
     let mut facts = Description::of(path);
-    if path == "builtin:classroom" {
+    if path.builtin() == Some("classroom") {
         facts.add("kind", "built-in room scan, simulated");
         facts.add_scan(scan::read(path)?);
-    } else if path.to_string_lossy().starts_with(hrir::BUILTIN) {
+    } else if path.builtin().is_some() {
         facts.add("kind", "built-in HRIR set");
         facts.add_set(hrir::read(path)?);
     } else if path.is_dir() {
@@ -36,9 +36,9 @@ pub fn describe(path: &Path) -> Result<Description, Error> {
 }
 
 impl Description {
-    fn add_folder(&mut self, folder: &Path) -> Result<(), Error> {
+    fn add_folder(&mut self, folder: &FilePath) -> Result<(), Error> {
         match hrir::sets_in(folder) {
-            Ok(sets) if sets[0] == folder => {
+            Ok(sets) if sets[0] == *folder => {
                 self.add("kind", "HRIR set, as a folder of WAVs");
                 self.add_set(hrir::read(folder)?);
             }
@@ -75,7 +75,7 @@ impl Description {
         }
     }
 
-    fn add_other(&mut self, path: &Path) -> Result<(), Error> {
+    fn add_other(&mut self, path: &FilePath) -> Result<(), Error> {
         match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
             "json" | "ambdec" => self.add_rig(&crate::layout::read(path)?),
             "txt" if scan::is_list(path) => {
@@ -91,7 +91,7 @@ impl Description {
                 Some(_) => error,
             })?,
             _ => match sound::Reader::open(path)?.spec() {
-                spec if spec.channels != scan::SSR_CHANNELS => {
+                spec if spec.channels != crate::measurements::SSR_CHANNELS => {
                     self.add_sound(spec).map_err(|cause| Error::new(path, cause))?
                 }
                 spec if spec.seconds() < scan::SHORTEST_ROOM_S => {
@@ -158,10 +158,8 @@ impl Description {
     fn add_scan(&mut self, LoadedScan { scan, is_by_source, warnings, .. }: LoadedScan) {
         let (yaws, span) = (scan.yaws(), dsp::room::Span::of(&scan.yaws()));
         self.add("rate_hz", scan.rate());
-        self.add(
-            "indexed_by",
-            if is_by_source { "source direction, so the room turns with the head" } else { "head yaw" },
-        );
+        let index = if is_by_source { "source direction, so the room turns with the head" } else { "head yaw" };
+        self.add("indexed_by", index);
         self.add("angles", yaws.len());
         self.add_range("yaw_deg", [span.start, span.start + span.width].into_iter());
         self.add("highest_order", dsp::room::highest_order(&yaws));
@@ -214,7 +212,7 @@ impl Description {
         self.add("channels", rig.layout.speakers.iter().zip(1..).map(line).collect::<Vec<_>>());
     }
 
-    fn add_table(&mut self, path: &Path) -> Result<(), Error> {
+    fn add_table(&mut self, path: &FilePath) -> Result<(), Error> {
         let warnings = if path_table::is_path(path) {
             let Loaded { rows, warnings } = path_table::read(path)?;
             self.add_paths(&rows);

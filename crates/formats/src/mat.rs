@@ -1,8 +1,8 @@
 //! MATLAB's level 5 files (`-v6` and `-v7`), as far as the HRIR databases use them: real arrays, and structs of them.
 
 use crate::Error;
+use platform::FilePath;
 use std::io::Read;
-use std::path::Path;
 
 /// For the file, and for what it unpacks to. A CIPIC subject takes 4 MB.
 const MOST_BYTES: usize = 1 << 28;
@@ -29,7 +29,7 @@ pub struct Array {
     pub values: Vec<f32>,
 }
 
-pub fn read(path: &Path) -> Result<Vec<Array>, Error> {
+pub fn read(path: &FilePath) -> Result<Vec<Array>, Error> {
     let bytes = crate::file::read(path, MOST_BYTES as u64, "a MATLAB file")?;
     parse(&bytes).map_err(|cause| Error::new(path, cause))
 }

@@ -4,8 +4,8 @@ use crate::Error;
 use crate::table::{Clock, Loaded, Quantity, Table};
 use dsp::Vec3;
 use dsp::geometry::direction;
+use platform::FilePath;
 use std::io::{self, Write};
-use std::path::Path;
 
 const COLUMNS: [&str; 8] = ["t", "source", "x_m", "y_m", "z_m", "azimuth_deg", "elevation_deg", "distance_m"];
 const QUANTITIES: [Quantity; 8] = [
@@ -24,7 +24,7 @@ const MOST_SOURCES: f64 = 4096.0;
 pub type Keyframes = Vec<(f64, Vec3)>;
 
 /// Each source's keyframes, of which there is at least one. A missing column is 0 (`source` and `distance_m`: 1).
-pub fn read(path: &Path) -> Result<Loaded<Keyframes>, Error> {
+pub fn read(path: &FilePath) -> Result<Loaded<Keyframes>, Error> {
     let table = Table::open(path, &QUANTITIES, &COLUMNS)?;
     let columns = table.columns(QUANTITIES)?;
     let time = columns[0].ok_or_else(|| table.lacks("no time: a path needs the column t, in seconds", &columns))?;
@@ -63,7 +63,7 @@ pub fn read(path: &Path) -> Result<Loaded<Keyframes>, Error> {
 }
 
 /// Whether a table has times, and nothing of a head. Times and places alone are far more often a source's.
-pub(crate) fn is_path(path: &Path) -> bool {
+pub(crate) fn is_path(path: &FilePath) -> bool {
     let of_heads = [Quantity::angle(&["yaw", "pitch", "roll"]), Quantity::plain(&["confidence"])];
     Table::open(path, &QUANTITIES, &COLUMNS).is_ok_and(|table| {
         let has_places =
@@ -81,11 +81,12 @@ pub fn write(mut sink: impl Write, keys: &[(f64, Vec3)]) -> io::Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use devices::local;
 
     fn paths(text: impl AsRef<[u8]>) -> Result<Vec<Keyframes>, Error> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        read(file.path()).map(|loaded| loaded.rows)
+        read(&local(file.path())).map(|loaded| loaded.rows)
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Impulse responses in sound files: of headphones, and from loudspeakers to ears.
 
+pub use crate::measurements::Responses;
+
 use crate::Error;
 use crate::file::Container;
 use crate::sofa::{Kind, Sofa};
@@ -8,7 +10,7 @@ use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::EarFilters;
 use dsp::speakers::Layout;
-use std::path::Path;
+use platform::FilePath;
 
 /// 256 MB: 30 s of a fifth-order room.
 const MOST_SAMPLES: u64 = 1 << 26;
@@ -24,12 +26,6 @@ const SEVEN: [(f64, [usize; 2], usize); 7] = [
 ];
 const IMPULCIFER_CHANNELS: usize = 16;
 
-/// A whole sound file. Its channels are equally long, finite, and not all silent.
-pub struct Responses {
-    pub rate: u32,
-    pub channels: Vec<Vec<f32>>,
-}
-
 pub struct LabelledResponses {
     pub responses: Responses,
     pub is_ambisonic: bool,
@@ -38,7 +34,7 @@ pub struct LabelledResponses {
 
 impl Responses {
     /// Reads a sound file, or a SOFA file of one measurement, whose receivers become the channels.
-    pub fn read(path: &Path) -> Result<Self, Error> {
+    pub fn read(path: &FilePath) -> Result<Self, Error> {
         match Container::of(path)? {
             Container::Sofa => Sofa::read(path, |sofa| sofa.responses(Kind::Response)),
             Container::Matlab => {
@@ -48,7 +44,7 @@ impl Responses {
         }
     }
 
-    fn read_sound(path: &Path) -> Result<Self, Error> {
+    fn read_sound(path: &FilePath) -> Result<Self, Error> {
         let mut reader = Reader::open(path)?;
         let spec = reader.spec().clone();
         if spec.frames.saturating_mul(spec.channels as u64) > MOST_SAMPLES {
@@ -61,17 +57,15 @@ impl Responses {
             () if !dsp::level::peak(&planes).is_finite() => "it holds samples that are not finite",
             () if dsp::level::peak(&planes) == 0.0 => "the file holds only silence",
             () => {
-                return Ok(Self {
-                    rate: spec.rate,
-                    channels: planes.chunks(stated).map(|all| all[..frames].into()).collect(),
-                });
+                let channels = planes.chunks(stated).map(|all| all[..frames].into()).collect();
+                return Ok(Self { rate: spec.rate, channels });
             }
         };
         Err(Error::new(path, cause))
     }
 
     /// As [`read`](Self::read), but a sound field that the file says it holds is made AmbiX.
-    pub fn read_as_labelled(path: &Path) -> Result<LabelledResponses, Error> {
+    pub fn read_as_labelled(path: &FilePath) -> Result<LabelledResponses, Error> {
         let mut responses = Self::read(path)?;
         let (content, warnings) = match Container::of(path)? {
             Container::Sofa => match Sofa::read(path, |sofa| Ok(sofa.receivers(responses.channels.len())))? {
@@ -109,7 +103,7 @@ impl Responses {
     }
 
     /// Whether a file has HeSuVi's 14 channels, the 7 of its symmetric form, or Impulcifer's 16.
-    pub fn is_hesuvi(path: &Path) -> bool {
+    pub fn is_hesuvi(path: &FilePath) -> bool {
         Reader::open(path).is_ok_and(|reader| matches!(reader.spec().channels, 7 | 14 | IMPULCIFER_CHANNELS))
     }
 
@@ -144,11 +138,9 @@ impl Responses {
                 runs.map(|(left, right)| [left.into(), right.into()]).collect()
             }
             all => {
-                return Err(format!(
-                    "{speakers} loudspeakers need {} channels, or stereo in {speakers} equal parts; this is {} channels of {frames} frames",
-                    2 * speakers,
-                    all.len()
-                ));
+                let needs = format!("{} channels, or stereo in {speakers} equal parts", 2 * speakers);
+                let has = format!("{} channels of {frames} frames", all.len());
+                return Err(format!("{speakers} loudspeakers need {needs}; this is {has}"));
             }
         };
         Ok(EarFilters { rate, pairs })

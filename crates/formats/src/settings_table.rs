@@ -1,7 +1,7 @@
 //! A table whose cells are values for a patch, a render to a row.
 
 use crate::{Error, table};
-use std::path::Path;
+use platform::FilePath;
 
 pub struct Table {
     pub columns: Vec<String>,
@@ -16,7 +16,7 @@ pub struct Row {
 
 /// The header is the first line with a column that has a `proper_name`. Empty rows and `#` comments are skipped, and a
 /// column whose name starts with `#` is a note, whose cells are given as empty.
-pub fn read(path: &Path, proper_name: impl Fn(&str) -> Option<String>) -> Result<Table, Error> {
+pub fn read(path: &FilePath, proper_name: impl Fn(&str) -> Option<String>) -> Result<Table, Error> {
     let text = crate::text::read(path)?;
     let reading = |delimiter| {
         let mut records =
@@ -39,11 +39,8 @@ pub fn read(path: &Path, proper_name: impl Fn(&str) -> Option<String>) -> Result
     }
     let row = |(line, mut cells): (usize, Vec<String>)| {
         if cells.iter().skip(columns.len()).any(|cell| !cell.is_empty()) {
-            let cause = format!(
-                "this row has {} cells, and the header {}; put a cell that has commas in quotes",
-                cells.len(),
-                columns.len()
-            );
+            let fix = "put a cell that has commas in quotes";
+            let cause = format!("this row has {} cells, and the header {}; {fix}", cells.len(), columns.len());
             return Row { line, cells: Err(Error::at_line(path, line, cause)) };
         }
         cells.resize(columns.len(), String::new());

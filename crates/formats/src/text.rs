@@ -2,13 +2,13 @@
 
 use crate::Error;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::path::Path;
+use platform::FilePath;
 
 /// Room for some hours of poses at a hundred a second.
 const MOST_MEGABYTES: u64 = 256;
 
 /// The text of a file in UTF-8, UTF-16 or Windows-1252, with no byte-order mark and `\n` for every line end.
-pub fn read(path: &Path) -> Result<String, Error> {
+pub fn read(path: &FilePath) -> Result<String, Error> {
     read_with_style(path).map(|(text, _)| text)
 }
 
@@ -44,7 +44,7 @@ impl Style {
     }
 }
 
-pub fn read_with_style(path: &Path) -> Result<(String, Style), Error> {
+pub fn read_with_style(path: &FilePath) -> Result<(String, Style), Error> {
     let bytes = crate::file::read(path, MOST_MEGABYTES << 20, "a text file")?;
     decode(&bytes).map_err(|cause| Error::new(path, cause))
 }
@@ -96,6 +96,7 @@ pub(crate) fn number(cell: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use devices::local;
 
     #[test]
     fn every_encoding_and_line_end_gives_the_same_text() {
@@ -119,6 +120,6 @@ mod tests {
     fn what_is_not_text_is_refused() {
         assert!(decode(b"RIFF\x24\0\0\0WAVE").unwrap_err().contains("not a text file"));
         assert!(decode(b"\xff\xfea\0b").unwrap_err().contains("UTF-16"));
-        assert!(read(tempfile::tempdir().unwrap().path()).unwrap_err().cause.contains("folder"));
+        assert!(read(&local(tempfile::tempdir().unwrap().path())).unwrap_err().cause.contains("folder"));
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::Error;
 use crate::ffmpeg::{self, Pipe, Track};
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
 /// Larger panoramas are scaled down to this.
 const MOST_COLUMNS: usize = 3840;
@@ -10,7 +10,7 @@ const MOST_COLUMNS: usize = 3840;
 const LONGEST_CATCH_UP_S: f64 = 2.0;
 
 pub struct Video {
-    path: PathBuf,
+    path: FilePath,
     track: Track,
     size: [usize; 2],
     frame_rate: f64,
@@ -24,7 +24,7 @@ pub struct Video {
 
 impl Video {
     /// `None` if the file has no picture.
-    pub fn open(path: &Path) -> Result<Option<Self>, Error> {
+    pub fn open(path: &FilePath) -> Result<Option<Self>, Error> {
         if !crate::sound::may_be_video(&crate::file::start(path)?) {
             return Ok(None);
         }

@@ -1,7 +1,6 @@
 //! Writes 32-bit float WAV of any width and length.
 
-use crate::LogFile;
-use std::fs::File;
+use platform::FileWriter;
 use std::io::{self, Seek, SeekFrom, Write};
 
 const SAMPLE_BYTES: usize = 4;
@@ -16,7 +15,7 @@ const IEEE_FLOAT_GUID: [u8; 16] = *b"\x03\0\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\
 /// The header is brought up to date with every second of sound, so a killed process leaves a file that plays.
 /// Past 4 GB the file becomes RF64.
 pub struct Writer {
-    file: LogFile,
+    file: FileWriter,
     channels: u16,
     rate: u32,
     batch: Vec<u8>,
@@ -24,12 +23,11 @@ pub struct Writer {
 }
 
 impl Writer {
-    pub fn new(file: File, channels: usize, rate: u32) -> io::Result<Self> {
+    pub fn new(file: FileWriter, channels: usize, rate: u32) -> io::Result<Self> {
         let most = usize::from(u16::MAX) / SAMPLE_BYTES;
         if !(1..=most).contains(&channels) {
             return Err(io::Error::other(format!("a WAV file holds 1 to {most} channels, not {channels}")));
         }
-        let file = LogFile::new(file);
         let mut writer = Self { file, channels: channels as u16, rate, batch: Vec::new(), written_bytes: 0 };
         writer.file.write_all(&writer.header())?;
         Ok(writer)
@@ -49,7 +47,7 @@ impl Writer {
         self.flush()
     }
 
-    fn flush(&mut self) -> io::Result<()> {
+    pub fn flush(&mut self) -> io::Result<()> {
         if self.batch.is_empty() {
             return Ok(());
         }
@@ -125,7 +123,7 @@ mod tests {
     #[test]
     fn the_file_is_whole_after_each_second_and_at_the_end() {
         let file = tempfile::NamedTempFile::new().unwrap();
-        let mut writer = Writer::new(file.reopen().unwrap(), 3, 8000).unwrap();
+        let mut writer = Writer::new(devices::writer(file.reopen().unwrap()), 3, 8000).unwrap();
         for _ in 0..81 {
             writer.write(&[0.25; 300]).unwrap();
         }
@@ -142,7 +140,7 @@ mod tests {
 
     #[test]
     fn past_four_gigabytes_the_header_becomes_rf64_in_place() {
-        let mut writer = Writer::new(tempfile::tempfile().unwrap(), 2, 48000).unwrap();
+        let mut writer = Writer::new(devices::writer(tempfile::tempfile().unwrap()), 2, 48000).unwrap();
         let short = writer.header();
         writer.written_bytes = 5 << 30;
         let long = writer.header();

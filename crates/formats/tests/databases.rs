@@ -1,5 +1,6 @@
 //! One set from many writers (`scripts/make_test_sets.py`), and the databases in their original forms.
 
+use devices::local;
 use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::HrirSet;
@@ -16,7 +17,8 @@ fn pair_toward(set: &HrirSet, toward: Vec3) -> [&[f32]; 2] {
 
 fn write(path: &Path, frame: &[f32]) {
     std::fs::create_dir_all(path.parent().unwrap()).unwrap();
-    let mut writer = wav::Writer::new(std::fs::File::create(path).unwrap(), frame.len(), 44_100).unwrap();
+    let mut writer =
+        wav::Writer::new(devices::writer(std::fs::File::create(path).unwrap()), frame.len(), 44_100).unwrap();
     writer.write(frame).unwrap();
 }
 
@@ -32,11 +34,11 @@ fn every_flavour_of_hdf5_and_mat_gives_the_same_numbers() {
     let files: Vec<_> = files.filter(|file| !file.ends_with("cipic.mat")).collect();
     assert_eq!(files.len(), 12);
     for file in files {
-        let loaded = hrir::read(&file).unwrap();
+        let loaded = hrir::read(&local(&file)).unwrap();
         let pairs = [0.0, 90.0, 180.0, 270.0].map(|azimuth| pair_toward(&loaded.set, direction(azimuth, 0.0)).concat());
         assert_eq!(pairs.concat(), Vec::from_iter((1..=64u8).map(|tap| f32::from(tap) / 64.0)), "{file:?}");
         assert!(loaded.set.rate() == 48_000 && (loaded.distance.unwrap() - 1.95).abs() < 1e-6);
-        assert!(info::describe(&file).unwrap().to_string().contains("directions"));
+        assert!(info::describe(&local(&file)).unwrap().to_string().contains("directions"));
     }
 }
 
@@ -46,8 +48,11 @@ fn cipic_angles_are_interaural_polar_and_grow_to_the_right() {
     let file = folder.path().join("subject_003/hrir_final.mat");
     std::fs::create_dir(file.parent().unwrap()).unwrap();
     std::fs::copy(sample_sets().join("cipic.mat"), &file).unwrap();
-    assert_eq!((hrir::sets_in(folder.path()).unwrap(), hrir::name_of(&file)), (vec![file], "subject_003".into()));
-    let set = hrir::read(folder.path()).unwrap().set;
+    assert_eq!(
+        (hrir::sets_in(&local(folder.path())).unwrap(), hrir::name_of(&local(&file))),
+        (vec![local(&file)], "subject_003".into())
+    );
+    let set = hrir::read(&local(folder.path())).unwrap().set;
     for (azimuth, elevation, numbers) in
         [(30.0, 0.0, [7.0, 9.0]), (0.0, -45.0, [13.0, 1.0]), (0.0, 90.0, [13.0, 25.0]), (-100.0, 0.0, [25.0, 41.0])]
     {
@@ -67,13 +72,13 @@ fn each_database_has_its_own_names_and_its_own_way_round() {
         &[("L-15e060a.wav", &[0.5]), ("L-15e300a.wav", &[1.0])],
     ] {
         let folder = folder_of(files);
-        let set = hrir::read(folder.path()).unwrap().set;
+        let set = hrir::read(&local(folder.path())).unwrap().set;
         assert_eq!([60.0, -60.0].map(|azimuth| pair_toward(&set, direction(azimuth, -15.0)).concat()), [ears, swapped]);
         assert_eq!(set.directions().len(), 2);
-        assert!(scan::read(folder.path()).unwrap_err().cause.contains("`Hrir`"));
+        assert!(scan::read(&local(folder.path())).unwrap_err().cause.contains("`Hrir`"));
     }
     let channels = Vec::from_iter((0..720u16).map(f32::from));
-    let set = hrir::read(&folder_of(&[("ring.wav", &channels)]).path().join("ring.wav")).unwrap().set;
+    let set = hrir::read(&local(folder_of(&[("ring.wav", &channels)]).path().join("ring.wav"))).unwrap().set;
     assert_eq!(pair_toward(&set, Vec3::Y).concat(), [180.0, 181.0]);
 }
 
@@ -86,13 +91,13 @@ fn a_folder_that_is_not_one_whole_set_is_explained() {
         (&[("azi_5_ele_0.wav", ears), ("azi_9_ele_0.wav", &[1.0])], "azi_9_ele_0.wav: this has 1 channel"),
         (&[("L0e060a.wav", &[0.5])], "other ear"),
     ] {
-        let error = hrir::read(folder_of(files).path()).unwrap_err().to_string();
+        let error = hrir::read(&local(folder_of(files).path())).unwrap_err().to_string();
         assert!(error.contains(words), "{error}");
     }
     let mono = folder_of(&[("filter_0.wav", &[1.0]), ("filter_1.wav", &[1.0])]);
-    assert!(info::describe(mono.path()).unwrap().to_string().contains("folder of sound files"));
+    assert!(info::describe(&local(mono.path())).unwrap().to_string().contains("folder of sound files"));
     let with_stray = folder_of(&[("azi_5_ele_0.wav", ears), ("notes.wav", ears)]);
-    assert!(hrir::read(with_stray.path()).unwrap().warnings[0].contains("notes.wav"));
+    assert!(hrir::read(&local(with_stray.path())).unwrap().warnings[0].contains("notes.wav"));
 }
 
 #[test]

@@ -1,5 +1,6 @@
 //! Films and compressed sound that ffmpeg writes here. Channel `n` of what it is given is a tone of 300 + 100 n Hz.
 
+use devices::local;
 use earpatch_formats::sound::{Basis, Content, Field, Meaning, Reader, Stated};
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
@@ -42,7 +43,7 @@ fn heard(reader: &mut Reader, seconds: f64) -> Vec<Option<usize>> {
 }
 
 fn open(path: &Path, tracks: &[usize], stated: Stated) -> (Vec<Option<usize>>, Meaning) {
-    let mut reader = Reader::open_tracks(path, tracks).unwrap();
+    let mut reader = Reader::open_tracks(&local(path), tracks).unwrap();
     (heard(&mut reader, 0.5), reader.spec().meaning(stated).unwrap())
 }
 
@@ -100,7 +101,7 @@ fn tracks_that_belong_together_play_together_and_any_can_be_chosen() {
     assert_eq!(heard, Vec::from_iter((0..10).map(Some)));
     assert_eq!(meaning.content.to_string(), "Tbe of order 2, and a head-locked pair");
     assert_eq!(open(&tbe, &[3, 2], Stated::Nothing).0, [8, 9, 4, 5, 6, 7].map(Some));
-    assert!(Reader::open_tracks(&tbe, &[4]).err().unwrap().cause.contains("no sound track 4"));
+    assert!(Reader::open_tracks(&local(&tbe), &[4]).err().unwrap().cause.contains("no sound track 4"));
 
     let beside = encode(&folder, "a.mkv", &format!("{first} {pair} -map 0 -map 1 -c:a pcm_s16le"));
     let (heard, meaning) = open(&beside, &[1, 2], Stated::Nothing);
@@ -121,7 +122,8 @@ fn tracks_that_belong_together_play_together_and_any_can_be_chosen() {
 fn sound_that_starts_after_the_picture_waits_for_it_also_after_a_seek() {
     let folder = tempdir().unwrap();
     let inputs = format!("-f lavfi -i color=s=16x16:d=2 -itsoffset 0.75 {}", tones(0, 1, "mono"));
-    let mut reader = Reader::open(&encode(&folder, "a.mkv", &format!("{inputs} -c:v mjpeg -c:a pcm_s16le"))).unwrap();
+    let mut reader =
+        Reader::open(&local(encode(&folder, "a.mkv", &format!("{inputs} -c:v mjpeg -c:a pcm_s16le")))).unwrap();
     assert_eq!(reader.spec().frames, 84_000);
     for (seconds, expected) in [(1.0, 0.1), (0.0, 0.0), (0.7, 0.05), (0.65, 0.0), (0.75, 0.1)] {
         assert!((amplitudes(&mut reader, seconds)[0][0] - expected).abs() < 1e-3, "at {seconds} s");
@@ -171,7 +173,7 @@ fn opus_with_a_demixing_matrix_is_demixed() {
     (page[27], page[28 + 18]) = (21 + 32, 3);
     std::fs::write(&path, [&page, rest].concat()).unwrap();
 
-    let mut reader = Reader::open(&path).unwrap();
+    let mut reader = Reader::open(&local(&path)).unwrap();
     assert!(field(&reader.spec().meaning(Stated::Nothing).unwrap()).is_ambix(4));
     for (channel, levels) in amplitudes(&mut reader, 0.5).iter().enumerate() {
         let expected = |tone| if tone == (channel + 3) % 4 { 0.05 } else { 0.0 };

@@ -1,5 +1,6 @@
 //! What WAV and CAF files say of their channels. The files are put together here, by their specifications.
 
+use devices::local;
 use dsp::ambisonics::Convention;
 use dsp::geometry::aed;
 use earpatch_formats::sound::{Basis, Content, Meaning, Reader, Stated};
@@ -67,7 +68,7 @@ fn named(chunk: &[u8; 4], names: &str) -> Vec<u8> {
 fn told(bytes: &[u8], stated: Stated) -> Meaning {
     let file = NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    Reader::open(file.path()).unwrap().spec().meaning(stated).unwrap()
+    Reader::open(&local(file.path())).unwrap().spec().meaning(stated).unwrap()
 }
 
 /// Each channel as `azimuth`, `azimuth/elevation`, `LFE` or `-`.

@@ -1,5 +1,6 @@
 //! SOFA files with the oddities of published ones, and the built-in head.
 
+use devices::local;
 use dsp::Vec3;
 use dsp::geometry::direction;
 use earpatch_formats::headphones::Correction;
@@ -8,7 +9,6 @@ use earpatch_formats::responses::Responses;
 use earpatch_formats::sh2bin::FilterSet;
 use earpatch_formats::{Error, info, scan};
 use hdf5_pure::{AttrValue, FileBuilder};
-use std::path::Path;
 use tempfile::NamedTempFile;
 
 /// A name, a shape, values and a coordinate type.
@@ -39,7 +39,7 @@ fn sofa(convention: &str, changes: &[Variable]) -> NamedTempFile {
 }
 
 fn load(changes: &[Variable]) -> Result<LoadedSet, Error> {
-    hrir::read(sofa("SimpleFreeFieldHRIR", changes).path())
+    hrir::read(&local(sofa("SimpleFreeFieldHRIR", changes).path()))
 }
 
 #[track_caller]
@@ -100,7 +100,7 @@ fn the_first_ear_is_the_left_whichever_sign_its_place_has() {
         let ears = ("ReceiverPosition", &[2, 3, 1][..], &[0.0, y, 0.0, 0.0, -y, 0.0][..], "cartesian");
         let loaded = load(&[ears]).unwrap();
         assert_eq!((loaded.set.pair(1), loaded.warnings.len()), ([&[1.0][..], &[0.25]], 0));
-        let described = info::describe(sofa("SimpleFreeFieldHRIR", &[ears]).path()).unwrap().to_string();
+        let described = info::describe(&local(sofa("SimpleFreeFieldHRIR", &[ears]).path())).unwrap().to_string();
         assert_eq!(described.contains("first ear on the right"), is_odd);
         let says_nothing_of_sides = ("Data.IR", &[3, 2, 1][..], &[1.0; 6][..], "");
         assert_eq!(load(&[ears, says_nothing_of_sides]).unwrap().warnings.len(), usize::from(is_odd));
@@ -110,12 +110,15 @@ fn the_first_ear_is_the_left_whichever_sign_its_place_has() {
 #[test]
 fn wrong_data_is_refused_by_name_and_still_described() {
     let room = sofa("MultiSpeakerBRIR", &[]);
-    assert!(hrir::read(room.path()).unwrap_err().cause.contains("MultiSpeakerBRIR"));
-    assert_eq!(serde_json::to_value(info::describe(room.path()).unwrap()).unwrap()["convention"], "MultiSpeakerBRIR");
+    assert!(hrir::read(&local(room.path())).unwrap_err().cause.contains("MultiSpeakerBRIR"));
+    assert_eq!(
+        serde_json::to_value(info::describe(&local(room.path())).unwrap()).unwrap()["convention"],
+        "MultiSpeakerBRIR"
+    );
 
     let emitters = ("EmitterPosition", &[1, 3][..], &[0.0; 3][..], "spherical harmonics");
     let harmonics = sofa("FreeFieldHRIR", &[("Data.IR", &[1, 2, 1, 4], &[1.0; 8], ""), emitters]);
-    assert!(hrir::read(harmonics.path()).unwrap_err().cause.contains("no node takes that"));
+    assert!(hrir::read(&local(harmonics.path())).unwrap_err().cause.contains("no node takes that"));
 
     for (change, words) in [
         (("Data.IR", &[3, 1, 2][..], &[1.0; 6][..], ""), "two ears"),
@@ -132,7 +135,7 @@ fn wrong_data_is_refused_by_name_and_still_described() {
     }
     let cut = sofa("SimpleFreeFieldHRIR", &[]);
     cut.as_file().set_len(cut.as_file().metadata().unwrap().len() / 2).unwrap();
-    assert!(hrir::read(cut.path()).unwrap_err().cause.contains("cut short"));
+    assert!(hrir::read(&local(cut.path())).unwrap_err().cause.contains("cut short"));
 }
 
 #[test]
@@ -147,7 +150,7 @@ fn spectra_are_heard_as_their_responses() {
             ("Data.Imag", &[3, 2, 3], &imaginary, ""),
         ],
     );
-    let set = hrir::read(file.path()).unwrap().set;
+    let set = hrir::read(&local(file.path())).unwrap().set;
     let taps = Vec::from_iter(set.pair(2).concat().iter().map(|tap| (1e4 * tap).round() / 1e4));
     assert_eq!((set.rate(), taps), (16_000, vec![1.0, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0]));
 }
@@ -164,11 +167,11 @@ fn each_kind_of_data_is_taken_by_its_node_and_the_others_name_that_node() {
     ];
     for (index, (node, file)) in files.iter().enumerate() {
         let refusals = [
-            hrir::read(file.path()).err(),
-            scan::read(file.path()).err(),
-            Correction::read(file.path(), 48_000).err(),
-            Responses::read(file.path()).err(),
-            FilterSet::read(file.path(), None, None).err(),
+            hrir::read(&local(file.path())).err(),
+            scan::read(&local(file.path())).err(),
+            Correction::read(&local(file.path()), 48_000).err(),
+            Responses::read(&local(file.path())).err(),
+            FilterSet::read(&local(file.path()), None, None).err(),
         ];
         for (reader, refusal) in refusals.iter().enumerate() {
             // `Brir` can turn a ring of HRIRs too.
@@ -184,7 +187,7 @@ fn a_size_that_is_only_claimed_is_refused_before_it_is_allocated() {
         "SimpleFreeFieldHRIR",
         &[("Data.Delay", &[1], &[48_000.0], ""), ("Data.IR", &[1000, 2, 1], &[1.0; 2000], "")],
     );
-    assert!(hrir::read(file.path()).unwrap_err().cause.contains("too large"));
+    assert!(hrir::read(&local(file.path())).unwrap_err().cause.contains("too large"));
 }
 
 #[test]
@@ -193,12 +196,15 @@ fn a_folder_lists_its_sets_in_counting_order() {
     for name in ["s10.sofa", "S2.SOFA", "._s1.sofa", "notes.txt"] {
         std::fs::write(folder.path().join(name), "").unwrap();
     }
-    assert_eq!(hrir::sets_in(folder.path()).unwrap(), ["S2.SOFA", "s10.sofa"].map(|name| folder.path().join(name)));
+    assert_eq!(
+        hrir::sets_in(&local(folder.path())).unwrap(),
+        ["S2.SOFA", "s10.sofa"].map(|name| local(folder.path().join(name)))
+    );
 }
 
 #[test]
 fn the_built_in_head_is_flat_on_average_down_to_the_bass_and_hears_left_on_the_left() {
-    let set = hrir::read(Path::new("builtin:kemar")).unwrap().set;
+    let set = hrir::read(&local("builtin:kemar")).unwrap().set;
     let power = |response: &[f32], hz: f32| {
         let turns = response.iter().zip(0..).map(|(tap, at)| (tap, (hz * at as f32 / 48000.0 * std::f32::consts::TAU)));
         let (re, im) =
@@ -229,7 +235,7 @@ fn a_room_s_sound_field_is_made_ambix_by_its_attributes() {
         taps.set_attr("ChannelOrdering", AttrValue::String(ordering.into()));
         taps.set_attr("Normalization", AttrValue::String(weights.into()));
         std::fs::write(&file, builder.finish().unwrap()).unwrap();
-        let read = Responses::read_as_labelled(file.path()).unwrap();
+        let read = Responses::read_as_labelled(&local(file.path())).unwrap();
         let got = read.responses.channels.concat();
         assert!(got.iter().zip(expected).all(|(got, wanted)| (got - wanted).abs() < 1e-6), "{ordering}: {got:?}");
         assert_eq!((read.is_ambisonic, read.warnings.is_empty()), (weights != "loud", weights != "loud"));

@@ -1,5 +1,6 @@
 //! Sound files that ffmpeg wrote (`scripts/make_test_sounds`), and streams at other rates.
 
+use devices::local;
 use earpatch_formats::sound::{Content, Reader, Stated, Stream};
 use earpatch_formats::wav;
 use std::f64::consts::TAU;
@@ -23,7 +24,7 @@ fn error_db(got: &[f32], expected: impl Fn(f64) -> f64) -> f64 {
 
 fn wav_file(samples: &[f32], channels: usize, rate: u32) -> NamedTempFile {
     let file = NamedTempFile::new().unwrap();
-    let mut writer = wav::Writer::new(file.reopen().unwrap(), channels, rate).unwrap();
+    let mut writer = wav::Writer::new(devices::writer(file.reopen().unwrap()), channels, rate).unwrap();
     writer.write(samples).unwrap();
     writer.finish().unwrap();
     file
@@ -43,7 +44,7 @@ fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
         // Vorbis stores the centre second, and the subwoofer last.
         ("tones.ogg", 44100, vec![1, 3, 2, 5, 6, 4], -10.0),
     ] {
-        let mut reader = Reader::open(&sample_file(name)).unwrap();
+        let mut reader = Reader::open(&local(sample_file(name))).unwrap();
         assert_eq!((reader.spec().frames, reader.spec().rate), (frames as u64, 44100), "{name}");
         let content = reader.spec().meaning(Stated::Nothing).unwrap().content;
         assert_eq!(matches!(content, Content::Speakers(layout) if layout.as_surround().is_some()), tones.len() == 6);
@@ -53,7 +54,7 @@ fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
             let error = error_db(plane, |frame| 0.1 * (TAU * f64::from(30 * tone + 7) * frame / 44100.0).sin());
             assert!(error < limit_db, "{name}, tone {tone}: {error} dB");
         }
-        for mut reader in [reader, Reader::open(&sample_file(name)).unwrap().into_memory().unwrap()] {
+        for mut reader in [reader, Reader::open(&local(sample_file(name))).unwrap().into_memory().unwrap()] {
             for at in [frames * 9 / 10, 0, frames - 3, frames / 3] {
                 reader.seek(at as u64).unwrap();
                 assert_eq!(planes(&mut reader, 50)[0], all[0][at..frames.min(at + 50)], "{name} at {at}");
@@ -65,7 +66,7 @@ fn every_format_gives_its_tones_on_time_in_stored_order_and_seeks_exactly() {
 #[test]
 fn hundreds_of_channels_come_back_as_written() {
     let file = wav_file(&(0..720 * 300).map(|index| index as f32).collect::<Vec<_>>(), 720, 48000);
-    let all = planes(&mut Reader::open(file.path()).unwrap().into_memory().unwrap(), 300);
+    let all = planes(&mut Reader::open(&local(file.path())).unwrap().into_memory().unwrap(), 300);
     assert!((0..720 * 300).all(|index| all[index % 720][index / 720] == index as f32));
 }
 
@@ -73,7 +74,7 @@ fn hundreds_of_channels_come_back_as_written() {
 fn a_file_cut_short_says_so_and_gives_what_it_has() {
     let file = wav_file(&[0.5; 1000], 2, 48000);
     file.as_file().set_len(file.as_file().metadata().unwrap().len() - 803).unwrap();
-    let mut reader = Reader::open(file.path()).unwrap();
+    let mut reader = Reader::open(&local(file.path())).unwrap();
     assert!(reader.spec().is_cut_short && reader.spec().frames == 399);
     assert_eq!(planes(&mut reader, 500), [[0.5; 399]; 2]);
 }
@@ -84,7 +85,7 @@ fn an_aiff_or_a_flac_cut_short_says_so_and_an_unfinished_aiff_is_whole() {
     for name in ["tones.aiff", "tones.flac"] {
         let bytes = std::fs::read(sample_file(name)).unwrap();
         std::fs::write(&file, &bytes[..bytes.len() * 9 / 10]).unwrap();
-        let [mut cut, mut whole] = [file.path(), &sample_file(name)].map(|path| Reader::open(path).unwrap());
+        let [mut cut, mut whole] = [file.path(), &sample_file(name)].map(|path| Reader::open(&local(path)).unwrap());
         let frames = cut.spec().frames as usize;
         assert!(cut.spec().is_cut_short && !whole.spec().is_cut_short && frames > 0, "{name}");
         assert_eq!(planes(&mut cut, 50_000), planes(&mut whole, frames), "{name}");
@@ -93,7 +94,7 @@ fn an_aiff_or_a_flac_cut_short_says_so_and_an_unfinished_aiff_is_whole() {
     let length_at = bytes.windows(4).position(|name| name == b"SSND").unwrap() + 4;
     bytes[length_at..][..4].fill(0);
     std::fs::write(&file, bytes).unwrap();
-    assert_eq!(Reader::open(file.path()).unwrap().spec().frames, 882);
+    assert_eq!(Reader::open(&local(file.path())).unwrap().spec().frames, 882);
 }
 
 #[test]
@@ -101,7 +102,7 @@ fn an_ogg_or_an_mp3_says_when_it_is_cut_short_and_not_when_a_tag_follows_it() {
     let file = NamedTempFile::new().unwrap();
     let is_cut_short = |bytes: &[u8]| {
         std::fs::write(&file, bytes).unwrap();
-        Reader::open(file.path()).unwrap().spec().is_cut_short
+        Reader::open(&local(file.path())).unwrap().spec().is_cut_short
     };
     // The sound of tones.ogg is all on one page.
     let [ogg, mp3] =
@@ -120,7 +121,7 @@ fn a_size_that_has_wrapped_round_is_unwrapped() {
     // The file is sparse.
     let file = wav_file(&[0.5; 1000], 1, 48000);
     file.as_file().set_len(file.as_file().metadata().unwrap().len() + (1 << 32)).unwrap();
-    assert_eq!(Reader::open(file.path()).unwrap().spec().frames, 1000 + (1 << 30));
+    assert_eq!(Reader::open(&local(file.path())).unwrap().spec().frames, 1000 + (1 << 30));
 }
 
 #[test]
@@ -131,7 +132,7 @@ fn damage_anywhere_gives_sound_or_an_error_that_names_the_file() {
         bytes[rng.usize(..100)] = rng.u8(..);
         bytes.truncate(if rng.bool() { rng.usize(..bytes.len()) } else { usize::MAX });
         std::fs::write(&file, bytes).unwrap();
-        if let Err(error) = Reader::open(file.path()).and_then(|reader| Stream::new(reader, 48000, None)) {
+        if let Err(error) = Reader::open(&local(file.path())).and_then(|reader| Stream::new(reader, 48000, None)) {
             assert_eq!(error.path, file.path());
         }
     }
@@ -144,7 +145,8 @@ fn a_resampled_loop_has_no_delay_and_no_seam_wherever_it_starts() {
     let tone: Vec<_> = (0..1009).map(|frame| (TAU * cycles_per_frame * f64::from(frame)).sin() as f32).collect();
     for (from, to) in [(44100, 48000), (48000, 44100), (96000, 8000), (8000, 192000), (48000, 48000), (44056, 48000)] {
         let file = wav_file(&tone, 1, from);
-        let mut stream = Stream::new(Reader::open(file.path()).unwrap(), to, Some(1009.0 / f64::from(from))).unwrap();
+        let mut stream =
+            Stream::new(Reader::open(&local(file.path())).unwrap(), to, Some(1009.0 / f64::from(from))).unwrap();
         for start in [123_457, 20_000] {
             let mut heard = vec![0.0; 30000];
             stream.seek(start).unwrap();
@@ -176,7 +178,7 @@ fn odd_chunks_and_unfinished_lengths_hide_no_sound() {
     ] {
         let file = NamedTempFile::new().unwrap();
         std::fs::write(&file, chunk(kind, chunks.len() as u32 + 4, &[b"WAVE", &chunks[..]].concat())).unwrap();
-        let mut reader = Reader::open(file.path()).unwrap();
+        let mut reader = Reader::open(&local(file.path())).unwrap();
         assert!(!reader.spec().is_cut_short);
         assert_eq!(planes(&mut reader, 50), [[0.5; 30], [-0.25; 30]], "{}", chunks.escape_ascii());
     }

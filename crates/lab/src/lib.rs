@@ -1,12 +1,11 @@
 //! The lab: measuring, analysing, fitting and listening tests. It opens no device and prints nothing.
 
 pub mod analyze;
-pub mod booth;
-mod error;
 pub mod files;
 pub mod fit;
 pub mod listen;
 pub mod measure;
+pub mod participant;
 pub mod plot;
 mod report;
 pub mod signals;
@@ -17,5 +16,4 @@ pub mod table;
 #[allow(dead_code, reason = "the lab uses a part of it")]
 mod testing;
 
-pub use error::{Error, Result};
 pub use report::Report;

@@ -2,10 +2,11 @@
 
 use dsp::geometry::{aed, direction, orientation, yaw_pitch_roll};
 use dsp::level::{db_to_gain, gain_to_db};
-use engine::node::{MOST_CHANNELS, Pose, Status, Vec3};
+use node::{MOST_CHANNELS, Pose, Status, Vec3};
+use platform::locked;
 use rhai::{AST, Dynamic, Engine, EvalAltResult, Scope};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 pub const MOST_OPERATIONS: u64 = 1_000_000;
 /// A wire cannot carry minus infinity.
@@ -26,13 +27,13 @@ impl Language {
             (engine(status), Arc::<AtomicU64>::default(), Arc::<Mutex<fastrand::Rng>>::default());
         let (counted, dice) = (operations.clone(), rng.clone());
         engine.on_progress(move |_| (counted.fetch_add(1, Relaxed) >= MOST_OPERATIONS).then_some(Dynamic::UNIT));
-        engine.register_fn("random", move || dice.lock().map_or(0.0, |mut dice| dice.f64()));
+        engine.register_fn("random", move || locked(&dice).f64());
         Self { engine, operations, rng }
     }
 
     /// Starts `random` again.
     pub fn rewind(&self, rng: fastrand::Rng) {
-        *self.rng.lock().unwrap_or_else(PoisonError::into_inner) = rng;
+        *locked(&self.rng) = rng;
     }
 
     pub fn run(&self, scope: &mut Scope, ast: &AST) -> Answer<()> {

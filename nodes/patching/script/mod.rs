@@ -3,13 +3,10 @@ mod program;
 mod values;
 
 use super::Carries;
-use crate::courier::{Receiver, Sender, courier, merge};
 use crate::pace::Pace;
 use crate::remembered::Remembered;
-use engine::node::*;
+use node::*;
 use program::Program;
-use std::sync::Arc;
-use std::time::Duration;
 
 node! {
     /// Works out its outlets from its inlets, in the language rhai: a tracker mapping, a trajectory or a panning law.
@@ -48,10 +45,8 @@ impl Node for Script {
         let (shapes, mut results) = program.rehearse(&given)?;
         for ((name, _), shape) in self.outlets.0.iter().zip(shapes) {
             let is_positions = shape.wire() == WireType::Positions;
-            setup.set_shape(
-                name,
-                if is_positions { Shape::Positions { count: shape.width(), head_relative } } else { shape },
-            );
+            let positions = Shape::Positions { count: shape.width(), head_relative };
+            setup.set_shape(name, if is_positions { positions } else { shape });
         }
         // Its first true answer takes a block or two, so until then it gives one to the likeliest question.
         for ((name, _), signal) in self.inlets.0.iter().zip(&mut given) {
@@ -60,52 +55,21 @@ impl Node for Script {
         let names = self.inlets.0.iter().map(|(name, _)| name.clone()).collect();
         let last_asked = Remembered::recall(setup, names, &mut given);
         program.foresee(&given, &mut results);
-        let ((questions, asked), (answers, answered)) = (courier(&given), courier(&results));
-        let (mut worker, mut offline) = (Worker { program, asked, last_asked, answers }, None);
-        if setup.mode() == Mode::Live {
-            setup.spawn(move |life| {
-                while life.sleep(Duration::from_millis(1)) {
-                    worker.answer();
-                }
+        let ((mut questions, mut asked), (mut answers, mut answered)) = (signal_queue(&given), signal_queue(&results));
+        questions.worker = setup.start(move |_: &Time| {
+            asked.receive(|signals, time| {
+                last_asked.note(signals);
+                answers.has_changes |= program.run(time, signals, &mut answers.next);
             });
-        } else {
-            offline = Some(worker);
-        }
-        Ok(Asking { pace: Pace::new(self.rate_hz), questions, answered, offline })
-    }
-}
-
-struct Worker {
-    program: Program,
-    asked: Receiver,
-    last_asked: Arc<Remembered>,
-    answers: Sender,
-}
-
-impl Worker {
-    fn answer(&mut self) {
-        self.asked.receive(|parcel| {
-            self.last_asked.note(&parcel.signals);
-            self.answers.is_behind |= self.program.run(parcel.time, &parcel.signals, &mut self.answers.next);
+            answers.send(0.0);
+            Next::WhenWoken
         });
-        self.answers.catch_up(0.0);
-    }
-}
-
-struct Asking {
-    pace: Pace,
-    questions: Sender,
-    answered: Receiver,
-    /// A render waits for each answer.
-    offline: Option<Worker>,
-}
-
-impl Process<Script> for Asking {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        merge(&mut self.questions.next, inlets.more);
-        self.questions.is_behind |= self.pace.is_due(inlets.block) || self.questions.next.contains(&Signal::Bang(true));
-        self.questions.catch_up(inlets.block.time());
-        self.offline.iter_mut().for_each(Worker::answer);
-        self.answered.deliver(outlets.more);
+        let mut pace = Pace::new(self.rate_hz);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
+            merge(&mut questions.next, inlets.more);
+            questions.has_changes |= pace.is_due(inlets.block) || questions.next.contains(&Signal::Bang(true));
+            questions.send(inlets.block.time());
+            answered.deliver(outlets.more);
+        })
     }
 }

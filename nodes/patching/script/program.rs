@@ -2,9 +2,8 @@
 
 use super::language::{self, Language};
 use super::{Script, values};
-use engine::node::*;
+use node::*;
 use rhai::{AST, Dynamic, EvalAltResult, Map, Position, Scope};
-use std::path::PathBuf;
 
 const OWN_NAMES: [&str; 4] = ["time", "dt", "first", "state"];
 /// After a mistake, so that an endless loop does not take a core.
@@ -14,7 +13,7 @@ pub struct Program {
     language: Language,
     name: String,
     text: String,
-    file: Option<PathBuf>,
+    file: Option<FilePath>,
     ast: AST,
     inlets: Vec<String>,
     outlets: Vec<(String, WireType)>,
@@ -43,7 +42,7 @@ impl Program {
         let mut program = Self {
             language: Language::new(status.clone()),
             name: name.to_owned(),
-            file: script.file.as_ref().map(|file| file.to_path_buf()),
+            file: script.file.clone(),
             ast: AST::empty(),
             inlets: script.inlets.0.iter().map(|(name, _)| name.clone()).collect(),
             outlets: script.outlets.0.iter().map(|(name, carries)| (name.clone(), carries.wire())).collect(),
@@ -89,7 +88,7 @@ impl Program {
             Err(Mistake(cause, _)) if cause.contains(values::NOT_FINITE) => {}
             stored => stored.map_err(|mistake| self.fault(&mistake))?,
         }
-        crate::courier::end_bangs(&mut outlets);
+        node::end_bangs(&mut outlets);
         self.forget();
         Ok((shapes, outlets))
     }
@@ -98,7 +97,7 @@ impl Program {
     pub fn foresee(&mut self, inlets: &[Signal], outlets: &mut Vec<Signal>) {
         let mut foreseen = outlets.clone();
         if self.evaluate(0.0, inlets).and_then(|()| self.store(0.0, &mut foreseen)).is_ok() {
-            crate::courier::end_bangs(&mut foreseen);
+            node::end_bangs(&mut foreseen);
             *outlets = foreseen;
         }
         self.forget();
@@ -130,10 +129,9 @@ impl Program {
         for ((name, is_bang), value) in names.chain([("state", false)]).zip(&mut self.kept) {
             scope.push_dynamic(name, if is_bang { false.into() } else { std::mem::take(value) });
         }
-        self.inlets
-            .iter()
-            .zip(inlets)
-            .for_each(|(name, signal)| _ = scope.push_dynamic(name, values::variable(signal)));
+        for (name, signal) in self.inlets.iter().zip(inlets) {
+            scope.push_dynamic(name, values::variable(signal));
+        }
         let before = self.last_run.replace(time);
         scope.push("time", time).push("dt", time - before.unwrap_or(time)).push("first", before.is_none());
         let ran = self.language.run(&mut scope, &self.ast);

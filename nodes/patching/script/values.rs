@@ -1,7 +1,7 @@
 //! Signals as a script's variables, and back.
 
 use super::language::{described, number};
-use engine::node::{Pose, Shape, Signal, Vec3, WireType};
+use node::{Pose, Shape, Signal, Vec3, WireType};
 use rhai::{Array, Dynamic};
 
 pub const NOT_FINITE: &str = "is infinite or not a number; look for a division by zero";

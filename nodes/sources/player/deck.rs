@@ -1,8 +1,8 @@
 //! A player's files, side by side as one sound.
 
-use engine::node::*;
 use formats::Error;
 use formats::sound::{Reader, Spec, Stream};
+use node::*;
 
 /// Sounds of up to this many samples (8 MB) are held in memory.
 const MOST_SAMPLES_IN_MEMORY: u64 = 1 << 21;

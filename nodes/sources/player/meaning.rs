@@ -4,8 +4,8 @@ use super::deck::Deck;
 use crate::ambisonics::entry::Entry;
 use crate::speakers::built_in;
 use dsp::ambisonics::Convention;
-use engine::node::*;
 use formats::sound::{self, Content, Stated};
+use node::*;
 
 choice! {
     Meaning {

@@ -4,11 +4,10 @@ mod prefetch;
 
 use crate::ambisonics::entry::Entry;
 use deck::Deck;
-use engine::node::*;
 use meaning::Meaning;
+use node::*;
 use prefetch::Prefetch;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
 
 /// How long a resampled file may ring on after its last frame.
 const RINGING_FRAMES: u64 = 8192;
@@ -53,23 +52,6 @@ node! {
     }
 }
 
-/// Where a `Player` is in its file. It is an exhibit.
-pub struct Playhead {
-    frame: AtomicU64,
-    frames: u64,
-    rate: f64,
-}
-
-impl Playhead {
-    pub fn position_s(&self) -> f64 {
-        self.frame.load(Ordering::Relaxed) as f64 / self.rate
-    }
-
-    pub fn length_s(&self) -> f64 {
-        self.frames as f64 / self.rate
-    }
-}
-
 impl Node for Player {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let mut deck = Deck::open(setup, &self.file, self.track.as_deref().unwrap_or_default(), self.looped)?;
@@ -85,26 +67,16 @@ impl Node for Player {
         }
         deck.seek(start).about("file")?;
         setup.set_length(if self.looped { Length::Endless } else { Length::Frames(frames.saturating_sub(start)) });
-        let playhead = Arc::new(Playhead { frame: AtomicU64::new(start.min(frames)), frames, rate: setup.rate() });
-        setup.exhibit(playhead.clone());
+        let playhead = Arc::new(Playhead::new(start, frames, setup.rate()));
+        setup.publish(playhead.clone());
 
         let feed = match setup.mode() {
             Mode::Live if !deck.is_instant => Feed::Prefetched(Prefetch::new(setup, deck)?),
             _ => Feed::Direct(deck, setup.status()),
         };
         let (looped, seek_s, gain) = (self.looped, self.seek_s, setup.ramp());
-        Ok(Transport {
-            feed,
-            conversion,
-            path,
-            playhead,
-            looped,
-            position: start,
-            seek_s,
-            jump: None,
-            gain,
-            unset_gain: gain,
-        })
+        let (position, unset_gain) = (start, gain);
+        Ok(Transport { feed, conversion, path, playhead, looped, position, seek_s, jump: None, gain, unset_gain })
     }
 }
 
@@ -205,8 +177,7 @@ impl Process<Player> for Transport {
             None => outlets.locked.silence(),
         }
 
-        let Playhead { frame, frames, .. } = &*self.playhead;
-        frame.store(if self.looped { self.position % frames } else { self.position.min(*frames) }, Ordering::Relaxed);
+        self.playhead.move_to(if self.looped { self.position % self.playhead.frames } else { self.position });
         (*outlets.time_s, *outlets.path) = (self.playhead.position_s(), self.path);
     }
 }

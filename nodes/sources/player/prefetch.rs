@@ -1,18 +1,17 @@
 //! Reads a deck ahead on a worker thread, so that the audio thread never waits for the disk.
 
 use super::deck::Deck;
-use engine::node::*;
 use formats::Error;
+use node::*;
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
 
 /// The worker reads a second ahead, or this many samples (16 MB) if that is less.
 const MOST_SAMPLES_AHEAD: usize = 1 << 22;
 /// Enough sound to fade out with if the worker falls behind.
 const RESERVE_MS: f64 = 20.0;
-const WORKER_NAP: Duration = Duration::from_millis(5);
+const BETWEEN_READS_S: f64 = 0.02;
 
 /// One seek is under way at a time. The worker answers it with the number of samples that it had sent by then, which
 /// are all stale.
@@ -26,9 +25,10 @@ pub(super) struct Prefetch {
     received: u64,
     reserve: usize,
     ran_dry: Arc<AtomicBool>,
+    worker: Wake,
 }
 
-struct Worker {
+struct Reader {
     deck: Deck,
     block: Buffer,
     sound: Producer<f32>,
@@ -46,35 +46,22 @@ impl Prefetch {
         let ((sender, sound), (seeks, asked)) = (RingBuffer::new(capacity), RingBuffer::new(1));
         let ((answered, answers), ran_dry) = (RingBuffer::new(1), Arc::new(AtomicBool::new(false)));
 
-        let mut worker = Worker { deck, block, sound: sender, seeks: asked, answers: answered, sent: 0 };
+        let mut reader = Reader { deck, block, sound: sender, seeks: asked, answers: answered, sent: 0 };
         // The first block must not have to wait for the thread to start.
-        while worker.sent < 4 * reserve as u64 && worker.step().about("file")? {}
+        while reader.sent < 4 * reserve as u64 && reader.read_block().about("file")? {}
         let (status, was_late) = (setup.status(), ran_dry.clone());
-        setup.spawn(move |life| {
-            while life.goes_on() {
-                let is_busy = worker.step().unwrap_or_else(|error| {
-                    status.fail(error.to_string());
-                    false
-                });
-                if was_late.swap(false, Ordering::Relaxed) {
-                    status.warn("the file could not be read fast enough, so the sound paused");
-                }
-                if !is_busy {
-                    life.sleep(WORKER_NAP);
-                }
+        let worker = setup.start_live(move |time: &Time| {
+            let is_busy = reader.read_block().unwrap_or_else(|error| {
+                status.fail(error.to_string());
+                false
+            });
+            if was_late.swap(false, Ordering::Relaxed) {
+                status.warn("the file could not be read fast enough, so the sound paused");
             }
+            time.after(if is_busy { 0.0 } else { BETWEEN_READS_S })
         });
-        Ok(Self {
-            sound,
-            seeks,
-            answers,
-            wanted: None,
-            is_seeking: false,
-            is_flowing: false,
-            received: 0,
-            reserve,
-            ran_dry,
-        })
+        let (wanted, is_seeking, is_flowing, received) = (None, false, false, 0);
+        Ok(Self { sound, seeks, answers, wanted, is_seeking, is_flowing, received, reserve, ran_dry, worker })
     }
 
     pub fn seek(&mut self, frame: u64) {
@@ -88,11 +75,13 @@ impl Prefetch {
                 stale.commit_all();
             }
             (self.received, self.is_seeking) = (sent, false);
+            self.worker.wake();
         }
         if !self.is_seeking
             && let Some(frame) = self.wanted.take()
         {
             self.is_seeking = self.seeks.push(frame).is_ok();
+            self.worker.wake();
         }
         let is_ready = !self.is_seeking && self.sound.slots() >= self.reserve;
         if std::mem::replace(&mut self.is_flowing, is_ready) && !is_ready {
@@ -109,9 +98,9 @@ impl Prefetch {
     }
 }
 
-impl Worker {
+impl Reader {
     /// Answers a seek, sends a block, and says whether there was room for it.
-    fn step(&mut self) -> Result<bool, Error> {
+    fn read_block(&mut self) -> Result<bool, Error> {
         if let Ok(frame) = self.seeks.pop() {
             self.answers.push(self.sent).ok();
             self.deck.seek(frame)?;

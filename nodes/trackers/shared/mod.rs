@@ -1,19 +1,18 @@
 //! What all live trackers have in common. A [`Station`] takes readings off the audio thread, and a [`Tracker`] hands
 //! its poses to the patch.
 
-mod journal;
+mod port;
 mod station;
 mod tally;
 
-use std::net::{IpAddr, Ipv4Addr, SocketAddr};
-
-use engine::node::*;
-pub use journal::Journal;
+use node::*;
 use rtrb::{Consumer, Producer, RingBuffer};
-pub use station::Station;
 use station::{Command, Update};
-use tracking::Source;
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
 use tracking::pose::{Calibration, Glide};
+
+pub use port::{NewDecoder, Sensor};
+pub use station::Station;
 
 /// After this long with no pose, a tracker counts as lost.
 const LONGEST_SILENCE_S: f64 = 0.5;
@@ -67,20 +66,18 @@ macro_rules! sensor {
         }
 
         impl $node {
-            fn start<S, Open>(&self, setup: &mut Setup, zero: shared::Zero, open: Open) -> shared::Tracker
-            where
-                S: tracking::Source,
-                Open: FnMut() -> Result<S, String> + Send + 'static,
-            {
-                let (tracker, station) = shared::Tracker::new(setup, zero, self.mounting, &self.invert);
-                shared::listen(setup, station, "packets", open);
-                tracker
-            }
-        }
-
-        impl Process<$node> for shared::Tracker {
-            fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-                *outlets.pose = self.next([inlets.zero, inlets.learn_left, inlets.learn_up], inlets.block);
+            fn start(
+                &self,
+                setup: &mut Setup,
+                zero: shared::Zero,
+                endpoint: Endpoint,
+                decoder: Box<shared::NewDecoder>,
+            ) -> impl Process<Self> + use<> {
+                let (mut tracker, station) = shared::Tracker::new(setup, zero, self.mounting, &self.invert);
+                setup.keep_open(shared::Sensor { endpoint, decoder, station });
+                move |inlets: Inlets, outlets: Outlets| {
+                    *outlets.pose = tracker.next([inlets.zero, inlets.learn_left, inlets.learn_up], inlets.block);
+                }
             }
         }
     };
@@ -100,6 +97,8 @@ pub struct Tracker {
     newest: Pose,
     silent_s: f64,
     glide: Glide,
+    /// Whatever runs the station.
+    pub worker: Wake,
 }
 
 impl Tracker {
@@ -109,7 +108,7 @@ impl Tracker {
         let inverted = std::array::from_fn(|axis| invert.iter().any(|&inverted| inverted as usize == axis));
         let station = Station::new(setup, calibration, inverted, commanded, updating);
         let newest = Pose { confidence: 0.0, ..Pose::AT_REST };
-        (Self { commands, updates, newest, silent_s: 0.0, glide: Glide::default() }, station)
+        (Self { commands, updates, newest, silent_s: 0.0, glide: Glide::default(), worker: Wake::default() }, station)
     }
 
     /// The bangs are `zero`, `learn_left` and `learn_up`.
@@ -117,6 +116,7 @@ impl Tracker {
         for (command, _) in [Command::Zero, Command::LearnLeft, Command::LearnUp].into_iter().zip(bangs).filter(|b| b.1)
         {
             _ = self.commands.push(command);
+            self.worker.wake();
         }
         self.silent_s += block.duration();
         while let Ok(Update { pose, jumped }) = self.updates.pop() {
@@ -130,16 +130,6 @@ impl Tracker {
         }
         self.glide.next(self.newest, block.duration() / GLIDE_S)
     }
-}
-
-/// Keeps a device open for as long as the node lives. `unit` is what it sends, in the plural.
-pub fn listen<S: Source>(
-    setup: &mut Setup,
-    station: Station,
-    unit: &'static str,
-    open: impl FnMut() -> Result<S, String> + Send + 'static,
-) {
-    setup.spawn(move |life| station.run(life, unit, open));
 }
 
 /// Names other than `localhost` are not looked up, since that would send a query out.

@@ -1,14 +1,10 @@
-use std::sync::Arc;
-use std::time::Instant;
-
-use dsp::geometry::yaw_pitch_roll;
-use engine::node::*;
-use rtrb::{Consumer, Producer};
-use tracking::pose::{Calibration, mirror};
-use tracking::{Reading, Source};
-
-use super::Journal;
 use super::tally::Tally;
+use dsp::geometry::yaw_pitch_roll;
+use node::*;
+use rtrb::{Consumer, Producer};
+use std::sync::Arc;
+use tracking::Reading;
+use tracking::pose::{Calibration, mirror};
 
 const READING_TIME_S: f64 = 10.0;
 
@@ -46,24 +42,21 @@ impl Station {
         updates: Producer<Update>,
     ) -> Self {
         let (journal, status, tally) = (Arc::<Journal>::default(), setup.status(), Tally::default());
-        setup.exhibit(journal.clone());
+        setup.publish(journal.clone());
         Self { calibration, inverted, commands, updates, held: Pose::AT_REST, tally, status, journal }
     }
 
-    pub(super) fn run<S: Source>(mut self, life: &Life, unit: &str, open: impl FnMut() -> Result<S, String>) {
-        let (start, status) = (Instant::now(), self.status.clone());
-        crate::retry::keep_open(life, &status, open, |source| self.follow(source, life, unit, start));
+    /// For a device that has just been opened.
+    pub fn restart_count(&mut self, now: f64) {
+        self.tally = Tally::starting_at(now);
     }
 
-    fn follow(&mut self, source: &mut impl Source, life: &Life, unit: &str, start: Instant) -> Result<(), String> {
-        self.tally = Tally::starting_at(start.elapsed().as_secs_f64());
-        while life.goes_on() {
-            let (readings, now) = (source.read()?, start.elapsed().as_secs_f64());
-            readings.into_iter().for_each(|reading| self.take(reading, now));
-            self.obey(now);
-            self.tally.report(&self.status, unit, now);
-        }
-        Ok(())
+    /// Takes what one read of a device gave, and asks for the next. `unit` is what the device sends, in the plural.
+    pub fn hear(&mut self, readings: impl IntoIterator<Item = Reading>, unit: &str, now: f64) -> Next {
+        readings.into_iter().for_each(|reading| self.take(reading, now));
+        self.obey(now);
+        self.tally.report(&self.status, unit, now);
+        Next::At(now)
     }
 
     pub fn take(&mut self, reading: Reading, time: f64) {

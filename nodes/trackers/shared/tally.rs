@@ -1,4 +1,4 @@
-use engine::node::Status;
+use node::Status;
 use tracking::Reading;
 
 const REPORT_EVERY_S: f64 = 1.0;

@@ -2,17 +2,17 @@
 
 use super::Common;
 use crate::cli::measure::card_error;
-use crate::cli::values::count;
-use crate::failure::{Failure, Outcome};
-use dsp::{Buffer, Limiter};
-use engine::diagnostic::Source;
-use engine::node::{Registry, Tone};
-use engine::{Engine, Mode, Runner};
+use crate::cli::values::{PathArg, count};
+use devices::local;
+use devices::sound::{NULL_DEVICE, Playback, Request, Tape};
+use dsp::Buffer;
 use lab::analyze::latency::{self, BEGUN, Jump, change_at};
+use node::Mode;
+use patch::{Registry, Source};
+use platform::{Failure, Outcome, SoundOutput};
 use rtrb::{Consumer, Producer, RingBuffer};
-use soundcard::{NULL_DEVICE, Playback, Request, Sound, Tape};
+use session::Session;
 use std::net::UdpSocket;
-use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 const PLAIN: &str = r#"Patch(
@@ -28,7 +28,7 @@ const HOLD_S: f64 = 0.4;
 #[derive(clap::Args)]
 pub struct Latency {
     /// A patch, whose first tracker becomes an OscTracker [default: one source through Hrir]
-    patch: Option<PathBuf>,
+    patch: Option<PathArg>,
     /// The sound card to play a quiet tone on
     #[arg(long, value_name = "NAME", default_value = NULL_DEVICE)]
     device: String,
@@ -47,16 +47,14 @@ pub struct Latency {
 
 /// Notes when each block was begun and finished, and its left ear.
 struct Stopwatch {
-    runner: Runner,
-    limiter: Limiter,
+    sound: session::Sound,
     blocks: Producer<[Instant; 2]>,
     left: Producer<f32>,
 }
 
-impl Sound for Stopwatch {
+impl SoundOutput for Stopwatch {
     fn next_block(&mut self) -> &Buffer {
-        let (begun, block) = (Instant::now(), self.runner.process());
-        self.limiter.process(block);
+        let (begun, block) = (Instant::now(), self.sound.next_block());
         block.channel(0).iter().for_each(|&sample| _ = self.left.push(sample));
         _ = self.blocks.push([begun, Instant::now()]);
         block
@@ -79,37 +77,27 @@ impl Latency {
     }
 
     fn measure(&self, registry: &Registry) -> Outcome<lab::Report> {
-        let plain = Source { name: "one source through Hrir".into(), text: PLAIN.into(), ..Source::default() };
+        let plain = Source::new("one source through Hrir", PLAIN, local(""));
         let mut bench = match &self.patch {
             Some(path) => self.common.bench(path, registry, true)?,
             None => self.common.bench_of(plain, registry, true)?,
         };
-        let network = |cause| Failure::Other(format!("cannot use the loopback network: {cause}"));
+        let network = |cause| Failure::system(format!("cannot use the loopback network: {cause}"));
         let socket = UdpSocket::bind("127.0.0.1:0").map_err(network)?;
         let free = UdpSocket::bind("127.0.0.1:0").and_then(|other| other.local_addr()).map_err(network)?;
         bench.play(&latency::tone(), true)?;
         bench.replace_tracker(&format!("OscTracker(port: {})", free.port()))?;
-        let ((mut engine, runner), rate, block) = (bench.load(Mode::Live)?, bench.config().rate, bench.config().block);
+        let ((mut session, sound), rate, block) = (bench.load(Mode::Live)?, bench.config().rate, bench.config().block);
 
         let ((blocks, times), (left, samples)) = (RingBuffer::new(rate as usize), RingBuffer::new(8 * rate as usize));
         let buffer = self.buffer.or((self.device == NULL_DEVICE).then_some(block)).map(|frames| frames as u32);
         let request = Request { device: Some(self.device.clone()), rate, block, channels: 2, buffer };
-        let mut playback = Playback::new(
-            Stopwatch { runner, limiter: Limiter::new(rate.into()), blocks, left },
-            request.clone(),
-            None,
-        );
-        playback.open(request).map_err(card_error)?;
+        let (playback, opened) = Playback::start(Stopwatch { sound, blocks, left }, request, None);
+        opened.map_err(card_error)?;
         let tape = self.input.as_deref().map(|name| Tape::start(Some(name), &[0], rate, buffer.unwrap_or(256)));
         let tape = tape.transpose().map_err(card_error)?.map(|tape| (tape, Vec::new()));
-        let mut seen = Observations {
-            rate: rate.into(),
-            block,
-            queues: (times, samples),
-            blocks: Vec::new(),
-            left: Vec::new(),
-            tape,
-        };
+        let queues = (times, samples);
+        let mut seen = Observations { rate: rate.into(), block, queues, blocks: Vec::new(), left: Vec::new(), tape };
 
         let mut jumps = Vec::new();
         for turn in 0..=self.jumps {
@@ -121,7 +109,7 @@ impl Latency {
             let sent = Instant::now();
             for repeat in 1.. {
                 socket.send_to(&packet, free).map_err(network)?;
-                seen.watch_until(sent + (repeat * PACKET_GAP).min(Duration::from_secs_f64(hold)), &mut engine)?;
+                seen.watch_until(sent + (repeat * PACKET_GAP).min(Duration::from_secs_f64(hold)), &mut session)?;
                 if sent.elapsed().as_secs_f64() >= hold {
                     break;
                 }
@@ -130,13 +118,13 @@ impl Latency {
                 jumps.push(seen.jump(sent, bench.name())?);
             }
         }
-        let buffer_ms = 1000.0 * playback.stats().buffer as f64 / f64::from(playback.card().1);
-        Ok(latency::report(bench.name(), &jumps, playback.description(), buffer_ms))
+        let buffer_ms = 1000.0 * playback.stats().buffer as f64 / f64::from(playback.card.rate);
+        Ok(latency::report(bench.name(), &jumps, &playback.card.description, buffer_ms))
     }
 }
 
 impl Observations {
-    fn watch_until(&mut self, end: Instant, engine: &mut Engine) -> Outcome {
+    fn watch_until(&mut self, end: Instant, session: &mut Session) -> Outcome {
         while Instant::now() < end {
             std::thread::sleep(Duration::from_micros(500));
             self.blocks.extend(std::iter::from_fn(|| self.queues.0.pop().ok()));
@@ -146,8 +134,7 @@ impl Observations {
                 counts.push((Instant::now(), frames));
             }
         }
-        let failure = engine.poll().into_iter().find(|news| news.tone == Tone::Failure);
-        failure.map_or(Ok(()), |news| Err(Failure::Other(format!("{}: {}", news.node, news.text))))
+        session.check()
     }
 
     fn jump(&self, sent: Instant, name: &str) -> Outcome<Jump> {
@@ -159,7 +146,7 @@ impl Observations {
             let [begun, finished] = self.blocks[frame / self.block];
             Some([since(begun), since(finished) + ms(frame % self.block)])
         };
-        let unmoved = || Failure::Input(format!("the left ear of {name} did not change when the head turned"));
+        let unmoved = || Failure::input(format!("the left ear of {name} did not change when the head turned"));
         let ([block_ms, change_ms], [_, half_way_ms]) = rendered(BEGUN).zip(rendered(0.5)).ok_or_else(unmoved)?;
         let heard = |(tape, counts): &(Tape, Vec<(Instant, usize)>)| {
             let counts = &counts[counts.partition_point(|count| count.0 < sent).saturating_sub(1)..];

@@ -6,27 +6,26 @@ use super::options::EngineOptions;
 use super::report::ReportOptions;
 use super::sets::read_set;
 use super::values::{self, between};
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
-use crate::patch_file::PatchFile;
+use crate::cli::values::PathArg;
 use crate::terminal::say;
 use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::Head;
-use engine::Mode;
-use engine::diagnostic::Source;
-use engine::graph::Graph;
-use engine::node::Registry;
+use formats::Inputs;
 use formats::responses::Responses;
 use lab::analyze::{self, Bench, PatchUnderTest, Subject};
-use std::path::{Path, PathBuf};
+use node::Mode;
+use patch::graph::Graph;
+use patch::{Registry, Source};
+use platform::{Failure, FilePath, Outcome};
+use session::PatchFile;
 
 #[derive(clap::Subcommand)]
 pub enum Analyze {
     /// ITD and ILD by direction, for an HRIR set or any patch
     Cues {
         /// An HRIR set or a patch
-        subject: PathBuf,
+        subject: PathArg,
         #[command(flatten)]
         probe: Probe,
         #[command(flatten)]
@@ -35,9 +34,9 @@ pub enum Analyze {
     /// A renderer's ITD, ILD and spectral errors against a reference
     Compare {
         /// A patch or an HRIR set; --set and --source-node apply to this one
-        subject: PathBuf,
+        subject: PathArg,
         /// An HRIR set or a patch
-        reference: PathBuf,
+        reference: PathArg,
         #[command(flatten)]
         probe: Probe,
         #[command(flatten)]
@@ -46,7 +45,7 @@ pub enum Analyze {
     /// Each ear's spectrum against elevation
     Spectrum {
         /// An HRIR set or a patch
-        subject: PathBuf,
+        subject: PathArg,
         /// Where the source rises
         #[arg(long, default_value_t = 0.0, allow_negative_numbers = true, value_parser = between(-360.0, 360.0))]
         azimuth: f64,
@@ -56,14 +55,14 @@ pub enum Analyze {
     /// Decay times, direct-to-reverberant ratio and interaural correlation
     Room {
         /// An impulse response, a scan (at the yaw nearest to 0) or a patch
-        subject: PathBuf,
+        subject: PathArg,
         #[command(flatten)]
         common: Common,
     },
     /// The mean and the worst time that each node takes
     Cpu {
         /// A patch file, or the name of a built-in patch
-        patch: PathBuf,
+        patch: PathArg,
         /// How much sound to time
         #[arg(long, value_name = "S", default_value_t = 10.0, value_parser = values::seconds)]
         seconds: f64,
@@ -115,50 +114,54 @@ impl Analyze {
             Self::Cues { subject, probe, common } => common.deliver(&[&subject], &registry, || {
                 let mut subject = common.subject(&subject, &registry, true)?;
                 let directions = probe.directions(subject.directions());
-                Ok(analyze::cues(&mut subject, &directions, probe.tone_hz)?)
+                analyze::cues(&mut subject, &directions, probe.tone_hz)
             }),
             Self::Compare { subject, reference, probe, common } => {
                 common.deliver(&[&subject, &reference], &registry, || {
                     let mut subject = common.subject(&subject, &registry, true)?;
                     let mut reference = common.subject(&reference, &registry, false)?;
                     let directions = probe.directions(reference.directions());
-                    Ok(analyze::compare(&mut subject, &mut reference, &directions, probe.tone_hz)?)
+                    analyze::compare(&mut subject, &mut reference, &directions, probe.tone_hz)
                 })
             }
             Self::Spectrum { subject, azimuth, common } => common.deliver(&[&subject], &registry, || {
-                Ok(analyze::spectrum(&mut common.subject(&subject, &registry, true)?, azimuth)?)
+                analyze::spectrum(&mut common.subject(&subject, &registry, true)?, azimuth)
             }),
             Self::Room { subject, common } => common.deliver(&[&subject], &registry, || {
                 let Responses { rate, channels } = common.room(&subject, &registry)?;
-                Ok(analyze::room(&subject.to_string_lossy(), &channels, rate)?)
+                analyze::room(&subject.to_string_lossy(), &channels, rate)
             }),
-            Self::Cpu { patch, seconds, common } => common
-                .deliver(&[&patch], &registry, || Ok(analyze::cpu(&common.bench(&patch, &registry, true)?, seconds)?)),
+            Self::Cpu { patch, seconds, common } => {
+                common.deliver(&[&patch], &registry, || analyze::cpu(&common.bench(&patch, &registry, true)?, seconds))
+            }
             Self::Latency(verb) => verb.run(&registry),
         }
     }
 }
 
 /// Whatever is not there at all is looked for among the built-in patches, unless it is named as data is.
-fn is_patch(path: &Path) -> bool {
+fn is_patch(path: &FilePath) -> bool {
     let is_data = path.exists() || path.to_string_lossy().starts_with(formats::hrir::BUILTIN);
     path.extension().map_or(!is_data, |extension| extension.eq_ignore_ascii_case("ron"))
 }
 
 impl Common {
     /// No report takes the place of a subject, or of anything that a patch among them names.
-    fn deliver(&self, subjects: &[&Path], registry: &Registry, make: impl FnOnce() -> Outcome<lab::Report>) -> Outcome {
+    fn deliver(
+        &self,
+        subjects: &[&FilePath],
+        registry: &Registry,
+        make: impl FnOnce() -> Outcome<lab::Report>,
+    ) -> Outcome {
         let patches = subjects.iter().filter(|subject| is_patch(subject));
         let files =
             patches.flat_map(|patch| [&self.engine.settings[..], &[]].map(|settings| PatchFile::find(patch, settings)));
-        let named = files
-            .flatten()
-            .flat_map(|file| file.read())
-            .flat_map(|patch| Graph::new(&patch, registry).flattened().files);
-        self.report.deliver(&Inputs::of(named.chain(subjects.iter().map(PathBuf::from))), make)
+        let patches = files.flatten().flat_map(|file| file.read());
+        let named = patches.flat_map(|patch| Graph::new(&patch, registry).flattened().files);
+        self.report.deliver(&Inputs::of(named.chain(subjects.iter().map(|&subject| subject.clone()))), make)
     }
 
-    fn subject(&self, path: &Path, registry: &Registry, takes_settings: bool) -> Outcome<Subject> {
+    fn subject(&self, path: &FilePath, registry: &Registry, takes_settings: bool) -> Outcome<Subject> {
         if is_patch(path) {
             return Ok(Subject::Patch(Box::new(self.bench(path, registry, takes_settings)?)));
         }
@@ -168,17 +171,15 @@ impl Common {
         Ok(Subject::Set { name: path.display().to_string(), head: Box::new(Head::new(read_set(path)?.set)) })
     }
 
-    fn refuse_settings(&self, path: &Path) -> Outcome {
+    fn refuse_settings(&self, path: &FilePath) -> Outcome {
         if self.source_node.is_some() || !self.engine.settings.is_empty() {
-            return Err(Failure::Input(format!(
-                "--set and --source-node need a patch, and {} is not one",
-                path.display()
-            )));
+            let name = path.display();
+            return Err(Failure::input(format!("--set and --source-node need a patch, and {name} is not one")));
         }
         Ok(())
     }
 
-    fn bench(&self, path: &Path, registry: &Registry, takes_settings: bool) -> Outcome<Bench> {
+    fn bench(&self, path: &FilePath, registry: &Registry, takes_settings: bool) -> Outcome<Bench> {
         self.bench_of(Source::clone(&PatchFile::find(path, &[])?.read()?.source), registry, takes_settings)
     }
 
@@ -186,19 +187,13 @@ impl Common {
         let (settings, source) =
             if takes_settings { (self.engine.settings.clone(), self.source_node.clone()) } else { Default::default() };
         let config = self.engine.config(Mode::Render);
-        let (bench, warnings) = Bench::new(PatchUnderTest {
-            text,
-            settings,
-            registry: registry.clone(),
-            config,
-            source,
-            shelf: Default::default(),
-        })?;
+        let (registry, cache) = (registry.clone(), Default::default());
+        let (bench, warnings) = Bench::new(PatchUnderTest { text, settings, registry, config, source, cache })?;
         warnings.iter().for_each(|warning| say!("{warning}\n"));
         Ok(bench)
     }
 
-    fn room(&self, path: &Path, registry: &Registry) -> Outcome<Responses> {
+    fn room(&self, path: &FilePath, registry: &Registry) -> Outcome<Responses> {
         if is_patch(path) {
             let mut bench = self.bench(path, registry, true)?;
             return Ok(Responses { channels: bench.response()?, rate: bench.config().rate });

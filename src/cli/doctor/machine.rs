@@ -1,9 +1,11 @@
 //! What the machine has besides sound. Nothing is sent to any device or port.
 
 use super::Finding;
+use devices::desktop;
+use devices::ports::{midi_ports, serial_ports};
+use platform::Failure;
 use std::net::{Ipv4Addr, UdpSocket};
 use std::process::Command;
-use tracking::device::{midi_ports, serial_ports};
 
 #[cfg(not(all(feature = "camera", feature = "window")))]
 const LEAN: &str = "Install earpatch with its default features.";
@@ -15,21 +17,20 @@ pub fn camera() -> Finding {
 
 #[cfg(feature = "camera")]
 pub fn camera() -> Finding {
-    use tracking::camera::{Capture, Which};
-    let first_picture = |mut capture: Capture| loop {
+    let first_picture = |mut capture: Box<dyn platform::Camera>| loop {
         // It gives up by itself on a camera that stays silent.
         if let Some(picture) = capture.newest()? {
-            return picture;
+            return picture.map_err(Failure::device);
         }
     };
     let permission =
         if cfg!(target_os = "linux") { "join the group `video`" } else { "allow it in the privacy settings" };
-    match Capture::start(Which::FirstThatWorks).and_then(first_picture) {
+    match desktop().devices.camera(&platform::CameraName::FirstThatWorks).and_then(first_picture) {
         Ok(picture) => Finding::good("camera", format!("it gives pictures of {} by {}", picture.width, picture.height)),
         Err(cause) => {
             let advice =
                 format!("Close any video call, and {permission}. With no camera, drag the head with the mouse.");
-            Finding::bad("camera", cause, advice)
+            Finding::bad("camera", cause.cause, advice)
         }
     }
 }

@@ -4,8 +4,8 @@ mod machine;
 mod sound;
 
 use super::print;
-use crate::failure::{Failure, Outcome};
-use engine::node::Registry;
+use patch::Registry;
+use platform::{Failure, Outcome};
 use serde_json::json;
 
 #[derive(clap::Args)]
@@ -49,12 +49,10 @@ impl Doctor {
         } else {
             for Finding { part, ok, found, advice } in &findings {
                 print(format_args!("{:4}{part:9}{found}", if *ok { "ok" } else { "NO" }))?;
-                textwrap::wrap(advice, 66)
-                    .iter()
-                    .filter(|line| !line.is_empty())
-                    .try_for_each(|line| print(format_args!("{:13}{line}", "")))?;
+                let mut lines = textwrap::wrap(advice, 66).into_iter().filter(|line| !line.is_empty());
+                lines.try_for_each(|line| print(format_args!("{:13}{line}", "")))?;
             }
         }
-        if has_sound { Ok(()) } else { Err(Failure::Other("the sound does not work".into())) }
+        if has_sound { Ok(()) } else { Err(Failure::system("the sound does not work")) }
     }
 }

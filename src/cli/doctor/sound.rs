@@ -1,13 +1,13 @@
 //! Plays to the left ear and then to the right, as a patch would.
 
 use super::Finding;
-use crate::failure::Outcome;
-use crate::live::{Stage, StageOptions};
+use crate::stage::{Stage, StageOptions};
 use crate::terminal::say;
-use engine::diagnostic::Source;
-use engine::node::{Registry, Tone};
-use engine::patch::Patch;
-use engine::{Config, Engine, Mode};
+use devices::{desktop, local};
+use node::{Mode, Tone};
+use patch::{Patch, Registry, Source};
+use platform::Outcome;
+use session::Config;
 use std::time::{Duration, Instant};
 
 const LEFT_THEN_RIGHT: &str = r#"Patch(
@@ -34,30 +34,25 @@ const WHAT_TO_HEAR: &str = "That was three bursts on the left, then three on the
 
 pub fn check(registry: Registry, device: Option<String>) -> Outcome<Finding> {
     let is_unheard = device.as_deref() == Some("null");
-    let (mut engine, runner) = Engine::new(registry, Config::new(Mode::Live));
-    let source = Source { name: "doctor".into(), text: LEFT_THEN_RIGHT.into(), ..Source::default() };
-    crate::cli::print_diagnostics(&engine.load(&Patch::parse(source)))?;
-    let mut stage = Stage::start(
-        engine,
-        runner,
-        &StageOptions { device, seconds: Some(SECONDS), ..Default::default() },
-        &Default::default(),
-    )?;
-    let mut news = stage.poll();
-    if let Some(trouble) = news.iter().find(|news| news.tone != Tone::Fine) {
+    let patch = Patch::parse(Source::new("doctor", LEFT_THEN_RIGHT, local("")));
+    let options = StageOptions { device, seconds: Some(SECONDS), ..Default::default() };
+    let config = Config::new(Mode::Live, desktop());
+    let mut stage = Stage::start(registry, config, &patch, &options, crate::terminal::print_diagnostics)?;
+    let mut notices = stage.poll();
+    if let Some(trouble) = notices.iter().find(|notice| notice.tone != Tone::Fine) {
         return Ok(Finding::bad("sound", &trouble.text, NO_CARD));
     }
     if !is_unheard {
         say!("Wear headphones: playing on the left, and then on the right.");
     }
     let start = Instant::now();
-    while !stage.has_ended() && start.elapsed() < PATIENCE {
-        std::thread::sleep(Duration::from_millis(10));
-        news.extend(stage.poll());
+    while !stage.session.has_ended() && start.elapsed() < PATIENCE {
+        stage.wait();
+        notices.extend(stage.poll());
     }
-    let (has_played, dropouts) = (stage.has_ended(), stage.playback().stats().dropouts);
+    let (has_played, dropouts) = (stage.session.has_ended(), stage.playback.stats().dropouts);
     stage.stop(drop)?;
-    let said = Vec::from_iter(news.iter().map(|news| &*news.text)).join("; ");
+    let said = Vec::from_iter(notices.iter().map(|notice| &*notice.text)).join("; ");
     let against_dropouts =
         if dropouts > 0 { " Against dropouts, play with `--buffer 1024`, on mains power." } else { "" };
     Ok(if has_played && !said.contains("is gone") {

@@ -3,22 +3,22 @@
 use crate::cli::destination::Destination;
 use crate::cli::report::tell;
 use crate::cli::sets::read_either_way;
-use crate::cli::values::{count, rate};
-use crate::failure::Outcome;
-use crate::output_file::Inputs;
+use crate::cli::values::{PathArg, count, rate};
 use crate::terminal::say;
+use formats::Inputs;
 use formats::hrir::{LoadedSet, MOST_SAMPLES};
 use formats::sofa_writer::{self, Credits};
 use lab::signals::sets;
-use std::path::PathBuf;
+use platform::Outcome;
+use std::time::SystemTime;
 
 #[derive(clap::Args)]
 pub struct Convert {
     /// An HRIR set in any format that earpatch reads
-    set: PathBuf,
+    set: PathArg,
     /// The SOFA file to write
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     /// Exchange left and right in the directions, for a set whose azimuths grow to the right
     #[arg(long)]
     mirror: bool,
@@ -56,11 +56,8 @@ impl Convert {
         let longest = (set.taps() as u64 * u64::from(rate) / u64::from(set.rate())).max(self.taps.unwrap_or(0) as u64);
         // Half of what we read, because libmysofa takes no more.
         if 2 * count as u64 * longest > MOST_SAMPLES as u64 / 2 {
-            return Err(formats::Error::new(
-                &self.set,
-                format!("{count} pairs of {longest} taps are too many to write"),
-            )
-            .into());
+            let cause = format!("{count} pairs of {longest} taps are too many to write");
+            return Err(formats::Error::new(&self.set, cause).into());
         }
         if rate != set.rate() {
             set = set.resampled(rate);
@@ -83,11 +80,8 @@ impl Convert {
             set = sets::from_pairs(set.directions(), &filters);
             steps.push("trimmed".into());
         }
-        output.bytes(sofa_writer::hrir_set(
-            &set,
-            distance.unwrap_or(1.0),
-            &Credits::of(&self.set).after(&steps.join(", ")),
-        ))?;
+        let credits = Credits::of(&self.set).after(&steps.join(", "));
+        output.bytes(sofa_writer::hrir_set(&set, distance.unwrap_or(1.0), &credits, SystemTime::now()))?;
         let (file, taps) = (self.output.to_string_lossy(), set.taps());
         let text = format!("{file}: {count} directions of {taps} taps at {rate} Hz");
         tell(self.json, text, serde_json::json!({"file": file, "directions": count, "taps": taps, "rate_hz": rate}))

@@ -2,23 +2,22 @@
 
 use crate::cli::destination::Destination;
 use crate::cli::report::tell;
-use crate::cli::values::{between, count};
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
+use crate::cli::values::{PathArg, between, count};
 use crate::terminal::say;
 use dsp::fourier::Fourier;
+use formats::Inputs;
 use formats::responses::Responses;
 use lab::signals::inverse::{self, Kirkeby};
 use lab::signals::power_to_db;
-use std::path::PathBuf;
+use platform::{Failure, Outcome};
 
 #[derive(clap::Args)]
 pub struct Invert {
     /// A sound file with a response in each channel
-    file: PathBuf,
+    file: PathArg,
     /// The WAV file to write, with an inverse in each channel
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     #[command(flatten)]
     band: Band,
     /// The length of each inverse [default: 85 ms or twice the response, whichever is more]
@@ -67,18 +66,12 @@ impl Invert {
         let output = Destination::claim(&self.output, &["wav"], &Inputs::of([&self.file]))?;
         let Responses { rate, channels } = Responses::read(&self.file)?;
         if let Some(silent) = channels.iter().position(|channel| dsp::level::peak(channel) < 1e-9) {
-            return Err(formats::Error::new(
-                &self.file,
-                format!("channel {} is silent, so it has no inverse", silent + 1),
-            )
-            .into());
+            let cause = format!("channel {} is silent, so it has no inverse", silent + 1);
+            return Err(formats::Error::new(&self.file, cause).into());
         }
         if channels[0].len() > 1 << 20 {
-            return Err(formats::Error::new(
-                &self.file,
-                "this is too long to be a response; deconvolve a recording first",
-            )
-            .into());
+            let cause = "this is too long to be a response; deconvolve a recording first";
+            return Err(formats::Error::new(&self.file, cause).into());
         }
         let taps = self.taps.unwrap_or(usual_taps(rate).max(2 * channels[0].len()));
         let mut filters = self.band.design(taps, self.minimum_phase, rate)?.invert(&channels, rate);
@@ -93,10 +86,7 @@ impl Invert {
         }
         let delay_ms = if self.minimum_phase { 0.0 } else { 500.0 * taps as f64 / f64::from(rate) };
         let text = format!("{file}: {taps} taps, a delay of {delay_ms:.1} ms and a gain of at most {gain_db:+.1} dB");
-        tell(
-            self.json,
-            text,
-            serde_json::json!({"file": file, "taps": taps, "delay_ms": delay_ms, "largest_gain_db": gain_db}),
-        )
+        let report = serde_json::json!({"file": file, "taps": taps, "delay_ms": delay_ms, "largest_gain_db": gain_db});
+        tell(self.json, text, report)
     }
 }

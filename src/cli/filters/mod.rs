@@ -8,7 +8,7 @@ mod sh2bin;
 pub use invert::{Band, usual_taps};
 pub use sh2bin::read_layout;
 
-use crate::failure::Outcome;
+use platform::Outcome;
 
 #[derive(clap::Subcommand)]
 pub enum Filters {

@@ -2,19 +2,18 @@
 
 use crate::cli::report::tell;
 use crate::cli::sets::read_set;
-use crate::cli::values::rate;
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
+use crate::cli::values::{PathArg, rate};
 use clap::value_parser;
+use devices::local;
 use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::Head;
 use dsp::room::{BANDS, PerBand, Scan as RoomScan, Shoebox, highest_order, simulate_scan};
-use formats::Error;
-use std::fs::File;
+use formats::{Error, Inputs};
+use platform::{Failure, FilePath, Outcome};
 use std::io;
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 /// More than any head's responses last.
 const LONGEST_HRIR_S: f64 = 0.1;
@@ -23,7 +22,7 @@ const LONGEST_HRIR_S: f64 = 0.1;
 pub struct Scan {
     /// The folder to write, with a WAV for each yaw; an earlier scan there is replaced
     #[arg(short, long, value_name = "FOLDER")]
-    output: PathBuf,
+    output: PathArg,
     /// The room's length, width and height, in metres
     #[arg(long, value_name = "X,Y,Z", default_value = "9,7,3", value_parser = |text: &str| triple(text, 1.0..=200.0))]
     size: Vec3,
@@ -45,7 +44,7 @@ pub struct Scan {
     absorption: Vec<PerBand>,
     /// The HRIR set of the head
     #[arg(long, value_name = "SET", default_value = "builtin:kemar")]
-    head: PathBuf,
+    head: PathArg,
     /// How many yaws, evenly spaced; 2N+1 support order N
     #[arg(long, default_value_t = 72, value_parser = value_parser!(u32).range(3..=360))]
     angles: u32,
@@ -69,7 +68,7 @@ impl Scan {
         }
         let source = self.source.z * direction(self.source.x, self.source.y);
         room.check_inside(Vec3::ZERO, "--origin").and(room.check_inside(source, "--source")).map_err(Failure::input)?;
-        let too_large = |cause| Failure::Input(format!("the scan could not be played: {cause}"));
+        let too_large = |cause| Failure::input(format!("the scan could not be played: {cause}"));
         formats::scan::check_size(self.angles as usize, 1, room.scan_seconds(source), self.rate).map_err(too_large)?;
         let (old_files, inputs) = (self.old_files()?, Inputs::of([&self.head]));
         old_files.iter().try_for_each(|file| inputs.refuse_to_replace(file))?;
@@ -97,9 +96,9 @@ impl Scan {
     }
 
     /// The files of an earlier scan. Any other sound in the folder would be taken for a part of the new one.
-    fn old_files(&self) -> Outcome<Vec<PathBuf>> {
+    fn old_files(&self) -> Outcome<Vec<FilePath>> {
         let files = if self.output.exists() { formats::scan::sound_files(&self.output)? } else { Vec::new() };
-        let is_ours = |file: &PathBuf| {
+        let is_ours = |file: &FilePath| {
             let name =
                 file.file_name().and_then(|name| name.to_str()?.strip_prefix("simulated_")?.strip_suffix(".wav"));
             name.is_some_and(|yaw| yaw.parse::<f64>().is_ok())
@@ -111,23 +110,18 @@ impl Scan {
     }
 
     /// Nothing in the folder changes until every file has been written.
-    fn write(&self, scan: &RoomScan, old_files: &[PathBuf]) -> io::Result<()> {
-        let beside = Path::new(".").join(if self.output.is_dir() {
-            &self.output
-        } else {
-            self.output.parent().unwrap_or(Path::new(""))
-        });
+    fn write(&self, scan: &RoomScan, old_files: &[FilePath]) -> io::Result<()> {
+        let beside =
+            Path::new(".").join(if self.output.is_dir() { self.output.child("") } else { self.output.folder() });
         let (draft, mut names) = (tempfile::Builder::new().prefix(".earpatch-").tempdir_in(beside)?, Vec::new());
         for step in 0..self.angles {
             let yaw = format!("{:07.3}", 360.0 * f64::from(step) / f64::from(self.angles));
             let name = format!("simulated_{}.wav", yaw.trim_end_matches('0').trim_end_matches('.'));
-            let [left, right] = scan.speakers()[0].pair(step as usize);
-            let mut writer = formats::wav::Writer::new(File::create(draft.path().join(&name))?, 2, self.rate)?;
-            writer.write(&left.iter().zip(right).flat_map(|(&left, &right)| [left, right]).collect::<Vec<_>>())?;
-            writer.finish()?;
+            let ears = scan.speakers()[0].pair(step as usize).map(<[f32]>::to_vec);
+            lab::files::write_wav(local(draft.path().join(&name)).create()?, &ears, self.rate)?;
             names.push(name);
         }
-        std::fs::create_dir_all(&self.output)?;
+        self.output.create_folder()?;
         old_files.iter().try_for_each(std::fs::remove_file)?;
         names.iter().try_for_each(|name| std::fs::rename(draft.path().join(name), self.output.join(name)))
     }

@@ -3,32 +3,30 @@
 use crate::cli::destination::Destination;
 use crate::cli::report::tell;
 use crate::cli::sets::read_set;
-use crate::cli::values::rate;
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
+use crate::cli::values::{PathArg, rate};
 use crate::terminal::say;
 use clap::{ValueEnum, value_parser};
 use dsp::ambisonics::binaural::{self, MOST_TAPS, design};
 use dsp::ambisonics::{Convention, Decoding, MOST_ORDER};
 use dsp::hrir::{EarFilters, Head};
 use dsp::speakers::Layout;
-use formats::Error;
 use formats::headphones::Correction;
 use formats::layout::Rig;
 use formats::responses::Responses;
 use formats::sh2bin::{self, FilterSet, USUAL_TAPS};
 use formats::sound::Reader;
-use std::path::{Path, PathBuf};
+use formats::{Error, Inputs};
+use platform::{Failure, FilePath, Outcome};
 
 #[derive(clap::Args)]
 pub struct Sh2bin {
     /// An HRIR set; or, with --layout, loudspeaker-to-ear responses: a stereo file for each loudspeaker, one stereo
     /// file with them in sequence, or one file with them side by side
     #[arg(required = true)]
-    input: Vec<PathBuf>,
+    input: Vec<PathArg>,
     /// The WAV file to write
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     /// The ambisonic order
     #[arg(long, default_value_t = 3, value_parser = value_parser!(u32).range(1..=MOST_ORDER as i64))]
     order: u32,
@@ -40,7 +38,7 @@ pub struct Sh2bin {
     method: Option<Method>,
     /// The loudspeakers, real or virtual: a name such as Cube or Rig484, or an IEM JSON or AmbDec file
     #[arg(long, required_if_eq("method", "speakers"))]
-    layout: Option<PathBuf>,
+    layout: Option<PathArg>,
     /// Taper the higher orders. Measured loudspeakers always have this
     #[arg(long)]
     max_re: bool,
@@ -49,7 +47,7 @@ pub struct Sh2bin {
     diffuse_correction: bool,
     /// A headphone correction to fold in: an FIR file, or an AutoEq ParametricEQ.txt
     #[arg(long, value_name = "FILE")]
-    headphones: Option<PathBuf>,
+    headphones: Option<PathArg>,
     /// Make the filters for N3D signals, not SN3D
     #[arg(long)]
     n3d: bool,
@@ -165,7 +163,7 @@ impl Sh2bin {
     }
 }
 
-pub fn read_layout(path: &Path) -> Outcome<Rig> {
+pub fn read_layout(path: &FilePath) -> Outcome<Rig> {
     match path.to_str().and_then(Layout::named) {
         Some(layout) => Ok(layout.into()),
         None if path.exists() => Ok(formats::layout::read(path)?),

@@ -3,20 +3,22 @@
 mod stdio;
 
 use super::destination::Destination;
-use super::options::SeatOptions;
+use super::options::TrialOptions;
 use super::report::tell;
-use super::seat;
+use super::trials;
 use super::values::{between, count};
-use crate::failure::{Failure, Outcome};
+use crate::cli::values::PathArg;
 use crate::follower::Follower;
-use crate::output_file::Inputs;
 use crate::terminal::say;
-use engine::diagnostic::suggestion;
-use engine::node::Registry;
+use devices::{desktop, local};
+use formats::Inputs;
 use formats::headphones::Correction;
 use lab::fit::model::RATE;
 use lab::fit::{Comparison, Database, MEASUREMENTS, Player, Run, Settings, Sitting};
-use std::path::{Path, PathBuf};
+use node::suggestion;
+use patch::Registry;
+use platform::{Failure, FilePath, Outcome};
+use std::time::SystemTime;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
@@ -30,10 +32,10 @@ enum Method {
 pub struct Fit {
     /// The SOFA file to write. Its trials and its report are kept in a folder beside it
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     /// A folder of HRIR sets, or a name from `earpatch get` [default: the built-in head]
     #[arg(long, value_name = "FOLDER")]
-    database: Option<PathBuf>,
+    database: Option<PathArg>,
     /// How many sounds to point at
     #[arg(long, value_name = "N", default_value_t = 100, value_parser = count(0, 5000))]
     trials: usize,
@@ -51,12 +53,12 @@ pub struct Fit {
     measured: Vec<(String, f64)>,
     /// Correct the trials for your headphones, with a file that HeadphoneEq takes
     #[arg(long, value_name = "FILE")]
-    headphones: Option<PathBuf>,
+    headphones: Option<PathArg>,
     /// Let another program answer, in lines of JSON
     #[arg(long, conflicts_with_all = ["device", "tracker"])]
     stdio: bool,
     #[command(flatten)]
-    seat: SeatOptions,
+    sitting: TrialOptions,
     /// Print the report as JSON
     #[arg(long)]
     json: bool,
@@ -71,14 +73,6 @@ fn measurement(text: &str) -> Result<(String, f64), String> {
     Ok((name.into(), between(0.1, 100.0)(value)?))
 }
 
-struct Heard(Player);
-
-impl soundcard::Sound for Heard {
-    fn next_block(&mut self) -> &dsp::Buffer {
-        self.0.next_block()
-    }
-}
-
 impl Fit {
     pub fn run(self, registry: Registry) -> Outcome {
         let mut run = self.open()?;
@@ -87,10 +81,11 @@ impl Fit {
             stdio::trials(&mut run, self.trials)?;
             saved = Some(self.save(&mut run));
         } else {
-            let follower = self.seat.tracker.as_ref().map(|node| Follower::start(node, registry)).transpose()?;
+            let follower = self.sitting.tracker.as_ref().map(|node| Follower::start(node, registry)).transpose()?;
             let (player, remote) = Player::new();
-            let sat = seat::take(Heard(player), self.seat.request(RATE, Player::BLOCK), follower, |booth| {
-                let mut sitting = Sitting::new(booth, remote);
+            let sat = trials::take(player, self.sitting.request(RATE, Player::BLOCK), follower, |participant| {
+                let clock = desktop().clock;
+                let mut sitting = Sitting::new(participant, &*clock, remote);
                 sitting.trials(&mut run, self.trials)?;
                 let is_saved = saved.insert(self.save(&mut run)).is_ok();
                 is_saved.then(|| sitting.compare(&run)).transpose()
@@ -99,7 +94,7 @@ impl Fit {
         }
         let stopped =
             || format!("stopped after {} of {} trials; the same command resumes", run.answered(), self.trials);
-        saved.unwrap_or_else(|| Err(Failure::Other(stopped())))?;
+        saved.unwrap_or_else(|| Err(Failure::system(stopped())))?;
         self.report(&run, comparison.as_ref())
     }
 
@@ -107,7 +102,7 @@ impl Fit {
         Destination::check(&self.output, &["sofa"], &Inputs::of(&self.headphones))?;
         let headphones = self.headphones.as_ref().map(|file| Correction::read(file, RATE)).transpose()?;
         let folder = self.database.as_deref().map(find_database).transpose()?;
-        let database = folder.as_deref().map_or_else(Database::builtin, Database::read)?;
+        let database = folder.as_ref().map_or_else(Database::builtin, Database::read)?;
         Inputs::of(database.subjects.iter().map(|subject| &subject.path)).refuse_to_replace(&self.output)?;
         database.notes.iter().for_each(|note| say!("warning: {note}"));
         let folder = folder.filter(|_| !self.measured.is_empty());
@@ -119,9 +114,9 @@ impl Fit {
             components: self.components,
             contrast: self.contrast as f32,
             nearness: folder.map(|folder| lab::fit::nearness(&database, &folder, &self.measured)).transpose()?,
-            headphones: self.headphones.as_deref().and_then(Path::file_name).map(|name| name.to_string_lossy().into()),
+            headphones: self.headphones.as_ref().and_then(|file| Some(file.file_name()?.to_string_lossy().into())),
         };
-        let mut run = Run::open(&self.output, database, settings, self.seat.seed.map(Into::into))?;
+        let mut run = Run::open(&self.output, database, settings, self.sitting.seed.map(Into::into))?;
         run.headphones = headphones.map(|correction| correction.responses(RATE));
         if run.answered() > 0 {
             say!("resuming after {} trials", run.answered());
@@ -133,18 +128,18 @@ impl Fit {
 
     fn save(&self, run: &mut Run) -> Outcome {
         let (set, credits) = run.result();
-        Destination::claim(&self.output, &["sofa"], &Inputs::default())?
-            .bytes(formats::sofa_writer::hrir_set(&set, 1.0, &credits))?;
-        Ok(run.finish()?)
+        let bytes = formats::sofa_writer::hrir_set(&set, 1.0, &credits, SystemTime::now());
+        Destination::claim(&self.output, &["sofa"], &Inputs::default())?.bytes(bytes)?;
+        run.finish()
     }
 
     fn report(&self, run: &Run, comparison: Option<&Comparison>) -> Outcome {
         let report = lab::fit::report(&self.output.to_string_lossy(), run, comparison);
         let folder = run.folder.as_ref().expect("it was opened in one");
-        lab::files::save_text(&folder.join("trials.csv"), &report.table.csv())?;
-        lab::files::save_text(&folder.join("report.svg"), &report.figure.svg())?;
-        lab::files::save_json(&folder.join("report.json"), &report.json())?;
-        let text = format!("{}\n  The report is {}", report.text, folder.join("report.svg").display());
+        lab::files::save_text(&folder.child("trials.csv"), &report.table.csv())?;
+        lab::files::save_text(&folder.child("report.svg"), &report.figure.svg())?;
+        lab::files::save_json(&folder.child("report.json"), &report.json())?;
+        let text = format!("{}\n  The report is {}", report.text, folder.child("report.svg").display());
         match (self.stdio, self.json) {
             (true, true) => super::print(report.json()),
             (true, false) => {
@@ -156,11 +151,11 @@ impl Fit {
     }
 }
 
-fn find_database(typed: &Path) -> Outcome<PathBuf> {
+fn find_database(typed: &FilePath) -> Outcome<FilePath> {
     let name = typed.to_string_lossy();
-    match super::get::folder_of(&name).filter(|_| !typed.exists()) {
+    match super::get::folder_of(&name).map(local).filter(|_| !typed.exists()) {
         Some(folder) if folder.is_dir() => Ok(folder),
-        Some(_) => Err(Failure::Input(format!("{name} has not been downloaded; run `earpatch get {name}`"))),
-        None => Ok(typed.into()),
+        Some(_) => Err(Failure::input(format!("{name} has not been downloaded; run `earpatch get {name}`"))),
+        None => Ok(typed.clone()),
     }
 }

@@ -4,11 +4,12 @@ mod transfer;
 
 use super::print;
 use super::report::tell;
-use crate::failure::{Failure, Outcome};
 use crate::terminal::say;
-use engine::diagnostic::suggestion;
+use devices::local;
 use formats::sofa_writer::Credits;
 use formats::text::printable;
+use node::suggestion;
+use platform::{Failure, Outcome};
 use serde_json::json;
 use std::path::{Path, PathBuf};
 use transfer::Server;
@@ -88,7 +89,7 @@ impl Get {
         let Some(name) = &self.name else { return self.list() };
         let Some(database) = DATABASES.iter().find(|database| database.name.eq_ignore_ascii_case(name)) else {
             let fix = suggestion(name, DATABASES.iter().map(|database| database.name)).unwrap_or_default();
-            return Err(Failure::Input(format!("there is no database called `{name}`; {fix}")));
+            return Err(Failure::input(format!("there is no database called `{name}`; {fix}")));
         };
         let folder = self.output.clone().or_else(|| folder_of(name));
         let folder = folder.ok_or_else(|| Failure::input("you have no data folder; name one with -o"))?;
@@ -97,16 +98,12 @@ impl Get {
         let links = server.links()?;
         let wanted = Vec::from_iter(links.iter().filter(|link| link.name.to_lowercase().ends_with(database.ending)));
         if wanted.is_empty() {
-            return Err(Failure::Other(format!(
-                "{} lists none of its files, which end in {}",
-                server.address, database.ending
-            )));
+            let cause = format!("{} lists none of its files, which end in {}", server.address, database.ending);
+            return Err(Failure::system(cause));
         }
-        let folder = lab::files::WorkingFolder::take(folder)?;
-        lab::files::save_text(
-            &folder.join(format!("LICENCE-{}.txt", database.name)),
-            &format!("{}\n", database.licence),
-        )?;
+        let folder = lab::files::WorkingFolder::take(local(folder))?;
+        let licence = folder.child(format!("LICENCE-{}.txt", database.name));
+        lab::files::save_text(&licence, &format!("{}\n", database.licence))?;
 
         let mut faults = 0;
         for (number, link) in (1..).zip(&wanted) {
@@ -118,7 +115,7 @@ impl Get {
                 faults += 1;
             }
         }
-        let stated = Credits::of(&folder.join(&wanted[0].name));
+        let stated = Credits::of(&folder.child(&wanted[0].name));
         if !stated.licence().is_empty() {
             say!("The files say of their licence: {}", printable(stated.licence()));
         }
@@ -126,7 +123,7 @@ impl Get {
         if faults > 0 {
             let cause =
                 format!("{count} of {} sets are in {shown}; the same command tries the rest again", wanted.len());
-            return Err(Failure::Other(cause));
+            return Err(Failure::system(cause));
         }
         let report = json!({"name": database.name, "folder": shown, "sets": count, "licence": database.licence});
         tell(self.json, format!("{count} sets are in {shown}"), report)
@@ -142,5 +139,5 @@ impl Get {
 }
 
 fn opens(file: &Path) -> Result<(), String> {
-    formats::hrir::read(file).map(drop).map_err(|error| error.cause)
+    formats::hrir::read(&local(file)).map(drop).map_err(|error| error.cause)
 }

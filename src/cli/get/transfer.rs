@@ -1,8 +1,8 @@
 //! A web server's folder: what it lists, and downloads that go on where they stopped.
 
-use crate::failure::{Failure, Outcome};
 use crate::terminal::say;
 use indicatif::{ProgressBar, ProgressStyle};
+use platform::{Failure, Outcome};
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::io::{Read, Write};
@@ -34,7 +34,7 @@ type Fault = String;
 impl Server {
     pub fn new(address: String) -> Outcome<Self> {
         if !address.parse::<Uri>().is_ok_and(|uri| matches!(uri.scheme_str(), Some("http" | "https"))) {
-            return Err(Failure::Input(format!("`{address}` is not a web address, such as https://example.org/data")));
+            return Err(Failure::input(format!("`{address}` is not a web address, such as https://example.org/data")));
         }
         let config = ureq::Agent::config_builder().http_status_as_error(false).timeout_recv_body(Some(LONGEST));
         let config = config.timeout_resolve(Some(PATIENCE)).timeout_connect(Some(PATIENCE));
@@ -43,13 +43,13 @@ impl Server {
 
     fn unreachable(&self, cause: impl std::fmt::Display) -> Failure {
         let address = &self.address;
-        Failure::Other(format!("cannot get {address} ({cause}); are you offline? The same command resumes"))
+        Failure::system(format!("cannot get {address} ({cause}); are you offline? The same command resumes"))
     }
 
     pub fn links(&self) -> Outcome<BTreeSet<Link>> {
         let mut response = self.agent.get(&self.address).call().map_err(|cause| self.unreachable(cause))?;
         if !response.status().is_success() {
-            return Err(Failure::Other(format!("{} answers {}", self.address, response.status())));
+            return Err(Failure::system(format!("{} answers {}", self.address, response.status())));
         }
         let page = response.body_mut().read_to_vec().map_err(|cause| self.unreachable(cause))?;
         Ok(links_in(&String::from_utf8_lossy(&page)))

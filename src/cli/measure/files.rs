@@ -3,20 +3,19 @@
 use super::SweepOptions;
 use crate::cli::destination::Destination;
 use crate::cli::report::tell;
-use crate::cli::values::count;
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
+use crate::cli::values::{PathArg, count};
 use crate::terminal::say;
+use formats::Inputs;
 use formats::hrir::MOST_SAMPLES;
 use formats::responses::Responses;
+use platform::{Failure, Outcome};
 use serde_json::json;
-use std::path::PathBuf;
 
 #[derive(clap::Args)]
 pub struct Sweep {
     /// The WAV file to write
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     #[command(flatten)]
     sweep: SweepOptions,
     /// A channel for each, with the sweep on each in turn
@@ -40,11 +39,8 @@ impl Sweep {
         let channels: Vec<_> = outputs.iter().map(|&output| programme.channel(output)).collect();
         Destination::claim(&self.output, &["wav"], &Inputs::default())?.sound(&channels, programme.rate)?;
         let (file, seconds) = (self.output.to_string_lossy(), programme.frames as f64 / f64::from(programme.rate));
-        let text = format!(
-            "{file}: {seconds:.1} s, for {} loudspeaker{}",
-            self.speakers,
-            if self.speakers == 1 { "" } else { "s" }
-        );
+        let plural = if self.speakers == 1 { "" } else { "s" };
+        let text = format!("{file}: {seconds:.1} s, for {} loudspeaker{plural}", self.speakers);
         tell(self.json, text, json!({"file": file, "duration_s": seconds, "speakers": self.speakers}))
     }
 }
@@ -52,13 +48,13 @@ impl Sweep {
 #[derive(clap::Args)]
 pub struct Deconvolve {
     /// What the microphones recorded
-    recording: PathBuf,
+    recording: PathArg,
     /// What was played: one sweep, or a channel for each loudspeaker
     #[arg(long, value_name = "FILE")]
-    sweep: PathBuf,
+    sweep: PathArg,
     /// The WAV file to write: for each loudspeaker, a channel for each microphone
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     /// The length of the responses [default: until they sink into the noise]
     #[arg(long, value_name = "N", value_parser = count(1, 1 << 23))]
     taps: Option<usize>,
@@ -81,10 +77,8 @@ impl Deconvolve {
 
         let (file, taps, peak) = (self.output.to_string_lossy(), kept[0].len(), cut.peak - cut.start(self.trim));
         if peak >= taps {
-            say!(
-                "warning: --taps {taps} misses the peak, at sample {peak}; raise it{}",
-                if self.trim { "" } else { ", or give --trim" }
-            );
+            let or_trim = if self.trim { "" } else { ", or give --trim" };
+            say!("warning: --taps {taps} misses the peak, at sample {peak}; raise it{or_trim}");
         }
         let clipped =
             recording.channels.iter().flatten().filter(|sample| (0.9999..=1.0).contains(&sample.abs())).count();
@@ -92,10 +86,8 @@ impl Deconvolve {
             say!("warning: {}: {clipped} samples are at full scale, so it may have clipped", self.recording.display());
         }
         let (arrival_ms, margin) = (1000.0 * cut.arrival as f64 / f64::from(recording.rate), cut.peak_to_noise_db);
-        let text = format!(
-            "{file}: {} by {taps} taps; the sound arrives at {arrival_ms:.2} ms, {margin:.0} dB above the noise",
-            kept.len()
-        );
+        let arrival = format!("the sound arrives at {arrival_ms:.2} ms, {margin:.0} dB above the noise");
+        let text = format!("{file}: {} by {taps} taps; {arrival}", kept.len());
         let report = json!({
             "file": file, "channels": kept.len(), "taps": taps, "arrival_ms": arrival_ms, "peak_to_noise_db": margin,
             "clipped_samples": clipped,

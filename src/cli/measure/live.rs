@@ -6,19 +6,19 @@ use super::turntable::{Driver, Motor, Neck};
 use crate::cli::destination::Destination;
 use crate::cli::filters::{Band, read_layout, usual_taps};
 use crate::cli::report::tell;
-use crate::cli::values::{between, channel, channel_pair, count};
-use crate::failure::{Failure, Outcome};
+use crate::cli::values::{PathArg, between, channel, channel_pair, count};
 use crate::follower::Follower;
-use crate::output_file::Inputs;
 use dsp::geometry::direction;
-use engine::node::Registry;
+use formats::Inputs;
 use formats::sofa_writer::{self, Credits};
 use lab::measure::{self, Session, Sweeps, Turntable, Wiring};
 use lab::signals::sets;
+use patch::Registry;
+use platform::{Failure, Outcome};
 use serde_json::{Value, json};
 use std::net::{SocketAddr, ToSocketAddrs};
-use std::path::PathBuf;
 use std::time::Duration;
+use std::time::SystemTime;
 
 const LIVE_DB: f64 = -20.0;
 
@@ -26,7 +26,7 @@ const LIVE_DB: f64 = -20.0;
 struct Live {
     /// The file to write. Its takes are kept in a folder beside it, and the same command resumes them
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     /// The sound card that plays
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
@@ -118,13 +118,13 @@ pub struct Rig {
     live: Live,
     /// The loudspeakers, in the order of the outputs: a name, or an IEM JSON or AmbDec file
     #[arg(long, default_value = "Rig484")]
-    layout: PathBuf,
+    layout: PathArg,
     /// The input channel of the measuring microphone
     #[arg(long, value_name = "N", default_value = "1", value_parser = channel)]
     microphone: usize,
     /// The equalizers.wav of an earlier session, in place of the measuring microphone
     #[arg(long, value_name = "FILE")]
-    equalizers: Option<PathBuf>,
+    equalizers: Option<PathArg>,
     /// How much of each loudspeaker's response is equalised
     #[arg(long, value_name = "MS", default_value_t = 20.0, value_parser = between(1.0, 40.0))]
     gate_ms: f64,
@@ -146,7 +146,7 @@ impl Rig {
         let rig = measure::Rig {
             outputs,
             microphone: self.microphone,
-            equalizers: self.equalizers.clone(),
+            equalizers: self.equalizers.as_deref().cloned(),
             gate_s: self.gate_ms / 1000.0,
             design: self.band.design(usual_taps(rate), false, rate)?,
             taps: self.taps,
@@ -158,11 +158,8 @@ impl Rig {
                 file.sound(&filters.pairs.concat(), rate)?;
             } else {
                 let distance = lab::table::mean(rig.outputs.iter().map(|&at| layout.speakers[at].position.length()));
-                file.bytes(sofa_writer::hrir_set(
-                    &sets::from_pairs(&directions, &filters),
-                    distance,
-                    &credits(&layout.name),
-                ))?;
+                let set = sets::from_pairs(&directions, &filters);
+                file.bytes(sofa_writer::hrir_set(&set, distance, &credits(&layout.name), SystemTime::now()))?;
             }
             Ok(format!("a head's responses to {} loudspeakers", directions.len()))
         })
@@ -224,7 +221,8 @@ impl Scan {
         let procedure = json!({"scan": self.angles, "span": self.span});
         self.live.conduct(&["sofa"], sweeps, &[self.speaker], procedure, |session| {
             let set = measure::scan(session, &mut *turntable, self.speaker, &yaws, self.taps)?;
-            self.live.destination()?.bytes(sofa_writer::scan(&set, speaker, &credits("A room scan")))?;
+            let bytes = sofa_writer::scan(&set, speaker, &credits("A room scan"), SystemTime::now());
+            self.live.destination()?.bytes(bytes)?;
             Ok(format!("a scan of {} angles and {:.2} s", yaws.len(), set.taps() as f64 / f64::from(set.rate())))
         })
     }

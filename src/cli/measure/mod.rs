@@ -8,9 +8,9 @@ mod turntable;
 pub use studio::card_error;
 
 use crate::cli::values::{between, rate};
-use crate::failure::{Failure, Outcome};
-use engine::node::Registry;
 use lab::measure::Sweeps;
+use patch::Registry;
+use platform::{Failure, Outcome};
 
 #[derive(clap::Subcommand)]
 pub enum Measure {
@@ -66,7 +66,7 @@ impl SweepOptions {
         let half = 0.5 * f64::from(self.rate);
         let to_hz = self.to_hz.unwrap_or((0.95 * half).min(20_000.0));
         if to_hz > half || to_hz < 2.0 * self.from_hz {
-            return Err(Failure::Input(format!("--to-hz must be at least twice --from-hz, and at most {half}")));
+            return Err(Failure::input(format!("--to-hz must be at least twice --from-hz, and at most {half}")));
         }
         Ok(Sweeps {
             rate: self.rate,

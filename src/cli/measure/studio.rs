@@ -1,10 +1,11 @@
 //! The sound card and the terminal, as the live procedures use them.
 
 use crate::terminal::{escaped, say};
+use devices::sound::CardInUse;
+use devices::sound::{Playback, Request, Tape};
 use dsp::Buffer;
 use lab::measure::{Programme, Studio};
-use lab::{Error, Result};
-use soundcard::{Playback, Request, Sound, Tape};
+use platform::{Failure, Outcome, SoundOutput};
 use std::io::Write;
 use std::time::{Duration, Instant};
 
@@ -28,29 +29,27 @@ struct Player {
     block: Buffer,
 }
 
-impl Sound for Player {
+impl SoundOutput for Player {
     fn next_block(&mut self) -> &Buffer {
-        self.block
-            .channels_mut()
-            .enumerate()
-            .for_each(|(output, samples)| self.programme.render(output, self.frame, samples));
+        let outputs = self.block.channels_mut().enumerate();
+        outputs.for_each(|(output, samples)| self.programme.render(output, self.frame, samples));
         self.frame += BLOCK;
         &self.block
     }
 }
 
-pub fn card_error(error: soundcard::Error) -> Error {
+pub fn card_error(error: devices::sound::Error) -> Failure {
     match error {
-        soundcard::Error::NoDevice | soundcard::Error::Open(..) => Error::other(error),
-        _ => Error::input(error),
+        devices::sound::Error::NoDevice | devices::sound::Error::Open(..) => Failure::system(error),
+        _ => Failure::input(error),
     }
 }
 
 impl Studio for Desk {
-    fn play(&mut self, programme: &Programme, inputs: &[usize]) -> Result<Vec<Vec<f32>>> {
+    fn play(&mut self, programme: &Programme, inputs: &[usize]) -> Outcome<Vec<Vec<f32>>> {
         let (rate, channels) = (programme.rate, programme.channels().max(2));
         let mut tape = Tape::start(self.input.as_deref(), inputs, rate, self.buffer).map_err(card_error)?;
-        let stalled = || Error::other("the sound card stopped; the same command resumes");
+        let stalled = || Failure::system("the sound card stopped; the same command resumes");
         let opened = Instant::now();
         while tape.collect() == 0 {
             std::thread::sleep(Duration::from_millis(5));
@@ -58,13 +57,11 @@ impl Studio for Desk {
         }
         let request = Request { device: self.output.clone(), rate, block: BLOCK, channels, buffer: Some(self.buffer) };
         let player = Player { programme: programme.clone(), frame: 0, block: Buffer::new(channels, BLOCK) };
-        let mut playback = Playback::new(player, request.clone(), None);
-        playback.open(request).map_err(card_error)?;
-        if let (has, true) = (playback.card().0, playback.card().0 < channels) {
-            return Err(Error::input(format!(
-                "`{}` has {has} outputs, and {channels} are needed",
-                playback.description()
-            )));
+        let (playback, opened) = Playback::start(player, request, None);
+        opened.map_err(card_error)?;
+        let CardInUse { description, channels: has, .. } = &playback.card;
+        if *has < channels {
+            return Err(Failure::input(format!("`{description}` has {has} outputs, and {channels} are needed")));
         }
         let (length, began) =
             (Duration::from_secs_f64(programme.frames as f64 / f64::from(rate) + LAG_S), Instant::now());
@@ -77,15 +74,15 @@ impl Studio for Desk {
         Ok(tape.channels.iter_mut().map(|channel| channel.split_off(stale)).collect())
     }
 
-    fn tell(&mut self, news: &str) {
-        say!("{news}");
+    fn tell(&mut self, notice: &str) {
+        say!("{notice}");
     }
 
-    fn request(&mut self, action: &str) -> Result {
+    fn request(&mut self, action: &str) -> Outcome {
         if self.is_unattended { Ok(()) } else { prompt(&format!("{action}, then press Enter.")).map(drop) }
     }
 
-    fn ask(&mut self, question: &str, usual: bool) -> Result<bool> {
+    fn ask(&mut self, question: &str, usual: bool) -> Outcome<bool> {
         if self.is_unattended {
             return Ok(usual);
         }
@@ -100,8 +97,8 @@ impl Studio for Desk {
     }
 }
 
-pub fn prompt(text: &str) -> Result<String> {
+pub fn prompt(text: &str) -> Outcome<String> {
     _ = write!(std::io::stderr(), "{} ", escaped(text));
     let line = std::io::stdin().lines().next().and_then(std::result::Result::ok);
-    line.ok_or_else(|| Error::input("nobody answered; --yes measures with no questions"))
+    line.ok_or_else(|| Failure::input("nobody answered; --yes measures with no questions"))
 }

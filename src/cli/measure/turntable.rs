@@ -4,11 +4,10 @@ use super::studio::prompt;
 use crate::follower::Follower;
 use crate::terminal::say;
 use dsp::Pose;
-use dsp::geometry::wrapped;
-use dsp::geometry::yaw_pitch_roll;
+use dsp::geometry::{wrapped, yaw_pitch_roll};
 use lab::measure::Turntable;
 use lab::table::{mean, rounded};
-use lab::{Error, Result};
+use platform::{Failure, Outcome};
 use std::net::{SocketAddr, UdpSocket};
 use std::process::{Command, Stdio};
 use std::time::Duration;
@@ -33,7 +32,7 @@ pub struct Motor {
 }
 
 impl Turntable for Motor {
-    fn turn(&mut self, wanted: &[f64]) -> Result<usize> {
+    fn turn(&mut self, wanted: &[f64]) -> Outcome<usize> {
         let yaw = rounded(wanted[0], 3);
         match &self.driver {
             Driver::Person => {
@@ -44,17 +43,17 @@ impl Turntable for Motor {
                 let [shell, flag] = if cfg!(windows) { ["cmd", "/C"] } else { ["sh", "-c"] };
                 let status =
                     Command::new(shell).args([flag, &line]).stdin(Stdio::null()).stdout(std::io::stderr()).status();
-                let status = status.map_err(|cause| Error::other(format!("cannot run `{line}`: {cause}")))?;
+                let status = status.map_err(|cause| Failure::system(format!("cannot run `{line}`: {cause}")))?;
                 if !status.success() {
-                    return Err(Error::other(format!("`{line}` failed ({status}); the same command resumes")));
+                    return Err(Failure::system(format!("`{line}` failed ({status}); the same command resumes")));
                 }
             }
             Driver::Osc { to, address } => {
                 let message = rosc::OscMessage { addr: address.clone(), args: vec![rosc::OscType::Float(yaw as f32)] };
-                let packet = rosc::encoder::encode(&rosc::OscPacket::Message(message)).map_err(Error::other)?;
+                let packet = rosc::encoder::encode(&rosc::OscPacket::Message(message)).map_err(Failure::system)?;
                 let socket = UdpSocket::bind(if to.is_ipv4() { "0.0.0.0:0" } else { "[::]:0" });
                 let sent = socket.and_then(|socket| socket.send_to(&packet, to));
-                sent.map_err(|cause| Error::other(format!("cannot send to {to}: {cause}")))?;
+                sent.map_err(|cause| Failure::system(format!("cannot send to {to}: {cause}")))?;
             }
         }
         std::thread::sleep(self.settle);
@@ -70,12 +69,12 @@ pub struct Neck {
 }
 
 impl Turntable for Neck {
-    fn turn(&mut self, wanted: &[f64]) -> Result<usize> {
+    fn turn(&mut self, wanted: &[f64]) -> Outcome<usize> {
         let mut advice = String::new();
         loop {
-            self.follower.poses().map_err(Error::input)?;
+            self.follower.poses().map_err(Failure::input)?;
             std::thread::sleep(HOLD);
-            let news = match steady_yaw(&self.follower.poses().map_err(Error::input)?) {
+            let notice = match steady_yaw(&self.follower.poses().map_err(Failure::input)?) {
                 Ok(yaw) => {
                     let offsets = wanted.iter().map(|target| wrapped(target - yaw)).enumerate();
                     let (index, off) = offsets.min_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).expect("one is wanted");
@@ -87,9 +86,9 @@ impl Turntable for Neck {
                 }
                 Err(cause) => format!("waiting: {cause}"),
             };
-            if news != advice {
-                say!("{news}");
-                advice = news;
+            if notice != advice {
+                say!("{notice}");
+                advice = notice;
             }
         }
     }

@@ -1,30 +1,30 @@
 //! A file for each row of a table, on all cores.
 
-use super::job::Studio;
+use super::job::Renderer;
 use super::{STEPS, advance, progress_bar};
 use crate::cli::values;
-use crate::failure::{Failure, Outcome};
-use crate::output_file::Inputs;
 use crate::terminal::say;
-use engine::graph::Graph;
-use engine::patch::Patch;
+use formats::Inputs;
 use formats::settings_table::{self, Row};
+use patch::Patch;
+use patch::graph::Graph;
+use platform::{Failure, FilePath, Outcome};
 use std::collections::HashMap;
-use std::path::{Component, Path, PathBuf};
+use std::path::Component;
 use std::sync::Mutex;
 
 /// A row, ready to render.
 struct Order {
     line: usize,
-    target: PathBuf,
+    target: FilePath,
     seconds: Option<f64>,
     settings: Vec<String>,
 }
 
-pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, seconds: Option<f64>) -> Outcome {
+pub fn render(renderer: &Renderer, patch: &Patch, path: &FilePath, folder: &FilePath, seconds: Option<f64>) -> Outcome {
     if patch.root.is_none() {
         patch.diagnostics.iter().for_each(|diagnostic| say!("{diagnostic}\n"));
-        return Err(Failure::Reported);
+        return Err(crate::terminal::already_told());
     }
     let names = patch.nodes.iter().map(|node| &*node.name).chain(patch.args.iter().map(|arg| arg.name.text()));
     let proper_name = |column: &str| {
@@ -37,12 +37,8 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
     std::fs::create_dir_all(folder).map_err(|cause| Failure::writing(folder, &cause))?;
     let (origin, count, mut taken) = (path.display().to_string(), table.rows.len(), HashMap::new());
     let order = |(row, number): (Row, usize)| {
-        let usual = Order {
-            line: row.line,
-            target: format!("{number:00$}", count.to_string().len()).into(),
-            seconds,
-            settings: Vec::new(),
-        };
+        let target = folder.at(format!("{number:00$}", count.to_string().len()));
+        let usual = Order { line: row.line, target, seconds, settings: Vec::new() };
         let order = usual.fill(&table.columns, row.cells?, folder);
         let order =
             order.and_then(|order| match taken.insert(order.target.to_string_lossy().to_lowercase(), row.line) {
@@ -55,13 +51,13 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
 
     let patch_for = |Order { line, settings, .. }: &Order| {
         let mut patch = patch.clone();
-        settings.iter().for_each(|one| patch.set_from((&origin, *line), path.parent().unwrap_or(path), one));
+        settings.iter().for_each(|one| patch.set_from((&origin, *line), &path.folder(), one));
         patch
     };
     // One row's result must not take the place of another's source.
     let files =
-        orders.iter().flatten().flat_map(|order| Graph::new(&patch_for(order), &studio.registry).flattened().files);
-    let inputs = Inputs::of(files.chain([path.to_owned()]));
+        orders.iter().flatten().flat_map(|order| Graph::new(&patch_for(order), &renderer.registry).flattened().files);
+    let inputs = Inputs::of(files.chain([path.to_owned()]).chain(renderer.input.clone()));
     let _claims = Vec::from_iter(orders.iter().flatten().map(|order| formats::Claim::new(&order.target)));
 
     let (bar, waiting, outcomes) = (progress_bar(count), Mutex::new(orders.into_iter()), Mutex::new(Vec::new()));
@@ -74,15 +70,12 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
         };
         let say = |text: String| say(if text.starts_with(&origin) { text } else { format!("{origin}:{line}: {text}") });
         let safe = inputs.refuse_to_replace(&target);
-        let rendered = safe.and_then(|()| studio.render(&patch, &target, seconds, say, progress));
-        rendered.map(|()| target).map_err(|failure| match failure {
-            Failure::Other(cause) => Failure::Other(format!("{origin}:{line}: {cause}")),
-            _ => Failure::Input(format!("{origin}:{line}: {failure}")),
-        })
+        let rendered = safe.and_then(|()| renderer.render(&patch, &target, seconds, say, progress));
+        rendered.map(|()| target).map_err(|failure| Failure::new(failure.kind, format!("{origin}:{line}: {failure}")))
     };
     let work = || {
         while let Some(order) = waiting.lock().ok().and_then(|mut waiting| waiting.next())
-            && !(studio.is_interrupted)()
+            && !(renderer.is_interrupted)()
         {
             let mut steps = 0;
             let outcome = order.and_then(|order| carry_out(order, &mut steps));
@@ -98,7 +91,7 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
     std::thread::scope(|scope| {
         for _ in 1..std::thread::available_parallelism().map_or(1, usize::from).min(count) {
             // With fewer threads, the rows only take longer.
-            _ = std::thread::Builder::new().stack_size(engine::WORKER_STACK_BYTES).spawn_scoped(scope, work);
+            _ = std::thread::Builder::new().stack_size(devices::STACK_BYTES).spawn_scoped(scope, work);
         }
         work();
     });
@@ -108,10 +101,10 @@ pub fn render(studio: &Studio, patch: &Patch, path: &Path, folder: &Path, second
 
 impl Order {
     /// An empty cell leaves things as they are.
-    fn fill(mut self, columns: &[String], cells: Vec<String>, folder: &Path) -> Result<Self, String> {
+    fn fill(mut self, columns: &[String], cells: Vec<String>, folder: &FilePath) -> Result<Self, String> {
         for (column, cell) in columns.iter().zip(cells).filter(|(_, cell)| !cell.is_empty()) {
             match column.as_str() {
-                "file" => self.target = cell.into(),
+                "file" => self.target = folder.at(cell),
                 "seconds" => {
                     self.seconds = Some(values::seconds(&cell).map_err(|fix| format!("seconds is `{cell}`; {fix}"))?)
                 }
@@ -122,20 +115,18 @@ impl Order {
             return Err(format!("`{}` must be a file's name, with no folder", self.target.display()));
         }
         let is_wav = self.target.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wav"));
-        Ok(Self {
-            target: folder.join(if is_wav { self.target } else { self.target.with_added_extension("wav") }),
-            ..self
-        })
+        Ok(Self { target: folder.child(self.target.with_added_extension(if is_wav { "" } else { "wav" })), ..self })
     }
 }
 
-fn sum_up(outcomes: &[Outcome<PathBuf>], count: usize) -> Outcome {
+fn sum_up(outcomes: &[Outcome<FilePath>], count: usize) -> Outcome {
     let missing = count - outcomes.iter().flatten().count();
-    let is_input = outcomes.len() == count && !outcomes.iter().any(|outcome| matches!(outcome, Err(Failure::Other(_))));
+    let is_input = outcomes.len() == count
+        && outcomes.iter().all(|outcome| outcome.as_ref().err().is_none_or(Failure::is_in_input));
     let summary = format!("{missing} of {count} files were not written");
     match missing {
         0 => Ok(()),
-        _ if is_input => Err(Failure::Input(summary)),
-        _ => Err(Failure::Other(summary)),
+        _ if is_input => Err(Failure::input(summary)),
+        _ => Err(Failure::system(summary)),
     }
 }

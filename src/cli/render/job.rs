@@ -1,77 +1,63 @@
 //! Renders one patch to one file.
 
 use super::STEPS;
-use crate::failure::{Failure, Outcome};
-use crate::output_file::OutputFile;
-use crate::patch_file::PatchFile;
-use dsp::level::{gain_to_db, peak};
-use engine::node::{Registry, Tone};
-use engine::patch::Patch;
-use engine::{Config, Engine, Length, News};
+use dsp::level::gain_to_db;
 use formats::wav::Writer;
-use std::path::Path;
-
-/// -120 dBFS: an echo below this has ended.
-const INAUDIBLE: f32 = 1e-6;
-const LONGEST_ECHO_S: u64 = 600;
-/// Frames between looks at the nodes' news, the progress bar and Ctrl-C.
-const STRETCH: u64 = 16_384;
+use formats::{Inputs, OutputFile};
+use patch::{Patch, Registry};
+use platform::{Failure, FilePath, Outcome};
+use session::{Config, InputFile, Notice, PatchFile, Session};
+use std::sync::Arc;
 
 /// What all the renders of one command share.
-pub struct Studio {
+pub struct Renderer {
     pub file: PatchFile,
     pub registry: Registry,
     pub config: Config,
+    pub input: Option<FilePath>,
     pub is_interrupted: fn() -> bool,
 }
 
-impl Studio {
+impl Renderer {
     /// `advance` is given the steps of progress that have been made, out of [`STEPS`].
     pub fn render(
         &self,
         patch: &Patch,
-        target: &Path,
+        target: &FilePath,
         seconds: Option<f64>,
         say: impl Fn(String),
         mut advance: impl FnMut(u64),
     ) -> Outcome {
         let extension = target.extension().unwrap_or_default().to_string_lossy().to_lowercase();
         if ["flac", "mp3", "ogg", "opus", "m4a", "aif", "aiff", "caf", "amb"].contains(&&*extension) {
-            return Err(Failure::Input(format!("`render` writes WAV, not {extension}; name the file with .wav")));
+            return Err(Failure::input(format!("`render` writes WAV, not {extension}; name the file with .wav")));
         }
-        let (file, (mut engine, mut runner)) = (&self.file, Engine::new(self.registry.clone(), self.config.clone()));
-        let report = engine.load(patch);
+        let (file, mut config) = (&self.file, self.config.clone());
+        let input = self.input.clone().map(InputFile::new).transpose()?.map(Arc::new);
+        input.iter().for_each(|input| config.platform.sound_input = input.clone());
+        let (mut session, sound) = Session::new(self.registry.clone(), config);
+        let report = session.load(patch);
         report.diagnostics.iter().for_each(|diagnostic| say(format!("{diagnostic}\n")));
         if !report.is_loaded() {
-            return Err(Failure::Reported);
+            return Err(crate::terminal::already_told());
+        } else if input.is_some_and(|input| !input.is_connected()) {
+            return Err(Failure::input(format!("{} has no `Input` node for --input to play into", file.name)));
         }
-        let (output, wav) = OutputFile::create(target, &file.inputs(&report.files))?;
-        let no_output = || Failure::Input(format!("{} has no `Output` node, so there is nothing to render", file.name));
-        let channels = engine.output_channels().ok_or_else(no_output)?;
-        let mut ending = self.ending(&engine, seconds)?;
+        let (output, wav) = OutputFile::create(target, &Inputs::of(report.files.iter().chain(&self.input)))?;
+        let no_output = || Failure::input(format!("{} has no `Output` node, so there is nothing to render", file.name));
+        let channels = session.output_channels().ok_or_else(no_output)?;
 
-        let mut writer = Writer::new(wav, channels, self.config.rate).map_err(|cause| output.failure(&cause))?;
-        let (mut samples, mut done, mut steps, mut loudest) = (Vec::new(), 0, 0, 0.0f32);
-        while done < ending.frames {
-            let block = runner.process();
-            block.interleave(channels, &mut samples);
-            let frames = (ending.frames - done).min(block.frames() as u64);
-            let block_peak = peak(&samples[..frames as usize * channels]);
-            ending.extend_for_echo(done + block.frames() as u64, block_peak)?;
-            let frames = (ending.frames - done).min(block.frames() as u64);
-            writer.write(&samples[..frames as usize * channels]).map_err(|cause| output.failure(&cause))?;
-            (done, loudest) = (done + frames, loudest.max(block_peak));
-            if done.is_multiple_of(STRETCH) {
-                tell(&engine.poll(), &engine, &say)?;
-                let reached = (STEPS * done / ending.frames).max(steps);
-                advance(reached - std::mem::replace(&mut steps, reached));
-                if (self.is_interrupted)() {
-                    return Err(Failure::Other(format!("interrupted; {} was not written", target.display())));
-                }
-            }
-        }
-        drop(runner);
-        tell(&engine.finish(), &engine, &say)?;
+        let (mut writer, mut steps) =
+            (Writer::new(wav, channels, self.config.rate).map_err(|cause| output.failure(&cause))?, 0);
+        let mut write = |samples: &[f32]| writer.write(samples).map_err(|cause| output.failure(&cause));
+        let mut tell = |notices: &[Notice], share: f64| {
+            notices.iter().for_each(|notice| say(notice.to_string()));
+            let reached = ((STEPS as f64 * share) as u64).max(steps);
+            advance(reached - std::mem::replace(&mut steps, reached));
+            let interrupted = || Failure::system(format!("interrupted; {} was not written", target.display()));
+            if (self.is_interrupted)() { Err(interrupted()) } else { Ok(()) }
+        };
+        let loudest = session.render(sound, &file.name, seconds, &mut write, &mut tell)?;
         writer.finish().map_err(|cause| output.failure(&cause))?;
         if loudest > 1.0 {
             let db = gain_to_db(loudest.into());
@@ -81,41 +67,4 @@ impl Studio {
         }
         output.keep()
     }
-
-    fn ending(&self, engine: &Engine, seconds: Option<f64>) -> Outcome<Ending> {
-        let rate = engine.config().rate;
-        let needs_seconds = |cause| Err(Failure::Input(format!("{} {cause}; give `--seconds`", self.file.name)));
-        let (frames, echo_gap) = match (seconds, engine.length()) {
-            (Some(seconds), _) => ((seconds * f64::from(rate)).round() as u64, None),
-            (None, Length::Frames(frames)) => (frames, engine.echo_gap()),
-            (None, Length::Endless) => return needs_seconds("never ends"),
-            (None, Length::Silent) => return needs_seconds("has no source with a length"),
-        };
-        Ok(Ending { frames, echo_gap, latest: frames + echo_gap.unwrap_or(0) + LONGEST_ECHO_S * u64::from(rate) })
-    }
-}
-
-struct Ending {
-    frames: u64,
-    echo_gap: Option<u64>,
-    latest: u64,
-}
-
-impl Ending {
-    fn extend_for_echo(&mut self, now: u64, peak: f32) -> Outcome {
-        if let Some(gap) = self.echo_gap.filter(|_| peak > INAUDIBLE) {
-            self.frames = self.frames.max(now + gap);
-        }
-        if self.frames > self.latest {
-            return Err(Failure::input("the echo in this patch's loop does not die away; give `--seconds`"));
-        }
-        Ok(())
-    }
-}
-
-fn tell(news: &[News], engine: &Engine, say: impl Fn(String)) -> Outcome {
-    news.iter().for_each(|news| say(news.to_string()));
-    let Some(failed) = news.iter().find(|news| news.tone == Tone::Failure) else { return Ok(()) };
-    let blames_patch = engine.node(&failed.node).is_some_and(|node| node.status.blames_patch());
-    Err(if blames_patch { Failure::Input } else { Failure::Other }("the render is abandoned".into()))
 }

@@ -3,17 +3,16 @@
 mod batch;
 mod job;
 
-use super::catch_interrupt;
 use super::options::EngineOptions;
-use super::values::{self};
-use crate::failure::Outcome;
-use crate::patch_file::PatchFile;
+use super::{catch_interrupt, values};
+use crate::cli::values::PathArg;
 use crate::terminal::say;
-use engine::Mode;
-use engine::node::Registry;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
-use job::Studio;
-use std::path::PathBuf;
+use job::Renderer;
+use node::Mode;
+use patch::Registry;
+use platform::Outcome;
+use session::PatchFile;
 use std::time::Duration;
 
 /// A bar's length for each file.
@@ -22,16 +21,19 @@ const STEPS: u64 = 1000;
 #[derive(clap::Args)]
 pub struct Render {
     /// A patch file, or the name of a built-in patch
-    patch: PathBuf,
+    patch: PathArg,
     /// The 32-bit float WAV file to write, or with --batch the folder; a file is replaced only on success
     #[arg(short, long, value_name = "FILE")]
-    output: PathBuf,
+    output: PathArg,
     /// How long to render; by default, until the players and the tails end
     #[arg(long, value_name = "S", value_parser = values::seconds)]
     seconds: Option<f64>,
     /// Render a file for each row of a CSV table, whose columns are `file`, `seconds` and any NODE.PARAMETER
     #[arg(long, value_name = "TABLE")]
-    batch: Option<PathBuf>,
+    batch: Option<PathArg>,
+    /// A sound file to play into the patch's Input nodes
+    #[arg(long, value_name = "FILE")]
+    input: Option<PathArg>,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -40,13 +42,14 @@ impl Render {
     pub fn run(self, registry: Registry) -> Outcome {
         let (is_interrupted, file) = (catch_interrupt(), PatchFile::find(&self.patch, &self.engine.settings)?);
         let patch = file.read()?;
-        let studio = Studio { file, registry, config: self.engine.config(Mode::Render), is_interrupted };
+        let (config, input) = (self.engine.config(Mode::Render), self.input.as_deref().cloned());
+        let renderer = Renderer { file, registry, config, input, is_interrupted };
         if let Some(table) = &self.batch {
-            return batch::render(&studio, &patch, table, &self.output, self.seconds);
+            return batch::render(&renderer, &patch, table, &self.output, self.seconds);
         }
         let bar = progress_bar(1);
         let say = |text: String| bar.suspend(|| say!("{text}"));
-        let rendered = studio.render(&patch, &self.output, self.seconds, say, |steps| advance(&bar, steps));
+        let rendered = renderer.render(&patch, &self.output, self.seconds, say, |steps| advance(&bar, steps));
         bar.finish_and_clear();
         rendered
     }

@@ -128,12 +128,8 @@ impl Convolver {
             let (frames, shape) = (block.min(left), usize::from(left < block));
             if frames > 0 {
                 let old_share = (left - frames) as f32 / fade_frames as f32;
-                add_fade(
-                    arch,
-                    run.each_mut().map(Batch::sums),
-                    old_share,
-                    [steady.sums(), &mut self.sums.fading[shape]],
-                );
+                let sums = [steady.sums(), &mut self.sums.fading[shape]];
+                add_fade(arch, run.each_mut().map(Batch::sums), old_share, sums);
                 ramp_frames[shape] = ramp_frames[shape].max(frames);
             }
         };

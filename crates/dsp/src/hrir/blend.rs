@@ -92,12 +92,8 @@ impl Blender {
         let (arrival, wanted) = (mean(|part| part.arrival), mean(|part| part.treble));
         self.arch.dispatch(LineUp { parts, onset: QUICK_TAPS / 2 + arrival as usize, sum: &mut self.sum });
         self.quick.delay(self.arch, &self.sum, arrival - arrival as usize as f32, &mut self.shifted);
-        self.arch.dispatch(RestoreTreble {
-            sum: &mut self.shifted,
-            treble: &mut self.treble,
-            spacing: self.spacing,
-            wanted,
-        });
+        let (sum, treble) = (&mut self.shifted, &mut self.treble);
+        self.arch.dispatch(RestoreTreble { sum, treble, spacing: self.spacing, wanted });
         output.copy_from_slice(&fold_lead(&mut self.shifted, LEAD)[..output.len()]);
     }
 }

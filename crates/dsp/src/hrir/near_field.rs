@@ -63,10 +63,8 @@ impl NearField {
                 let seen = through(HEAD_RADIUS * side, distance * toward, shell.distance);
                 let measured = self.sphere.log_gains(shell.distance, seen.dot(side));
                 log_gains.iter_mut().zip(measured).for_each(|(gain, measured)| *gain -= share * measured);
-                shell
-                    .head
-                    .recipe(seen, interpolation, &mut places[index])
-                    .map(|(point, weight)| (&*shell.head, point, share * weight))
+                let recipe = shell.head.recipe(seen, interpolation, &mut places[index]);
+                recipe.map(|(point, weight)| (&*shell.head, point, share * weight))
             });
             Head::mix::<6>(std::array::from_fn(|part| recipes[part / 3][part % 3]), ear, blender, response);
             self.shelve(log_gains.map(|gain| gain.exp() as f32), response);

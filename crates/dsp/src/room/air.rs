@@ -92,10 +92,8 @@ impl AirFilter {
                 return false;
             }
             let size = self.response.len();
-            self.spectrum
-                .iter_mut()
-                .zip(&self.log_per_metre)
-                .for_each(|(bin, log)| *bin = (log * distance).exp() / size as f32);
+            let bins = self.spectrum.iter_mut().zip(&self.log_per_metre);
+            bins.for_each(|(bin, log)| *bin = (log * distance).exp() / size as f32);
             (self.spectrum[0].im, self.spectrum[size / 2].im) = (0.0, 0.0);
             self.inverse
                 .process_with_scratch(&mut self.spectrum, &mut self.response, &mut self.scratch)

@@ -73,10 +73,8 @@ impl Scene {
             let offset = image.of(source) - listener;
             *echo = stage.kernels.at(offset.length() * frames_per_metre);
             let gain = spreading(offset.length()) * if is_grey { image.gains[0] } else { 1.0 };
-            gains
-                .iter_mut()
-                .zip(stage.harmonics.at(direction_of(offset)))
-                .for_each(|(to, value)| *to = (gain * value) as f32);
+            let harmonics = stage.harmonics.at(direction_of(offset));
+            gains.iter_mut().zip(harmonics).for_each(|(to, value)| *to = (gain * value) as f32);
         }
         // In a long room the tail could come before a far source's direct sound. It waits, and has decayed meanwhile.
         let wait = (source.distance(listener) * frames_per_metre - stage.tail_onset).max(0.0).ceil();

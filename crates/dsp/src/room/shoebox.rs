@@ -48,22 +48,16 @@ impl Shoebox {
     /// Takes one absorption for all walls, or one for each.
     pub fn with_walls(size: Vec3, origin: Vec3, walls: &[PerBand]) -> Result<Self, String> {
         if !matches!(walls.len(), 1 | 6) {
+            let count = walls.len();
             return Err(format!(
-                "there are {} walls; give one for all, or front, back, left, right, ceiling and floor",
-                walls.len()
+                "there are {count} walls; give one for all, or front, back, left, right, ceiling and floor"
             ));
         }
-        let room = Self {
-            size,
-            origin,
-            absorption: std::array::from_fn(|wall| walls[wall % walls.len()]),
-            is_furnished: false,
-        };
+        let absorption = std::array::from_fn(|wall| walls[wall % walls.len()]);
+        let room = Self { size, origin, absorption, is_furnished: false };
         if room.longest_rt60_s() > Self::LONGEST_RT60_S {
-            return Err(format!(
-                "the walls absorb so little that the room would ring for over {} s",
-                Self::LONGEST_RT60_S
-            ));
+            let longest = Self::LONGEST_RT60_S;
+            return Err(format!("the walls absorb so little that the room would ring for over {longest} s"));
         }
         Ok(room)
     }
@@ -74,10 +68,8 @@ impl Shoebox {
             return Ok(());
         }
         let (Vec3 { x, y, z }, size) = (self.origin + position, self.size);
-        Err(format!(
-            "{what} is at ({x:.2}, {y:.2}, {z:.2}) from the corner, outside a room of {} by {} by {} m",
-            size.x, size.y, size.z
-        ))
+        let room = format!("a room of {} by {} by {} m", size.x, size.y, size.z);
+        Err(format!("{what} is at ({x:.2}, {y:.2}, {z:.2}) from the corner, outside {room}"))
     }
 
     /// A simulated classroom, of an ordinary size and reverberation.

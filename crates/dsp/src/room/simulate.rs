@@ -50,11 +50,9 @@ pub fn simulate_scan(room: &Shoebox, source: Vec3, head: &Head, angles: usize) -
             let (back, kernel) = kernels.at(place.length() / SPEED_OF_SOUND * rate);
             for (ear, response) in pair.into_iter().enumerate() {
                 late.fill(0.0);
-                kernel
-                    .iter()
-                    .rev()
-                    .enumerate()
-                    .for_each(|(tap, &weight)| add_scaled(response, weight, &mut late[tap..]));
+                for (tap, &weight) in kernel.iter().rev().enumerate() {
+                    add_scaled(response, weight, &mut late[tap..]);
+                }
                 let (start, gains) =
                     (back + 1 - TAPS, image.gains.map(|gain| (gain * spreading(place.length())) as f32));
                 if image.reflections == 0 || room.is_grey() {

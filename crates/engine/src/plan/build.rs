@@ -1,20 +1,27 @@
 //! Works out the shape of every wire, and builds the nodes that cannot be kept from the plan before.
 
-use super::draft::Learnt;
-use super::{Built, Ledger, Plan, Planned, Stamp};
-use crate::Config;
-use crate::diagnostic::{Diagnostic, Severity};
-use crate::graph::{Graph, Order};
-use crate::node::{AnyProcess, Fault, Format, Job, Library, MOST_CHANNELS, Port, Question, Setup, Shape, Value};
-use crate::run::Gauges;
-use crate::setting::Outside;
-use std::collections::HashMap;
-use std::panic::{AssertUnwindSafe, catch_unwind};
+use super::{Plan, Planned};
+use crate::plan::live_values::Outside;
+use node::host::{AnyProcess, Built, Config, Ledger, Library, Question, Surroundings, build};
+use node::{Fault, Port, Shape, Value};
+use patch::graph::{Graph, Order};
+use patch::{Diagnostic, Severity};
+use platform::{ErrorKind, Stamp};
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 
-pub(crate) struct Fresh {
-    pub process: Box<dyn AnyProcess>,
-    pub jobs: Vec<Job>,
+pub(crate) type Fresh = Box<dyn AnyProcess>;
+
+/// What one pass learns for the next.
+#[derive(Default)]
+pub(super) struct Learnt {
+    /// The shapes on the links that close loops.
+    pub returning: HashMap<usize, Shape>,
+    /// A loop is first taken to carry the sound that enters it, and if that fails, mono.
+    pub guesses_mono: bool,
+    pub not_to_keep: HashSet<usize>,
+    /// The nodes of the last pass, which are built again only if what they are fed has changed.
+    pub nodes: Vec<Option<Node>>,
 }
 
 /// It has no processor of its own if it is kept or put off.
@@ -118,7 +125,7 @@ impl<'a> Pass<'a> {
                 && built.inlet_shapes == shapes
                 && built.answers.iter().all(|&(question, given)| answer(question) == given)
                 && built.files.iter().all(|(file, stamp)| Stamp::of(file) == *stamp)
-                && !built.gauges.has_panicked()
+                && !built.has_panicked()
         });
         let last = self.learnt.nodes.get_mut(index).and_then(Option::take);
         // Until the node has been built anew, this keeps its files loaded.
@@ -131,21 +138,19 @@ impl<'a> Pass<'a> {
         };
         let (built, fresh) = if let Some((built, fresh)) = ready {
             if let Err(cause) = self.ledger.add_all(&built.needs) {
-                return self.report(index, &Fault::new("", cause), Severity::Error);
+                return self.report(index, &Fault::new("", cause).of_kind(ErrorKind::Limit), Severity::Error);
             }
             (built, fresh)
         } else {
-            let mut built = Built::new(&node.text.name, kind, &node.ports, values, shapes);
+            let built = Built::new(&node.text.name, kind, &node.ports, values, shapes);
             let replaced = self.before.by_name.get(&node.text.name).map(|&old| &*self.before.nodes[old].built);
             let knob = &|inlet: usize| self.graph.nodes[self.graph.links[*links[inlet].first()?].from.node].knob();
-            let ledger = &mut self.ledger;
-            let setup =
-                Setup { config, library, ledger, answer: &answer, built: &mut built, replaced, knob, jobs: Vec::new() };
-            // With its feed unknown, a node is built only to hear what is wrong with its own files and settings.
+            let around = Surroundings { config, library, ledger: &mut self.ledger, answer: &answer, replaced, knob };
+            // With its feed unknown, a node is built only to hear what is wrong with its own files and values.
             let is_own =
                 |fault: &Fault| kind.param_index(&fault.about).is_some_and(|at| kind.params[at].wire.is_none());
-            match build(setup, values) {
-                Ok(fresh) => (Arc::new(built), fresh),
+            match build(built, values, around) {
+                Ok((built, fresh)) => (Arc::new(built), fresh),
                 Err(fault) if fed_well || is_own(&fault) || self.ledger.is_overdrawn() => {
                     return self.report(index, &fault, Severity::Error);
                 }
@@ -205,22 +210,11 @@ impl<'a> Pass<'a> {
         let within = fault.offset.and_then(|offset| node.text.field(&fault.about)?.value.place_in_text(offset));
         let place = link.map_or(within.as_ref().unwrap_or(written), |&link| &self.graph.links[link].place);
         let diagnostic = place.error(&fault.cause).on_node(&node.text.name);
-        self.diagnostics.push(Diagnostic { severity, fix: fault.fix.clone(), ..diagnostic });
+        let is_file = |value: &Value| matches!(value.items(), [Value::File(_), ..]);
+        let is_in_file = fault.kind == ErrorKind::Patch && node.value(&fault.about).is_some_and(is_file);
+        let kind = if is_in_file { ErrorKind::File } else { fault.kind };
+        self.diagnostics.push(Diagnostic { severity, kind, fix: fault.fix.clone(), ..diagnostic });
     }
-}
-
-/// `None` if the node is put off.
-fn build(mut setup: Setup, values: &[Value]) -> Result<Option<Fresh>, Fault> {
-    let node = (setup.built.kind.make)(values);
-    let process = catch_unwind(AssertUnwindSafe(|| node.build(&mut setup)));
-    let process = process.map_err(|_| Fault::new("", "this node crashed while loading, which is a bug in it"))?;
-    let Setup { built, jobs, .. } = setup;
-    let process = if built.is_put_off { None } else { Some(process?) };
-    if let Some(shape) = built.outlet_shapes.iter().find(|shape| !(1..=MOST_CHANNELS).contains(&shape.width())) {
-        return Err(Fault::new("", format!("this would give {shape}, and a wire carries from 1 to {MOST_CHANNELS}")));
-    }
-    built.gauges = Arc::new(Gauges::new(&built.inlet_shapes, &built.outlet_shapes));
-    Ok(process.map(|process| Fresh { process, jobs }))
 }
 
 /// The shape of an inlet with one more wire, or the cause and the fix.
@@ -229,13 +223,9 @@ fn add(sum: Option<&Shape>, wire: &Shape, inlet: &Port) -> Result<Shape, (String
         return Err((format!("takes one number, not {wire}"), "take one from the list with `Pick`"));
     }
     let Shape::Audio(format) = wire else { return Ok(wire.clone()) };
-    let format: Format =
-        if inlet.ambisonic { format.as_ambisonic() } else { Some(format.clone()) }.ok_or_else(|| {
-            (
-                format!("takes ambisonics, not {format}"),
-                "encode or convert the sound first; `earpatch nodes` lists the ambisonic nodes",
-            )
-        })?;
+    let fix = "encode or convert the sound first; `earpatch nodes` lists the ambisonic nodes";
+    let taken = if inlet.ambisonic { format.as_ambisonic() } else { Some(format.clone()) };
+    let format = taken.ok_or_else(|| (format!("takes ambisonics, not {format}"), fix))?;
     let Some(Shape::Audio(sum)) = sum else { return Ok(format.into()) };
     sum.join(&format).map(Shape::Audio).ok_or_else(|| {
         (format!("cannot add {format} to {sum}"), "wires into one inlet need the same format, unless one is mono")

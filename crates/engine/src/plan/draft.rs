@@ -1,12 +1,12 @@
 //! Goes through a graph until its shapes have settled, its memory is approved, and it can be faded to.
 
-use super::build::{Fresh, Node, Pass, Wiring};
-use super::{Ledger, Plan, Planned};
-use crate::Config;
-use crate::diagnostic::Diagnostic;
-use crate::graph::Graph;
-use crate::node::{Library, Shape};
-use std::collections::{HashMap, HashSet};
+use super::build::{Fresh, Learnt, Pass, Wiring};
+use super::{Plan, Planned};
+use node::host::{Config, Ledger, Library};
+use patch::Diagnostic;
+use patch::graph::Graph;
+use platform::ErrorKind;
+use std::collections::HashMap;
 
 /// A shape that goes round a loop can only widen, and in practice does so once.
 const MOST_GUESSES: usize = 8;
@@ -16,18 +16,6 @@ pub(crate) struct Draft {
     pub plan: Plan,
     /// For each node that is not kept.
     pub fresh: Vec<Option<Fresh>>,
-}
-
-/// What one pass learns for the next.
-#[derive(Default)]
-pub(super) struct Learnt {
-    /// The shapes on the links that close loops.
-    pub returning: HashMap<usize, Shape>,
-    /// A loop is first taken to carry the sound that enters it, and if that fails, mono.
-    pub guesses_mono: bool,
-    pub not_to_keep: HashSet<usize>,
-    /// The nodes of the last pass, which are built again only if what they are fed has changed.
-    pub nodes: Vec<Option<Node>>,
 }
 
 /// Adds what it finds to the graph's diagnostics and files, and gives a draft if there is no error among them.
@@ -69,7 +57,7 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
         if let Err(cause) = ledger.approve(plan.wire_bytes(config)) {
             let size = |&node: &usize| plan.nodes[node].built.bytes() as u64;
             let largest = &graph.nodes[(0..plan.nodes.len()).max_by_key(size)?].text;
-            graph.diagnostics.push(largest.kind.error(cause).on_node(&largest.name));
+            graph.diagnostics.push(largest.kind.error(cause).of_kind(ErrorKind::Limit).on_node(&largest.name));
             return None;
         }
         let unkeepable = plan.unkeepable(before);

@@ -1,14 +1,7 @@
 //! How long a patch sounds.
 
 use super::Plan;
-use crate::node::WireType;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Length {
-    Silent,
-    Frames(u64),
-    Endless,
-}
+use node::{Length, WireType};
 
 impl Plan {
     /// Until the last source and its tails have reached the end of their wires. Echoes round a loop are not counted.

@@ -4,7 +4,7 @@
 //! If a cut has moved from one side of it to the other, one of those two ways has no cut.
 
 use super::{Plan, Planned};
-use crate::node::{Value, WireType};
+use node::{Value, WireType};
 
 /// Less than this is not worth the state that a node loses when it is built again.
 const MOST_SWELL_DB: f64 = 6.0;
@@ -48,7 +48,7 @@ impl Planned {
         inlets.filter(|(_, port)| port.wire == WireType::Audio).flat_map(|(feeds, _)| feeds).map(|from| from.node)
     }
 
-    /// The sum of its live parameters in decibels, as they are written or have been set.
+    /// The sum of its levels, as they are written or have been set.
     fn db(&self, playing: &Plan) -> f64 {
         let namesake = self.forerunner(playing);
         let level = |(inlet, param): (usize, usize)| {
@@ -57,6 +57,6 @@ impl Planned {
             value.items().iter().map(Value::number).reduce(f64::max).unwrap_or(0.0)
         };
         let live = self.built.ports.inlets.iter().enumerate().filter_map(|(inlet, port)| Some((inlet, port.param?)));
-        live.filter(|&(_, param)| self.built.kind.params[param].unit == "dB").map(level).sum()
+        live.filter(|&(_, param)| self.built.kind.params[param].is_level).map(level).sum()
     }
 }

@@ -1,24 +1,20 @@
 //! A graph with its nodes built and its wires' shapes known, kept on the control thread to compare with the next.
 
 mod build;
-mod built;
 mod draft;
 mod length;
 mod levels;
-mod memory;
+pub(crate) mod live_values;
 mod schedule;
-mod stamp;
 mod transition;
 
-pub use built::Built;
 pub(crate) use draft::{Draft, draft};
-pub use length::Length;
-pub(crate) use memory::{Ledger, Needs};
-pub use stamp::Stamp;
+pub use live_values::LiveValue;
 
-use crate::graph::{Aliases, End};
-use crate::node::Value;
-use crate::setting::Outside;
+use crate::plan::live_values::Outside;
+use node::Value;
+use node::host::Built;
+use patch::graph::{Aliases, End};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -49,6 +45,6 @@ impl Planned {
     /// The node of its name and kind in the plan before, unless that has crashed.
     pub fn forerunner<'a>(&self, before: &'a Plan) -> Option<&'a Self> {
         let old = &before.nodes[*before.by_name.get(&self.built.name)?];
-        (old.built.kind.name == self.built.kind.name && !old.built.gauges.has_panicked()).then_some(old)
+        (old.built.kind.name == self.built.kind.name && !old.built.has_panicked()).then_some(old)
     }
 }

@@ -1,10 +1,9 @@
 //! Flattens a wiring into steps, and shares out buffers so that few are needed and they stay in the cache.
 
-use super::Built;
-use crate::graph::{End, sort};
-use crate::node::{Buffer, Shape, Signal, Vec3};
 use crate::run::{Fade, Schedule, Step};
-use crate::{Config, Mode};
+use node::host::{Built, Config};
+use node::{Buffer, Mode, Shape, Signal, Vec3};
+use patch::graph::{End, sort};
 use std::collections::HashMap;
 
 pub(super) struct Wired<'a> {

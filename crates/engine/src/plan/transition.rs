@@ -6,10 +6,10 @@
 use super::build::Fresh;
 use super::schedule::{self, Feed, Wired};
 use super::{Draft, Plan, Planned};
-use crate::Config;
-use crate::graph::End;
-use crate::node::{Inlet, Port, Shape, Signal, Unwired, WireType};
 use crate::run::{Fade, Instance, Program};
+use node::host::{Config, Inlet, Unwired};
+use node::{Port, Shape, Signal, WireType};
+use patch::graph::End;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -62,18 +62,14 @@ impl Plan {
         // A level that is raised because a cut was added after it must not be heard through the old wires.
         let relevelled = (0..self.nodes.len()).filter(|&index| {
             let node = &self.nodes[index];
-            node.changed_inlets(before).any(|(_, param)| node.built.kind.params[param].unit == "dB")
+            node.changed_inlets(before).any(|(_, param)| node.built.kind.params[param].is_level)
         });
         // What a node that was at rest still holds is out of date.
         let [rested, rests] = [before, self].map(|plan| schedule::resting(&plan.steady_wiring()));
         let woken =
             (0..self.nodes.len()).filter(|&at| !rests[at] && self.nodes[at].kept_from.is_some_and(|old| rested[old]));
-        tangled
-            .chain(relevelled)
-            .chain(woken)
-            .chain(self.straddled(before))
-            .filter(|&node| self.nodes.get(node).is_some_and(|n| n.kept_from.is_some()))
-            .collect()
+        let is_kept = |&node: &usize| self.nodes.get(node).is_some_and(|node| node.kept_from.is_some());
+        tangled.chain(relevelled).chain(woken).chain(self.straddled(before)).filter(is_kept).collect()
     }
 
     /// Whether the program that is running can go on as it is.
@@ -118,9 +114,7 @@ impl Draft {
         let transition = before.and_then(|before| self.plan.transition_wiring(before));
         let mut silences = HashMap::new();
         let instance = |(node, fresh): (&Planned, &mut Option<Fresh>)| {
-            fresh.take().map(|fresh| {
-                Box::new(Instance::new(fresh.process, node.inlets(config.block, &mut silences), &node.built))
-            })
+            Some(Box::new(Instance::new(fresh.take()?, node.inlets(config.block, &mut silences), &node.built)))
         };
         let mut instances: Vec<_> = self.plan.nodes.iter().zip(&mut self.fresh).map(instance).collect();
         instances.resize_with(transition.as_ref().map_or(instances.len(), Vec::len), || None);

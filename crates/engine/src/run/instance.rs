@@ -1,12 +1,10 @@
 //! A running node, fenced in so that its faults stay its own.
 
-use super::Gauges;
-use crate::Built;
-use crate::node::{AnyProcess, Block, Buffer, Inlet, Life, MoreInlets, MoreOutlets, Signal, Unwired};
+use node::host::{AnyProcess, Built, Gauges, Inlet, Job, Unwired};
+use node::{Block, Buffer, MoreInlets, MoreOutlets, Signal};
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
-use std::time::Instant;
 
 /// Copies the first two channels of an outlet, for a scope.
 pub(crate) struct Tap {
@@ -21,7 +19,7 @@ pub(crate) struct Instance {
     was_set: bool,
     pub tap: Option<Tap>,
     fence: Fence,
-    life: Life,
+    jobs: Box<[Arc<Job>]>,
 }
 
 /// Every call into a node goes through this.
@@ -48,7 +46,7 @@ impl Fence {
 impl Instance {
     pub fn new(process: Box<dyn AnyProcess>, inlets: Box<[Inlet]>, built: &Built) -> Self {
         let fence = Fence { has_panicked: Cell::new(false), gauges: built.gauges.clone() };
-        Self { process, inlets, frames_done: 0, was_set: false, tap: None, fence, life: built.life.clone() }
+        Self { process, inlets, frames_done: 0, was_set: false, tap: None, fence, jobs: built.jobs[..].into() }
     }
 
     /// Changes what an unwired inlet reads, from its item `first` on.
@@ -60,9 +58,10 @@ impl Instance {
     }
 
     #[inline]
-    pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], block: Block) {
+    pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], mut block: Block) {
         let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-        let block = Block { start: self.frames_done, was_set: self.was_set, ..block };
+        (block.start, block.was_set) = (self.frames_done, self.was_set);
+        self.jobs.iter().filter(|job| job.is_in_step).for_each(|job| job.keep_step(block.time()));
         self.fence.guard(|| self.process.process(inlets, MoreOutlets(outlets.iter_mut()), block));
         self.frames_done += block.frames as u64;
         if self.fence.has_panicked.get() {
@@ -89,9 +88,9 @@ impl Instance {
         self.fence.guard(|| self.process.close_loop(sound));
     }
 
-    pub(super) fn measure(&mut self, started: Instant, feeds: &[Option<usize>], wires: &[Signal], outlets: &[Signal]) {
+    pub(super) fn measure(&mut self, busy_s: f64, feeds: &[Option<usize>], wires: &[Signal], outlets: &[Signal]) {
         let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
-        self.fence.gauges.record(started.elapsed(), inlets, outlets);
+        self.fence.gauges.record(busy_s, inlets, outlets);
         if let Some(Tap { outlet, frames }) = &mut self.tap {
             let sound = outlets[*outlet].audio();
             let second = sound.channel(1.min(sound.channel_count() - 1));
@@ -102,6 +101,6 @@ impl Instance {
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        self.life.end();
+        self.jobs.iter().for_each(Job::stop);
     }
 }

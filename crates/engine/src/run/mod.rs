@@ -1,21 +1,20 @@
 //! The audio thread's side. Nothing in this module allocates, frees, locks or waits once it is made.
 
 mod fade;
-mod gauges;
 mod instance;
 mod schedule;
 
 pub(crate) use fade::Fade;
-pub(crate) use gauges::Gauges;
-pub use gauges::Probe;
 pub(crate) use instance::{Instance, Tap};
 pub(crate) use schedule::{Schedule, Step};
 
-use crate::Config;
-use crate::node::{Buffer, Signal};
 use fade::Fader;
+use node::host::Config;
+use node::{Buffer, Signal};
+use platform::Clock;
 use rtrb::{Consumer, Producer};
 use std::mem::swap;
+use std::sync::Arc;
 
 /// Everything that the runner needs to play one plan.
 pub(crate) struct Program {
@@ -45,6 +44,7 @@ pub struct Runner {
     spent: Producer<Message>,
     fader: Fader,
     rate: f64,
+    clock: Arc<dyn Clock>,
     watched: bool,
 }
 
@@ -60,6 +60,7 @@ impl Runner {
             spent,
             fader: Fader::new(rate, config.block),
             rate,
+            clock: config.platform.clock.clone(),
             watched: false,
         }
     }
@@ -73,7 +74,7 @@ impl Runner {
             Some(transition) if self.fader.advance() => transition,
             _ => steady,
         };
-        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched));
+        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched.then_some(&*self.clock)));
         &mut schedule.output
     }
 

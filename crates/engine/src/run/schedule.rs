@@ -2,9 +2,9 @@
 
 use super::fade::{Fade, Fader};
 use super::instance::Instance;
-use crate::node::{Audio, Block, Buffer, PortType, Signal, add_sound};
+use node::{Audio, Block, Buffer, PortType, Signal, add_sound};
+use platform::Clock;
 use std::mem::{replace, swap};
-use std::time::Instant;
 
 /// Numbers other than `node` are places in [`Schedule::wires`].
 pub(crate) enum Step {
@@ -45,23 +45,29 @@ pub(crate) struct Schedule {
 }
 
 impl Schedule {
-    pub(super) fn run(&mut self, instances: &mut [Option<Box<Instance>>], fader: &Fader, rate: f64, watched: bool) {
+    pub(super) fn run(
+        &mut self,
+        instances: &mut [Option<Box<Instance>>],
+        fader: &Fader,
+        rate: f64,
+        watch: Option<&dyn Clock>,
+    ) {
         let Self { steps, wires, outlets: taken, output } = self;
-        let block = Block { rate, frames: output.frames(), start: 0, was_set: false };
+        let block = Block::first(rate, output.frames());
         output.silence();
         let mut ahead = &steps[..];
         while let Some(step) = ahead.split_off_first() {
             match step {
-                Step::Rest { .. } if watched => {}
+                Step::Rest { .. } if watch.is_some() => {}
                 Step::Rest { steps } => ahead = &ahead[*steps..],
                 Step::Run { node, inlets, outlets } => {
                     let Some(node) = &mut instances[*node] else { continue };
                     let taken = &mut taken[..outlets.len()];
                     exchange(taken, outlets, wires);
-                    let started = watched.then(Instant::now);
+                    let started = watch.map(|clock| (clock, clock.seconds()));
                     node.run(inlets, wires, taken, block);
-                    if let Some(started) = started {
-                        node.measure(started, inlets, wires, taken);
+                    if let Some((clock, started)) = started {
+                        node.measure(clock.seconds() - started, inlets, wires, taken);
                     }
                     node.end_bangs();
                     exchange(taken, outlets, wires);

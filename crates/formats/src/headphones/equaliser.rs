@@ -3,8 +3,8 @@
 use crate::Error;
 use crate::text::number;
 use dsp::biquad::{Band, Curve};
+use platform::FilePath;
 use std::f64::consts::FRAC_1_SQRT_2;
-use std::path::Path;
 
 const MOST_BANDS: usize = 128;
 const MOST_POINTS: usize = 100_000;
@@ -26,12 +26,12 @@ pub(crate) struct Equaliser {
 }
 
 /// Whether a text file is meant as an equaliser, even if it has mistakes.
-pub(crate) fn is_equaliser(path: &Path) -> bool {
+pub(crate) fn is_equaliser(path: &FilePath) -> bool {
     crate::text::read(path).is_ok_and(|text| text.to_lowercase().lines().any(is_setting))
 }
 
 /// For the left ear and the right.
-pub(crate) fn read(path: &Path, rate: u32) -> Result<[Equaliser; 2], Error> {
+pub(crate) fn read(path: &FilePath, rate: u32) -> Result<[Equaliser; 2], Error> {
     parse(path, &crate::text::read(path)?, rate.into())
 }
 
@@ -51,7 +51,7 @@ fn words(line: &str) -> impl Iterator<Item = &str> {
     settings.split(|letter: char| letter.is_whitespace() || ":;\"".contains(letter)).filter(|word| !word.is_empty())
 }
 
-fn parse(path: &Path, text: &str, rate: f64) -> Result<[Equaliser; 2], Error> {
+fn parse(path: &FilePath, text: &str, rate: f64) -> Result<[Equaliser; 2], Error> {
     let (mut ears, mut chosen, mut is_empty) = (<[Equaliser; 2]>::default(), [true; 2], true);
     for (line, number) in text.lines().zip(1..) {
         let line = line.to_lowercase();
@@ -163,9 +163,10 @@ fn value(words: &[&str], name: &str, least: f64, most: f64) -> Result<f64, Strin
 #[cfg(test)]
 mod tests {
     use super::*;
+    use devices::local;
 
     fn ears(text: &str) -> Result<[Equaliser; 2], Error> {
-        parse(Path::new("eq.txt"), text, 48_000.0)
+        parse(&local("eq.txt"), text, 48_000.0)
     }
 
     fn only_band(words: &str) -> Band {

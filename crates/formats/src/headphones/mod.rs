@@ -9,7 +9,7 @@ use crate::sofa::{Kind, Sofa};
 use dsp::biquad::Cascade;
 use dsp::fourier::convolve;
 use dsp::hrir::{EarFilters, band_power, flattening_filter, graphic_filter};
-use std::path::Path;
+use platform::FilePath;
 
 const LONGEST_S: usize = 2;
 
@@ -21,7 +21,7 @@ pub enum Correction {
 
 impl Correction {
     /// A `.txt` file is an equaliser, a SOFA file is a measurement to be flattened, and anything else a mono or stereo response.
-    pub fn read(path: &Path, rate: u32) -> Result<Self, Error> {
+    pub fn read(path: &FilePath, rate: u32) -> Result<Self, Error> {
         if crate::file::has_extension(path, "txt") {
             return Ok(Self::of_equalisers(&equaliser::read(path, rate)?, rate));
         }

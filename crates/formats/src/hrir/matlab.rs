@@ -1,7 +1,7 @@
 //! The CIPIC and LISTEN databases, as MATLAB files.
 
-use super::{LoadedSet, check_samples};
 use crate::mat::Array;
+use crate::measurements::{LoadedSet, check_samples};
 use crate::sound::RATES;
 use dsp::Vec3;
 use dsp::geometry::direction;

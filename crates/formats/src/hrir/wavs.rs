@@ -2,12 +2,12 @@
 
 use super::{LoadedSet, MOST_SAMPLES};
 use crate::Error;
+use crate::measurements::SSR_CHANNELS;
 use crate::responses::Responses;
-use crate::scan::SSR_CHANNELS;
 use dsp::geometry::direction;
 use dsp::hrir::{HrirSet, Measurement};
+use platform::FilePath;
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 
 const MIT_DISTANCE: f64 = 1.4;
 pub(super) const UNNAMED: &str = "this folder holds no .sofa files, and no WAV named like LISTEN's \
@@ -28,7 +28,7 @@ struct Label {
 }
 
 impl Label {
-    fn of(file: &Path) -> Option<Self> {
+    fn of(file: &FilePath) -> Option<Self> {
         let name = file.file_stem()?.to_string_lossy().to_lowercase();
         let label = Self::sadie(&name).or_else(|| Self::listen(&name)).or_else(|| Self::mit(&name))?;
         (label.azimuth.abs() <= 360.0 && label.elevation.abs() <= 360.0).then_some(label)
@@ -74,17 +74,17 @@ impl Label {
 }
 
 /// The WAVs in a folder, and in the folders for each elevation that MIT keeps them in.
-fn files_in(folder: &Path) -> Vec<PathBuf> {
-    let is_ring = |ring: &PathBuf| ring.file_name().is_some_and(|name| name.to_string_lossy().starts_with("elev"));
+fn files_in(folder: &FilePath) -> Vec<FilePath> {
+    let is_ring = |ring: &FilePath| ring.file_name().is_some_and(|name| name.to_string_lossy().starts_with("elev"));
     let folders = [folder.to_owned()].into_iter().chain(crate::file::folders(folder).into_iter().filter(is_ring));
     folders.flat_map(|folder| crate::file::list(&folder, &["wav"]).unwrap_or_default()).collect()
 }
 
-pub(crate) fn is_set(folder: &Path) -> bool {
+pub(crate) fn is_set(folder: &FilePath) -> bool {
     files_in(folder).iter().any(|file| Label::of(file).is_some())
 }
 
-pub(super) fn from_folder(folder: &Path) -> Result<LoadedSet, Error> {
+pub(super) fn from_folder(folder: &FilePath) -> Result<LoadedSet, Error> {
     let files = files_in(folder);
     let (labelled, strays): (Vec<_>, Vec<_>) = files.iter().partition(|file| Label::of(file).is_some());
     let first = labelled.first().ok_or_else(|| Error::new(folder, UNNAMED))?;
@@ -103,10 +103,8 @@ pub(super) fn from_folder(folder: &Path) -> Result<LoadedSet, Error> {
             let (other, ..) = *ears.entry((label.place(), ear)).or_insert((file, label, response));
             // A ring may end at 360°, where it began.
             if other != file && Label::of(other).is_some_and(|other| other.azimuth == label.azimuth) {
-                return Err(Error::new(
-                    file,
-                    format!("{} has this direction too; keep one set to a folder", other.display()),
-                ));
+                let cause = format!("{} has this direction too; keep one set to a folder", other.display());
+                return Err(Error::new(file, cause));
             }
         }
     }
@@ -124,7 +122,7 @@ pub(super) fn from_folder(folder: &Path) -> Result<LoadedSet, Error> {
         measurements.push(measurement(label).ok_or_else(|| Error::new(file, "the other ear's file is missing"))?);
     }
     measurements.extend(ears.values().filter_map(|found| measurement(found.1.mirrored())));
-    let left_out = |file: &&PathBuf| {
+    let left_out = |file: &&FilePath| {
         format!("{} WAVs with no direction in their names are left out, such as {}", strays.len(), file.display())
     };
     let (distance, warnings) =
@@ -133,14 +131,12 @@ pub(super) fn from_folder(folder: &Path) -> Result<LoadedSet, Error> {
 }
 
 /// A left and a right channel for each degree that the source stands to the left.
-pub(super) fn from_channels(path: &Path) -> Result<LoadedSet, Error> {
+pub(super) fn from_channels(path: &FilePath) -> Result<LoadedSet, Error> {
     let count = crate::sound::Reader::open(path)?.spec().channels;
     if count != SSR_CHANNELS {
         let cause = format!("a set in one sound file has {SSR_CHANNELS} channels, and this has {count}");
-        return Err(Error::new(
-            path,
-            format!("{cause}; name a database's folder, or play one response with `Convolve`"),
-        ));
+        let fix = "name a database's folder, or play one response with `Convolve`";
+        return Err(Error::new(path, format!("{cause}; {fix}")));
     }
     let Responses { rate, channels } = Responses::read(path)?;
     let pairs = (0..).zip(channels.chunks(2));

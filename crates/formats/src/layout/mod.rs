@@ -6,7 +6,7 @@ mod iem;
 use crate::Error;
 use dsp::ambisonics::{Decoding, Taper, channel_count, order_of};
 use dsp::speakers::Layout;
-use std::path::Path;
+use platform::FilePath;
 
 pub struct Rig {
     pub layout: Layout,
@@ -59,7 +59,7 @@ impl From<Layout> for Rig {
 }
 
 /// Reads the JSON of the IEM plug-ins, or an AmbDec preset.
-pub fn read(path: &Path) -> Result<Rig, Error> {
+pub fn read(path: &FilePath) -> Result<Rig, Error> {
     let text = crate::text::read(path)?;
     let is_json = text.trim_start().starts_with(['{', '[']) || crate::file::has_extension(path, "json");
     let mut rig = if is_json { iem::parse(path, &text) } else { ambdec::parse(path, &text) }?;

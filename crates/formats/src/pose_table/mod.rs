@@ -7,15 +7,15 @@ use crate::table::{Clock, Column, Loaded, Table};
 use dsp::geometry::yaw_pitch_roll;
 use dsp::{Pose, Vec3};
 use layouts::{FACE, Layout, PLACE, TIME, TURN};
+use platform::FilePath;
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
 
 pub const COLUMNS: [&str; 8] = ["t", "yaw_deg", "pitch_deg", "roll_deg", "x_m", "y_m", "z_m", "confidence"];
 /// Parts of the names of columns that may hold a turn.
 const TURN_WORDS: [&str; 9] = ["yaw", "pitch", "roll", "quat", "rot", "euler", "orient", "heading", "angle"];
 
 /// At least one pose, in time order. A missing column is 0 (confidence: 1). Only a single pose needs no time.
-pub fn read(path: &Path) -> Result<Loaded<Pose>, Error> {
+pub fn read(path: &FilePath) -> Result<Loaded<Pose>, Error> {
     let table = Table::open(path, &layouts::quantities(), &COLUMNS)?;
     let (layout, columns) = Layout::of(&table)?;
     if columns[TURN.start..PLACE.end].iter().all(Option::is_none) {
@@ -117,18 +117,19 @@ impl<W: Write> Writer<W> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use devices::local;
     use dsp::geometry::orientation;
 
     fn poses(text: impl AsRef<[u8]>) -> Result<Vec<Pose>, Error> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        read(file.path()).map(|loaded| loaded.rows)
+        read(&local(file.path())).map(|loaded| loaded.rows)
     }
 
     fn warnings(text: &str) -> String {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
-        read(file.path()).unwrap().warnings.concat()
+        read(&local(file.path())).unwrap().warnings.concat()
     }
 
     #[test]

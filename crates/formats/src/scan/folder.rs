@@ -1,29 +1,21 @@
 //! A folder of WAVs whose names differ only in the angle.
 
 use crate::Error;
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
 /// The WAVs in a folder. If there are any, it can only be meant as a scan.
-pub fn sound_files(folder: &Path) -> Result<Vec<PathBuf>, Error> {
-    let mut files = Vec::new();
-    for entry in folder.read_dir().map_err(|error| Error::io(folder, error))? {
-        let entry = entry.map_err(|error| Error::io(folder, error))?;
-        if super::has_extension(&entry.path(), "wav") && !entry.file_name().to_string_lossy().starts_with('.') {
-            files.push(entry.path());
-        }
-    }
-    files.sort();
-    Ok(files)
+pub fn sound_files(folder: &FilePath) -> Result<Vec<FilePath>, Error> {
+    let is_hidden = |file: &FilePath| file.file_name().is_some_and(|name| name.to_string_lossy().starts_with('.'));
+    let files = folder.children().map_err(|error| Error::io(folder, error))?.into_iter();
+    Ok(files.filter(|file| super::has_extension(file, "wav") && !is_hidden(file)).collect())
 }
 
 /// Each file with its angle.
-pub(super) fn entries(folder: &Path) -> Result<Vec<(f64, PathBuf)>, Error> {
+pub(super) fn entries(folder: &FilePath) -> Result<Vec<(f64, FilePath)>, Error> {
     let files = sound_files(folder)?;
     if files.len() < 2 {
-        return Err(Error::new(
-            folder,
-            format!("a scan has a WAV for each angle, and this folder has {}", files.len()),
-        ));
+        let cause = format!("a scan has a WAV for each angle, and this folder has {}", files.len());
+        return Err(Error::new(folder, cause));
     }
     let names: Vec<_> = files.iter().map(|file| file.file_stem().unwrap_or_default().to_string_lossy()).collect();
     let names: Vec<_> = names.iter().map(|name| name.as_ref()).collect();
@@ -48,10 +40,8 @@ fn angles(names: &[&str]) -> Result<Vec<f64>, (usize, String)> {
     for (index, name) in names.iter().enumerate() {
         let text = name.get(start..name.len() - end).unwrap_or("");
         let Some(angle) = text.parse().ok().filter(|angle: &f64| angle.abs() <= 360.0) else {
-            return Err((
-                index,
-                format!("the names must differ only in an angle from -360 to 360, and this has `{text}`"),
-            ));
+            let cause = format!("the names must differ only in an angle from -360 to 360, and this has `{text}`");
+            return Err((index, cause));
         };
         if let Some(twin) = angles.iter().position(|&other| other == angle) {
             return Err((index, format!("it has the same angle as {}", names[twin])));

@@ -3,42 +3,25 @@
 mod folder;
 mod list;
 
+pub use crate::measurements::{LONGEST_S, LoadedScan, SHORTEST_ROOM_S, check_size};
 pub use folder::sound_files;
 
 use crate::Error;
 use crate::file::{Container, has_extension};
-use crate::hrir::{BUILTIN, MOST_SAMPLES};
+use crate::measurements::SSR_CHANNELS;
 use crate::responses::Responses;
 use crate::sofa::Sofa;
-use dsp::Vec3;
 use dsp::geometry::direction;
 use dsp::hrir::{Head, HrirSet, Measurement};
 use dsp::room::{Scan, Shoebox, simulate_scan};
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
-/// The longest response, with a little to spare for the ringing that a change of rate adds.
-pub const LONGEST_S: f64 = 30.1;
-/// Shorter responses hold no room. They are HRIRs, which files index by the direction of the source.
-pub const SHORTEST_ROOM_S: f64 = 0.03;
-/// The SoundScape Renderer's file has two channels for each degree.
-pub(crate) const SSR_CHANNELS: usize = 720;
 const A_HEAD: &str = "a room scan is SOFA or WAVs named by yaw; give a CIPIC, LISTEN, MIT or SADIE set to `Hrir`";
 
-#[derive(Debug)]
-pub struct LoadedScan {
-    pub scan: Scan,
-    /// Where the loudspeakers stood, from the listener. It is empty if the file does not say.
-    pub speakers: Vec<Vec3>,
-    /// The head stood still while the source went round it.
-    pub is_by_source: bool,
-    /// What is odd about the file, and what was made of it.
-    pub warnings: Vec<String>,
-}
-
 /// Reads a scan of any kind, at its own rate.
-pub fn read(path: &Path) -> Result<LoadedScan, Error> {
-    match path.to_str().and_then(|name| name.strip_prefix(BUILTIN)) {
-        Some("classroom") => classroom(),
+pub fn read(path: &FilePath) -> Result<LoadedScan, Error> {
+    match path.builtin() {
+        Some("classroom") => Ok(classroom()),
         Some(_) => Err(Error::new(path, "no such room is built in; did you mean builtin:classroom?")),
         None if crate::hrir::wavs::is_set(path) => Err(Error::new(path, A_HEAD)),
         None if path.is_dir() => {
@@ -56,32 +39,19 @@ pub fn read(path: &Path) -> Result<LoadedScan, Error> {
     }
 }
 
-pub(crate) fn is_list(path: &Path) -> bool {
+pub(crate) fn is_list(path: &FilePath) -> bool {
     listed_files(path).iter().any(|file| has_extension(file, "wav"))
 }
 
 /// The sound files that a filter list names, even if some are missing.
-pub fn listed_files(path: &Path) -> Vec<PathBuf> {
+pub fn listed_files(path: &FilePath) -> Vec<FilePath> {
     let entries = has_extension(path, "txt").then(|| list::entries(path).ok()).flatten();
     entries.into_iter().flat_map(|(entries, _)| entries).flat_map(|entry| entry.1).collect()
 }
 
-/// Refuses a scan that would take too much memory to play. Even a few angles take as much as sixteen.
-pub fn check_size(angles: usize, speakers: usize, seconds: f64, rate: u32) -> Result<(), String> {
-    if seconds > LONGEST_S {
-        return Err(format!("its responses last {seconds:.1} s, and the most is {LONGEST_S:.0} s"));
-    }
-    if (2 * angles.max(16) * speakers) as f64 * seconds * f64::from(rate) > MOST_SAMPLES as f64 {
-        return Err(format!(
-            "{angles} angles of {speakers} by 2 responses of {seconds:.2} s are too much to hold at {rate} Hz"
-        ));
-    }
-    Ok(())
-}
-
-fn classroom() -> Result<LoadedScan, Error> {
-    let (head, source) = (Head::new(crate::hrir::read(Path::new("builtin:kemar"))?.set), 2.87 * direction(45.0, 0.0));
-    Ok(LoadedScan { speakers: vec![source], ..plain(simulate_scan(&Shoebox::classroom(), source, &head, 72)) })
+fn classroom() -> LoadedScan {
+    let (head, source) = (Head::new(crate::hrir::kemar()), 2.87 * direction(45.0, 0.0));
+    LoadedScan { speakers: vec![source], ..plain(simulate_scan(&Shoebox::classroom(), source, &head, 72)) }
 }
 
 fn plain(scan: Scan) -> LoadedScan {
@@ -93,7 +63,7 @@ fn facing(yaw: f64, pair: &[Vec<f32>]) -> Measurement<'_> {
 }
 
 /// Files to add up for each yaw, with two channels for each loudspeaker.
-fn from_files(whole: &Path, entries: &list::Entries) -> Result<LoadedScan, Error> {
+fn from_files(whole: &FilePath, entries: &list::Entries) -> Result<LoadedScan, Error> {
     let (mut all, mut first) = (Vec::<Responses>::new(), None);
     for (index, (_, files)) in entries.iter().enumerate() {
         for file in files {
@@ -122,7 +92,7 @@ fn from_files(whole: &Path, entries: &list::Entries) -> Result<LoadedScan, Error
     Ok(plain(Scan::new((0..all[0].channels.len()).step_by(2).map(set).collect())))
 }
 
-fn from_channels(path: &Path) -> Result<LoadedScan, Error> {
+fn from_channels(path: &FilePath) -> Result<LoadedScan, Error> {
     let Responses { rate, channels } = Responses::read(path)?;
     if channels.len() != SSR_CHANNELS {
         let cause = format!("a scan in one WAV has {SSR_CHANNELS} channels, and this has {}", channels.len());

@@ -12,7 +12,7 @@ use dsp::ambisonics::binaural::mirror_left_ear;
 use dsp::ambisonics::{MOST_ORDER, channel_count};
 use dsp::hrir::EarFilters;
 use dsp::sinc::dot;
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
 /// The length of a filter unless the user says otherwise.
 pub const USUAL_TAPS: usize = 256;
@@ -34,12 +34,12 @@ pub struct FilterSet {
     pub filters: EarFilters,
     pub packing: Packing,
     /// Every file that it was read from.
-    pub files: Vec<PathBuf>,
+    pub files: Vec<FilePath>,
 }
 
 impl FilterSet {
     /// Works out what it is not told. A set that is split over several files is found from any one of them.
-    pub fn read(path: &Path, packing: Option<Packing>, taps: Option<usize>) -> Result<Self, Error> {
+    pub fn read(path: &FilePath, packing: Option<Packing>, taps: Option<usize>) -> Result<Self, Error> {
         let (name, files) = parts::of(path, taps);
         if Container::of(path)? == Container::Sofa {
             let Responses { rate, channels } = Sofa::read(path, |sofa| sofa.responses(Kind::Harmonics))?;
@@ -120,11 +120,8 @@ fn unpack(file: &Responses, packing: Packing, taps: Option<usize>) -> Result<Ear
     let in_sequence = |left: &[f32], right: &[f32]| {
         let taps = taps.unwrap_or(USUAL_TAPS);
         if frames.is_multiple_of(taps) && is_whole_order(frames / taps) {
-            return Ok(left
-                .chunks(taps)
-                .zip(right.chunks(taps))
-                .map(|(left, right)| [left.into(), right.into()])
-                .collect());
+            let pairs = left.chunks(taps).zip(right.chunks(taps));
+            return Ok(pairs.map(|(left, right)| [left.into(), right.into()]).collect());
         }
         let fitting = (1..=7).filter(|&order| frames.is_multiple_of(channel_count(order)));
         let choices: String =

@@ -3,10 +3,10 @@
 use super::{USUAL_TAPS, is_whole_order};
 use crate::Error;
 use crate::sound::Reader;
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
 /// One file for each set in a folder, in the order of their names.
-pub fn sets_in(folder: &Path, taps: Option<usize>) -> Result<Vec<PathBuf>, Error> {
+pub fn sets_in(folder: &FilePath, taps: Option<usize>) -> Result<Vec<FilePath>, Error> {
     let mut files = crate::file::list(folder, &["wav", "flac", "aif", "aiff", "caf"])?;
     files.retain(|file| of(file, taps).1[0] == *file);
     Ok(files)
@@ -14,12 +14,12 @@ pub fn sets_in(folder: &Path, taps: Option<usize>) -> Result<Vec<PathBuf>, Error
 
 /// The name of the set that a file belongs to, and all of its files. Web players split a set as `NAME_01-08ch`,
 /// `NAME_09-16ch` and so on, or keep a mono file for each harmonic as `NAME_0`, `NAME_1` and so on.
-pub(crate) fn of(path: &Path, taps: Option<usize>) -> (String, Vec<PathBuf>) {
+pub(crate) fn of(path: &FilePath, taps: Option<usize>) -> (String, Vec<FilePath>) {
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let alone = (stem.to_string(), vec![path.to_owned()]);
     let Some((name, ending)) = stem.rsplit_once('_') else { return alone };
     let sibling = |ending: String| {
-        let file = path.with_file_name(format!("{name}_{ending}")).with_added_extension(path.extension()?);
+        let file = path.at(path.with_file_name(format!("{name}_{ending}")).with_added_extension(path.extension()?));
         file.is_file().then_some(file)
     };
     let is_one_filter = || {

@@ -1,7 +1,7 @@
 //! A SOFA file's responses and their delays, whichever way they are stored.
 
 use super::{Sofa, Variable, check_size};
-use crate::hrir::check_samples;
+use crate::measurements::check_samples;
 use crate::sound::RATES;
 use dsp::hrir::SpectrumToResponse;
 

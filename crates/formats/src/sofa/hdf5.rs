@@ -1,9 +1,10 @@
 //! The little of HDF5 that SOFA uses: arrays of numbers, and text attributes.
 
 use hdf5_reader::error::Error;
-use hdf5_reader::{Attribute, Datatype, FilterRegistry, Hdf5File, OpenOptions};
+use hdf5_reader::{Attribute, Datatype, FilterRegistry, Hdf5File, OpenOptions, RangeRequestStorage};
+use platform::FilePath;
 use std::collections::HashMap;
-use std::path::Path;
+use std::sync::Arc;
 
 const LZF: u16 = 32_000;
 
@@ -17,14 +18,15 @@ pub(super) struct Hdf5 {
 }
 
 impl Hdf5 {
-    pub(super) fn open(path: &Path) -> Result<Self, String> {
-        let (mut filters, most) = (FilterRegistry::new(), size_of::<f64>() * crate::hrir::MOST_SAMPLES);
+    pub(super) fn open(path: &FilePath) -> Result<Self, String> {
+        let (mut filters, most) = (FilterRegistry::new(), size_of::<f64>() * crate::measurements::MOST_SAMPLES);
         let unpack =
             move |packed: &[u8]| super::lzf::unpack(packed, most).ok_or(Error::DecompressionError("LZF".into()));
         filters.register(LZF, Box::new(move |_, packed, _| unpack(packed)));
         // Each array is read once, so a cache would only double the memory.
-        let file = Hdf5File::open_with_options(
-            path,
+        let file = path.open().map_err(|error| error.to_string())?;
+        let file = Hdf5File::from_storage_with_options(
+            Arc::new(RangeRequestStorage::new(file.size, move |at, length| Ok(file.bytes_at(at, length as u64)))),
             OpenOptions::default().with_chunk_cache_bytes(0).with_max_chunk_bytes(most).with_filter_registry(filters),
         )
         .map_err(|error| format!("this is not a SOFA file, or it is damaged or cut short ({error})"))?;

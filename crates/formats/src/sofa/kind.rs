@@ -1,7 +1,7 @@
 //! Tells what a SOFA file is for, so that the wrong node can name the right one.
 
 use super::Sofa;
-use crate::responses::Responses;
+use crate::measurements::Responses;
 
 /// Conventions that can hold a pair of responses for each direction.
 const OF_HEADS: [&str; 8] = [

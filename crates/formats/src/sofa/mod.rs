@@ -11,11 +11,11 @@ mod scan;
 pub(crate) use kind::Kind;
 
 use crate::Error;
-use crate::hrir::{LARGEST_VALUE, LoadedSet, MOST_SAMPLES};
+use crate::measurements::{LARGEST_VALUE, LoadedSet, MOST_SAMPLES};
 use data::Rows;
 use dsp::hrir::{HrirSet, Measurement};
 use hdf5::{Hdf5, Texts};
-use std::path::Path;
+use platform::FilePath;
 
 pub(crate) const FIRST_EAR: &str = "ReceiverPosition has the first ear on the right; it is still taken as the left ear";
 
@@ -32,7 +32,7 @@ struct Variable {
 
 impl Sofa {
     /// Opens a file and takes something from it.
-    pub(crate) fn read<T>(path: &Path, take: impl FnOnce(&Self) -> Result<T, String>) -> Result<T, Error> {
+    pub(crate) fn read<T>(path: &FilePath, take: impl FnOnce(&Self) -> Result<T, String>) -> Result<T, Error> {
         let start = crate::file::start(path)?;
         let taken = crate::error::guard(|| {
             if start.starts_with(b"CDF") {

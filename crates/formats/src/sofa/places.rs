@@ -88,11 +88,8 @@ fn ranges(distances: &[f64], ratio: f64, most_times_smaller: usize) -> Vec<[f64;
     sorted.sort_by(f64::total_cmp);
     let series = || sorted.chunk_by(|near, far| *far <= near * ratio);
     let largest = series().map(<[f64]>::len).max().unwrap_or(0);
-    series()
-        .rev()
-        .filter(|one| most_times_smaller * one.len() >= largest)
-        .map(|one| [one[0], one[one.len() - 1]])
-        .collect()
+    let large = series().rev().filter(|one| most_times_smaller * one.len() >= largest);
+    large.map(|one| [one[0], one[one.len() - 1]]).collect()
 }
 
 /// The listener's own x, y and z. ListenerUp shares ListenerView's coordinate type unless it states its own.

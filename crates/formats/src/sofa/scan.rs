@@ -2,7 +2,7 @@
 
 use super::places::axes;
 use super::{Kind, Rows, Sofa, Variable};
-use crate::scan::{self, LoadedScan};
+use crate::measurements::{self, LoadedScan};
 use dsp::Vec3;
 use dsp::geometry::{aed, direction};
 use dsp::hrir::{HrirSet, Measurement};
@@ -59,7 +59,7 @@ impl Sofa {
             }
         }
         let longest = (taps as f64 + delays.iter().copied().fold(0.0, f64::max)) / f64::from(rate);
-        scan::check_size(stands[0].len(), stands.len() * emitters, longest, rate)?;
+        measurements::check_size(stands[0].len(), stands.len() * emitters, longest, rate)?;
 
         let (mut sets, mut speakers, offsets) = (Vec::new(), Vec::new(), self.emitter_offsets(emitters)?);
         for (stand, emitter) in stands.iter().flat_map(|stand| (0..emitters).map(move |emitter| (stand, emitter))) {
@@ -72,10 +72,8 @@ impl Sofa {
                 Some(Measurement { direction: nose, responses, delays: rows.map(|row| delays[row]) })
             };
             let all: Option<Vec<_>> = stands[0].iter().map(measurement).collect();
-            sets.push(HrirSet::new(
-                rate,
-                all.ok_or("its sources were not all measured with the same turns of the head")?,
-            ));
+            let all = all.ok_or("its sources were not all measured with the same turns of the head")?;
+            sets.push(HrirSet::new(rate, all));
             speakers.push(if is_by_source {
                 Vec3::X * stand[0].1.toward[2].max(1.0)
             } else {
@@ -98,12 +96,8 @@ impl Sofa {
                 |places: &Option<Variable>| places.as_ref().map_or(Vec3::ZERO, |places| places.point(index, places));
             let (listener, source) = (point(&listeners), point(&sources));
             // A radius of zero stands for one that is not known, and leaves the angles good.
-            let angles = |places: &Option<Variable>| {
-                places
-                    .as_ref()
-                    .filter(|all| all.is_spherical() && all.row(index).z == 0.0)
-                    .map(|all| all.angles(index, all))
-            };
+            let is_level = |all: &&Variable| all.is_spherical() && all.row(index).z == 0.0;
+            let angles = |places: &Option<Variable>| places.as_ref().filter(is_level).map(|all| all.angles(index, all));
             let (offset, head) =
                 (angles(&sources).unwrap_or(source - listener), axes(view.as_ref(), up.as_ref(), index));
             let toward = aed(Vec3::from_array(head.map(|axis| axis.dot(offset))));

@@ -9,7 +9,7 @@ use dsp::Vec3;
 use dsp::geometry::aed;
 use dsp::hrir::HrirSet;
 use netcdf::Variable;
-use std::path::Path;
+use platform::FilePath;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 const CARTESIAN: &[(&str, &str)] = &[("Type", "cartesian"), ("Units", "metre")];
@@ -26,8 +26,8 @@ pub struct Credits([String; CREDITS.len()]);
 
 impl Credits {
     /// Those of a set. Only SOFA files and the built-in head have any.
-    pub fn of(path: &Path) -> Self {
-        if path == "builtin:kemar" {
+    pub fn of(path: &FilePath) -> Self {
+        if path.builtin() == Some("kemar") {
             return Self::default().with("Title", "MIT KEMAR").with("License", KEMAR_LICENCE);
         }
         let read = |sofa: &Sofa| Ok(Self(CREDITS.map(|name| sofa.attribute(name).unwrap_or_default().to_owned())));
@@ -52,7 +52,7 @@ impl Credits {
 }
 
 /// A SimpleFreeFieldHRIR file.
-pub fn hrir_set(set: &HrirSet, distance: f64, credits: &Credits) -> Vec<u8> {
+pub fn hrir_set(set: &HrirSet, distance: f64, credits: &Credits, now: SystemTime) -> Vec<u8> {
     let angles = set.directions().iter().flat_map(|&toward| {
         // Rounded, so that a ring's elevations are equal and straight ahead is not at 360.
         let [azimuth, elevation, _] = aed(toward).map(|angle| (angle * 1e9).round() / 1e9);
@@ -63,21 +63,28 @@ pub fn hrir_set(set: &HrirSet, distance: f64, credits: &Credits) -> Vec<u8> {
         variable("ListenerView", "IC", CARTESIAN, [1.0, 0.0, 0.0]),
         variable("SourcePosition", "MC", SPHERICAL, angles),
     ];
-    encode(set, "SimpleFreeFieldHRIR", &[("RoomType", "free field")], places, credits)
+    encode(set, "SimpleFreeFieldHRIR", &[("RoomType", "free field")], places, credits, now)
 }
 
 /// One loudspeaker in a room, as a GeneralFIR file. The set's directions are where the nose pointed.
-pub fn scan(set: &HrirSet, speaker: Vec3, credits: &Credits) -> Vec<u8> {
+pub fn scan(set: &HrirSet, speaker: Vec3, credits: &Credits, now: SystemTime) -> Vec<u8> {
     let places = [
         variable("ListenerPosition", "IC", CARTESIAN, [0.0; 3]),
         variable("ListenerView", "MC", CARTESIAN, set.directions().iter().flat_map(Vec3::to_array)),
         variable("SourcePosition", "IC", SPHERICAL, aed(speaker)),
     ];
-    encode(set, "GeneralFIR", &[("RoomType", "reverberant"), ("RoomDescription", "")], places, credits)
+    encode(set, "GeneralFIR", &[("RoomType", "reverberant"), ("RoomDescription", "")], places, credits, now)
 }
 
-fn encode(set: &HrirSet, convention: &str, room: &[(&str, &str)], places: [Variable; 3], credits: &Credits) -> Vec<u8> {
-    let (count, now) = (set.directions().len(), date(SystemTime::now()));
+fn encode(
+    set: &HrirSet,
+    convention: &str,
+    room: &[(&str, &str)],
+    places: [Variable; 3],
+    credits: &Credits,
+    now: SystemTime,
+) -> Vec<u8> {
+    let (count, now) = (set.directions().len(), date(now));
     let ours = [
         ("Conventions", "SOFA"),
         ("Version", "1.0"),
@@ -132,20 +139,21 @@ pub fn date(time: SystemTime) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use devices::local;
 
     #[test]
     fn a_set_and_its_credits_come_back_as_they_were_written() {
-        let (folder, set) = (tempfile::tempdir().unwrap(), crate::hrir::read("builtin:kemar".as_ref()).unwrap().set);
+        let (folder, set) = (tempfile::tempdir().unwrap(), crate::hrir::read(&local("builtin:kemar")).unwrap().set);
         let path = folder.path().join("head.sofa");
-        let credits = Credits::of("builtin:kemar".as_ref()).with("References", &"é".repeat(5000));
-        std::fs::write(&path, hrir_set(&set, 1.4, &credits)).unwrap();
-        let back = crate::hrir::read(&path).unwrap();
+        let credits = Credits::of(&local("builtin:kemar")).with("References", &"é".repeat(5000));
+        std::fs::write(&path, hrir_set(&set, 1.4, &credits, std::time::UNIX_EPOCH)).unwrap();
+        let back = crate::hrir::read(&local(&path)).unwrap();
         assert!(back.warnings.is_empty() && (back.distance.unwrap() - 1.4).abs() < 1e-9);
         for (index, direction) in set.directions().iter().enumerate() {
             assert!(back.set.directions()[index].abs_diff_eq(*direction, 1e-9));
             assert_eq!(back.set.pair(index), set.pair(index));
         }
-        assert_eq!(Credits::of(&path).licence(), KEMAR_LICENCE);
+        assert_eq!(Credits::of(&local(&path)).licence(), KEMAR_LICENCE);
     }
 
     #[test]

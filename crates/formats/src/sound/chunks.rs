@@ -1,7 +1,6 @@
 //! The chunks of WAV, RF64, Wave64, AIFF and CAF: each a name, a length, and then a body.
 
-use crate::file::bytes_at;
-use std::fs::File;
+use platform::FileReader;
 
 pub(super) const DAMAGED: &str = "the header is damaged or cut short";
 /// More than any description that is read: an adaptor matrix of order 20 has 0.8 MB.
@@ -31,14 +30,14 @@ pub(super) struct Chunk {
 
 /// All of a file's chunks that can be reached, in whatever order they come.
 pub(super) struct Chunks<'a> {
-    pub file: &'a File,
+    pub file: &'a FileReader,
     pub container: Container,
     list: Vec<Chunk>,
 }
 
 impl<'a> Chunks<'a> {
     /// `None` if the file, which has this start, is of another kind.
-    pub fn of(file: &'a File, start: &[u8]) -> Option<Self> {
+    pub fn of(file: &'a FileReader, start: &[u8]) -> Option<Self> {
         let container = match (start.get(..4)?, start.get(8..12)) {
             (b"RIFF", Some(b"WAVE")) => WAV,
             (b"RIFX", Some(b"WAVE")) => Container { is_big_endian: true, ..WAV },
@@ -64,11 +63,11 @@ impl<'a> Chunks<'a> {
     pub fn at(&self, at: u64) -> Option<Chunk> {
         let Container { name_bytes, length_bytes, .. } = self.container;
         let head_bytes = name_bytes + length_bytes;
-        let head = bytes_at(self.file, at, head_bytes);
+        let head = self.file.bytes_at(at, head_bytes);
         let length = self.number(&head, name_bytes as usize, length_bytes as usize).ok()?;
         let length = if self.container == WAVE64 { length.saturating_sub(head_bytes) } else { length };
         let (name, start) = (head[..4].to_vec(), at + head_bytes);
-        let fits = name == b"data" || name == b"SSND" || length <= self.file.metadata().ok()?.len() - start;
+        let fits = name == b"data" || name == b"SSND" || length <= self.file.size - start;
         (fits && name.iter().all(|letter| (b' '..=b'~').contains(letter))).then_some(Chunk { name, start, length })
     }
 
@@ -78,7 +77,7 @@ impl<'a> Chunks<'a> {
 
     pub fn bodies(&self, name: &[u8; 4]) -> impl Iterator<Item = Vec<u8>> {
         let chunks = self.list.iter().filter(move |chunk| chunk.name == name);
-        chunks.map(|chunk| bytes_at(self.file, chunk.start, chunk.length.min(MOST_BODY_BYTES)))
+        chunks.map(|chunk| self.file.bytes_at(chunk.start, chunk.length.min(MOST_BODY_BYTES)))
     }
 
     pub fn body(&self, name: &[u8; 4]) -> Option<Vec<u8>> {

@@ -5,9 +5,8 @@ use super::labels::{Labels, Writer, flac};
 use super::tidy_caf::TidyCaf;
 use super::{Decoder, Spec, falls_short};
 use crate::error::guard;
-use std::fs::File;
+use platform::{FilePath, FileReader};
 use std::io::ErrorKind;
-use std::path::{Path, PathBuf};
 use symphonia::core::codecs::audio::well_known::{CODEC_ID_ALAC, CODEC_ID_FLAC, CODEC_ID_MP3, CODEC_ID_VORBIS};
 use symphonia::core::errors::Error as Failure;
 use symphonia::core::formats::{FormatReader, SeekMode, SeekTo, Track};
@@ -25,7 +24,7 @@ pub(super) fn is_unsupported(cause: &str) -> bool {
 }
 
 pub(super) struct Compressed {
-    path: PathBuf,
+    path: FilePath,
     format: Box<dyn FormatReader>,
     codec: Codec,
     track: Track,
@@ -39,7 +38,7 @@ pub(super) struct Compressed {
 }
 
 impl Compressed {
-    pub(super) fn open(path: &Path) -> Result<(Spec, Self), String> {
+    pub(super) fn open(path: &FilePath) -> Result<(Spec, Self), String> {
         let (spec, mut sound) = Self::survey(path, true)?;
         // FLAC states its length at its start, and so may claim any.
         if sound.codec.id == CODEC_ID_FLAC && spec.frames > 0 {
@@ -53,7 +52,7 @@ impl Compressed {
     }
 
     /// What the codec says of the channels. `head` is the start of the file.
-    pub(super) fn labels(&self, file: &File, head: &[u8]) -> Labels {
+    pub(super) fn labels(&self, file: &FileReader, head: &[u8]) -> Labels {
         match self.codec.id {
             CODEC_ID_VORBIS => Labels::of_vorbis(self.codec.channels, Writer::of(head)),
             CODEC_ID_ALAC => Labels::of_alac(self.codec.channels, Writer::of(head)),
@@ -62,7 +61,7 @@ impl Compressed {
         }
     }
 
-    fn survey(path: &Path, trusts_length: bool) -> Result<(Spec, Self), String> {
+    fn survey(path: &FilePath, trusts_length: bool) -> Result<(Spec, Self), String> {
         let mut scout = Self::start(path)?;
         let Codec { id, rate, channels, name, .. } = scout.codec;
         let container = scout.format.format_info().short_name.to_uppercase();
@@ -85,24 +84,15 @@ impl Compressed {
         let (encoding, frames) = (format!("{container}, {name}"), stated.unwrap_or(counted));
         // Only an MP3 whose tag gives its padding has a length that is no guess.
         let tagged = scout.track.num_frames.filter(|_| id == CODEC_ID_MP3 && scout.track.padding.is_some());
-        let spec = Spec {
-            encoding,
-            rate,
-            channels,
-            frames,
-            tracks: Vec::new(),
-            labels: Labels::default(),
-            is_cut_short: tagged.is_some_and(|tagged| falls_short(frames, tagged)),
-        };
+        let is_cut_short = tagged.is_some_and(|tagged| falls_short(frames, tagged));
+        let spec =
+            Spec { encoding, rate, channels, frames, tracks: Vec::new(), labels: Labels::default(), is_cut_short };
         Ok((spec, Self { origin, frames, ..Self::start(path)? }))
     }
 
-    fn start(path: &Path) -> Result<Self, String> {
-        let open = || File::open(path).map_err(|error| error.to_string());
-        let source = match TidyCaf::new(open()?).map_err(explain)? {
-            Some(caf) => MediaSourceStream::new(Box::new(caf), Default::default()),
-            None => MediaSourceStream::new(Box::new(open()?), Default::default()),
-        };
+    fn start(path: &FilePath) -> Result<Self, String> {
+        let file = path.open().and_then(TidyCaf::new).map_err(explain)?;
+        let source = MediaSourceStream::new(Box::new(file), Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Default::default(), source, Default::default(), Default::default())
             .map_err(|failure| match failure {

@@ -3,7 +3,6 @@
 
 use super::chunks::{AIFF, CAF, Chunks, DAMAGED, WAV};
 use super::pcm::{Coding, Header};
-use crate::file::bytes_at;
 
 /// `None` if the sound is compressed.
 pub(super) fn read(chunks: &Chunks) -> Result<Option<Header>, String> {
@@ -17,7 +16,7 @@ pub(super) fn read(chunks: &Chunks) -> Result<Option<Header>, String> {
 fn wav(chunks: &Chunks) -> Result<Option<Header>, String> {
     let Chunks { file, container, .. } = *chunks;
     let (data, format) = chunks.find(b"data").zip(chunks.body(b"fmt ")).ok_or(DAMAGED)?;
-    let present = file.metadata().map_or(0, |file| file.len()).saturating_sub(data.start);
+    let present = file.size.saturating_sub(data.start);
     let stated = match chunks.body(b"ds64") {
         Some(sizes) if data.length == u64::from(u32::MAX) => chunks.number(&sizes, 8, 8)?,
         // Some programs write on past 4 GB, and the size wraps round.
@@ -58,7 +57,7 @@ fn wav(chunks: &Chunks) -> Result<Option<Header>, String> {
 
 fn aiff(chunks: &Chunks) -> Result<Option<Header>, String> {
     let (data, format) = chunks.find(b"SSND").zip(chunks.body(b"COMM")).ok_or(DAMAGED)?;
-    let names_its_coding = bytes_at(chunks.file, 8, 4) == b"AIFC";
+    let names_its_coding = chunks.file.bytes_at(8, 4) == b"AIFC";
     let field = |at, width| chunks.number(&format, at, width);
     let name = if names_its_coding { format.get(18..22).ok_or(DAMAGED)? } else { b"NONE" };
     let coding = match (name, field(6, 2)?.div_ceil(8) as usize) {
@@ -68,7 +67,7 @@ fn aiff(chunks: &Chunks) -> Result<Option<Header>, String> {
         _ => return Ok(None),
     };
     // The samples follow an offset, a block size, and as many bytes as that offset.
-    let skipped = 8 + chunks.number(&bytes_at(chunks.file, data.start, 4), 0, 4)?;
+    let skipped = 8 + chunks.number(&chunks.file.bytes_at(data.start, 4), 0, 4)?;
     let is_unfinished = data.length <= skipped && chunks.at(data.start + skipped).is_none();
     Ok(Some(Header {
         container: AIFF.name,

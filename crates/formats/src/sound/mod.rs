@@ -26,7 +26,7 @@ pub use stream::Stream;
 
 use crate::Error;
 use labels::Labels;
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
 const MOST_CHANNELS: usize = 4096;
 /// Some containers count the unused part of their last packet in their length.
@@ -71,19 +71,19 @@ trait Decoder: Send {
 
 /// An open sound file, at its own rate.
 pub struct Reader {
-    path: PathBuf,
+    path: FilePath,
     spec: Spec,
     decoder: Box<dyn Decoder>,
 }
 
 impl Reader {
     /// Goes by the contents, and not the name.
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    pub fn open(path: &FilePath) -> Result<Self, Error> {
         Self::open_tracks(path, &[])
     }
 
     /// Opens these sound tracks of a film, counted from 1, side by side. With none, it chooses.
-    pub fn open_tracks(path: &Path, tracks: &[usize]) -> Result<Self, Error> {
+    pub fn open_tracks(path: &FilePath, tracks: &[usize]) -> Result<Self, Error> {
         let fail = |cause| Error::new(path, cause);
         let (spec, decoder) = open::open(path, crate::file::open(path)?, tracks).map_err(fail)?;
         if !(1..=MOST_CHANNELS).contains(&spec.channels) || !RATES.contains(&spec.rate) {

@@ -1,9 +1,9 @@
 //! What an Ogg file's first and last pages say.
 
-use std::fs::File;
-use std::io::{self, Read, Seek, SeekFrom};
+use platform::FileReader;
 
 pub(super) const PAGE_MARK: &[u8] = b"OggS";
+pub(super) const OPUS_MARK: &[u8] = b"OpusHead";
 const HEADER_BYTES: usize = 27;
 const CHECKSUM: std::ops::Range<usize> = 22..26;
 const END_OF_STREAM: u8 = 4;
@@ -11,7 +11,7 @@ const END_OF_STREAM: u8 = 4;
 const TAIL_BYTES: u64 = 1 << 17;
 
 pub(super) fn is_opus(start: &[u8]) -> bool {
-    start.starts_with(PAGE_MARK) && start.windows(8).take(64).any(|bytes| bytes == super::opus::MARK)
+    start.starts_with(PAGE_MARK) && start.windows(8).take(64).any(|bytes| bytes == OPUS_MARK)
 }
 
 /// Brings the checksum of a changed first page up to date. Other bytes are left as they are.
@@ -24,12 +24,10 @@ pub(super) fn sign_first_page(bytes: &mut [u8]) {
 }
 
 /// Ogg states no length, but marks its last page.
-pub(super) fn is_cut_short(mut file: &File, size: u64) -> io::Result<bool> {
-    let mut tail = Vec::new();
-    file.seek(SeekFrom::Start(size.saturating_sub(TAIL_BYTES)))?;
-    file.read_to_end(&mut tail)?;
+pub(super) fn is_cut_short(file: &FileReader) -> bool {
+    let tail = file.bytes_at(file.size.saturating_sub(TAIL_BYTES), TAIL_BYTES);
     let last_flags = (0..tail.len()).rev().find_map(|at| Some(whole_page(&tail[at..])?[5]));
-    Ok(last_flags.is_none_or(|flags| flags & END_OF_STREAM == 0))
+    last_flags.is_none_or(|flags| flags & END_OF_STREAM == 0)
 }
 
 fn whole_page(bytes: &[u8]) -> Option<&[u8]> {

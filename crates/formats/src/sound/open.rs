@@ -4,13 +4,13 @@ use super::chunks::{AIFF, CAF, Chunks};
 use super::compressed::{Compressed, is_unsupported};
 use super::labels::{Content, Label, Labels, Writer, caf, wav};
 use super::soundtrack::Soundtrack;
+use super::tracks::is_mp4;
 use super::{Decoder, Spec, headers, ogg, pcm};
 use crate::error::guard;
 use crate::ffmpeg::MISSING;
-use crate::file::{bytes_at, has_extension};
+use crate::file::has_extension;
 use dsp::ambisonics::Convention;
-use std::fs::File;
-use std::path::Path;
+use platform::{FilePath, FileReader};
 
 /// Enough to hold the tags and the codec's header.
 const HEAD_BYTES: u64 = 1 << 17;
@@ -35,24 +35,21 @@ const FFMPEG_STARTS: [&[u8]; 12] = [
 
 type Opened = (Spec, Box<dyn Decoder>);
 
-pub(super) fn open(path: &Path, (file, size): (File, u64), tracks: &[usize]) -> Result<Opened, String> {
-    let start = bytes_at(&file, 0, 12);
+pub(super) fn open(path: &FilePath, file: FileReader, tracks: &[usize]) -> Result<Opened, String> {
+    let start = file.bytes_at(0, 12);
     if start.len() < 4 {
         return Err("the file is empty".into());
     }
     let chunks = Chunks::of(&file, &start);
     let (mut spec, decoder) = match chunks.as_ref().map(headers::read).transpose()?.flatten() {
-        Some(header) => {
-            let samples = file.try_clone().map_err(|error| error.to_string())?;
-            (header.spec(size), Box::new(pcm::Pcm::new(samples, header)) as _)
-        }
+        Some(header) => (header.spec(file.size), Box::new(pcm::Pcm::new(file.clone(), header)) as _),
         None => compressed(path, &file, tracks)?,
     };
     if spec.tracks.is_empty() && !matches!(tracks, [] | [1]) {
         return Err("tracks can be chosen only in a film, with ffmpeg installed".into());
     }
     if start.starts_with(ogg::PAGE_MARK) {
-        spec.is_cut_short |= ogg::is_cut_short(&file, size).map_err(|error| error.to_string())?;
+        spec.is_cut_short |= ogg::is_cut_short(&file);
     }
     if let Some(chunks) = &chunks {
         add_chunks(&mut spec.labels, chunks, spec.channels);
@@ -62,8 +59,8 @@ pub(super) fn open(path: &Path, (file, size): (File, u64), tracks: &[usize]) -> 
 }
 
 /// ffmpeg knows Opus, more of the codecs in films, and their timing, so for those it is asked first.
-fn compressed(path: &Path, file: &File, tracks: &[usize]) -> Result<Opened, String> {
-    let head = bytes_at(file, 0, HEAD_BYTES);
+fn compressed(path: &FilePath, file: &FileReader, tracks: &[usize]) -> Result<Opened, String> {
+    let head = file.bytes_at(0, HEAD_BYTES);
     let built_in = || {
         let (spec, decoder) = guard(|| Compressed::open(path))?;
         Ok::<_, String>((Spec { labels: decoder.labels(file, &head), ..spec }, Box::new(decoder) as _))
@@ -98,16 +95,11 @@ fn add_chunks(labels: &mut Labels, chunks: &Chunks, channels: usize) {
     labels.file = label.map(as_decoded).or(labels.file.take());
 }
 
-fn add_name(labels: &mut Labels, path: &Path, channels: usize) {
+fn add_name(labels: &mut Labels, path: &FilePath, channels: usize) {
     labels.is_named_fuma = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase().contains("fuma");
     if has_extension(path, "amb") && !matches!(labels.file, Some(Label { content: Ok(Content::Field(_)), .. })) {
         labels.file = Some(Label { source: "ending .amb", content: Content::field(Convention::FuMa, channels) });
     }
-}
-
-/// Old QuickTime files have no `ftyp`.
-pub(super) fn is_mp4(start: &[u8]) -> bool {
-    matches!(start.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide"))
 }
 
 /// Whether a file starts as a film's container does.

@@ -3,12 +3,10 @@
 
 use super::labels::find;
 use super::ogg;
-use std::fs::File;
-use std::io::{self, Seek, Write};
-use std::path::Path;
-use tempfile::NamedTempFile;
+use crate::TemporaryFolder;
+use platform::FilePath;
+use std::io::{self, Seek};
 
-pub(super) const MARK: &[u8] = b"OpusHead";
 const CHANNELS_AT: usize = 9;
 const FAMILY_AT: usize = 18;
 const MAP_AT: usize = 21;
@@ -16,7 +14,8 @@ const PROJECTED: u8 = 3;
 const DISCRETE: u8 = 255;
 
 pub(super) struct Projection {
-    pub copy: NamedTempFile,
+    pub copy: FilePath,
+    _folder: TemporaryFolder,
     pub channels: usize,
     /// For each decoded channel in turn, its gain in each of `channels`.
     pub gains: Vec<f32>,
@@ -24,8 +23,8 @@ pub(super) struct Projection {
 
 impl Projection {
     /// `None` unless `head`, the start of an Ogg or Matroska file, has a header of this family.
-    pub fn open(path: &Path, head: &[u8]) -> Result<Option<Self>, String> {
-        let Some(at) = find(head, MARK) else { return Ok(None) };
+    pub fn open(path: &FilePath, head: &[u8]) -> Result<Option<Self>, String> {
+        let Some(at) = find(head, ogg::OPUS_MARK) else { return Ok(None) };
         let Some(&[PROJECTED, streams, coupled]) = head.get(at + FAMILY_AT..at + MAP_AT) else { return Ok(None) };
         let (channels, decoded) = (usize::from(head[at + CHANNELS_AT]), streams.checked_add(coupled).unwrap_or(0));
         let matrix = head[at + MAP_AT..].get(..2 * channels * usize::from(decoded)).filter(|all| !all.is_empty());
@@ -36,14 +35,15 @@ impl Projection {
         (head[at + CHANNELS_AT], head[at + FAMILY_AT]) = (decoded, DISCRETE);
         head[at + MAP_AT..].iter_mut().zip(0..decoded).for_each(|(place, channel)| *place = channel);
         ogg::sign_first_page(&mut head);
-        let copy = copy_with_head(path, &head).map_err(|error| format!("it cannot be copied for ffmpeg: {error}"))?;
-        Ok(Some(Self { copy, channels, gains }))
+        let (copy, _folder) =
+            copy_with_head(path, &head).map_err(|error| format!("it cannot be copied for ffmpeg: {error}"))?;
+        Ok(Some(Self { copy, _folder, channels, gains }))
     }
 }
 
-fn copy_with_head(path: &Path, head: &[u8]) -> io::Result<NamedTempFile> {
-    let mut copy = tempfile::Builder::new().prefix("earpatch-").tempfile()?;
-    io::copy(&mut File::open(path)?, copy.as_file_mut())?;
-    copy.rewind()?;
-    copy.write_all(head).map(|()| copy)
+fn copy_with_head(path: &FilePath, head: &[u8]) -> io::Result<(FilePath, TemporaryFolder)> {
+    let folder = TemporaryFolder::new(path)?;
+    let (copy, mut rest) = (folder.0.child("copy"), path.open()?);
+    rest.seek_relative(head.len() as i64)?;
+    io::copy(&mut io::Read::chain(head, rest), &mut copy.create()?).map(|_| (copy, folder))
 }

@@ -1,7 +1,7 @@
 //! Uncompressed, interleaved samples.
 
 use super::{Decoder, Spec};
-use std::fs::File;
+use platform::FileReader;
 use std::io::{BufReader, Read, Seek, SeekFrom};
 
 const READ_BYTES: usize = 1 << 16;
@@ -55,7 +55,7 @@ impl Header {
 }
 
 pub(super) struct Pcm {
-    file: BufReader<File>,
+    file: BufReader<FileReader>,
     header: Header,
     /// In bytes from the first sample.
     position: u64,
@@ -65,7 +65,7 @@ pub(super) struct Pcm {
 }
 
 impl Pcm {
-    pub(super) fn new(file: File, header: Header) -> Self {
+    pub(super) fn new(file: FileReader, header: Header) -> Self {
         Self {
             file: BufReader::with_capacity(READ_BYTES, file),
             header,

@@ -4,7 +4,7 @@ use super::opus::Projection;
 use super::tracks::{self, Chosen};
 use super::{Decoder, MOST_CHANNELS, RATES, Spec};
 use crate::ffmpeg::{self, Pipe, Track};
-use std::path::{Path, PathBuf};
+use platform::FilePath;
 
 /// Containers state their length and their times only roughly, so up to here frames are counted from the start.
 const COUNTED_S: f64 = 20.0;
@@ -12,7 +12,7 @@ const FRAMES_AT_ONCE: usize = 4096;
 
 /// Tracks side by side, on the film's clock: one that starts late, or ends early, is silent meanwhile.
 pub(super) struct Soundtrack {
-    path: PathBuf,
+    path: FilePath,
     projection: Option<Projection>,
     tracks: Vec<Samples>,
 }
@@ -32,9 +32,9 @@ struct Samples {
 
 impl Soundtrack {
     /// `head` is the start of the file. `wanted` counts sound tracks from 1, and leaves the choice to us if it is empty.
-    pub(super) fn open(original: &Path, head: &[u8], wanted: &[usize]) -> Result<(Spec, Self), String> {
+    pub(super) fn open(original: &FilePath, head: &[u8], wanted: &[usize]) -> Result<(Spec, Self), String> {
         let projection = Projection::open(original, head)?;
-        let path = projection.as_ref().map_or(original, |projection| projection.copy.path()).to_owned();
+        let path = projection.as_ref().map_or(original, |projection| &projection.copy).to_owned();
         let sounds = Vec::from_iter(ffmpeg::tracks(&path)?.into_iter().filter(|track| track.codec_type == "audio"));
         let Chosen { tracks, mut labels, places } = tracks::choose(original, head, &sounds, wanted)?;
         let (rate, mut channels) = (tracks[0].rate(), tracks.iter().map(|track| track.channels).sum());
@@ -65,7 +65,7 @@ impl Soundtrack {
 }
 
 impl Samples {
-    fn count_frames(&mut self, path: &Path) -> Result<u64, String> {
+    fn count_frames(&mut self, path: &FilePath) -> Result<u64, String> {
         if self.track.end_s > COUNTED_S {
             return Ok((self.track.end_s * f64::from(self.rate)) as u64);
         }
@@ -75,7 +75,7 @@ impl Samples {
     }
 
     /// Reads frames into `bytes`, and says how many. They are fewer than asked for only at the end.
-    fn fetch(&mut self, path: &Path, frames: usize) -> Result<usize, String> {
+    fn fetch(&mut self, path: &FilePath, frames: usize) -> Result<usize, String> {
         let frame_bytes = 4 * self.track.channels;
         let silent = self.first_frame.saturating_sub(self.position).min(frames as u64) as usize;
         self.bytes.clear();
@@ -89,7 +89,7 @@ impl Samples {
         Ok(self.bytes.len() / frame_bytes)
     }
 
-    fn start(&self, path: &Path) -> Result<Pipe, String> {
+    fn start(&self, path: &FilePath) -> Result<Pipe, String> {
         let (rate, position) = (u64::from(self.rate), self.position.max(self.first_frame));
         // A second early, so that the decoder has settled.
         let is_far = ((position - self.first_frame) / rate) as f64 > COUNTED_S;

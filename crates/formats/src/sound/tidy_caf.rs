@@ -3,7 +3,7 @@
 //! libsndfile pads the packet table and the end of the file, as the format allows. Symphonia takes the padding for the
 //! next chunk.
 
-use std::fs::File;
+use platform::FileReader;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::ops::Range;
 use symphonia::core::io::MediaSource;
@@ -15,18 +15,18 @@ const TABLE_HEADER_BYTES: usize = 24;
 /// The chunks that describe the sound, from memory, and then the sound, from the file.
 pub(super) struct TidyCaf {
     head: Vec<u8>,
-    file: File,
+    file: FileReader,
     data: Range<u64>,
     position: u64,
 }
 
 impl TidyCaf {
-    /// `None` for any other kind of file.
-    pub(super) fn new(mut file: File) -> io::Result<Option<Self>> {
-        let (size, mut head, mut data) = (file.metadata()?.len(), Vec::new(), 0..0);
+    /// Any other kind of file is given as it is.
+    pub(super) fn new(mut file: FileReader) -> io::Result<Self> {
+        let (size, mut head, mut data) = (file.size, Vec::new(), 0..0);
         (&mut file).take(8).read_to_end(&mut head)?;
         if !head.starts_with(b"caff") {
-            return Ok(None);
+            return Ok(Self { head: Vec::new(), file, data: 0..size, position: 0 });
         }
         let (mut at, mut name, mut length) = (8, [0; 4], [0; 8]);
         while at + 12 <= size {
@@ -50,7 +50,7 @@ impl TidyCaf {
             at += 12 + length;
         }
         head.extend([&b"data"[..], &(data.end - data.start).to_be_bytes()].concat());
-        Ok(Some(Self { head, file, data, position: 0 }))
+        Ok(Self { head, file, data, position: 0 })
     }
 
     fn length(&self) -> u64 {

@@ -4,8 +4,7 @@ use super::labels::{Content, Field, Label, Labels, Writer, named, sa3d};
 use crate::ffmpeg::Track;
 use dsp::ambisonics::Convention;
 use dsp::speakers::Layout;
-use std::fs::File;
-use std::path::Path;
+use platform::FilePath;
 
 /// The loudspeakers of the layouts that ffprobe gives by name.
 const LAYOUTS: [(&str, &str); 33] = [
@@ -56,7 +55,7 @@ pub(super) struct Chosen {
 
 /// `wanted` counts `sounds` from 1. If it is empty, the widest track that ffmpeg decodes is taken, with any that
 /// belong to it.
-pub(super) fn choose(path: &Path, head: &[u8], sounds: &[Track], wanted: &[usize]) -> Result<Chosen, String> {
+pub(super) fn choose(path: &FilePath, head: &[u8], sounds: &[Track], wanted: &[usize]) -> Result<Chosen, String> {
     let labels_of = |track: &Track| labels(path, head, track);
     let (numbers, warnings) = if wanted.is_empty() { automatic(sounds, labels_of)? } else { (wanted.into(), vec![]) };
     let track = |&number: &usize| match number.checked_sub(1).and_then(|index| sounds.get(index)) {
@@ -124,11 +123,11 @@ pub(super) fn opus_field(channels: usize) -> Label {
     Label { source: "ambisonic channel mapping", content: Content::field(Convention::AmbiX, channels) }
 }
 
-fn labels(path: &Path, head: &[u8], track: &Track) -> Labels {
+fn labels(path: &FilePath, head: &[u8], track: &Track) -> Labels {
     let (channels, name) = (track.channels, track.channel_layout.as_str());
     let layout = layout(name).filter(|layout| layout.speakers.len() == channels);
-    let is_mp4 = super::open::is_mp4(head);
-    let in_box = File::open(path).ok().filter(|_| is_mp4).and_then(|file| sa3d::label(&file, track.index, channels));
+    let is_mp4 = is_mp4(head);
+    let in_box = path.open().ok().filter(|_| is_mp4).and_then(|file| sa3d::label(&file, track.index, channels));
     let file = match (in_box, &layout) {
         (Some(label), _) => return Labels { file: Some(label), codec: layout, ..Labels::default() },
         _ if name.starts_with("ambisonic") => Some(opus_field(channels)),
@@ -152,4 +151,9 @@ fn labels(path: &Path, head: &[u8], track: &Track) -> Labels {
 fn layout(name: &str) -> Option<Layout> {
     let listed = || name.rsplit('(').next().map(|names| names.trim_end_matches(')').replace('+', " "));
     named(&LAYOUTS.iter().find(|known| known.0 == name).map(|known| known.1.into()).or_else(listed)?)
+}
+
+/// Old QuickTime files have no `ftyp`.
+pub(super) fn is_mp4(start: &[u8]) -> bool {
+    matches!(start.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide"))
 }

@@ -8,7 +8,7 @@ pub(crate) use columns::{Column, Quantity};
 
 use crate::Error;
 use crate::text::{number, printable};
-use std::path::Path;
+use platform::FilePath;
 
 const DELIMITERS: [u8; 5] = *b",;\t| ";
 /// How far down the header may stand, below a title and notes.
@@ -28,7 +28,7 @@ pub struct Loaded<T> {
 /// The delimiter is a comma, a semicolon, a tab, a bar or spaces, and the decimal mark a point or a comma. A title
 /// above the header, empty rows and `#` comments are skipped.
 pub(crate) struct Table<'a> {
-    path: &'a Path,
+    path: &'a FilePath,
     text: String,
     header: Header,
     /// There are no more rows than this.
@@ -47,17 +47,14 @@ struct Header {
 
 impl<'a> Table<'a> {
     /// The header is the line that names the most of the `wanted`. `expected` is for the error if none does.
-    pub fn open(path: &'a Path, wanted: &[Quantity], expected: &[&str]) -> Result<Self, Error> {
+    pub fn open(path: &'a FilePath, wanted: &[Quantity], expected: &[&str]) -> Result<Self, Error> {
         let text = crate::text::straighten_quotes(crate::text::read(path)?);
         let mut lines = 0;
         for line in text.lines() {
             lines += 1;
             if line.len() > MOST_LINE_BYTES || lines > MOST_ROWS + MOST_LINES_ABOVE_HEADER + 1 {
-                return Err(Error::at_line(
-                    path,
-                    lines,
-                    format!("a table may have {MOST_ROWS} rows, each of up to 1 MB"),
-                ));
+                let cause = format!("a table may have {MOST_ROWS} rows, each of up to 1 MB");
+                return Err(Error::at_line(path, lines, cause));
             }
         }
         let header = find_header(&text, wanted).ok_or_else(|| {
@@ -205,12 +202,14 @@ pub(crate) fn is_comment(cell: &str) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use devices::local;
 
     fn table(text: &str) -> Result<Vec<[Option<f64>; 3]>, Error> {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, text).unwrap();
         let wanted = [Quantity::TIME, Quantity::angle(&["yaw"]), Quantity::length(&["x"])];
-        let (table, mut rows) = (Table::open(file.path(), &wanted, &[])?, Vec::new());
+        let path = local(file.path());
+        let (table, mut rows) = (Table::open(&path, &wanted, &[])?, Vec::new());
         table.read(table.columns(wanted)?, |row| {
             rows.push(row);
             Ok(())

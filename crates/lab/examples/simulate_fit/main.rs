@@ -5,6 +5,7 @@
 
 mod listener;
 
+use devices::local;
 use earpatch_lab::fit::{Database, Method, Run, Settings};
 use earpatch_lab::table::mean;
 use listener::{Listener, Model, Sounds};
@@ -72,16 +73,16 @@ fn through_others(listener: &Listener, sets: &[Sounds], own: usize) -> [f64; 2] 
 fn main() -> Result<(), String> {
     let folder = std::env::args().nth(1).ok_or("name a folder of HRIR sets")?;
     let every = std::env::args().nth(2).map_or(Ok(1), |text| text.parse().map_err(|_| "EVERY is a whole number"))?;
-    let database = Database::read(folder.as_ref()).map_err(|cause| cause.to_string())?;
+    let database = Database::read(&local(folder)).map_err(|cause| cause.to_string())?;
     let sounds_of = |path: &std::path::Path| {
-        let mut set = formats::hrir::read(path).expect("it has been read before").set;
+        let mut set = formats::hrir::read(&local(path)).expect("it has been read before").set;
         if set.looks_mirrored() {
             set.mirror();
         }
         Sounds::of(&set)
     };
     let (sets, kemar) =
-        (Vec::from_iter(database.subjects.iter().map(|one| sounds_of(&one.path))), sounds_of("builtin:kemar".as_ref()));
+        (Vec::from_iter(database.subjects.iter().map(|one| sounds_of(&one.path))), sounds_of(&local("builtin:kemar")));
     let person = |subject: usize| (subject, MODELS.map(|model| Listener::new(model, &sets[subject])));
     let people: Vec<_> = (0..sets.len()).step_by(every).map(person).collect();
     let subjects = Vec::from_iter(people.iter().map(|person| person.0));

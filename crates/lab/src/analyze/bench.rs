@@ -1,13 +1,14 @@
 //! A patch with a test sound in place of its own.
 
-use crate::{Error, Result, files};
+use crate::files;
 use dsp::Vec3;
-use engine::diagnostic::{Source, quoted_list};
-use engine::graph::{End, Graph};
-use engine::node::{Registry, Tone, Value, WireType};
-use engine::patch::Patch;
-use engine::{Config, Engine, Length, Mode, Runner, Shelf};
-use tempfile::TempDir;
+use formats::TemporaryFolder;
+use node::host::{Config, FileCache};
+use node::{Length, Mode, Value, WireType, quoted_list};
+use patch::graph::{End, Graph};
+use patch::{Patch, Registry, Source};
+use platform::{Failure, Outcome};
+use session::Session;
 
 #[derive(Clone)]
 pub struct PatchUnderTest {
@@ -18,24 +19,25 @@ pub struct PatchUnderTest {
     pub config: Config,
     /// The node whose sound is replaced. Without it, the first that makes sound.
     pub source: Option<String>,
-    pub shelf: Shelf,
+    pub cache: FileCache,
 }
 
 /// Whatever the patch writes goes to a folder that ends with this.
 pub struct Bench {
     patch: PatchUnderTest,
     graph: Graph,
-    folder: TempDir,
+    folder: TemporaryFolder,
 }
 
 impl Bench {
     /// Also gives the patch's warnings.
-    pub fn new(mut patch: PatchUnderTest) -> Result<(Self, Vec<String>)> {
-        let folder = tempfile::tempdir().map_err(|cause| Error::other(format!("no temporary folder: {cause}")))?;
-        patch.text.writable_folder = folder.path().into();
+    pub fn new(mut patch: PatchUnderTest) -> Outcome<(Self, Vec<String>)> {
+        let folder = TemporaryFolder::new(&patch.text.folder)
+            .map_err(|cause| Failure::system(format!("no temporary folder: {cause}")))?;
+        patch.text.writable_folder = folder.0.clone();
         let bench = Self { graph: Graph::new(&parse(&patch), &patch.registry), patch, folder };
-        let (engine, _, warnings) = bench.load_telling(Mode::Check)?;
-        engine.output_channels().ok_or_else(|| bench.lacks("`Output` node"))?;
+        let (session, _, warnings) = bench.load_telling(Mode::Check)?;
+        session.output_channels().ok_or_else(|| bench.lacks("`Output` node"))?;
         Ok((bench, warnings))
     }
 
@@ -47,28 +49,28 @@ impl Bench {
         &self.patch.config
     }
 
-    pub fn load(&self, mode: Mode) -> Result<(Engine, Runner)> {
-        self.load_telling(mode).map(|(engine, runner, _)| (engine, runner))
+    pub fn load(&self, mode: Mode) -> Outcome<(Session, session::Sound)> {
+        self.load_telling(mode).map(|(session, sound, _)| (session, sound))
     }
 
-    fn load_telling(&self, mode: Mode) -> Result<(Engine, Runner, Vec<String>)> {
-        let (mut engine, runner) = Engine::new(self.patch.registry.clone(), Config { mode, ..self.config().clone() });
-        let said = self.load_into(&mut engine)?;
-        Ok((engine, runner, said))
+    fn load_telling(&self, mode: Mode) -> Outcome<(Session, session::Sound, Vec<String>)> {
+        let (mut session, sound) = Session::new(self.patch.registry.clone(), Config { mode, ..self.config().clone() });
+        let said = self.load_into(&mut session)?;
+        Ok((session, sound, said))
     }
 
     /// Gives the warnings.
-    pub(crate) fn load_into(&self, engine: &mut Engine) -> Result<Vec<String>> {
-        let report = engine.load_sharing(&parse(&self.patch), &self.patch.shelf);
+    pub(crate) fn load_into(&self, session: &mut Session) -> Outcome<Vec<String>> {
+        let report = session.load_sharing(&parse(&self.patch), &self.patch.cache);
         let said: Vec<_> = report.diagnostics.iter().map(ToString::to_string).collect();
         if !report.is_loaded() {
-            return Err(Error::input(format!("{} does not load\n\n{}", self.name(), said.join("\n\n"))));
+            return Err(Failure::input(format!("{} does not load\n\n{}", self.name(), said.join("\n\n"))));
         }
         Ok(said)
     }
 
-    pub(super) fn lacks(&self, what: &str) -> Error {
-        Error::input(format!("{} has no {what}", self.name()))
+    pub(super) fn lacks(&self, what: &str) -> Failure {
+        Failure::input(format!("{} has no {what}", self.name()))
     }
 
     /// The nodes that give a type of wire and take none, each with the outlet that gives it.
@@ -83,8 +85,8 @@ impl Bench {
     }
 
     /// Plays a sound on the first channel of the source. Its other channels, and the other sources, are silent.
-    pub fn play(&mut self, sound: &[f32], looped: bool) -> Result {
-        let (sources, (engine, _)) = (self.origins(WireType::Audio), self.load(Mode::Check)?);
+    pub fn play(&mut self, sound: &[f32], looped: bool) -> Outcome {
+        let (sources, (session, _)) = (self.origins(WireType::Audio), self.load(Mode::Check)?);
         let chosen = sources.iter().position(|source| self.patch.source.as_ref().is_none_or(|name| *name == source.0));
         let chosen = chosen.ok_or_else(|| match &self.patch.source {
             Some(name) => {
@@ -93,12 +95,12 @@ impl Bench {
             None => self.lacks("node that makes sound"),
         })?;
         for (index, (name, outlet)) in sources.iter().enumerate() {
-            let width = engine.node(name).map_or(1, |node| node.outlet_shapes[*outlet].width());
+            let width = session.node(name).map_or(1, |node| node.outlet_shapes[*outlet].width());
             let mut channels = vec![vec![0.0; if index == chosen { sound.len() } else { 1 }]; width];
             if index == chosen {
                 channels[0] = sound.to_vec();
             }
-            let file = self.folder.path().join(format!("{index}.wav"));
+            let file = self.folder.0.child(format!("{index}.wav"));
             files::save_wav(&file, &channels, self.config().rate)?;
             let looped = looped && index == chosen;
             self.patch.settings.push(format!("{name}=Player(file: {file:?}, looped: {looped}, format: Channels)"));
@@ -107,20 +109,20 @@ impl Bench {
     }
 
     /// For how many frames the patch rings after an impulse, if it has no loop.
-    pub(super) fn tail(&mut self) -> Result<usize> {
+    pub(super) fn tail(&mut self) -> Outcome<usize> {
         self.play(&[1.0], false)?;
-        let (engine, _) = self.load(Mode::Check)?;
-        Ok(match (engine.length(), engine.echo_gap()) {
+        let (session, _) = self.load(Mode::Check)?;
+        Ok(match (session.length(), session.echo_gap()) {
             (Length::Frames(frames), None) => frames as usize,
             _ => usize::MAX,
         })
     }
 
     /// Stops whatever moves the sources.
-    pub(crate) fn take_over_positions(&mut self) -> Result<Movers> {
-        let (engine, _) = self.load(Mode::Check)?;
+    pub(crate) fn take_over_positions(&mut self) -> Outcome<Movers> {
+        let (session, _) = self.load(Mode::Check)?;
         for (name, outlet) in self.origins(WireType::Positions) {
-            let count = engine.node(&name).map_or(1, |node| node.outlet_shapes[outlet].width());
+            let count = session.node(&name).map_or(1, |node| node.outlet_shapes[outlet].width());
             self.patch.settings.push(format!("{name}=Rototranslate(positions: [{}])", "Aed(0, 0, 1), ".repeat(count)));
         }
         let graph = Graph::new(&parse(&self.patch), &self.patch.registry).flattened();
@@ -166,7 +168,7 @@ impl Bench {
     }
 
     /// Puts another node in the place of the first tracker, and gives its name.
-    pub fn replace_tracker(&mut self, node: &str) -> Result<String> {
+    pub fn replace_tracker(&mut self, node: &str) -> Outcome<String> {
         let (name, _) = self.origins(WireType::Pose).into_iter().next().ok_or_else(|| self.lacks("tracker"))?;
         self.patch.settings.push(format!("{name}={node}"));
         Ok(name)
@@ -179,14 +181,11 @@ pub(crate) struct Movers(Vec<(String, Value)>);
 
 impl Movers {
     /// Each keeps its distance.
-    pub fn point(&self, engine: &mut Engine, direction: Vec3) {
+    pub fn point(&self, session: &mut Session, direction: Vec3) {
         for (node, value) in &self.0 {
             let distance = if let [Value::Position(at), ..] = value.items() { at.length().max(0.01) } else { 1.0 };
-            engine.set(
-                node,
-                "positions",
-                &Value::List(vec![Value::Position(distance * direction); value.items().len()]),
-            );
+            let positions = vec![Value::Position(distance * direction); value.items().len()];
+            _ = session.set(node, "positions", Value::List(positions));
         }
     }
 }
@@ -198,15 +197,12 @@ fn parse(patch: &PatchUnderTest) -> Patch {
 }
 
 /// The next blocks of a patch, as channels. A node's failure ends it.
-pub(crate) fn render(engine: &mut Engine, runner: &mut Runner, blocks: usize) -> Result<Vec<Vec<f32>>> {
+pub(crate) fn render(session: &mut Session, sound: &mut session::Sound, blocks: usize) -> Outcome<Vec<Vec<f32>>> {
     let mut channels = Vec::new();
     for _ in 0..blocks {
-        let block = runner.process();
+        let block = sound.process();
         channels.resize(block.channel_count(), Vec::new());
         channels.iter_mut().zip(block.channels()).for_each(|(all, more)| all.extend_from_slice(more));
     }
-    match engine.poll().into_iter().find(|news| news.tone == Tone::Failure) {
-        Some(news) => Err(Error::other(format!("{}: {}", news.node, news.text))),
-        None => Ok(channels),
-    }
+    session.check().map(|()| channels)
 }

@@ -3,9 +3,10 @@
 use super::bench::{Bench, render};
 use crate::plot::{Figure, Marks, Panel};
 use crate::table::{Table, rounded};
-use crate::{Report, Result, row};
-use engine::Mode;
-use std::time::{Duration, Instant};
+use crate::{Report, row};
+use node::Mode;
+use platform::Outcome;
+use std::time::Duration;
 
 /// The first blocks fill the caches, and are not counted.
 const WARM_UP: usize = 32;
@@ -24,23 +25,23 @@ impl Times {
 }
 
 /// Renders the patch with its own sound.
-pub fn cpu(bench: &Bench, seconds: f64) -> Result<Report> {
-    let ((mut engine, mut runner), config) = (bench.load(Mode::Render)?, bench.config());
+pub fn cpu(bench: &Bench, seconds: f64) -> Outcome<Report> {
+    let ((mut session, mut sound), config) = (bench.load(Mode::Render)?, bench.config());
     let block_us = 1e6 * config.block as f64 / f64::from(config.rate);
-    let (blocks, nodes) = ((1e6 * seconds / block_us).ceil() as usize, Vec::from_iter(engine.nodes().cloned()));
-    engine.watch(true);
-    render(&mut engine, &mut runner, WARM_UP)?;
+    let (blocks, nodes) = ((1e6 * seconds / block_us).ceil() as usize, Vec::from_iter(session.nodes().cloned()));
+    session.watch();
+    render(&mut session, &mut sound, WARM_UP)?;
     let mut before: Vec<_> = nodes.iter().map(|node| node.busy()).collect();
     let (mut times, mut whole) = (vec![Times::default(); nodes.len()], Times::default());
     for _ in 0..blocks {
-        let start = Instant::now();
-        runner.process();
-        whole.add(start.elapsed());
+        let start = config.platform.clock.seconds();
+        sound.process();
+        whole.add(Duration::from_secs_f64(config.platform.clock.seconds() - start));
         for ((node, before), times) in nodes.iter().zip(&mut before).zip(&mut times) {
             times.add(node.busy() - std::mem::replace(before, node.busy()));
         }
     }
-    render(&mut engine, &mut runner, 0)?;
+    render(&mut session, &mut sound, 0)?;
 
     let micros = |times: &Times| {
         [times.total.div_f64(blocks as f64), times.worst].map(|time| rounded(1e6 * time.as_secs_f64(), 2))
@@ -55,25 +56,16 @@ pub fn cpu(bench: &Bench, seconds: f64) -> Result<Report> {
     let panel = |(which, title): (usize, &str)| {
         let shown = &costs[..costs.len().min(MOST_PLOTTED)];
         let bars = shown.iter().zip(0..).map(|(cost, x)| [x.into(), cost.1[which], 0.0, cost.1[which]]).collect();
-        Panel::new(title, "", "time (µs)").of_categories(shown.iter().map(|cost| &cost.0.name)).with(
-            "",
-            which,
-            Marks::Intervals(bars),
-        )
+        let panel = Panel::new(title, "", "time (µs)").of_categories(shown.iter().map(|cost| &cost.0.name));
+        panel.with("", which, Marks::Intervals(bars))
     };
     let ([mean, worst], name) = (micros(&whole), bench.name());
+    let whole = format!("{mean} µs ({} %), and at worst {worst} µs ({} %)", percent(mean), percent(worst));
+    let panels = ["Mean block", "Worst block"].into_iter().enumerate().map(panel).collect();
     Ok(Report {
-        text: format!(
-            "{}\n{name}: of a block's {block_us:.0} µs it takes {mean} µs ({} %), and at worst {worst} µs ({} %)",
-            table.text(),
-            percent(mean),
-            percent(worst)
-        ),
+        text: format!("{}\n{name}: of a block's {block_us:.0} µs it takes {whole}", table.text()),
         summary: serde_json::json!({"subject": name, "block_us": block_us, "blocks": blocks, "mean_us": mean, "worst_us": worst}),
         table,
-        figure: Figure {
-            title: name.into(),
-            panels: ["Mean block", "Worst block"].into_iter().enumerate().map(panel).collect(),
-        },
+        figure: Figure { title: name.into(), panels },
     })
 }

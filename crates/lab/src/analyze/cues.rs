@@ -3,13 +3,17 @@
 use super::Subject;
 use crate::plot::{Figure, Marks, Panel};
 use crate::table::{Table, mean, rounded};
-use crate::{Error, Report, Result, row};
+use crate::{Report, row};
 use dsp::Vec3;
 use dsp::analysis::{ild_db, itd_us};
 use dsp::fourier::{Fourier, band_levels_db, centres};
 use dsp::geometry::aed;
+use platform::{Failure, Outcome};
 use serde_json::json;
 
+/// Only a comparison has the last three.
+const COLUMNS: [&str; 7] =
+    ["azimuth_deg", "elevation_deg", "itd_us", "ild_db", "reference_itd_us", "reference_ild_db", "spectral_error_db"];
 const TONE_S: f64 = 0.1;
 /// The rings that are drawn, where there are directions near them.
 const RINGS: [f64; 6] = [0.0, 30.0, 60.0, -30.0, 45.0, -45.0];
@@ -21,10 +25,10 @@ struct Cues {
     levels_db: Vec<f64>,
 }
 
-fn measure(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>, bands: &[f64]) -> Result<Vec<Cues>> {
+fn measure(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>, bands: &[f64]) -> Outcome<Vec<Cues>> {
     let rate = subject.rate();
     if tone_hz.is_some_and(|hz| hz >= 0.5 * f64::from(rate)) {
-        return Err(Error::input(format!("{} is at {rate} Hz, which cannot hold that tone", subject.name())));
+        return Err(Failure::input(format!("{} is at {rate} Hz, which cannot hold that tone", subject.name())));
     }
     let frames = (TONE_S * f64::from(rate)) as usize;
     let tone = |hz: f64| {
@@ -78,13 +82,10 @@ fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, |most, value| value.abs().max(most))
 }
 
-pub fn cues(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>) -> Result<Report> {
+pub fn cues(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>) -> Outcome<Report> {
     let (itds, ilds) = columns(&measure(subject, directions, tone_hz, &[])?);
-    let rows = directions
-        .iter()
-        .zip(&itds)
-        .zip(&ilds)
-        .map(|((&direction, itd), &ild)| row![angles(direction)[0], angles(direction)[1], itd, rounded(ild, 3)]);
+    let cues = directions.iter().map(|&direction| angles(direction)).zip(itds.iter().zip(&ilds));
+    let rows = cues.map(|(angles, (itd, &ild))| row![angles[0], angles[1], itd, rounded(ild, 3)]);
     let (name, count, itd, ild) = (subject.name(), directions.len(), largest(&itds), rounded(largest(&ilds), 1));
     let panels = vec![
         panel("Time difference, left ear first", "ITD (µs)", directions, &itds, None),
@@ -93,7 +94,7 @@ pub fn cues(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>) ->
     Ok(Report {
         text: format!("{name}: {count} directions, with an ITD of up to {itd} µs and an ILD of up to {ild} dB"),
         summary: json!({"subject": name, "largest_itd_us": itd, "largest_ild_db": ild}),
-        table: Table::new(&["azimuth_deg", "elevation_deg", "itd_us", "ild_db"], rows),
+        table: Table::new(&COLUMNS[..4], rows),
         figure: Figure { title: name.into(), panels },
     })
 }
@@ -103,7 +104,7 @@ pub fn compare(
     reference: &mut Subject,
     directions: &[Vec3],
     tone_hz: Option<f64>,
-) -> Result<Report> {
+) -> Outcome<Report> {
     let top = 0.4 * f64::from(renderer.rate().min(reference.rate()));
     let bands = tone_hz.map_or_else(|| centres(250.0, top.min(16_001.0), 3.0), |hz| vec![hz]);
     let (got, wanted) =
@@ -151,18 +152,7 @@ pub fn compare(
             "subject": renderer.name(), "reference": reference.name(), "itd_error_us": itd, "itd_share": share,
             "ild_error_db": ild, "spectral_error_db": colour, "gain_db": gain_db,
         }),
-        table: Table::new(
-            &[
-                "azimuth_deg",
-                "elevation_deg",
-                "itd_us",
-                "ild_db",
-                "reference_itd_us",
-                "reference_ild_db",
-                "spectral_error_db",
-            ],
-            rows,
-        ),
+        table: Table::new(&COLUMNS, rows),
         figure: Figure { title, panels },
     })
 }

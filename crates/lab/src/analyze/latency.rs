@@ -59,12 +59,9 @@ pub fn report(name: &str, jumps: &[Jump], card: &str, buffer_ms: f64) -> Report 
     }
     let table = Table::new(&["part", "mean_ms", "median_ms", "worst_ms"], rows);
     let unmeasured = if jumps[0].heard_ms.is_some() { "" } else { "; its own delay is measured only with --input" };
+    let buffer = format!("{card} has a buffer of {buffer_ms:.1} ms{unmeasured}");
     Report {
-        text: format!(
-            "{name}, over {} jumps\n{}\n{card} has a buffer of {buffer_ms:.1} ms{unmeasured}",
-            jumps.len(),
-            table.text()
-        ),
+        text: format!("{name}, over {} jumps\n{}\n{buffer}", jumps.len(), table.text()),
         summary: serde_json::json!({
             "subject": name, "jumps": jumps.len(), "device": card, "buffer_ms": buffer_ms,
             "rendered_change_ms": mean(jumps.iter().map(|jump| jump.change_ms)),

@@ -4,17 +4,18 @@ use crate::plot::{Figure, Marks, Panel};
 use crate::signals::acoustics::{Decay, iacc, octave};
 use crate::signals::{excerpt, sweep::arrival};
 use crate::table::{Table, mean, rounded};
-use crate::{Error, Report, Result, row};
+use crate::{Report, row};
+use platform::{Failure, Outcome};
 
 const COLUMNS: [&str; 8] = ["band_hz", "edt_s", "t20_s", "t30_s", "c50_db", "drr_db", "iacc_early", "iacc_late"];
 const OCTAVES_HZ: [u32; 7] = [125, 250, 500, 1000, 2000, 4000, 8000];
 const EARLY_S: f64 = 0.08;
 
 /// Two channels are ears, and their figures are averaged. Of any other number, the first is taken.
-pub fn room(name: &str, channels: &[Vec<f32>], rate: u32) -> Result<Report> {
+pub fn room(name: &str, channels: &[Vec<f32>], rate: u32) -> Outcome<Report> {
     let channels = &channels[..if channels.len() == 2 { 2 } else { 1 }];
     if channels.iter().any(|channel| dsp::level::peak(channel) == 0.0) {
-        return Err(Error::input(format!("{name} has a silent channel")));
+        return Err(Failure::input(format!("{name} has a silent channel")));
     }
     let onset = channels.iter().map(|channel| arrival(channel, channel.len()).max(0.0) as usize).min().unwrap_or(0);
     let bands = Vec::from_iter(OCTAVES_HZ.into_iter().filter(|hz| 3 * hz < rate).map(Some).chain([None]));
@@ -33,15 +34,8 @@ pub fn room(name: &str, channels: &[Vec<f32>], rate: u32) -> Result<Report> {
         let [edt, t20, t30] = [[0.0, 10.0], [5.0, 25.0], [5.0, 35.0]].map(|depths| both(&|decay| decay.time_s(depths)));
         // An octave filter rings for longer than the direct sound lasts.
         let direct = both(&Decay::direct_to_reverberant_db).filter(|_| band.is_none_or(|hz| hz >= 2000));
-        let figures = [
-            edt,
-            t20,
-            t30,
-            both(&|decay| decay.clarity_db(0.05)),
-            direct,
-            correlation(0.0, EARLY_S),
-            correlation(EARLY_S, 0.75),
-        ];
+        let clarity = both(&|decay| decay.clarity_db(0.05));
+        let figures = [edt, t20, t30, clarity, direct, correlation(0.0, EARLY_S), correlation(EARLY_S, 0.75)];
         let curve = decays[0].curve_db().enumerate().step_by(rate as usize / 200).take_while(|point| point.1 > -70.0);
         (figures, Vec::from_iter(curve.map(|(frame, db)| [frame as f64 / f64::from(rate), db])))
     };

@@ -1,11 +1,11 @@
 //! Something that can be heard from any direction: a set, or a patch whose source is moved.
 
 use super::bench::{Bench, render};
-use crate::{Error, Result};
 use dsp::Vec3;
 use dsp::fourier::convolve;
 use dsp::hrir::{Head, Interpolation};
-use engine::Mode;
+use node::Mode;
+use platform::{Failure, Outcome};
 
 /// The time that a patch is given to move its source.
 const SETTLE_S: f64 = 0.25;
@@ -46,7 +46,7 @@ impl Subject {
         sound: &[f32],
         directions: &[Vec3],
         measure: impl Fn([&[f32]; 2]) -> T,
-    ) -> Result<Vec<T>> {
+    ) -> Outcome<Vec<T>> {
         let head = match self {
             Self::Set { head, .. } => head,
             Self::Patch(bench) => return hear_patch(bench, sound, directions, measure),
@@ -71,7 +71,7 @@ fn hear_patch<T>(
     sound: &[f32],
     directions: &[Vec3],
     measure: impl Fn([&[f32]; 2]) -> T,
-) -> Result<Vec<T>> {
+) -> Outcome<Vec<T>> {
     let (rate, block) = (bench.config().rate as usize, bench.config().block);
     let movers = bench.take_over_positions()?;
     let settle = ((SETTLE_S * rate as f64) as usize).next_multiple_of(block);
@@ -79,20 +79,18 @@ fn hear_patch<T>(
     let round: Vec<f32> =
         crate::signals::excerpt(sound, -(settle as isize), period).iter().map(|x| LEVEL * x).collect();
     bench.play(&round, true)?;
-    let (mut engine, mut runner) = bench.load(Mode::Render)?;
+    let (mut session, mut sound) = bench.load(Mode::Render)?;
+    let refuse = |cause: &str| Err(Failure::input(format!("{} {cause}", bench.name())));
     let hear = |&direction: &Vec3| {
-        movers.point(&mut engine, direction);
-        let mut heard = render(&mut engine, &mut runner, period / block)?;
+        movers.point(&mut session, direction);
+        let mut heard = render(&mut session, &mut sound, period / block)?;
         heard.iter_mut().flatten().for_each(|sample| *sample /= LEVEL);
         match &heard[..] {
             [left, right] if dsp::level::peak(left).max(dsp::level::peak(right)) > 0.0 => {
                 Ok(measure([&left[settle..], &right[settle..]]))
             }
-            [_, _] => Err(Error::input(format!(
-                "{} is silent with this source; choose another with --source-node",
-                bench.name()
-            ))),
-            all => Err(Error::input(format!("{} gives {} channels, not two ears", bench.name(), all.len()))),
+            [_, _] => refuse("is silent with this source; choose another with --source-node"),
+            all => refuse(&format!("gives {} channels, not two ears", all.len())),
         }
     };
     directions.iter().map(hear).collect()
@@ -100,11 +98,11 @@ fn hear_patch<T>(
 
 impl Bench {
     /// The patch's response to an impulse, with everything where the patch has it.
-    pub fn response(&mut self) -> Result<Vec<Vec<f32>>> {
+    pub fn response(&mut self) -> Outcome<Vec<Vec<f32>>> {
         let rate = self.config().rate as usize;
         let frames = self.tail()?.clamp(rate / 10, 30 * rate);
         self.play(&[LEVEL], false)?;
-        let (mut engine, mut runner) = self.load(Mode::Render)?;
-        render(&mut engine, &mut runner, frames.div_ceil(self.config().block))
+        let (mut session, mut sound) = self.load(Mode::Render)?;
+        render(&mut session, &mut sound, frames.div_ceil(self.config().block))
     }
 }

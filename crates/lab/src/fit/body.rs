@@ -2,8 +2,7 @@
 
 use super::Database;
 use crate::table::mean;
-use crate::{Error, Result};
-use std::path::Path;
+use platform::{Failure, FilePath, Outcome};
 
 pub(super) const FILE: &str = "anthro.mat";
 /// Each with its array in that file, and its column there. `D` has eight for the left ear and then eight for the right.
@@ -22,9 +21,9 @@ pub const MEASUREMENTS: [(&str, &str, usize); 9] = [
 const UNKNOWN: f64 = 4.0;
 
 /// For each subject, the log of how alike they are. The measurements are in the database's folder, or beside it.
-pub fn nearness(database: &Database, folder: &Path, measured: &[(String, f64)]) -> Result<Vec<f32>> {
-    let places = [".", "..", "anthropometry", "../anthropometry"].map(|place| folder.join(place).join(FILE));
-    let missing = || Error::input(format!("--measured needs CIPIC's {FILE} in {}", folder.display()));
+pub fn nearness(database: &Database, folder: &FilePath, measured: &[(String, f64)]) -> Outcome<Vec<f32>> {
+    let places = [".", "..", "anthropometry", "../anthropometry"].map(|place| folder.child(place).child(FILE));
+    let missing = || Failure::input(format!("--measured needs CIPIC's {FILE} in {}", folder.display()));
     let path = places.iter().find(|path| path.is_file()).ok_or_else(missing)?;
     let arrays = formats::mat::read(path)?;
     let array = |name: &str| arrays.iter().find(|array| array.name == name).map_or(&[][..], |array| &array.values);
@@ -52,7 +51,7 @@ pub fn nearness(database: &Database, folder: &Path, measured: &[(String, f64)]) 
             return Err(formats::Error::new(path, format!("it has no measurements of {name}")).into());
         }
         if (given - usual).abs() > 5.0 * deviation {
-            return Err(Error::input(format!("{name} is about {usual:.1} in people, so {given} cannot be right")));
+            return Err(Failure::input(format!("{name} is about {usual:.1} in people, so {given} cannot be right")));
         }
         for (distance, row) in distances.iter_mut().zip(&rows) {
             *distance += row.and_then(value).map_or(UNKNOWN, |cm| ((cm - given) / deviation).powi(2));

@@ -1,10 +1,9 @@
 //! The heads that a fit is made from.
 
-use crate::Result;
 use crate::fit::model::bands::{self, BINS, Spectra};
 use crate::fit::model::{Candidate, Components, Ears, grid};
 use crate::signals::sets::spiral;
-use std::path::{Path, PathBuf};
+use platform::{FilePath, Outcome};
 use std::sync::Arc;
 
 /// More heads than this cost time and memory, and add little.
@@ -12,7 +11,7 @@ const MOST_SUBJECTS: usize = 64;
 
 pub struct Subject {
     pub name: String,
-    pub path: PathBuf,
+    pub path: FilePath,
     pub ears: Ears,
     /// In the directions of the grid.
     pub(super) spectra: Vec<Spectra>,
@@ -27,7 +26,7 @@ pub struct Database {
 }
 
 impl Subject {
-    fn read(path: &Path, notes: &mut Vec<String>) -> std::result::Result<Self, formats::Error> {
+    fn read(path: &FilePath, notes: &mut Vec<String>) -> Result<Self, formats::Error> {
         let mut set = formats::hrir::read(path)?.set;
         if set.looks_mirrored() {
             set.mirror();
@@ -38,7 +37,7 @@ impl Subject {
             return Err(formats::Error::new(path, "the time between its ears is not that of a head"));
         }
         let spectra = grid::directions().map(|toward| ears.spectra(toward)).collect();
-        Ok(Self { name: formats::hrir::name_of(path), path: path.into(), ears, spectra })
+        Ok(Self { name: formats::hrir::name_of(path), path: path.clone(), ears, spectra })
     }
 
     pub(super) fn candidate(&self, scale: f32) -> Candidate {
@@ -47,13 +46,13 @@ impl Subject {
 }
 
 impl Database {
-    pub fn builtin() -> Result<Self> {
-        Self::read(Path::new("builtin:kemar"))
+    pub fn builtin() -> Outcome<Self> {
+        Self::read(&FilePath::default().at("builtin:kemar"))
     }
 
     /// A folder of sets, or one set.
-    pub fn read(path: &Path) -> Result<Self> {
-        let (mut paths, mut notes) = (if path.is_dir() { sets_in(path)? } else { vec![path.into()] }, Vec::new());
+    pub fn read(path: &FilePath) -> Outcome<Self> {
+        let (mut paths, mut notes) = (if path.is_dir() { sets_in(path)? } else { vec![path.clone()] }, Vec::new());
         if paths.len() > MOST_SUBJECTS {
             notes.push(format!("{MOST_SUBJECTS} of the {} sets are used, evenly spread", paths.len()));
             paths = (0..MOST_SUBJECTS).map(|index| paths[index * paths.len() / MOST_SUBJECTS].clone()).collect();
@@ -90,20 +89,19 @@ pub(super) fn from_row(row: &[f32]) -> Spectra {
 }
 
 /// Unlike a node's folder, a database may mix formats.
-fn sets_in(folder: &Path) -> Result<Vec<PathBuf>> {
+fn sets_in(folder: &FilePath) -> Outcome<Vec<FilePath>> {
     let found = formats::hrir::sets_in(folder);
-    if found.as_ref().is_ok_and(|sets| sets[0] == folder) {
+    if found.as_ref().is_ok_and(|sets| sets[0] == *folder) {
         return Ok(found?);
     }
-    let is_set = |path: &PathBuf| {
+    let is_set = |path: &FilePath| {
         let (name, ending) = (path.file_name().unwrap_or_default(), path.extension().unwrap_or_default());
         let is_data = ["sofa", "mat", "wav"].iter().any(|known| ending.eq_ignore_ascii_case(known));
         let is_other = name.as_encoded_bytes().starts_with(b".") || name == super::body::FILE;
         !is_other
             && if path.is_dir() { formats::hrir::sets_in(path).is_ok_and(|sets| sets.len() == 1) } else { is_data }
     };
-    let entries = folder.read_dir().map_err(|cause| formats::Error::io(folder, cause))?;
-    let mut paths: Vec<_> = entries.flatten().map(|entry| entry.path()).filter(is_set).collect();
-    paths.sort();
+    let entries = folder.children().map_err(|cause| formats::Error::io(folder, cause))?;
+    let paths = Vec::from_iter(entries.into_iter().filter(is_set));
     Ok(if paths.is_empty() { found? } else { paths })
 }

@@ -13,12 +13,8 @@ const HIGHEST_PEAK: f32 = 0.5;
 pub(super) fn burst(responses: &[Vec<f32>; 2], rng: &mut fastrand::Rng) -> [Vec<f32>; 2] {
     let fourier = Fourier::exactly(RATE as usize);
     let scale = dsp::level::db_to_gain(RMS_DB) * f64::from(RATE) / (2.0 * (BAND_HZ.end / BAND_HZ.start).ln()).sqrt();
-    let bin = |hz: f64| {
-        Complex64::from_polar(
-            if BAND_HZ.contains(&hz) { scale / hz.sqrt() } else { 0.0 },
-            std::f64::consts::TAU * rng.f64(),
-        )
-    };
+    let size = |hz: f64| if BAND_HZ.contains(&hz) { scale / hz.sqrt() } else { 0.0 };
+    let bin = |hz: f64| Complex64::from_polar(size(hz), std::f64::consts::TAU * rng.f64());
     let noise = Vec::from_iter(fourier.frequencies(RATE).map(bin));
     let mut ears = responses.each_ref().map(|response| fourier.filtered(response, &noise));
     let gain = HIGHEST_PEAK / ears.iter().map(|ear| dsp::level::peak(ear)).fold(HIGHEST_PEAK, f32::max);

@@ -39,9 +39,11 @@ impl Player {
         gain.jump(0.0);
         (Self { waiting, spent, clip: Clip::default(), frame: 0, volume, gain, ears }, remote)
     }
+}
 
+impl platform::SoundOutput for Player {
     /// What is playing fades out before the next starts.
-    pub fn next_block(&mut self) -> &Buffer {
+    fn next_block(&mut self) -> &Buffer {
         while self.gain.value() == 0.0
             && !self.spent.is_full()
             && let Ok(clip) = self.waiting.pop()
@@ -72,6 +74,7 @@ impl Remote {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use platform::SoundOutput;
 
     #[test]
     fn playing_again_and_stopping_make_no_step() {

@@ -54,15 +54,10 @@ pub fn report(name: &str, run: &Run, comparison: Option<&Comparison>) -> Report 
     let errors = halves.map(|half| rounded(mean(half.iter().map(|entry| error(entry))), 1));
     let confusions = halves.map(|half| rounded(mean(half.iter().filter_map(|entry| confusion(entry))), 1));
     if errors.iter().chain(&confusions).all(|figure| figure.is_finite()) {
-        lines.push(format!(
-            "in the {} trials of the fit itself, from the first half to the second: error {:.0}° to {:.0}°, \
-             front-back confusions {:.0} % to {:.0} %",
-            fits.len(),
-            errors[0],
-            errors[1],
-            confusions[0],
-            confusions[1]
-        ));
+        let errors = format!("error {:.0}° to {:.0}°", errors[0], errors[1]);
+        let confusions = format!("front-back confusions {:.0} % to {:.0} %", confusions[0], confusions[1]);
+        let span = format!("in the {} trials of the fit itself, from the first half to the second", fits.len());
+        lines.push(format!("{span}: {errors}, {confusions}"));
     }
     lines.push(comparison.map_or("It was not compared with the generic head.".into(), Comparison::verdict));
     let shifts = shifts(trials, components);
@@ -76,7 +71,7 @@ pub fn report(name: &str, run: &Run, comparison: Option<&Comparison>) -> Report 
     more.as_object().into_iter().flatten().for_each(|(key, value)| summary[key] = value.clone());
 
     let mut panels = vec![
-        over_time(trials, "Error over time", "error (°)", |entry| Some(error(entry))),
+        over_time(trials, "Failure over time", "error (°)", |entry| Some(error(entry))),
         over_time(trials, "Front-back confusions", "share (%)", confusion).reaching([1.0, 100.0]),
         against_targets(trials, "Left and right", 0, [-90.0, 90.0]),
         against_targets(trials, "Front (0°), above (90°) and back (180°)", 1, [-90.0, 270.0]),
@@ -97,10 +92,8 @@ fn over_time(trials: &[Entry], title: &str, unit: &'static str, of: fn(&Entry) -
         let name = if points.is_empty() { "" } else { name };
         panel.with(name, colour, Marks::Dots(points)).with("", colour, Marks::Line(line))
     };
-    ["the fit so far", "probes"]
-        .into_iter()
-        .enumerate()
-        .fold(Panel::new(title, "trial", unit).reaching([1.0, 0.0]), series)
+    let panel = Panel::new(title, "trial", unit).reaching([1.0, 0.0]);
+    ["the fit so far", "probes"].into_iter().enumerate().fold(panel, series)
 }
 
 fn against_targets(trials: &[Entry], title: &str, angle: usize, ends: [f64; 2]) -> Panel {
@@ -137,11 +130,8 @@ fn shifts(trials: &[Entry], components: usize) -> [Vec<f64>; 4] {
 fn weights_panel(shifts: &[Vec<f64>; 4]) -> Panel {
     let panel = Panel::new("Weights against the shift in answers", "principal component", "change (deviations)");
     SHIFTS.into_iter().zip(shifts).enumerate().fold(panel, |panel, (colour, (name, changes))| {
-        panel.with(
-            name,
-            colour + 2,
-            Marks::Line(changes.iter().zip(1..).map(|(&change, at)| [at.into(), change]).collect()),
-        )
+        let points = changes.iter().zip(1..).map(|(&change, at)| [at.into(), change]);
+        panel.with(name, colour + 2, Marks::Line(points.collect()))
     })
 }
 

@@ -4,18 +4,18 @@ use super::anneal::Anneal;
 use super::bayes::Bayes;
 use super::database::to_row;
 use super::{Database, Heard, Search, Trial, noise};
+use crate::files;
 use crate::files::WorkingFolder;
 use crate::fit::model::bands::{self, Levels};
 use crate::fit::model::{Components, RATE, Voicing};
 use crate::table::rounded;
-use crate::{Result, files};
 use dsp::Vec3;
 use dsp::fourier::convolve;
 use dsp::geometry::{aed, direction};
 use dsp::hrir::{EarFilters, HrirSet};
 use formats::sofa_writer::Credits;
+use platform::{FilePath, Outcome};
 use serde::{Deserialize, Serialize};
-use std::path::Path;
 use std::sync::Arc;
 
 const LOG: &str = "trials.json";
@@ -95,14 +95,14 @@ impl Run {
     }
 
     /// Goes on with the unfinished trials beside `output`, if there are any.
-    pub fn open(output: &Path, database: Database, settings: Settings, seed: Option<u64>) -> Result<Self> {
-        let read = |folder: &Path| files::read_json::<Log>(&folder.join(LOG));
+    pub fn open(output: &FilePath, database: Database, settings: Settings, seed: Option<u64>) -> Outcome<Self> {
+        let read = |folder: &FilePath| files::read_json::<Log>(&folder.child(LOG));
         let folder = WorkingFolder::beside(output, "trials", |folder| read(folder).is_ok_and(|log| log.finished))?;
-        let old = folder.join(LOG).exists().then(|| read(&folder)).transpose()?;
+        let old = folder.child(LOG).exists().then(|| read(&folder)).transpose()?;
         let seed = seed.or(old.as_ref().map(|old| old.seed)).unwrap_or_else(|| fastrand::u32(..).into());
         let mut run = Self::new(database, settings, seed);
         if let Some(old) = old {
-            let refused = |cause| Err(formats::Error::new(&folder.join(LOG), cause).into());
+            let refused = |cause| Err(formats::Error::new(&folder.child(LOG), cause).into());
             if (old.seed, &old.settings, &old.subjects) != (seed, &run.log.settings, &run.log.subjects) {
                 return refused(
                     "these unfinished trials have other settings; use the same ones to resume, or another -o",
@@ -139,7 +139,7 @@ impl Run {
         noise::burst(&self.headphones.as_ref().map_or_else(|| pair.clone(), corrected), &mut self.rng(2))
     }
 
-    pub fn answer(&mut self, trial: &Trial, answer: Vec3) -> Result {
+    pub fn answer(&mut self, trial: &Trial, answer: Vec3) -> Outcome {
         // Rounded, so that what is learnt now is exactly what is read back.
         let [target, answer] =
             [trial.direction, answer].map(aed).map(|at| [at[0], at[1]].map(|angle| rounded(angle, 2)));
@@ -156,12 +156,12 @@ impl Run {
         self.log.trials.push(entry);
     }
 
-    fn save(&self) -> Result {
-        self.folder.iter().try_for_each(|folder| files::save_json(&folder.join(LOG), &self.log))
+    fn save(&self) -> Outcome {
+        self.folder.iter().try_for_each(|folder| files::save_json(&folder.child(LOG), &self.log))
     }
 
     /// Call it once the result is safe.
-    pub fn finish(&mut self) -> Result {
+    pub fn finish(&mut self) -> Outcome {
         self.log.finished = true;
         self.save()
     }

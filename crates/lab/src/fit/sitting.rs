@@ -1,14 +1,13 @@
 //! A fit with a person at the window: the level check, the practice, the trials and the closing comparison.
 
 use super::{Database, Remote, Run};
-use crate::Result;
-use crate::booth::{Action, Answer, Booth, Page, Question};
 use crate::fit::model::{Voicing, grid};
+use crate::participant::{Action, Answer, Page, Participant, Question};
 use crate::statistics::{degrees_between, mean_interval};
 use crate::table::mean;
 use dsp::geometry::direction;
 use dsp::{Quat, Vec3};
-use std::time::{Duration, Instant};
+use platform::{Clock, Outcome};
 
 const PRACTICE: [[f64; 2]; 3] = [[70.0, 0.0], [-130.0, 0.0], [-30.0, 45.0]];
 /// Each is heard through both heads.
@@ -16,7 +15,7 @@ const COMPARED_DIRECTIONS: usize = 12;
 /// A tracked head must be this near to straight ahead for a sound to start.
 const AHEAD_DEGREES: f64 = 15.0;
 /// Between an answer and the next sound.
-const PAUSE: Duration = Duration::from_millis(350);
+const PAUSE_S: f64 = 0.35;
 const WELCOME: &str = "Put your headphones on, with left and right the right way round. Play the sound: it should be on \
     your left. Set a comfortable level.\n\nYou will hear short noises, and say where each is. Some are vague on purpose, \
     so go by your first impression. You can close the window at any time, and the same command goes on from there.";
@@ -49,18 +48,19 @@ impl Comparison {
 }
 
 pub struct Sitting<'a> {
-    booth: &'a mut dyn Booth,
+    listener: &'a mut dyn Participant,
+    clock: &'a dyn Clock,
     remote: Remote,
     /// While it is tracked.
     head: Option<Quat>,
 }
 
 impl<'a> Sitting<'a> {
-    pub fn new(booth: &'a mut dyn Booth, remote: Remote) -> Self {
-        Self { booth, remote, head: None }
+    pub fn new(listener: &'a mut dyn Participant, clock: &'a dyn Clock, remote: Remote) -> Self {
+        Self { listener, clock, remote, head: None }
     }
 
-    pub fn trials(&mut self, run: &mut Run, count: usize) -> Result {
+    pub fn trials(&mut self, run: &mut Run, count: usize) -> Outcome {
         let generic = Database::builtin()?;
         let generic = |toward| generic.subjects[0].ears.voicing(toward);
         let welcome = Page::new("Your own ears", WELCOME, Question::Begin { name: None }).with_sounds(["Play"]);
@@ -76,12 +76,12 @@ impl<'a> Sitting<'a> {
             let answer = self.point(&format!("Trial {} of {count}", run.answered() + 1), run, &trial.voicing)?;
             run.answer(&trial, answer)?;
         }
-        self.booth.show(Page::new("Fitting", "One moment.", Question::Wait));
+        self.listener.show(Page::new("Fitting", "One moment.", Question::Wait));
         Ok(())
     }
 
     /// The same directions through the fit and through the built-in head, in no order.
-    pub fn compare(&mut self, run: &Run) -> Result<Comparison> {
+    pub fn compare(&mut self, run: &Run) -> Outcome<Comparison> {
         let (generic, fit, mut rng) = (Database::builtin()?, run.fit(), run.rng(4));
         let target = |at: usize| grid::direction(rng.usize(1..grid::RINGS.len() - 1), 1 + 2 * at);
         let targets = Vec::from_iter((0..COMPARED_DIRECTIONS).map(target));
@@ -107,34 +107,33 @@ impl<'a> Sitting<'a> {
         Ok(comparison)
     }
 
-    fn point(&mut self, title: &str, run: &Run, voicing: &Voicing) -> Result<Vec3> {
+    fn point(&mut self, title: &str, run: &Run, voicing: &Voicing) -> Outcome<Vec3> {
         let text =
             if self.head.is_some() { "Face ahead to hear it. Where is the sound?" } else { "Where is the sound?" };
         match self.ask(Page::new(title, text, Question::Direction).with_sounds(["Play again"]), &run.sound(voicing))? {
             Answer::Direction { toward, .. } => Ok(toward),
-            _ => unreachable!("a booth answers the question that it was asked"),
+            _ => unreachable!("a participant answers the question that it was asked"),
         }
     }
 
     /// A direction that is faced comes back as the head saw it when the sound was played.
-    fn ask(&mut self, page: Page, sound: &[Vec<f32>; 2]) -> Result<Answer> {
-        let (is_trial, shown, mut is_due) = (page.question == Question::Direction, Instant::now(), false);
+    fn ask(&mut self, page: Page, sound: &[Vec<f32>; 2]) -> Outcome<Answer> {
+        let (is_trial, shown, mut is_due) = (page.question == Question::Direction, self.clock.seconds(), false);
         let mut played_at = (!is_trial).then_some(Quat::IDENTITY);
-        self.booth.show(page);
+        self.listener.show(page);
         loop {
-            self.booth
-                .poses()
-                .last()
-                .into_iter()
-                .for_each(|pose| self.head = pose.is_tracked().then_some(pose.orientation));
+            let newest = self.listener.poses().pop();
+            self.head = newest.map_or(self.head, |pose| pose.is_tracked().then_some(pose.orientation));
             let head = self.head.unwrap_or_default();
             if is_due
-                && (!is_trial || shown.elapsed() > PAUSE && degrees_between(head * Vec3::X, Vec3::X) < AHEAD_DEGREES)
+                && (!is_trial
+                    || self.clock.seconds() - shown > PAUSE_S
+                        && degrees_between(head * Vec3::X, Vec3::X) < AHEAD_DEGREES)
             {
                 self.remote.play(sound.clone());
                 (is_due, played_at) = (false, Some(head));
             }
-            let action = self.booth.action();
+            let action = self.listener.action();
             if matches!(action, Err(_) | Ok(Some(Action::Stop))) {
                 self.remote.play(Default::default());
             }

@@ -3,16 +3,17 @@
 use super::switcher::{Controls, Cue};
 use super::{Design, Method, Switcher};
 use crate::analyze::{Bench, Movers, PatchUnderTest, render};
+use crate::row;
 use crate::signals::power_to_db;
 use crate::table::{Table, rounded};
-use crate::{Error, Result, row};
 use dsp::fourier::Fourier;
 use dsp::geometry::yaw_pitch_roll;
 use dsp::level::db_to_gain;
 use dsp::{Pose, Vec3};
-use engine::node::{Tone, Value};
-use engine::patch::Patch;
-use engine::{Engine, Mode};
+use node::{Mode, Value};
+use patch::Patch;
+use platform::{Clock, Failure, Outcome};
+use session::Session;
 use std::sync::Arc;
 
 /// How much of each condition is measured for its loudness.
@@ -32,7 +33,7 @@ struct Version {
 pub struct Conditions {
     /// By sound, and then by condition.
     versions: Vec<Vec<Version>>,
-    engines: Vec<Engine>,
+    sessions: Vec<Session>,
     controls: Arc<Controls>,
     sound: usize,
     pub(super) volume_db: f64,
@@ -43,12 +44,12 @@ pub struct Conditions {
 
 impl Conditions {
     /// `patches` has one for each of the design's conditions. The switcher goes to a sound card.
-    pub fn load(design: &Design, patches: &[PatchUnderTest]) -> Result<(Self, Switcher)> {
+    pub fn load(design: &Design, patches: &[PatchUnderTest]) -> Outcome<(Self, Switcher)> {
         let (mut versions, mut warnings, mut tracker) = (Vec::new(), Vec::new(), None);
         for (_, settings) in &design.sounds {
             let (mut row, mut reference) = (Vec::new(), Vec::new());
             for (mut patch, condition) in patches.iter().cloned().zip(&design.conditions) {
-                let about = |cause| Error::input(format!("in condition `{}`: {cause}", condition.name));
+                let about = |cause| Failure::input(format!("in condition `{}`: {cause}", condition.name));
                 // After the condition's own settings, and before those of the command line.
                 let place = condition.settings.len();
                 patch.settings.splice(place..place, settings.iter().cloned());
@@ -72,9 +73,9 @@ impl Conditions {
         warnings.sort();
         warnings.dedup();
         let started = versions[0].iter().map(|version| version.bench.load(Mode::Live));
-        let (engines, runners) = started.collect::<Result<(Vec<_>, Vec<_>)>>()?;
-        let (switcher, controls) = Switcher::new(runners, &patches[0].config);
-        let mut conditions = Self { versions, engines, controls, sound: 0, volume_db: 0.0, tracker, warnings };
+        let (sessions, sounds) = started.collect::<Outcome<(Vec<_>, Vec<_>)>>()?;
+        let (switcher, controls) = Switcher::new(sounds, &patches[0].config);
+        let mut conditions = Self { versions, sessions, controls, sound: 0, volume_db: 0.0, tracker, warnings };
         conditions.set_volume(0.0);
         Ok((conditions, switcher))
     }
@@ -85,6 +86,10 @@ impl Conditions {
             named.map(move |(condition, version)| row![sound, condition.name, rounded(version.gain_db, 2)])
         });
         Table::new(&["sound", "condition", "gain_db"], rows)
+    }
+
+    pub(super) fn clock(&self) -> &dyn Clock {
+        &*self.sessions[0].config().platform.clock
     }
 
     pub(super) fn cue(&self, cue: Cue) {
@@ -101,14 +106,14 @@ impl Conditions {
 
     pub(super) fn set_volume(&mut self, db: f64) {
         self.volume_db = db;
-        (0..self.engines.len()).for_each(|index| self.controls.set_gain(index, db_to_gain(db + self.gain_db(index))));
+        (0..self.sessions.len()).for_each(|index| self.controls.set_gain(index, db_to_gain(db + self.gain_db(index))));
     }
 
     /// The patches must have halted.
-    pub(super) fn change_sound(&mut self, sound: usize) -> Result {
+    pub(super) fn change_sound(&mut self, sound: usize) -> Outcome {
         if std::mem::replace(&mut self.sound, sound) != sound {
-            for (engine, version) in self.engines.iter_mut().zip(&self.versions[sound]) {
-                version.bench.load_into(engine)?;
+            for (session, version) in self.sessions.iter_mut().zip(&self.versions[sound]) {
+                version.bench.load_into(session)?;
             }
             self.set_volume(self.volume_db);
         }
@@ -116,65 +121,64 @@ impl Conditions {
     }
 
     pub(super) fn move_source(&mut self, direction: Vec3) {
-        let both = self.engines.iter_mut().zip(&self.versions[self.sound]);
-        both.for_each(|(engine, version)| version.movers.point(engine, direction));
+        let both = self.sessions.iter_mut().zip(&self.versions[self.sound]);
+        both.for_each(|(session, version)| version.movers.point(session, direction));
     }
 
     pub(super) fn move_head(&mut self, pose: &Pose) {
         let [yaw, pitch, roll] = yaw_pitch_roll(pose.orientation).map(Value::Number);
         let values = [("yaw", yaw), ("pitch", pitch), ("roll", roll), ("at", Value::Position(pose.position))];
-        for (engine, version) in self.engines.iter_mut().zip(&self.versions[self.sound]) {
+        for (session, version) in self.sessions.iter_mut().zip(&self.versions[self.sound]) {
             for puck in &version.pucks {
-                values.iter().for_each(|(inlet, value)| _ = engine.set(puck, inlet, value));
+                values.iter().for_each(|(inlet, value)| _ = session.set(puck, inlet, value.clone()));
             }
         }
     }
 
     /// A node's failure ends the test, which would no longer be the one that was designed.
-    pub(super) fn poll(&mut self) -> Result {
+    pub(super) fn poll(&mut self) -> Outcome {
         if self.controls.was_muted() {
-            return Err(Error::other("a condition became over 30 dB too loud, so it was muted and the test ends"));
+            return Err(Failure::system("a condition became over 30 dB too loud, so it was muted and the test ends"));
         }
-        let failure = self.engines.iter_mut().flat_map(Engine::poll).find(|news| news.tone == Tone::Failure);
-        failure.map_or(Ok(()), |news| Err(Error::other(format!("{}: {}", news.node, news.text))))
+        self.sessions.iter_mut().try_for_each(Session::check)
     }
 }
 
 impl Version {
     /// Its gain is the one that would bring it to 0 dB. Also gives what was heard.
-    fn measure(design: &Design, pucks: Vec<String>, mut bench: Bench) -> Result<(Self, Vec<Vec<f32>>)> {
+    fn measure(design: &Design, pucks: Vec<String>, mut bench: Bench) -> Outcome<(Self, Vec<Vec<f32>>)> {
         let is_moved = design.method == Method::Localisation;
         let movers = if is_moved { bench.take_over_positions()? } else { Movers::default() };
-        let ((mut engine, mut runner), config) = (bench.load(Mode::Render)?, bench.config());
+        let ((mut session, mut sound), config) = (bench.load(Mode::Render)?, bench.config());
         let blocks = (MEASURED_S * f64::from(config.rate)) as usize / config.block;
         let mut heard = vec![Vec::new(); 2];
         for &direction in &design.directions {
-            movers.point(&mut engine, direction);
-            let more = render(&mut engine, &mut runner, blocks.div_ceil(design.directions.len()))?;
+            movers.point(&mut session, direction);
+            let more = render(&mut session, &mut sound, blocks.div_ceil(design.directions.len()))?;
             if more.len() > 2 {
-                return Err(Error::input(format!("{} gives {} channels, not two ears", bench.name(), more.len())));
+                return Err(Failure::input(format!("{} gives {} channels, not two ears", bench.name(), more.len())));
             }
             heard.iter_mut().zip(more.iter().cycle()).for_each(|(ear, more)| ear.extend(more));
         }
         let gain_db = -loudness_db(&heard, config.rate);
         if gain_db > 100.0 {
-            return Err(Error::input(format!("{} is silent for its first {MEASURED_S} s", bench.name())));
+            return Err(Failure::input(format!("{} is silent for its first {MEASURED_S} s", bench.name())));
         }
-        if let engine::Length::Frames(_) = engine.length() {
-            return Err(Error::input(format!("the sound of {} ends; give its Player `looped: true`", bench.name())));
+        if let node::Length::Frames(_) = session.length() {
+            return Err(Failure::input(format!("the sound of {} ends; give its Player `looped: true`", bench.name())));
         }
         Ok((Self { bench, pucks, movers, gain_db }, heard))
     }
 }
 
 /// Brings all to the level of the quietest, so that nothing is raised.
-fn match_levels(design: &Design, row: &mut [Version]) -> Result {
+fn match_levels(design: &Design, row: &mut [Version]) -> Outcome {
     let most = row.iter().map(|version| version.gain_db).fold(f64::MIN, f64::max);
     for (version, condition) in row.iter_mut().zip(&design.conditions) {
         version.gain_db -= most;
         if version.gain_db < -WIDEST_DB {
             let (name, db) = (&condition.name, -version.gain_db);
-            return Err(Error::input(format!("condition `{name}` is {db:.0} dB louder than the quietest one")));
+            return Err(Failure::input(format!("condition `{name}` is {db:.0} dB louder than the quietest one")));
         }
     }
     Ok(())

@@ -2,8 +2,7 @@
 
 use dsp::Vec3;
 use dsp::geometry::direction;
-use engine::diagnostic::{Diagnostic, Place, Source};
-use engine::patch::{Field, Form, Syntax};
+use patch::{Diagnostic, Field, Form, Place, Source, Syntax};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -23,7 +22,7 @@ const FIELDS: [&str; 11] = [
 /// The most that ITU-R BS.1534 allows on a page.
 const MOST_CONDITIONS: usize = 12;
 
-type Result<T> = std::result::Result<T, Diagnostic>;
+type Outcome<T> = Result<T, Diagnostic>;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -65,7 +64,7 @@ pub struct Design {
 }
 
 impl Design {
-    pub fn parse(source: Source) -> Result<Self> {
+    pub fn parse(source: Source) -> Outcome<Self> {
         let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let root = Syntax::parse(&Place { span: 0..source.text.len(), source: Arc::new(source) })?;
         if !matches!(&root.form, Form::Struct(name, _) if name == "Test") {
@@ -82,7 +81,7 @@ impl Design {
             Ok(Condition { name, patch: (text(patch)?, patch.place.clone()), settings })
         };
         let (listed, least) = (test.required("conditions")?, if method == Method::Localisation { 1 } else { 2 });
-        let conditions = entries(listed)?.into_iter().map(condition).collect::<Result<Vec<_>>>()?;
+        let conditions = entries(listed)?.into_iter().map(condition).collect::<Outcome<Vec<_>>>()?;
         if !(least..=MOST_CONDITIONS).contains(&conditions.len()) {
             return Err(listed.place.error(format!("this method takes {least} to {MOST_CONDITIONS} conditions")));
         }
@@ -108,7 +107,7 @@ impl Design {
 struct Fields<'a>(&'a Place, &'a [Field]);
 
 impl<'a> Fields<'a> {
-    fn of(syntax: &'a Syntax, known: &[&str]) -> Result<Self> {
+    fn of(syntax: &'a Syntax, known: &[&str]) -> Outcome<Self> {
         let Form::Struct(_, fields) = &syntax.form else { return Err(syntax.expected("`(patch: .., set: ..)`")) };
         let all = Self(&syntax.place, fields);
         if let Some(version) = all.get("version").filter(|version| version.form != Form::Number(1.0)) {
@@ -129,42 +128,42 @@ impl<'a> Fields<'a> {
         self.1.iter().find(|field| field.name.text() == name).map(|field| &field.value)
     }
 
-    fn required(&self, name: &str) -> Result<&'a Syntax> {
+    fn required(&self, name: &str) -> Outcome<&'a Syntax> {
         self.get(name).ok_or_else(|| self.0.error(format!("a test needs `{name}`")))
     }
 
-    fn read<T>(&self, name: &str, parse: impl FnOnce(&'a Syntax) -> Result<T>) -> Result<Option<T>> {
+    fn read<T>(&self, name: &str, parse: impl FnOnce(&'a Syntax) -> Outcome<T>) -> Outcome<Option<T>> {
         self.get(name).map(parse).transpose()
     }
 }
 
-fn method(value: &Syntax) -> Result<Method> {
+fn method(value: &Syntax) -> Outcome<Method> {
     let typed = value.place.text().trim_matches('"');
     let found = Method::ALL.into_iter().find(|method| method.name().eq_ignore_ascii_case(&typed.replace('z', "s")));
     found.ok_or_else(|| value.place.error("there is no such method").suggest(typed, Method::ALL.map(Method::name)))
 }
 
-fn text(value: &Syntax) -> Result<String> {
+fn text(value: &Syntax) -> Outcome<String> {
     if let Form::Text(text) = &value.form { Ok(text.clone()) } else { Err(value.expected("text in quotes")) }
 }
 
-fn texts(value: &Syntax) -> Result<Vec<String>> {
+fn texts(value: &Syntax) -> Outcome<Vec<String>> {
     value.items().iter().map(text).collect()
 }
 
-fn number(value: &Syntax, least: f64, most: f64) -> Result<f64> {
+fn number(value: &Syntax, least: f64, most: f64) -> Outcome<f64> {
     match value.form {
         Form::Number(number) if (least..=most).contains(&number) => Ok(number),
         _ => Err(value.place.error(format!("this must be a number from {least} to {most}"))),
     }
 }
 
-fn repeats(value: &Syntax) -> Result<usize> {
+fn repeats(value: &Syntax) -> Outcome<usize> {
     let count = number(value, 1.0, 100.0)?;
     if count.fract() == 0.0 { Ok(count as usize) } else { Err(value.place.error("this must be a whole number")) }
 }
 
-fn directions(list: &Syntax) -> Result<Vec<Vec3>> {
+fn directions(list: &Syntax) -> Outcome<Vec<Vec3>> {
     let one = |item: &Syntax| match &item.form {
         Form::Tuple(name, pair) if name.is_empty() && pair.len() == 2 => {
             Ok(direction(number(&pair[0], -360.0, 360.0)?, number(&pair[1], -90.0, 90.0)?))
@@ -178,7 +177,7 @@ fn directions(list: &Syntax) -> Result<Vec<Vec3>> {
     }
 }
 
-fn entries(map: &Syntax) -> Result<Vec<(String, &Syntax)>> {
+fn entries(map: &Syntax) -> Outcome<Vec<(String, &Syntax)>> {
     let Form::Map(entries) = &map.form else { return Err(map.expected("`{ \"name\": .., }`")) };
     let mut named: Vec<(String, &Syntax)> = Vec::new();
     for (key, value) in entries {
@@ -192,7 +191,7 @@ fn entries(map: &Syntax) -> Result<Vec<(String, &Syntax)>> {
 }
 
 #[cfg(test)]
-pub(super) fn example(fields: &str) -> Result<Design> {
+pub(super) fn example(fields: &str) -> Outcome<Design> {
     let text = format!(r#"Test(patch: "p", conditions: {{"a": (), "b": (set: "x.y=1"), "c": ()}}, {fields})"#);
     Design::parse(Source { name: "t.ron".into(), text, ..Source::default() })
 }

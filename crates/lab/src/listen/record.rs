@@ -1,12 +1,10 @@
 //! The files of one sitting, which grow with each answer.
 
+use crate::files;
 use crate::table::csv_line;
-use crate::{Error, Result, files};
-use formats::LogFile;
+use platform::{Failure, FilePath, FileWriter, Outcome};
 use serde_json::Value;
-use std::fs::File;
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
 
 const ANSWERS: [&str; 26] = [
     "test",
@@ -42,39 +40,39 @@ pub(super) const HEAD_ENDING: &str = "-head.csv";
 
 pub struct Record {
     /// That of the answers.
-    pub path: PathBuf,
-    answers: LogFile,
-    poses: LogFile,
+    pub path: FilePath,
+    answers: FileWriter,
+    poses: FileWriter,
     is_empty: bool,
 }
 
 impl Record {
     /// Takes the first number that is free in the folder.
-    pub fn create(folder: &Path) -> Result<Self> {
+    pub fn create(folder: &FilePath) -> Outcome<Self> {
         files::create_folder(folder)?;
-        let start = |path: &Path, columns: &[&str]| {
-            let mut file = LogFile::new(File::create_new(path)?);
+        let start = |path: &FilePath, columns: &[&str]| {
+            let mut file = path.create()?;
             writeln!(file, "{}", columns.join(",")).map(|()| file)
         };
-        let mut numbers = (1..).map(|number| folder.join(format!("{number:03}.csv")));
+        let mut numbers = (1..).map(|number| folder.child(format!("{number:03}.csv")));
         loop {
             let path = numbers.find(|path| !poses_beside(path).exists()).expect("the numbers do not run out");
             match start(&path, &ANSWERS).and_then(|answers| Ok((answers, start(&poses_beside(&path), &POSES)?))) {
                 Ok((answers, poses)) => return Ok(Self { path, answers, poses, is_empty: true }),
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
-                Err(cause) => return Err(Error::Writing(path, cause)),
+                Err(cause) => return Err(Failure::writing(&path, &cause)),
             }
         }
     }
 
     /// Each answer is an object, with some of the columns as its keys.
-    pub(super) fn add(&mut self, answers: &[Value], poses: &[Vec<Value>]) -> Result {
+    pub(super) fn add(&mut self, answers: &[Value], poses: &[Vec<Value>]) -> Outcome {
         let answers: String = answers.iter().map(|row| csv_line(&ANSWERS.map(|name| row[name].clone()))).collect();
         let poses: String = poses.iter().map(|row| csv_line(row)).collect();
         self.is_empty = false;
-        let append = |file: &mut LogFile, text: String| file.write_all(text.as_bytes()).and_then(|()| file.sync());
+        let append = |file: &mut FileWriter, text: String| file.write_all(text.as_bytes()).and_then(|()| file.sync());
         let written = append(&mut self.answers, answers).and_then(|()| append(&mut self.poses, poses));
-        written.map_err(|cause| Error::Writing(self.path.clone(), cause))
+        written.map_err(|cause| Failure::writing(&self.path, &cause))
     }
 
     pub fn is_empty(&self) -> bool {
@@ -85,11 +83,11 @@ impl Record {
 impl Drop for Record {
     fn drop(&mut self) {
         if self.is_empty {
-            _ = std::fs::remove_file(&self.path).and_then(|()| std::fs::remove_file(poses_beside(&self.path)));
+            _ = self.path.remove().and_then(|()| poses_beside(&self.path).remove());
         }
     }
 }
 
-pub fn poses_beside(answers: &Path) -> PathBuf {
-    answers.with_file_name(format!("{}{HEAD_ENDING}", answers.file_stem().unwrap_or_default().display()))
+pub fn poses_beside(answers: &FilePath) -> FilePath {
+    answers.folder().child(format!("{}{HEAD_ENDING}", answers.file_stem().unwrap_or_default().display()))
 }

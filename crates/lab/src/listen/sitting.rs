@@ -3,16 +3,16 @@
 use super::schedule::{Trial, schedule};
 use super::switcher::Cue;
 use super::{Conditions, Design, Method, Record};
-use crate::booth::{Action, Answer, Booth, Page, Question};
+use crate::participant::{Action, Answer, Page, Participant, Question};
+use crate::row;
 use crate::table::{mean, rounded};
-use crate::{Result, row};
 use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::{Pose, Vec3};
+use platform::Outcome;
 use serde_json::{Value, json};
-use std::time::{Duration, Instant, SystemTime};
 
 /// Before each trial the patches play unheard, so that no tail or glide of the last one is left.
-const SETTLE: Duration = Duration::from_millis(400);
+const SETTLE_S: f64 = 0.4;
 const WELCOME: &str = "Put your headphones on, with left and right the right way round. Play the sound, and set a \
     comfortable level: it stays for the whole test.";
 
@@ -20,7 +20,7 @@ pub struct Sitting<'a> {
     pub design: &'a Design,
     pub conditions: &'a mut Conditions,
     pub record: &'a mut Record,
-    pub booth: &'a mut dyn Booth,
+    pub listener: &'a mut dyn Participant,
     pub seed: u64,
     /// What the field for it holds at first.
     pub participant: String,
@@ -36,13 +36,13 @@ struct Listening {
 }
 
 impl Sitting<'_> {
-    pub fn run(mut self) -> Result {
+    pub fn run(mut self) -> Outcome {
         let outcome = self.trials();
         self.conditions.cue(Cue::Silence);
         outcome
     }
 
-    fn trials(&mut self) -> Result {
+    fn trials(&mut self) -> Outcome {
         let (design, trials) = (self.design, schedule(self.design, self.seed));
         let text = format!("{}\n\n{WELCOME} There are {} trials.", design.instructions, trials.len());
         let welcome = Page::new(&design.title, text.trim(), Question::Begin { name: Some(self.participant.clone()) });
@@ -61,8 +61,8 @@ impl Sitting<'_> {
         Ok(())
     }
 
-    fn prepare(&mut self, trial: &Trial) -> Result {
-        self.booth.show(Page::default());
+    fn prepare(&mut self, trial: &Trial) -> Outcome {
+        self.listener.show(Page::default());
         self.conditions.cue(Cue::Halt);
         while !self.conditions.has_followed() {
             self.tick(&mut Vec::new())?;
@@ -70,30 +70,32 @@ impl Sitting<'_> {
         self.conditions.change_sound(trial.sound)?;
         trial.direction.into_iter().for_each(|direction| self.conditions.move_source(direction));
         self.conditions.cue(Cue::Silence);
-        let start = Instant::now();
-        while start.elapsed() < SETTLE {
+        let start = self.conditions.clock().seconds();
+        while self.conditions.clock().seconds() - start < SETTLE_S {
             self.tick(&mut Vec::new())?;
         }
         Ok(())
     }
 
-    fn tick(&mut self, poses: &mut Vec<Pose>) -> Result<Option<Action>> {
-        let fresh = self.booth.poses();
+    fn tick(&mut self, poses: &mut Vec<Pose>) -> Outcome<Option<Action>> {
+        let fresh = self.listener.poses();
         fresh.iter().rfind(|pose| pose.is_tracked()).into_iter().for_each(|pose| self.conditions.move_head(pose));
         poses.extend(fresh);
         self.conditions.poll()?;
-        self.booth.action()
+        self.listener.action()
     }
 
-    fn ask(&mut self, page: Page, buttons: &[usize]) -> Result<(Answer, Listening)> {
-        let (start, mut plays, mut poses, mut playing) = (Instant::now(), 0, Vec::new(), None::<Instant>);
-        self.booth.show(page);
+    fn ask(&mut self, page: Page, buttons: &[usize]) -> Outcome<(Answer, Listening)> {
+        let (start, mut plays, mut poses, mut playing) =
+            (self.conditions.clock().seconds(), 0, Vec::new(), None::<f64>);
+        self.listener.show(page);
         loop {
-            let is_over = |since: Instant| self.design.seconds.is_some_and(|most| since.elapsed().as_secs_f64() > most);
+            let is_over =
+                |since: f64| self.design.seconds.is_some_and(|most| self.conditions.clock().seconds() - since > most);
             match if playing.is_some_and(is_over) { Some(Action::Stop) } else { self.tick(&mut poses)? } {
                 Some(Action::Play(button)) => {
                     self.conditions.cue(Cue::Play(buttons[button]));
-                    (plays, playing) = (plays + 1, Some(Instant::now()));
+                    (plays, playing) = (plays + 1, Some(self.conditions.clock().seconds()));
                 }
                 Some(Action::Stop) => {
                     self.conditions.cue(Cue::Silence);
@@ -102,14 +104,15 @@ impl Sitting<'_> {
                 Some(Action::VolumeDb(db)) => self.conditions.set_volume(db),
                 Some(Action::Answer(answer)) => {
                     self.conditions.cue(Cue::Silence);
-                    return Ok((answer, Listening { plays, seconds: start.elapsed().as_secs_f64(), poses }));
+                    let seconds = self.conditions.clock().seconds() - start;
+                    return Ok((answer, Listening { plays, seconds, poses }));
                 }
                 None => {}
             }
         }
     }
 
-    fn keep(&mut self, number: usize, trial: &Trial, answer: Answer, listening: &Listening) -> Result {
+    fn keep(&mut self, number: usize, trial: &Trial, answer: Answer, listening: &Listening) -> Outcome {
         let (design, buttons) = (self.design, &trial.buttons);
         let [turned, furthest, tracked] = movement(&listening.poses).map(|value| rounded(value, 1));
         let row = |condition: usize, mut row: Value| {
@@ -120,7 +123,7 @@ impl Sitting<'_> {
                 "gain_db": rounded(self.conditions.gain_db(condition), 2), "volume_db": self.conditions.volume_db,
                 "plays": listening.plays, "duration_s": rounded(listening.seconds, 2), "head_turned_deg": turned,
                 "head_furthest_deg": furthest, "head_tracked_percent": tracked,
-                "time_utc": formats::sofa_writer::date(SystemTime::now()), "set": self.settings.join(" "),
+                "time_utc": formats::sofa_writer::date(self.conditions.clock().date()), "set": self.settings.join(" "),
             });
             common.as_object().into_iter().flatten().for_each(|(name, value)| row[name] = value.clone());
             row
@@ -145,7 +148,7 @@ impl Sitting<'_> {
                 });
                 vec![row(buttons[0], cells)]
             }
-            _ => unreachable!("a booth answers the question that it was asked"),
+            _ => unreachable!("a participant answers the question that it was asked"),
         };
         let pose_row = |pose: &Pose| {
             let [yaw, pitch, roll] = yaw_pitch_roll(pose.orientation).map(|angle| rounded(angle, 2));

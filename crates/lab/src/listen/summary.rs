@@ -5,12 +5,12 @@ use super::record::HEAD_ENDING;
 use crate::plot::{Figure, Marks, Panel};
 use crate::statistics::{chance_of_at_least, degrees_between, is_confused, mean_interval, share_interval};
 use crate::table::{Table, mean, rounded};
-use crate::{Error, Report, Result, row};
+use crate::{Report, row};
 use dsp::geometry::direction;
 use formats::text::printable;
+use platform::{Failure, FilePath, Outcome};
 use serde_json::Value;
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
 
 const SIGNIFICANT: f64 = 0.05;
 
@@ -24,7 +24,7 @@ struct Score {
     is_confused: Option<bool>,
 }
 
-pub fn summary(files: &[PathBuf]) -> Result<Report> {
+pub fn summary(files: &[FilePath]) -> Outcome<Report> {
     let (mut scores, mut warnings) = (Vec::<Score>::new(), Vec::new());
     for file in files {
         let more = read(file, &mut warnings)?;
@@ -36,7 +36,7 @@ pub fn summary(files: &[PathBuf]) -> Result<Report> {
         }
         scores.extend(more);
     }
-    let (title, method) = scores.first().ok_or_else(|| Error::input("there are no answers yet"))?.test.clone();
+    let (title, method) = scores.first().ok_or_else(|| Failure::input("there are no answers yet"))?.test.clone();
     let mut names =
         Vec::from_iter(BTreeSet::from_iter(scores.iter().map(|score| (!score.is_reference, &*score.condition))));
     names.sort_by_key(|&(is_other, name)| (is_other, natural(name)));
@@ -135,17 +135,17 @@ fn natural(name: &str) -> String {
 }
 
 /// A folder stands for the answers in it. No file comes twice.
-pub fn answer_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
+pub fn answer_files(paths: &[FilePath]) -> Outcome<Vec<FilePath>> {
     let mut files = BTreeMap::new();
     for path in paths {
-        let is_answers = |file: &PathBuf| {
+        let is_answers = |file: &FilePath| {
             let stem = file.file_stem().unwrap_or_default().to_string_lossy();
             stem.starts_with(|first: char| first.is_ascii_digit()) && file.extension().is_some_and(|end| end == "csv")
         };
-        let inside = path.read_dir().map(|all| all.flatten().map(|entry| entry.path()).filter(is_answers).collect());
+        let inside = path.children().map(|all| all.into_iter().filter(is_answers).collect());
         for file in inside.unwrap_or_else(|_| vec![path.clone()]) {
             if !file.to_string_lossy().ends_with(HEAD_ENDING) {
-                files.insert(file.canonicalize().map_err(|cause| formats::Error::io(&file, cause))?, file);
+                files.insert(file.identity().to_path_buf(), file);
             }
         }
     }
@@ -153,7 +153,7 @@ pub fn answer_files(paths: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 /// It may have been through a spreadsheet.
-fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Score>> {
+fn read(path: &FilePath, warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
     let text = formats::text::read(path)?;
     let records = |delimiter: u8| {
         let mut builder = csv::ReaderBuilder::new();
@@ -162,11 +162,10 @@ fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Vec<Score>> {
         let mut rest = all.skip_while(|record| !record.iter().any(|cell| cell.eq_ignore_ascii_case("participant")));
         Some((rest.next().filter(|header| header.len() > 1)?, rest))
     };
-    let (header, rows) = b",;\t|"
-        .iter()
-        .find_map(|&delimiter| records(delimiter))
-        .ok_or_else(|| formats::Error::new(path, "these are not the answers of `earpatch listen`"))?;
-    let score = |row: &csv::StringRecord| -> Result<Score> {
+    let found = b",;\t|".iter().find_map(|&delimiter| records(delimiter));
+    let (header, rows) =
+        found.ok_or_else(|| formats::Error::new(path, "these are not the answers of `earpatch listen`"))?;
+    let score = |row: &csv::StringRecord| -> Outcome<Score> {
         let fail =
             |cause: String| formats::Error::at_line(path, row.position().map_or(1, |at| at.line()) as usize, cause);
         let text = |name: &str| {

@@ -2,7 +2,7 @@
 
 use dsp::level::ease;
 use dsp::{Buffer, Limiter, Limiting, Ramp};
-use engine::{Config, Runner};
+use session::Config;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
@@ -51,7 +51,7 @@ impl Controls {
 }
 
 pub struct Switcher {
-    runners: Vec<(Runner, Ramp)>,
+    sounds: Vec<(session::Sound, Ramp)>,
     controls: Arc<Controls>,
     current: u64,
     fade: Ramp,
@@ -61,17 +61,19 @@ pub struct Switcher {
 
 impl Switcher {
     /// It starts halted.
-    pub(super) fn new(runners: Vec<Runner>, config: &Config) -> (Self, Arc<Controls>) {
-        let (rate, gains) = (f64::from(config.rate), runners.iter().map(|_| AtomicU32::default()).collect());
+    pub(super) fn new(sounds: Vec<session::Sound>, config: &Config) -> (Self, Arc<Controls>) {
+        let (rate, gains) = (f64::from(config.rate), sounds.iter().map(|_| AtomicU32::default()).collect());
         let controls = Arc::new(Controls { wanted: 0.into(), reached: 0.into(), was_muted: false.into(), gains });
         let ramp = Ramp::new((FADE_S * rate) as usize);
-        let runners = runners.into_iter().map(|runner| (runner, ramp)).collect();
+        let sounds = sounds.into_iter().map(|sound| (sound, ramp)).collect();
         let (limiter, ears, mut fade) = (Limiter::new(rate), Buffer::new(2, config.block), ramp);
         fade.jump(0.0);
-        (Self { runners, controls: controls.clone(), current: 0, fade, limiter, ears }, controls)
+        (Self { sounds, controls: controls.clone(), current: 0, fade, limiter, ears }, controls)
     }
+}
 
-    pub fn next_block(&mut self) -> &Buffer {
+impl platform::SoundOutput for Switcher {
+    fn next_block(&mut self) -> &Buffer {
         let wanted = self.controls.wanted.load(Acquire);
         if self.fade.value() == 0.0 {
             self.current = wanted;
@@ -80,8 +82,8 @@ impl Switcher {
         let (code, frames) = ((self.current & 0xff) as usize, self.ears.frames());
         self.fade.aim(if wanted == self.current && code >= 2 { 1.0 } else { 0.0 });
         self.ears.silence();
-        for (index, (runner, gain)) in self.runners.iter_mut().enumerate().filter(|_| code != 0) {
-            let sound = runner.process();
+        for (index, (sound, gain)) in self.sounds.iter_mut().enumerate().filter(|_| code != 0) {
+            let sound = sound.process();
             gain.aim(f32::from_bits(self.controls.gains[index].load(Relaxed)));
             for (ear, sound) in self.ears.channels_mut().zip(sound.channels()).filter(|_| code == index + 2) {
                 gain.scale(sound, ear);

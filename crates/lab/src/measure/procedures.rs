@@ -1,16 +1,16 @@
 //! The three live procedures.
 
 use super::session::{Plan, Session};
+use crate::files;
 use crate::signals::inverse::{Kirkeby, normalize};
 use crate::signals::sweep::arrival;
 use crate::signals::{excerpt, fade, sets};
-use crate::{Result, files};
 use dsp::analysis::itd_us;
 use dsp::fourier::{Fourier, convolve};
 use dsp::geometry::direction;
 use dsp::hrir::{EarFilters, HrirSet};
 use formats::responses::Responses;
-use std::path::PathBuf;
+use platform::{Failure, FilePath, Outcome};
 
 /// The correction for each ear. The headphones are put on several times, so that no one seating's notches are raised.
 pub fn headphones(
@@ -18,7 +18,7 @@ pub fn headphones(
     outputs: [usize; 2],
     seatings: usize,
     design: Kirkeby,
-) -> Result<Vec<Vec<f32>>> {
+) -> Outcome<Vec<Vec<f32>>> {
     let (plan, fourier) =
         (Plan { outputs: &outputs, inputs: &session.wiring.ears.clone() }, Fourier::new(4 * design.taps));
     let mut powers = [(); 2].map(|()| vec![0.0; fourier.size() / 2 + 1]);
@@ -33,7 +33,7 @@ pub fn headphones(
         let level = |index: usize| crate::signals::power(&heard[index]);
         if level(1) + level(2) > 2.0 * (level(0) + level(3)) {
             session.forget(&name)?;
-            return Err(crate::Error::input("each side is louder at the other ear; exchange the channels in --ears"));
+            return Err(Failure::input("each side is louder at the other ear; exchange the channels in --ears"));
         }
         for (sums, response) in
             powers.iter_mut().zip(session.cut(&[heard[0].clone(), heard[3].clone()], Some(design.taps)))
@@ -53,7 +53,7 @@ pub struct Rig {
     /// The input of the microphone that stands in for the head.
     pub microphone: usize,
     /// Equalisers from an earlier session, in place of that microphone.
-    pub equalizers: Option<PathBuf>,
+    pub equalizers: Option<FilePath>,
     /// How much of each loudspeaker's response is equalised. The room's later sound differs at the ears.
     pub gate_s: f64,
     pub design: Kirkeby,
@@ -63,10 +63,10 @@ pub struct Rig {
 impl Rig {
     /// A pair for each loudspeaker. Equalising the recording gives what equalising the feeds would, and boosts nothing
     /// that is played.
-    pub fn measure(&self, session: &mut Session) -> Result<EarFilters> {
+    pub fn measure(&self, session: &mut Session) -> Outcome<EarFilters> {
         let (equalizers, rate) = (self.equalizers(session)?, session.sweeps.rate);
         files::create_folder(&session.folder)?;
-        files::save_wav(&session.folder.join("equalizers.wav"), &equalizers, rate)?;
+        files::save_wav(&session.folder.child("equalizers.wav"), &equalizers, rate)?;
         let plan = Plan { outputs: &self.outputs, inputs: &session.wiring.ears.clone() };
         let heard = session.take("head", &plan, "Put the head at the centre, facing ahead, and keep it still")?;
         let twice = equalizers.iter().flat_map(|equalizer| [equalizer; 2]);
@@ -74,7 +74,7 @@ impl Rig {
         Ok(EarFilters { rate, pairs: session.cut(&equalised, Some(self.taps)).as_chunks().0.to_vec() })
     }
 
-    fn equalizers(&self, session: &mut Session) -> Result<Vec<Vec<f32>>> {
+    fn equalizers(&self, session: &mut Session) -> Outcome<Vec<Vec<f32>>> {
         let (rate, count) = (session.sweeps.rate, self.outputs.len());
         if let Some(path) = &self.equalizers {
             let file = Responses::read(path)?;
@@ -100,10 +100,10 @@ impl Rig {
 /// Whatever turns the head: a motor, a person, or its own neck. Yaws are degrees to the left.
 pub trait Turntable {
     /// Returns once the head is at one of these yaws, and says which.
-    fn turn(&mut self, wanted: &[f64]) -> Result<usize>;
+    fn turn(&mut self, wanted: &[f64]) -> Outcome<usize>;
 
     /// Where the head really was since it turned, if that is known, or why the take is no good.
-    fn held(&mut self) -> std::result::Result<Option<f64>, String> {
+    fn held(&mut self) -> Result<Option<f64>, String> {
         Ok(None)
     }
 }
@@ -115,7 +115,7 @@ pub fn scan(
     output: usize,
     yaws: &[f64],
     taps: Option<usize>,
-) -> Result<HrirSet> {
+) -> Outcome<HrirSet> {
     let plan = Plan { outputs: &[output], inputs: &session.wiring.ears.clone() };
     let name = |yaw: f64| format!("yaw-{:05.1}", yaw.rem_euclid(360.0));
     let mut wanted: Vec<f64> = yaws.iter().copied().filter(|&yaw| !session.has(&name(yaw))).collect();

@@ -3,11 +3,10 @@
 use super::Cut;
 use crate::signals::excerpt;
 use crate::signals::sweep::Deconvolver;
-use crate::{Error, Result};
 use dsp::level::peak;
 use formats::responses::Responses;
 use formats::sound::Reader;
-use std::path::Path;
+use platform::{Failure, FilePath, Outcome};
 
 const LONGEST_S: usize = 1800;
 /// Below this, what looks like a response is only the highest peak of the noise.
@@ -23,7 +22,7 @@ pub struct Sequence {
 
 impl Sequence {
     /// Each channel holds the same sweep at its own time, or silence.
-    pub fn read(path: &Path) -> Result<Self> {
+    pub fn read(path: &FilePath) -> Outcome<Self> {
         const STRETCH: usize = 4096;
         let mut reader = Reader::open(path)?;
         let (rate, width) = (reader.spec().rate, reader.spec().channels);
@@ -60,11 +59,11 @@ impl Sequence {
     }
 
     /// For each loudspeaker in turn, a response for each channel of the recording, and the window that they share.
-    pub fn deconvolve(&self, recording: &Responses) -> Result<(Vec<Vec<f32>>, Cut)> {
+    pub fn deconvolve(&self, recording: &Responses) -> Outcome<(Vec<Vec<f32>>, Cut)> {
         let (sweep, starts) = (&self.sweep, &self.starts);
         if recording.rate != self.rate {
             let (heard, played) = (recording.rate, self.rate);
-            return Err(Error::input(format!(
+            return Err(Failure::input(format!(
                 "the recording is at {heard} Hz and the sweep at {played} Hz; resample one"
             )));
         }
@@ -73,7 +72,7 @@ impl Sequence {
         let level = 0.1 * peak(sweep);
         let sweep_frames = sweep.iter().rposition(|sample| sample.abs() > level).map_or(0, |last| last + 1);
         if recording.frames() < last + sweep_frames - sweep_frames / 100 {
-            return Err(Error::input(
+            return Err(Failure::input(
                 "the recording is shorter than the sweep; are the two files the right way round?",
             ));
         }
@@ -97,7 +96,7 @@ impl Sequence {
         };
         let cut = Cut::find(&responses, recording.rate, sweep_frames);
         if cut.peak_to_noise_db < LEAST_PEAK_TO_NOISE_DB {
-            return Err(Error::input("no response stands out from the noise; was this the sweep that was played?"));
+            return Err(Failure::input("no response stands out from the noise; was this the sweep that was played?"));
         }
         Ok((responses, cut))
     }

@@ -3,7 +3,7 @@
 use super::*;
 use crate::signals::inverse::Kirkeby;
 use crate::signals::{clock, excerpt};
-use crate::{Error, Result};
+use devices::local;
 use dsp::ambisonics::Decoding;
 use dsp::analysis::itd_us;
 use dsp::biquad::{Band, Cascade, Curve};
@@ -11,6 +11,7 @@ use dsp::fourier::{Fourier, band_levels_db, centres, convolve};
 use dsp::geometry::{aed, direction};
 use dsp::hrir::{EarFilters, Head, Interpolation};
 use dsp::speakers::Layout;
+use platform::{Failure, Outcome};
 use std::cell::Cell;
 use std::path::Path;
 
@@ -36,16 +37,16 @@ impl<'a> Simulated<'a> {
 
     fn session(&mut self, folder: &Path, seconds: f64, overlap: bool) -> Session<'_> {
         let sweeps = Sweeps { rate: RATE, band_hz: [20.0, 20_000.0], seconds, silence_s: 0.15, overlap, db: -12.0 };
-        Session::open(self, &folder.join("out"), sweeps, Wiring { ears: [0, 1], loopback: None }, "test".into())
+        Session::open(self, &local(folder.join("out")), sweeps, Wiring { ears: [0, 1], loopback: None }, "test".into())
             .unwrap()
     }
 }
 
 impl Studio for Simulated<'_> {
-    fn play(&mut self, programme: &Programme, inputs: &[usize]) -> Result<Vec<Vec<f32>>> {
+    fn play(&mut self, programme: &Programme, inputs: &[usize]) -> Outcome<Vec<Vec<f32>>> {
         self.plays += 1;
         if self.plays == self.mishaps[1] {
-            return Err(Error::other("the power failed"));
+            return Err(Failure::system("the power failed"));
         }
         let (delay, frames) = (2000.0 + 9000.0 * self.rng.f64(), programme.frames + 20_000);
         let mut air = vec![vec![0.0; frames]; inputs.len()];
@@ -75,11 +76,11 @@ impl Studio for Simulated<'_> {
         self.said += &format!("{news}\n");
     }
 
-    fn request(&mut self, _: &str) -> Result {
+    fn request(&mut self, _: &str) -> Outcome {
         Ok(())
     }
 
-    fn ask(&mut self, _: &str, usual: bool) -> Result<bool> {
+    fn ask(&mut self, _: &str, usual: bool) -> Outcome<bool> {
         Ok(usual)
     }
 }
@@ -98,7 +99,7 @@ fn transducer(index: usize) -> Vec<f32> {
 }
 
 fn kemar() -> Head {
-    Head::new(formats::hrir::read("builtin:kemar".as_ref()).unwrap().set)
+    Head::new(formats::hrir::read(&local("builtin:kemar")).unwrap().set)
 }
 
 fn levels_db(response: &[f32]) -> Vec<f64> {
@@ -152,7 +153,7 @@ fn the_level_check_stops_what_would_clip_or_not_be_heard() {
 struct Motor<'a>(&'a Cell<f64>);
 
 impl Turntable for Motor<'_> {
-    fn turn(&mut self, wanted: &[f64]) -> Result<usize> {
+    fn turn(&mut self, wanted: &[f64]) -> Outcome<usize> {
         self.0.set(wanted[0]);
         Ok(0)
     }
@@ -193,8 +194,9 @@ fn an_overlapped_sequence_is_taken_apart_however_late_it_was_recorded() {
     }
     let (folder, recording) =
         (tempfile::tempdir().unwrap(), formats::responses::Responses { rate: RATE, channels: vec![heard] });
-    crate::files::save_wav(&folder.path().join("sweeps.wav"), &played, RATE).unwrap();
-    let (responses, cut) = Sequence::read(&folder.path().join("sweeps.wav")).unwrap().deconvolve(&recording).unwrap();
+    crate::files::save_wav(&local(folder.path().join("sweeps.wav")), &played, RATE).unwrap();
+    let (responses, cut) =
+        Sequence::read(&local(folder.path().join("sweeps.wav"))).unwrap().deconvolve(&recording).unwrap();
     for (index, response) in responses.iter().enumerate() {
         let kept = cut.apply(response, None, false);
         assert_eq!(crate::signals::peak_at(&kept), 30_000 + crate::signals::peak_at(&transducer(index)));

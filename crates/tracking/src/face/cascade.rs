@@ -1,12 +1,10 @@
 //! The rustface finder. It is slow and knows only faces that look its way, but it sees small ones.
 
-use std::sync::LazyLock;
-
-use dsp::Vec3;
-use rustface::{ImageData, Model};
-
 use super::lens::{CloseUp, Lens};
-use crate::Picture;
+use dsp::Vec3;
+use platform::Picture;
+use rustface::{ImageData, Model};
+use std::sync::LazyLock;
 
 /// Larger pictures are thinned to about this width.
 const WIDTH: usize = 640;

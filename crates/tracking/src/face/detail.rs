@@ -1,10 +1,9 @@
 //! The fine detail of a face at several scales, with the level and slope of the light taken out.
 
+use super::lens::{CloseUp, Lens};
 use dsp::Vec3;
 use dsp::geometry::Mat3;
-
-use super::lens::{CloseUp, Lens};
-use crate::Picture;
+use platform::Picture;
 
 pub const SCALES: usize = 3;
 /// Gaussian widths in pixels. Each scale is the difference between two of these that are two apart.

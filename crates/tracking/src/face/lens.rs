@@ -2,8 +2,7 @@
 
 use dsp::geometry::Mat3;
 use dsp::{Quat, Vec3};
-
-use crate::Picture;
+use platform::Picture;
 
 /// A close-up's pixel is the mean of up to this many samples each way, each placed to so many parts of a pixel.
 const MOST_SAMPLES: f64 = 2.0;

@@ -11,15 +11,13 @@ mod networks;
 mod puppet;
 mod skin;
 
-use std::f64::consts::PI;
-
-use dsp::{Pose, Quat, Vec3};
-
 use self::lens::{CloseUp, Lens};
 use self::mesh::{CANONICAL, Head, turned_away};
 use self::networks::Networks;
 use self::skin::Skin;
-use crate::{Picture, Sight};
+use dsp::{Pose, Quat, Vec3};
+use platform::Picture;
+use std::f64::consts::PI;
 
 /// Between these angles away from the camera, the pose passes from the landmarks to the skin.
 const LANDMARKS_UNTIL: f64 = 30.0;
@@ -100,13 +98,11 @@ impl FaceFollower {
         Some(Pose { position: lens.to_room(position), orientation: lens.orientation * orientation, confidence, time })
     }
 
-    /// The picture that was last followed, with its landmarks.
-    pub fn sight(&self, picture: &Picture) -> Sight {
+    /// The face in the picture that was last followed, if there was one: its landmarks in pixels, and their edges.
+    pub fn wireframe(&self, picture: &Picture) -> (Vec<[f32; 2]>, &'static [[u16; 2]]) {
         let lens = Lens::new(picture.width, picture.height, self.fov);
         let points = self.followed.iter().flat_map(|followed| followed.head.landmarks());
-        let landmarks: Vec<_> = points.map(|point| lens.project(point).map(|at| at as f32)).collect();
-        let edges = if landmarks.is_empty() { &[] } else { &CANONICAL.edges[..] };
-        Sight { picture: picture.clone(), landmarks, edges, camera: self.camera, fov: self.fov }
+        (points.map(|point| lens.project(point).map(|at| at as f32)).collect(), &CANONICAL.edges)
     }
 
     fn advance(&mut self, mut followed: Followed, picture: &Picture, lens: &Lens, time: f64) -> Option<Followed> {

@@ -1,11 +1,10 @@
 //! The two neural networks: one places landmarks on a framed face, the other finds faces.
 
-use dsp::Vec3;
-
 use super::inference::Network;
 use super::lens::{CloseUp, Lens, brighten};
 use super::mesh::Head;
-use crate::Picture;
+use dsp::Vec3;
+use platform::Picture;
 
 const LANDMARKS_SIZE: usize = 192;
 const FINDER_SIZE: usize = 128;

@@ -1,10 +1,9 @@
 //! Draws the canonical face, painted, so that tests have pictures with known poses.
 
-use dsp::{Pose, Vec3};
-
 use super::lens::Lens;
 use super::mesh::CANONICAL;
-use crate::Picture;
+use dsp::{Pose, Vec3};
+use platform::Picture;
 
 pub const FOV: f64 = 50.0;
 const WIDTH: usize = 400;

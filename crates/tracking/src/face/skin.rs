@@ -4,13 +4,12 @@
 //! is remembered. A new frame's pose is the one that lays the nearest memory best over the picture (direct image
 //! alignment, by Gauss-Newton from coarse to fine). Turning back meets the same memories, so errors do not add up.
 
-use dsp::geometry::Mat3;
-use dsp::{Pose, Quat, Vec3};
-
 use super::detail::{Detail, SCALES};
 use super::lens::Lens;
 use super::mesh::{CANONICAL, Head, outer};
-use crate::Picture;
+use dsp::geometry::Mat3;
+use dsp::{Pose, Quat, Vec3};
+use platform::Picture;
 
 /// The turn, in degrees, after which a new memory is taken.
 const MEMORY_SPACING: f64 = 10.0;
@@ -167,10 +166,9 @@ fn improve(pose: &Pose, targets: &[Target], look: impl Fn(Vec3) -> (f64, Vec3)) 
 
 #[cfg(test)]
 mod tests {
-    use dsp::geometry::orientation;
-
     use super::*;
     use crate::face::puppet;
+    use dsp::geometry::orientation;
 
     fn turned(yaw: f64) -> Pose {
         Pose::new(Vec3::new(-0.6, 0.05, 0.0), orientation(yaw, 0.1 * yaw, 0.0))

@@ -7,22 +7,22 @@ use dsp::Pose;
 use super::{Decoder, from_sensor_axes};
 use crate::Reading;
 
-pub(crate) const CHIP_ID_REGISTER: u8 = 0x00;
-pub(crate) const CHIP_ID: u8 = 0xA0;
-pub(crate) const QUATERNION_REGISTER: u8 = 0x20;
-pub(crate) const MODE_REGISTER: u8 = 0x3D;
+pub const CHIP_ID_REGISTER: u8 = 0x00;
+pub const CHIP_ID: u8 = 0xA0;
+pub const QUATERNION_REGISTER: u8 = 0x20;
+pub const MODE_REGISTER: u8 = 0x3D;
 /// The only mode from which another can be chosen.
-pub(crate) const CONFIG_MODE: u8 = 0x00;
+pub const CONFIG_MODE: u8 = 0x00;
 /// Fusion without the compass, which a headphone's magnets upset.
-pub(crate) const IMU_MODE: u8 = 0x08;
-pub(crate) const MODE_CHANGE: Duration = Duration::from_millis(25);
+pub const IMU_MODE: u8 = 0x08;
+pub const MODE_CHANGE: Duration = Duration::from_millis(25);
 /// The chip's fusion runs at 100 Hz.
-pub(crate) const PERIOD: Duration = Duration::from_millis(10);
+pub const PERIOD: Duration = Duration::from_millis(10);
 /// After so many failures in a row, the chip may have lost power and is set up again.
-pub(crate) const MOST_FAILURES: u32 = 20;
+pub const MOST_FAILURES: u32 = 20;
 const REPLY_TIMEOUT: Duration = Duration::from_millis(100);
 
-pub(crate) fn quaternion(registers: &[u8]) -> Result<Pose, String> {
+pub fn quaternion(registers: &[u8]) -> Result<Pose, String> {
     let words = registers.as_chunks().0.iter().map(|&word| f64::from(i16::from_le_bytes(word)) / 16384.0);
     from_sensor_axes(words.collect::<Vec<_>>().try_into().map_err(|_| "a quaternion that is cut short")?)
 }
@@ -70,6 +70,10 @@ impl Decoder for Uart {
         self.step = step;
         self.reply.clear();
         reading
+    }
+
+    fn patience(&self, elapsed: Duration) -> Duration {
+        self.next_request.saturating_sub(elapsed).clamp(Duration::from_millis(1), super::PATIENCE)
     }
 
     fn request(&mut self, elapsed: Duration) -> &'static [u8] {

@@ -1,9 +1,6 @@
 //! The knobs and keys of a MIDI controller.
 
-use super::Decoder;
-use crate::Reading;
 use std::fmt;
-use std::sync::mpsc::Sender;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Control {
@@ -30,22 +27,16 @@ impl fmt::Display for Event {
     }
 }
 
-/// It gives no poses, and sends its events elsewhere.
+/// Reads events from a stream of MIDI.
+#[derive(Default)]
 pub struct Controls {
-    events: Sender<Event>,
     /// A status holds for the messages after it that have none.
     status: u8,
     number: Option<u8>,
 }
 
 impl Controls {
-    pub fn new(events: Sender<Event>) -> Self {
-        Self { events, status: 0, number: None }
-    }
-}
-
-impl Decoder for Controls {
-    fn push(&mut self, byte: u8) -> Option<Reading> {
+    pub fn push(&mut self, byte: u8) -> Option<Event> {
         match (byte, self.number) {
             // Clock bytes may come in the middle of a message.
             (0xf8.., _) => {}
@@ -58,13 +49,9 @@ impl Decoder for Controls {
                     0x9 if value > 0 => Control::Note(number),
                     _ => return None,
                 };
-                _ = self.events.send(Event { channel: (self.status & 15) + 1, control, value });
+                return Some(Event { channel: (self.status & 15) + 1, control, value });
             }
         }
         None
-    }
-
-    fn keeps_sending(&self) -> bool {
-        false
     }
 }

@@ -13,6 +13,8 @@ const END_OF_SYSEX: u8 = 0xF7;
 /// These bytes may come in the middle of any message.
 const REAL_TIME: u8 = 0xF8;
 const LONGEST_MESSAGE: usize = 64;
+/// A pause this long ends a frame.
+const END_OF_FRAME: Duration = Duration::from_millis(2);
 /// How often the pose of a tracker that lies still is given again.
 const REPEAT: Duration = Duration::from_millis(20);
 
@@ -89,6 +91,10 @@ impl Decoder for MrHeadTracker {
             ref other => return Some(unknown(other)),
         }
         None
+    }
+
+    fn patience(&self, _: Duration) -> Duration {
+        if self.unfinished.is_some() { END_OF_FRAME } else { REPEAT }
     }
 
     fn pause(&mut self, elapsed: Duration) -> Option<Reading> {

@@ -20,9 +20,17 @@ pub use text::{ArduinoLines, Nvsonic};
 
 use crate::Reading;
 
+/// The longest that a read waits, so that a bang or the end of a node is seen to soon.
+pub const PATIENCE: Duration = Duration::from_millis(20);
+
 /// A protocol on a stream of bytes, which may be cut anywhere.
 pub trait Decoder: Send {
     fn push(&mut self, byte: u8) -> Option<Reading>;
+
+    /// How long a read may wait, `elapsed` after the device was opened, before there is something else to do.
+    fn patience(&self, _elapsed: Duration) -> Duration {
+        PATIENCE
+    }
 
     /// What to send to the device now, `elapsed` after it was opened.
     fn request(&mut self, _elapsed: Duration) -> &'static [u8] {
@@ -46,6 +54,24 @@ pub trait Decoder: Send {
 
     fn decode(&mut self, bytes: &[u8]) -> Vec<Reading> {
         bytes.iter().filter_map(|&byte| self.push(byte)).collect()
+    }
+}
+
+/// A protocol whose packets come whole.
+pub struct Packets<F>(pub F);
+
+impl<F: FnMut(&[u8]) -> Vec<Reading> + Send> Decoder for Packets<F> {
+    fn push(&mut self, _: u8) -> Option<Reading> {
+        None
+    }
+
+    fn decode(&mut self, packet: &[u8]) -> Vec<Reading> {
+        /// This also bounds how deeply OSC bundles can nest.
+        const LONGEST: usize = 4096;
+        match packet.len() {
+            ..=LONGEST => self.0(packet),
+            length => vec![Reading::Garbled(format!("a packet of {length} bytes; the most is {LONGEST}"))],
+        }
     }
 }
 

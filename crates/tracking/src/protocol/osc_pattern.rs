@@ -20,10 +20,8 @@ fn matches(mut pattern: &[u8], address: &[u8]) -> bool {
         let Some(last) = pattern.iter().position(|&byte| byte == closing) else { return false };
         let token;
         (token, pattern) = pattern.split_at(last + 1);
-        places = places
-            .into_iter()
-            .flat_map(|at| lengths(token, &address[at..]).into_iter().map(move |length| at + length))
-            .collect();
+        let ends = |at: usize| lengths(token, &address[at..]).into_iter().map(move |length| at + length);
+        places = places.into_iter().flat_map(ends).collect();
         places.sort_unstable();
         places.dedup();
     }

@@ -1,8 +1,7 @@
 //! FLAC's loudspeakers: those of its channel count, unless a comment holds a mask (RFC 9639, 8.6.2 and 9.1.3).
 
 use super::{Label, Labels, Writer, find, in_mask, named};
-use crate::file::bytes_at;
-use std::fs::File;
+use platform::FileReader;
 
 const COMMENTS: u8 = 4;
 const IS_LAST: u8 = 0x80;
@@ -18,7 +17,7 @@ const DEFAULTS: [&str; 6] = [
 ];
 
 /// `head` is the start of the file, where Ogg has the comments.
-pub(in crate::sound) fn labels(file: &File, head: &[u8], channels: usize) -> Labels {
+pub(in crate::sound) fn labels(file: &FileReader, head: &[u8], channels: usize) -> Labels {
     let comments = comments(file, head).unwrap_or_else(|| head.to_vec());
     let file = mask(&comments.to_ascii_uppercase()).map(|mask| Label {
         source: "channel mask",
@@ -29,13 +28,13 @@ pub(in crate::sound) fn labels(file: &File, head: &[u8], channels: usize) -> Lab
 }
 
 /// They may come after a large picture.
-fn comments(file: &File, head: &[u8]) -> Option<Vec<u8>> {
+fn comments(file: &FileReader, head: &[u8]) -> Option<Vec<u8>> {
     let mut at = find(head, b"fLaC").filter(|_| !head.starts_with(b"OggS"))? as u64 + 4;
     for _ in 0..MOST_BLOCKS {
-        let [kind, a, b, c] = bytes_at(file, at, 4).try_into().ok()?;
+        let [kind, a, b, c] = file.bytes_at(at, 4).try_into().ok()?;
         let length = u32::from_be_bytes([0, a, b, c]).into();
         if kind & !IS_LAST == COMMENTS {
-            return Some(bytes_at(file, at + 4, length));
+            return Some(file.bytes_at(at + 4, length));
         }
         at = (kind & IS_LAST == 0).then_some(at + 4 + length)?;
     }

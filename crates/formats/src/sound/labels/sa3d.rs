@@ -1,9 +1,8 @@
 //! The box in an MP4's sound track that says that it is a sound field, from Google's Spatial Audio RFC.
 
 use super::{Content, Label, Role, find, words};
-use crate::file::bytes_at;
 use dsp::ambisonics::{Convention, MOST_ORDER, channel_count};
-use std::fs::File;
+use platform::FileReader;
 use std::ops::Range;
 
 const HAS_HEAD_LOCKED_PAIR: u8 = 0x80;
@@ -11,20 +10,20 @@ const MOST_BOXES: usize = 10_000;
 const MOST_ENTRY_BYTES: u64 = 1 << 16;
 
 /// Of the track that ffmpeg gives this index, which counts the file's `trak` boxes.
-pub(in crate::sound) fn label(file: &File, index: usize, channels: usize) -> Option<Label> {
-    let movie = boxes(file, 0..file.metadata().ok()?.len(), b"moov").next()?;
+pub(in crate::sound) fn label(file: &FileReader, index: usize, channels: usize) -> Option<Label> {
+    let movie = boxes(file, 0..file.size, b"moov").next()?;
     let track = boxes(file, movie, b"trak").nth(index)?;
     let path = [b"mdia", b"minf", b"stbl", b"stsd"];
     let entry = path.into_iter().try_fold(track, |within, name| boxes(file, within, name).next())?;
     // What comes before the boxes of a sample entry has three lengths, and QuickTime nests them further.
-    let entry = bytes_at(file, entry.start, (entry.end - entry.start).min(MOST_ENTRY_BYTES));
+    let entry = file.bytes_at(entry.start, (entry.end - entry.start).min(MOST_ENTRY_BYTES));
     Some(Label { source: "SA3D box", content: content(&entry[find(&entry, b"SA3D")? + 4..], channels) })
 }
 
 /// The bodies of the boxes of one name.
-fn boxes(file: &File, mut within: Range<u64>, name: &[u8; 4]) -> impl Iterator<Item = Range<u64>> {
+fn boxes(file: &FileReader, mut within: Range<u64>, name: &[u8; 4]) -> impl Iterator<Item = Range<u64>> {
     let next = move || {
-        let head = bytes_at(file, within.start, 16);
+        let head = file.bytes_at(within.start, 16);
         let (skipped, length) = match words(&head).next()? {
             0 => (8, within.end.checked_sub(within.start)?),
             1 => (16, u64::from_be_bytes(head.get(8..16)?.try_into().ok()?)),

@@ -71,9 +71,8 @@ impl Layer {
 
 /// A number for each channel, padded with zeros.
 fn groups(count: usize, value: impl Fn(usize) -> f32) -> impl Iterator<Item = Group> {
-    (0..count).step_by(GROUP).map(move |first| {
-        bytemuck::cast(std::array::from_fn::<_, GROUP, _>(
-            |at| if first + at < count { value(first + at) } else { 0.0 },
-        ))
-    })
+    let padded = move |at: usize| if at < count { value(at) } else { 0.0 };
+    (0..count)
+        .step_by(GROUP)
+        .map(move |first| bytemuck::cast(std::array::from_fn::<_, GROUP, _>(|at| padded(first + at))))
 }

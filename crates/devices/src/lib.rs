@@ -1,0 +1,46 @@
+//! The desktop's [`Platform`], and the sound cards and file watcher that a desktop host needs beside it.
+
+#[cfg(feature = "camera")]
+pub mod camera;
+mod ffmpeg;
+mod files;
+pub mod ports;
+pub mod sound;
+mod threads;
+mod watcher;
+
+pub use files::writer;
+pub use threads::{STACK_BYTES, Sleeper};
+pub use watcher::Watcher;
+
+use platform::{DevicePort, Devices, Endpoint, FilePath, Outcome, Platform};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+struct Desktop;
+
+pub fn desktop() -> Platform {
+    let (all, clock) = (Arc::new(Desktop), Arc::new(threads::SystemClock::new()));
+    Platform { files: all.clone(), clock: clock.clone(), threads: clock, devices: all.clone(), sound_input: all }
+}
+
+/// A path on this machine's disks.
+pub fn local(path: impl Into<PathBuf>) -> FilePath {
+    desktop().path(path)
+}
+
+impl Devices for Desktop {
+    fn port(&self, endpoint: &Endpoint) -> Outcome<Box<dyn DevicePort>> {
+        ports::open(endpoint)
+    }
+
+    #[cfg(feature = "camera")]
+    fn camera(&self, name: &platform::CameraName) -> Outcome<Box<dyn platform::Camera>> {
+        Ok(Box::new(camera::Capture::start(name.clone())?))
+    }
+}
+
+/// Whether a device's name has the part that the user gave.
+fn is_called(name: &str, part: &str) -> bool {
+    name.to_lowercase().contains(&part.to_lowercase())
+}

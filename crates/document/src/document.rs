@@ -1,0 +1,238 @@
+//! A patch that is open for editing.
+
+use super::command::Command;
+use super::layout::{self, NodeBox};
+use super::{Refusal, write};
+use crate::text::Text;
+use formats::text::Style;
+use glam::Vec2;
+use node::Vec3;
+use patch::graph::{Graph, GraphNode};
+use patch::{Patch, Registry, Syntax};
+use session::PatchFile;
+use std::collections::HashMap;
+
+const MOST_UNDO: usize = 500;
+
+pub struct Document {
+    pub(crate) file: PatchFile,
+    pub(crate) registry: Registry,
+    pub(crate) style: Style,
+    /// What the file held when it was last read or written.
+    pub(crate) saved: String,
+    /// What the file holds now, if it and the canvas have both changed since.
+    pub(crate) rival: Option<String>,
+    patch: Patch,
+    /// Of the last text that had no syntax error.
+    graph: Graph,
+    boxes: Vec<NodeBox>,
+    /// Where boxes were last seen, so that an edit moves none that the patch gives no place.
+    seen_at: HashMap<String, Vec2>,
+    pub(crate) undo: Vec<String>,
+    pub(crate) redo: Vec<String>,
+    in_gesture: bool,
+}
+
+impl Document {
+    pub fn open(file: PatchFile, registry: Registry) -> Result<Self, formats::Error> {
+        let (saved, style) = file.read_text()?;
+        let patch = file.parse(saved.clone());
+        let graph = Graph::new(&patch, &registry);
+        let (rival, boxes, seen_at, undo, redo, in_gesture) = Default::default();
+        let mut document =
+            Self { file, registry, style, saved, rival, patch, graph, boxes, seen_at, undo, redo, in_gesture };
+        document.arrange();
+        Ok(document)
+    }
+
+    pub fn file(&self) -> &PatchFile {
+        &self.file
+    }
+
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
+    pub fn text(&self) -> &str {
+        &self.patch.source.text
+    }
+
+    pub fn patch(&self) -> &Patch {
+        &self.patch
+    }
+
+    pub fn graph(&self) -> &Graph {
+        &self.graph
+    }
+
+    pub fn node(&self, name: &str) -> Option<&GraphNode> {
+        self.graph.find(name).map(|index| &self.graph.nodes[index])
+    }
+
+    /// One for each of the graph's nodes.
+    pub fn boxes(&self) -> &[NodeBox] {
+        &self.boxes
+    }
+
+    /// The comment at the top of the text, with a line for each paragraph.
+    pub fn introduction(&self) -> String {
+        let lines = self.text().trim_start().lines().map_while(|line| line.trim().strip_prefix("//")).map(str::trim);
+        // A line that stops in mid-sentence was only wrapped.
+        let ending = |line: &str| if line.is_empty() || line.ends_with(['.', ':', '?', '!']) { "\n" } else { " " };
+        lines.flat_map(|line| [line, ending(line)]).collect()
+    }
+
+    /// Makes all of the changes as one step of undo, or none of them.
+    pub fn apply(&mut self, commands: &[Command]) -> Result<(), Refusal> {
+        self.end_gesture();
+        self.apply_in_gesture(commands).map(|()| self.end_gesture())
+    }
+
+    /// As [`apply`](Self::apply), but in the same step of undo as the calls before it, until the gesture ends.
+    pub fn apply_in_gesture(&mut self, commands: &[Command]) -> Result<(), Refusal> {
+        commands.iter().try_for_each(|command| self.refuse_if_overridden(command))?;
+        let before = Text::new(self.text().to_owned(), &self.patch.source.folder, &self.registry)?;
+        let text = commands.iter().try_fold(before, Text::apply)?.into_string();
+        for command in commands {
+            match command {
+                Command::Tidy => self.seen_at.clear(),
+                Command::Rename { node, to } => self.seen_at.extend(self.seen_at.get(node).map(|&at| (to.clone(), at))),
+                _ => {}
+            }
+        }
+        if text != self.text() && !std::mem::replace(&mut self.in_gesture, true) {
+            self.remember();
+        }
+        self.set_text(text);
+        Ok(())
+    }
+
+    pub fn end_gesture(&mut self) {
+        self.in_gesture = false;
+    }
+
+    pub fn is_in_gesture(&self) -> bool {
+        self.in_gesture
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    pub fn undo(&mut self) {
+        if let Some(text) = self.undo.pop() {
+            self.redo.push(self.text().to_owned());
+            self.revisit(text);
+        }
+    }
+
+    pub fn redo(&mut self) {
+        if let Some(text) = self.redo.pop() {
+            self.undo.push(self.text().to_owned());
+            self.revisit(text);
+        }
+    }
+
+    /// A name that no node has, made from a kind or from another name: `gain`, then `gain2`.
+    pub fn fresh_name(&self, like: &str, also_taken: &[String]) -> String {
+        let mut stem = String::new();
+        for letter in like.trim_end_matches(|letter: char| letter.is_ascii_digit()).chars() {
+            stem.extend(
+                (letter.is_uppercase() && !stem.is_empty()).then_some('-').into_iter().chain(letter.to_lowercase()),
+            );
+        }
+        let mut names = (1..).map(|number| if number == 1 { stem.clone() } else { format!("{stem}{number}") });
+        names.find(|name| !name.is_empty() && self.node(name).is_none() && !also_taken.contains(name)).unwrap_or(stem)
+    }
+
+    /// Gives these nodes places, and writes down where the others are so that they stay there.
+    pub fn placing(&self, mut places: Vec<(String, Vec2)>) -> Command {
+        let all = self.graph.nodes.iter().zip(&self.boxes).map(|(node, shown)| (node.text.name.clone(), shown.at));
+        let others =
+            all.filter(|(name, _)| !self.patch.canvas.contains_key(name) && places.iter().all(|new| new.0 != *name));
+        places.splice(0..0, others.collect::<Vec<_>>());
+        Command::Place(places)
+    }
+
+    /// Sets one position in a parameter, keeping the form in which it and the others are written.
+    pub fn positioning(&self, name: &str, param: &str, index: usize, to: Vec3) -> Option<Command> {
+        let node = self.node(name)?;
+        let value = match written_for(node, param) {
+            Some(written) => {
+                let (whole, item) = (&written.place, &written.items().get(index)?.place);
+                let text = &whole.source.text;
+                let [before, after] = [whole.span.start..item.span.start, item.span.end..whole.span.end];
+                format!("{}{}{}", &text[before], write::position(to, item.text()), &text[after])
+            }
+            None => {
+                let spec = node.kind.as_ref()?.params.iter().find(|spec| spec.name == param);
+                write::position(to, spec.and_then(|spec| spec.default).unwrap_or_default())
+            }
+        };
+        Some(Command::set(name, param, value))
+    }
+
+    /// Takes a text that came from outside, as one step of undo.
+    pub(crate) fn adopt(&mut self, text: String) {
+        if text != self.text() {
+            self.remember();
+            self.seen_at.clear();
+            self.revisit(text);
+        }
+    }
+
+    pub(crate) fn set_text(&mut self, text: String) {
+        self.patch = self.file.parse(text);
+        if self.patch.root.is_some() {
+            self.graph = Graph::new(&self.patch, &self.registry);
+            self.arrange();
+        }
+    }
+
+    fn revisit(&mut self, text: String) {
+        self.end_gesture();
+        // Without this, undoing the first move would leave the box where it was last seen.
+        self.seen_at.retain(|name, _| !self.patch.canvas.contains_key(name));
+        self.set_text(text);
+    }
+
+    fn remember(&mut self) {
+        self.undo.push(self.text().to_owned());
+        self.undo.drain(..self.undo.len().saturating_sub(MOST_UNDO));
+        self.redo.clear();
+    }
+
+    fn arrange(&mut self) {
+        let known = |name: &str| self.patch.canvas.get(name).map(|&at| at.into()).or(self.seen_at.get(name).copied());
+        self.boxes = layout::arrange(&self.graph, known);
+        self.seen_at
+            .extend(self.graph.nodes.iter().zip(&self.boxes).map(|(node, shown)| (node.text.name.clone(), shown.at)));
+    }
+
+    /// An edit to the text could not be heard under a `--set`.
+    fn refuse_if_overridden(&self, command: &Command) -> Result<(), Refusal> {
+        let (nodes, param) = match command {
+            Command::Set { node, param, .. } => (std::slice::from_ref(node), Some(param.as_str())),
+            Command::Replace { node, .. } | Command::Rename { node, .. } => (std::slice::from_ref(node), None),
+            Command::Remove(nodes) => (&nodes[..], None),
+            _ => return Ok(()),
+        };
+        let clashes = |setting: &&String| {
+            let mut target = setting.split('=').next().unwrap_or_default().trim().split('.');
+            let is_same_node = target.next().is_some_and(|name| nodes.iter().any(|node| node == name));
+            is_same_node && target.next().zip(param).is_none_or(|(set, edited)| set == edited)
+        };
+        let clash = self.file.settings.iter().find(clashes);
+        clash.map_or(Ok(()), |setting| Err(format!("That is fixed by `--set {setting}` on the command line.")))
+    }
+}
+
+/// A parameter's value, or that of a subpatch's arg.
+pub fn written_for<'a>(node: &'a GraphNode, param: &str) -> Option<&'a Syntax> {
+    let among_args = || super::splice::named(&node.text.field("args")?.value).into_iter().find(|arg| arg.0 == param);
+    node.text.field(param).map(|field| &field.value).or_else(|| among_args().map(|(.., value)| value))
+}

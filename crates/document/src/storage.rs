@@ -1,0 +1,157 @@
+//! Keeps a document and its file in step, and loses neither when both have changed.
+
+use super::splice::Splices;
+use super::{Document, Refusal, write};
+use formats::{Inputs, OutputFile};
+use node::ParamType;
+use patch::Form;
+use platform::FilePath;
+use session::PatchFile;
+use std::io::Write;
+use std::path::Path;
+use std::sync::Arc;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Side {
+    Canvas,
+    File,
+}
+
+impl Document {
+    pub fn has_unsaved_edits(&self) -> bool {
+        self.text() != self.saved
+    }
+
+    /// Whether the file and the canvas have both changed, so that one must be [chosen](Self::settle).
+    pub fn is_in_conflict(&self) -> bool {
+        self.rival.is_some()
+    }
+
+    /// Takes what the file holds now, unless that would lose edits.
+    pub fn read_again(&mut self) -> Result<(), formats::Error> {
+        let (text, style) = self.file.read_text()?;
+        // An editor may empty a file before it writes it.
+        if text.trim().is_empty() {
+            return Ok(());
+        }
+        (self.style, self.rival) = (style, None);
+        if !self.has_unsaved_edits() || text == self.text() {
+            self.saved = text.clone();
+            self.adopt(text);
+        } else if text != self.saved {
+            self.rival = Some(text);
+        }
+        // The ports of its subpatches may have changed.
+        self.set_text(self.text().to_owned());
+        Ok(())
+    }
+
+    /// Goes on with one side of a conflict, and gives the new file in which the other is kept.
+    pub fn settle(&mut self, winner: Side) -> Result<FilePath, Refusal> {
+        let rival = self.rival.clone().ok_or("There is no conflict.")?;
+        let kept = match winner {
+            Side::Canvas => self.set_aside("from-editor", &rival)?,
+            Side::File => self.set_aside("from-canvas", self.text())?,
+        };
+        (self.saved, self.rival) = (rival.clone(), None);
+        match winner {
+            Side::Canvas => self.save()?,
+            Side::File => self.adopt(rival),
+        }
+        Ok(kept)
+    }
+
+    /// For when the program has to end with nobody to ask.
+    pub fn rescue(&self) -> Result<FilePath, Refusal> {
+        self.set_aside("unsaved", &self.text_for(&self.patch().source.writable_folder, self.text())?)
+    }
+
+    pub fn save(&mut self) -> Result<(), Refusal> {
+        if self.file.path.exists() {
+            self.read_again().map_err(|error| error.to_string())?;
+        }
+        if self.is_in_conflict() {
+            return Err("Not saved, because the file has changed too.".into());
+        }
+        self.write(&self.file.path, self.text())?;
+        self.saved = self.text().to_owned();
+        Ok(())
+    }
+
+    /// From now on the document is this file. Its paths are rewritten to lead where they did.
+    pub fn save_as(&mut self, path: &FilePath) -> Result<(), Refusal> {
+        let folder = &path.folder();
+        if !folder.is_dir() {
+            return Err(format!("There is no folder {}.", folder.display()));
+        }
+        Inputs::of(&self.graph().flattened().files).refuse_to_replace(path).map_err(|failure| failure.to_string())?;
+        let text = self.text_for(folder, self.text())?;
+        self.write(path, &text)?;
+        let moved =
+            |texts: &[String]| texts.iter().map(|text| self.text_for(folder, text)).collect::<Result<Vec<_>, _>>();
+        (self.undo, self.redo) = (moved(&self.undo)?, moved(&self.redo)?);
+        let name = path.display().to_string();
+        self.file = PatchFile { path: path.to_owned(), name, is_builtin: false, settings: self.file.settings.clone() };
+        (self.saved, self.rival) = (text.clone(), None);
+        self.set_text(text);
+        Ok(())
+    }
+
+    fn write(&self, path: &FilePath, text: &str) -> Result<(), Refusal> {
+        let (output, mut file) = OutputFile::create(path, &Inputs::default()).map_err(|failure| failure.to_string())?;
+        let written = file.write_all(&self.style.encode(text)).and_then(|()| file.sync());
+        written.map_err(|cause| output.failure(&cause).cause)?;
+        output.keep().map_err(|failure| failure.cause)
+    }
+
+    fn set_aside(&self, label: &str, text: &str) -> Result<FilePath, Refusal> {
+        let name = format!("{}-{label}.ron", self.file.path.file_stem().unwrap_or_default().display());
+        let wanted = self.patch().source.writable_folder.child(name);
+        let (_, path) = formats::create_numbered(&wanted).map_err(|error| error.to_string())?;
+        self.write(&path, text).map(|()| path)
+    }
+
+    /// A text of this document's, with paths that lead from another folder to where they did.
+    fn text_for(&self, folder: &FilePath, text: &str) -> Result<String, Refusal> {
+        let (patch, mut splices) = (self.file.parse(text.to_owned()), Splices::new(text));
+        let fields = patch.nodes.iter().flat_map(|node| {
+            let kind = self.registry.get(node.kind.text());
+            let is_file = move |name| {
+                kind.and_then(|kind| Some(kind.params[kind.param_index(name)?].param_type.holds(&ParamType::File)))
+            };
+            node.params.iter().filter(move |field| is_file(field.name.text()) == Some(true))
+        });
+        for item in
+            fields.flat_map(|field| field.value.items()).filter(|item| Arc::ptr_eq(&item.place.source, &patch.source))
+        {
+            let Form::Text(written) = &item.form else { continue };
+            let mut file = patch.source.folder.child(written);
+            // A built-in patch's files are in a cache that may be cleared, so they go with it.
+            if self.file.is_builtin && file.exists() && Path::new(written).is_relative() {
+                let copy = folder.child(file.file_name().unwrap_or_default());
+                if copy_beside(&file, &copy).map_err(|cause| format!("cannot write {}: {cause}", copy.display()))? {
+                    file = copy;
+                }
+            }
+            if file.exists() && file.identity() != folder.child(written).identity() {
+                splices.replace(&item.place, write::path(&file, folder));
+            }
+        }
+        Ok(splices.finish())
+    }
+}
+
+/// Copies a file or a folder without replacing anything. False if something else was in the way.
+fn copy_beside(from: &FilePath, to: &FilePath) -> std::io::Result<bool> {
+    let bytes = |file: &FilePath| file.open().map(|file| file.bytes_at(0, u64::MAX));
+    if from.is_dir() && !to.is_file() {
+        to.create_folder()?;
+        let copy =
+            |all, child: &FilePath| Ok(copy_beside(child, &to.child(child.file_name().unwrap_or_default()))? && all);
+        from.children()?.iter().try_fold(true, copy)
+    } else if to.exists() {
+        Ok(bytes(from).ok() == bytes(to).ok())
+    } else {
+        formats::Draft::write(to, &bytes(from)?).map(|()| true)
+    }
+}

@@ -1,0 +1,125 @@
+//! Values that come from outside the patch while it plays: the window, OSC, or a program that embeds the engine.
+
+use crate::plan::{Plan, Planned};
+use crate::run::Message;
+use node::host::Built;
+use node::{ParamType, Shape, Signal, Value, WireType, suggestion};
+use patch::graph::End;
+use std::collections::BTreeMap;
+
+/// A value for an inlet, which lasts until the patch itself changes that value. Any value bangs a bang inlet.
+#[derive(Clone, Debug, PartialEq)]
+pub struct LiveValue {
+    /// Within a subpatch, as in `ears.level`.
+    pub node: String,
+    pub inlet: String,
+    /// Which of a list's positions or numbers this is, from 0, if it is not all of them.
+    pub item: Option<usize>,
+    pub value: Value,
+}
+
+/// What has been set in a node, by inlet and item. A whole list sorts before its items.
+pub(crate) type Outside = BTreeMap<(usize, Option<usize>), Value>;
+
+impl Plan {
+    /// The inlets that a name stands for: a subpatch's inlet may lead to several.
+    pub fn inlets_called(&self, node: &str, inlet: &str) -> Result<Vec<End>, String> {
+        if let Some(ends) = self.aliases.inlets.get(&(node.to_owned(), inlet.to_owned())) {
+            return Ok(ends.clone());
+        }
+        let with_fix =
+            |cause: String, fix: Option<String>| fix.iter().fold(cause, |cause, fix| format!("{cause}; {fix}"));
+        let Some(&index) = self.by_name.get(node) else {
+            let own = self.aliases.inlets.keys().filter(|(subpatch, _)| subpatch == node).map(|(_, name)| name);
+            return Err(match suggestion(inlet, own) {
+                None => with_fix(format!("there is no node named `{node}`"), suggestion(node, self.by_name.keys())),
+                fix => with_fix(format!("`{node}` has no inlet `{inlet}`"), fix),
+            });
+        };
+        let Built { ports, kind, .. } = &*self.nodes[index].built;
+        match ports.inlets.iter().position(|port| port.name == inlet) {
+            Some(port) => Ok(vec![End { node: index, port }]),
+            None if kind.param_index(inlet).is_some() => {
+                Err(format!("`{node}.{inlet}` cannot change while playing, so it can only be written in the patch"))
+            }
+            None => {
+                let live = ports.inlets.iter().filter(|port| port.wire != WireType::Audio).map(|port| &port.name);
+                Err(with_fix(format!("`{node}` has no live parameter `{inlet}`"), suggestion(inlet, live)))
+            }
+        }
+    }
+
+    /// Notes a value, and gives the messages that carry it out.
+    pub fn set(&mut self, LiveValue { node, inlet, item, value }: &LiveValue) -> Result<Vec<Message>, String> {
+        let message = |&end: &End| {
+            let planned = &self.nodes[end.node];
+            if !planned.feeds[end.port].is_empty() && planned.built.inlet_shapes[end.port] != Shape::Bang {
+                return Err("has a wire, which takes the place of any value".into());
+            }
+            message(&planned.built, end, *item, value)
+        };
+        let ends = self.inlets_called(node, inlet)?;
+        let messages: Result<_, String> = ends.iter().map(message).collect();
+        let messages = messages.map_err(|cause| format!("`{node}.{inlet}` {cause}"))?;
+        for End { node, port } in ends {
+            let Planned { built, outside, .. } = &mut self.nodes[node];
+            if built.inlet_shapes[port] != Shape::Bang {
+                if item.is_none() {
+                    outside.retain(|&(inlet, _), _| inlet != port);
+                }
+                outside.insert((port, *item), value.clone());
+            }
+        }
+        Ok(messages)
+    }
+
+    /// Takes over what was set in the plan before and has not been written anew. Gives the messages for the nodes that
+    /// were built again: a level that fell back to the patch's could blast.
+    pub fn inherit_live_values(&mut self, before: &Self) -> Vec<Message> {
+        let mut messages = Vec::new();
+        for (node, new) in self.nodes.iter_mut().enumerate() {
+            let Some(old) = new.forerunner(before) else { continue };
+            for (&(old_port, item), value) in &old.outside {
+                let inlet = &old.built.ports.inlets[old_port];
+                if inlet.param.is_none_or(|param| old.values[param] == new.values[param])
+                    && let Some(port) = new.built.ports.inlets.iter().position(|port| port.name == inlet.name)
+                    && new.built.inlet_shapes[port] != Shape::Bang
+                    && let Ok(message) = message(&new.built, End { node, port }, item, value)
+                {
+                    new.outside.insert((port, item), value.clone());
+                    messages.extend(new.kept_from.is_none().then_some(message));
+                }
+            }
+        }
+        messages
+    }
+}
+
+/// The message that gives an inlet a value, if the value is finite and has the inlet's type and width.
+pub(crate) fn message(built: &Built, end: End, item: Option<usize>, value: &Value) -> Result<Message, String> {
+    let (shape, param) = (&built.inlet_shapes[end.port], built.ports.inlets[end.port].param);
+    let choices = param.map_or(&[][..], |param| ParamType::choices(&built.kind.params[param].param_type));
+    let value = match value {
+        Value::Text(name) if !choices.is_empty() => {
+            let index = choices.iter().position(|(choice, _)| choice.eq_ignore_ascii_case(name));
+            &Value::Number(index.ok_or_else(|| format!("cannot be `{name}`"))? as f64 + 1.0)
+        }
+        other => other,
+    };
+    let is_of_its_type = |item: &Value| match (shape.wire(), item) {
+        (WireType::Number, Value::Number(number)) => number.is_finite(),
+        (WireType::Positions, Value::Position(position)) => position.is_finite(),
+        (WireType::Number, Value::None) | (WireType::Text, Value::Text(_)) => true,
+        _ => false,
+    };
+    let count = value.items().len();
+    let fits = item.map_or(count == shape.width(), |item| count == 1 && item < shape.width());
+    let signal = match shape {
+        Shape::Bang => Signal::Bang(true),
+        _ if fits && value.items().iter().all(is_of_its_type) => Signal::of(value),
+        Shape::Number => return Err("takes one number".into()),
+        Shape::Audio(_) | Shape::Pose => return Err("only takes a wire".into()),
+        _ => return Err(format!("takes {shape}")),
+    };
+    Ok(Message::Set { node: end.node, inlet: end.port, first: item.unwrap_or(0), signal })
+}

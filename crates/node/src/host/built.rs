@@ -1,0 +1,105 @@
+//! What the control thread knows of a running node.
+
+use super::{Gauges, Kind, Needs, Probe};
+use crate::worker::Job;
+use crate::{Fault, Length, Ports, Prop, Shape, Status, Value};
+use platform::{FilePath, Stamp};
+use std::any::Any;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// Something that a node asked. It is built again only if an answer that it was given changes.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Question {
+    IsWired(usize),
+    IsInLoop,
+    MaySend,
+}
+
+pub struct Built {
+    pub name: String,
+    pub kind: Arc<Kind>,
+    pub ports: Ports,
+    pub inlet_shapes: Vec<Shape>,
+    pub outlet_shapes: Vec<Shape>,
+    pub status: Status,
+    pub props: Vec<Prop>,
+    pub published: Vec<Arc<dyn Any + Send + Sync>>,
+    pub warnings: Vec<Fault>,
+    pub length: Length,
+    pub tail: u64,
+    pub files: Vec<(FilePath, Stamp)>,
+    pub answers: Vec<(Question, bool)>,
+    /// Parameters, each with the most that it was built for.
+    pub ceilings: Vec<(usize, f64)>,
+    /// Keeps what it loaded in the library.
+    pub data: Vec<Arc<dyn Any + Send + Sync>>,
+    pub needs: Needs,
+    /// It stopped short of allocating, until the whole patch is known to fit. Only its shapes can be used.
+    pub is_put_off: bool,
+    pub gauges: Arc<Gauges>,
+    pub jobs: Vec<Arc<Job>>,
+}
+
+impl Built {
+    /// As it is before the node has had its say.
+    pub fn new(name: &str, kind: &Arc<Kind>, ports: &Ports, values: &[Value], inlet_shapes: Vec<Shape>) -> Self {
+        let outlet_shapes = ports.outlets.iter().map(|outlet| {
+            inlet_shapes.iter().find(|shape| shape.wire() == outlet.wire).cloned().unwrap_or(Shape::plain(outlet.wire))
+        });
+        Self {
+            name: name.to_owned(),
+            kind: kind.clone(),
+            ports: ports.clone(),
+            outlet_shapes: outlet_shapes.collect(),
+            inlet_shapes,
+            status: Status::default(),
+            props: Vec::new(),
+            published: Vec::new(),
+            warnings: Vec::new(),
+            length: Length::Silent,
+            tail: 0,
+            files: values.iter().flat_map(Value::files).map(|file| (file.to_owned(), Stamp::of(file))).collect(),
+            answers: Vec::new(),
+            ceilings: Vec::new(),
+            data: Vec::new(),
+            needs: Needs::default(),
+            is_put_off: false,
+            gauges: Arc::default(),
+            jobs: Vec::new(),
+        }
+    }
+
+    /// What the node offered through [`Setup::publish`](crate::Setup::publish).
+    pub fn published<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.published.iter().find_map(|one| one.clone().downcast().ok())
+    }
+
+    pub fn has_panicked(&self) -> bool {
+        self.gauges.has_panicked() || self.jobs.iter().any(|job| job.has_panicked())
+    }
+
+    /// The memory that it counts against the budget, with the data that it may share.
+    pub fn bytes(&self) -> f64 {
+        self.needs.own + self.needs.shared.iter().map(|data| data.1).sum::<f64>()
+    }
+
+    /// Whether it would send to another machine if it were allowed to.
+    pub fn wants_to_send(&self) -> bool {
+        self.answers.contains(&(Question::MaySend, false))
+    }
+
+    /// Probes follow their ports only while the engine is watched.
+    pub fn inlet_probes(&self) -> &[Probe] {
+        &self.gauges.inlets
+    }
+
+    pub fn outlet_probes(&self) -> &[Probe] {
+        &self.gauges.outlets
+    }
+
+    /// The time spent in this node while it was watched.
+    pub fn busy(&self) -> Duration {
+        self.gauges.busy()
+    }
+}

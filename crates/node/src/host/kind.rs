@@ -1,0 +1,94 @@
+//! A kind of node, with its type erased.
+
+use crate::declare::reflow;
+use crate::{
+    Block, Declaration, Face, Fault, MoreInlets, MoreOutlets, Node, ParamSpec, Ports, Process, Role, Setup, Value,
+};
+use dsp::Buffer;
+use std::marker::PhantomData;
+
+pub struct Kind {
+    pub name: &'static str,
+    pub family: &'static str,
+    pub help: String,
+    pub params: Vec<ParamSpec>,
+    /// The declared ports, with an inlet for each live parameter.
+    pub ports: Ports,
+    /// Each parameter's default, where it has one.
+    pub defaults: Vec<Option<Value>>,
+    pub role: Role,
+    pub face: Face,
+    pub(crate) make: fn(&[Value]) -> Box<dyn AnyNode>,
+}
+
+impl Kind {
+    /// `read_default` gives the value of a parameter's default, which is written as in a patch.
+    pub fn of<N: Node>(family: &'static str, read_default: fn(&ParamSpec) -> Option<Value>) -> Self {
+        let Declaration { name, help, params, mut inlets, outlets } = N::declaration();
+        inlets.extend(params.iter().enumerate().filter_map(|(index, param)| param.inlet(index)));
+        let (help, defaults, ports) =
+            (reflow(help), params.iter().map(read_default).collect(), Ports { inlets, outlets });
+        let make = |values: &[Value]| Box::new(N::from_values(values)) as _;
+        Self { name, family, help, params, ports, defaults, role: N::ROLE, face: N::FACE, make }
+    }
+
+    /// The first sentence of the help.
+    pub fn summary(&self) -> &str {
+        let paragraph = self.help.lines().next().unwrap_or_default();
+        paragraph.find(". ").map_or(paragraph, |end| &paragraph[..=end])
+    }
+
+    pub fn param_index(&self, name: &str) -> Option<usize> {
+        self.params.iter().position(|param| param.name.eq_ignore_ascii_case(name))
+    }
+
+    /// The ports of a node of this kind whose settings are the defaults, as far as there are any.
+    pub fn usual_ports(&self) -> Ports {
+        let values: Option<Vec<Value>> = self.defaults.iter().cloned().collect();
+        values.map_or_else(|| self.ports.clone(), |values| self.ports_with(&values))
+    }
+
+    pub fn ports_with(&self, values: &[Value]) -> Ports {
+        let (mut ports, more) = (self.ports.clone(), (self.make)(values).more_ports());
+        ports.inlets.extend(more.inlets);
+        ports.outlets.extend(more.outlets);
+        ports
+    }
+}
+
+pub(crate) trait AnyNode {
+    fn build(&self, setup: &mut Setup) -> Result<Box<dyn AnyProcess>, Fault>;
+    fn more_ports(&self) -> Ports;
+}
+
+pub trait AnyProcess: Send {
+    fn process(&mut self, inlets: MoreInlets, outlets: MoreOutlets, block: Block);
+    fn reset(&mut self);
+    fn close_loop(&mut self, sound: &Buffer);
+}
+
+impl<N: Node> AnyNode for N {
+    fn build(&self, setup: &mut Setup) -> Result<Box<dyn AnyProcess>, Fault> {
+        Ok(Box::new(Erased(Node::build(self, setup)?, PhantomData::<fn(N)>)))
+    }
+
+    fn more_ports(&self) -> Ports {
+        Node::more_ports(self)
+    }
+}
+
+struct Erased<N, P>(P, PhantomData<fn(N)>);
+
+impl<N: Node, P: Process<N>> AnyProcess for Erased<N, P> {
+    fn process(&mut self, inlets: MoreInlets, outlets: MoreOutlets, block: Block) {
+        self.0.process(N::inlets(inlets, block), N::outlets(outlets));
+    }
+
+    fn reset(&mut self) {
+        self.0.reset();
+    }
+
+    fn close_loop(&mut self, sound: &Buffer) {
+        self.0.close_loop(sound);
+    }
+}

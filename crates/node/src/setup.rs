@@ -1,0 +1,234 @@
+//! What a node can ask and declare while it is being built.
+
+use crate::device::KeptOpen;
+use crate::host::{AnyProcess, Built, Config, Gauges, Job, Ledger, Library, Question};
+use crate::{Device, Fault, Format, Length, MOST_CHANNELS, Mode, Port, Prop, Ramp, Shape, Status, Value, Wake, Worker};
+use platform::{ErrorKind, FilePath, InputRequest, InputStream, Outcome, Stamp};
+use std::any::{Any, TypeId};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, Weak};
+
+/// What a node is built among.
+pub struct Surroundings<'a> {
+    pub config: &'a Config,
+    pub library: &'a mut Library,
+    pub ledger: &'a mut Ledger,
+    pub answer: &'a dyn Fn(Question) -> bool,
+    /// The node of this name that is playing.
+    pub replaced: Option<&'a Built>,
+    pub knob: &'a dyn Fn(usize) -> Option<f64>,
+}
+
+/// Lets a node have its say. It gives no processor if it is put off.
+pub fn build(
+    built: Built,
+    values: &[Value],
+    around: Surroundings,
+) -> Result<(Built, Option<Box<dyn AnyProcess>>), Fault> {
+    let node = (built.kind.make)(values);
+    let crashed =
+        |_| Fault::new("", "this node crashed while loading, which is a bug in it").of_kind(ErrorKind::System);
+    let mut setup = Setup { around, built };
+    let process = catch_unwind(AssertUnwindSafe(|| node.build(&mut setup))).map_err(crashed)?;
+    let mut built = setup.built;
+    let process = if built.is_put_off { None } else { Some(process?) };
+    if let Some(shape) = built.outlet_shapes.iter().find(|shape| !(1..=MOST_CHANNELS).contains(&shape.width())) {
+        let cause = format!("this would give {shape}, and a wire carries from 1 to {MOST_CHANNELS}");
+        return Err(Fault::new("", cause).of_kind(ErrorKind::Limit));
+    }
+    built.gauges = Arc::new(Gauges::new(&built.inlet_shapes, &built.outlet_shapes));
+    Ok((built, process))
+}
+
+/// Ports are named as in a patch. Naming one that the node does not have is a bug, and panics.
+pub struct Setup<'a> {
+    around: Surroundings<'a>,
+    built: Built,
+}
+
+impl Setup<'_> {
+    /// The node's name, after those of the subpatches that it is in: `ears.level`.
+    pub fn name(&self) -> &str {
+        &self.built.name
+    }
+
+    pub fn rate(&self) -> f64 {
+        f64::from(self.around.config.rate)
+    }
+
+    /// Frames in every block: a power of two from 16 to 4096.
+    pub fn block(&self) -> usize {
+        self.around.config.block
+    }
+
+    pub fn mode(&self) -> Mode {
+        self.around.config.mode
+    }
+
+    /// Whether the user lets this patch send to other machines.
+    pub fn may_send(&mut self) -> bool {
+        self.ask(Question::MaySend)
+    }
+
+    pub fn frames_in_ms(&self, milliseconds: f64) -> usize {
+        (milliseconds * self.rate() / 1000.0).round() as usize
+    }
+
+    /// A ramp that is quick enough to feel instant and slow enough not to click.
+    pub fn ramp(&self) -> Ramp {
+        Ramp::new(self.frames_in_ms(10.0))
+    }
+
+    /// An inlet with no wire is mono, or has its parameter's shape.
+    pub fn shape(&self, inlet: &str) -> &Shape {
+        &self.built.inlet_shapes[index(&self.built.ports.inlets, inlet)]
+    }
+
+    pub fn format(&self, inlet: &str) -> Format {
+        let Shape::Audio(format) = self.shape(inlet) else { panic!("`{inlet}` is not an audio inlet") };
+        format.clone()
+    }
+
+    pub fn is_wired(&mut self, inlet: &str) -> bool {
+        self.ask(Question::IsWired(index(&self.built.ports.inlets, inlet)))
+    }
+
+    pub fn is_in_loop(&mut self) -> bool {
+        self.ask(Question::IsInLoop)
+    }
+
+    /// Without this, an outlet has the shape of the first inlet of its type.
+    pub fn set_shape(&mut self, outlet: &str, shape: impl Into<Shape>) {
+        self.built.outlet_shapes[index(&self.built.ports.outlets, outlet)] = shape.into();
+    }
+
+    /// For a source: how long it sounds.
+    pub fn set_length(&mut self, length: Length) {
+        self.built.length = length;
+    }
+
+    /// How many frames the sound goes on after the input has ended.
+    pub fn set_tail(&mut self, frames: usize) {
+        self.built.tail = frames as u64;
+    }
+
+    /// For a node whose memory depends on a live number: it is built again if the patch raises that beyond `most`.
+    pub fn rebuild_above(&mut self, parameter: &str, most: f64) {
+        self.built.ceilings.extend(self.built.kind.param_index(parameter).map(|index| (index, most)));
+    }
+
+    pub fn warn(&mut self, warning: Fault) {
+        self.built.warnings.push(warning);
+    }
+
+    pub fn status(&self) -> Status {
+        self.built.status.clone()
+    }
+
+    /// Watches a file that no parameter names, such as one that a list names.
+    pub fn depend_on(&mut self, file: &FilePath) {
+        self.built.files.push((file.to_owned(), Stamp::of(file)));
+    }
+
+    /// Makes something from a file, unless a node already holds one that was made from the same file, rate and `options`.
+    pub fn load<T: Any + Send + Sync, E>(
+        &mut self,
+        file: &FilePath,
+        options: impl Hash,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
+        let mut key = DefaultHasher::new();
+        (TypeId::of::<T>(), file, Stamp::of(file), self.around.config.rate, options).hash(&mut key);
+        let held = self.around.library.get(&key.finish()).and_then(Weak::upgrade).and_then(|held| held.downcast().ok());
+        let data: Arc<T> = held.map_or_else(|| make().map(Arc::new), Ok)?;
+        self.around.library.insert(key.finish(), Arc::<T>::downgrade(&data));
+        self.built.data.push(data.clone());
+        Ok(data)
+    }
+
+    /// Asks for memory from the patch's budget, which `parameter` is to blame for. Call it after the last
+    /// [`set_shape`](Self::set_shape) and before allocating, and pass its fault on: a large node is first built only
+    /// this far, and then again once the whole patch is known to fit.
+    pub fn reserve(&mut self, parameter: &str, bytes: f64) -> Result<(), Fault> {
+        self.count(parameter, bytes)?;
+        self.built.is_put_off = !self.around.ledger.allows_now(bytes);
+        if self.built.is_put_off { Err(Fault::new(parameter, "the memory has yet to be approved")) } else { Ok(()) }
+    }
+
+    /// As [`reserve`](Self::reserve), for memory that is needed before the shapes are known. It is never put off.
+    pub fn count(&mut self, parameter: &str, bytes: f64) -> Result<(), Fault> {
+        self.built.needs.own += bytes;
+        self.around.ledger.add(bytes).map_err(|cause| Fault::new(parameter, cause).of_kind(ErrorKind::Limit))
+    }
+
+    /// Counts what was [loaded](Self::load) against the budget, once however many nodes hold it.
+    pub fn count_loaded<T>(&mut self, parameter: &str, data: &Arc<T>, bytes: f64) -> Result<(), Fault> {
+        let data = (Arc::as_ptr(data).addr(), bytes);
+        self.built.needs.shared.push(data);
+        self.around.ledger.add_shared(data).map_err(|cause| Fault::new(parameter, cause).of_kind(ErrorKind::Limit))
+    }
+
+    /// Starts a worker once the whole patch has loaded: live on a thread, and in a render in step with the sound. The
+    /// program waits for it to finish before it exits.
+    pub fn start(&mut self, worker: impl Worker) -> Wake {
+        self.add_job(worker, true)
+    }
+
+    /// As [`start`](Self::start), but only in [`Mode::Live`]. Nothing waits for it, so it may hang.
+    pub fn start_live(&mut self, worker: impl Worker) -> Wake {
+        if self.mode() == Mode::Live { self.add_job(worker, false) } else { Wake::default() }
+    }
+
+    /// Keeps a device open for as long as the node plays live. If the host has no such device, the node says so.
+    pub fn keep_open(&mut self, device: impl Device) -> Wake {
+        self.start_live(KeptOpen::new(device, self.around.config.platform.devices.clone(), self.status()))
+    }
+
+    /// These channels, counted from 0, of a sound card or of whatever the host has in its place.
+    pub fn sound_input(&self, device: Option<String>, channels: Vec<usize>) -> Outcome<InputStream> {
+        let Config { rate, block, platform, .. } = self.around.config;
+        platform.sound_input.connect(InputRequest { device, channels, rate: *rate, block: *block })
+    }
+
+    /// A path that has come along a wire.
+    pub fn path(&self, path: &str) -> FilePath {
+        self.around.config.platform.path(path)
+    }
+
+    fn add_job(&mut self, worker: impl Worker, is_awaited: bool) -> Wake {
+        let job = Job::new(worker, self.mode() != Mode::Live, is_awaited);
+        self.built.jobs.push(job.clone());
+        Wake(Some(job))
+    }
+
+    /// Offers something to the host and to this node's successor, which find it by its type.
+    pub fn publish(&mut self, published: Arc<impl Any + Send + Sync>) {
+        self.built.published.push(published);
+    }
+
+    /// What the node that this one takes the place of has published.
+    pub fn inherit<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
+        self.around.replaced?.published()
+    }
+
+    /// What the patch says for the slider or toggle that is wired straight to an inlet.
+    pub fn knob(&self, inlet: &str) -> Option<f64> {
+        (self.around.knob)(index(&self.built.ports.inlets, inlet))
+    }
+
+    /// Shows something in the window.
+    pub fn add_to_scene(&mut self, prop: Prop) {
+        self.built.props.push(prop);
+    }
+
+    fn ask(&mut self, question: Question) -> bool {
+        let answer = (self.around.answer)(question);
+        self.built.answers.push((question, answer));
+        answer
+    }
+}
+
+fn index(ports: &[Port], name: &str) -> usize {
+    ports.iter().position(|port| port.name == name).unwrap_or_else(|| panic!("the node has no port `{name}`"))
+}

@@ -1,0 +1,178 @@
+//! One patch in use. A host gives a [`Session`] patches and values, plays its [`Sound`], and takes its snapshots.
+
+pub mod builtin;
+mod input_file;
+mod patch_file;
+mod recording;
+mod remote;
+mod render;
+mod sampler;
+mod snapshot;
+mod sound;
+mod tracker;
+
+pub use engine::{LiveValue, Notice, Report};
+pub use input_file::InputFile;
+pub use node::host::{Config, FileCache};
+pub use patch_file::PatchFile;
+pub use snapshot::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
+pub use sound::Sound;
+pub use tracker::Tracker;
+
+use dsp::Limiting;
+use engine::Engine;
+use node::{Tone, Value};
+use patch::{Patch, Registry};
+use platform::{Failure, FilePath, FileWriter, Outcome};
+use recording::Recording;
+use remote::Remote;
+use sampler::Sampler;
+use sound::Controls;
+use std::net::SocketAddr;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::task::Waker;
+
+/// What a window, or anything else on another thread, asks of a session. None of them waits.
+pub enum Command {
+    /// In the background. [`Session::finished_load`] tells how it went.
+    Load(Box<Patch>),
+    Set(LiveValue),
+    /// A gain.
+    Volume(f32),
+    /// The node and the outlet whose sound the snapshots have.
+    Tap(Option<(String, String)>),
+    /// Whether they have pictures.
+    Pictures(bool),
+    /// It counts from the next load.
+    AllowSend(bool),
+}
+
+/// Keep it off the audio thread. The engine can be read through it, and changed only by it.
+pub struct Session {
+    engine: Engine,
+    controls: Arc<Controls>,
+    sampler: Sampler,
+    remote: Option<Remote>,
+    recording: Option<Recording>,
+    /// Woken when there is a reason to [poll](Self::poll) at once.
+    pub waker: Waker,
+    was_muted: bool,
+    was_limited: bool,
+}
+
+impl std::ops::Deref for Session {
+    type Target = Engine;
+
+    fn deref(&self) -> &Engine {
+        &self.engine
+    }
+}
+
+impl Session {
+    /// The sound is silent until a patch is loaded.
+    pub fn new(registry: Registry, config: Config) -> (Self, Sound) {
+        let (engine, runner) = Engine::new(registry, config);
+        let (sound, waker) = (Sound::new(runner, engine.config()), Waker::noop().clone());
+        let (controls, (sampler, remote, recording, was_muted, was_limited)) = (sound.controls(), Default::default());
+        (Self { engine, controls, sampler, remote, recording, waker, was_muted, was_limited }, sound)
+    }
+
+    /// Builds what differs from the patch that is playing, and fades to it. After an error, nothing has changed.
+    pub fn load(&mut self, patch: &Patch) -> Report {
+        self.engine.load(patch)
+    }
+
+    /// As [`load`](Self::load), but files that are in the cache are not read again.
+    pub fn load_sharing(&mut self, patch: &Patch, cache: &FileCache) -> Report {
+        self.engine.load_sharing(patch, cache)
+    }
+
+    /// Sets a live parameter until the patch changes it, or bangs an inlet.
+    pub fn set(&mut self, node: &str, inlet: &str, value: Value) -> Outcome {
+        let value = LiveValue { node: node.into(), inlet: inlet.into(), item: None, value };
+        self.engine.set_all(&[value]).pop().map_or(Ok(()), Err)
+    }
+
+    pub fn obey(&mut self, command: Command) {
+        match command {
+            Command::Load(patch) => self.engine.load_in_background(*patch),
+            Command::Set(value) => _ = self.engine.set_all(&[value]),
+            Command::Volume(gain) => self.controls.volume.store(gain.to_bits(), Relaxed),
+            Command::Tap(outlet) => self.sampler.tap(outlet),
+            Command::Pictures(wanted) => self.sampler.hides_pictures = !wanted,
+            Command::AllowSend(allowed) => self.engine.allow_send(allowed),
+        }
+    }
+
+    /// Turns on what snapshots show of wires and of each node's time, which costs a little.
+    pub fn watch(&mut self) {
+        self.engine.watch(true);
+    }
+
+    /// Nothing, if all looks as it did. `card` is what the host knows of where the sound goes.
+    pub fn snapshot(&mut self, card: SoundReading) -> Option<Snapshot> {
+        self.sampler.sample(&mut self.engine, card)
+    }
+
+    /// Takes OSC for every live parameter.
+    pub fn listen(&mut self, address: SocketAddr) -> Outcome {
+        Remote::open(address, &self.config().platform, self.waker.clone()).map(|remote| self.remote = Some(remote))
+    }
+
+    /// Writes what goes to ears, with so many channels.
+    pub fn record(&mut self, sound: &mut Sound, path: &FilePath, file: FileWriter, channels: usize) -> Outcome {
+        let (recording, queue) = Recording::start(path, file, channels, self.config())?;
+        (self.recording, sound.recording) = (Some(recording), Some((queue, channels)));
+        Ok(())
+    }
+
+    /// Goes on with loading in the background, and reports on a patch that is done. Call it with every poll.
+    pub fn finished_load(&mut self) -> Option<Report> {
+        self.engine.finished_load(&self.waker)
+    }
+
+    /// Frees what the sound is done with, and gives what the user should be told. Call it many times a second.
+    pub fn poll(&mut self) -> Vec<Notice> {
+        let mistakes = self.remote.iter_mut().flat_map(|remote| remote.poll(&mut self.engine));
+        let mut notices =
+            Vec::from_iter(mistakes.map(|text| Notice { node: "--osc".into(), tone: Tone::Warning, text }));
+        let mut say = |tone, text: &str| notices.push(Notice { node: "sound".into(), tone, text: text.into() });
+        let is_muted = self.controls.is_muted.load(Relaxed);
+        if std::mem::replace(&mut self.was_muted, is_muted) != is_muted {
+            say(Tone::Warning, if is_muted { Limiting::WHY_MUTED } else { "the output is no longer muted" });
+        }
+        if self.controls.has_limited.load(Relaxed) && !std::mem::replace(&mut self.was_limited, true) {
+            say(Tone::Warning, "the output is above -1 dBFS, so the limiter is turning it down");
+        }
+        if self.recording.as_mut().is_some_and(Recording::has_just_failed) {
+            say(Tone::Failure, "the recording has stopped; the sound goes on");
+        }
+        [notices, self.engine.poll()].concat()
+    }
+
+    /// As [`poll`](Self::poll), for work that a node's failure ends.
+    pub fn check(&mut self) -> Outcome {
+        let failed = self.poll().into_iter().find(|notice| notice.tone == Tone::Failure);
+        failed.map_or(Ok(()), |notice| Err(Failure::system(format!("{}: {}", notice.node, notice.text))))
+    }
+
+    /// Fades what is played out, and then [ends](Self::has_ended).
+    pub fn stop(&self) {
+        self.controls.is_stopping.store(true, Relaxed);
+    }
+
+    pub fn has_ended(&self) -> bool {
+        self.controls.has_ended.load(Relaxed)
+    }
+
+    /// Ends every node, and finishes every file. Stop playing its sound first.
+    pub fn finish(&mut self, tell: impl FnMut(Notice)) -> Outcome {
+        self.engine.finish().into_iter().for_each(tell);
+        self.recording.take().map_or(Ok(()), Recording::finish)?;
+        match self.controls.unrecorded_frames.load(Relaxed) {
+            0 => Ok(()),
+            lost => Err(Failure::system(format!("the disk was too slow: the recording lacks {lost} frames"))),
+        }
+    }
+}

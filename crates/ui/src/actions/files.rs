@@ -1,0 +1,228 @@
+//! Opening, saving and leaving patches, and the files that nodes are given.
+
+use crate::FileChoice;
+use crate::app::App;
+use crate::message::{Destination, Dialog, Message, PathPurpose};
+use crate::selection::Selection;
+use crate::space::Eye;
+use crate::view::TEXT_FIELD;
+use document::{Command, Document, Jack, Side};
+use iced::Task;
+use iced::widget::operation;
+use node::{Role, Tone};
+use patch::graph::Link;
+use platform::{Failure, FilePath, Folder, Outcome};
+use session::{PatchFile, builtin};
+use std::path::Path;
+
+const NOTHING_CHOSEN: &str = "No file was chosen. You can also type its path, or drop it on the window.";
+
+fn is_patch(path: &FilePath) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
+}
+
+impl App {
+    /// Shows a document that has just been opened.
+    pub fn greet(&mut self) {
+        (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, 0);
+        self.scene = Default::default();
+        self.allow_send(false);
+        self.show_document();
+        if !self.document.file().is_builtin {
+            self.preferences.note_opened(&self.document.file().path);
+        }
+    }
+
+    /// After the canvas has turned to another document.
+    fn show_document(&mut self) {
+        (self.selection, self.draft, self.tab) = (Selection::Nothing, None, None);
+        let graph = self.document.graph();
+        let leaves =
+            |link: &&Link| graph.inlet(link.to).audible || matches!(graph.nodes[link.to.node].role(), Role::Outlet);
+        self.tapped = graph.links.iter().find(leaves).map(|link| Jack::outlet(graph, link.from));
+        self.notice = (Tone::Fine, String::new());
+        self.board.look_through(None);
+        self.refresh();
+        self.offer_recovery();
+    }
+
+    pub fn enter(&mut self, node: &str) {
+        match self.trail.enter(&mut self.document, node) {
+            Ok(()) => {
+                self.show_document();
+                self.reload();
+            }
+            Err(failure) => self.notice = (Tone::Warning, failure.to_string()),
+        }
+    }
+
+    pub fn leave(&mut self, destination: Destination) -> Option<Task<Message>> {
+        if self.document.has_unsaved_edits() {
+            self.dialog = Some(Dialog::Unsaved(destination));
+            return None;
+        }
+        self.go(destination)
+    }
+
+    /// Leaves the document without asking. Those on the trail are asked about in their turn.
+    pub fn go(&mut self, destination: Destination) -> Option<Task<Message>> {
+        self.dialog = None;
+        if !self.trail.is_empty() {
+            let was_inside = !self.trail.prefix().is_empty();
+            self.trail.back(&mut self.document);
+            if was_inside {
+                self.show_document()
+            } else {
+                self.greet()
+            }
+            if destination == Destination::Back || self.document.has_unsaved_edits() {
+                self.reload();
+            }
+            return if destination == Destination::Back { None } else { self.leave(destination) };
+        }
+        let file = match destination {
+            Destination::Quit => {
+                self.recovery.close();
+                return Some(iced::exit());
+            }
+            Destination::Back => return None,
+            Destination::File(path) => PatchFile::find(&path, &[]),
+            Destination::Builtin(name) => PatchFile::builtin(&name, &self.home_folder()),
+        };
+        if let Some(document) = self.open(file) {
+            self.document = document;
+            self.greet();
+        }
+        self.reload();
+        None
+    }
+
+    pub fn open_help(&mut self) -> Option<()> {
+        let help = builtin::help_for(self.document.node(self.selection.only_node()?)?.text.kind.text())?;
+        let help = self.open(PatchFile::builtin(&help, &self.home_folder()))?;
+        self.trail.step_aside(&mut self.document, help);
+        self.greet();
+        self.reload();
+        Some(())
+    }
+
+    fn open(&mut self, file: Outcome<PatchFile>) -> Option<Document> {
+        let opened =
+            file.and_then(|file| Document::open(file, self.document.registry().clone()).map_err(Failure::from));
+        opened.map_err(|failure| self.notice = (Tone::Failure, failure.to_string())).ok()
+    }
+
+    pub fn save(&mut self, then: Option<Destination>) -> Option<Task<Message>> {
+        if self.document.file().is_builtin {
+            return Some(self.ask_path(PathPurpose::SaveAs { then }));
+        }
+        let saved = self.document.save();
+        self.refresh();
+        match saved {
+            Ok(()) => self.saved(then),
+            Err(cause) => {
+                self.notice = (Tone::Failure, cause);
+                None
+            }
+        }
+    }
+
+    fn saved(&mut self, then: Option<Destination>) -> Option<Task<Message>> {
+        self.notice = (Tone::Fine, format!("Saved {}.", self.document.file().name));
+        self.go(then?)
+    }
+
+    pub fn settle(&mut self, winner: Side) {
+        self.notice = match self.document.settle(winner) {
+            Ok(path) => (Tone::Fine, format!("The other version is in {}.", path.display())),
+            Err(cause) => (Tone::Failure, cause),
+        };
+        self.refresh();
+        self.reload();
+    }
+
+    /// The folder in which the user's own files are likely to be.
+    fn home_folder(&self) -> FilePath {
+        self.document.patch().source.writable_folder.identity()
+    }
+
+    pub fn ask_path(&mut self, purpose: PathPurpose) -> Task<Message> {
+        let name = if purpose == PathPurpose::Open {
+            "".as_ref()
+        } else {
+            self.document.file().path.file_name().unwrap_or_default()
+        };
+        let typed = self.home_folder().join(name).display().to_string();
+        self.dialog = Some(Dialog::Path { purpose, typed, complaint: String::new(), may_replace: false });
+        operation::focus(TEXT_FIELD)
+    }
+
+    pub fn browse_path(&self) -> Option<Task<Message>> {
+        let Some(Dialog::Path { purpose, typed, .. }) = &self.dialog else { return None };
+        let choice = match purpose {
+            PathPurpose::Open => FileChoice::Patch(self.home_folder()),
+            _ => FileChoice::NewPatch(self.home_folder(), Path::new(typed).file_name()?.to_string_lossy().into()),
+        };
+        let done = |file: Option<_>| {
+            file.map_or(Message::Notice(NOTHING_CHOSEN.into()), |file| Message::AcceptPath(Some(file)))
+        };
+        Some(Task::perform(self.host.choose_file(choice), done))
+    }
+
+    pub fn accept_path(&mut self, chosen: Option<FilePath>) -> Option<Task<Message>> {
+        let Some(Dialog::Path { purpose, typed, may_replace, .. }) = self.dialog.clone() else { return None };
+        let in_home = typed.trim().strip_prefix("~/").and_then(|rest| self.host.platform().users(Folder::Home, rest));
+        let typed_path = in_home.unwrap_or_else(|| self.home_folder().child(typed.trim()));
+        let (path, may_replace) = chosen.map_or((typed_path, may_replace), |chosen| {
+            // The system's dialog has asked about replacing the name that it gives.
+            let is_as_asked = is_patch(&chosen);
+            (chosen, is_as_asked)
+        });
+        let complaint = match &purpose {
+            PathPurpose::Open if path.is_file() => return self.leave(Destination::File(path)),
+            PathPurpose::Open => "There is no such file.".into(),
+            PathPurpose::SaveAs { then } => {
+                let path =
+                    if is_patch(&path) || path.is_dir() { path } else { path.at(path.with_added_extension("ron")) };
+                if path.is_file() && !may_replace {
+                    let (typed, complaint) =
+                        (path.display().to_string(), "That file exists. Save again to replace it.".into());
+                    self.dialog = Some(Dialog::Path { purpose, typed, complaint, may_replace: true });
+                    return None;
+                }
+                let Err(cause) = self.document.save_as(&path) else {
+                    self.dialog = None;
+                    self.preferences.note_opened(&path);
+                    self.reload();
+                    return self.saved(then.clone());
+                };
+                cause
+            }
+        };
+        self.dialog = Some(Dialog::Path { purpose, typed, complaint, may_replace: false });
+        None
+    }
+
+    pub fn browse(&self, param: Jack) -> Task<Message> {
+        let choice = FileChoice::Data(self.home_folder(), format!("{}.{}", param.node, param.port));
+        Task::perform(self.host.choose_file(choice), move |file| Message::Browsed(param, file))
+    }
+
+    pub fn use_browsed(&mut self, Jack { node, port: param }: Jack, path: Option<FilePath>) {
+        match path.map(|path| self.document.path_to(&path)) {
+            None => self.notice = (Tone::Fine, NOTHING_CHOSEN.into()),
+            value => _ = self.edit(&[Command::Set { node, param, value }], Document::apply),
+        }
+    }
+
+    pub fn use_file(&mut self, path: FilePath) -> Option<Task<Message>> {
+        if is_patch(&path) {
+            return self.leave(Destination::File(path));
+        }
+        let edit = self.document.using(&path, self.selection.only_node().map(String::as_str));
+        self.edit_and_select(edit, |node| {
+            format!("{node} now uses {}.", path.file_name().unwrap_or_default().display())
+        });
+        None
+    }
+}

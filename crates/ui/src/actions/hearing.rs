@@ -1,0 +1,72 @@
+//! What the window does when the host has something to tell.
+
+use crate::app::App;
+use crate::host::Event;
+use crate::message::{Destination, Message};
+use crate::scene::Scene;
+use iced::Task;
+use iced::widget::image::Handle;
+use node::Tone;
+use session::{NodeReading, Picture, Snapshot};
+
+impl App {
+    pub fn hear(&mut self, event: Event) -> Option<Task<Message>> {
+        match event {
+            Event::Loaded(diagnostics) => {
+                self.diagnostics = diagnostics;
+                self.board.redraw();
+            }
+            Event::FileChanged => {
+                if let Err(error) = self.document.read_again() {
+                    self.notice = (Tone::Warning, error.to_string());
+                }
+                self.trail.documents().for_each(|outer| _ = outer.read_again());
+                self.refresh();
+                self.reload();
+            }
+            Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
+            Event::Outputs(devices) => self.devices = devices,
+            // What nodes have to say is in the list of problems.
+            Event::Notice(notice) if notice.tone == Tone::Fine && notice.node == "sound" => {}
+            Event::Notice(notice) if notice.tone == Tone::Fine || ["sound", "--osc"].contains(&&*notice.node) => {
+                self.notice = (notice.tone, format!("{}: {}", notice.node, notice.text))
+            }
+            Event::Notice(_) => {}
+            Event::Ended => {
+                let mut trail = std::mem::take(&mut self.trail);
+                for document in trail.documents().chain([&mut self.document]).filter(|open| open.has_unsaved_edits()) {
+                    match document.rescue() {
+                        Ok(path) => self.host.log(format!("the unsaved edits are in {}", path.display())),
+                        Err(cause) => {
+                            self.host.log(format!("error: {cause}; this is the unsaved patch:\n{}", document.text()));
+                            // The recovery copies stay, to be offered at the next start.
+                            self.recovery = Default::default();
+                        }
+                    }
+                }
+                return self.go(Destination::Quit);
+            }
+        }
+        None
+    }
+
+    fn take_snapshot(&mut self, snapshot: Snapshot) {
+        let is_as_before = |(name, node): (&String, &NodeReading)| {
+            let marks = |node: &NodeReading| (node.status.as_ref().map(|(tone, _)| *tone), node.numbers_set.len());
+            self.snapshot.nodes.get(name).is_some_and(|old| old.outline == node.outline && marks(old) == marks(node))
+        };
+        if !snapshot.nodes.iter().all(is_as_before) {
+            self.board.redraw();
+        }
+        if snapshot.picture != self.snapshot.picture {
+            let image =
+                |picture: &Picture| Handle::from_rgba(picture.pixels[0], picture.pixels[1], picture.rgba.to_vec());
+            self.image = snapshot.picture.as_ref().map(image);
+        }
+        (self.snapshot, self.snapshot_revision) = (snapshot, self.snapshot_revision + 1);
+        self.scene = Scene::new(&self.playing, &self.snapshot.nodes);
+        if self.eye_follows {
+            self.eye.take_in(self.scene.reach());
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! What the window asks of whatever plays its patch, and what it is told.
+
+use iced::futures::future::BoxFuture;
+use patch::Diagnostic;
+use platform::{FilePath, Platform};
+use session::{Command, Notice, Snapshot};
+
+/// None of these waits.
+pub trait Host: 'static {
+    fn platform(&self) -> &Platform;
+    fn send(&self, command: Command);
+    fn take_snapshot(&self) -> Option<Snapshot>;
+    /// The answer is [`Event::Outputs`].
+    fn list_outputs(&self);
+    /// By its [`Output::id`].
+    fn choose_output(&self, id: Option<String>);
+    fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>>;
+    /// Something that should outlast the window, as on a terminal.
+    fn log(&self, text: String);
+    fn note_window_opened(&self) {}
+}
+
+#[derive(Clone, Debug)]
+pub enum Event {
+    Loaded(Vec<Diagnostic>),
+    /// The patch or a file that it names has been saved.
+    FileChanged,
+    /// There is a [snapshot](Host::take_snapshot) that differs from the last.
+    Snapshot,
+    Outputs(Vec<Output>),
+    Notice(Notice),
+    /// The time is up, or the program was told to end.
+    Ended,
+}
+
+/// Somewhere for the sound to go.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Output {
+    /// The system's default has none.
+    pub id: Option<String>,
+    pub label: String,
+}
+
+/// What the system's file dialog is to ask for, starting in a folder.
+pub enum FileChoice {
+    Patch(FilePath),
+    /// With the name to offer.
+    NewPatch(FilePath, String),
+    /// With the parameter that it is for.
+    Data(FilePath, String),
+}

@@ -1,0 +1,80 @@
+//! The window. It reads snapshots and sends commands, so it can never stall the sound: see [`Host`].
+
+mod actions;
+mod app;
+mod canvas;
+mod host;
+mod keys;
+mod look;
+mod message;
+mod mouse;
+mod panes;
+mod preferences;
+mod scene;
+mod scope;
+mod selection;
+mod sheet;
+mod space;
+pub mod trials;
+mod view;
+
+use app::App;
+use iced::Task;
+use iced::futures::stream::BoxStream;
+use message::Message;
+use std::cell::Cell;
+
+pub use host::{Event, FileChoice, Host, Output};
+pub use preferences::Preferences;
+
+const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);
+
+/// Shows a patch that the host plays already, until the window is closed.
+pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<'static, Event>) -> iced::Result {
+    let first = Cell::new(Some((App::new(document, host), Task::run(events, Message::Host))));
+    iced::application(move || first.take().expect("the window boots once"), App::update, view::window)
+        .title(App::title)
+        .subscription(|_| iced::event::listen_with(keys::message_for))
+        .theme(|app: &App| app.look().theme())
+        .scale_factor(|app: &App| app.preferences.scale)
+        .settings(iced::Settings {
+            default_font: look::FONT,
+            default_text_size: look::TEXT.into(),
+            ..Default::default()
+        })
+        .window(iced::window::Settings {
+            size: SIZE,
+            min_size: Some(iced::Size::new(900.0, 560.0)),
+            exit_on_close_request: false,
+            ..Default::default()
+        })
+        .run()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use document::Document;
+    use session::{PatchFile, builtin};
+
+    #[test]
+    fn every_built_in_patch_is_laid_out_from_left_to_right_with_no_overlap_and_fits_a_small_screen() {
+        // In a window that has just opened, with one problem listed.
+        let height = panes::CANVAS_SHARE * (SIZE.height - view::TOP_BAR - view::STATUS_BAR) - view::PROBLEM_ROW;
+        let files = platform::FilePath::default();
+        for name in builtin::names() {
+            let document = Document::open(PatchFile::builtin(&name, &files).unwrap(), nodes::registry()).unwrap();
+            let (graph, boxes) = (document.graph(), document.boxes());
+            for (index, node) in boxes.iter().enumerate() {
+                assert!(boxes[..index].iter().all(|other| !other.overlaps(&node.grown(8.0))), "{name}");
+            }
+            let goes_left = |link: &&patch::graph::Link| boxes[link.to.node].at.x < boxes[link.from.node].end().x;
+            assert!(
+                graph.links.iter().filter(goes_left).all(|link| graph.nodes[link.to.node].text.kind.text() == "Delay"),
+                "{name}"
+            );
+            let zoom = canvas::Viewport::fitting(boxes, glam::vec2(SIZE.width, height)).zoom;
+            assert!(zoom >= 0.75, "{name} opens at {zoom}");
+        }
+    }
+}

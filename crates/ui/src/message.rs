@@ -1,0 +1,159 @@
+//! Everything that can happen in the window.
+
+use super::canvas::Viewport;
+use super::host;
+use super::scene::Source;
+use super::space::{Eye, Vantage};
+use crate::selection::Selection;
+use document::{Command, Jack, Orphan, Side};
+use glam::Vec2;
+use iced::widget::{pane_grid, text_editor};
+use node::Value;
+use platform::FilePath;
+use std::path::PathBuf;
+
+#[derive(Clone, Debug)]
+pub enum Message {
+    Host(host::Event),
+    Opened,
+    Notice(String),
+
+    Edit(Vec<Command>),
+    /// One of a run of edits that undo as one.
+    Gesture(Vec<Command>),
+    /// A step of a drag in the 3D view.
+    MoveSource(Source, dsp::Vec3),
+    EndGesture,
+    ToggleRecording,
+    Undo,
+    Redo,
+    Select(Selection),
+    SelectAll,
+    /// The selected boxes are this far from their places.
+    Drag(Vec2),
+    Drop,
+    Delete,
+    Duplicate,
+    Tidy,
+    Viewport(Option<Viewport>),
+    ActualSize,
+
+    /// The picker, to add a node here on the canvas or else in the middle.
+    AskKind(Option<Vec2>),
+    AskReplacement,
+    Search(String),
+    MoveInList(isize),
+    /// The kind that was clicked, or else the one that is marked.
+    PickKind(Option<&'static str>),
+
+    /// What is typed so far for a parameter, or with an empty port for the node's name.
+    Draft(Jack, String),
+    CommitDraft,
+    /// Opens a parameter of several lines.
+    OpenText(Jack),
+    TypeText(text_editor::Action),
+    ApplyText,
+    Browse(Jack),
+    Browsed(Jack, Option<FilePath>),
+    FileDropped(PathBuf),
+    /// Sets or bangs an inlet, and leaves the patch as it is.
+    Send(Jack, Value),
+    /// The shortcut is taken only if no node of the patch has the key.
+    Key {
+        name: String,
+        stroke: Stroke,
+        shortcut: Option<Box<Message>>,
+    },
+    Zero,
+    StepSet(isize),
+
+    Eye(Eye),
+    Vantage(Vantage),
+    /// A source is taken hold of: its responses are plotted, and the view holds still under it.
+    Grab(usize),
+    Tab(Tab),
+    Resize(pane_grid::ResizeEvent),
+
+    ToggleSound,
+    Volume(f32),
+    ListDevices,
+    Device(Option<String>),
+    AllowSend,
+    ToggleTheme,
+    Scale(f32),
+
+    Save,
+    AskPath(PathPurpose),
+    TypePath(String),
+    BrowsePath,
+    /// The path that was chosen in the system's dialog, or else the one that is typed.
+    AcceptPath(Option<FilePath>),
+    Settle(Side),
+    /// Asks first, if there are unsaved edits.
+    Leave(Destination),
+    SaveAndLeave,
+    DiscardAndLeave,
+    /// Whether to restore the edits that are offered, or to discard them.
+    Recover(bool),
+    OpenHelp,
+    /// Goes inside a subpatch.
+    Enter(String),
+    Show(Option<Dialog>),
+    Escape,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Stroke {
+    Press,
+    Repeat,
+    Release,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Tab {
+    Ears,
+    Wire,
+    Picture,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Destination {
+    File(FilePath),
+    Builtin(String),
+    /// From a subpatch or a help patch to the patch that it was opened from.
+    Back,
+    Quit,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum PathPurpose {
+    Open,
+    SaveAs { then: Option<Destination> },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Dialog {
+    Kinds {
+        query: String,
+        marked: usize,
+        purpose: KindPurpose,
+    },
+    Patches,
+    Shortcuts,
+    Text,
+    Unsaved(Destination),
+    Recovered(Orphan),
+    /// `may_replace` is set once the user has been told that the file exists.
+    Path {
+        purpose: PathPurpose,
+        typed: String,
+        complaint: String,
+        may_replace: bool,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum KindPurpose {
+    AddAt(Vec2),
+    Replace(String),
+}

@@ -1,0 +1,78 @@
+//! The bar above the canvas, and the status line.
+
+use super::parts::{action, choice, drop_down, faint};
+use super::{STATUS_BAR, TOP_BAR, View};
+use crate::Output;
+use crate::app::App;
+use crate::look::{SMALL, shortened};
+use crate::message::{Destination, Dialog, Message};
+use iced::widget::{container, pick_list, responsive, row, slider, space, text};
+use iced::{Center, Fill};
+use node::Tone;
+use std::fmt;
+
+impl fmt::Display for Output {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&shortened(&self.label, 26))
+    }
+}
+
+pub fn top(app: &App) -> View<'_> {
+    let (look, document) = (app.look(), &app.document);
+    let bar = responsive(move |room| {
+        // With large text there is room only for what has no other way in.
+        let is_wide = room.width > 1150.0;
+        let back = (!app.trail.is_empty())
+            .then(|| choice(look, text("Back").size(14), true, Message::Leave(Destination::Back)));
+        let can_save = document.has_unsaved_edits() || document.file().is_builtin;
+        let name = document.file().path.file_stem().unwrap_or_default().to_string_lossy();
+        let path = app.trail.prefix().replace('.', ": ");
+        let name = shortened(&format!("{path}{name}"), 30) + if document.has_unsaved_edits() { " *" } else { "" };
+        let sound = text(if app.sound_is_on { "Sound on" } else { "Sound off" }).size(14).center();
+        let row = row![
+            back,
+            action(look, "Patches", Message::Show(Some(Dialog::Patches))),
+            action(look, "Save", can_save.then_some(Message::Save)),
+            is_wide.then(|| action(look, "Undo", document.can_undo().then_some(Message::Undo))),
+            is_wide.then(|| action(look, "Redo", document.can_redo().then_some(Message::Redo))),
+            action(look, "Add node", Message::AskKind(None)),
+            is_wide.then(|| action(look, "Fit", Message::Viewport(None))),
+            container(text(name).size(16).wrapping(text::Wrapping::None)).center_x(Fill).clip(true),
+            choice(look, sound, app.sound_is_on, Message::ToggleSound).width(86),
+            slider(-60.0..=0.0, app.volume_db, Message::Volume).width(if is_wide { 110 } else { 60 }),
+            is_wide.then(|| faint(look, format!("{} dB", app.volume_db)).width(44)),
+            outputs(app, if is_wide { 200.0 } else { 130.0 }),
+            is_wide.then(|| action(look, if app.preferences.light { "Dark" } else { "Light" }, Message::ToggleTheme)),
+            action(look, "Keys", Message::Show(Some(Dialog::Shortcuts))),
+        ];
+        row.spacing(6).padding([0, 10]).height(Fill).align_y(Center).into()
+    });
+    container(bar).height(TOP_BAR).into()
+}
+
+fn outputs(app: &App, width: f32) -> View<'_> {
+    let current = Output { id: Some(String::new()), label: app.snapshot.sound.device.clone() };
+    let list = pick_list(&app.devices[..], Some(current), |output| Message::Device(output.id));
+    let list = list.style(drop_down(app.look(), &app.snapshot.sound.device)).on_open(Message::ListDevices);
+    list.text_size(14).padding([4, 8]).width(width).into()
+}
+
+pub fn status(app: &App) -> View<'_> {
+    let (look, sound) = (app.look(), &app.snapshot.sound);
+    let (notice, colour) = match &app.notice {
+        (_, notice) if notice.is_empty() => {
+            ("Drag a source or the head in the 3D view. Double-click the canvas to add a node.", look.faint)
+        }
+        (Tone::Fine, notice) => (&**notice, look.text),
+        (Tone::Warning, notice) => (&**notice, look.warning),
+        (Tone::Failure, notice) => (&**notice, look.error),
+    };
+    let alarm = if sound.dropouts > 0 { look.warning } else { look.faint };
+    let row = row![
+        container(text(notice).size(SMALL).color(colour).wrapping(text::Wrapping::None)).width(Fill).clip(true),
+        space().width(8),
+        faint(look, format!("{} Hz · buffer {} · load {:.0} % ·", sound.rate, sound.buffer, 100.0 * sound.load)),
+        faint(look, format!("dropouts {}", sound.dropouts)).color(alarm),
+    ];
+    row.spacing(4).padding([0, 10]).height(STATUS_BAR).align_y(Center).into()
+}

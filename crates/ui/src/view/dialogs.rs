@@ -1,0 +1,157 @@
+//! The lists and questions that open over the window.
+
+use super::parts::{action, card, choice, faint, filled};
+use super::{KIND_LIST, TEXT_FIELD, View, problems};
+use crate::actions::{Writing, matching_kinds};
+use crate::app::App;
+use crate::keys;
+use crate::look::shortened;
+use crate::message::{Destination, Dialog, KindPurpose, Message, PathPurpose};
+use document::{Orphan, Side};
+use iced::widget::{
+    Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_editor, text_input,
+};
+use iced::{Color, Fill};
+use session::builtin;
+
+pub fn view(app: &App) -> Option<View<'_>> {
+    let (width, content) = match &app.dialog {
+        _ if app.document.is_in_conflict() => (560, conflict(app)),
+        None => return None,
+        Some(Dialog::Kinds { query, marked, purpose }) => (760, kinds(app, query, *marked, purpose)),
+        Some(Dialog::Patches) => (760, patches(app)),
+        Some(Dialog::Shortcuts) => (960, shortcuts(app)),
+        Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
+        Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
+        Some(Dialog::Recovered(orphan)) => (560, recovered(app, orphan)),
+        Some(Dialog::Path { purpose, typed, complaint, .. }) => (680, path(app, purpose, typed, complaint)),
+    };
+    let card = container(content.spacing(12)).max_width(width).padding(18).style(card(app.look()));
+    let shade = center(opaque(card)).padding(16).style(filled(Color::BLACK.scale_alpha(0.5)));
+    Some(opaque(mouse_area(shade).on_press(Message::Show(None))))
+}
+
+fn titled<'a>(title: impl text::IntoFragment<'a>) -> Column<'a, Message> {
+    column![text(title).size(19)]
+}
+
+/// The last is the one that Enter or habit would choose.
+fn answers<'a, const N: usize>(app: &App, answers: [(&'a str, Message); N]) -> Row<'a, Message> {
+    let answer =
+        |(index, (label, message))| choice(app.look(), text(label), index + 1 == N, message).padding([6, 14]).into();
+    row![space().width(Fill)].extend(answers.into_iter().enumerate().map(answer)).spacing(8)
+}
+
+fn kinds<'a>(app: &'a App, query: &str, marked: usize, purpose: &KindPurpose) -> Column<'a, Message> {
+    let look = app.look();
+    let rows = matching_kinds(app.document.registry(), query).into_iter().enumerate().map(|(index, kind)| {
+        let summary = faint(look, shortened(kind.summary(), 70)).width(Fill);
+        let words = row![text(kind.name).width(136), summary, faint(look, kind.family)];
+        choice(look, words.spacing(8).align_y(iced::Center), index == marked, Message::PickKind(Some(kind.name)))
+            .width(Fill)
+            .into()
+    });
+    let search = text_input("Search by name, or by what it does", query).id(TEXT_FIELD).padding(8);
+    titled(if let KindPurpose::Replace(node) = purpose { format!("Replace {node} with") } else { "Add a node".into() })
+        .push(search.on_input(Message::Search).on_submit(Message::PickKind(None)))
+        .push(scrollable(Column::with_children(rows).spacing(3)).id(KIND_LIST).spacing(6).height(380))
+}
+
+fn patches(app: &App) -> Column<'_, Message> {
+    let look = app.look();
+    let group = |heading, entries: Vec<(String, Destination)>| {
+        let is_empty = entries.is_empty();
+        let buttons =
+            entries.into_iter().map(|(label, destination)| action(look, label, Message::Leave(destination)).into());
+        (!is_empty).then(|| column![faint(look, heading), Row::with_children(buttons).spacing(5).wrap()].spacing(5))
+    };
+    let names = builtin::names();
+    let builtins = |folder: &str| {
+        let within =
+            names.iter().filter_map(|name| Some((name, name.strip_prefix(folder).filter(|rest| !rest.contains('/'))?)));
+        within.map(|(name, label)| (label.to_owned(), Destination::Builtin(name.clone()))).collect()
+    };
+    let recent = app.preferences.recent.iter().map(|path| {
+        let [name, folder] =
+            [Some(&**path), path.parent()].map(|part| part.and_then(|part| part.file_name()).unwrap_or_default());
+        (format!("{}/{}", folder.display(), name.display()), Destination::File(app.host.platform().path(path)))
+    });
+    let groups = column![
+        group("Lessons", builtins("workshop/")),
+        group("Built in", builtins("")),
+        group("Recent", recent.collect()),
+        group("Renderers, to use in a Sub", builtins("renderers/")),
+        group("Help, one for each node", builtins("help/"))
+    ];
+    let save_as = Message::AskPath(PathPurpose::SaveAs { then: None });
+    titled("Patches")
+        .push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400))
+        .push(answers(app, [("Save as", save_as), ("Open a file", Message::AskPath(PathPurpose::Open))]))
+}
+
+fn shortcuts(app: &App) -> Column<'_, Message> {
+    let keys = keys::shortcuts().into_iter().map(|(keys, does, _)| (keys.split('|').next().unwrap_or(keys), does));
+    let keys_text = |keys| text(keys).size(14).color(app.look().accent);
+    let does_text = |does| text(does).size(14).wrapping(text::Wrapping::None);
+    let line = |width| move |(keys, does)| row![keys_text(keys).width(width), does_text(does)].into();
+    let mut keys: Vec<View> = keys.map(line(96)).collect();
+    let columns = [keys.drain(..keys.len() / 2).collect(), keys, keys::GESTURES.into_iter().map(line(146)).collect()];
+    titled("Keys and mouse").push(scrollable(
+        Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22).wrap(),
+    ))
+}
+
+fn writing<'a>(app: &'a App, Writing { param, content, .. }: &'a Writing) -> Column<'a, Message> {
+    let own = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(&param.node));
+    let placed = |problem: problems::Problem| {
+        let line = content.text().lines().position(|line| !problem.line.is_empty() && line.trim() == problem.line);
+        line.map_or(problem.text.clone(), |line| format!("Line {}, `{}`: {}", line + 1, problem.line, problem.text))
+    };
+    titled(format!("{}.{}", param.node, param.port))
+        .push(text_editor(content).on_action(Message::TypeText).height(300).padding(8))
+        .push(Column::with_children(own.map(|problem| text(placed(problem)).color(app.look().warning).into())))
+        .push(answers(app, [("Close", Message::Show(None)), ("Apply", Message::ApplyText)]))
+}
+
+fn unsaved(app: &App) -> Column<'_, Message> {
+    let choices = [
+        ("Cancel", Message::Show(None)),
+        ("Discard the edits", Message::DiscardAndLeave),
+        ("Save", Message::SaveAndLeave),
+    ];
+    titled("Save your edits?")
+        .push(text(format!("{} has edits that are not saved.", app.document.file().name)))
+        .push(answers(app, choices))
+}
+
+fn recovered<'a>(app: &'a App, orphan: &Orphan) -> Column<'a, Message> {
+    let since =
+        if orphan.is_outdated() { " The file has been saved since, and they take the place of that." } else { "" };
+    let story = format!("earpatch ended while {} had edits that were not saved.{since}", app.document.file().name);
+    let choices = [
+        ("Later", Message::Show(None)),
+        ("Discard them", Message::Recover(false)),
+        ("Restore", Message::Recover(true)),
+    ];
+    titled("Restore your edits?").push(text(story)).push(answers(app, choices))
+}
+
+fn conflict(app: &App) -> Column<'_, Message> {
+    let story = format!(
+        "{} was saved by another program while it had edits here. Which version should it be? The other is kept beside it, in a new file.",
+        app.document.file().name
+    );
+    let choices = [("The file's", Message::Settle(Side::File)), ("The canvas's", Message::Settle(Side::Canvas))];
+    titled("Both have changed").push(text(story)).push(answers(app, choices))
+}
+
+fn path<'a>(app: &'a App, purpose: &PathPurpose, typed: &str, complaint: &'a str) -> Column<'a, Message> {
+    let (title, verb) =
+        if *purpose == PathPurpose::Open { ("Open a patch", "Open") } else { ("Save the patch as", "Save") };
+    let field = text_input("", typed).id(TEXT_FIELD).padding(8).on_input(Message::TypePath);
+    let choices = [("Cancel", Message::Show(None)), ("Browse", Message::BrowsePath), (verb, Message::AcceptPath(None))];
+    titled(title)
+        .push(field.on_submit(Message::AcceptPath(None)))
+        .push((!complaint.is_empty()).then(|| text(complaint).color(app.look().warning)))
+        .push(answers(app, choices))
+}

@@ -1,0 +1,51 @@
+//! What the inspector shows while no node is selected: the patch's own words, its players and its filter sets.
+
+use super::View;
+use super::parts::{action, choice, faint};
+use crate::actions::sets_of;
+use crate::app::App;
+use crate::canvas::clock;
+use crate::look::shortened;
+use crate::message::Message;
+use document::Jack;
+use iced::Center;
+use iced::widget::{Column, Row, column, row, slider, text};
+use node::Value;
+use session::NodeReading;
+
+pub fn view(app: &App) -> Column<'_, Message> {
+    let introduction = app.document.introduction();
+    let with_sets = app.readings().filter_map(|node| Some((node, sets_of(node)?.0.len())));
+    let offered = with_sets.enumerate().filter(|(index, (_, count))| *index == 0 || *count > 1);
+    column![(!introduction.is_empty()).then(|| text(introduction.trim().to_owned()).size(14))]
+        .extend(app.readings().filter_map(|node| transport(app, node)))
+        .extend(offered.filter_map(|(_, (node, _))| sets(app, node)))
+        .push(faint(app.look(), "Click a node to change it, or a wire to see its sound."))
+}
+
+fn transport<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
+    let ([position, length], is_playing, look) = (node.playhead?, node.number("playing")? >= 0.5, app.look());
+    let name = app.name_here(&node.outline.name)?;
+    let inlet = move |port: &str| Jack { node: name.into(), port: port.into() };
+    let toggle = Message::Send(inlet("playing"), Value::Number(f64::from(!is_playing)));
+    let seek = move |seconds: f32| Message::Send(inlet("seek_s"), Value::Number(seconds.into()));
+    let row = row![
+        text(shortened(&node.outline.name, 12)).size(14),
+        action(look, if is_playing { "Pause" } else { "Play" }, toggle).width(60),
+        action(look, "Restart", Message::Send(inlet("restart"), Value::None)),
+        slider(0.0..=length, position, seek).step(length / 500.0),
+        faint(look, format!("{} of {}", clock(position), clock(length))),
+    ];
+    Some(row.spacing(6).align_y(Center).into())
+}
+
+fn sets<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {
+    let ((names, current), look, here) = (sets_of(node)?, app.look(), app.name_here(&node.outline.name)?);
+    let button = |(index, name): (usize, &String)| {
+        let select = app.choosing_set(here, index);
+        choice(look, text(shortened(name, 40)).size(14), index == current, select).padding([2, 8]).into()
+    };
+    let keys = if names.len() > 1 { " (Page Up, Page Down)" } else { "" };
+    let buttons = Row::with_children(names.iter().enumerate().map(button)).spacing(4).wrap();
+    Some(column![faint(look, format!("Filter sets of {}{keys}", node.outline.name)), buttons].spacing(4).into())
+}

@@ -1,0 +1,178 @@
+//! The desktop behind the window. A control thread owns the stage, so that drawing never holds up a command.
+
+use crate::stage::{Stage, StageOptions};
+use crate::terminal::say;
+use devices::sound::{self, Direction, Request, Stats};
+use document::Document;
+use futures::channel::mpsc::{UnboundedSender, unbounded};
+use futures::future::BoxFuture;
+use patch::Registry;
+use platform::{Failure, FilePath, Outcome, Platform, locked};
+use rfd::AsyncFileDialog;
+use session::{Command, Config, PatchFile, Snapshot, SoundReading};
+use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::task::Waker;
+use std::time::{Duration, Instant};
+use ui::{Event, FileChoice, Output};
+
+const FRAME: Duration = Duration::from_millis(32);
+
+/// Until it is set, a failure means that there can be no window here.
+static HAS_OPENED: OnceLock<()> = OnceLock::new();
+
+enum Order {
+    Session(Command),
+    Output(Option<String>),
+}
+
+/// Holds at most one, so that a slow window skips frames instead of falling behind.
+type Newest = Arc<Mutex<Option<Snapshot>>>;
+
+/// Dropping it stops the control thread.
+struct Desktop {
+    platform: Platform,
+    orders: Sender<Order>,
+    waker: Waker,
+    events: UnboundedSender<Event>,
+    snapshot: Newest,
+}
+
+/// Plays a patch until the window is closed. The outer error says why there can be no window.
+pub fn open(
+    file: PatchFile,
+    registry: Registry,
+    config: Config,
+    options: &StageOptions,
+    is_interrupted: fn() -> bool,
+) -> Result<Outcome, String> {
+    crate::display::find()?;
+    let ((orders, ordered), (events, heard), platform) = (mpsc::channel(), unbounded(), config.platform.clone());
+    // The sound starts here, before there is a window.
+    let started = Document::open(file, registry.clone()).map_err(Failure::from).and_then(|document| {
+        let stage = Stage::start(registry, config, document.patch(), options, |report| {
+            events.unbounded_send(Event::Loaded(report.diagnostics.clone())).map_err(Failure::system)
+        });
+        Ok((stage?, document))
+    });
+    let (stage, document) = match started {
+        Ok(started) => started,
+        Err(failure) => return Ok(Err(failure)),
+    };
+    let (waker, snapshot) = (stage.session.waker.clone(), Newest::default());
+    let host = Desktop { platform, orders, waker, events: events.clone(), snapshot: snapshot.clone() };
+
+    let control = std::thread::spawn(move || control(stage, &ordered, &events, &snapshot, is_interrupted));
+    let shown =
+        crate::display::show(|| ui::run(document, Box::new(host), Box::pin(heard)), || HAS_OPENED.get().is_some());
+    let played = control.join().unwrap_or_else(|_| Err(Failure::system("the control thread crashed")));
+    match shown {
+        Ok(()) => Ok(played),
+        Err(cause) if HAS_OPENED.get().is_some() => Ok(Err(Failure::system(format!("the window failed: {cause}")))),
+        Err(cause) => Err(format!("the window cannot be opened ({cause})")),
+    }
+}
+
+fn control(
+    mut stage: Stage,
+    orders: &Receiver<Order>,
+    events: &UnboundedSender<Event>,
+    newest: &Newest,
+    is_interrupted: fn() -> bool,
+) -> Outcome {
+    let tell = |event| _ = events.unbounded_send(event);
+    let (mut sampled, mut has_ended, mut weighed, mut load) = (Instant::now(), false, Stats::default(), 0.0);
+    stage.session.watch();
+    loop {
+        match orders.try_recv() {
+            Ok(Order::Session(command)) => stage.session.obey(command),
+            Ok(Order::Output(device)) => stage.playback.open(Request { device, ..stage.playback.request.clone() }),
+            Err(TryRecvError::Empty) => stage.wait(),
+            Err(TryRecvError::Disconnected) => return stage.stop(|notice| say!("{notice}")),
+        }
+        stage.finished_load().into_iter().for_each(|report| tell(Event::Loaded(report.diagnostics)));
+        stage.watcher.has_changed().then(|| tell(Event::FileChanged));
+        for notice in stage.poll() {
+            say!("{notice}");
+            tell(Event::Notice(notice));
+        }
+        if (stage.session.has_ended() || is_interrupted()) && !std::mem::replace(&mut has_ended, true) {
+            tell(Event::Ended);
+        }
+        if sampled.elapsed() >= FRAME && locked(newest).is_none() {
+            let (stats, device) = (stage.playback.stats(), stage.playback.card.description.clone());
+            if stats.played > weighed.played + Duration::from_secs(1) {
+                load = stats.load_since(&std::mem::replace(&mut weighed, stats)) as f32;
+            }
+            let rate = stage.session.config().rate;
+            let card = SoundReading { device, rate, buffer: weighed.buffer, load, dropouts: stats.dropouts };
+            let snapshot = stage.session.snapshot(card);
+            sampled = Instant::now();
+            if snapshot.is_some() {
+                *locked(newest) = snapshot;
+                tell(Event::Snapshot);
+            }
+        }
+    }
+}
+
+impl Desktop {
+    fn order(&self, order: Order) {
+        _ = self.orders.send(order);
+        self.waker.wake_by_ref();
+    }
+}
+
+impl ui::Host for Desktop {
+    fn platform(&self) -> &Platform {
+        &self.platform
+    }
+
+    fn send(&self, command: Command) {
+        self.order(Order::Session(command));
+    }
+
+    fn take_snapshot(&self) -> Option<Snapshot> {
+        locked(&self.snapshot).take()
+    }
+
+    fn list_outputs(&self) {
+        let events = self.events.clone();
+        let output = |id: Option<&str>, label: &str| Output { id: id.map(Into::into), label: label.into() };
+        let tell = move |cards: Vec<sound::DeviceName>| {
+            let cards = cards.iter().map(|card| output(Some(&card.id), &card.description));
+            let (default, none) = (output(None, "System default"), output(Some(sound::NULL_DEVICE), "No sound"));
+            let all = [default].into_iter().chain(cards).chain([none]);
+            _ = events.unbounded_send(Event::Outputs(all.collect()));
+        };
+        _ = std::thread::Builder::new().spawn(move || {
+            // A sound server may take seconds to answer, and these two need none.
+            tell(Vec::new());
+            tell(sound::list(Direction::Output));
+        });
+    }
+
+    fn choose_output(&self, id: Option<String>) {
+        self.order(Order::Output(id));
+    }
+
+    fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
+        let patches = |folder| AsyncFileDialog::new().set_directory(folder).add_filter("Patches", &["ron"]);
+        let chosen: BoxFuture<_> = match choice {
+            FileChoice::Patch(folder) => Box::pin(patches(folder).pick_file()),
+            FileChoice::NewPatch(folder, name) => Box::pin(patches(folder).set_file_name(name).save_file()),
+            FileChoice::Data(folder, title) => {
+                Box::pin(AsyncFileDialog::new().set_directory(folder).set_title(title).pick_file())
+            }
+        };
+        Box::pin(async { chosen.await.map(|file| devices::local(file.path())) })
+    }
+
+    fn log(&self, text: String) {
+        say!("{text}");
+    }
+
+    fn note_window_opened(&self) {
+        HAS_OPENED.get_or_init(|| ());
+    }
+}
