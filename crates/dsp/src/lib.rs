@@ -20,6 +20,7 @@ mod limiter;
 mod mixer;
 pub mod panorama;
 pub mod path;
+pub mod plans;
 mod ramp;
 pub mod room;
 pub mod sinc;

@@ -2,7 +2,6 @@
 
 use crate::Vec3;
 use crate::sinc::{self, ResponseResampler, dot};
-use realfft::RealFftPlanner;
 use std::cmp::Ordering;
 use std::collections::HashSet;
 
@@ -151,7 +150,7 @@ impl HrirSet {
 /// The power from 200 Hz to 8 kHz of responses of one length, summed.
 pub fn band_power(responses: impl Iterator<Item = impl AsRef<[f32]>>, taps: usize, rate: u32) -> f64 {
     let size = taps.max(rate as usize / 100).max(16).next_power_of_two();
-    let fft = RealFftPlanner::<f32>::new().plan_fft_forward(size);
+    let fft = crate::plans::forward(size);
     let (mut padded, mut spectrum, mut scratch) = (fft.make_input_vec(), fft.make_output_vec(), fft.make_scratch_vec());
     let mut powers = vec![0.0; spectrum.len()];
     for response in responses {

@@ -3,7 +3,7 @@
 use super::Reader;
 use crate::Error;
 use rubato::audioadapter_buffers::direct::SequentialSlice;
-use rubato::{Fft, FixedSync, Resampler, WindowFunction};
+use rubato::{Fft, Resampler};
 
 /// The least length of the resampler's filter, at the lower rate. It is then flat to about 95 % of the band.
 const FILTER_FRAMES: usize = 512;
@@ -38,8 +38,8 @@ impl Stream {
         let mut converter = None;
         if from != rate {
             let input_frames = Self::chunk_frames(from, rate);
-            let window = WindowFunction::BlackmanHarris2;
-            let resampler = Fft::new_custom(from as _, rate as _, input_frames, 1, channels, window, FixedSync::Both)
+
+            let resampler = dsp::plans::resampler(from, rate, input_frames, channels)
                 .map_err(|error| Error::new(&reader.path, error))?;
             let output_frames = resampler.output_frames_next();
             let [input, output] = [input_frames, output_frames].map(|frames| vec![0.0; frames * channels]);
