@@ -72,7 +72,7 @@ impl Stage {
 
     /// Until a file is saved, a load ends, OSC comes, or it is time to poll anyway.
     pub fn wait(&self) {
-        self.sleeper.sleep(self.watcher.patience().min(Duration::from_millis(16)));
+        self.sleeper.sleep(self.watcher.patience().min(Duration::from_millis(17)));
     }
 
     pub fn finished_load(&mut self) -> Option<Report> {

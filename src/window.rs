@@ -16,7 +16,7 @@ use std::task::Waker;
 use std::time::{Duration, Instant};
 use ui::{Event, FileChoice, Output};
 
-const FRAME: Duration = Duration::from_millis(32);
+const FRAME: Duration = Duration::from_millis(33);
 
 /// Until it is set, a failure means that there can be no window here.
 static HAS_OPENED: OnceLock<()> = OnceLock::new();
