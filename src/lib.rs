@@ -24,11 +24,12 @@ pub use platform::ErrorKind;
 /// All that is needed to write a node: `use earpatch::node::*`.
 pub mod node {
     pub use ::node::{
-        About, Any, Audio, Bang, Block, Buffer, Camera, CameraName, Device, DevicePort, Devices, Endpoint, ErrorKind,
-        Face, Failure, Fault, FilePath, Format, InputCard, InputStream, Journal, Length, Mode, Named, Next, Node,
-        Number, NumberList, Or, Outcome, OutputPath, Picture, Playhead, Port, Ports, Pose, Positions, Process, Prop,
-        Quat, Ramp, Role, Setup, Shape, Sight, Signal, SignalReceiver, SignalSender, Status, Text, Time, Tone, Vec3,
-        Viewfinder, Wake, WireType, Worker, choice, node, signal_queue,
+        About, Any, Anything, Audio, Bang, Block, Buffer, Camera, CameraName, Device, DevicePort, Devices, Endpoint,
+        ErrorKind, Face, Failure, Fault, FilePath, FileReader, FileWriter, Format, InputCard, InputStream, Journal,
+        Length, MOST_CHANNELS, Mode, MoreInlets, MoreOutlets, Named, Next, Node, Number, NumberList, Numbers, Or,
+        Outcome, OutputPath, Picture, Playhead, Port, Ports, Pose, Positions, Process, Prop, Quat, Ramp, Role, Setup,
+        Shape, Sight, Signal, SignalReceiver, SignalSender, Status, Text, TextValue, Time, Tone, Vec3, Viewfinder,
+        Wake, WireType, Worker, add_sound, choice, end_bangs, merge, node, signal_queue,
     };
 }
 

@@ -143,6 +143,19 @@ fn errors_have_kinds() {
     assert_eq!(control.set("no.such", 1.0).unwrap_err().kind(), ErrorKind::Input);
 }
 
+#[test]
+fn a_render_outlives_its_control() {
+    let (mut control, mut sound) = earpatch::Earpatch::default().offline(48_000, 128).unwrap();
+    let nodes = r#""tone": Signal(sound: Sine, frequency_hz: 375, db: 0), "level": Gain(), "out": Output(),
+        "later": Script(code: "db = if time > 0.1 { -20 } else { 0 };", outlets: {"db": Number})"#;
+    control
+        .load_text(&format!(r#"Patch(nodes: {{{nodes}}}, wires: ["tone -> level -> out", "later -> level.db"])"#))
+        .unwrap();
+    drop(control);
+    let peaks = Vec::from_iter((0..100).map(|_| dsp::level::peak(sound.process().samples())));
+    assert!((peaks[10] - 1.0).abs() < 1e-6 && (peaks[99] - 0.1).abs() < 1e-6);
+}
+
 /// Written against nothing but what users have.
 mod ticker {
     use earpatch::node::*;

@@ -1,7 +1,6 @@
 use crate::pace::Pace;
 use formats::pose_table::Writer;
 use node::*;
-use platform::FileWriter;
 use rtrb::{Consumer, RingBuffer};
 
 /// Live, so many seconds of rows can wait for a slow disk.

@@ -52,12 +52,14 @@ struct Card(Box<dyn InputCard>, Status);
 
 impl Device for Card {
     type Open = ();
+    /// Looking for a card is slow.
+    const RETRY_S: f64 = 2.0;
 
     fn open(&mut self, _: &dyn Devices, _: &Time) -> Outcome {
         self.0.open().map(|description| self.1.show(description))
     }
 
     fn step(&mut self, (): &mut (), time: &Time) -> Outcome<Next> {
-        self.0.is_alive().then(|| time.after(LONGEST_SILENCE_S)).ok_or(Failure::device("the input has fallen silent"))
+        if self.0.is_alive() { Ok(()) } else { self.0.open().map(drop) }.map(|()| time.after(LONGEST_SILENCE_S))
     }
 }

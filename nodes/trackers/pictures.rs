@@ -90,7 +90,8 @@ impl Worker for Film {
     fn step(&mut self, clock: &Time) -> Next {
         let now = clock.now();
         self.station.obey(now);
-        while let Some((picture, time)) = self.next.take_if(|(_, time)| *time <= now) {
+        // Live, a step is kept short, since the end of the program waits for it.
+        while let Some((picture, time)) = self.next.take_if(|(_, time)| *time <= now && clock.now() < now + LATE_S) {
             if now - time <= self.late_s {
                 self.station.take(self.eye.read(picture, time), time);
             }

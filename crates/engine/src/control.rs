@@ -284,7 +284,9 @@ impl Engine {
 
 impl Drop for Engine {
     fn drop(&mut self) {
-        self.finish();
+        // Workers that keep step with a render end with its runner.
+        let jobs = self.nodes().chain(&self.awaited).flat_map(|built| &built.jobs);
+        jobs.filter(|job| !job.is_in_step).for_each(Job::finish);
     }
 }
 

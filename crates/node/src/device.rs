@@ -6,11 +6,11 @@ use std::sync::Arc;
 
 /// The first retry is quick and quiet, because after an edit the node that this replaces may still hold the device.
 const FIRST_RETRY_S: f64 = 0.2;
-const RETRY_S: f64 = 0.5;
 
 /// After a failure of either method, the node says so and the device is opened again.
 pub trait Device: Send + 'static {
     type Open: Send;
+    const RETRY_S: f64 = 0.5;
 
     fn open(&mut self, devices: &dyn Devices, time: &Time) -> Outcome<Self::Open>;
     fn step(&mut self, open: &mut Self::Open, time: &Time) -> Outcome<Next>;
@@ -46,7 +46,7 @@ impl<D: Device> Worker for KeptOpen<D> {
             } else if !is_first {
                 self.status.warn(format!("{failure}; trying again"));
             }
-            (self.open, *retry_at) = (None, time.now() + if is_first { FIRST_RETRY_S } else { RETRY_S });
+            (self.open, *retry_at) = (None, time.now() + if is_first { FIRST_RETRY_S } else { D::RETRY_S });
             Next::At(*retry_at)
         })
     }

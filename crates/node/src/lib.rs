@@ -31,7 +31,7 @@ pub use param::{Anything, Named, Or, OutputPath, Param, ParamSpec, ParamType, Va
 pub use platform::{
     Camera, CameraName, DevicePort, Devices, Endpoint, ErrorKind, Failure, FilePath, Next, Outcome, Picture,
 };
-pub use platform::{InputCard, InputStream};
+pub use platform::{FileReader, FileWriter, InputCard, InputStream};
 pub use port::{
     Any, Audio, Bang, MoreInlets, MoreOutlets, Number, NumberList, Port, PortType, Ports, Positions, Text, WireType,
 };
