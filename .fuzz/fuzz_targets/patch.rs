@@ -2,8 +2,8 @@
 
 #![no_main]
 
-use patch::{Source, Registry, Patch};
 use patch::graph::Graph;
+use patch::{Patch, Registry, Source};
 
 thread_local!(static REGISTRY: Registry = nodes::registry());
 
