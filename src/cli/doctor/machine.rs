@@ -1,9 +1,7 @@
 //! What the machine has besides sound. Nothing is sent to any device or port.
 
 use super::Finding;
-use devices::desktop;
 use devices::ports::{midi_ports, serial_ports};
-use platform::Failure;
 use std::net::{Ipv4Addr, UdpSocket};
 use std::process::Command;
 
@@ -20,12 +18,12 @@ pub fn camera() -> Finding {
     let first_picture = |mut capture: Box<dyn platform::Camera>| loop {
         // It gives up by itself on a camera that stays silent.
         if let Some(picture) = capture.newest()? {
-            return picture.map_err(Failure::device);
+            return picture.map_err(platform::Failure::device);
         }
     };
     let permission =
         if cfg!(target_os = "linux") { "join the group `video`" } else { "allow it in the privacy settings" };
-    match desktop().devices.camera(&platform::CameraName::FirstThatWorks).and_then(first_picture) {
+    match devices::desktop().devices.camera(&platform::CameraName::FirstThatWorks).and_then(first_picture) {
         Ok(picture) => Finding::good("camera", format!("it gives pictures of {} by {}", picture.width, picture.height)),
         Err(cause) => {
             let advice =
