@@ -11,7 +11,6 @@ use dsp::{Buffer, Mixer, Vec3, vectors};
 use serde_json::{Value, json};
 use std::hint::black_box;
 use std::sync::Arc;
-use tracking::face::layers::{Image, Kernel, Layer};
 
 const BLOCK: usize = 128;
 const TAPS: usize = 256;
@@ -41,6 +40,7 @@ pub fn all() -> Value {
         long_convolver(),
         mixer(),
         echoes(),
+        #[cfg(feature = "camera")]
         layer(),
         peak(),
     ];
@@ -150,7 +150,9 @@ fn echoes() -> Work {
     Work { name, seconds, operations: samples * (DELAY_TAPS + FIELD), bytes: 4 * samples, footprint: 4 * samples }
 }
 
+#[cfg(feature = "camera")]
 fn layer() -> Work {
+    use tracking::face::layers::{Image, Kernel, Layer};
     const SIDE: usize = 24;
     let kernel = |side: usize, inputs: usize| {
         let [weights, biases] = [side * side * inputs, 1].map(|count| noise(count, CHANNELS).samples().to_vec());
