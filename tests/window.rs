@@ -5,7 +5,6 @@
 mod program;
 mod rig;
 
-use devices::local;
 use program::Desk;
 
 #[test]
@@ -284,7 +283,7 @@ Patch(
         screen.earpatch.await_exit();
         let saved = screen.desk.read("p.ron");
         let table = saved.split("Path(file: \"").nth(1).unwrap().split('"').next().unwrap();
-        let keys = &formats::path_table::read(&local(screen.desk.path(table))).unwrap().rows[0];
+        let keys = &formats::path_table::read(&devices::local(screen.desk.path(table))).unwrap().rows[0];
         assert!(keys[0].1 == dsp::Vec3::X && keys[keys.len() - 1].1.abs_diff_eq(dsp::Vec3::Y, 0.08), "{keys:?}");
         assert!(saved.contains("path -> ears"), "{saved}");
     }
