@@ -40,20 +40,32 @@ need_rust() {
     export RUSTUP_TOOLCHAIN=$wanted
 }
 
-# Rust's library for another machine. Where rustup cannot add it, conda-forge has it with a compiler to match.
-need_target() {
-    local library toolchain=$PWD/target/toolchain-$1 version=1.96.0
-    library=$(rustc --print target-libdir --target "$1")
-    if [ -d "$library" ] || { [ ! -d "$toolchain" ] && timeout 120 rustup target add "$1" >&2; }; then
-        return
-    elif ! command -v micromamba >/dev/null; then
-        echo "Cannot add the target $1. Install rustup or micromamba." >&2
+# Installs a compiler with these parts in a folder, from conda-forge, and turns to it.
+conda_rust() {
+    local toolchain=$1 version=1.96.0
+    set -- rust "rust-std-$(rustc --print host-tuple)" "${@:2}"
+    if ! command -v micromamba >/dev/null; then
+        echo "Cannot install ${*:3}. Install rustup or micromamba." >&2
         return 1
-    fi
-    if [ ! -x "$toolchain/bin/rustc" ]; then
-        echo "Installing Rust $version for $1 from conda-forge, into $toolchain" >&2
-        micromamba create -qy -p "$toolchain" -c conda-forge --no-deps "rust=$version" "rust-std-$1=$version" \
-            "rust-std-$(rustc --print host-tuple)=$version" >&2
+    elif [ ! -x "$toolchain/bin/rustc" ]; then
+        echo "Installing Rust $version with ${*:3} from conda-forge, into $toolchain" >&2
+        micromamba create -qy -p "$toolchain" -c conda-forge --no-deps "${@/%/=$version}" >&2
     fi
     PATH=$toolchain/bin:$PATH
+}
+
+# The source of Rust's library, to build it for WebAssembly with threads.
+need_rust_source() {
+    local toolchain=$PWD/target/toolchain-source
+    [ -d "$(rustc --print sysroot)/lib/rustlib/src/rust/library" ] ||
+        { [ ! -d "$toolchain" ] && timeout 120 rustup component add rust-src >&2; } ||
+        conda_rust "$toolchain" rust-src rust-std-wasm32-unknown-unknown
+}
+
+# Rust's library for another machine.
+need_target() {
+    local toolchain=$PWD/target/toolchain-$1
+    [ -d "$(rustc --print target-libdir --target "$1")" ] ||
+        { [ ! -d "$toolchain" ] && timeout 120 rustup target add "$1" >&2; } ||
+        conda_rust "$toolchain" "rust-std-$1"
 }

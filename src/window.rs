@@ -157,10 +157,10 @@ impl ui::Host for Desktop {
     }
 
     fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
-        let patches = |folder| AsyncFileDialog::new().set_directory(folder).add_filter("Patches", &["ron"]);
+        let patches = |folder, endings: &[&str]| AsyncFileDialog::new().set_directory(folder).add_filter("Patches", endings);
         let chosen: BoxFuture<_> = match choice {
-            FileChoice::Patch(folder) => Box::pin(patches(folder).pick_file()),
-            FileChoice::NewPatch(folder, name) => Box::pin(patches(folder).set_file_name(name).save_file()),
+            FileChoice::Patch(folder) => Box::pin(patches(folder, &["ron", "earpatch"]).pick_file()),
+            FileChoice::NewPatch(folder, name) => Box::pin(patches(folder, &["ron"]).set_file_name(name).save_file()),
             FileChoice::Data(folder, title) => {
                 Box::pin(AsyncFileDialog::new().set_directory(folder).set_title(title).pick_file())
             }

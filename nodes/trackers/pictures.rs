@@ -5,7 +5,7 @@ use node::*;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Release;
 use tracking::Reading;
-use tracking::face::FaceFollower;
+use tracking::face::{FaceFollower, fetch_models};
 use tracking::pictures::Video;
 
 /// A video's frames are skipped when they are this late, which in a render they never are.
@@ -27,11 +27,12 @@ pub fn start(
             Some(Or::First(number)) => CameraName::Number(number),
             Some(Or::Second(name)) => CameraName::Named(name),
         };
-        return Ok(setup.keep_open(Webcam { name, eye, station }));
+        return Ok(setup.keep_open(Webcam { name, folder: setup.path(""), eye, station }));
     };
     let named = |cause| Fault::new("video", format!("{}: {cause}", path.display()));
     let mut video = Video::open(&path).map_err(named)?;
     let next = video.next_frame().and_then(|frame| frame.ok_or("it has no frames".into())).map_err(named)?;
+    fetch_models(path.files()).about("video")?;
     station.journal.is_recorded.store(true, Release);
     let late_s = LATE_S + setup.block() as f64 / setup.rate();
     Ok(setup.start(Film { path, video, next: Some(next), late_s, eye, station }))
@@ -58,6 +59,7 @@ impl Eye {
 
 struct Webcam {
     name: CameraName,
+    folder: FilePath,
     eye: Eye,
     station: Station,
 }
@@ -67,7 +69,10 @@ impl Device for Webcam {
 
     fn open(&mut self, devices: &dyn Devices, time: &Time) -> Outcome<Self::Open> {
         self.eye.follower = None;
-        devices.camera(&self.name).inspect(|_| self.station.restart_count(time.now()))
+        let camera = devices.camera(&self.name)?;
+        fetch_models(self.folder.files())?;
+        self.station.restart_count(time.now());
+        Ok(camera)
     }
 
     fn step(&mut self, camera: &mut Self::Open, time: &Time) -> Outcome<Next> {

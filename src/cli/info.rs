@@ -26,7 +26,8 @@ impl Info {
 
     fn describe(&self) -> Outcome<Description> {
         let is_builtin = !self.file.exists() && builtin::names().contains(&self.file.display().to_string());
-        if !is_builtin && !self.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron")) {
+        let is_text = self.file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"));
+        if !is_builtin && !is_text && !formats::pack::is_pack(&self.file) {
             return Ok(formats::info::describe(&self.file)?);
         }
         let (patch, mut facts) = (PatchFile::find(&self.file, &[])?.read()?, Description::of(&self.file));

@@ -15,6 +15,7 @@ mod measure;
 mod new;
 mod nodes;
 mod options;
+mod pack;
 mod render;
 mod report;
 mod run;
@@ -23,6 +24,7 @@ mod track;
 #[cfg_attr(not(feature = "window"), path = "no_trials.rs")]
 mod trials;
 mod values;
+mod web;
 
 use crate::terminal::{escaped, say};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
@@ -51,6 +53,10 @@ enum Command {
     Render(render::Render),
     /// List every mistake in a patch, without playing it
     Check(check::Check),
+    /// Zip a patch with every file that it needs, to pass it on
+    Pack(pack::Pack),
+    /// Write a site that plays a patch in a browser
+    Web(web::Web),
     /// List the kinds of node, or describe one
     Nodes(nodes::Nodes),
     /// Write a tracker's poses to a table
@@ -100,6 +106,8 @@ pub fn run(registry: Registry) -> ExitCode {
         Some(Command::Run(command)) => command.run(registry),
         Some(Command::Render(command)) => command.run(registry),
         Some(Command::Check(command)) => command.run(registry),
+        Some(Command::Pack(command)) => command.run(registry),
+        Some(Command::Web(command)) => command.run(registry),
         Some(Command::Nodes(command)) => command.run(&registry),
         Some(Command::Track(command)) => command.run(registry),
         Some(Command::Devices(command)) => command.run(),

@@ -122,7 +122,7 @@ impl Document {
     }
 }
 
-/// A built-in patch's file is in a cache that goes with the version.
+/// A path in the cache changes with the version.
 fn identity(file: &PatchFile) -> String {
-    if file.is_builtin { file.name.clone() } else { file.path.identity().display().to_string() }
+    if file.is_cached { file.name.clone() } else { file.path.identity().display().to_string() }
 }

@@ -90,8 +90,7 @@ impl Document {
         let moved =
             |texts: &[String]| texts.iter().map(|text| self.text_for(folder, text)).collect::<Result<Vec<_>, _>>();
         (self.undo, self.redo) = (moved(&self.undo)?, moved(&self.redo)?);
-        let name = path.display().to_string();
-        self.file = PatchFile { path: path.to_owned(), name, is_builtin: false, settings: self.file.settings.clone() };
+        self.file = PatchFile::at(path, &self.file.settings);
         (self.saved, self.rival) = (text.clone(), None);
         self.set_text(text);
         Ok(())
@@ -126,8 +125,8 @@ impl Document {
         {
             let Form::Text(written) = &item.form else { continue };
             let mut file = patch.source.folder.child(written);
-            // A built-in patch's files are in a cache that may be cleared, so they go with it.
-            if self.file.is_builtin && file.exists() && Path::new(written).is_relative() {
+            // The cache may be cleared, so the files go with the patch.
+            if self.file.is_cached && file.exists() && Path::new(written).is_relative() {
                 let copy = folder.child(file.file_name().unwrap_or_default());
                 if copy_beside(&file, &copy).map_err(|cause| format!("cannot write {}: {cause}", copy.display()))? {
                     file = copy;

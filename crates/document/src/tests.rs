@@ -260,7 +260,7 @@ fn a_dropped_sound_takes_the_place_of_a_signal_and_its_path_survives_a_move() {
 fn a_built_in_patch_takes_its_files_along_and_undo_still_finds_them() {
     for name in ["sh2bin-compare", "video-360"] {
         let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../patches/{name}.ron"));
-        let file = PatchFile { is_builtin: true, ..PatchFile::find(&local(&path), &[]).unwrap() };
+        let file = PatchFile { is_cached: true, ..PatchFile::find(&local(&path), &[]).unwrap() };
         let (mut document, folder) = (Document::open(file, nodes::registry()).unwrap(), tempfile::tempdir().unwrap());
         document
             .apply(&[add("more", "Gain()")])

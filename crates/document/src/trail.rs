@@ -43,7 +43,12 @@ impl Trail {
             Some(name) => PatchFile::builtin(&format!("renderers/{name}"), &shown.file().path)?,
             None => {
                 let is_builtin = session::builtin::folder(inner).is_ok_and(|cache| inner.starts_with(cache));
-                PatchFile { is_builtin, ..PatchFile::find(inner, &[])? }
+                let (outer, file) = (shown.file(), PatchFile::find(inner, &[])?);
+                if is_builtin || outer.is_cached && inner.starts_with(outer.path.folder()) {
+                    PatchFile { is_cached: true, writable_folder: outer.writable_folder.clone(), ..file }
+                } else {
+                    file
+                }
             }
         };
         let door = Some(Door { node: node.into(), identity: inner.identity(), path: file.path.clone() });

@@ -35,6 +35,8 @@ macro_rules! with_lanes {
             pulp::Arch::V3(simd) => $crate::with_lanes!(@on simd, $lanes = simd, $work),
             #[cfg(target_arch = "aarch64")]
             pulp::Arch::Neon(simd) => $crate::with_lanes!(@on simd, $lanes = $crate::lanes::Halves(simd), $work),
+            #[cfg(target_feature = "simd128")]
+            pulp::Arch::Simd128(simd) => $crate::with_lanes!(@on simd, $lanes = simd, $work),
             _ => {
                 let $lanes = $crate::lanes::Portable;
                 $work
@@ -151,6 +153,67 @@ mod halves {
         #[inline(always)]
         fn twice(self, quad: Quad) -> Floats {
             Portable.twice(quad)
+        }
+    }
+}
+
+#[cfg(target_feature = "simd128")]
+mod simd128 {
+    use super::{Floats, Lanes, Quad};
+    use bytemuck::cast;
+    use std::arch::wasm32::{f32x4_add, f32x4_mul, f32x4_pmin, f32x4_sub, i32x4_shuffle, v128};
+
+    #[inline(always)]
+    fn by_halves(a: Floats, b: Floats, operation: impl Fn(v128, v128) -> v128) -> Floats {
+        let [a, b]: [[v128; 2]; 2] = cast([a, b]);
+        cast([operation(a[0], b[0]), operation(a[1], b[1])])
+    }
+
+    impl Lanes for pulp::wasm::Simd128 {
+        #[inline(always)]
+        fn add(self, a: Floats, b: Floats) -> Floats {
+            by_halves(a, b, |a, b| f32x4_add(a, b))
+        }
+
+        #[inline(always)]
+        fn sub(self, a: Floats, b: Floats) -> Floats {
+            by_halves(a, b, |a, b| f32x4_sub(a, b))
+        }
+
+        #[inline(always)]
+        fn mul(self, a: Floats, b: Floats) -> Floats {
+            by_halves(a, b, |a, b| f32x4_mul(a, b))
+        }
+
+        #[inline(always)]
+        fn min(self, a: Floats, b: Floats) -> Floats {
+            by_halves(a, b, |a, b| f32x4_pmin(a, b))
+        }
+
+        #[inline(always)]
+        fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats {
+            self.add(c, self.mul(a, b))
+        }
+
+        #[inline(always)]
+        fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats {
+            self.sub(c, self.mul(a, b))
+        }
+
+        #[inline(always)]
+        fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2] {
+            let [a, b]: [[v128; 2]; 2] = cast([a, b]);
+            cast([a[0], b[0], a[1], b[1]])
+        }
+
+        #[inline(always)]
+        fn zip(self, a: Floats, b: Floats) -> [Floats; 2] {
+            [by_halves(a, b, |a, b| i32x4_shuffle::<0, 4, 1, 5>(a, b)), by_halves(a, b, |a, b| i32x4_shuffle::<2, 6, 3, 7>(a, b))]
+        }
+
+        #[inline(always)]
+        fn twice(self, quad: Quad) -> Floats {
+            cast([cast::<_, v128>(quad); 2])
         }
     }
 }

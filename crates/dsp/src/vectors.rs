@@ -28,6 +28,8 @@ pub fn name() -> &'static str {
         Arch::V3(_) => "AVX2",
         #[cfg(target_arch = "aarch64")]
         Arch::Neon(_) => "NEON",
+        #[cfg(target_family = "wasm")]
+        Arch::Simd128(_) => "SIMD128",
         _ => "plain",
     }
 }

@@ -5,6 +5,7 @@ use serde::Deserialize;
 use std::io::{ErrorKind, Read};
 
 pub(crate) const MISSING: &str = "ffmpeg is not installed, or is not on the PATH";
+pub(crate) const NOT_HERE: &str = "this needs earpatch on a desktop, with ffmpeg";
 
 #[derive(Clone, Default, Deserialize)]
 #[serde(default)]
@@ -93,6 +94,7 @@ impl Pipe {
 fn run(program: &str, path: &FilePath, arguments: [&[&str]; 2]) -> Result<Box<dyn Read + Send>, String> {
     path.files().run_ffmpeg(program, path, arguments).map_err(|error| match error.kind() {
         ErrorKind::NotFound => MISSING.into(),
+        ErrorKind::Unsupported => NOT_HERE.into(),
         _ => format!("ffmpeg did not start: {error}"),
     })
 }

@@ -36,6 +36,22 @@ pub trait Files: Send + Sync + RefUnwindSafe {
     fn run_ffmpeg(&self, _program: &str, _path: &Path, _arguments: [&[&str]; 2]) -> io::Result<Box<dyn Read + Send>> {
         Err(io::ErrorKind::NotFound.into())
     }
+
+    /// A sound file as the host's own decoder gives it, where there is one in place of ffmpeg.
+    fn decode_sound(&self, _path: &Path) -> Option<io::Result<DecodedSound>> {
+        None
+    }
+
+    /// Data that comes with the host, and that is too large to be in a program which has to be downloaded.
+    fn fetch_bundled(&self, _name: &str) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::NotFound.into())
+    }
+}
+
+pub struct DecodedSound {
+    pub rate: u32,
+    /// Loudspeakers come in WAV's order.
+    pub channels: Vec<Vec<f32>>,
 }
 
 /// The user's folders.

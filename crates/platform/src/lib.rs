@@ -12,7 +12,7 @@ pub use devices::{
     SoundOutput,
 };
 pub use failure::{ErrorKind, Failure, Outcome};
-pub use files::{Contents, Facts, FileReader, FileWriter, Files, Folder, NewFile};
+pub use files::{Contents, DecodedSound, Facts, FileReader, FileWriter, Files, Folder, NewFile};
 pub use path::{FilePath, Stamp};
 pub use time::{Clock, Next, Threads};
 

@@ -2,6 +2,8 @@
 
 pub mod builtin;
 mod input_file;
+pub mod link;
+pub mod packing;
 mod patch_file;
 mod recording;
 mod remote;

@@ -1,26 +1,39 @@
 //! Finds the patch that the user named, and reads it.
 
 use crate::builtin;
+use formats::{TemporaryFolder, pack};
 use node::suggestion;
 use patch::{Patch, Source, tidy};
-use platform::{ErrorKind, Failure, FilePath, Outcome};
+use platform::{ErrorKind, Failure, FilePath, Folder, Outcome, Stamp};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::mem::ManuallyDrop;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct PatchFile {
     pub path: FilePath,
     /// What messages call it.
     pub name: String,
-    pub is_builtin: bool,
+    /// It is built in or from a pack, so it and its files are copies in a cache, which is no place to save anything.
+    pub is_cached: bool,
+    /// Its nodes write only below this.
+    pub writable_folder: FilePath,
     /// From `--set`. They are laid over each reading of the file.
     pub settings: Vec<String>,
 }
 
 impl PatchFile {
-    /// A file if there is one, else a built-in patch.
+    pub fn at(path: &FilePath, settings: &[String]) -> Self {
+        let (name, settings) = (path.display().to_string(), settings.to_vec());
+        Self { path: path.to_owned(), name, is_cached: false, writable_folder: path.folder(), settings }
+    }
+
+    /// A file or a pack if there is one, else a built-in patch.
     pub fn find(typed: &FilePath, settings: &[String]) -> Outcome<Self> {
         let name = typed.display().to_string();
-        if typed.is_file() {
-            return Ok(Self { path: typed.to_owned(), name, is_builtin: false, settings: settings.to_vec() });
+        if typed.is_file() && pack::is_pack(typed) {
+            return Ok(Self { path: unpacked(typed)?, is_cached: true, ..Self::at(typed, settings) });
+        } else if typed.is_file() {
+            return Ok(Self::at(typed, settings));
         }
         let mut known = builtin::names();
         if known.contains(&name) {
@@ -36,7 +49,8 @@ impl PatchFile {
     /// It is unpacked among the same files as `other`.
     pub fn builtin(name: &str, other: &FilePath) -> Outcome<Self> {
         let path = builtin::folder(other)?.child(format!("{name}.ron"));
-        Ok(Self { path, name: name.to_owned(), is_builtin: true, settings: Vec::new() })
+        // What it records belongs where the user is.
+        Ok(Self { path, name: name.to_owned(), is_cached: true, writable_folder: other.at(""), settings: Vec::new() })
     }
 
     pub fn read(&self) -> Result<Patch, formats::Error> {
@@ -48,11 +62,30 @@ impl PatchFile {
     }
 
     pub fn parse(&self, text: String) -> Patch {
-        // What a built-in patch records belongs where the user is, not in a cache.
-        let writable_folder = if self.is_builtin { self.path.at("") } else { self.path.folder() };
+        let writable_folder = self.writable_folder.clone();
         let mut patch = Patch::parse(Source { writable_folder, ..Source::new(&self.name, text, self.path.folder()) });
         patch.file = Some(self.path.clone());
         self.settings.iter().for_each(|setting| patch.set("--set", setting));
         patch
     }
+}
+
+/// A pack's patch, in the cache. Only the latest version of each pack stays there.
+fn unpacked(path: &FilePath) -> Outcome<FilePath> {
+    fn hashed(value: impl Hash) -> String {
+        let mut hasher = DefaultHasher::new();
+        value.hash(&mut hasher);
+        format!("{:016x}", hasher.finish())
+    }
+    let opened = pack::Opened::new(path)?;
+    let in_cache = path.files().folder(Folder::Cache).map(|cache| path.at(cache).child("earpatch/packs"));
+    let in_temporary = || TemporaryFolder::new(path).map(|folder| ManuallyDrop::new(folder).0.clone());
+    let packs = in_cache.filter(|packs| packs.create_folder().is_ok()).map_or_else(in_temporary, Ok);
+    let packs = packs.map_err(|cause| Failure::system(format!("cannot unpack {}: {cause}", path.display())))?;
+    let versions = packs.child(hashed(path.identity()));
+    let folder = versions.child(hashed((Stamp::of(path), opened.checksum)));
+    let outdated = versions.children().into_iter().flatten().filter(|other| *other != folder);
+    outdated.for_each(|other| drop(TemporaryFolder(other)));
+    let patch = folder.child(&opened.patch);
+    if patch.is_file() { Ok(patch) } else { Ok(opened.unpack(&folder)?) }
 }

@@ -16,7 +16,7 @@ use iced::widget::pane_grid;
 use node::Tone;
 use patch::Diagnostic;
 use patch::graph::Graph;
-use platform::Folder;
+use platform::{FilePath, Folder};
 use session::Snapshot;
 
 pub struct App {
@@ -56,6 +56,8 @@ pub struct App {
     pub volume_db: f32,
     pub devices: Vec<Output>,
     pub may_send: bool,
+    /// The last shared patch that the volume was turned down for.
+    pub turned_down_for: Option<FilePath>,
 }
 
 impl App {
@@ -91,6 +93,7 @@ impl App {
             volume_db: 0.0,
             devices: Vec::new(),
             may_send: false,
+            turned_down_for: None,
         };
         app.playing = app.document.graph().flattened();
         app.greet();
@@ -242,6 +245,7 @@ impl App {
             Message::BrowsePath => return self.browse_path(),
             Message::AcceptPath(chosen) => return self.accept_path(chosen),
             Message::Settle(winner) => self.settle(winner),
+            Message::Leave(Destination::Quit) if self.host.browser().is_some() => {}
             Message::Leave(destination) => return self.leave(destination),
             Message::SaveAndLeave | Message::DiscardAndLeave => {
                 let Some(Dialog::Unsaved(destination)) = self.dialog.take() else { return None };
@@ -255,6 +259,7 @@ impl App {
             Message::OpenHelp => self.open_help()?,
             Message::Enter(node) => self.enter(&node),
             Message::Show(dialog) => self.dialog = dialog,
+            Message::ShowInPage(dialog) => self.host.browser()?.show(dialog),
             Message::Escape if self.dialog.take().is_some() || self.draft.take().is_some() => {}
             Message::Escape if self.selection.nodes().is_empty() && !self.trail.prefix().is_empty() => {
                 return self.leave(Destination::Back);
@@ -264,7 +269,7 @@ impl App {
         None
     }
 
-    fn set_volume(&mut self, is_on: bool, db: f32) {
+    pub fn set_volume(&mut self, is_on: bool, db: f32) {
         (self.sound_is_on, self.volume_db) = (is_on, db);
         self.host.send(session::Command::Volume(if is_on { dsp::level::db_to_gain(db.into()) as f32 } else { 0.0 }));
     }

@@ -18,6 +18,25 @@ pub trait Host: 'static {
     /// Something that should outlast the window, as on a terminal.
     fn log(&self, text: String);
     fn note_window_opened(&self) {}
+
+    fn browser(&self) -> Option<&dyn Browser> {
+        None
+    }
+}
+
+/// What a page has in place of a desktop's clipboard, file manager and command line.
+pub trait Browser {
+    fn read_clipboard(&self) -> Option<String>;
+    fn write_clipboard(&self, text: String);
+    fn show(&self, dialog: PageDialog);
+    /// Whether it came in a link or a pack.
+    fn is_shared(&self, patch: &FilePath) -> bool;
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum PageDialog {
+    Files,
+    Share,
 }
 
 #[derive(Clone, Debug)]
@@ -25,6 +44,7 @@ pub enum Event {
     Loaded(Vec<Diagnostic>),
     /// The patch or a file that it names has been saved.
     FileChanged,
+    FileDropped(FilePath),
     /// There is a [snapshot](Host::take_snapshot) that differs from the last.
     Snapshot,
     Outputs(Vec<Output>),

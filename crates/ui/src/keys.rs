@@ -40,6 +40,9 @@ pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
     ]
 }
 
+/// A browser keeps these from a page.
+pub const OF_THE_BROWSER: [&str; 2] = ["Ctrl+T", "Ctrl+Q"];
+
 pub const GESTURES: [(&str, &str); 10] = [
     ("Double-click", "Add a node there"),
     ("Double-click a Sub", "Go inside; Esc goes back"),

@@ -3,6 +3,7 @@
 mod actions;
 mod app;
 mod canvas;
+mod clipboard;
 mod host;
 mod keys;
 mod look;
@@ -24,7 +25,7 @@ use iced::futures::stream::BoxStream;
 use message::Message;
 use std::cell::Cell;
 
-pub use host::{Event, FileChoice, Host, Output};
+pub use host::{Browser, Event, FileChoice, Host, Output, PageDialog};
 pub use preferences::Preferences;
 
 const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);

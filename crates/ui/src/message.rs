@@ -99,6 +99,7 @@ pub enum Message {
     /// Goes inside a subpatch.
     Enter(String),
     Show(Option<Dialog>),
+    ShowInPage(host::PageDialog),
     Escape,
 }
 

@@ -6,6 +6,7 @@ mod chunks;
 mod codec;
 mod compressed;
 mod headers;
+mod hosted;
 mod labels;
 mod meaning;
 mod memory;

@@ -1,13 +1,14 @@
-//! Finds the reader for a file: our own, symphonia, or ffmpeg.
+//! Finds the reader for a file: our own, symphonia, ffmpeg, or the host's.
 
 use super::chunks::{AIFF, CAF, Chunks};
 use super::compressed::{Compressed, is_unsupported};
+use super::hosted::Hosted;
 use super::labels::{Content, Label, Labels, Writer, caf, wav};
 use super::soundtrack::Soundtrack;
 use super::tracks::is_mp4;
 use super::{Decoder, Spec, headers, ogg, pcm};
 use crate::error::guard;
-use crate::ffmpeg::MISSING;
+use crate::ffmpeg::{MISSING, NOT_HERE};
 use crate::file::has_extension;
 use dsp::ambisonics::Convention;
 use platform::{FilePath, FileReader};
@@ -66,6 +67,7 @@ fn compressed(path: &FilePath, file: &FileReader, tracks: &[usize]) -> Result<Op
         Ok::<_, String>((Spec { labels: decoder.labels(file, &head), ..spec }, Box::new(decoder) as _))
     };
     let ffmpeg = || Soundtrack::open(path, &head, tracks).map(|(spec, decoder)| (spec, Box::new(decoder) as _));
+    let hosted = || Some(Hosted::open(path, &head)?.map(|(spec, decoder)| (spec, Box::new(decoder) as _)));
     let is_true_hd = head.get(4..7) == Some(b"\xf8\x72\x6f");
     if may_be_video(&head)
         || ogg::is_opus(&head)
@@ -76,10 +78,12 @@ fn compressed(path: &FilePath, file: &FileReader, tracks: &[usize]) -> Result<Op
             MISSING => {
                 built_in().map_err(|other| format!("{cause}, and without it this file cannot be played: {other}"))
             }
+            NOT_HERE => built_in().or_else(|_| hosted().unwrap_or(Err(cause))),
             _ => Err(cause),
         });
     }
-    built_in().or_else(|cause| if is_unsupported(&cause) { ffmpeg().map_err(|_| cause) } else { Err(cause) })
+    let by_others = || hosted().unwrap_or_else(ffmpeg);
+    built_in().or_else(|cause| if is_unsupported(&cause) { by_others().map_err(|_| cause) } else { Err(cause) })
 }
 
 fn add_chunks(labels: &mut Labels, chunks: &Chunks, channels: usize) {

@@ -13,6 +13,11 @@ const MAP_AT: usize = 21;
 const PROJECTED: u8 = 3;
 const DISCRETE: u8 = 255;
 
+/// The mapping family, if the start of an Ogg or Matroska file has an Opus header.
+pub(super) fn family(head: &[u8]) -> Option<u8> {
+    head.get(find(head, ogg::OPUS_MARK)? + FAMILY_AT).copied()
+}
+
 pub(super) struct Projection {
     pub copy: FilePath,
     _folder: TemporaryFolder,

@@ -1,8 +1,10 @@
 //! A platform with no machine behind it. Time passes, and background work is done, only when it is told to.
 
 mod files;
+mod tree;
 
 pub use files::MemoryFiles;
+pub use tree::{Tree, real};
 
 use crate::{Clock, DevicePort, Devices, Endpoint, Failure, Next, Outcome, Platform, SoundInput, Threads, locked};
 use std::collections::{HashMap, VecDeque};

@@ -1,6 +1,7 @@
 //! The rustface finder. It is slow and knows only faces that look its way, but it sees small ones.
 
 use super::lens::{CloseUp, Lens};
+use super::models::models;
 use dsp::Vec3;
 use platform::Picture;
 use rustface::{ImageData, Model};
@@ -11,7 +12,7 @@ const WIDTH: usize = 640;
 const SMALLEST_FACE: usize = 40;
 
 static MODEL: LazyLock<Model> = LazyLock::new(|| {
-    rustface::read_model(&include_bytes!("../../models/seeta_frontal.bin")[..]).expect("the built-in model loads")
+    rustface::read_model(models().cascade).expect("the built-in model loads")
 });
 
 pub fn faces(picture: &Picture, lens: &Lens) -> Vec<CloseUp> {

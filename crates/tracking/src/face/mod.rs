@@ -6,10 +6,13 @@ mod inference;
 pub mod layers;
 mod lens;
 mod mesh;
+mod models;
 mod networks;
 #[cfg(test)]
 mod puppet;
 mod skin;
+
+pub use self::models::fetch_models;
 
 use self::lens::{CloseUp, Lens};
 use self::mesh::{CANONICAL, Head, turned_away};

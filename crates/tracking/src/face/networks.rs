@@ -3,6 +3,7 @@
 use super::inference::Network;
 use super::lens::{CloseUp, Lens, brighten};
 use super::mesh::Head;
+use super::models::models;
 use dsp::Vec3;
 use platform::Picture;
 
@@ -17,8 +18,8 @@ pub struct Networks {
 impl Networks {
     pub fn new() -> Self {
         Self {
-            landmarks: Network::load(include_bytes!("../../models/landmarks.onnx"), LANDMARKS_SIZE),
-            finder: Network::load(include_bytes!("../../models/finder.onnx"), FINDER_SIZE),
+            landmarks: Network::load(models().landmarks, LANDMARKS_SIZE),
+            finder: Network::load(models().finder, FINDER_SIZE),
         }
     }
 

@@ -15,6 +15,7 @@ use platform::{Failure, FilePath, Folder, Outcome};
 use session::{PatchFile, builtin};
 use std::path::Path;
 
+const SHARED_VOLUME_DB: f32 = -20.0;
 const NOTHING_CHOSEN: &str = "No file was chosen. You can also type its path, or drop it on the window.";
 
 fn is_patch(path: &FilePath) -> bool {
@@ -28,8 +29,18 @@ impl App {
         self.scene = Default::default();
         self.allow_send(false);
         self.show_document();
-        if !self.document.file().is_builtin {
+        self.turn_down_if_shared();
+        if !self.document.file().is_cached {
             self.preferences.note_opened(&self.document.file().path);
+        }
+    }
+
+    fn turn_down_if_shared(&mut self) {
+        let path = &self.document.file().path;
+        let is_shared = self.host.browser().is_some_and(|browser| browser.is_shared(path));
+        if is_shared && self.turned_down_for.replace(path.clone()).as_ref() != Some(path) {
+            self.set_volume(self.sound_is_on, self.volume_db.min(SHARED_VOLUME_DB));
+            self.notice = (Tone::Warning, "This patch was shared, so it starts quietly. The volume is at the top.".into());
         }
     }
 
@@ -113,7 +124,7 @@ impl App {
     }
 
     pub fn save(&mut self, then: Option<Destination>) -> Option<Task<Message>> {
-        if self.document.file().is_builtin {
+        if self.document.file().is_cached {
             return Some(self.ask_path(PathPurpose::SaveAs { then }));
         }
         let saved = self.document.save();
@@ -216,7 +227,7 @@ impl App {
     }
 
     pub fn use_file(&mut self, path: FilePath) -> Option<Task<Message>> {
-        if is_patch(&path) {
+        if is_patch(&path) || formats::pack::is_pack(&path) {
             return self.leave(Destination::File(path));
         }
         let edit = self.document.using(&path, self.selection.only_node().map(String::as_str));

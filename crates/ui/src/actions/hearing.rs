@@ -24,6 +24,7 @@ impl App {
                 self.refresh();
                 self.reload();
             }
+            Event::FileDropped(path) => return self.use_file(path),
             Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
             Event::Outputs(devices) => self.devices = devices,
             // What nodes have to say is in the list of problems.

@@ -2,7 +2,7 @@
 
 use super::parts::{action, choice, drop_down, faint};
 use super::{STATUS_BAR, TOP_BAR, View};
-use crate::Output;
+use crate::{Output, PageDialog};
 use crate::app::App;
 use crate::look::{SMALL, shortened};
 use crate::message::{Destination, Dialog, Message};
@@ -21,18 +21,21 @@ pub fn top(app: &App) -> View<'_> {
     let (look, document) = (app.look(), &app.document);
     let bar = responsive(move |room| {
         // With large text there is room only for what has no other way in.
-        let is_wide = room.width > 1150.0;
+        let is_wide = room.width > if app.host.browser().is_some() { 1270.0 } else { 1150.0 };
         let back = (!app.trail.is_empty())
             .then(|| choice(look, text("Back").size(14), true, Message::Leave(Destination::Back)));
-        let can_save = document.has_unsaved_edits() || document.file().is_builtin;
+        let can_save = document.has_unsaved_edits() || document.file().is_cached;
         let name = document.file().path.file_stem().unwrap_or_default().to_string_lossy();
         let path = app.trail.prefix().replace('.', ": ");
         let name = shortened(&format!("{path}{name}"), 30) + if document.has_unsaved_edits() { " *" } else { "" };
         let sound = text(if app.sound_is_on { "Sound on" } else { "Sound off" }).size(14).center();
+        let in_page = |label, dialog| app.host.browser().map(|_| action(look, label, Message::ShowInPage(dialog)));
         let row = row![
             back,
             action(look, "Patches", Message::Show(Some(Dialog::Patches))),
             action(look, "Save", can_save.then_some(Message::Save)),
+            in_page("Files", PageDialog::Files),
+            in_page("Share", PageDialog::Share),
             is_wide.then(|| action(look, "Undo", document.can_undo().then_some(Message::Undo))),
             is_wide.then(|| action(look, "Redo", document.can_redo().then_some(Message::Redo))),
             action(look, "Add node", Message::AskKind(None)),

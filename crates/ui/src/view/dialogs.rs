@@ -36,9 +36,11 @@ fn titled<'a>(title: impl text::IntoFragment<'a>) -> Column<'a, Message> {
 }
 
 /// The last is the one that Enter or habit would choose.
-fn answers<'a, const N: usize>(app: &App, answers: [(&'a str, Message); N]) -> Row<'a, Message> {
+fn answers<'a>(app: &App, answers: impl Into<Vec<(&'a str, Message)>>) -> Row<'a, Message> {
+    let answers = answers.into();
+    let last = answers.len() - 1;
     let answer =
-        |(index, (label, message))| choice(app.look(), text(label), index + 1 == N, message).padding([6, 14]).into();
+        |(index, (label, message))| choice(app.look(), text(label), index == last, message).padding([6, 14]).into();
     row![space().width(Fill)].extend(answers.into_iter().enumerate().map(answer)).spacing(8)
 }
 
@@ -90,7 +92,9 @@ fn patches(app: &App) -> Column<'_, Message> {
 }
 
 fn shortcuts(app: &App) -> Column<'_, Message> {
-    let keys = keys::shortcuts().into_iter().map(|(keys, does, _)| (keys.split('|').next().unwrap_or(keys), does));
+    let is_free = |keys| app.host.browser().is_none() || !keys::OF_THE_BROWSER.contains(&keys);
+    let keys = keys::shortcuts().into_iter().filter(|(keys, ..)| is_free(keys));
+    let keys = keys.map(|(keys, does, _)| (keys.split('|').next().unwrap_or(keys), does));
     let keys_text = |keys| text(keys).size(14).color(app.look().accent);
     let does_text = |does| text(does).size(14).wrapping(text::Wrapping::None);
     let line = |width| move |(keys, does)| row![keys_text(keys).width(width), does_text(does)].into();
@@ -149,7 +153,11 @@ fn path<'a>(app: &'a App, purpose: &PathPurpose, typed: &str, complaint: &'a str
     let (title, verb) =
         if *purpose == PathPurpose::Open { ("Open a patch", "Open") } else { ("Save the patch as", "Save") };
     let field = text_input("", typed).id(TEXT_FIELD).padding(8).on_input(Message::TypePath);
-    let choices = [("Cancel", Message::Show(None)), ("Browse", Message::BrowsePath), (verb, Message::AcceptPath(None))];
+    let mut choices = vec![("Cancel", Message::Show(None)), (verb, Message::AcceptPath(None))];
+    // A page saves in its own storage, for which the system has no dialog.
+    if app.host.browser().is_none() || *purpose == PathPurpose::Open {
+        choices.insert(1, ("Browse", Message::BrowsePath));
+    }
     titled(title)
         .push(field.on_submit(Message::AcceptPath(None)))
         .push((!complaint.is_empty()).then(|| text(complaint).color(app.look().warning)))

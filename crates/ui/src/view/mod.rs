@@ -42,5 +42,9 @@ pub fn window(app: &App) -> View<'_> {
     let panes = container(panes.spacing(1).min_size(120).on_resize(8, Message::Resize))
         .padding([1, 0])
         .style(filled(look.edge));
-    stack![column![bars::top(app), panes.height(Fill), bars::status(app)], dialogs::view(app)].into()
+    let window = stack![column![bars::top(app), panes.height(Fill), bars::status(app)], dialogs::view(app)].into();
+    match app.host.browser() {
+        Some(browser) => crate::clipboard::of_browser(browser, window),
+        None => window,
+    }
 }

@@ -58,7 +58,7 @@ pub fn all(app: &App) -> Vec<Problem> {
 
 fn remedy(app: &App, diagnostic: &Diagnostic) -> Option<(&'static str, Message)> {
     let running = diagnostic.node.as_ref().and_then(|name| app.snapshot.nodes.get(name));
-    if running.is_some_and(|node| node.outline.wants_to_send) {
+    if app.host.browser().is_none() && running.is_some_and(|node| node.outline.wants_to_send) {
         return Some(("Allow it to send", Message::AllowSend));
     }
     // The inspector has no row for a parameter that does not exist.

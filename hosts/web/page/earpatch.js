@@ -1,0 +1,3 @@
+// earpatch for your own page. See earpatch.d.ts.
+
+export { addFile, render, start } from "./library.js";

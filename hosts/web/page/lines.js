@@ -1,0 +1,68 @@
+// Opens what the module's workers ask for, and feeds them its bytes. The other end is src/browser/line.rs.
+
+import { openCamera } from "./camera.js";
+import { messageOf } from "./dom.js";
+import { openBundled, openDecoder, openStored } from "./file-lines.js";
+import { openMicrophone } from "./microphone.js";
+import { openMidi } from "./midi.js";
+import { Lacking } from "./permission.js";
+import { openSerial } from "./serial.js";
+
+/**
+ * @typedef {object} Line
+ * @property {string} name
+ * @property {Uint32Array} numbers
+ * @property {(bytes: Uint8Array, number?: number) => void} give
+ * @property {(error: unknown) => void} fail
+ * @property {AbortSignal} signal Aborted when the line is closed.
+ * @property {(release: () => unknown) => void} onClose Called at once if it is closed already.
+ *
+ * @typedef {(bytes: Uint8Array<ArrayBuffer>) => unknown} Write
+ */
+
+/** @type {Record<string, (line: Line) => Promise<Write | void>>} */
+const OPENERS = {
+  bundled: openBundled,
+  camera: openCamera,
+  decoder: openDecoder,
+  microphone: openMicrophone,
+  midi: openMidi,
+  serial: openSerial,
+  stored: openStored,
+};
+
+/** @type {Map<number, { write: Write, close: () => void }>} */
+const lines = new Map();
+
+/** @type {import("./core.js").Page["openLine"]} */
+export function openLine(id, kind, name, numbers, feed) {
+  const closing = new AbortController();
+  const { signal } = closing;
+  /** @type {Line} */
+  const line = {
+    name,
+    numbers,
+    signal,
+    give: (bytes, number = 0) => void (signal.aborted || feed.give(bytes, number)),
+    fail: (error) => void (signal.aborted || feed.fail(messageOf(error), error instanceof Lacking)),
+    onClose: (release) => void (signal.aborted ? release() : signal.addEventListener("abort", release)),
+  };
+  line.onClose(() => feed.free());
+  const opened = OPENERS[kind](line).catch(line.fail);
+  lines.set(id, {
+    write: (bytes) => opened.then((write) => write?.(bytes)).catch(line.fail),
+    close: () => closing.abort(),
+  });
+}
+
+/** @type {import("./core.js").Page["writeLine"]} */
+export function writeLine(id, bytes) {
+  // It is a copy, and not in shared memory.
+  lines.get(id)?.write(/** @type {Uint8Array<ArrayBuffer>} */ (bytes));
+}
+
+/** @type {import("./core.js").Page["closeLine"]} */
+export function closeLine(id) {
+  lines.get(id)?.close();
+  lines.delete(id);
+}

@@ -1,0 +1,63 @@
+// A player in an audio context, and keeping that context running.
+
+import { hideBanner, showBanner } from "./banners.js";
+import { Player } from "./core.js";
+import { worklets } from "./microphone.js";
+import { loadRuntime, reportCrash } from "./runtime.js";
+
+export const MOST_CHANNELS = 32;
+/** Far longer than the fade takes. */
+const STOPPING_MS = 500;
+
+/**
+ * The node is not yet connected.
+ * @param {AudioContext} context
+ * @param {number} channels
+ */
+export async function makePlayer(context, channels) {
+  const shared = await loadRuntime();
+  await context.audioWorklet.addModule(new URL("worklet.js", import.meta.url));
+  const player = new Player(context.sampleRate, channels);
+  const node = new AudioWorkletNode(context, "earpatch", {
+    numberOfInputs: Player.inputs(),
+    outputChannelCount: [channels],
+    channelInterpretation: "discrete",
+    processorOptions: { ...shared, player: player.id },
+  });
+  node.onprocessorerror = reportCrash;
+  worklets.set(player.id, node);
+  const stop = async () => {
+    player.stop();
+    await new Promise((done) => setTimeout(done, STOPPING_MS));
+    worklets.delete(player.id);
+    node.disconnect();
+  };
+  return { player, node, stop };
+}
+
+/**
+ * A browser suspends a context for a call, a sleep or a lost device, and may want a click before it goes on.
+ * @param {AudioContext} context
+ */
+export function keepRunning(context) {
+  const isPaused = () => context.state !== "running" && context.state !== "closed";
+  const resume = () => void (isPaused() && context.resume().catch(console.warn));
+  const tell = () => {
+    if (isPaused()) {
+      showBanner("paused", "The browser has paused the sound.", ["Play", resume]);
+    }
+  };
+  const check = () => {
+    hideBanner("paused");
+    resume();
+    setTimeout(tell, 2000);
+  };
+  context.addEventListener("statechange", check);
+  const signal = new AbortController();
+  for (const event of ["pointerdown", "keydown", "visibilitychange", "pageshow", "resume"]) {
+    window.addEventListener(event, resume, { capture: true, signal: signal.signal });
+  }
+  navigator.mediaDevices?.addEventListener("devicechange", resume, signal);
+  context.addEventListener("statechange", () => context.state === "closed" && signal.abort());
+  check();
+}

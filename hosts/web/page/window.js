@@ -1,0 +1,67 @@
+// Opens the iced window, and is the page around it.
+
+import { acceptDrops, bring, choose } from "./bringing.js";
+import { Editor } from "./core.js";
+import { nameOf } from "./dom.js";
+import { showFiles } from "./files-dialog.js";
+import { readClipboard, routeKeys, writeClipboard } from "./keys.js";
+import { Outputs } from "./outputs.js";
+import { showShare } from "./share-dialog.js";
+import { keepRunning, makePlayer, MOST_CHANNELS } from "./sound.js";
+
+/**
+ * Resolves once the window is shown.
+ * @param {AudioContext} context
+ * @param {string} patch A path, or the name of a built-in patch.
+ * @param {(patch: string) => void} remember
+ */
+export async function openWindow(context, patch, remember) {
+  const { destination } = context;
+  destination.channelCount = Math.min(Math.max(destination.maxChannelCount, 2), MOST_CHANNELS);
+  destination.channelInterpretation = "discrete";
+  const { player, node, stop } = await makePlayer(context, destination.channelCount);
+  node.connect(destination);
+  const outputs = new Outputs(context, player);
+  // The window is drawn with WebGL in every browser, and wgpu would prefer this.
+  Object.defineProperty(navigator, "gpu", { value: undefined, configurable: true });
+
+  let playing = patch;
+  let noteShown = () => {};
+  const shown = new Promise((resolve) => (noteShown = () => resolve(undefined)));
+  /** @type {import("./core.js").Frame} */
+  const frame = {
+    listOutputs: () => outputs.list(),
+    chooseOutput: (id) => outputs.choose(id),
+    chooseFile: async (isPatch) => bring(await choose(isPatch ? { accept: ".ron,.earpatch" } : {}), editor.folder()),
+    readClipboard,
+    writeClipboard,
+    showFiles: () => showFiles(editor),
+    showShare: () => showShare(editor, playing),
+    notePlaying(name) {
+      playing = name;
+      document.title = `${nameOf(name)} - earpatch`;
+      remember(name);
+    },
+    noteShown,
+  };
+  /** @type {Editor} */
+  let editor;
+  try {
+    editor = new Editor(player, frame, patch);
+  } catch (error) {
+    stop();
+    throw error;
+  }
+  keepRunning(context);
+  routeKeys();
+  acceptDrops(async (files) => {
+    const path = await bring(files, editor.folder());
+    editor.noteFilesChanged();
+    // A file that the patch was missing is in use already.
+    if (path && !editor.names(path)) {
+      editor.useFile(path);
+    }
+  });
+  await shown;
+  return editor;
+}

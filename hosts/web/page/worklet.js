@@ -1,0 +1,42 @@
+// The audio thread. It copies blocks in and out of the module's memory, and allocates nothing once it has started.
+
+import "./worklet-globals.js";
+import { initSync, Playback } from "./core.js";
+
+const BLOCK = 128;
+const CHANNELS = 32;
+
+class Processor extends AudioWorkletProcessor {
+  /** @param {{ processorOptions: { module: WebAssembly.Module, memory: WebAssembly.Memory, player: number } }} options */
+  constructor({ processorOptions: { module, memory, player } }) {
+    super();
+    initSync({ module, memory });
+    this.playback = Playback.claim(player);
+    // Views of shared memory stay good when it grows.
+    const blocksAt = (/** @type {number} */ address) =>
+      Array.from(
+        { length: CHANNELS },
+        (_, channel) => new Float32Array(memory.buffer, address + 4 * BLOCK * channel, BLOCK),
+      );
+    [this.output, ...this.inputs] = Array.from(this.playback?.addresses() ?? [], blocksAt);
+  }
+
+  /**
+   * @param {Float32Array[][]} inputs
+   * @param {Float32Array[][]} outputs
+   */
+  process(inputs, outputs) {
+    for (let input = 0; input < inputs.length; input++) {
+      for (let channel = 0; channel < inputs[input].length && channel < CHANNELS; channel++) {
+        this.inputs[input][channel].set(inputs[input][channel]);
+      }
+    }
+    const channels = this.playback?.process() ?? 0;
+    for (let channel = 0; channel < outputs[0].length && channel < channels; channel++) {
+      outputs[0][channel].set(this.output[channel]);
+    }
+    return channels > 0;
+  }
+}
+
+registerProcessor("earpatch", Processor);

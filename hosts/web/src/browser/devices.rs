@@ -1,0 +1,45 @@
+//! The camera, Web MIDI and Web Serial.
+
+use super::line::{Line, Packet};
+use platform::{Camera, CameraName, DevicePort, Devices, Endpoint, ErrorKind, Failure, Outcome, Picture};
+use std::time::Duration;
+
+const MOST_PACKETS: usize = 1024;
+/// What Arduino sketches that speak MIDI use.
+const MIDI_BAUD: u32 = 115_200;
+
+pub struct PageDevices;
+
+impl Devices for PageDevices {
+    fn port(&self, endpoint: &Endpoint) -> Outcome<Box<dyn DevicePort>> {
+        let needs_desktop = |what| Err(Failure::new(ErrorKind::Unsupported, format!("{what} needs earpatch on a desktop")));
+        // A browser does not tell the names of serial ports. The user chooses one.
+        let serial = |baud| Line::open("serial", "", &[baud], MOST_PACKETS);
+        Ok(Box::new(match endpoint {
+            Endpoint::Midi(name) if name.starts_with('/') => serial(MIDI_BAUD),
+            Endpoint::Midi(name) => Line::open("midi", name, &[], MOST_PACKETS),
+            Endpoint::Serial { baud, .. } => serial(*baud),
+            Endpoint::Bno055(_) => return needs_desktop("I²C"),
+            _ => return needs_desktop("UDP"),
+        }))
+    }
+
+    fn camera(&self, name: &CameraName) -> Outcome<Box<dyn Camera>> {
+        Ok(Box::new(match name {
+            CameraName::FirstThatWorks => Line::open("camera", "", &[], 1),
+            CameraName::Number(number) => Line::open("camera", "", &[*number as u32], 1),
+            CameraName::Named(name) => Line::open("camera", name, &[], 1),
+        }))
+    }
+}
+
+impl Camera for Line {
+    fn newest(&mut self) -> Outcome<Option<Result<Picture, String>>> {
+        Ok(self.receive(Duration::from_millis(100))?.map(|Packet { bytes, number: width }| {
+            let pixels = bytes.as_chunks::<4>().0;
+            let rgb = Vec::from_iter(pixels.iter().map(|&[red, green, blue, _]| [red, green, blue])).into_flattened();
+            let height = pixels.len().checked_div(width).ok_or("the picture is empty")?;
+            Ok(Picture { width, height, rgb })
+        }))
+    }
+}

@@ -1,0 +1,247 @@
+//! The iced window in the page, and what the page's own dialogs ask about its patch.
+
+use super::player::{Player, Window};
+use super::render::{self, Progress};
+use super::sharing::SHARED;
+use super::{thrown, warnings};
+use crate::browser::{in_background, page, platform};
+use document::Document;
+use futures::FutureExt;
+use futures::channel::mpsc::{UnboundedSender, unbounded};
+use futures::channel::oneshot;
+use futures::future::BoxFuture;
+use js_sys::{Array, Promise};
+use patch::Patch;
+use patch::graph::Graph;
+use platform::memory::real;
+use platform::{FilePath, Outcome, Platform, locked};
+use session::packing::Packer;
+use session::{Command, PatchFile, Snapshot, builtin, link};
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::{Arc, Mutex};
+use ui::{Browser, Event, FileChoice, Output, PageDialog};
+use wasm_bindgen::prelude::*;
+use wasm_bindgen_futures::{JsFuture, spawn_local};
+
+#[wasm_bindgen(typescript_custom_section)]
+const TYPES: &str = "
+export interface Frame {
+    listOutputs(): Promise<[id: string, label: string][]>;
+    chooseOutput(id: string): void;
+    chooseFile(isPatch: boolean): Promise<string | undefined>;
+    readClipboard(): string;
+    writeClipboard(text: string): void;
+    showFiles(): void;
+    showShare(): void;
+    notePlaying(name: string): void;
+    noteShown(): void;
+}";
+
+#[wasm_bindgen]
+extern "C" {
+    /// The page around the window.
+    #[wasm_bindgen(typescript_type = "Frame")]
+    pub type Frame;
+    #[wasm_bindgen(method, js_name = listOutputs)]
+    fn list_outputs(this: &Frame) -> Promise;
+    #[wasm_bindgen(method, js_name = chooseOutput)]
+    fn choose_output(this: &Frame, id: &str);
+    #[wasm_bindgen(method, js_name = chooseFile)]
+    fn choose_file(this: &Frame, is_patch: bool) -> Promise;
+    #[wasm_bindgen(method, js_name = readClipboard)]
+    fn read_clipboard(this: &Frame) -> String;
+    #[wasm_bindgen(method, js_name = writeClipboard)]
+    fn write_clipboard(this: &Frame, text: &str);
+    #[wasm_bindgen(method, js_name = showFiles)]
+    fn show_files(this: &Frame);
+    #[wasm_bindgen(method, js_name = showShare)]
+    fn show_share(this: &Frame);
+    #[wasm_bindgen(method, js_name = notePlaying)]
+    fn note_playing(this: &Frame, name: &str);
+    #[wasm_bindgen(method, js_name = noteShown)]
+    fn note_shown(this: &Frame);
+}
+
+#[wasm_bindgen(js_name = builtinPatches)]
+pub fn builtin_patches() -> Vec<String> {
+    builtin::names()
+}
+
+/// The comment at the top of a patch.
+#[wasm_bindgen]
+pub fn introduction(name: &str) -> Result<String, JsError> {
+    open(name).map(|document| document.introduction()).map_err(thrown)
+}
+
+fn open(name: &str) -> Outcome<Document> {
+    Ok(Document::open(PatchFile::find(&platform().path(name), &[])?, nodes::registry())?)
+}
+
+#[wasm_bindgen(getter_with_clone)]
+pub struct Link {
+    pub deflated: Vec<u8>,
+    #[wasm_bindgen(js_name = leftBehind)]
+    pub left_behind: Vec<String>,
+}
+
+#[wasm_bindgen]
+#[derive(Clone)]
+pub struct Editor(Rc<Host>);
+
+struct Host {
+    platform: Platform,
+    player: Player,
+    frame: Frame,
+    events: UnboundedSender<Event>,
+    snapshot: Arc<Mutex<Option<Snapshot>>>,
+    /// With its unsaved edits.
+    playing: RefCell<Patch>,
+}
+
+#[wasm_bindgen]
+impl Editor {
+    /// Once in a page's life. `name` is a path, or a built-in patch.
+    #[wasm_bindgen(constructor)]
+    pub fn new(player: &Player, frame: Frame, name: &str) -> Result<Editor, JsError> {
+        let (document, (events, heard), snapshot) = (open(name).map_err(thrown)?, unbounded(), Arc::default());
+        let window = Window { events: events.clone(), snapshot: Arc::clone(&snapshot) };
+        player.order(|control| {
+            control.window = Some(window);
+            control.session.watch();
+        });
+        let (patch, player, playing) = (document.patch().clone(), player.clone(), RefCell::default());
+        let editor = Self(Rc::new(Host { platform: platform(), player, frame, events, snapshot, playing }));
+        ui::run(document, Box::new(editor.clone()), Box::pin(heard)).map_err(thrown)?;
+        // Only now, so that the window has had its say on the volume.
+        ui::Host::send(&editor, Command::Load(patch.into()));
+        Ok(editor)
+    }
+
+    /// Where files that are brought in should go.
+    pub fn folder(&self) -> String {
+        real(&self.0.playing.borrow().source.writable_folder).display().to_string()
+    }
+
+    /// Whether the patch names this file or folder, be it there or not.
+    pub fn names(&self, path: &str) -> bool {
+        let files = Graph::new(&self.0.playing.borrow(), &nodes::registry()).files;
+        files.iter().any(|named| real(named).to_string_lossy().eq_ignore_ascii_case(path))
+    }
+
+    #[wasm_bindgen(js_name = useFile)]
+    pub fn use_file(&self, path: &str) {
+        self.tell(Event::FileDropped(self.0.platform.path(path)));
+    }
+
+    #[wasm_bindgen(js_name = noteFilesChanged)]
+    pub fn note_files_changed(&self) {
+        self.tell(Event::FileChanged);
+    }
+
+    pub fn text(&self) -> String {
+        self.0.playing.borrow().source.text.clone()
+    }
+
+    pub fn link(&self) -> Link {
+        let patch = self.0.playing.borrow();
+        let name = |file: FilePath| file.file_name().unwrap_or_default().display().to_string();
+        let left_behind = link::left_behind(&patch, &nodes::registry()).into_iter().map(name).collect();
+        Link { deflated: link::deflate(&patch.source.text), left_behind }
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "Uint8Array<ArrayBuffer>")]
+    pub async fn pack(&self) -> Result<Vec<u8>, JsError> {
+        let (patch, packer) = (self.0.playing.borrow().clone(), Packer { registry: nodes::registry(), platform: platform() });
+        let packed = in_background(move || {
+            let report = packer.check(&patch);
+            warnings(&report).and_then(|_| packer.zip(&packer.gather(&patch, &report)?))
+        });
+        packed.await.map_err(thrown)
+    }
+
+    #[wasm_bindgen(unchecked_return_type = "[wav: Uint8Array<ArrayBuffer>, peak: number]")]
+    pub async fn render(&self, seconds: Option<f64>, progress: &Progress) -> Result<Array, JsError> {
+        let (patch, progress) = (self.0.playing.borrow().clone(), progress.clone());
+        let (wav, peak) = in_background(move || render::wav(&patch, seconds, &progress)).await.map_err(thrown)?;
+        Ok(Array::of2(&js_sys::Uint8Array::from(&wav[..]), &peak.into()))
+    }
+
+    fn tell(&self, event: Event) {
+        _ = self.0.events.unbounded_send(event);
+    }
+}
+
+impl ui::Host for Editor {
+    fn platform(&self) -> &Platform {
+        &self.0.platform
+    }
+
+    fn send(&self, command: Command) {
+        if let Command::Load(patch) = &command
+            && self.0.playing.replace((**patch).clone()).source.name != patch.source.name
+        {
+            self.0.frame.note_playing(&patch.source.name);
+        }
+        self.0.player.order(|control| control.session.obey(command));
+    }
+
+    fn take_snapshot(&self) -> Option<Snapshot> {
+        locked(&self.0.snapshot).take()
+    }
+
+    fn list_outputs(&self) {
+        let (editor, listed) = (self.clone(), JsFuture::from(self.0.frame.list_outputs()));
+        let output = |pair: JsValue| {
+            let [id, label] = [0, 1].map(|part| Array::from(&pair).get(part).as_string());
+            Output { id, label: label.unwrap_or_default() }
+        };
+        spawn_local(async move {
+            let pairs = listed.await.map(|pairs| Array::from(&pairs)).unwrap_or_default();
+            editor.tell(Event::Outputs(pairs.iter().map(output).collect()));
+        });
+    }
+
+    fn choose_output(&self, id: Option<String>) {
+        self.0.frame.choose_output(&id.unwrap_or_default());
+    }
+
+    fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
+        let (chosen, (sender, path)) = (self.0.frame.choose_file(matches!(choice, FileChoice::Patch(_))), oneshot::channel());
+        spawn_local(async { _ = sender.send(JsFuture::from(chosen).await.ok().and_then(|path| path.as_string())) });
+        path.map(|path| Some(platform().path(path.ok()??))).boxed()
+    }
+
+    fn log(&self, text: String) {
+        page::log(&text);
+    }
+
+    fn note_window_opened(&self) {
+        self.0.frame.note_shown();
+    }
+
+    fn browser(&self) -> Option<&dyn Browser> {
+        Some(self)
+    }
+}
+
+impl Browser for Editor {
+    fn read_clipboard(&self) -> Option<String> {
+        Some(self.0.frame.read_clipboard())
+    }
+
+    fn write_clipboard(&self, text: String) {
+        self.0.frame.write_clipboard(&text);
+    }
+
+    fn show(&self, dialog: PageDialog) {
+        match dialog {
+            PageDialog::Files => self.0.frame.show_files(),
+            PageDialog::Share => self.0.frame.show_share(),
+        }
+    }
+
+    fn is_shared(&self, patch: &FilePath) -> bool {
+        real(patch).starts_with(SHARED)
+    }
+}
