@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import subprocess
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -11,6 +12,10 @@ import peers
 import rig
 
 LIBRARIES = ["zita-convolver", "fftw3f", "openal", "spatialaudio", "mysofa", "pthread"]
+
+
+def page() -> None:
+    subprocess.run([rig.ROOT / "scripts/check-web", "--bench"], check=True)
 
 
 def main() -> None:
@@ -25,7 +30,7 @@ def main() -> None:
         "face": lambda: peers.face(clips),
     }
     others = [alone.growth, alone.capacity, alone.callbacks, alone.waits]
-    parts = races | {p.__name__: p for p in (*others, alone.paths, alone.kernels)}
+    parts = races | {p.__name__: p for p in (*others, alone.paths, alone.kernels, page)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("part", nargs="*", help=f"some of: {', '.join(parts)}")
     parser.add_argument(

@@ -157,7 +157,8 @@ impl ui::Host for Desktop {
     }
 
     fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
-        let patches = |folder, endings: &[&str]| AsyncFileDialog::new().set_directory(folder).add_filter("Patches", endings);
+        let patches =
+            |folder, endings: &[&str]| AsyncFileDialog::new().set_directory(folder).add_filter("Patches", endings);
         let chosen: BoxFuture<_> = match choice {
             FileChoice::Patch(folder) => Box::pin(patches(folder, &["ron", "earpatch"]).pick_file()),
             FileChoice::NewPatch(folder, name) => Box::pin(patches(folder, &["ron"]).set_file_name(name).save_file()),

@@ -53,7 +53,9 @@ impl Web {
 
         let is_outdated = |folder: &FilePath| {
             let name = folder.file_name().unwrap_or_default();
-            name.to_string_lossy().starts_with(VERSION_PREFIX) && folder.child("core_bg.wasm").exists() && !page.child(name).exists()
+            name.to_string_lossy().starts_with(VERSION_PREFIX)
+                && folder.child("core_bg.wasm").exists()
+                && !page.child(name).exists()
         };
         site.children().into_iter().flatten().filter(is_outdated).for_each(|folder| drop(TemporaryFolder(folder)));
         let (site, summary) = (site.display(), packed.summary);

@@ -208,7 +208,10 @@ mod simd128 {
 
         #[inline(always)]
         fn zip(self, a: Floats, b: Floats) -> [Floats; 2] {
-            [by_halves(a, b, |a, b| i32x4_shuffle::<0, 4, 1, 5>(a, b)), by_halves(a, b, |a, b| i32x4_shuffle::<2, 6, 3, 7>(a, b))]
+            [
+                by_halves(a, b, |a, b| i32x4_shuffle::<0, 4, 1, 5>(a, b)),
+                by_halves(a, b, |a, b| i32x4_shuffle::<2, 6, 3, 7>(a, b)),
+            ]
         }
 
         #[inline(always)]

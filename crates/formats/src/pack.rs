@@ -123,7 +123,8 @@ impl Opened {
             let target = folder.child(name);
             let mut unpack = || {
                 let mut entry = self.zip.by_index(*index)?;
-                let ((draft, mut file), size) = (target.folder().create_folder().and(Draft::create(&target))?, entry.size());
+                let ((draft, mut file), size) =
+                    (target.folder().create_folder().and(Draft::create(&target))?, entry.size());
                 // The stated size is what was counted against the limit.
                 if io::copy(&mut (&mut entry).take(size), &mut file)? < size || entry.read(&mut [0])? > 0 {
                     return Err(io::Error::other("it is not the size that the pack says"));
@@ -147,8 +148,11 @@ fn stays_inside(name: &str) -> bool {
 fn patch_of(zip: &mut ZipArchive<FileReader>, files: &[(usize, String)]) -> Result<String, String> {
     let depth = |name: &str| name.matches('/').count();
     let manifests = files.iter().filter_map(|(index, name)| Some((*index, name.strip_suffix(MANIFEST)?)));
-    let Some((index, folder)) = manifests.filter(|(_, above)| above.is_empty() || above.ends_with('/')).min_by_key(|(_, above)| depth(above)) else {
-        let patches = Vec::from_iter(files.iter().map(|(_, name)| name).filter(|name| name.to_lowercase().ends_with(".ron")));
+    let Some((index, folder)) =
+        manifests.filter(|(_, above)| above.is_empty() || above.ends_with('/')).min_by_key(|(_, above)| depth(above))
+    else {
+        let patches =
+            Vec::from_iter(files.iter().map(|(_, name)| name).filter(|name| name.to_lowercase().ends_with(".ron")));
         let top = patches.iter().map(|name| depth(name)).min();
         return match Vec::from_iter(patches.into_iter().filter(|name| Some(depth(name)) == top))[..] {
             [only] => Ok(only.clone()),

@@ -20,5 +20,8 @@ pub fn files_read_with(path: &FilePath) -> Vec<FilePath> {
         let own = file::list(folder, &["wav"]).unwrap_or_default();
         own.into_iter().chain(deeper.flat_map(|inner| sounds_below(&inner, depth - 1))).collect()
     }
-    read_with(path).into_iter().flat_map(|read| if read.is_dir() { sounds_below(&read, 2) } else { vec![read] }).collect()
+    read_with(path)
+        .into_iter()
+        .flat_map(|read| if read.is_dir() { sounds_below(&read, 2) } else { vec![read] })
+        .collect()
 }

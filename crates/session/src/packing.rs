@@ -33,7 +33,8 @@ impl Packer {
 
         let mut texts = BTreeMap::from([(parts(&file), (patch.source.clone(), Vec::new()))]);
         note_paths_from_root(&Graph::new(patch, &self.registry), &file, report, &mut texts);
-        entries.extend(texts.into_iter().map(|(path, (source, places))| (path, Entry::Text(relative(&source, places)))));
+        entries
+            .extend(texts.into_iter().map(|(path, (source, places))| (path, Entry::Text(relative(&source, places)))));
 
         let start = parts(&file);
         let shared = entries.keys().map(|path| shared_length(path, &start)).min().unwrap_or(0).min(start.len() - 1);

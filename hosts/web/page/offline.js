@@ -12,7 +12,7 @@ export const START_PACK = document.documentElement.dataset.earpatchStart || unde
 /** @param {string[]} names */
 async function cacheMissing(names) {
   const cache = await caches.open(CACHE);
-  const addresses = names.map((name) => new URL(name, VERSION));
+  const addresses = names.map((name) => new URL(name, VERSION).href);
   const found = await Promise.all(addresses.map((address) => cache.match(address)));
   await cache.addAll(addresses.filter((_, index) => !found[index]));
   return cache;

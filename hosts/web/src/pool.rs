@@ -160,7 +160,8 @@ mod tests {
     fn no_wake_up_is_lost_and_a_panic_ends_only_its_own_task() {
         let (pool, (stepped, steps)) = (pool(), mpsc::channel());
         pool.spawn("", Box::new(|| panic!("on purpose"))).unwrap();
-        let waker = pool.spawn("", Box::new(move || stepped.send(()).map_or(Next::Never, |()| Next::WhenWoken))).unwrap();
+        let waker =
+            pool.spawn("", Box::new(move || stepped.send(()).map_or(Next::Never, |()| Next::WhenWoken))).unwrap();
         for _ in 0..5000 {
             assert_eq!(steps.recv_timeout(PATIENCE), Ok(()));
             waker.wake_by_ref();

@@ -37,7 +37,11 @@ impl<File: Clone> Tree<File> {
     pub fn names_in(&self, folder: &Path) -> io::Result<Vec<OsString>> {
         let (folder, all) = (self.find(folder).map(|_| real(folder))?, locked(&self.0));
         let below = all.range(folder.clone()..).map(|(path, _)| path).take_while(|path| path.starts_with(&folder));
-        Ok(below.filter(|path| path.parent() == Some(&folder)).flat_map(|path| path.file_name()).map(Into::into).collect())
+        Ok(below
+            .filter(|path| path.parent() == Some(&folder))
+            .flat_map(|path| path.file_name())
+            .map(Into::into)
+            .collect())
     }
 
     /// Fails if it exists.

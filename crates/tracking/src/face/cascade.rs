@@ -11,9 +11,8 @@ use std::sync::LazyLock;
 const WIDTH: usize = 640;
 const SMALLEST_FACE: usize = 40;
 
-static MODEL: LazyLock<Model> = LazyLock::new(|| {
-    rustface::read_model(models().cascade).expect("the built-in model loads")
-});
+static MODEL: LazyLock<Model> =
+    LazyLock::new(|| rustface::read_model(models().cascade).expect("the built-in model loads"));
 
 pub fn faces(picture: &Picture, lens: &Lens) -> Vec<CloseUp> {
     let step = (picture.width.max(picture.height) / WIDTH).max(1);

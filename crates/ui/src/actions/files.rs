@@ -40,7 +40,8 @@ impl App {
         let is_shared = self.host.browser().is_some_and(|browser| browser.is_shared(path));
         if is_shared && self.turned_down_for.replace(path.clone()).as_ref() != Some(path) {
             self.set_volume(self.sound_is_on, self.volume_db.min(SHARED_VOLUME_DB));
-            self.notice = (Tone::Warning, "This patch was shared, so it starts quietly. The volume is at the top.".into());
+            self.notice =
+                (Tone::Warning, "This patch was shared, so it starts quietly. The volume is at the top.".into());
         }
     }
 

@@ -2,10 +2,10 @@
 
 use super::parts::{action, choice, drop_down, faint};
 use super::{STATUS_BAR, TOP_BAR, View};
-use crate::{Output, PageDialog};
 use crate::app::App;
 use crate::look::{SMALL, shortened};
 use crate::message::{Destination, Dialog, Message};
+use crate::{Output, PageDialog};
 use iced::widget::{container, pick_list, responsive, row, slider, space, text};
 use iced::{Center, Fill};
 use node::Tone;

@@ -27,7 +27,8 @@ fn main() -> Result<()> {
     for name in MODELS {
         files.insert(name.into(), fs::read(Path::new("crates/tracking/models").join(name))?);
     }
-    let notices = ["NOTICE", "LICENSE-MIT", "LICENSE-APACHE"].map(fs::read).into_iter().collect::<Result<Vec<_>, _>>()?;
+    let notices =
+        ["NOTICE", "LICENSE-MIT", "LICENSE-APACHE"].map(fs::read).into_iter().collect::<Result<Vec<_>, _>>()?;
     files.insert("notice.txt".into(), notices.join(&b'\n'));
 
     let mut contents = DefaultHasher::new();
@@ -39,7 +40,9 @@ fn main() -> Result<()> {
     let names = Vec::from_iter(files.keys().filter(|name| !AT_THE_TOP.contains(&&***name)));
     for (name, bytes) in &files {
         let (path, bytes) = if AT_THE_TOP.contains(&&**name) {
-            let into_version = |text: String, name: &&String| text.replace(&format!("\"./{name}\""), &format!("\"./{version}/{name}\""));
+            let into_version = |text: String, name: &&String| {
+                text.replace(&format!("\"./{name}\""), &format!("\"./{version}/{name}\""))
+            };
             (site.join(name), names.iter().fold(String::from_utf8(bytes.clone())?, into_version).into())
         } else {
             (site.join(&version).join(name), bytes.clone())

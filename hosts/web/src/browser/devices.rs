@@ -12,7 +12,8 @@ pub struct PageDevices;
 
 impl Devices for PageDevices {
     fn port(&self, endpoint: &Endpoint) -> Outcome<Box<dyn DevicePort>> {
-        let needs_desktop = |what| Err(Failure::new(ErrorKind::Unsupported, format!("{what} needs earpatch on a desktop")));
+        let needs_desktop =
+            |what| Err(Failure::new(ErrorKind::Unsupported, format!("{what} needs earpatch on a desktop")));
         // A browser does not tell the names of serial ports. The user chooses one.
         let serial = |baud| Line::open("serial", "", &[baud], MOST_PACKETS);
         Ok(Box::new(match endpoint {

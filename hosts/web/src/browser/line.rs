@@ -35,7 +35,8 @@ impl Line {
     pub fn open(kind: &'static str, name: impl Into<String>, numbers: &[u32], most_waiting: usize) -> Self {
         static LINES: AtomicU32 = AtomicU32::new(0);
         let queue = Arc::new(Queue { waiting: Mutex::default(), has_more: Condvar::new(), most_waiting });
-        let (id, name, numbers, feed) = (LINES.fetch_add(1, Relaxed), name.into(), numbers.to_vec(), Feed(queue.clone()));
+        let (id, name, numbers, feed) =
+            (LINES.fetch_add(1, Relaxed), name.into(), numbers.to_vec(), Feed(queue.clone()));
         errand(move |page| page.open_line(id, kind, &name, numbers, feed));
         Self { id, queue }
     }

@@ -42,7 +42,10 @@ impl Microphones {
     }
 
     pub fn addresses(&self) -> Vec<usize> {
-        self.inputs.iter().flat_map(|inputs| locked(inputs).each_ref().map(|samples| Arc::as_ptr(samples).addr())).collect()
+        self.inputs
+            .iter()
+            .flat_map(|inputs| locked(inputs).each_ref().map(|samples| Arc::as_ptr(samples).addr()))
+            .collect()
     }
 }
 
@@ -67,7 +70,8 @@ impl SoundInput for Microphones {
             channels.iter().flat_map(|&channel| &samples[channel]).for_each(|bits| bits.store(0, Relaxed));
             Ok(())
         };
-        let card = Card { name: device.unwrap_or_default(), numbers: [self.player, input as u32, width as u32], line: None };
+        let card =
+            Card { name: device.unwrap_or_default(), numbers: [self.player, input as u32, width as u32], line: None };
         Ok(InputStream { read: Box::new(read), frames: None, card: Some(Box::new(card)) })
     }
 }
@@ -77,7 +81,8 @@ impl InputCard for Card {
         let line = self.line.take().unwrap_or_else(|| Line::open("microphone", &self.name, &self.numbers, 2));
         let description = line.receive(Duration::from_secs(1))?;
         self.line = Some(line);
-        let description = description.ok_or(Failure::device("the browser is asking whether to allow the microphone"))?;
+        let description =
+            description.ok_or(Failure::device("the browser is asking whether to allow the microphone"))?;
         Ok(String::from_utf8_lossy(&description.bytes).into())
     }
 

@@ -152,7 +152,8 @@ impl Editor {
 
     #[wasm_bindgen(unchecked_return_type = "Uint8Array<ArrayBuffer>")]
     pub async fn pack(&self) -> Result<Vec<u8>, JsError> {
-        let (patch, packer) = (self.0.playing.borrow().clone(), Packer { registry: nodes::registry(), platform: platform() });
+        let (patch, packer) =
+            (self.0.playing.borrow().clone(), Packer { registry: nodes::registry(), platform: platform() });
         let packed = in_background(move || {
             let report = packer.check(&patch);
             warnings(&report).and_then(|_| packer.zip(&packer.gather(&patch, &report)?))
@@ -207,7 +208,8 @@ impl ui::Host for Editor {
     }
 
     fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
-        let (chosen, (sender, path)) = (self.0.frame.choose_file(matches!(choice, FileChoice::Patch(_))), oneshot::channel());
+        let (chosen, (sender, path)) =
+            (self.0.frame.choose_file(matches!(choice, FileChoice::Patch(_))), oneshot::channel());
         spawn_local(async { _ = sender.send(JsFuture::from(chosen).await.ok().and_then(|path| path.as_string())) });
         path.map(|path| Some(platform().path(path.ok()??))).boxed()
     }

@@ -54,7 +54,10 @@ impl Player {
         self.waker.wake_by_ref();
     }
 
-    async fn ask<T: Send + 'static>(&self, order: impl FnOnce(&mut Control, oneshot::Sender<T>) + Send + 'static) -> Outcome<T> {
+    async fn ask<T: Send + 'static>(
+        &self,
+        order: impl FnOnce(&mut Control, oneshot::Sender<T>) + Send + 'static,
+    ) -> Outcome<T> {
         let (sender, answer) = oneshot::channel();
         self.order(|control| order(control, sender));
         answer.await.map_err(|_| Failure::input("this player has been stopped"))
@@ -108,13 +111,17 @@ impl Player {
     /// With no number it is a bang, and with several a list. Positions are three numbers each.
     pub async fn set(&self, parameter: String, numbers: Vec<f64>, are_positions: bool) -> Result<(), JsError> {
         let value = match (&numbers[..], numbers.as_chunks().0) {
-            (_, positions) if are_positions => Value::List(positions.iter().map(|&at| Value::Position(at.into())).collect()),
+            (_, positions) if are_positions => {
+                Value::List(positions.iter().map(|&at| Value::Position(at.into())).collect())
+            }
             ([], _) => Value::None,
             (&[number], _) => Value::Number(number),
             _ => Value::List(numbers.iter().copied().map(Value::Number).collect()),
         };
         let set = self.ask(move |control, sender| {
-            let parts = parameter.rsplit_once('.').ok_or_else(|| Failure::input(format!("`{parameter}` is not node.parameter")));
+            let parts = parameter
+                .rsplit_once('.')
+                .ok_or_else(|| Failure::input(format!("`{parameter}` is not node.parameter")));
             _ = sender.send(parts.and_then(|(node, inlet)| control.session.set(node, inlet, value)));
         });
         set.await.flatten().map_err(thrown)
@@ -122,7 +129,9 @@ impl Player {
 
     /// What the browser tells of where the sound goes.
     pub fn describe(&self, device: String, buffer: usize, dropouts: u32) {
-        self.order(move |Control { card, .. }| (card.device, card.buffer, card.dropouts) = (device, buffer, dropouts.into()));
+        self.order(move |Control { card, .. }| {
+            (card.device, card.buffer, card.dropouts) = (device, buffer, dropouts.into())
+        });
     }
 
     /// Fades out, after which the worklet ends.

@@ -44,7 +44,9 @@ struct Render {
 impl Render {
     fn load(patch: &Patch, seconds: Option<f64>, rate: u32, block: usize) -> Outcome<Self> {
         if !Config::RATES.contains(&rate) || !Config::allows_block(block) {
-            return Err(Failure::input("the rate is from 8000 to 192000, and the block a power of two from 16 to 4096"));
+            return Err(Failure::input(
+                "the rate is from 8000 to 192000, and the block a power of two from 16 to 4096",
+            ));
         } else if seconds.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
             return Err(Failure::input("the seconds have to be a number above 0"));
         }

@@ -37,7 +37,8 @@ pub struct Writer {
 }
 
 pub fn check_size(bytes: u64) -> io::Result<()> {
-    let cause = || format!("in a browser a file may hold {} MB; larger ones need earpatch on a desktop", MOST_BYTES >> 20);
+    let cause =
+        || format!("in a browser a file may hold {} MB; larger ones need earpatch on a desktop", MOST_BYTES >> 20);
     if bytes > MOST_BYTES { Err(io::Error::new(ErrorKind::FileTooLarge, cause())) } else { Ok(()) }
 }
 
@@ -126,7 +127,8 @@ impl File {
     /// Gives the revision that `store` got.
     pub fn offer_if_newer(&self, stored: Option<u64>, store: impl FnOnce(&[u8])) -> Option<u64> {
         let (state, now_s) = (&mut *locked(&self.0), PageClock.seconds());
-        let is_too_soon = state.size > SMALL_BYTES && state.offered_s.is_some_and(|then| now_s - then < BETWEEN_OFFERS_S);
+        let is_too_soon =
+            state.size > SMALL_BYTES && state.offered_s.is_some_and(|then| now_s - then < BETWEEN_OFFERS_S);
         store(state.bytes.as_deref().filter(|_| stored != Some(state.revision) && !is_too_soon)?);
         state.offered_s = state.offered_s.map(|_| now_s);
         Some(state.revision)

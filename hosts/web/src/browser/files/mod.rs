@@ -59,13 +59,16 @@ impl PageFiles {
     /// What the storage has yet to hear of: each path with its bytes, or with none if the file is gone.
     pub fn take_changes(&self, mut tell: impl FnMut(&Path, Option<&[u8]>)) {
         HAS_CHANGES.store(false, SeqCst);
-        let is_draft = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".earpatch-"));
+        let is_draft =
+            |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b".earpatch-"));
         let (mut stored, files) = (locked(&self.stored), self.tree.files());
         for (path, file) in files.iter().filter(|(path, _)| !path.starts_with(CACHE) && !is_draft(path)) {
             let newer = file.offer_if_newer(stored.get(path).copied(), |bytes| tell(path, Some(bytes)));
             stored.extend(newer.map(|revision| (path.clone(), revision)));
         }
-        stored.extract_if(|path, _| !matches!(self.tree.find(path), Ok(Some(_)))).for_each(|(path, _)| tell(&path, None));
+        stored
+            .extract_if(|path, _| !matches!(self.tree.find(path), Ok(Some(_))))
+            .for_each(|(path, _)| tell(&path, None));
     }
 
     /// Frees the memory of large files that nothing has open and that can be asked for again.
