@@ -3,6 +3,7 @@
 import { acceptDrops, bring, choose } from "./bringing.js";
 import { Editor } from "./core.js";
 import { nameOf } from "./dom.js";
+import { prepareDrawing } from "./drawing.js";
 import { showFiles } from "./files-dialog.js";
 import { readClipboard, routeKeys, writeClipboard } from "./keys.js";
 import { Outputs } from "./outputs.js";
@@ -22,8 +23,7 @@ export async function openWindow(context, patch, remember) {
   const { player, node, stop } = await makePlayer(context, destination.channelCount);
   node.connect(destination);
   const outputs = new Outputs(context, player);
-  // The window is drawn with WebGL in every browser, and wgpu would prefer this.
-  Object.defineProperty(navigator, "gpu", { value: undefined, configurable: true });
+  prepareDrawing();
 
   let playing = patch;
   let noteShown = () => {};

@@ -18,7 +18,9 @@ class Processor extends AudioWorkletProcessor {
         { length: CHANNELS },
         (_, channel) => new Float32Array(memory.buffer, address + 4 * BLOCK * channel, BLOCK),
       );
-    [this.output, ...this.inputs] = Array.from(this.playback?.addresses() ?? [], blocksAt);
+    const blocks = Array.from(this.playback?.addresses() ?? [], blocksAt);
+    this.output = blocks[0];
+    this.inputs = blocks.slice(1);
   }
 
   /**

@@ -2,7 +2,7 @@
 
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
-import { mkdtempSync, readFileSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { createServer } from "node:http";
 import { tmpdir } from "node:os";
@@ -14,7 +14,7 @@ import { chromium } from "playwright-core";
 const TARGET = resolve(import.meta.dirname, "../../../target");
 export const SITE = join(TARGET, "web");
 /** Only a test that fails waits this long. */
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = 25_000;
 const FOLDER = "/some/class/";
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 const PORTRAIT = "/usr/share/matplotlib/mpl-data/sample_data/grace_hopper.jpg";
@@ -36,6 +36,9 @@ export function readSound(file, channels) {
   return Array.from({ length: channels }, (_, channel) => samples.filter((_, at) => at % channels === channel));
 }
 
+export const readScratch = (name) => readFileSync(resolve(scratch, name));
+export const writeScratch = (name, contents) => writeFileSync(join(scratch, name), contents);
+
 export function errorDb(got, wanted) {
   const sum = (term) =>
     wanted.reduce((all, row, c) => all + row.reduce((s, x, at) => s + term(x, got[c][at]) ** 2, 0), 0);
@@ -44,7 +47,7 @@ export function errorDb(got, wanted) {
 
 /** A camera's clip of a portrait, turned clockwise by an ffmpeg expression of `t`, in degrees. */
 export function portraitClip(degrees, seconds) {
-  const turn = `pad=900:900:185:240,rotate=(${degrees})*PI/180,crop=640:480`;
+  const turn = `pad=900:900:185:240,rotate='(${degrees})*PI/180',crop=640:480`;
   ffmpeg("-loop", "1", "-r", "30", "-i", PORTRAIT, "-t", `${seconds}`, "-vf", turn, "-q:v", "3", "portrait.mjpeg");
   return join(scratch, "portrait.mjpeg");
 }
@@ -53,6 +56,12 @@ export function patchText(nodes, wires) {
   const lines = Object.entries({ ...nodes, out: "Output()" }).map(([name, node]) => `        "${name}": ${node},\n`);
   return `Patch(\n    nodes: {\n${lines.join("")}    },\n    wires: ${JSON.stringify(wires)},\n)\n`;
 }
+
+export const TONE = "Signal(sound: Sine, frequency_hz: 1000, db: -20)";
+/** Its RMS. */
+export const TONE_DB = -20 - 10 * Math.log10(2);
+export const FILES_BUTTON = [166, 22];
+export const SHARE_BUTTON = [224, 22];
 
 export const linkTo = (text) => `#v=1&name=sent&patch=${deflateRawSync(text).toString("base64url")}`;
 
@@ -120,7 +129,7 @@ export class Visitor {
     });
     test.after(() => visitor.context.close().finally(visitor.site.close));
     visitor.context.setDefaultTimeout(PATIENCE_MS);
-    visitor.context.on("console", (message) => visitor.said.push(message.text()));
+    visitor.context.on("console", (line) => /GL Driver/.test(line.text()) || visitor.said.push(line.text()));
     visitor.context.on("weberror", (thrown) => visitor.said.push(`uncaught: ${thrown.error().stack}`));
     visitor.context.on("request", (request) => visitor.asked.push(request.url()));
     await visitor.context.addInitScript(tapTheSound);
@@ -135,8 +144,12 @@ export class Visitor {
     await this.page.locator("#start").waitFor();
   }
 
+  button(name) {
+    return this.page.getByRole("button", { name, exact: true });
+  }
+
   async start(button = "Start") {
-    await this.page.getByRole("button", { name: button, exact: true }).click();
+    await this.button(button).click();
     await this.page.locator("#first-screen").waitFor({ state: "detached" });
   }
 
@@ -160,6 +173,27 @@ export class Visitor {
     });
   }
 
+  /** Waits until a pixel has a colour, such as "4fd19b". */
+  async see([x, y], colour) {
+    await until(`${x}, ${y} is ${colour}`, async () => {
+      await this.page.screenshot({ path: join(scratch, "pixel.png"), clip: { x, y, width: 1, height: 1 } });
+      ffmpeg("-i", "pixel.png", "-pix_fmt", "rgb24", "pixel.rgb");
+      return readFileSync(join(scratch, "pixel.rgb"), "hex").startsWith(colour);
+    });
+  }
+
+  /** Waits until the browser's storage has a file with this in its path, and that in its text. */
+  async hasStored(inPath, inText = "") {
+    const texts = async (inPath) => {
+      const result = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
+      const database = await result(indexedDB.open(`earpatch ${location.pathname}`));
+      const files = await result(database.transaction("files").objectStore("files").getAll());
+      return Promise.all(files.filter(({ path }) => path.includes(inPath)).map(({ blob }) => blob.text()));
+    };
+    const isStored = async () => (await this.page.evaluate(texts, inPath)).some((text) => text.includes(inText));
+    await until(`${inPath} is stored`, isStored);
+  }
+
   /** Files by name, as if from a file manager. */
   async drop(files) {
     const encoded = Object.entries(files).map(([name, bytes]) => [name, Buffer.from(bytes).toString("base64")]);
@@ -180,9 +214,18 @@ export class Visitor {
     await this.start();
   }
 
+  /** Starts `earpatch.js`, as `window.live`, with no window. */
+  async playUnseen(text) {
+    await this.open();
+    await this.page.evaluate(async (text) => {
+      window.live = await (await import("./earpatch.js")).start();
+      await window.live.load(text);
+    }, text);
+  }
+
   /** Gives the path of what the button downloads. */
   async download(button) {
-    const [download] = await Promise.all([this.page.waitForEvent("download"), button.click()]);
+    const [download] = await Promise.all([this.page.waitForEvent("download"), this.button(button).click()]);
     const path = join(scratch, download.suggestedFilename());
     await download.saveAs(path);
     return path;

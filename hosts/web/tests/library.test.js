@@ -1,0 +1,103 @@
+// earpatch.js, beside the desktop.
+
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import {
+  earpatch,
+  errorDb,
+  ffmpeg,
+  patchText,
+  readScratch,
+  readSound,
+  TONE,
+  TONE_DB,
+  Visitor,
+  writeScratch,
+} from "./rig.js";
+
+async function render(visitor, text, options, files = []) {
+  const inPage = async ([text, options, files]) => {
+    const { addFile, render } = await import("./earpatch.js");
+    for (const [name, base64] of files) {
+      await addFile(
+        name,
+        Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)),
+      );
+    }
+    return render(text, options);
+  };
+  return visitor.page.evaluate(inPage, [
+    text,
+    options,
+    files.map((name) => [name, readScratch(name).toString("base64")]),
+  ]);
+}
+
+function onDesktop(text, channels, ...flags) {
+  writeScratch("p.ron", text);
+  earpatch("render", "p.ron", "-o", "desktop.wav", ...flags);
+  return readSound("desktop.wav", channels);
+}
+
+test("a room renders as on the desktop, at any rate and block", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  await visitor.open();
+  const nodes = { noise: "Signal(count: 2)", path: "Orbit(count: 2)", room: "Room()", ears: "AmbiBinaural()" };
+  const text = patchText(nodes, ["noise -> room -> ears -> out", "path -> room.positions"]);
+  const wanted = onDesktop(text, 2, "--seconds", "0.5", "--rate", "44100", "--block", "64");
+  assert.ok(errorDb(await render(visitor, text, { seconds: 0.5, rate: 44100, block: 64 }), wanted) < -80);
+});
+
+test("what the desktop leaves to ffmpeg comes from the browser's decoder, with each channel in its place", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  await visitor.open();
+  for (const [name, layout, channels, ...coding] of [
+    ["stereo.webm", "stereo", 2, "-c:a", "libopus"],
+    ["stereo.m4a", "stereo", 2],
+    ["surround.opus", "5.1", 6],
+    ["field.opus", "4.0", 4, "-mapping_family", "255"],
+  ]) {
+    const tones = Array.from({ length: channels }, (_, channel) => `0.1*sin(${100 + 40 * channel}*PI*t)`).join("|");
+    ffmpeg("-f", "lavfi", "-i", `aevalsrc=${tones}:s=48000:d=0.5:c=${layout}`, ...coding, name);
+    const text = patchText({ player: `Player(file: "${name}")` }, ["player -> out"]);
+    const got = await render(visitor, text, { seconds: 0.4 }, [name]);
+    assert.ok(errorDb(got, onDesktop(text, channels, "--seconds", "0.4")) < -30, name);
+  }
+});
+
+test("a mistake, a damaged file or a script that never ends is refused, and the last patch plays on", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  await visitor.playUnseen(patchText({ tone: TONE }, ["tone -> out"]));
+  earpatch("filters", "convert", "builtin:kemar", "-o", "whole.sofa");
+  writeScratch("cut.sofa", readScratch("whole.sofa").subarray(0, 30_000));
+  writeScratch("noise.m4a", "This is no sound.");
+  for (const [node, cause, ...files] of [
+    ["Gian()", /patch:3:\d+[^]*Gain/],
+    ['Script(code: "loop {}")', /operations/],
+    ['Script(code: "fn deeper(n) { deeper(n + 1) } deeper(0);")', /[Ss]tack overflow/],
+    ['Hrir(set: "cut.sofa")', /cut\.sofa/, "cut.sofa"],
+    ['Player(file: "noise.m4a")', /noise\.m4a/, "noise.m4a"],
+  ]) {
+    const text = patchText({ it: node }, ["it -> out"]);
+    await assert.rejects(render(visitor, text, { seconds: 0.1 }, files), cause);
+    await assert.rejects(
+      visitor.page.evaluate((text) => window.live.load(text), text),
+      cause,
+    );
+  }
+  await assert.rejects(
+    visitor.page.evaluate(() => window.live.set("tone.dv", 1)),
+    /did you mean `db`/,
+  );
+  await visitor.page.evaluate(() => window.live.set("tone.db", -30));
+  await visitor.hearLevel(TONE_DB - 10);
+});
+
+test("the example page turns the head", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  await visitor.page.goto(`${visitor.site.url}example.html`, { waitUntil: "commit" });
+  await visitor.page.waitForFunction(() => window.crossOriginIsolated && document.querySelector("#play")?.onclick);
+  await visitor.button("Play").click();
+  await visitor.page.locator("#yaw").fill("90");
+  await visitor.hear("the sound is on the right", (left, right) => right > -60 && right > left + 3);
+});
