@@ -1,7 +1,8 @@
-"""Prints the licences of the crates that are linked into earpatch, for a package to carry."""
+"""Prints the licences of the crates that are linked into a package for a target."""
 
 import json
 import subprocess
+import sys
 from collections import defaultdict
 from pathlib import Path
 
@@ -10,12 +11,12 @@ def output(command: str) -> str:
     return subprocess.check_output(command.split(), text=True)
 
 
-def main() -> None:
-    tree = output("cargo tree --locked --edges normal,no-proc-macro --prefix none")
+def main(package: str, target: str) -> None:
+    flags = f"--package {package} --target {target} --edges normal,no-proc-macro"
+    tree = output(f"cargo tree --locked {flags} --prefix none")
     linked = {tuple(line.split()[:2]) for line in tree.splitlines()}
-    host = output("rustc --print host-tuple").strip()
     metadata = json.loads(
-        output(f"cargo metadata --locked --format-version 1 --filter-platform {host}")
+        output(f"cargo metadata --locked --format-version 1 --filter-platform {target}")
     )
     users_of: defaultdict[str, list[str]] = defaultdict(list)
     print("The source of each of these crates is on crates.io.\n")
@@ -33,4 +34,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

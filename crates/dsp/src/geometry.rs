@@ -5,8 +5,17 @@ pub use glam::{DMat3 as Mat3, DQuat as Quat, DVec3 as Vec3};
 
 /// The unit vector toward an azimuth (growing to the left) and an elevation (growing upward).
 pub fn direction(azimuth: f64, elevation: f64) -> Vec3 {
-    let (sin_az, cos_az) = azimuth.to_radians().sin_cos();
-    let (sin_el, cos_el) = elevation.to_radians().sin_cos();
+    direction_by(f64::sin_cos, azimuth, elevation)
+}
+
+/// Slower, and the same to the last bit on every machine. On a regular grid, that bit decides how each four points are
+/// split into triangles, and so what is heard between them.
+pub fn grid_direction(azimuth: f64, elevation: f64) -> Vec3 {
+    direction_by(pxfm::f_sincos, azimuth, elevation)
+}
+
+fn direction_by(sin_cos: impl Fn(f64) -> (f64, f64), azimuth: f64, elevation: f64) -> Vec3 {
+    let ((sin_az, cos_az), (sin_el, cos_el)) = (sin_cos(azimuth.to_radians()), sin_cos(elevation.to_radians()));
     Vec3::new(cos_el * cos_az, cos_el * sin_az, sin_el)
 }
 

@@ -96,7 +96,7 @@ fn relative(source: &Source, mut places: Vec<(Place, FilePath)>) -> String {
     let (mut text, folder) = (source.text.clone(), parts(&source.folder));
     for (place, file) in places {
         let (file, shared) = (parts(&file), shared_length(&parts(&file), &folder));
-        let path = "../".repeat(folder.len() - shared) + &file[shared..].join("/");
+        let path = ["../".repeat(folder.len() - shared), file[shared..].join("/")].concat();
         text.replace_range(place.span, &format!("{:?}", if path.is_empty() { "." } else { &path }));
     }
     text

@@ -1,51 +1,27 @@
 // Gives a camera's frames to the face tracker. They go nowhere else.
 
+import { frameFeeder } from "./frames.js";
 import { openTrack } from "./permission.js";
+import { loadRuntime, startWorker } from "./runtime.js";
+
+/** @type {Worker | undefined} */
+let worker;
 
 /** @param {import("./lines.js").Line} line */
 export async function openCamera(line) {
-  const track = await openTrack(
-    line,
-    "camera",
-    { width: 640, height: 480, frameRate: 60, facingMode: "user" },
-    line.numbers[0],
-  );
-  const canvas = document.createElement("canvas");
-  const drawing = canvas.getContext("2d", { willReadFrequently: true });
-  /**
-   * @param {CanvasImageSource} frame
-   * @param {number} width
-   * @param {number} height
-   */
-  const give = (frame, width, height) => {
-    if (canvas.width !== width || canvas.height !== height) {
-      Object.assign(canvas, { width, height });
-    }
-    drawing?.drawImage(frame, 0, 0);
-    line.give(new Uint8Array(drawing?.getImageData(0, 0, width, height).data.buffer ?? new ArrayBuffer(0)), width);
-  };
-
-  // A video element gets no frames while its tab is hidden, so it is only for browsers that have nothing else.
+  const wanted = { width: 640, height: 480, frameRate: 60, facingMode: "user" };
+  const track = /** @type {MediaStreamVideoTrack} */ (await openTrack(line, "camera", wanted, line.numbers[0]));
   if (typeof MediaStreamTrackProcessor === "function") {
-    const frames = new MediaStreamTrackProcessor({
-      track: /** @type {MediaStreamVideoTrack} */ (track),
-      maxBufferSize: 1,
-    }).readable;
-    const write = (/** @type {VideoFrame} */ frame) => {
-      give(frame, frame.displayWidth, frame.displayHeight);
-      frame.close();
-    };
-    await frames.pipeTo(new WritableStream({ write }), { signal: line.signal });
-  } else {
-    const video = Object.assign(document.createElement("video"), {
-      muted: true,
-      playsInline: true,
-      srcObject: new MediaStream([track]),
-    });
-    await video.play();
-    while (!line.signal.aborted) {
-      await new Promise((next) => video.requestVideoFrameCallback(next));
-      give(video, video.videoWidth, video.videoHeight);
-    }
+    const frames = new MediaStreamTrackProcessor({ track, maxBufferSize: 1 }).readable;
+    worker ??= startWorker("worker-for-frames.js");
+    worker.postMessage({ ...(await loadRuntime()), line: line.id, frames }, [frames]);
+    return;
+  }
+  // This gets no frames while its tab is hidden, so it is only for browsers that have nothing else.
+  const [video, feed] = [document.createElement("video"), frameFeeder(line.id)];
+  await Object.assign(video, { muted: true, playsInline: true, srcObject: new MediaStream([track]) }).play();
+  while (!line.signal.aborted) {
+    await new Promise((next) => video.requestVideoFrameCallback(next));
+    feed(video, video.videoWidth, video.videoHeight);
   }
 }

@@ -1,6 +1,7 @@
 // Opens what the module's workers ask for, and feeds them its bytes. The other end is src/browser/line.rs.
 
 import { openCamera } from "./camera.js";
+import { failLine, feedLine } from "./core.js";
 import { messageOf } from "./dom.js";
 import { openBundled, openDecoder, openStored } from "./file-lines.js";
 import { openMicrophone } from "./microphone.js";
@@ -10,6 +11,7 @@ import { openSerial } from "./serial.js";
 
 /**
  * @typedef {object} Line
+ * @property {number} id
  * @property {string} name
  * @property {Uint32Array} numbers
  * @property {(bytes: Uint8Array, number?: number) => void} give
@@ -35,19 +37,19 @@ const OPENERS = {
 const lines = new Map();
 
 /** @type {import("./core.js").Page["openLine"]} */
-export function openLine(id, kind, name, numbers, feed) {
+export function openLine(id, kind, name, numbers) {
   const closing = new AbortController();
   const { signal } = closing;
   /** @type {Line} */
   const line = {
+    id,
     name,
     numbers,
     signal,
-    give: (bytes, number = 0) => void (signal.aborted || feed.give(bytes, number)),
-    fail: (error) => void (signal.aborted || feed.fail(messageOf(error), error instanceof Lacking)),
+    give: (bytes, number = 0) => feedLine(id, bytes, number),
+    fail: (error) => failLine(id, messageOf(error), error instanceof Lacking),
     onClose: (release) => void (signal.aborted ? release() : signal.addEventListener("abort", release)),
   };
-  line.onClose(() => feed.free());
   const opened = OPENERS[kind](line).catch(line.fail);
   lines.set(id, {
     write: (bytes) => opened.then((write) => write?.(bytes)).catch(line.fail),

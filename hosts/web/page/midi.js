@@ -31,6 +31,8 @@ export async function openMidi(line) {
     return found;
   };
   const [input, { signal }] = [find(inputs), line];
+  await input.open();
+  line.give(new Uint8Array());
   input.addEventListener(
     "midimessage",
     ({ data }) => data && ![CLOCK, ACTIVE_SENSING].includes(data[0]) && line.give(data),
@@ -39,6 +41,5 @@ export async function openMidi(line) {
   input.addEventListener("statechange", () => input.state !== "connected" && line.fail(`${input.name} was unplugged`), {
     signal,
   });
-  await input.open();
   return (bytes) => find(outputs).send(bytes);
 }

@@ -28,6 +28,12 @@ export function reportCrash(event) {
   ]);
 }
 
+/** @param {string} script */
+export function startWorker(script) {
+  const worker = new Worker(new URL(script, import.meta.url), { type: "module", name: "earpatch" });
+  return Object.assign(worker, { onerror: reportCrash });
+}
+
 function makeMemory() {
   // Shared memory reserves its addresses at once, and a phone has fewer to give.
   for (const megabytes of [4096, 2048, 1024, 512]) {
@@ -60,12 +66,9 @@ async function load() {
   await isolate();
   const shared = { module: await compile(), memory: makeMemory() };
   await init({ module_or_path: shared.module, memory: shared.memory });
-  const startWorker = () => {
-    const worker = new Worker(new URL("worker.js", import.meta.url), { type: "module", name: "earpatch" });
-    worker.onerror = reportCrash;
-    worker.postMessage({ ...shared, pageStartMs: Date.now() - performance.now() });
-  };
+  const addThread = () =>
+    startWorker("worker.js").postMessage({ ...shared, pageStartMs: Date.now() - performance.now() });
   const noteFilesChanged = () => void events.dispatchEvent(new Event("fileschanged"));
-  begin({ startWorker, openLine, writeLine, closeLine, noteFilesChanged }, performance.now());
+  begin({ startWorker: addThread, openLine, writeLine, closeLine, noteFilesChanged }, performance.now());
   return shared;
 }

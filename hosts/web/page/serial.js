@@ -50,6 +50,7 @@ export async function openSerial(line) {
       line.give(part.value);
     }
   };
+  line.give(new Uint8Array());
   read()
     .catch(console.warn)
     .then(() => line.fail("the serial port was unplugged"));

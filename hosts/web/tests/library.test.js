@@ -52,7 +52,7 @@ test("what the desktop leaves to ffmpeg comes from the browser's decoder, with e
   const visitor = await Visitor.arrive(t);
   await visitor.open();
   for (const [name, layout, channels, ...coding] of [
-    ["stereo.webm", "stereo", 2, "-c:a", "libopus"],
+    ["stereo.opus", "stereo", 2],
     ["stereo.m4a", "stereo", 2],
     ["surround.opus", "5.1", 6],
     ["field.opus", "4.0", 4, "-mapping_family", "255"],
@@ -61,7 +61,7 @@ test("what the desktop leaves to ffmpeg comes from the browser's decoder, with e
     ffmpeg("-f", "lavfi", "-i", `aevalsrc=${tones}:s=48000:d=0.5:c=${layout}`, ...coding, name);
     const text = patchText({ player: `Player(file: "${name}")` }, ["player -> out"]);
     const got = await render(visitor, text, { seconds: 0.4 }, [name]);
-    assert.ok(errorDb(got, onDesktop(text, channels, "--seconds", "0.4")) < -30, name);
+    assert.ok(errorDb(got, onDesktop(text, channels, "--seconds", "0.4")) < -80, name);
   }
 });
 

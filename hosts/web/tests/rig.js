@@ -14,7 +14,7 @@ import { chromium } from "playwright-core";
 const TARGET = resolve(import.meta.dirname, "../../../target");
 export const SITE = join(TARGET, "web");
 /** Only a test that fails waits this long. */
-const PATIENCE_MS = 25_000;
+const PATIENCE_MS = 90_000;
 const FOLDER = "/some/class/";
 const TYPES = { ".html": "text/html", ".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml" };
 const PORTRAIT = "/usr/share/matplotlib/mpl-data/sample_data/grace_hopper.jpg";

@@ -1,7 +1,7 @@
 //! Where loudspeakers stand.
 
 use crate::Vec3;
-use crate::geometry::direction;
+use crate::geometry::grid_direction;
 
 /// The distance of the built-in layouts' loudspeakers.
 const RADIUS: f64 = 1.5;
@@ -32,7 +32,7 @@ impl Speaker {
 
     /// At the distance of the built-in layouts.
     pub fn toward(azimuth: f64, elevation: f64) -> Self {
-        Self::at(RADIUS * direction(azimuth, elevation).normalize())
+        Self::at(RADIUS * grid_direction(azimuth, elevation).normalize())
     }
 
     /// Whether sources are panned to it.

@@ -4,7 +4,7 @@ use crate::mat::Array;
 use crate::measurements::{LoadedSet, check_samples};
 use crate::sound::RATES;
 use dsp::Vec3;
-use dsp::geometry::direction;
+use dsp::geometry::grid_direction;
 use dsp::hrir::{HrirSet, Measurement};
 
 /// CIPIC's files hold neither their rate nor their angles. These are from its manual, and grow to the right.
@@ -39,7 +39,7 @@ fn cipic(ears: [&Array; 2]) -> Result<LoadedSet, String> {
     // Interaural-polar coordinates: the poles are at the ears.
     let directions = polar_degrees.flat_map(|polar| {
         CIPIC_LATERAL_DEGREES.map(|lateral| {
-            let Vec3 { x: ahead, y: up, z: right } = direction(polar, lateral.into());
+            let Vec3 { x: ahead, y: up, z: right } = grid_direction(polar, lateral.into());
             Vec3::new(ahead, -right, up)
         })
     });
@@ -52,7 +52,7 @@ fn listen(ears: [&Array; 2], azimuths: &[f32], elevations: &[f32], rate: &[f32])
         return Err("azim_v and elev_v do not give an angle for each row of content_m".into());
     }
     let rate = rate.first().map(|&hz| hz as u32).filter(|hz| RATES.contains(hz));
-    let directions = azimuths.iter().zip(elevations).map(|(&round, &up)| direction(round.into(), up.into()));
+    let directions = azimuths.iter().zip(elevations).map(|(&round, &up)| grid_direction(round.into(), up.into()));
     assemble(ears, &directions.collect::<Vec<_>>(), rate.ok_or("sampling_hz is no rate for sound")?, LISTEN_DISTANCE)
 }
 

@@ -8,7 +8,7 @@ pub use crate::measurements::{LoadedSet, MOST_SAMPLES};
 use crate::Error;
 use crate::file::{self, Container};
 use crate::sofa::Sofa;
-use dsp::geometry::direction;
+use dsp::geometry::grid_direction;
 use dsp::hrir::{HrirSet, Measurement};
 use platform::FilePath;
 use std::path::Path;
@@ -89,7 +89,7 @@ pub(crate) fn kemar() -> HrirSet {
         let opposite = |record: &[f32; 3 + TAPS]| record[2] == elevation && (record[0] + step) % steps == 0.0;
         let right = &left_ears[records.iter().position(opposite).expect("every ring is symmetric")];
         let azimuth = 360.0 * f64::from(step) / f64::from(steps);
-        Measurement { direction: direction(azimuth, elevation.into()), responses: [left, right], delays: [0.0; 2] }
+        Measurement { direction: grid_direction(azimuth, elevation.into()), responses: [left, right], delays: [0.0; 2] }
     });
     HrirSet::new(RATE, measurements)
 }

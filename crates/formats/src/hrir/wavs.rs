@@ -4,7 +4,7 @@ use super::{LoadedSet, MOST_SAMPLES};
 use crate::Error;
 use crate::measurements::SSR_CHANNELS;
 use crate::responses::Responses;
-use dsp::geometry::direction;
+use dsp::geometry::grid_direction;
 use dsp::hrir::{HrirSet, Measurement};
 use platform::FilePath;
 use std::collections::BTreeMap;
@@ -115,7 +115,7 @@ pub(super) fn from_folder(folder: &FilePath) -> Result<LoadedSet, Error> {
     };
     let measurement = |label: Label| {
         let responses = [response(label, 0)?, response(label, 1)?];
-        Some(Measurement { direction: direction(label.azimuth, label.elevation), responses, delays: [0.0; 2] })
+        Some(Measurement { direction: grid_direction(label.azimuth, label.elevation), responses, delays: [0.0; 2] })
     };
     let mut measurements = Vec::new();
     for &(file, label, _) in ears.values() {
@@ -140,6 +140,7 @@ pub(super) fn from_channels(path: &FilePath) -> Result<LoadedSet, Error> {
     }
     let Responses { rate, channels } = Responses::read(path)?;
     let pairs = (0..).zip(channels.chunks(2));
-    let set = HrirSet::new(rate, pairs.map(|(azimuth, pair)| Measurement::plain(direction(azimuth.into(), 0.0), pair)));
+    let set =
+        HrirSet::new(rate, pairs.map(|(azimuth, pair)| Measurement::plain(grid_direction(azimuth.into(), 0.0), pair)));
     Ok(LoadedSet { set, distance: None, warnings: Vec::new() })
 }

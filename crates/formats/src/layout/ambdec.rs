@@ -3,7 +3,7 @@
 use super::{MOST_GAIN, Rig, StoredDecoder};
 use crate::Error;
 use dsp::ambisonics::{Convention, Taper, channel_count, order_of};
-use dsp::geometry::direction;
+use dsp::geometry::grid_direction;
 use dsp::level::db_to_gain;
 use dsp::speakers::{Layout, Speaker};
 use std::path::Path;
@@ -51,7 +51,7 @@ impl Preset {
             ["/opt/xover_freq", hz] => self.crossover_hz = Some(number(hz, 20.0, 20_000.0)?),
             ["/opt/xover_ratio", db] => self.high_over_low_db = number(db, -30.0, 30.0)?,
             ["add_spkr", _, distance, azimuth, elevation, ..] => {
-                let toward = direction(number(azimuth, -360.0, 360.0)?, number(elevation, -90.0, 90.0)?);
+                let toward = grid_direction(number(azimuth, -360.0, 360.0)?, number(elevation, -90.0, 90.0)?);
                 self.speakers.push(Speaker::at(number(distance, 0.001, 1000.0)? * toward));
             }
             ["/matrix/{" | "/lfmatrix/{" | "/hfmatrix/{"] => {

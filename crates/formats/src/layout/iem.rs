@@ -5,7 +5,7 @@ use crate::Error;
 use crate::text::straighten_quotes;
 use dsp::Vec3;
 use dsp::ambisonics::{Convention, Taper};
-use dsp::geometry::{direction, direction_of};
+use dsp::geometry::{direction_of, grid_direction};
 use dsp::speakers::{Layout, Speaker};
 use serde::Deserialize;
 use std::path::Path;
@@ -74,7 +74,7 @@ impl File {
             if *speaker != Speaker::ABSENT || !(0.001..=1000.0).contains(&place.radius) {
                 return Err(format!("channel {} is used twice, or its `Radius` is not a distance", place.channel));
             }
-            *speaker = Speaker::at(place.radius * direction(place.azimuth, place.elevation));
+            *speaker = Speaker::at(place.radius * grid_direction(place.azimuth, place.elevation));
         }
         let decoder = self.decoder.map(|decoder| decoder.stored(&mut speakers)).transpose()?;
         if speakers.is_empty() {

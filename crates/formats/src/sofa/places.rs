@@ -2,7 +2,7 @@
 
 use super::{Sofa, Variable};
 use dsp::Vec3;
-use dsp::geometry::direction;
+use dsp::geometry::grid_direction;
 
 /// Distances this many times apart belong to different series of measurements.
 const SERIES_RATIO: f64 = 1.1;
@@ -124,7 +124,7 @@ impl Variable {
 
     pub(super) fn angles(&self, index: usize, typed: &Self) -> Vec3 {
         let row = self.row(index) * if typed.is_in("rad") { 1f64.to_degrees() } else { 1.0 };
-        direction(row.x, row.y)
+        grid_direction(row.x, row.y)
     }
 
     /// A row as a cartesian point, in the coordinate type that `typed` states.

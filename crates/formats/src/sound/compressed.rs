@@ -1,8 +1,10 @@
 //! The containers that symphonia reads, with exact lengths and exact seeks.
 
 use super::codec::{Codec, UNKNOWN_CODEC, explain};
-use super::labels::{Labels, Writer, flac};
+use super::labels::{Labels, Writer, flac, sa3d};
+use super::open::may_be_video;
 use super::tidy_caf::TidyCaf;
+use super::tracks::is_mp4;
 use super::{Decoder, Spec, falls_short};
 use crate::error::guard;
 use platform::{FilePath, FileReader};
@@ -21,6 +23,21 @@ const UNKNOWN_CONTAINER: &str = "this is not WAV, AIFF, CAF, FLAC, Ogg, MP3, MP4
 /// Whether opening failed for want of a reader or a decoder, and not for damage.
 pub(super) fn is_unsupported(cause: &str) -> bool {
     cause == UNKNOWN_CONTAINER || cause.starts_with(UNKNOWN_CODEC)
+}
+
+fn probe(path: &FilePath) -> Result<Box<dyn FormatReader>, String> {
+    let file = path.open().and_then(TidyCaf::new).map_err(explain)?;
+    let source = MediaSourceStream::new(Box::new(file), Default::default());
+    symphonia::default::get_probe().probe(&Default::default(), source, Default::default(), Default::default()).map_err(
+        |failure| match failure {
+            Failure::Unsupported(_) => UNKNOWN_CONTAINER.into(),
+            _ => explain(failure),
+        },
+    )
+}
+
+pub(super) fn count_sound_tracks(path: &FilePath) -> Result<usize, String> {
+    Ok(probe(path)?.tracks().iter().filter_map(|track| track.codec_params.as_ref()?.audio()).count())
 }
 
 pub(super) struct Compressed {
@@ -51,13 +68,20 @@ impl Compressed {
         Ok((spec, sound))
     }
 
-    /// What the codec says of the channels. `head` is the start of the file.
+    /// What the codec or a film says of the channels. `head` is the start of the file.
     pub(super) fn labels(&self, file: &FileReader, head: &[u8]) -> Labels {
-        match self.codec.id {
-            CODEC_ID_VORBIS => Labels::of_vorbis(self.codec.channels, Writer::of(head)),
-            CODEC_ID_ALAC => Labels::of_alac(self.codec.channels, Writer::of(head)),
-            CODEC_ID_FLAC => flac::labels(file, head, self.codec.channels),
+        let channels = self.codec.channels;
+        let mut labels = match self.codec.id {
+            CODEC_ID_VORBIS => Labels::of_vorbis(channels, Writer::of(head)),
+            CODEC_ID_ALAC => Labels::of_alac(channels, Writer::of(head)),
+            CODEC_ID_FLAC => flac::labels(file, head, channels),
             _ => Labels::default(),
+        };
+        // As when ffmpeg reads a film: it writes a mask for any four channels.
+        labels.file.take_if(|_| may_be_video(head) && labels.is_by_ffmpeg && channels == 4);
+        match sa3d::any_label(file, channels).filter(|_| is_mp4(head)) {
+            Some(label) => Labels { file: Some(label), codec: labels.codec, ..Labels::default() },
+            None => labels,
         }
     }
 
@@ -91,14 +115,7 @@ impl Compressed {
     }
 
     fn start(path: &FilePath) -> Result<Self, String> {
-        let file = path.open().and_then(TidyCaf::new).map_err(explain)?;
-        let source = MediaSourceStream::new(Box::new(file), Default::default());
-        let format = symphonia::default::get_probe()
-            .probe(&Default::default(), source, Default::default(), Default::default())
-            .map_err(|failure| match failure {
-                Failure::Unsupported(_) => UNKNOWN_CONTAINER.into(),
-                _ => explain(failure),
-            })?;
+        let format = probe(path)?;
         let width =
             |track: &Track| Some(track.codec_params.as_ref()?.audio()?.channels.as_ref().map_or(0, |all| all.count()));
         let widest = format.tracks().iter().rev().max_by_key(|track| width(track));

@@ -55,7 +55,7 @@ fn labels(path: &FilePath, head: &[u8], channels: usize) -> Labels {
         Some(_) => None,
         None => {
             let file = path.open().ok().filter(|_| tracks::is_mp4(head));
-            let in_box = file.and_then(|file| (0..4).find_map(|track| sa3d::label(&file, track, channels)));
+            let in_box = file.and_then(|file| sa3d::any_label(&file, channels));
             in_box.or(Some(Label { source: "codec", content: Err(UNKNOWN.into()) }))
         }
     };

@@ -1,7 +1,7 @@
 //! Finds the reader for a file: our own, symphonia, ffmpeg, or the host's.
 
 use super::chunks::{AIFF, CAF, Chunks};
-use super::compressed::{Compressed, is_unsupported};
+use super::compressed::{Compressed, count_sound_tracks, is_unsupported};
 use super::hosted::Hosted;
 use super::labels::{Content, Label, Labels, Writer, caf, wav};
 use super::soundtrack::Soundtrack;
@@ -78,7 +78,18 @@ fn compressed(path: &FilePath, file: &FileReader, tracks: &[usize]) -> Result<Op
             MISSING => {
                 built_in().map_err(|other| format!("{cause}, and without it this file cannot be played: {other}"))
             }
-            NOT_HERE => built_in().or_else(|_| hosted().unwrap_or(Err(cause))),
+            NOT_HERE => {
+                let (mut spec, decoder) = match built_in() {
+                    // Symphonia leaves the encoder's delay in.
+                    Ok(opened) if opened.0.encoding.ends_with("aac") => hosted().and_then(Result::ok).unwrap_or(opened),
+                    opened => opened.or_else(|_| hosted().unwrap_or(Err(cause)))?,
+                };
+                if let Ok(count @ 2..) = guard(|| count_sound_tracks(path)) {
+                    let warning = format!("only one of its {count} sound tracks is played; the rest need a desktop");
+                    spec.labels.warnings.push(warning);
+                }
+                Ok((spec, decoder))
+            }
             _ => Err(cause),
         });
     }

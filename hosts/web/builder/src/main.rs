@@ -1,4 +1,4 @@
-//! Run from the project's root, with the compiled module, a folder for its bindings, and the folder to write.
+//! Run from the project's root, with the compiled module, its crates' licences, and folders for bindings and the site.
 
 mod waiting;
 
@@ -14,8 +14,8 @@ const AT_THE_TOP: [&str; 5] = ["index.html", "example.html", "earpatch.js", "ear
 const MODELS: [&str; 3] = ["landmarks.onnx", "finder.onnx", "seeta_frontal.bin"];
 
 fn main() -> Result<()> {
-    let [module, bindings, site] = &Vec::from_iter(std::env::args_os().skip(1).map(PathBuf::from))[..] else {
-        bail!("usage: earpatch-page-builder MODULE.wasm BINDINGS SITE");
+    let [module, licences, bindings, site] = &Vec::from_iter(std::env::args_os().skip(1).map(PathBuf::from))[..] else {
+        bail!("usage: earpatch-page-builder MODULE.wasm LICENCES BINDINGS SITE");
     };
     bind(module, bindings)?;
     let mut files = BTreeMap::new();
@@ -27,8 +27,8 @@ fn main() -> Result<()> {
     for name in MODELS {
         files.insert(name.into(), fs::read(Path::new("crates/tracking/models").join(name))?);
     }
-    let notices =
-        ["NOTICE", "LICENSE-MIT", "LICENSE-APACHE"].map(fs::read).into_iter().collect::<Result<Vec<_>, _>>()?;
+    let notices = ["NOTICE", "LICENSE-MIT", "LICENSE-APACHE"].map(Path::new).into_iter().chain([&**licences]);
+    let notices = notices.map(fs::read).collect::<Result<Vec<_>, _>>()?;
     files.insert("notice.txt".into(), notices.join(&b'\n'));
 
     let mut contents = DefaultHasher::new();

@@ -16,13 +16,16 @@ impl Devices for PageDevices {
             |what| Err(Failure::new(ErrorKind::Unsupported, format!("{what} needs earpatch on a desktop")));
         // A browser does not tell the names of serial ports. The user chooses one.
         let serial = |baud| Line::open("serial", "", &[baud], MOST_PACKETS);
-        Ok(Box::new(match endpoint {
+        let line = match endpoint {
             Endpoint::Midi(name) if name.starts_with('/') => serial(MIDI_BAUD),
             Endpoint::Midi(name) => Line::open("midi", name, &[], MOST_PACKETS),
             Endpoint::Serial { baud, .. } => serial(*baud),
             Endpoint::Bno055(_) => return needs_desktop("I²C"),
             _ => return needs_desktop("UDP"),
-        }))
+        };
+        // An empty packet says that it is open. It comes later if the user is being asked.
+        line.receive(Duration::from_secs(1))?;
+        Ok(Box::new(line))
     }
 
     fn camera(&self, name: &CameraName) -> Outcome<Box<dyn Camera>> {

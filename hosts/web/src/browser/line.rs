@@ -2,11 +2,13 @@
 
 use super::page::{errand, is_page_thread};
 use platform::{DevicePort, ErrorKind, Failure, Outcome, locked};
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::Duration;
 use wasm_bindgen::prelude::*;
+
+static OPEN: Mutex<BTreeMap<u32, Arc<Queue>>> = Mutex::new(BTreeMap::new());
 
 pub struct Packet {
     pub bytes: Vec<u8>,
@@ -20,10 +22,6 @@ pub struct Line {
     queue: Arc<Queue>,
 }
 
-/// The page's end of a line.
-#[wasm_bindgen]
-pub struct Feed(Arc<Queue>);
-
 struct Queue {
     waiting: Mutex<VecDeque<Outcome<Packet>>>,
     has_more: Condvar,
@@ -35,9 +33,9 @@ impl Line {
     pub fn open(kind: &'static str, name: impl Into<String>, numbers: &[u32], most_waiting: usize) -> Self {
         static LINES: AtomicU32 = AtomicU32::new(0);
         let queue = Arc::new(Queue { waiting: Mutex::default(), has_more: Condvar::new(), most_waiting });
-        let (id, name, numbers, feed) =
-            (LINES.fetch_add(1, Relaxed), name.into(), numbers.to_vec(), Feed(queue.clone()));
-        errand(move |page| page.open_line(id, kind, &name, numbers, feed));
+        let (id, name, numbers) = (LINES.fetch_add(1, Relaxed), name.into(), numbers.to_vec());
+        locked(&OPEN).insert(id, queue.clone());
+        errand(move |page| page.open_line(id, kind, &name, numbers));
         Self { id, queue }
     }
 
@@ -65,7 +63,7 @@ impl Line {
 
 impl DevicePort for Line {
     fn read(&mut self, patience: Duration) -> Outcome<Option<Vec<u8>>> {
-        Ok(self.receive(patience)?.map(|packet| packet.bytes))
+        Ok(self.receive(patience)?.map(|packet| packet.bytes).filter(|bytes| !bytes.is_empty()))
     }
 
     fn write(&mut self, bytes: &[u8]) -> Outcome {
@@ -78,27 +76,29 @@ impl DevicePort for Line {
 impl Drop for Line {
     fn drop(&mut self) {
         let id = self.id;
+        locked(&OPEN).remove(&id);
         errand(move |page| page.close_line(id));
     }
 }
 
-#[wasm_bindgen]
-impl Feed {
-    pub fn give(&self, bytes: Vec<u8>, number: usize) {
-        self.push(Ok(Packet { bytes, number }));
-    }
+/// From any thread. A line that has been closed takes nothing.
+#[wasm_bindgen(js_name = feedLine)]
+pub fn feed_line(id: u32, bytes: Vec<u8>, number: usize) {
+    push(id, Ok(Packet { bytes, number }));
+}
 
-    /// `is_final` if this browser will never have the device.
-    pub fn fail(&self, cause: String, is_final: bool) {
-        self.push(Err(Failure::new(if is_final { ErrorKind::Unsupported } else { ErrorKind::Device }, cause)));
-    }
+/// `is_final` if this browser will never have the device.
+#[wasm_bindgen(js_name = failLine)]
+pub fn fail_line(id: u32, cause: String, is_final: bool) {
+    push(id, Err(Failure::new(if is_final { ErrorKind::Unsupported } else { ErrorKind::Device }, cause)));
+}
 
-    fn push(&self, packet: Outcome<Packet>) {
-        let mut waiting = locked(&self.0.waiting);
-        if waiting.len() == self.0.most_waiting {
-            waiting.pop_front();
-        }
-        waiting.push_back(packet);
-        self.0.has_more.notify_one();
+fn push(id: u32, packet: Outcome<Packet>) {
+    let Some(queue) = locked(&OPEN).get(&id).cloned() else { return };
+    let mut waiting = locked(&queue.waiting);
+    if waiting.len() == queue.most_waiting {
+        waiting.pop_front();
     }
+    waiting.push_back(packet);
+    queue.has_more.notify_one();
 }

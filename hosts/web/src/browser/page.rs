@@ -1,6 +1,5 @@
 //! The page's scripts, which only the page's thread can call.
 
-use super::line::Feed;
 use futures::StreamExt;
 use futures::channel::mpsc::{UnboundedSender, unbounded};
 use std::cell::Cell;
@@ -11,7 +10,7 @@ use wasm_bindgen::prelude::*;
 const TYPES: &str = "
 export interface Page {
     startWorker(): void;
-    openLine(id: number, kind: string, name: string, numbers: Uint32Array, feed: Feed): void;
+    openLine(id: number, kind: string, name: string, numbers: Uint32Array): void;
     writeLine(id: number, bytes: Uint8Array): void;
     closeLine(id: number): void;
     noteFilesChanged(): void;
@@ -24,7 +23,7 @@ extern "C" {
     #[wasm_bindgen(method, js_name = startWorker)]
     pub fn start_worker(this: &Page);
     #[wasm_bindgen(method, js_name = openLine)]
-    pub fn open_line(this: &Page, id: u32, kind: &str, name: &str, numbers: Vec<u32>, feed: Feed);
+    pub fn open_line(this: &Page, id: u32, kind: &str, name: &str, numbers: Vec<u32>);
     #[wasm_bindgen(method, js_name = writeLine)]
     pub fn write_line(this: &Page, id: u32, bytes: Vec<u8>);
     #[wasm_bindgen(method, js_name = closeLine)]

@@ -6,6 +6,7 @@ use platform::FileReader;
 use std::ops::Range;
 
 const HAS_HEAD_LOCKED_PAIR: u8 = 0x80;
+const MOST_TRACKS: usize = 8;
 const MOST_BOXES: usize = 10_000;
 const MOST_ENTRY_BYTES: u64 = 1 << 16;
 
@@ -18,6 +19,11 @@ pub(in crate::sound) fn label(file: &FileReader, index: usize, channels: usize) 
     // What comes before the boxes of a sample entry has three lengths, and QuickTime nests them further.
     let entry = file.bytes_at(entry.start, (entry.end - entry.start).min(MOST_ENTRY_BYTES));
     Some(Label { source: "SA3D box", content: content(&entry[find(&entry, b"SA3D")? + 4..], channels) })
+}
+
+/// For a decoder that does not say which track it has taken.
+pub(in crate::sound) fn any_label(file: &FileReader, channels: usize) -> Option<Label> {
+    (0..MOST_TRACKS).find_map(|index| label(file, index, channels))
 }
 
 /// The bodies of the boxes of one name.
