@@ -8,6 +8,8 @@ import { messageOf } from "./dom.js";
  * @typedef {AudioContext & { setSinkId?(id: string): Promise<void>, playbackStats?: { underrunEvents: number } }} Context
  */
 
+/** Firefox says that its buffer is empty. */
+const BLOCK = 128;
 const DEFAULT = "System default";
 
 export class Outputs {
@@ -20,7 +22,7 @@ export class Outputs {
   constructor(context, player) {
     this.context = context;
     const describe = () => {
-      const buffer = Math.round(context.baseLatency * context.sampleRate);
+      const buffer = Math.max(Math.round(context.baseLatency * context.sampleRate), BLOCK);
       player.describe(this.label, buffer, context.playbackStats?.underrunEvents ?? 0);
     };
     describe();
