@@ -34,7 +34,9 @@ impl Web {
         let is_ours = formats::text::read(&site.child(INDEX)).is_ok_and(|index| index.contains(START_MARK));
         if site.identity().starts_with(page.identity()) {
             return Err(Failure::input(format!("{} is the page itself; name another folder", site.display())));
-        } else if let Some(taken) = files.iter().map(place).find(|target| !is_ours && target.exists()) {
+        } else if let Some(taken) =
+            files.iter().map(place).chain([site.child(START)]).find(|target| !is_ours && target.exists())
+        {
             return Err(Failure::input(format!("{} is not earpatch's; name another folder", taken.display())));
         }
         let write = |target: &FilePath, bytes: &[u8]| {

@@ -19,7 +19,8 @@ const SETS: Use = Use { extensions: &["sofa"], kind: "Hrir", param: "set", stand
 const POSES: Use = Use { extensions: &["csv"], kind: "PoseFile", param: "file", stand_in: "Puck" };
 const SOUNDS: Use = Use {
     extensions: &[
-        "wav", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "amb", "rf64", "mp4", "mkv", "webm",
+        "wav", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "amb", "rf64", "mp4", "mkv", "webm", "m4a",
+        "aac", "opus", "mov", "w64", "bw64", "wv", "ac3", "eac3", "dts",
     ],
     kind: "Player",
     param: "file",

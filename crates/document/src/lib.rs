@@ -4,6 +4,7 @@
 //! text again, and undo goes back to an earlier text.
 
 mod command;
+mod copies;
 mod document;
 mod files;
 mod jack;

@@ -1,5 +1,6 @@
 //! Keeps a document and its file in step, and loses neither when both have changed.
 
+use super::copies::Copies;
 use super::splice::Splices;
 use super::{Document, Refusal, write};
 use formats::{Inputs, OutputFile};
@@ -63,7 +64,7 @@ impl Document {
 
     /// For when the program has to end with nobody to ask.
     pub fn rescue(&self) -> Result<FilePath, Refusal> {
-        self.set_aside("unsaved", &self.text_for(&self.patch().source.writable_folder, self.text())?)
+        self.set_aside("unsaved", &self.text_for(&mut Copies::new(&self.patch().source.writable_folder), self.text())?)
     }
 
     pub fn save(&mut self) -> Result<(), Refusal> {
@@ -85,10 +86,11 @@ impl Document {
             return Err(format!("There is no folder {}.", folder.display()));
         }
         Inputs::of(&self.graph().flattened().files).refuse_to_replace(path).map_err(|failure| failure.to_string())?;
-        let text = self.text_for(folder, self.text())?;
+        let mut copies = Copies::new(folder);
+        let text = self.text_for(&mut copies, self.text())?;
         self.write(path, &text)?;
-        let moved =
-            |texts: &[String]| texts.iter().map(|text| self.text_for(folder, text)).collect::<Result<Vec<_>, _>>();
+        let mut moved =
+            |texts: &[String]| texts.iter().map(|text| self.text_for(&mut copies, text)).collect::<Result<Vec<_>, _>>();
         (self.undo, self.redo) = (moved(&self.undo)?, moved(&self.redo)?);
         self.file = PatchFile::at(path, &self.file.settings);
         (self.saved, self.rival) = (text.clone(), None);
@@ -111,7 +113,8 @@ impl Document {
     }
 
     /// A text of this document's, with paths that lead from another folder to where they did.
-    fn text_for(&self, folder: &FilePath, text: &str) -> Result<String, Refusal> {
+    fn text_for(&self, copies: &mut Copies, text: &str) -> Result<String, Refusal> {
+        let folder = &copies.folder.clone();
         let (patch, mut splices) = (self.file.parse(text.to_owned()), Splices::new(text));
         let fields = patch.nodes.iter().flat_map(|node| {
             let kind = self.registry.get(node.kind.text());
@@ -127,30 +130,12 @@ impl Document {
             let mut file = patch.source.folder.child(written);
             // The cache may be cleared, so the files go with the patch.
             if self.file.is_cached && file.exists() && Path::new(written).is_relative() {
-                let copy = folder.child(file.file_name().unwrap_or_default());
-                if copy_beside(&file, &copy).map_err(|cause| format!("cannot write {}: {cause}", copy.display()))? {
-                    file = copy;
-                }
+                file = copies.of(&file, &self.file)?;
             }
             if file.exists() && file.identity() != folder.child(written).identity() {
                 splices.replace(&item.place, write::path(&file, folder));
             }
         }
         Ok(splices.finish())
-    }
-}
-
-/// Copies a file or a folder without replacing anything. False if something else was in the way.
-fn copy_beside(from: &FilePath, to: &FilePath) -> std::io::Result<bool> {
-    let bytes = |file: &FilePath| file.open().map(|file| file.bytes_at(0, u64::MAX));
-    if from.is_dir() && !to.is_file() {
-        to.create_folder()?;
-        let copy =
-            |all, child: &FilePath| Ok(copy_beside(child, &to.child(child.file_name().unwrap_or_default()))? && all);
-        from.children()?.iter().try_fold(true, copy)
-    } else if to.exists() {
-        Ok(bytes(from).ok() == bytes(to).ok())
-    } else {
-        formats::Draft::write(to, &bytes(from)?).map(|()| true)
     }
 }

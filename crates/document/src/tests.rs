@@ -1,6 +1,7 @@
 use super::*;
 use devices::local;
 use dsp::Vec3;
+use formats::pack::{Entry, Pack};
 use glam::vec2;
 use session::PatchFile;
 use std::fs;
@@ -273,6 +274,26 @@ fn a_built_in_patch_takes_its_files_along_and_undo_still_finds_them() {
             document.undo();
         }
     }
+}
+
+#[test]
+fn a_pack_is_saved_with_the_files_of_its_subpatches_and_replaces_none_of_the_users() {
+    let folder = platform::FilePath::default();
+    let entries = [
+        ("main/p.ron", r#"Patch(nodes: {"sub": Sub(file: "../parts/sub.ron")})"#),
+        ("parts/sub.ron", r#"Patch(nodes: {"head": PoseFile(file: "turns.csv")})"#),
+        ("parts/turns.csv", "t,yaw\n0,0\n1,90\n"),
+    ];
+    let entries = entries.map(|(name, text)| (name.into(), Entry::Text(text.into()))).into();
+    Pack { patch: "main/p.ron".into(), entries }.write(folder.child("given.earpatch").create().unwrap()).unwrap();
+    formats::Draft::write(&folder.child("given-files"), b"mine").unwrap();
+
+    let file = PatchFile::find(&folder.child("given.earpatch"), &[]).unwrap();
+    let mut document = Document::open(file, nodes::registry()).unwrap();
+    document.save_as(&folder.child("mine.ron")).unwrap();
+    assert!(document.text().contains(r#""given-files-2/parts/sub.ron""#), "{}", document.text());
+    assert!(folder.child("given-files-2/parts/turns.csv").is_file());
+    assert_eq!(formats::text::read(&folder.child("given-files")).unwrap(), "mine");
 }
 
 #[test]

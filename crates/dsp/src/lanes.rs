@@ -12,9 +12,15 @@ pub trait Lanes: Copy {
     /// Neither is NaN.
     fn min(self, a: Floats, b: Floats) -> Floats;
     /// `c + a * b`
-    fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats;
+    #[inline(always)]
+    fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats {
+        self.add(c, self.mul(a, b))
+    }
     /// `c - a * b`
-    fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats;
+    #[inline(always)]
+    fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats {
+        self.sub(c, self.mul(a, b))
+    }
     /// The first halves of both, and the second halves of both. It is its own inverse.
     fn swap_halves(self, a: Floats, b: Floats) -> [Floats; 2];
     /// Interleaves the two within each half.
@@ -82,16 +88,6 @@ impl Lanes for Portable {
     #[inline(always)]
     fn min(self, a: Floats, b: Floats) -> Floats {
         std::array::from_fn(|lane| if a[lane] < b[lane] { a[lane] } else { b[lane] })
-    }
-
-    #[inline(always)]
-    fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats {
-        self.add(c, self.mul(a, b))
-    }
-
-    #[inline(always)]
-    fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats {
-        self.sub(c, self.mul(a, b))
     }
 
     #[inline(always)]
@@ -188,16 +184,6 @@ mod simd128 {
         #[inline(always)]
         fn min(self, a: Floats, b: Floats) -> Floats {
             by_halves(a, b, |a, b| f32x4_pmin(a, b))
-        }
-
-        #[inline(always)]
-        fn mul_add(self, a: Floats, b: Floats, c: Floats) -> Floats {
-            self.add(c, self.mul(a, b))
-        }
-
-        #[inline(always)]
-        fn mul_sub(self, a: Floats, b: Floats, c: Floats) -> Floats {
-            self.sub(c, self.mul(a, b))
         }
 
         #[inline(always)]

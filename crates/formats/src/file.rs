@@ -80,19 +80,24 @@ pub(crate) fn list(folder: &FilePath, extensions: &[&str]) -> Result<Vec<FilePat
 /// Creates the first of `take.wav`, `take-2.wav`, `take-3.wav`... that neither exists nor is
 /// [claimed](Claim), and says which it was.
 pub fn create_numbered(path: &FilePath) -> Result<(FileWriter, FilePath), Error> {
-    let stem = path.file_stem().ok_or_else(|| Error::new(path, "this is not the name of a file"))?;
-    let (mut candidate, mut number) = (path.to_owned(), 1);
-    loop {
-        let is_claimed = Claim::exists_for(&candidate);
-        match if is_claimed { Err(ErrorKind::AlreadyExists.into()) } else { candidate.create() } {
+    for candidate in numbered(path).filter(|candidate| !Claim::exists_for(candidate)) {
+        match candidate.create() {
             Ok(file) => return Ok((file, candidate)),
-            Err(error) if error.kind() == ErrorKind::AlreadyExists => number += 1,
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
             Err(error) => return Err(Error::io(&candidate, error)),
         }
-        let mut name = stem.to_owned();
-        name.push(format!("-{number}"));
-        candidate = path.at(path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default()));
     }
+    Err(Error::new(path, "this is not the name of a file"))
+}
+
+/// `take.wav`, `take-2.wav`, `take-3.wav` and so on.
+pub fn numbered(path: &FilePath) -> impl Iterator<Item = FilePath> {
+    (1u64..).map_while(move |number| {
+        let mut name = path.file_stem()?.to_owned();
+        name.push(format!("-{number}"));
+        let other = path.with_file_name(name).with_added_extension(path.extension().unwrap_or_default());
+        Some(if number == 1 { path.clone() } else { path.at(other) })
+    })
 }
 
 #[cfg(test)]

@@ -33,6 +33,6 @@ pub use claim::Claim;
 pub use description::Description;
 pub use draft::{Draft, TemporaryFolder};
 pub use error::Error;
-pub use file::create_numbered;
+pub use file::{create_numbered, numbered};
 pub use output::{Inputs, OutputFile, is_in_use};
 pub use reading::files_read_with;

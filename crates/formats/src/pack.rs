@@ -116,10 +116,9 @@ impl Opened {
         Ok(Self { path: path.clone(), zip, files, patch, checksum: checksum.sum() })
     }
 
-    /// Writes the patch last, so a folder that has it has everything. Gives its path.
+    /// Writes the files that the folder lacks, and leaves the others as they are. Gives the patch's path.
     pub fn unpack(mut self, folder: &FilePath) -> Result<FilePath, Error> {
-        self.files.sort_by_key(|(_, name)| *name == self.patch);
-        for (index, name) in &self.files {
+        for (index, name) in self.files.iter().filter(|(_, name)| !folder.child(name).exists()) {
             let target = folder.child(name);
             let mut unpack = || {
                 let mut entry = self.zip.by_index(*index)?;

@@ -152,9 +152,15 @@ fn an_sa3d_box_gives_the_order_of_the_harmonics_and_the_head_locked_pair() {
             end = at + length as usize;
         }
         bytes.splice(end..end, added);
-        std::fs::write(&path, bytes).unwrap();
+        std::fs::write(&path, &bytes).unwrap();
 
         let (heard, meaning) = open(&path, &[], Stated::Nothing);
+        let without_ffmpeg = platform::FilePath::default().child("a.mov");
+        formats::Draft::write(&without_ffmpeg, &bytes).unwrap();
+        assert_eq!(
+            field(&Reader::open(&without_ffmpeg).unwrap().spec().meaning(Stated::Nothing).unwrap()),
+            field(&meaning)
+        );
         let Field { paths, head_locked, .. } = field(&meaning);
         assert_eq!((meaning.basis, *head_locked, paths.len()), (Basis::File("SA3D box"), pair, 4));
         assert!(paths.iter().all(|&(stored, acn, _)| heard[stored] == Some(harmonics[acn])), "{map:?}: {paths:?}");

@@ -15,6 +15,8 @@ pub struct PatchFile {
     pub name: String,
     /// It is built in or from a pack, so it and its files are copies in a cache, which is no place to save anything.
     pub is_cached: bool,
+    /// Where its pack was unpacked.
+    pub pack_folder: Option<FilePath>,
     /// Its nodes write only below this.
     pub writable_folder: FilePath,
     /// From `--set`. They are laid over each reading of the file.
@@ -24,14 +26,22 @@ pub struct PatchFile {
 impl PatchFile {
     pub fn at(path: &FilePath, settings: &[String]) -> Self {
         let (name, settings) = (path.display().to_string(), settings.to_vec());
-        Self { path: path.to_owned(), name, is_cached: false, writable_folder: path.folder(), settings }
+        Self {
+            path: path.to_owned(),
+            name,
+            is_cached: false,
+            pack_folder: None,
+            writable_folder: path.folder(),
+            settings,
+        }
     }
 
     /// A file or a pack if there is one, else a built-in patch.
     pub fn find(typed: &FilePath, settings: &[String]) -> Outcome<Self> {
         let name = typed.display().to_string();
         if typed.is_file() && pack::is_pack(typed) {
-            return Ok(Self { path: unpacked(typed)?, is_cached: true, ..Self::at(typed, settings) });
+            let (path, folder) = unpacked(typed)?;
+            return Ok(Self { path, is_cached: true, pack_folder: Some(folder), ..Self::at(typed, settings) });
         } else if typed.is_file() {
             return Ok(Self::at(typed, settings));
         }
@@ -50,7 +60,7 @@ impl PatchFile {
     pub fn builtin(name: &str, other: &FilePath) -> Outcome<Self> {
         let path = builtin::folder(other)?.child(format!("{name}.ron"));
         // What it records belongs where the user is.
-        Ok(Self { path, name: name.to_owned(), is_cached: true, writable_folder: other.at(""), settings: Vec::new() })
+        Ok(Self { name: name.to_owned(), is_cached: true, writable_folder: other.at(""), ..Self::at(&path, &[]) })
     }
 
     pub fn read(&self) -> Result<Patch, formats::Error> {
@@ -70,8 +80,8 @@ impl PatchFile {
     }
 }
 
-/// A pack's patch, in the cache. Only the latest version of each pack stays there.
-fn unpacked(path: &FilePath) -> Outcome<FilePath> {
+/// A pack's patch and the folder of all its files, in the cache. Only the latest version of each pack stays there.
+fn unpacked(path: &FilePath) -> Outcome<(FilePath, FilePath)> {
     fn hashed(value: impl Hash) -> String {
         let mut hasher = DefaultHasher::new();
         value.hash(&mut hasher);
@@ -86,6 +96,5 @@ fn unpacked(path: &FilePath) -> Outcome<FilePath> {
     let folder = versions.child(hashed((Stamp::of(path), opened.checksum)));
     let outdated = versions.children().into_iter().flatten().filter(|other| *other != folder);
     outdated.for_each(|other| drop(TemporaryFolder(other)));
-    let patch = folder.child(&opened.patch);
-    if patch.is_file() { Ok(patch) } else { Ok(opened.unpack(&folder)?) }
+    Ok((opened.unpack(&folder)?, folder))
 }

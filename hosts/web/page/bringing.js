@@ -72,26 +72,31 @@ export async function unpack(pack) {
 }
 
 /**
- * Stores them beside the open patch, unless they include a patch of their own. Gives the one thing among them that is
- * to be opened or used, if there is one. Failures are shown.
+ * Stores them beside the open patch, unless they include a patch that it does not name. Gives the one thing among them
+ * that is to be opened or used, if there is one. Failures are shown.
  * @param {Brought} all
- * @param {string} patchFolder
+ * @param {import("./core.js").Editor} [editor]
  */
-export async function bring(all, patchFolder) {
-  const files = all.filter(([path]) => !isHidden(path));
+export async function bring(all, editor) {
+  const isPack = (/** @type {string} */ path) => /\.earpatch$/i.test(path);
+  const beside = editor?.folder().replace(/\/$/, "") ?? "";
+  const files = all.filter(([path]) => !isHidden(path) && !isPack(path));
   const depth = (/** @type {string} */ path) => path.split("/").length;
   const patches = files
     .map(([path]) => path)
     .filter((path) => /\.ron$/i.test(path))
     .sort((a, b) => depth(a) - depth(b) || a.localeCompare(b));
-  const folder = patches.length > 0 || patchFolder === "/" ? "" : patchFolder;
+  const folder = patches.length === 0 || patches.some((path) => editor?.names(`${beside}/${path}`)) ? beside : "";
   const tops = [...new Set(files.map(([path]) => path.split("/")[0]))];
+  const unpacked = [];
   let blamed = tops.join(", ");
   try {
     if (files.length > MOST_FILES) {
       throw new Error(TOO_MANY);
-    } else if (files.length === 1 && /\.earpatch$/i.test(files[0][0])) {
-      return await unpack(files[0][1]);
+    }
+    for (const [name, pack] of all.filter(([path]) => !isHidden(path) && isPack(path))) {
+      blamed = name;
+      unpacked.push(await unpack(pack));
     }
     const [fresh, differing] = /** @type {Brought[]} */ ([[], []]);
     for (const [name, file] of files) {
@@ -116,7 +121,9 @@ export async function bring(all, patchFolder) {
     return undefined;
   }
   const main = patches[0] ?? (tops.length === 1 ? tops[0] : undefined);
-  if (!main && files.length > 0) {
+  if (!patches[0] && unpacked[0]) {
+    return unpacked[0];
+  } else if (!main && files.length > 0) {
     showBanner(
       "bringing",
       `${files.length} files were added beside the patch. Name them in a node, or press Use in Files.`,

@@ -61,7 +61,7 @@ function list(editor) {
 /** @param {import("./core.js").Editor} editor */
 export function showFiles(editor) {
   const add = async (/** @type {Parameters<typeof choose>[0]} */ options) => {
-    await bring(await choose(options), editor.folder());
+    await bring(await choose(options), editor);
     editor.noteFilesChanged();
     // A banner cannot be read behind the dialog.
     if (document.querySelector("#banners > *")) {

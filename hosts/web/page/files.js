@@ -4,6 +4,8 @@ import { addFile, checkFileSize, forgetFile } from "./core.js";
 
 /** The window reads patches and scripts itself, and cannot wait for them. Larger files are read when they are opened. */
 const SMALL_BYTES = 4 << 20;
+/** It also compares the built-in sounds with the copies that it has saved. */
+const SMALL_SOUND_BYTES = 256 << 10;
 
 /**
  * By path.
@@ -17,8 +19,9 @@ export const blobs = new Map();
  */
 export async function add(path, blob, modifiedMs = Date.now()) {
   checkFileSize(blob.size);
-  const isText = blob.size <= SMALL_BYTES && !/\.(wav|flac|ogg|mp3|sofa|mat|earpatch)$/i.test(path);
-  addFile(path, blob.size, modifiedMs, isText ? new Uint8Array(await blob.arrayBuffer()) : undefined);
+  const isSmall =
+    blob.size <= (/\.(wav|flac|ogg|mp3|sofa|mat|earpatch)$/i.test(path) ? SMALL_SOUND_BYTES : SMALL_BYTES);
+  addFile(path, blob.size, modifiedMs, isSmall ? new Uint8Array(await blob.arrayBuffer()) : undefined);
   blobs.set(path, blob);
 }
 

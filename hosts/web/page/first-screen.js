@@ -141,7 +141,7 @@ export async function showFirstScreen() {
     element(id, HTMLButtonElement).onclick = () => checkEar(gains).catch((error) => warn(messageOf(error)));
   }
   acceptDrops(async (files) => {
-    const path = editor ? undefined : await bring(files, "/");
+    const path = editor ? undefined : await bring(files);
     if (path && /\.ron$/i.test(path)) {
       offer(path);
     } else if (path) {

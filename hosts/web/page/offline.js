@@ -18,13 +18,28 @@ async function cacheMissing(names) {
   return cache;
 }
 
+/** Resolves once the version's own files are there. The rest goes on behind, since a network may hang. */
 export async function cacheThisVersion() {
   /** @type {string[]} */
   const names = await (await fetch(new URL("files.json", VERSION))).json();
-  const cache = await cacheMissing(["files.json", ...names]);
-  // These come last, since the newest cache that has index.html is the one that is used.
-  const unversioned = ["./", "earpatch.js", START_PACK ?? []].flat();
-  await cache.addAll(unversioned.map((name) => new Request(new URL(name, SITE), { cache: "no-cache" })));
+  adopt(await cacheMissing(["files.json", ...names])).catch(console.warn);
+}
+
+/**
+ * The newest cache that has index.html is the one that is used.
+ * @param {Cache} cache
+ */
+async function adopt(cache) {
+  const addresses = [START_PACK ?? [], "earpatch.js", "./"].flat().map((name) => new URL(name, SITE).href);
+  const responses = await Promise.all(addresses.map((address) => fetch(address, { cache: "no-cache" })));
+  // The server may have gone on to another version.
+  const index = await responses[responses.length - 1].clone().text();
+  if (!responses.every(({ ok }) => ok) || !index.includes(VERSION.href.slice(SITE.href.length))) {
+    return;
+  }
+  for (const [at, address] of addresses.entries()) {
+    await cache.put(address, responses[at]);
+  }
   // A tab that is still open may need the version before.
   const others = (await caches.keys()).filter((name) => name.startsWith(`${SITE.href} `) && name !== CACHE);
   await Promise.all(others.slice(0, -1).map((name) => caches.delete(name)));

@@ -32,6 +32,7 @@ async function find(request) {
   );
   /** @type {Promise<Response>} */
   const late = new Promise((give) => setTimeout(give, PATIENCE_MS, kept));
+  // offline.js is filling its cache, and can wait.
   return request.cache === "no-cache" && request.mode !== "navigate" ? fresh : Promise.race([fresh, late]);
 }
 

@@ -17,8 +17,6 @@ const VERSION = 1;
 const TAB = crypto.randomUUID();
 /** The window's copies of unsaved edits. Those of a tab that is still open are its own. */
 const RECOVERY = "/.data/";
-/** A larger file is stored by itself, so that it cannot keep a patch from being saved. */
-const BATCH_BYTES = 1 << 20;
 
 const otherTabs = new BroadcastChannel(NAME);
 /**
@@ -132,16 +130,17 @@ async function commitEach(batches) {
   }
 }
 
-const isLarge = (/** @type {Change} */ [, blob]) => (blob?.size ?? 0) > BATCH_BYTES;
+const isPatchOrSetting = (/** @type {Change} */ [path]) => /^\/\.|\.ron$/i.test(path);
 
 /**
- * Small changes go together, so that a recovery copy is only removed along with the save that replaces it.
+ * Patches go together, so that a recovery copy is only removed along with the save that replaces it. They go apart from
+ * other files, which must not keep a patch from being saved.
  * @param {Change[]} changes
  */
 function keep(changes) {
   changes.forEach(([path, blob]) => unstored.set(path, blob));
-  const small = [...unstored].filter((change) => !isLarge(change));
-  return commitEach([small, ...changes.filter(isLarge).map((change) => [change])].filter((batch) => batch.length > 0));
+  const batches = [[...unstored].filter(isPatchOrSetting), changes.filter((change) => !isPatchOrSetting(change))];
+  return commitEach(batches.filter((batch) => batch.length > 0));
 }
 
 function storeChanges() {

@@ -32,7 +32,7 @@ export async function openWindow(context, patch, remember) {
   const frame = {
     listOutputs: () => outputs.list(),
     chooseOutput: (id) => outputs.choose(id),
-    chooseFile: async (isPatch) => bring(await choose(isPatch ? { accept: ".ron,.earpatch" } : {}), editor.folder()),
+    chooseFile: async (isPatch) => bring(await choose(isPatch ? { accept: ".ron,.earpatch" } : {}), editor),
     readClipboard,
     writeClipboard,
     showFiles: () => showFiles(editor),
@@ -55,7 +55,7 @@ export async function openWindow(context, patch, remember) {
   keepRunning(context);
   routeKeys();
   acceptDrops(async (files) => {
-    const path = await bring(files, editor.folder());
+    const path = await bring(files, editor);
     editor.noteFilesChanged();
     // A file that the patch was missing is in use already.
     if (path && !editor.names(path)) {

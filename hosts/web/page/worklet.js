@@ -7,6 +7,8 @@ const BLOCK = 128;
 const CHANNELS = 32;
 
 class Processor extends AudioWorkletProcessor {
+  hasEnded = false;
+
   /** @param {{ processorOptions: { module: WebAssembly.Module, memory: WebAssembly.Memory, player: number } }} options */
   constructor({ processorOptions: { module, memory, player } }) {
     super();
@@ -28,6 +30,10 @@ class Processor extends AudioWorkletProcessor {
    * @param {Float32Array[][]} outputs
    */
   process(inputs, outputs) {
+    // A browser may call again while a microphone is connected, and by then the blocks have been freed.
+    if (this.hasEnded) {
+      return false;
+    }
     for (let input = 0; input < inputs.length; input++) {
       for (let channel = 0; channel < inputs[input].length && channel < CHANNELS; channel++) {
         this.inputs[input][channel].set(inputs[input][channel]);
@@ -37,7 +43,8 @@ class Processor extends AudioWorkletProcessor {
     for (let channel = 0; channel < outputs[0].length && channel < channels; channel++) {
       outputs[0][channel].set(this.output[channel]);
     }
-    return channels > 0;
+    this.hasEnded = channels === 0;
+    return !this.hasEnded;
   }
 }
 

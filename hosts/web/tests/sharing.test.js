@@ -44,11 +44,15 @@ test("a link brings its patch to another browser, quietly, as text, and with no 
   assert.ok(receiver.asked.every(isOfThePage), receiver.asked.join());
 });
 
-test("a link of version 1 opens", async (t) => {
+test("a link of version 1 opens, takes the subpatch that it lacks, and is quiet however much that gains", async (t) => {
   const visitor = await Visitor.arrive(t);
-  await visitor.open(linkTo(patchText({ tone: TONE }, ["tone -> out"])));
+  await visitor.open(linkTo(patchText({ loud: 'Sub(file: "loud.ron")' }, ["loud -> out"])));
   await visitor.start();
-  await visitor.hearLevel(QUIETLY_DB);
+  await visitor.isTold(/loud\.ron/);
+  const loud = patchText({ tone: TONE, gain: "Gain(db: 40)" }, ["tone -> gain -> out"]);
+  await visitor.drop({ "loud.ron": loud.replace("Output", "Outlet") });
+  // The limiter leaves a sine at 0.99.
+  await visitor.hearLevel(20 * Math.log10(0.99 / Math.SQRT2) - 20);
 });
 
 test("a site starts with its patch and files, whose pack and render are the desktop's", async (t) => {

@@ -13,6 +13,7 @@ import {
   SITE,
   TONE,
   TONE_DB,
+  until,
   Visitor,
   writeScratch,
 } from "./rig.js";
@@ -26,6 +27,9 @@ test("a new version replaces the cached one, and then plays with no server", asy
   writeScratch("next/index.html", readScratch("next/index.html").toString().replaceAll(old, newer));
   visitor.site.root = join(scratch, "next");
   await visitor.open();
+  const isCached = (newer) =>
+    caches.match("./", { cacheName: `${location.href} ${location.href}${newer}/` }).then(Boolean);
+  await until("it is cached", () => visitor.page.evaluate(isCached, newer));
 
   visitor.site.root = undefined;
   visitor.asked.length = 0;

@@ -48,14 +48,14 @@ impl Line {
     }
 
     /// Waits for all the parts of something that ends with an empty packet.
-    pub fn receive_all(self, mut take: impl FnMut(Packet) -> Outcome) -> Outcome {
+    pub fn receive_all(self, mut take: impl FnMut(Packet)) -> Outcome {
         if is_page_thread() {
             return Err(Failure::system("it is too large to be opened from here"));
         }
         loop {
             match self.receive(Duration::from_secs(3600))? {
                 Some(packet) if packet.bytes.is_empty() => return Ok(()),
-                packet => packet.map_or(Ok(()), &mut take)?,
+                packet => packet.into_iter().for_each(&mut take),
             }
         }
     }

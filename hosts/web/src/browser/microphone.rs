@@ -52,7 +52,11 @@ impl Microphones {
 impl SoundInput for Microphones {
     fn connect(&self, InputRequest { device, channels, .. }: InputRequest) -> Outcome<InputStream> {
         let Some(inputs) = &self.inputs else {
-            return Ok(InputStream { read: Box::new(|out| Ok(out.silence())), frames: None, card: None });
+            let read = |out: &mut Buffer| {
+                out.silence();
+                Ok(())
+            };
+            return Ok(InputStream { read: Box::new(read), frames: None, card: None });
         };
         let width = channels.iter().max().map_or(1, |last| last + 1);
         if width > CHANNELS {

@@ -77,7 +77,8 @@ impl Player {
         let platform = Platform { sound_input: microphones.clone(), ..platform() };
         // Nothing is ever sent. Asking the user first would only hide that.
         let config = Config { rate, block: BLOCK, allow_send: true, ..Config::new(Mode::Live, platform.clone()) };
-        let (session, sound) = Session::new(nodes::registry(), config);
+        let (session, mut sound) = Session::new(nodes::registry(), config);
+        sound.limits_first = true;
         let (playback, ended) = Playback::new(sound, microphones.addresses(), load.clone());
         locked(&UNCLAIMED).insert(id, playback);
 

@@ -46,9 +46,6 @@ pub async fn receive_pack(path: String) -> Result<String, JsError> {
         let unnamed = |error: formats::Error| Failure::input(error.cause);
         let pack = Opened::new(&platform().path(path)).map_err(unnamed)?;
         let folder = folder_for(&pack.patch, pack.checksum).0;
-        if folder.child(&pack.patch).exists() {
-            return Ok(folder.child(&pack.patch));
-        }
         let is_new = !folder.exists();
         pack.unpack(&folder).map_err(unnamed).inspect_err(|_| _ = is_new.then(|| TemporaryFolder(folder.clone())))
     });

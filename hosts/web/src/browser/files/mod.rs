@@ -92,7 +92,7 @@ impl PageFiles {
 }
 
 fn fetch(kind: &'static str, name: &str, bytes: &mut Vec<u8>) -> io::Result<()> {
-    Line::open(kind, name, &[], usize::MAX).receive_all(|part| Ok(bytes.extend(part.bytes))).map_err(io::Error::other)
+    Line::open(kind, name, &[], usize::MAX).receive_all(|part| bytes.extend(part.bytes)).map_err(io::Error::other)
 }
 
 impl Files for PageFiles {
@@ -164,7 +164,6 @@ fn decode(file: &File) -> Result<DecodedSound, Failure> {
     line.receive_all(|part| {
         channels.resize(channels.len().max(part.number + 1), Vec::new());
         channels[part.number].extend(part.bytes.as_chunks().0.iter().map(|&sample| f32::from_le_bytes(sample)));
-        Ok(())
     })?;
     Ok(DecodedSound { rate: DECODED_RATE, channels })
 }
