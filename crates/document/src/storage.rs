@@ -129,7 +129,7 @@ impl Document {
             let Form::Text(written) = &item.form else { continue };
             let mut file = patch.source.folder.child(written);
             // The cache may be cleared, so the files go with the patch.
-            if self.file.is_cached && file.exists() && Path::new(written).is_relative() {
+            if self.file.is_cached && file.exists() && !Path::new(written).has_root() {
                 file = copies.of(&file, &self.file)?;
             }
             if file.exists() && file.identity() != folder.child(written).identity() {

@@ -41,7 +41,7 @@ pub fn path(file: &FilePath, folder: &FilePath) -> String {
     let folder = folder.identity();
     let sideways = || Some(PathBuf::from("..").join(file.strip_prefix(folder.parent()?).ok()?));
     let written = file.strip_prefix(&folder).map(Path::to_owned).ok().or_else(sideways).unwrap_or(file.clone());
-    if written.is_absolute() {
+    if written.has_root() {
         return quoted(&written.to_string_lossy());
     }
     let parts = written.components().map(Component::as_os_str).map(|part| part.to_string_lossy());

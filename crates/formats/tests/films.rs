@@ -156,7 +156,7 @@ fn an_sa3d_box_gives_the_order_of_the_harmonics_and_the_head_locked_pair() {
 
         let (heard, meaning) = open(&path, &[], Stated::Nothing);
         let without_ffmpeg = platform::FilePath::default().child("a.mov");
-        formats::Draft::write(&without_ffmpeg, &bytes).unwrap();
+        earpatch_formats::Draft::write(&without_ffmpeg, &bytes).unwrap();
         assert_eq!(
             field(&Reader::open(&without_ffmpeg).unwrap().spec().meaning(Stated::Nothing).unwrap()),
             field(&meaning)

@@ -51,6 +51,8 @@ pub struct App {
     pub draft: Option<(Jack, String)>,
     pub writing: Option<Writing>,
     pub notice: (Tone, String),
+    /// While the host has yet to answer an edit.
+    pub loading_since_s: Option<f64>,
     pub preferences: Preferences,
     pub sound_is_on: bool,
     pub volume_db: f32,
@@ -88,6 +90,7 @@ impl App {
             draft: None,
             writing: None,
             notice: (Tone::Fine, String::new()),
+            loading_since_s: None,
             preferences,
             sound_is_on: true,
             volume_db: 0.0,
@@ -204,7 +207,7 @@ impl App {
 
             Message::Draft(jack, text) => self.draft = Some((jack, text)),
             Message::CommitDraft => self.commit_draft()?,
-            Message::OpenText(param) => self.open_text(param)?,
+            Message::OpenText(param) => return self.open_text(param),
             Message::TypeText(action) => self.writing.as_mut()?.content.perform(action),
             Message::ApplyText => self.apply_text()?,
             Message::Browse(jack) => return Some(self.browse(jack)),

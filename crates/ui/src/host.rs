@@ -45,6 +45,8 @@ pub enum Event {
     /// The patch or a file that it names has been saved.
     FileChanged,
     FileDropped(FilePath),
+    /// The user has put files beside the patch, in a page.
+    FilesAdded,
     /// There is a [snapshot](Host::take_snapshot) that differs from the last.
     Snapshot,
     Outputs(Vec<Output>),

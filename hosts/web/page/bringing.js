@@ -1,6 +1,6 @@
 // Files and folders that are dropped, pasted or chosen.
 
-import { showBanner } from "./banners.js";
+import { hideBanner, showBanner } from "./banners.js";
 import { checkFileSize, receivePack } from "./core.js";
 import { make, messageOf, nameOf } from "./dom.js";
 import { add, areSame, blobs, forget } from "./files.js";
@@ -89,6 +89,7 @@ export async function bring(all, editor) {
   const folder = patches.length === 0 || patches.some((path) => editor?.names(`${beside}/${path}`)) ? beside : "";
   const tops = [...new Set(files.map(([path]) => path.split("/")[0]))];
   const unpacked = [];
+  const slow = setTimeout(showBanner, 1000, "reading", "Reading the files…");
   let blamed = tops.join(", ");
   try {
     if (files.length > MOST_FILES) {
@@ -100,13 +101,17 @@ export async function bring(all, editor) {
     }
     const [fresh, differing] = /** @type {Brought[]} */ ([[], []]);
     for (const [name, file] of files) {
-      const [path, old] = [`${folder}/${name}`, blobs.get(`${folder}/${name}`)];
       blamed = name;
       checkFileSize(file.size);
+    }
+    blamed = tops.join(", ");
+    const sort = async (/** @type {Brought[0]} */ [name, file]) => {
+      const [path, old] = [`${folder}/${name}`, blobs.get(`${folder}/${name}`)];
       if (!old || !(await areSame(old, file))) {
         (old ? differing : fresh).push([path, file]);
       }
-    }
+    };
+    await Promise.all(files.map(sort));
     const more = differing.length > 1 ? ` and ${differing.length - 1} more` : "";
     if (
       differing.length > 0 &&
@@ -114,11 +119,16 @@ export async function bring(all, editor) {
     ) {
       return undefined;
     }
-    blamed = tops.join(", ");
     await storeFiles([...fresh, ...differing]);
   } catch (error) {
     showBanner("bringing", `${blamed} cannot be used: ${messageOf(error)}`);
     return undefined;
+  } finally {
+    clearTimeout(slow);
+    hideBanner("reading");
+  }
+  if (files.length > 0 && patches.length === 0) {
+    editor?.noteFilesAdded();
   }
   const main = patches[0] ?? (tops.length === 1 ? tops[0] : undefined);
   if (!patches[0] && unpacked[0]) {

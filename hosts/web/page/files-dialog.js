@@ -42,7 +42,9 @@ function list(editor) {
       }
     };
     const cells = [
-      name + (blob ? "" : `, ${files.length} files`) + (files.some((file) => unstored.has(file)) ? " (not kept)" : ""),
+      name +
+        (blob ? "" : `, ${files.length} files`) +
+        (files.some((file) => unstored.has(file)) ? " (not yet stored)" : ""),
       size(files.reduce((sum, file) => sum + (blobs.get(file)?.size ?? 0), 0)),
       button(/\.ron$/i.test(path) ? "Open" : "Use", () => use(path)),
       blob ? button("Download", () => download(nameOf(path), blob)) : "",

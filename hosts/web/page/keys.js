@@ -23,7 +23,7 @@ function route(event) {
   if (
     isShortcut
       ? !WINDOW_SHORTCUTS.test(event.key) || (/^c$/i.test(event.key) && event.shiftKey)
-      : /^(F([2-9]|1\d)|Tab)$/.test(event.key)
+      : /^F([2-9]|1\d)$/.test(event.key)
   ) {
     event.stopPropagation();
   } else if (event.metaKey) {

@@ -156,14 +156,13 @@ function storeChanges() {
  * @param {[path: string, file: Blob][]} files
  */
 export async function storeFiles(files) {
-  for (const [path, file] of files) {
-    await add(path, file);
-  }
+  // All at once, since each turn of the page's thread may wait for a drawing.
+  await Promise.all(files.map(([path, file]) => add(path, file)));
   await keep(files);
   // The user's own file may be moved or changed at any time, and the stored copy will not.
-  for (const [path, file] of files.filter(([path]) => !unstored.has(path))) {
+  const useStored = async (/** @type {[string, Blob]} */ [path, file]) =>
     blobs.set(path, (await result(store("readonly").get(path)))?.blob ?? file);
-  }
+  await Promise.all(files.filter(([path]) => !unstored.has(path)).map(useStored));
 }
 
 /** @param {string[]} paths */

@@ -40,7 +40,10 @@ export async function openWindow(context, patch, remember) {
     notePlaying(name) {
       playing = name;
       document.title = `${nameOf(name)} - earpatch`;
-      remember(name);
+      // Help is a step aside from the work.
+      if (!name.startsWith("help/")) {
+        remember(name);
+      }
     },
     noteShown,
   };

@@ -71,6 +71,17 @@ test("a site starts with its patch and files, whose pack and render are the desk
   assert.ok(errorDb(rendered, readSound("desktop.wav", 1)) < -100 && errorDb(rendered, readSound("tone.wav", 1)) < -30);
 });
 
+test("a lesson that is given a sound becomes the user's, and its text plays on the desktop", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  await visitor.open("#open=workshop/01-time");
+  await visitor.start();
+  await visitor.drop({ "tone.wav": readScratch("tone.wav") });
+  await visitor.hasStored("recovery", '"tone.wav"');
+  await visitor.hasStored("/01-time.ron");
+  await visitor.page.mouse.click(...SHARE_BUTTON);
+  assert.match(earpatch("pack", await visitor.download("Download the patch"), "-o", "a.earpatch"), /and 1 file/);
+});
+
 test("a pack from the desktop is dropped on the window", async (t) => {
   writeScratch("given.ron", PLAYER);
   earpatch("pack", "given.ron", "-o", "given.earpatch");

@@ -68,7 +68,7 @@ test("a file that is too large or finds the storage full is named, and nothing i
   await visitor.isTold(/storage is full, and has not kept long\.wav/);
   await visitor.hearLevel(TONE_DB - 6.02);
   await page.mouse.click(...FILES_BUTTON);
-  const row = page.locator("tr", { hasText: "long.wav (not kept)" });
+  const row = page.locator("tr", { hasText: "long.wav (not yet stored)" });
   const [download] = await Promise.all([page.waitForEvent("download"), row.getByText("Download").click()]);
   assert.ok(readScratch(await download.path()).equals(readScratch("long.wav")));
 });

@@ -86,6 +86,7 @@ impl App {
         } else {
             Graph::new(&patch, self.document.registry()).flattened()
         };
+        self.loading_since_s = self.loading_since_s.or(Some(self.now_s()));
         self.host.send(session::Command::Load(Box::new(patch)));
     }
 

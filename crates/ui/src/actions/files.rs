@@ -40,8 +40,10 @@ impl App {
         let is_shared = self.host.browser().is_some_and(|browser| browser.is_shared(path));
         if is_shared && self.turned_down_for.replace(path.clone()).as_ref() != Some(path) {
             self.set_volume(self.sound_is_on, self.volume_db.min(SHARED_VOLUME_DB));
-            self.notice =
-                (Tone::Warning, "This patch was shared, so it starts quietly. The volume is at the top.".into());
+            self.notice = (
+                Tone::Warning,
+                "This patch was shared, so it starts quietly. Raise the volume in the bar above.".into(),
+            );
         }
     }
 
@@ -215,12 +217,27 @@ impl App {
         None
     }
 
+    /// In a page, the user's files are beside the patch or nowhere. A built-in patch that is given one becomes theirs.
+    pub fn save_copy_for_files(&mut self) -> Option<()> {
+        let file = self.document.file();
+        self.host.browser().filter(|_| file.is_cached && self.trail.prefix().is_empty())?;
+        let path = formats::numbered(&self.home_folder().child(file.path.file_name()?)).find(|path| !path.exists())?;
+        self.document.save_as(&path).map_err(|cause| self.notice = (Tone::Failure, cause)).ok()?;
+        self.preferences.note_opened(&path);
+        self.reload();
+        self.saved(None);
+        Some(())
+    }
+
     pub fn browse(&self, param: Jack) -> Task<Message> {
         let choice = FileChoice::Data(self.home_folder(), format!("{}.{}", param.node, param.port));
         Task::perform(self.host.choose_file(choice), move |file| Message::Browsed(param, file))
     }
 
     pub fn use_browsed(&mut self, Jack { node, port: param }: Jack, path: Option<FilePath>) {
+        if path.is_some() {
+            self.save_copy_for_files();
+        }
         match path.map(|path| self.document.path_to(&path)) {
             None => self.notice = (Tone::Fine, NOTHING_CHOSEN.into()),
             value => _ = self.edit(&[Command::Set { node, param, value }], Document::apply),
@@ -231,6 +248,7 @@ impl App {
         if is_patch(&path) || formats::pack::is_pack(&path) {
             return self.leave(Destination::File(path));
         }
+        self.save_copy_for_files();
         let edit = self.document.using(&path, self.selection.only_node().map(String::as_str));
         self.edit_and_select(edit, |node| {
             format!("{node} now uses {}.", path.file_name().unwrap_or_default().display())

@@ -13,7 +13,7 @@ impl App {
     pub fn hear(&mut self, event: Event) -> Option<Task<Message>> {
         match event {
             Event::Loaded(diagnostics) => {
-                self.diagnostics = diagnostics;
+                (self.diagnostics, self.loading_since_s) = (diagnostics, None);
                 self.board.redraw();
             }
             Event::FileChanged => {
@@ -25,6 +25,7 @@ impl App {
                 self.reload();
             }
             Event::FileDropped(path) => return self.use_file(path),
+            Event::FilesAdded => self.save_copy_for_files()?,
             Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
             Event::Outputs(devices) => self.devices = devices,
             // What nodes have to say is in the list of problems.

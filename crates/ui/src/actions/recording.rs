@@ -56,8 +56,10 @@ impl App {
         let now_s = self.now_s();
         let Take::Running { start_s, keys, inlet } = &mut self.take else { return };
         keys.extend(keys.last().map(|&(_, at)| (now_s - *start_s + LONGEST_STEP_S, at)));
-        let kept = self.document.keep_path(keys, inlet.take());
+        let (keys, inlet) = (std::mem::take(keys), inlet.take());
         self.take = Take::Off;
+        self.save_copy_for_files();
+        let kept = self.document.keep_path(&keys, inlet);
         self.edit_and_select(kept, |node| format!("The movement is in a file, which {node} plays."));
     }
 }

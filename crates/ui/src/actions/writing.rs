@@ -1,8 +1,11 @@
 //! Scripts and comments, which need more than the one line that the inspector has.
 
 use crate::app::App;
-use crate::message::Dialog;
+use crate::message::{Dialog, Message};
+use crate::view::TEXT_FIELD;
 use document::{Command, Document, Jack, write};
+use iced::Task;
+use iced::widget::operation;
 use iced::widget::text_editor::Content;
 use node::Value;
 
@@ -15,13 +18,13 @@ pub struct Writing {
 
 impl App {
     /// What was typed and not applied is still there when the same text is opened again.
-    pub fn open_text(&mut self, param: Jack) -> Option<()> {
+    pub fn open_text(&mut self, param: Jack) -> Option<Task<Message>> {
         let before = self.text_of(&param)?;
         if !self.writing.as_ref().is_some_and(|writing| writing.param == param && writing.before == before) {
             self.writing = Some(Writing { param, content: Content::with_text(&before), before });
         }
         self.dialog = Some(Dialog::Text);
-        Some(())
+        Some(operation::focus(TEXT_FIELD))
     }
 
     pub fn apply_text(&mut self) -> Option<()> {

@@ -61,8 +61,12 @@ fn outputs(app: &App, width: f32) -> View<'_> {
 }
 
 pub fn status(app: &App) -> View<'_> {
+    const NOTICEABLE_S: f64 = 0.5;
     let (look, sound) = (app.look(), &app.snapshot.sound);
     let (notice, colour) = match &app.notice {
+        _ if app.loading_since_s.is_some_and(|since_s| app.now_s() - since_s > NOTICEABLE_S) => {
+            ("Loading… The last patch plays meanwhile.", look.warning)
+        }
         (_, notice) if notice.is_empty() => {
             ("Drag a source or the head in the 3D view. Double-click the canvas to add a node.", look.faint)
         }

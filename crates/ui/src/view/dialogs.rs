@@ -112,7 +112,7 @@ fn writing<'a>(app: &'a App, Writing { param, content, .. }: &'a Writing) -> Col
         line.map_or(problem.text.clone(), |line| format!("Line {}, `{}`: {}", line + 1, problem.line, problem.text))
     };
     titled(format!("{}.{}", param.node, param.port))
-        .push(text_editor(content).on_action(Message::TypeText).height(300).padding(8))
+        .push(text_editor(content).id(TEXT_FIELD).on_action(Message::TypeText).height(300).padding(8))
         .push(Column::with_children(own.map(|problem| text(placed(problem)).color(app.look().warning).into())))
         .push(answers(app, [("Close", Message::Show(None)), ("Apply", Message::ApplyText)]))
 }

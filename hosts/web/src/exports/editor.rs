@@ -139,6 +139,11 @@ impl Editor {
         self.tell(Event::FileChanged);
     }
 
+    #[wasm_bindgen(js_name = noteFilesAdded)]
+    pub fn note_files_added(&self) {
+        self.tell(Event::FilesAdded);
+    }
+
     pub fn text(&self) -> String {
         self.0.playing.borrow().source.text.clone()
     }
