@@ -93,6 +93,30 @@ test("a mistake, a damaged file or a script that never ends is refused, and the 
   await visitor.hearLevel(TONE_DB - 10);
 });
 
+test("edits leave neither a gap nor a click", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  const versions = ["a", "b"].map((name) => patchText({ tone: TONE, [name]: "Gain()" }, [`tone -> ${name} -> out`]));
+  await visitor.playUnseen(versions[0]);
+  await visitor.hearLevel(TONE_DB);
+  const [rate, samples] = await visitor.page.evaluate(async (versions) => {
+    const { context } = window.live.node;
+    const ear = window.live.node.connect(new AnalyserNode(context, { fftSize: 32768 }));
+    for (let edit = 1; edit < 30; edit++) {
+      await window.live.load(versions[edit % 2]);
+      for (const then = context.currentTime; context.currentTime < then + 0.1; ) {
+        await new Promise((next) => setTimeout(next, 10));
+      }
+    }
+    const samples = new Float32Array(ear.fftSize);
+    ear.getFloatTimeDomainData(samples);
+    return [context.sampleRate, samples];
+  }, versions);
+  // Each sample of a sine follows from the two before it.
+  const factor = 2 * Math.cos((2 * Math.PI * 1000) / rate);
+  const surprises = samples.slice(2).map((sample, at) => Math.abs(sample - factor * samples[at + 1] + samples[at]));
+  assert.ok(Math.max(...surprises) < 1e-4 && Math.max(...samples) > 0.099, `${Math.max(...surprises)}`);
+});
+
 test("the example page turns the head", async (t) => {
   const visitor = await Visitor.arrive(t);
   await visitor.page.goto(`${visitor.site.url}example.html`, { waitUntil: "commit" });
