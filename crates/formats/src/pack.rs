@@ -159,9 +159,11 @@ fn patch_of(zip: &mut ZipArchive<FileReader>, files: &[(usize, String)]) -> Resu
             _ => Err(format!("this pack has several patches, and no {MANIFEST} that says which to open")),
         };
     };
-    let entry = zip.by_index(index).map_err(|error| format!("{MANIFEST}: {error}"))?;
-    let Manifest { version, patch } =
-        serde_json::from_reader(entry.take(1 << 16)).map_err(|error| format!("{MANIFEST}: {error}"))?;
+    let mut read = || {
+        let text = io::read_to_string(zip.by_index(index)?.take(1 << 16))?;
+        Ok(serde_json::from_str(text.trim_start_matches('\u{feff}'))?)
+    };
+    let Manifest { version, patch } = read().map_err(|error: io::Error| format!("{MANIFEST}: {error}"))?;
     let name = format!("{folder}{patch}");
     if version > VERSION {
         Err(format!("this pack is of version {version}, from a newer earpatch; this one reads version {VERSION}"))
@@ -222,7 +224,8 @@ mod tests {
         let patch = |entries| Opened::new(&zip_of(entries)).map(|opened| opened.patch).map_err(|error| error.cause);
         assert_eq!(patch(&[("f/p.ron", ""), ("f/subs/s.ron", ""), ("__MACOSX/._p.ron", "")]).unwrap(), "f/p.ron");
         assert!(patch(&[("a.ron", ""), ("b.ron", "")]).unwrap_err().contains("several patches"));
-        let named = [("f/a.ron", ""), ("f/b.ron", ""), ("f/earpatch.json", r#"{"version": 1, "patch": "b.ron"}"#)];
+        let named =
+            [("f/a.ron", ""), ("f/b.ron", ""), ("f/earpatch.json", "\u{feff}{\"version\": 1, \"patch\": \"b.ron\"}")];
         assert_eq!(patch(&named).unwrap(), "f/b.ron");
         assert!(patch(&[("earpatch.json", r#"{"version": 2}"#)]).unwrap_err().contains("newer earpatch"));
     }

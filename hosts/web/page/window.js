@@ -23,7 +23,7 @@ export async function openWindow(context, patch, remember) {
   const { player, node, stop } = await makePlayer(context, destination.channelCount);
   node.connect(destination);
   const outputs = new Outputs(context, player);
-  prepareDrawing();
+  await prepareDrawing();
 
   let playing = patch;
   let noteShown = () => {};

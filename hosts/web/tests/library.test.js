@@ -1,6 +1,8 @@
 // earpatch.js, beside the desktop.
 
 import assert from "node:assert/strict";
+import { cpSync, readdirSync } from "node:fs";
+import { basename, join } from "node:path";
 import { test } from "node:test";
 import {
   earpatch,
@@ -9,6 +11,7 @@ import {
   patchText,
   readScratch,
   readSound,
+  scratch,
   TONE,
   TONE_DB,
   Visitor,
@@ -46,6 +49,27 @@ test("a room renders as on the desktop, at any rate and block", async (t) => {
   const text = patchText(nodes, ["noise -> room -> ears -> out", "path -> room.positions"]);
   const wanted = onDesktop(text, 2, "--seconds", "0.5", "--rate", "44100", "--block", "64");
   assert.ok(errorDb(await render(visitor, text, { seconds: 0.5, rate: 44100, block: 64 }), wanted) < -80);
+});
+
+test("every built-in patch renders as on the desktop", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  await visitor.open();
+  const folder = join(import.meta.dirname, "../../../patches");
+  // A patch that is only text has one folder, so all their files go there.
+  for (const inner of ["help", "listening", ""]) {
+    cpSync(join(folder, inner), scratch, { recursive: true });
+  }
+  const all = readdirSync(folder, { recursive: true }).filter((name) => name.includes("."));
+  const files = [...all, ...all.filter((name) => /^(help|listening)\//.test(name)).map((name) => basename(name))];
+  const patches = all.filter((name) => /(?<!\.test)\.ron$/.test(name));
+  const texts = patches.map((name) => [name, readScratch(name).toString().replaceAll('"../', '"')]);
+  const audible = texts.filter(([, text]) => text.includes("Output("));
+  assert.ok(audible.length > 80);
+  for (const [name, text] of audible) {
+    const got = await render(visitor, text, { seconds: 0.2 }, files.splice(0));
+    const error = errorDb(got, onDesktop(text, got.length, "--seconds", "0.2"));
+    assert.ok(error < -80, `${name}: ${error} dB`);
+  }
 });
 
 test("what the desktop leaves to ffmpeg comes from the browser's decoder, with each channel in its place", async (t) => {
@@ -103,7 +127,7 @@ test("edits leave neither a gap nor a click", async (t) => {
     const ear = window.live.node.connect(new AnalyserNode(context, { fftSize: 32768 }));
     for (let edit = 1; edit < 30; edit++) {
       await window.live.load(versions[edit % 2]);
-      for (const then = context.currentTime; context.currentTime < then + 0.1; ) {
+      for (const then = context.currentTime; context.currentTime < then + 0.1;) {
         await new Promise((next) => setTimeout(next, 10));
       }
     }

@@ -42,7 +42,16 @@ export const writeScratch = (name, contents) => writeFileSync(join(scratch, name
 export function errorDb(got, wanted) {
   const sum = (term) =>
     wanted.reduce((all, row, c) => all + row.reduce((s, x, at) => s + term(x, got[c][at]) ** 2, 0), 0);
-  return 10 * Math.log10(sum((x, y) => x - y) / sum((x) => x));
+  return (
+    10 *
+    Math.log10(
+      sum((x, y) => x - y) /
+        Math.max(
+          sum((x) => x),
+          1e-20,
+        ),
+    )
+  );
 }
 
 /** A camera's clip of a portrait, turned clockwise by an ffmpeg expression of `t`, in degrees. */

@@ -85,8 +85,8 @@ test("with no WebGL, a field copies to the browser's clipboard and pastes from i
   await visitor.hearLevel(TONE_DB - 10);
 });
 
-test("the sound comes back after the browser has suspended it", async (t) => {
-  const visitor = await edit(t);
+test("at twice the density all is in its place, and the sound comes back after it was suspended", async (t) => {
+  const visitor = await edit(t, { deviceScaleFactor: 2 });
   const suspendedAt = await visitor.page.evaluate(async () => {
     await window.tapped.context.suspend();
     return window.tapped.context.currentTime;
