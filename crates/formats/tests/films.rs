@@ -139,28 +139,27 @@ fn an_sa3d_box_gives_the_order_of_the_harmonics_and_the_head_locked_pair() {
         (0x80, &[4, 5, 0, 1, 2, 3], [2, 3, 4, 5], Some([0, 1])),
     ] {
         let input = tones(0, map.len(), if pair.is_some() { "5.1" } else { "4.0" });
-        let path = encode(&folder, "a.mov", &format!("{input} -c:a pcm_s16le"));
         let numbers = [map.len() as u32].into_iter().chain(map.iter().copied()).flat_map(u32::to_be_bytes);
         let body = Vec::from_iter([0, kind, 0, 0, 0, 1, 0, 0].into_iter().chain(numbers));
         let added = [&(body.len() as u32 + 8).to_be_bytes()[..], b"SA3D", &body].concat();
-        // The box goes at the end of the sample entry, and every box around it grows.
-        let (mut bytes, mut end) = (std::fs::read(&path).unwrap(), 0);
-        for name in [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", b"sowt"] {
-            let at = find(&bytes, name) - 4;
-            let length = u32::from_be_bytes(bytes[at..][..4].try_into().unwrap());
-            bytes[at..][..4].copy_from_slice(&(length + added.len() as u32).to_be_bytes());
-            end = at + length as usize;
-        }
-        bytes.splice(end..end, added);
-        std::fs::write(&path, &bytes).unwrap();
+        let with_box = |name: &str, coding: &str, entry: &[u8; 4]| {
+            let (mut bytes, mut end) = (std::fs::read(encode(&folder, name, &format!("{input} {coding}"))).unwrap(), 0);
+            // The box goes at the end of the sample entry, and every box around it grows.
+            for name in [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", entry] {
+                let at = find(&bytes, name) - 4;
+                let length = u32::from_be_bytes(bytes[at..][..4].try_into().unwrap());
+                bytes[at..][..4].copy_from_slice(&(length + added.len() as u32).to_be_bytes());
+                end = at + length as usize;
+            }
+            [&bytes[..end], &added, &bytes[end..]].concat()
+        };
+        let (path, without_ffmpeg) = (folder.path().join("a.mov"), platform::FilePath::default().child("a.mp4"));
+        std::fs::write(&path, with_box("a.mov", "-c:a pcm_s16le", b"sowt")).unwrap();
+        earpatch_formats::Draft::write(&without_ffmpeg, &with_box("a.mp4", "-c:a flac -strict -2", b"fLaC")).unwrap();
 
         let (heard, meaning) = open(&path, &[], Stated::Nothing);
-        let without_ffmpeg = platform::FilePath::default().child("a.mov");
-        earpatch_formats::Draft::write(&without_ffmpeg, &bytes).unwrap();
-        assert_eq!(
-            field(&Reader::open(&without_ffmpeg).unwrap().spec().meaning(Stated::Nothing).unwrap()),
-            field(&meaning)
-        );
+        let unaided = Reader::open(&without_ffmpeg).unwrap().spec().meaning(Stated::Nothing).unwrap();
+        assert_eq!(field(&unaided), field(&meaning));
         let Field { paths, head_locked, .. } = field(&meaning);
         assert_eq!((meaning.basis, *head_locked, paths.len()), (Basis::File("SA3D box"), pair, 4));
         assert!(paths.iter().all(|&(stored, acn, _)| heard[stored] == Some(harmonics[acn])), "{map:?}: {paths:?}");
