@@ -2,7 +2,7 @@
 
 import { frameFeeder } from "./frames.js";
 import { openTrack } from "./permission.js";
-import { loadRuntime, startWorker } from "./runtime.js";
+import { startWorker } from "./threads.js";
 
 /** @type {Worker | undefined} */
 let worker;
@@ -14,7 +14,7 @@ export async function openCamera(line) {
   if (typeof MediaStreamTrackProcessor === "function") {
     const frames = new MediaStreamTrackProcessor({ track, maxBufferSize: 1 }).readable;
     worker ??= startWorker("worker-for-frames.js");
-    worker.postMessage({ ...(await loadRuntime()), line: line.id, frames }, [frames]);
+    worker.postMessage({ ...line.shared, line: line.id, frames }, [frames]);
     return;
   }
   // This gets no frames while its tab is hidden, so it is only for browsers that have nothing else.

@@ -14,6 +14,7 @@ import { openSerial } from "./serial.js";
  * @property {number} id
  * @property {string} name
  * @property {Uint32Array} numbers
+ * @property {import("./threads.js").Shared} shared For feeding it from another thread.
  * @property {(bytes: Uint8Array, number?: number) => void} give
  * @property {(error: unknown) => void} fail
  * @property {AbortSignal} signal Aborted when the line is closed.
@@ -36,8 +37,14 @@ const OPENERS = {
 /** @type {Map<number, { write: Write, close: () => void }>} */
 const lines = new Map();
 
-/** @type {import("./core.js").Page["openLine"]} */
-export function openLine(id, kind, name, numbers) {
+/**
+ * @param {Line["shared"]} shared
+ * @param {number} id
+ * @param {string} kind
+ * @param {string} name
+ * @param {Uint32Array} numbers
+ */
+export function openLine(shared, id, kind, name, numbers) {
   const closing = new AbortController();
   const { signal } = closing;
   /** @type {Line} */
@@ -45,6 +52,7 @@ export function openLine(id, kind, name, numbers) {
     id,
     name,
     numbers,
+    shared,
     signal,
     give: (bytes, number = 0) => feedLine(id, bytes, number),
     fail: (error) => failLine(id, messageOf(error), error instanceof Lacking),

@@ -1,11 +1,11 @@
 // Starts the WebAssembly module on the page's thread and in workers, all in one memory.
 
-import { showBanner } from "./banners.js";
 import init, { begin } from "./core.js";
 import { closeLine, openLine, writeLine } from "./lines.js";
 import { checkBrowser, isolate } from "./requirements.js";
+import { startWorker } from "./threads.js";
 
-/** @typedef {{ module: WebAssembly.Module, memory: WebAssembly.Memory }} Shared */
+/** @typedef {import("./threads.js").Shared} Shared */
 
 const PAGES_IN_A_MEGABYTE = 16;
 
@@ -17,21 +17,6 @@ let loading;
 
 export function loadRuntime() {
   return (loading ??= load());
-}
-
-/** @param {Event} event */
-export function reportCrash(event) {
-  const cause = event instanceof ErrorEvent ? ` (${event.message})` : "";
-  showBanner("crash", `A part of earpatch has stopped${cause}. Your work is kept.`, [
-    "Reload",
-    () => location.reload(),
-  ]);
-}
-
-/** @param {string} script */
-export function startWorker(script) {
-  const worker = new Worker(new URL(script, import.meta.url), { type: "module", name: "earpatch" });
-  return Object.assign(worker, { onerror: reportCrash });
 }
 
 function makeMemory() {
@@ -69,6 +54,7 @@ async function load() {
   const addThread = () =>
     startWorker("worker.js").postMessage({ ...shared, pageStartMs: Date.now() - performance.now() });
   const noteFilesChanged = () => void events.dispatchEvent(new Event("fileschanged"));
-  begin({ startWorker: addThread, openLine, writeLine, closeLine, noteFilesChanged }, performance.now());
+  const page = { startWorker: addThread, openLine: openLine.bind(null, shared), writeLine, closeLine, noteFilesChanged };
+  begin(page, performance.now());
   return shared;
 }

@@ -3,7 +3,8 @@
 import { hideBanner, showBanner } from "./banners.js";
 import { Player } from "./core.js";
 import { worklets } from "./microphone.js";
-import { loadRuntime, reportCrash } from "./runtime.js";
+import { loadRuntime } from "./runtime.js";
+import { reportCrash } from "./threads.js";
 
 export const MOST_CHANNELS = 32;
 /** Far longer than the fade takes. */

@@ -2,9 +2,8 @@
 
 use super::codec::{Codec, UNKNOWN_CODEC, explain};
 use super::labels::{Labels, Writer, flac, sa3d};
-use super::open::may_be_video;
+use super::signatures::{is_mp4, may_be_video};
 use super::tidy_caf::TidyCaf;
-use super::tracks::is_mp4;
 use super::{Decoder, Spec, falls_short};
 use crate::error::guard;
 use platform::{FilePath, FileReader};

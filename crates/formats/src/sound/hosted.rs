@@ -2,6 +2,7 @@
 
 use super::labels::{Label, Labels, Writer, sa3d};
 use super::opus::{self, Projection};
+use super::signatures::is_mp4;
 use super::{Decoder, Spec, tracks};
 use platform::{DecodedSound, FilePath};
 
@@ -54,7 +55,7 @@ fn labels(path: &FilePath, head: &[u8], channels: usize) -> Labels {
         Some(2 | 3) => Some(tracks::opus_field(channels)),
         Some(_) => None,
         None => {
-            let file = path.open().ok().filter(|_| tracks::is_mp4(head));
+            let file = path.open().ok().filter(|_| is_mp4(head));
             let in_box = file.and_then(|file| sa3d::any_label(&file, channels));
             in_box.or(Some(Label { source: "codec", content: Err(UNKNOWN.into()) }))
         }

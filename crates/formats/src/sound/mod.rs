@@ -14,6 +14,7 @@ mod ogg;
 mod open;
 mod opus;
 mod pcm;
+mod signatures;
 mod soundtrack;
 mod stream;
 mod tidy_caf;
@@ -22,7 +23,7 @@ mod tracks;
 pub(crate) use labels::Role;
 pub use labels::{Content, Field};
 pub use meaning::{Basis, Guess, Meaning, Stated, guess, guess_speakers};
-pub(crate) use open::may_be_video;
+pub(crate) use signatures::may_be_video;
 pub use stream::Stream;
 
 use crate::Error;

@@ -4,8 +4,8 @@ use super::chunks::{AIFF, CAF, Chunks};
 use super::compressed::{Compressed, count_sound_tracks, is_unsupported};
 use super::hosted::Hosted;
 use super::labels::{Content, Label, Labels, Writer, caf, wav};
+use super::signatures::is_for_ffmpeg;
 use super::soundtrack::Soundtrack;
-use super::tracks::is_mp4;
 use super::{Decoder, Spec, headers, ogg, pcm};
 use crate::error::guard;
 use crate::ffmpeg::{MISSING, NOT_HERE};
@@ -15,24 +15,6 @@ use platform::{FilePath, FileReader};
 
 /// Enough to hold the tags and the codec's header.
 const HEAD_BYTES: u64 = 1 << 17;
-/// Matroska, ASF, FLV, an MPEG programme and MXF.
-const FILM_STARTS: [&[u8]; 5] =
-    [b"\x1a\x45\xdf\xa3", b"\x30\x26\xb2\x75", b"FLV\x01", b"\0\0\x01\xba", b"\x06\x0e\x2b\x34"];
-/// Sound that symphonia does not know, and in which it might find what looks like MP3.
-const FFMPEG_STARTS: [&[u8]; 12] = [
-    b"wvpk",
-    b"\x0b\x77",
-    b"\x7f\xfe\x80\x01",
-    b"DTSHDHDR",
-    b"MAC ",
-    b"TTA1",
-    b"tBaK",
-    b"MPCK",
-    b".snd",
-    b"DSD ",
-    b"FRM8",
-    b"#!AMR",
-];
 
 type Opened = (Spec, Box<dyn Decoder>);
 
@@ -59,7 +41,6 @@ pub(super) fn open(path: &FilePath, file: FileReader, tracks: &[usize]) -> Resul
     Ok((spec, decoder))
 }
 
-/// ffmpeg knows Opus, more of the codecs in films, and their timing, so for those it is asked first.
 fn compressed(path: &FilePath, file: &FileReader, tracks: &[usize]) -> Result<Opened, String> {
     let head = file.bytes_at(0, HEAD_BYTES);
     let built_in = || {
@@ -68,12 +49,7 @@ fn compressed(path: &FilePath, file: &FileReader, tracks: &[usize]) -> Result<Op
     };
     let ffmpeg = || Soundtrack::open(path, &head, tracks).map(|(spec, decoder)| (spec, Box::new(decoder) as _));
     let hosted = || Some(Hosted::open(path, &head)?.map(|(spec, decoder)| (spec, Box::new(decoder) as _)));
-    let is_true_hd = head.get(4..7) == Some(b"\xf8\x72\x6f");
-    if may_be_video(&head)
-        || ogg::is_opus(&head)
-        || is_true_hd
-        || FFMPEG_STARTS.iter().any(|start| head.starts_with(start))
-    {
+    if is_for_ffmpeg(&head) {
         return ffmpeg().or_else(|cause| match &*cause {
             MISSING => {
                 built_in().map_err(|other| format!("{cause}, and without it this file cannot be played: {other}"))
@@ -115,14 +91,4 @@ fn add_name(labels: &mut Labels, path: &FilePath, channels: usize) {
     if has_extension(path, "amb") && !matches!(labels.file, Some(Label { content: Ok(Content::Field(_)), .. })) {
         labels.file = Some(Label { source: "ending .amb", content: Content::field(Convention::FuMa, channels) });
     }
-}
-
-/// Whether a file starts as a film's container does.
-pub(crate) fn may_be_video(start: &[u8]) -> bool {
-    // Each packet of a transport stream starts with a G. Blu-ray and camcorders put a time before it.
-    let has_packets =
-        |first: usize, length: usize| (0..3).all(|packet| start.get(first + packet * length) == Some(&b'G'));
-    let is_transport_stream = has_packets(0, 188) || has_packets(4, 192);
-    let is_avi = start.starts_with(b"RIFF") && start.get(8..12) == Some(b"AVI ");
-    is_mp4(start) || is_avi || is_transport_stream || FILM_STARTS.iter().any(|film| start.starts_with(film))
 }

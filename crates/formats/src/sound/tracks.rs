@@ -1,6 +1,7 @@
 //! Which of a film's sound tracks are played, and what they say of their channels.
 
 use super::labels::{Content, Field, Label, Labels, Writer, named, sa3d};
+use super::signatures::is_mp4;
 use crate::ffmpeg::Track;
 use dsp::ambisonics::Convention;
 use dsp::speakers::Layout;
@@ -151,9 +152,4 @@ fn labels(path: &FilePath, head: &[u8], track: &Track) -> Labels {
 fn layout(name: &str) -> Option<Layout> {
     let listed = || name.rsplit('(').next().map(|names| names.trim_end_matches(')').replace('+', " "));
     named(&LAYOUTS.iter().find(|known| known.0 == name).map(|known| known.1.into()).or_else(listed)?)
-}
-
-/// Old QuickTime files have no `ftyp`.
-pub(super) fn is_mp4(start: &[u8]) -> bool {
-    matches!(start.get(4..8), Some(b"ftyp" | b"moov" | b"mdat" | b"wide"))
 }
