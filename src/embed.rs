@@ -19,11 +19,8 @@ pub struct Sound(session::Sound);
 pub struct Error(Failure);
 
 pub(crate) fn start(registry: Registry, mode: Mode, rate: u32, block: usize) -> Result<(Control, Sound), Error> {
-    if !Config::RATES.contains(&rate) || !Config::allows_block(block) {
-        let cause = "the rate is from 8000 to 192000, and the block a power of two from 16 to 4096";
-        return Err(Error(Failure::input(cause)));
-    }
-    let (session, sound) = Session::new(registry, Config { rate, block, ..Config::new(mode, desktop()) });
+    let config = Config::new(mode, desktop()).with_rate_and_block(rate, block).map_err(Error)?;
+    let (session, sound) = Session::new(registry, config);
     Ok((Control(session), Sound(sound)))
 }
 
@@ -40,25 +37,19 @@ impl Control {
     }
 
     fn play(&mut self, patch: &Patch) -> Result<Vec<String>, Error> {
-        let report = self.0.load(patch);
-        let said: Vec<String> = report.diagnostics.iter().map(escaped).collect();
-        report.error_kind().map_or(Ok(()), |kind| Err(Error(Failure::new(kind, said.join("\n\n"))))).map(|()| said)
+        Ok(self.0.load(patch).warnings().map_err(Error)?.iter().map(escaped).collect())
     }
 
     /// Sets a live number, as in `set("head.yaw", 30.0)`, or bangs a bang inlet.
     pub fn set(&mut self, parameter: &str, number: f64) -> Result<(), Error> {
-        self.send(parameter, Value::Number(number))
+        self.0.set_named(parameter, Value::Number(number)).map_err(Error)
     }
 
     /// Sets live positions. There must be as many as the patch has there.
     pub fn set_positions(&mut self, parameter: &str, positions: &[Vec3]) -> Result<(), Error> {
-        self.send(parameter, Value::List(positions.iter().copied().map(Value::Position).collect()))
-    }
-
-    fn send(&mut self, parameter: &str, value: Value) -> Result<(), Error> {
-        let parts =
-            parameter.rsplit_once('.').ok_or_else(|| Failure::input(format!("`{parameter}` is not node.parameter")));
-        parts.and_then(|(node, inlet)| self.0.set(node, inlet, value)).map_err(Error)
+        self.0
+            .set_named(parameter, Value::List(positions.iter().copied().map(Value::Position).collect()))
+            .map_err(Error)
     }
 
     /// Frees what the sound is done with, and gives what nodes have to say. Call it several times a second.

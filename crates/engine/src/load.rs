@@ -5,7 +5,7 @@ use node::host::{Config, Library};
 use patch::graph::Graph;
 use patch::limits::MOST_MISTAKES_TOLD;
 use patch::{Diagnostic, Patch, Registry};
-use platform::{ErrorKind, FilePath};
+use platform::{ErrorKind, Failure, FilePath, Outcome};
 use std::collections::HashSet;
 use std::path::Path;
 use std::sync::Arc;
@@ -26,6 +26,15 @@ impl Report {
 
     pub fn is_loaded(&self) -> bool {
         self.error_kind().is_none()
+    }
+
+    /// The warnings, or all that was found if the patch did not load.
+    pub fn warnings(&self) -> Outcome<Vec<String>> {
+        let said = Vec::from_iter(self.diagnostics.iter().map(ToString::to_string));
+        match self.error_kind() {
+            Some(kind) => Err(Failure::new(kind, said.join("\n\n"))),
+            None => Ok(said),
+        }
     }
 }
 

@@ -96,6 +96,13 @@ impl Session {
         self.engine.set_all(&[value]).pop().map_or(Ok(()), Err)
     }
 
+    /// As [`set`](Self::set), for a name such as `head.yaw`.
+    pub fn set_named(&mut self, parameter: &str, value: Value) -> Outcome {
+        let not_a_name = || Failure::input(format!("`{parameter}` is not node.parameter"));
+        let (node, inlet) = parameter.rsplit_once('.').ok_or_else(not_a_name)?;
+        self.set(node, inlet, value)
+    }
+
     pub fn obey(&mut self, command: Command) {
         match command {
             Command::Load(patch) => self.engine.load_in_background(*patch),

@@ -1,6 +1,6 @@
 //! What an engine is made for.
 
-use platform::Platform;
+use platform::{Failure, Outcome, Platform};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -33,5 +33,16 @@ impl Config {
 
     pub fn new(mode: Mode, platform: Platform) -> Self {
         Self { rate: 48_000, block: 128, mode, allow_send: false, platform }
+    }
+
+    /// Refuses a rate or a block that an engine cannot have.
+    pub fn with_rate_and_block(self, rate: u32, block: usize) -> Outcome<Self> {
+        if !Self::RATES.contains(&rate) {
+            Err(Failure::input(format!("the rate is from 8000 to 192000 Hz, and not {rate}")))
+        } else if !Self::allows_block(block) {
+            Err(Failure::input(format!("the block is a power of two from 16 to 4096, and not {block}")))
+        } else {
+            Ok(Self { rate, block, ..self })
+        }
     }
 }

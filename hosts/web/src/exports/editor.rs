@@ -3,7 +3,7 @@
 use super::player::{Player, Window};
 use super::render::{self, Progress};
 use super::sharing::SHARED;
-use super::{thrown, warnings};
+use super::thrown;
 use crate::browser::{in_background, page, platform};
 use document::Document;
 use futures::FutureExt;
@@ -161,7 +161,7 @@ impl Editor {
             (self.0.playing.borrow().clone(), Packer { registry: nodes::registry(), platform: platform() });
         let packed = in_background(move || {
             let report = packer.check(&patch);
-            warnings(&report).and_then(|_| packer.zip(&packer.gather(&patch, &report)?))
+            report.warnings().and_then(|_| packer.zip(&packer.gather(&patch, &report)?))
         });
         packed.await.map_err(thrown)
     }

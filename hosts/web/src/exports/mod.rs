@@ -11,8 +11,7 @@ use crate::browser::files::CACHE;
 use crate::browser::page::{self, Page};
 use crate::browser::{FILES, POOL, clock, platform};
 use patch::{Patch, Source};
-use platform::{Failure, Files, Outcome};
-use session::Report;
+use platform::Files;
 use wasm_bindgen::prelude::*;
 
 /// For a session, a load, a player's file, and one to spare.
@@ -49,10 +48,4 @@ fn thrown(failure: impl std::fmt::Display) -> JsError {
 
 fn patch_of_text(text: &str) -> Patch {
     Patch::parse(Source::new("patch", patch::tidy(text), platform().path(LIBRARY_FOLDER)))
-}
-
-/// A load's warnings, or all that it found if it failed.
-fn warnings(report: &Report) -> Outcome<Vec<String>> {
-    let said = Vec::from_iter(report.diagnostics.iter().map(ToString::to_string));
-    report.error_kind().map_or(Ok(()), |kind| Err(Failure::new(kind, said.join("\n\n")))).map(|()| said)
 }

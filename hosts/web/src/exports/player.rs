@@ -1,7 +1,7 @@
 //! A session that plays. A task in the pool owns it, so that drawing never holds up a command.
 
 use super::playback::{Load, Playback, UNCLAIMED};
-use super::{patch_of_text, thrown, warnings};
+use super::{patch_of_text, thrown};
 use crate::browser::microphone::{BLOCK, INPUTS, Microphones};
 use crate::browser::{page, platform};
 use futures::channel::mpsc::UnboundedSender;
@@ -69,15 +69,12 @@ impl Player {
     #[wasm_bindgen(constructor)]
     pub fn new(rate: u32, channels: usize) -> Result<Player, JsError> {
         static PLAYERS: AtomicU32 = AtomicU32::new(0);
-        if !Config::RATES.contains(&rate) {
-            return Err(thrown(format!("earpatch plays at 8000 to 192000 Hz, and not at {rate}")));
-        }
         let (id, load) = (PLAYERS.fetch_add(1, Relaxed), Arc::<Load>::default());
         let microphones = Arc::new(Microphones::of(id));
         let platform = Platform { sound_input: microphones.clone(), ..platform() };
+        let config = Config::new(Mode::Live, platform.clone()).with_rate_and_block(rate, BLOCK).map_err(thrown)?;
         // Nothing is ever sent. Asking the user first would only hide that.
-        let config = Config { rate, block: BLOCK, allow_send: true, ..Config::new(Mode::Live, platform.clone()) };
-        let (session, mut sound) = Session::new(nodes::registry(), config);
+        let (session, mut sound) = Session::new(nodes::registry(), Config { allow_send: true, ..config });
         sound.limits_first = true;
         let (playback, ended) = Playback::new(sound, microphones.addresses(), load.clone());
         locked(&UNCLAIMED).insert(id, playback);
@@ -106,7 +103,7 @@ impl Player {
             control.loading = Some(sender);
             control.session.obey(Command::Load(patch_of_text(&text).into()));
         });
-        report.await.and_then(|report| warnings(&report)).map_err(thrown)
+        report.await.and_then(|report| report.warnings()).map_err(thrown)
     }
 
     /// With no number it is a bang, and with several a list. Positions are three numbers each.
@@ -119,12 +116,7 @@ impl Player {
             (&[number], _) => Value::Number(number),
             _ => Value::List(numbers.iter().copied().map(Value::Number).collect()),
         };
-        let set = self.ask(move |control, sender| {
-            let parts = parameter
-                .rsplit_once('.')
-                .ok_or_else(|| Failure::input(format!("`{parameter}` is not node.parameter")));
-            _ = sender.send(parts.and_then(|(node, inlet)| control.session.set(node, inlet, value)));
-        });
+        let set = self.ask(move |control, sender| _ = sender.send(control.session.set_named(&parameter, value)));
         set.await.flatten().map_err(thrown)
     }
 

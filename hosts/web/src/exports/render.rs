@@ -1,6 +1,6 @@
 //! Renders in a worker, beside whatever is playing.
 
-use super::{patch_of_text, thrown, warnings};
+use super::{patch_of_text, thrown};
 use crate::browser::files::{MOST_BYTES, check_size};
 use crate::browser::{in_background, page, platform};
 use formats::{TemporaryFolder, wav};
@@ -43,16 +43,12 @@ struct Render {
 
 impl Render {
     fn load(patch: &Patch, seconds: Option<f64>, rate: u32, block: usize) -> Outcome<Self> {
-        if !Config::RATES.contains(&rate) || !Config::allows_block(block) {
-            return Err(Failure::input(
-                "the rate is from 8000 to 192000, and the block a power of two from 16 to 4096",
-            ));
-        } else if seconds.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
+        let config = Config::new(Mode::Render, platform()).with_rate_and_block(rate, block)?;
+        if seconds.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
             return Err(Failure::input("the seconds have to be a number above 0"));
         }
-        let config = Config { rate, block, ..Config::new(Mode::Render, platform()) };
         let (mut session, sound) = Session::new(nodes::registry(), config);
-        warnings(&session.load(patch))?.iter().for_each(|warning| page::log(warning));
+        session.load(patch).warnings()?.iter().for_each(|warning| page::log(warning));
         let no_output = || Failure::input("the patch has no `Output` node, so there is nothing to render");
         let channels = session.output_channels().ok_or_else(no_output)?;
         let bytes = seconds.unwrap_or(0.0) * f64::from(rate) * 4.0 * channels as f64;
