@@ -6,7 +6,7 @@ use formats::{Inputs, OutputFile};
 use node::Tone;
 use patch::{Patch, Registry};
 use platform::{Failure, FilePath, FileWriter, Outcome};
-use session::{Config, Notice, Report, Session};
+use session::{Command, Config, Notice, Report, Session};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -17,6 +17,8 @@ pub struct StageOptions {
     pub seconds: Option<f64>,
     pub record: Option<FilePath>,
     pub osc: Option<std::net::SocketAddr>,
+    /// Until the session is given a volume.
+    pub starts_muted: bool,
 }
 
 pub struct Stage {
@@ -50,13 +52,16 @@ impl Stage {
         watcher.watch(report.files.clone());
         judge(&report)?;
 
-        let (channels, StageOptions { device, buffer, seconds, record, osc }) =
+        let (channels, StageOptions { device, buffer, seconds, record, osc, starts_muted }) =
             (channels_of(&session), options.clone());
         let name = device.as_deref().filter(|&name| name != sound::NULL_DEVICE);
         let card = name.map(sound::find_output).transpose().map_err(Failure::input)?;
         osc.map_or(Ok(()), |address| session.listen(address))?;
         if let Some(path) = &record {
             session.record(&mut sound, path, create_recording(path, &Inputs::of(&report.files))?, channels)?;
+        }
+        if starts_muted {
+            session.obey(Command::Volume(0.0));
         }
         sound.frames_left = seconds.map_or(u64::MAX, |seconds| (seconds * f64::from(rate)).round() as u64);
         let request = Request { device, rate, block, channels, buffer };

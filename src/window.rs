@@ -48,9 +48,10 @@ pub fn open(
 ) -> Result<Outcome, String> {
     crate::display::find()?;
     let ((orders, ordered), (events, heard), platform) = (mpsc::channel(), unbounded(), config.platform.clone());
-    // The sound starts here, before there is a window.
+    // The sound starts here, before there is a window. A pack's waits for the window to turn it down.
+    let options = StageOptions { starts_muted: file.pack_folder.is_some(), ..options.clone() };
     let started = Document::open(file, registry.clone()).map_err(Failure::from).and_then(|document| {
-        let stage = Stage::start(registry, config, document.patch(), options, |report| {
+        let stage = Stage::start(registry, config, document.patch(), &options, |report| {
             events.unbounded_send(Event::Loaded(report.diagnostics.clone())).map_err(Failure::system)
         });
         Ok((stage?, document))

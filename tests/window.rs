@@ -137,6 +137,21 @@ Patch(
     }
 
     #[test]
+    fn a_pack_is_quiet_from_its_first_sample_however_much_it_gains() {
+        let desk = Desk::new();
+        let nodes =
+            r#""tone": Signal(sound: Sine, frequency_hz: 1000, db: -20), "loud": Gain(db: 40), "out": Output()"#;
+        desk.write("p.ron", &format!(r#"Patch(nodes: {{{nodes}}}, wires: ["tone -> loud -> out"])"#));
+        desk.run(&["pack", "p.ron", "-o", "p.earpatch"], 0);
+        let server = XServer::start(&desk, "1280x800");
+        let earpatch = server.show(desk.earpatch(&["p.earpatch", "--device", "null", "--record", "heard.wav"]));
+        // A sine that the limiter holds just below full scale, less 20 dB.
+        await_levels(&desk, "heard.wav", |[left, _]| (0.062..0.0708).contains(&left));
+        drop(earpatch);
+        assert!(dsp::level::peak(&desk.sound("heard.wav")[0]) <= 0.1);
+    }
+
+    #[test]
     fn a_node_is_added_and_wired_a_source_is_dragged_and_both_the_file_and_the_sound_show_it() {
         let mut screen = Screen::open();
         screen.add_gain_at(550, 40);

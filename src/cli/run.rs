@@ -69,6 +69,7 @@ impl Run {
             seconds: self.seconds,
             record: self.record.as_deref().cloned(),
             osc: self.osc,
+            starts_muted: false,
         }
     }
 

@@ -42,6 +42,8 @@ pub enum Command {
     Set(LiveValue),
     /// A gain.
     Volume(f32),
+    /// For strangers' patches: from now on the volume comes after the limiter, so that no gain in a patch undoes it.
+    LimitFirst,
     /// The node and the outlet whose sound the snapshots have.
     Tap(Option<(String, String)>),
     /// Whether they have pictures.
@@ -108,6 +110,7 @@ impl Session {
             Command::Load(patch) => self.engine.load_in_background(*patch),
             Command::Set(value) => _ = self.engine.set_all(&[value]),
             Command::Volume(gain) => self.controls.volume.store(gain.to_bits(), Relaxed),
+            Command::LimitFirst => self.controls.limits_first.store(true, Relaxed),
             Command::Tap(outlet) => self.sampler.tap(outlet),
             Command::Pictures(wanted) => self.sampler.hides_pictures = !wanted,
             Command::AllowSend(allowed) => self.engine.allow_send(allowed),

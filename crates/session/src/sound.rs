@@ -13,6 +13,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 pub(crate) struct Controls {
     /// The bits of a gain.
     pub volume: AtomicU32,
+    pub limits_first: AtomicBool,
     pub is_stopping: AtomicBool,
     pub has_ended: AtomicBool,
     pub has_limited: AtomicBool,
@@ -26,8 +27,6 @@ pub struct Sound {
     controls: Arc<Controls>,
     volume: Ramp,
     limiter: Limiter,
-    /// For strangers' patches: the volume comes after the limiter, so that no gain in the patch can undo it.
-    pub limits_first: bool,
     /// A queue of interleaved samples, and their number of channels.
     pub(crate) recording: Option<(Producer<f32>, usize)>,
     /// Until what goes to ears has faded out.
@@ -44,7 +43,6 @@ impl Sound {
             controls: Arc::new(Controls { volume: 1f32.to_bits().into(), ..Controls::default() }),
             volume: Ramp::new((0.02 * rate) as usize),
             limiter: Limiter::new(rate),
-            limits_first: false,
             recording: None,
             frames_left: u64::MAX,
             fade_frames: (0.01 * rate) as u64,
@@ -75,7 +73,7 @@ impl platform::SoundOutput for Sound {
         let sound = self.runner.process();
         let frames = sound.frames();
 
-        let limited_first = self.limits_first.then(|| self.limiter.process(sound));
+        let limited_first = self.controls.limits_first.load(Relaxed).then(|| self.limiter.process(sound));
         self.volume.aim(f32::from_bits(self.controls.volume.load(Relaxed)));
         let fade =
             |frame: usize| (self.frames_left.saturating_sub(frame as u64) as f32 / self.fade_frames as f32).min(1.0);

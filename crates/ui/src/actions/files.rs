@@ -36,9 +36,10 @@ impl App {
     }
 
     fn turn_down_if_shared(&mut self) {
-        let path = &self.document.file().path;
-        let is_shared = self.host.browser().is_some_and(|browser| browser.is_shared(path));
+        let PatchFile { path, pack_folder, .. } = self.document.file();
+        let is_shared = pack_folder.is_some() || self.host.browser().is_some_and(|browser| browser.is_shared(path));
         if is_shared && self.turned_down_for.replace(path.clone()).as_ref() != Some(path) {
+            self.host.send(session::Command::LimitFirst);
             self.set_volume(self.sound_is_on, self.volume_db.min(SHARED_VOLUME_DB));
             self.notice = (
                 Tone::Warning,

@@ -74,8 +74,8 @@ impl Player {
         let platform = Platform { sound_input: microphones.clone(), ..platform() };
         let config = Config::new(Mode::Live, platform.clone()).with_rate_and_block(rate, BLOCK).map_err(thrown)?;
         // Nothing is ever sent. Asking the user first would only hide that.
-        let (session, mut sound) = Session::new(nodes::registry(), Config { allow_send: true, ..config });
-        sound.limits_first = true;
+        let (mut session, sound) = Session::new(nodes::registry(), Config { allow_send: true, ..config });
+        session.obey(Command::LimitFirst);
         let (playback, ended) = Playback::new(sound, microphones.addresses(), load.clone());
         locked(&UNCLAIMED).insert(id, playback);
 
