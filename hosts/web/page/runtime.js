@@ -54,7 +54,13 @@ async function load() {
   const addThread = () =>
     startWorker("worker.js").postMessage({ ...shared, pageStartMs: Date.now() - performance.now() });
   const noteFilesChanged = () => void events.dispatchEvent(new Event("fileschanged"));
-  const page = { startWorker: addThread, openLine: openLine.bind(null, shared), writeLine, closeLine, noteFilesChanged };
+  const page = {
+    startWorker: addThread,
+    openLine: openLine.bind(null, shared),
+    writeLine,
+    closeLine,
+    noteFilesChanged,
+  };
   begin(page, performance.now());
   return shared;
 }
