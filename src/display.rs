@@ -14,6 +14,11 @@ pub fn find() -> Result<String, String> {
     [("WAYLAND_DISPLAY", "Wayland"), ("DISPLAY", "X11")].into_iter().find_map(named).ok_or("there is no display".into())
 }
 
+/// There, winit hears of no dropped file.
+pub fn is_wayland() -> bool {
+    find().is_ok_and(|display| display.starts_with("Wayland"))
+}
+
 /// iced panics when it cannot reach the display, which is no reason for a backtrace until the window `has_opened`.
 pub fn show<E: std::fmt::Display>(run: impl FnOnce() -> Result<(), E>, has_opened: fn() -> bool) -> Result<(), String> {
     let (report, window) = (panic::take_hook(), std::thread::current().id());

@@ -14,6 +14,7 @@ mod display;
 mod embed;
 mod follower;
 mod stage;
+mod system;
 mod terminal;
 #[cfg(feature = "window")]
 mod window;
@@ -50,8 +51,11 @@ impl Earpatch {
         self
     }
 
-    /// Runs the `earpatch` command with this process's arguments.
+    /// Runs the `earpatch` command with this process's arguments. Call it early: to read a camera, it starts the
+    /// program again with arguments of its own.
     pub fn command_line(self) -> std::process::ExitCode {
+        #[cfg(feature = "camera")]
+        devices::camera::serve_if_asked();
         cli::run(self.0)
     }
 

@@ -1,6 +1,6 @@
 //! A session on a sound card, with its files watched.
 
-use devices::sound::{self, CardInUse, Playback, Request, Supervisor};
+use devices::sound::{self, CardInUse, Playback, Rate, Request, Supervisor};
 use devices::{Sleeper, Watcher};
 use formats::{Inputs, OutputFile};
 use node::Tone;
@@ -14,6 +14,8 @@ use std::time::{Duration, Instant};
 pub struct StageOptions {
     pub device: Option<String>,
     pub buffer: Option<u32>,
+    /// Whether the user has named the rate, so that the card may be set to it.
+    pub demands_rate: bool,
     pub seconds: Option<f64>,
     pub record: Option<FilePath>,
     pub osc: Option<std::net::SocketAddr>,
@@ -52,7 +54,7 @@ impl Stage {
         watcher.watch(report.files.clone());
         judge(&report)?;
 
-        let (channels, StageOptions { device, buffer, seconds, record, osc, starts_muted }) =
+        let (channels, StageOptions { device, buffer, demands_rate, seconds, record, osc, starts_muted }) =
             (channels_of(&session), options.clone());
         let name = device.as_deref().filter(|&name| name != sound::NULL_DEVICE);
         let card = name.map(sound::find_output).transpose().map_err(Failure::input)?;
@@ -64,6 +66,7 @@ impl Stage {
             session.obey(Command::Volume(0.0));
         }
         sound.frames_left = seconds.map_or(u64::MAX, |seconds| (seconds * f64::from(rate)).round() as u64);
+        let rate = if demands_rate { Rate::Demanded(rate) } else { Rate::Preferred(rate) };
         let request = Request { device, rate, block, channels, buffer };
         let (playback, opened) = Playback::start(sound, request, card);
         let playback =
@@ -92,7 +95,10 @@ impl Stage {
         }
         match self.playback.poll() {
             Some(sound::Event::Opened(opened)) => self.note_opening(opened),
-            Some(sound::Event::Changed(change)) => self.say(Tone::Warning, change),
+            Some(sound::Event::Changed(change)) => {
+                self.described = false;
+                self.say(Tone::Warning, change);
+            }
             None => {}
         }
         self.describe();
@@ -119,10 +125,8 @@ impl Stage {
         if let Err(cause) = opened {
             self.say(Tone::Warning, format!("{cause}, so the patch runs on the null clock and nothing is heard"));
         }
-        let (has, wanted) = (self.playback.card.channels, self.playback.request.channels);
-        if has < wanted {
-            let text = format!("the patch has {wanted} channels, and the card plays only the first {has}");
-            self.say(Tone::Warning, text);
+        if let Some(shortfall) = self.playback.card.shortfall(self.playback.request.channels) {
+            self.say(Tone::Warning, shortfall);
         }
     }
 
@@ -137,7 +141,7 @@ impl Stage {
         let stats = self.playback.stats();
         if !self.described && stats.played > Duration::from_millis(200) {
             self.described = true;
-            let (CardInUse { description, channels, rate }, engine_rate) =
+            let (CardInUse { description, channels, rate, .. }, engine_rate) =
                 (self.playback.card.clone(), self.session.config().rate);
             let resampled = if rate == engine_rate { String::new() } else { format!(" (from {engine_rate})") };
             let priority = if stats.has_priority { "real-time" } else { "normal" };

@@ -14,7 +14,7 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::task::Waker;
 use std::time::{Duration, Instant};
-use ui::{Event, FileChoice, Output};
+use ui::{Event, FileChoice, FileChooser, Habits, Output};
 
 const FRAME: Duration = Duration::from_millis(33);
 
@@ -72,6 +72,20 @@ pub fn open(
         Err(cause) if HAS_OPENED.get().is_some() => Ok(Err(Failure::system(format!("the window failed: {cause}")))),
         Err(cause) => Err(format!("the window cannot be opened ({cause})")),
     }
+}
+
+/// A desktop starts a program in a folder that is no place to save in. Gives the patch as it is reached from the new one.
+pub fn enter_users_folder(patch: &FilePath) -> FilePath {
+    let patch = if patch.exists() { patch.identity() } else { patch.clone() };
+    let folders = [patch.exists().then(|| patch.folder().to_path_buf()), dirs::document_dir(), dirs::home_dir()];
+    folders.into_iter().flatten().find(|folder| std::env::set_current_dir(folder).is_ok());
+    patch
+}
+
+/// For a user who has no terminal.
+pub fn show_failure(failure: &Failure) {
+    let dialog = rfd::MessageDialog::new().set_level(rfd::MessageLevel::Error).set_title("earpatch");
+    dialog.set_description(&failure.cause).show();
 }
 
 fn control(
@@ -157,17 +171,30 @@ impl ui::Host for Desktop {
         self.order(Order::Output(id));
     }
 
-    fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
-        let patches =
-            |folder, endings: &[&str]| AsyncFileDialog::new().set_directory(folder).add_filter("Patches", endings);
-        let chosen: BoxFuture<_> = match choice {
-            FileChoice::Patch(folder) => Box::pin(patches(folder, &["ron", "earpatch"]).pick_file()),
-            FileChoice::NewPatch(folder, name) => Box::pin(patches(folder, &["ron"]).set_file_name(name).save_file()),
-            FileChoice::Data(folder, title) => {
-                Box::pin(AsyncFileDialog::new().set_directory(folder).set_title(title).pick_file())
-            }
-        };
-        Box::pin(async { chosen.await.map(|file| devices::local(file.path())) })
+    fn choose_file(&self, choice: FileChoice) -> FileChooser {
+        Box::new(|window| {
+            // With no parent, Windows lets the dialog slip behind the window.
+            let dialog = |folder| AsyncFileDialog::new().set_parent(window).set_directory(folder);
+            let patches = |folder, endings: &[&str]| dialog(folder).add_filter("Patches", endings);
+            let chosen: BoxFuture<_> = match choice {
+                FileChoice::Patch(folder) => Box::pin(patches(folder, &["ron", "earpatch"]).pick_file()),
+                FileChoice::NewPatch(folder, name) => {
+                    Box::pin(patches(folder, &["ron"]).set_file_name(name).save_file())
+                }
+                FileChoice::Data(folder, title) => Box::pin(dialog(folder).set_title(title).pick_file()),
+            };
+            Box::pin(async { chosen.await.map(|file| devices::local(file.path())) })
+        })
+    }
+
+    fn habits(&self) -> Habits {
+        Habits { is_mac: cfg!(target_os = "macos"), takes_drops: !crate::display::is_wayland() }
+    }
+
+    #[cfg(target_os = "macos")]
+    fn note_event_loop_made(&self) {
+        let events = self.events.clone();
+        crate::system::macos::hear_requests(move |event| _ = events.unbounded_send(event));
     }
 
     fn log(&self, text: String) {

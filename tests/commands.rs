@@ -185,3 +185,17 @@ fn info_tells_a_patch_a_test_a_path_and_a_pose_table_apart() {
         assert_eq!(facts("table.txt")["kind"], kind, "{header}");
     }
 }
+
+#[test]
+#[cfg(windows)]
+fn a_render_onto_a_file_that_a_player_has_open_is_kept_beside_it() {
+    use std::os::windows::fs::OpenOptionsExt;
+    const SHARE_ONLY_READING: u32 = 1;
+    let desk = Desk::new();
+    desk.write("heard.wav", "old");
+    let _player =
+        std::fs::File::options().read(true).share_mode(SHARE_ONLY_READING).open(desk.path("heard.wav")).unwrap();
+    let said = desk.run(&["render", "help/gain", "--seconds", "0.5", "-o", "heard.wav"], 2);
+    assert!(said.contains("heard-2.wav") && !said.contains(r"\\?\"), "{said}");
+    assert_eq!((&*desk.read("heard.wav"), desk.sound("heard-2.wav")[0].len()), ("old", 24_000));
+}

@@ -200,3 +200,24 @@ fn searching_for_missing_cards_does_not_use_up_the_servers_connections() {
     let clients = desk.command("pactl", &["list", "short", "clients"]).output().unwrap().stdout;
     assert_eq!(String::from_utf8(clients).unwrap().lines().count(), 2, "earpatch and pactl");
 }
+
+#[test]
+fn the_sound_and_the_input_follow_the_default_and_a_mono_card_and_a_dead_input_are_named() {
+    let desk = Desk::new();
+    let _server = desk.start_pulseaudio();
+    let pactl = |words: &str| desk.command("pactl", &Vec::from_iter(words.split(' '))).output().unwrap().stdout;
+    pactl(
+        "load-module module-null-sink sink_name=mono channels=1 norewinds=1 sink_properties=device.description=Headset",
+    );
+    pactl("set-default-source mono.monitor");
+    desk.save_patch(&format!(r#"{SINE}, "mic": Input()"#), &["tone -> out"]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--buffer", "2048"]));
+    live.await_line("`Monitor of Headset` gives only zeros");
+    pactl("set-default-source ears.monitor");
+    live.await_line("mic: Monitor of Null Output");
+    pactl("set-default-sink mono");
+    live.await_line("playing on Headset now; `Headset` has one channel");
+    pactl("set-default-sink ears");
+    assert!(live.await_line("playing on").ends_with("Null Output now"), "{}", live.said);
+    live.interrupt();
+}

@@ -258,7 +258,7 @@ fn a_node_that_panics_is_silenced_and_the_rest_plays_on() {
 }
 
 #[test]
-#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64", target_abi = "eabihf"))]
 fn a_decay_goes_to_zero_without_passing_through_denormals() {
     let heard = with_faulty_node(&["click -> bad -> out"]).play(2).swap_remove(0);
     assert!(heard[100] > 0.0 && heard.iter().all(|sample| !sample.is_subnormal()));

@@ -7,7 +7,7 @@ node! {
     /// keeps trying. In `render` it plays the file of `--input`, or else is silent.
     Input {
         settings {
-            /// The card's name, or a part of it, as `earpatch devices` lists it. Without this, the system's default.
+            /// The card's name, or a part of it, as `earpatch devices` lists it. Without this, the system's default, which is followed.
             device: Option<String> = None,
             /// Which of the card's channels to take, counted from 1.
             channels: Vec<usize> = [1] => [range(1.0, 256.0)],
@@ -51,15 +51,23 @@ impl Node for Input {
 struct Card(Box<dyn InputCard>, Status);
 
 impl Device for Card {
-    type Open = ();
+    /// The card's description.
+    type Open = String;
     /// Looking for a card is slow.
     const RETRY_S: f64 = 2.0;
 
-    fn open(&mut self, _: &dyn Devices, _: &Time) -> Outcome {
-        self.0.open().map(|description| self.1.show(description))
+    fn open(&mut self, _: &dyn Devices, _: &Time) -> Outcome<String> {
+        self.0.open()
     }
 
-    fn step(&mut self, (): &mut (), time: &Time) -> Outcome<Next> {
-        if self.0.is_alive() { Ok(()) } else { self.0.open().map(drop) }.map(|()| time.after(LONGEST_SILENCE_S))
+    fn step(&mut self, description: &mut String, time: &Time) -> Outcome<Next> {
+        if !self.0.is_alive() {
+            *description = self.0.open()?;
+        }
+        match self.0.warning() {
+            Some(warning) => self.1.warn(warning),
+            None => self.1.show(&*description),
+        }
+        Ok(time.after(LONGEST_SILENCE_S))
     }
 }

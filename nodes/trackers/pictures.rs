@@ -66,6 +66,8 @@ struct Webcam {
 
 impl Device for Webcam {
     type Open = Box<dyn Camera>;
+    /// On the desktop, each try starts a process.
+    const RETRY_S: f64 = 2.0;
 
     fn open(&mut self, devices: &dyn Devices, time: &Time) -> Outcome<Self::Open> {
         self.eye.follower = None;
@@ -76,9 +78,15 @@ impl Device for Webcam {
     }
 
     fn step(&mut self, camera: &mut Self::Open, time: &Time) -> Outcome<Next> {
+        let frame = camera.newest()?;
+        if camera.awaits_permission() {
+            self.station.status.warn("waiting for permission to use the camera");
+            self.station.restart_count(time.now());
+            return Ok(time.after(0.1));
+        }
         let read =
             |frame: Result<_, _>| frame.map_or_else(Reading::Garbled, |picture| self.eye.read(picture, time.now()));
-        Ok(self.station.hear(camera.newest()?.map(read), "frames", time.now()))
+        Ok(self.station.hear(frame.map(read), "frames", time.now()))
     }
 }
 

@@ -39,7 +39,7 @@ impl Devices {
             (
                 "cameras",
                 "Cameras, for FaceTracker",
-                found(devices::camera::cameras(), |(id, name)| Entry::new(id, &name)),
+                found(devices::camera::cameras(), |camera| Entry::new(camera.number, &camera.name)),
             ),
             ("midi", "MIDI ports, for MidiTracker", found(midi_ports(), |name| Entry::new(name, ""))),
             ("serial", "Serial ports, for SerialTracker", serial),

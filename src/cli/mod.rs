@@ -26,6 +26,7 @@ mod trials;
 mod values;
 mod web;
 
+use crate::system::catch_interrupt;
 use crate::terminal::{escaped, say};
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 use patch::Registry;
@@ -33,7 +34,6 @@ use platform::{Failure, Outcome};
 use session::builtin;
 use std::io::Write;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// A patcher for head-tracked binaural sound. With no command, it plays a patch in a window.
 #[derive(Parser)]
@@ -43,6 +43,9 @@ struct Arguments {
     command: Option<Command>,
     #[command(flatten)]
     play: run::Run,
+    /// Say in a dialog why it cannot start, since nobody reads what is printed
+    #[arg(long, hide = true)]
+    from_desktop: bool,
 }
 
 #[derive(Subcommand)]
@@ -100,9 +103,12 @@ fn program() -> clap::Command {
 
 pub fn run(registry: Registry) -> ExitCode {
     let matches = program().get_matches();
-    let Arguments { command, play } = Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    let Arguments { command, play, from_desktop } =
+        Arguments::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     let outcome = match command {
-        None => play.mistyped_command(Arguments::command()).map_or_else(|| play.run_in_window(registry), Err),
+        None => {
+            play.mistyped_command(Arguments::command()).map_or_else(|| play.run_in_window(registry, from_desktop), Err)
+        }
         Some(Command::Run(command)) => command.run(registry),
         Some(Command::Render(command)) => command.run(registry),
         Some(Command::Check(command)) => command.run(registry),
@@ -133,17 +139,6 @@ fn print(text: impl std::fmt::Display) -> Outcome {
         Err(cause) if cause.kind() != std::io::ErrorKind::BrokenPipe => Err(Failure::system(cause.to_string())),
         _ => Ok(()),
     }
-}
-
-/// Turns Ctrl-C into a flag, so that files can be finished. A second one ends the program at once.
-fn catch_interrupt() -> fn() -> bool {
-    static INTERRUPTED: AtomicBool = AtomicBool::new(false);
-    _ = ctrlc::set_handler(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            std::process::exit(1);
-        }
-    });
-    || INTERRUPTED.load(Ordering::Relaxed)
 }
 
 fn reported(mistake: patch::Diagnostic) -> Failure {

@@ -2,15 +2,16 @@
 
 use super::values::{block, rate};
 use devices::desktop;
+use devices::sound::{Rate, Request};
 use node::Mode;
 use session::Config;
 
 /// For a command that loads a patch.
 #[derive(clap::Args)]
 pub struct EngineOptions {
-    /// The sample rate, from 8000 to 192000
-    #[arg(long, value_name = "HZ", default_value_t = 48_000, value_parser = rate)]
-    rate: u32,
+    /// The sample rate, from 8000 to 192000 [default: 48000]
+    #[arg(long, value_name = "HZ", value_parser = rate)]
+    pub rate: Option<u32>,
     /// Frames processed at a time: a power of two from 16 to 4096
     #[arg(long, value_name = "N", default_value_t = 128, value_parser = block)]
     block: usize,
@@ -24,7 +25,8 @@ pub struct EngineOptions {
 
 impl EngineOptions {
     pub fn config(&self, mode: Mode) -> Config {
-        Config { rate: self.rate, block: self.block, allow_send: self.allow_send, ..Config::new(mode, desktop()) }
+        let (rate, block, allow_send) = (self.rate.unwrap_or(48_000), self.block, self.allow_send);
+        Config { rate, block, allow_send, ..Config::new(mode, desktop()) }
     }
 }
 
@@ -46,7 +48,7 @@ pub struct TrialOptions {
 }
 
 impl TrialOptions {
-    pub fn request(&self, rate: u32, block: usize) -> devices::sound::Request {
-        devices::sound::Request { device: self.device.clone(), rate, block, channels: 2, buffer: self.buffer }
+    pub fn request(&self, rate: u32, block: usize) -> Request {
+        Request { device: self.device.clone(), rate: Rate::Preferred(rate), block, channels: 2, buffer: self.buffer }
     }
 }

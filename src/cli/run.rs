@@ -47,18 +47,27 @@ impl Run {
         is_mistyped.then(|| Failure::input(format!("`{word}` is not a command, a file or a built-in patch; {fix}")))
     }
 
-    pub fn run_in_window(self, registry: Registry) -> Outcome {
-        #[cfg(feature = "window")]
-        let why_not = {
-            let (file, config) = (PatchFile::find(&self.patch, &self.engine.settings)?, self.engine.config(Mode::Live));
-            match crate::window::open(file, registry.clone(), config, &self.stage_options(), catch_interrupt()) {
-                Ok(outcome) => return outcome,
-                Err(why_not) => why_not,
-            }
+    #[cfg(not(feature = "window"))]
+    pub fn run_in_window(self, registry: Registry, _: bool) -> Outcome {
+        self.run_without_window(registry, "this build has no window")
+    }
+
+    #[cfg(feature = "window")]
+    pub fn run_in_window(self, registry: Registry, from_desktop: bool) -> Outcome {
+        let open = |patch: &platform::FilePath| {
+            let (file, config) = (PatchFile::find(patch, &self.engine.settings)?, self.engine.config(Mode::Live));
+            Ok(crate::window::open(file, registry.clone(), config, &self.stage_options(), catch_interrupt()))
         };
-        #[cfg(not(feature = "window"))]
-        let why_not = "this build has no window";
-        say!("warning: {why_not}, so the patch plays as with `earpatch run`");
+        if !(crate::system::leave_unread_console() || from_desktop) {
+            return open(&self.patch)?.unwrap_or_else(|why_not| self.run_without_window(registry, &why_not));
+        }
+        // With no terminal and no window, there would be no way to stop the sound.
+        let opened = open(&crate::window::enter_users_folder(&self.patch));
+        opened.and_then(|opened| opened.map_err(Failure::system)?).inspect_err(crate::window::show_failure)
+    }
+
+    fn run_without_window(self, registry: Registry, why: &str) -> Outcome {
+        say!("warning: {why}, so the patch plays as with `earpatch run`");
         self.run(registry)
     }
 
@@ -66,6 +75,7 @@ impl Run {
         StageOptions {
             device: self.device.clone(),
             buffer: self.buffer,
+            demands_rate: self.engine.rate.is_some(),
             seconds: self.seconds,
             record: self.record.as_deref().cloned(),
             osc: self.osc,

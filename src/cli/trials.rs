@@ -3,7 +3,7 @@
 use crate::follower::Follower;
 use crate::terminal::say;
 use devices::desktop;
-use devices::sound::{Playback, Request};
+use devices::sound::{Event, Playback, Request, Supervisor};
 use dsp::{Pose, Vec3};
 use futures::channel::mpsc::{UnboundedSender, unbounded};
 use lab::participant::{Action, Page, Participant};
@@ -20,7 +20,7 @@ struct AtWindow {
     updates: UnboundedSender<Update>,
     /// It is cut off when the window closes.
     actions: Receiver<(usize, Action)>,
-    playback: Playback,
+    playback: Supervisor,
     follower: Option<Follower>,
     is_interrupted: fn() -> bool,
     page: usize,
@@ -43,9 +43,11 @@ pub fn take<T: Send>(
         let (playback, opened) = Playback::start(sound, request, None);
         // With no sound card there is nothing to judge.
         opened.map_err(super::measure::card_error)?;
-        let nose = (None, Instant::now());
+        let (shortfall, nose) = (playback.card.shortfall(2), (None, Instant::now()));
+        let playback = Supervisor::new(playback).map_err(Failure::system)?;
         let mut participant =
             AtWindow { updates, actions, playback, follower, is_interrupted, page: 0, nose, has_left: false };
+        shortfall.into_iter().for_each(|lost| participant.complain(lost));
         let outcome = procedure(&mut participant);
         std::thread::sleep(LAST_FADE);
         outcome.map(Some).or_else(|cause| if participant.has_left { Ok(None) } else { Err(cause) })
@@ -77,7 +79,9 @@ impl Participant for AtWindow {
     }
 
     fn action(&mut self) -> platform::Outcome<Option<Action>> {
-        self.playback.supervise().into_iter().for_each(|event| self.complain(event));
+        if let Some(Event::Changed(change)) = self.playback.poll() {
+            self.complain(change);
+        }
         let done = self.actions.recv_timeout(PATIENCE);
         self.has_left |= done == Err(RecvTimeoutError::Disconnected) || (self.is_interrupted)();
         if self.has_left {

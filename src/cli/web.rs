@@ -72,8 +72,9 @@ fn find_page() -> Outcome<FilePath> {
         let wrong = Failure::input(format!("EARPATCH_PAGE names {}, which does not hold the page", named.display()));
         return Some(named).filter(is_page).ok_or(wrong);
     }
-    let prefix = std::env::current_exe().map(|program| local(program).identity().folder().folder()).unwrap_or_default();
-    let found = ["share/earpatch/web", "web"].into_iter().map(|folder| prefix.child(folder)).find(is_page);
+    let own = std::env::current_exe().map(|program| local(program).identity().folder()).unwrap_or_default();
+    let above = ["share/earpatch/web", "Resources/web", "web"].map(|folder| own.folder().child(folder));
+    let found = [own.child("web")].into_iter().chain(above).find(is_page);
     let fix = "build it with `scripts/web`, and name its `target/web` in EARPATCH_PAGE";
     found.ok_or_else(|| Failure::input(format!("this earpatch was installed without the page; {fix}")))
 }

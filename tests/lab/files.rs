@@ -26,6 +26,7 @@ fn a_sweep_gives_a_response_whose_inverse_is_flat() {
 }
 
 #[test]
+#[cfg_attr(not(target_os = "linux"), ignore = "libmysofa's tools are installed on Linux only")]
 fn a_converted_set_opens_in_libmysofa_and_keeps_its_cues() {
     let desk = Desk::new();
     run(&desk, "filters convert builtin:kemar --mirror --rate 44100 --minimum-phase --taps 128 -o head.sofa", 0);

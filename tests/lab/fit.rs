@@ -86,7 +86,9 @@ fn with_no_database_a_smaller_listener_gets_a_smaller_head() {
     assert!(number(&report["head_radius_m"]) < 0.96 * number(&before["head_radius_m"]), "{report}");
     let [fit, generic, own] = [fit, generic, head(1.13)].map(|set| listener.errors(&Sounds::of(&set))[0]);
     assert!(generic - fit > 0.5 * (generic - own) && generic > own + 3.0, "{fit} %, between {generic} and {own}");
-    assert!(desk.command("mysofa2json", &["-c", "-s", "me.sofa"]).output().unwrap().status.success());
+    if cfg!(target_os = "linux") {
+        assert!(desk.command("mysofa2json", &["-c", "-s", "me.sofa"]).output().unwrap().status.success());
+    }
 }
 
 #[test]

@@ -201,5 +201,8 @@ fn a_test_that_could_not_be_fair_is_refused_or_warned_of() {
         );
         assert!(run(&desk, "listen t.ron --check", status).contains(words), "{setting}");
     }
-    assert!(run(&desk, "listen t.ron", 1).contains("window") && !desk.path("t-answers/001.csv").exists());
+    // Other systems always have a screen.
+    if cfg!(target_os = "linux") {
+        assert!(run(&desk, "listen t.ron", 1).contains("window") && !desk.path("t-answers/001.csv").exists());
+    }
 }

@@ -8,6 +8,7 @@ mod listen;
 mod listener;
 #[cfg(target_os = "linux")]
 mod live;
+#[cfg(target_os = "linux")]
 mod pages;
 #[path = "../program/mod.rs"]
 mod program;

@@ -41,6 +41,8 @@ impl Desk {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).env_clear().env("PATH", std::env::var_os("PATH").unwrap());
         command.env("HOME", self.0.path()).env("XDG_RUNTIME_DIR", self.0.path()).stdin(Stdio::null());
+        // Windows cannot load its own libraries or find a temporary folder without these.
+        command.envs(["SystemRoot", "TEMP"].into_iter().filter_map(|name| Some((name, std::env::var_os(name)?))));
         command.env("ALSA_CONFIG_PATH", self.path("no-cards.conf"));
         command
     }
@@ -131,7 +133,7 @@ impl Running {
 impl Drop for Running {
     fn drop(&mut self) {
         // Asked politely first, a server clears its sockets away.
-        if self.child.try_wait().is_ok_and(|status| status.is_none()) {
+        if cfg!(unix) && self.child.try_wait().is_ok_and(|status| status.is_none()) {
             _ = Command::new("kill").arg(self.child.id().to_string()).status();
             std::thread::sleep(Duration::from_millis(200));
         }

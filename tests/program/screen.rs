@@ -21,10 +21,19 @@ impl XServer {
         Running::start(command.env("DISPLAY", &self.display).env("ICED_BACKEND", "tiny-skia"))
     }
 
+    pub fn variable(&self) -> (&str, &str) {
+        ("DISPLAY", &self.display)
+    }
+
     /// What it printed, if it succeeded.
     pub fn xdotool(&self, desk: &Desk, words: &str) -> Option<String> {
         let mut command = desk.command("xdotool", &Vec::from_iter(words.split(' ')));
         let done = command.env("DISPLAY", &self.display).output().unwrap();
         done.status.success().then(|| String::from_utf8(done.stdout).unwrap())
     }
+}
+
+/// Whether a picture that ends with its pixels, four bytes each and blue first, has the green of an audio wire.
+pub fn shows_a_wire(picture: &[u8]) -> bool {
+    picture.rchunks_exact(4).filter(|pixel| pixel[..3] == [0x9b, 0xd1, 0x4f]).count() > 100
 }

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::io::{self, Read};
 use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::process::{Child, Stdio};
 
 /// Playlists are left out, since they name other files and hosts.
 const CONTAINERS: &str = "mov,matroska,ogg,avi,asf,flv,mpegts,mpeg,mxf,nut,rm,gif,yuv4mpegpipe,h264,hevc,ivf,wav,w64,\
@@ -17,12 +17,9 @@ pub(crate) fn run(program: &str, path: &Path, [before, after]: [&[&str]; 2]) -> 
     // With the protocol spelt out, no file name can pass for an option or an address.
     let mut input = OsString::from("file:");
     input.push(path);
-    let mut command = Command::new(program);
+    let mut command = crate::installed(program);
     command.args(["-v", "quiet", "-protocol_whitelist", "file", "-format_whitelist", CONTAINERS]).args(before);
     command.arg("-i").arg(input).args(after).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
-    // Ctrl-C is for us, and must not look like a decoder that failed.
-    #[cfg(unix)]
-    std::os::unix::process::CommandExt::process_group(&mut command, 0);
     command.spawn().map(Output)
 }
 

@@ -5,11 +5,15 @@ pub mod camera;
 mod ffmpeg;
 mod files;
 pub mod ports;
+mod programs;
 pub mod sound;
+mod system;
 mod threads;
 mod watcher;
 
 pub use files::writer;
+pub use programs::installed;
+pub use system::System;
 pub use threads::{STACK_BYTES, Sleeper};
 pub use watcher::Watcher;
 

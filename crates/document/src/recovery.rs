@@ -57,8 +57,9 @@ impl Recovery {
                 old.text == document.text() || document.is_in_gesture() && now_s - old.written_s < IN_A_GESTURE_S
             };
             if !old.is_some_and(is_current) {
-                let copy = Copy::write(document, old.map(|old| &old.path), folder, now_s)?;
-                self.copies.insert(document.file.path.clone(), copy);
+                // Under a new name, since Windows may not replace a file that is open.
+                let copy = Copy::write(document, folder, now_s)?;
+                self.copies.insert(document.file.path.clone(), copy).map(|old| old.path.remove());
             }
         }
         Ok(())
@@ -82,10 +83,10 @@ impl Recovery {
 }
 
 impl Copy {
-    fn write(document: &Document, old: Option<&FilePath>, folder: &FilePath, written_s: f64) -> io::Result<Self> {
+    fn write(document: &Document, folder: &FilePath, written_s: f64) -> io::Result<Self> {
         folder.create_folder()?;
         let stem = document.file.path.file_stem().unwrap_or_default().display();
-        let path = old.map_or_else(|| folder.child(format!("{stem}-{:08x}.ron", fastrand::u32(..))), FilePath::clone);
+        let path = folder.child(format!("{stem}-{:08x}.ron", fastrand::u32(..)));
         let ((draft, mut file), text) = (Draft::create(&path)?, document.text().to_owned());
         file.write_all(format!("{MARK}{}\n{text}", serde_json::json!(identity(&document.file))).as_bytes())?;
         draft.keep().map(|()| Self { path, text, written_s, _file: file })

@@ -245,11 +245,13 @@ fn when_both_sides_change_neither_is_lost() {
 #[test]
 fn a_dropped_sound_takes_the_place_of_a_signal_and_its_path_survives_a_move() {
     let (mut document, folder) = open(PATCH);
-    let sound = folder.path().join("my \"voice\".WAV");
+    // Windows allows no quotation mark in a name.
+    let name = if cfg!(windows) { "my 'voice'.WAV" } else { "my \"voice\".WAV" };
+    let sound = folder.path().join(name);
     fs::write(&sound, "").unwrap();
     let (node, commands) = document.using(&local(&sound), None).unwrap();
     document.apply(&commands).unwrap();
-    assert!(node == "voice" && document.text().contains(r#"Player(file: "my \"voice\".WAV", looped: true), // the"#));
+    assert!(node == "voice" && document.text().contains(&format!("Player(file: {name:?}, looped: true), // the")));
     fs::create_dir(folder.path().join("copy")).unwrap();
     document.save_as(&local(folder.path().join("copy/q.ron"))).unwrap();
     assert!(document.text().contains(r#"file: "../my "#) && document.graph().diagnostics.is_empty());

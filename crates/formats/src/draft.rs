@@ -33,6 +33,16 @@ impl Draft {
     pub fn keep(self) -> io::Result<()> {
         self.draft.files().rename(&self.draft, &self.target)
     }
+
+    /// For work that is too dear to lose. If the target cannot be replaced, the error says where the work is.
+    pub fn keep_somewhere(self) -> io::Result<()> {
+        let rename = |to: &FilePath| self.draft.files().rename(&self.draft, to);
+        let Err(cause) = rename(&self.target) else { return Ok(()) };
+        let beside = crate::numbered(&self.target).skip(1).find(|other| !other.exists() && !Claim::exists_for(other));
+        let Some(beside) = beside.filter(|beside| rename(beside).is_ok()) else { return Err(cause) };
+        let told = format!("{cause}; another program may have it open, so the new one is {}", beside.display());
+        Err(io::Error::new(cause.kind(), told))
+    }
 }
 
 impl Drop for Draft {

@@ -60,7 +60,7 @@ impl OutputFile {
     }
 
     pub fn keep(self) -> Outcome {
-        self.draft.keep().map_err(|cause| Failure::writing(&self.target, &cause))
+        self.draft.keep_somewhere().map_err(|cause| Failure::writing(&self.target, &cause))
     }
 }
 

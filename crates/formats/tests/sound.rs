@@ -183,3 +183,27 @@ fn odd_chunks_and_unfinished_lengths_hide_no_sound() {
         assert_eq!(planes(&mut reader, 50), [[0.5; 30], [-0.25; 30]], "{}", chunks.escape_ascii());
     }
 }
+
+#[test]
+#[cfg(unix)]
+fn a_file_with_more_frames_than_32_bits_can_count_plays_to_its_end() {
+    use std::os::unix::fs::FileExt;
+    const FRAMES: u64 = (1 << 32) + 3;
+    let sizes = [2 * FRAMES + 72, 2 * FRAMES, FRAMES].map(u64::to_le_bytes);
+    let mono_16_bits = b"fmt \x10\0\0\0\x01\0\x01\0\x80\xbb\0\0\0\x77\x01\0\x02\0\x10\0";
+    let head: [&[u8]; 5] = [
+        b"RF64\xff\xff\xff\xffWAVEds64\x1c\0\0\0",
+        sizes.as_flattened(),
+        &[0; 4],
+        mono_16_bits,
+        b"data\xff\xff\xff\xff",
+    ];
+    // What lies between takes no room on the disk.
+    let file = NamedTempFile::new().unwrap();
+    file.as_file().write_all_at(&head.concat(), 0).unwrap();
+    file.as_file().write_all_at(b"\0\x40\0\xe0", 80 + 2 * (FRAMES - 2)).unwrap();
+    let mut reader = Reader::open(&local(file.path())).unwrap();
+    assert_eq!((reader.spec().frames, reader.spec().is_cut_short), (FRAMES, false));
+    reader.seek(FRAMES - 5).unwrap();
+    assert_eq!(planes(&mut reader, 50), [[0.0, 0.0, 0.0, 0.5, -0.25]]);
+}

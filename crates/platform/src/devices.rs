@@ -56,6 +56,11 @@ pub enum CameraName {
 pub trait Camera: Send {
     /// Waits briefly for a frame that has not been seen. The inner error is about that frame, the outer the camera.
     fn newest(&mut self) -> Outcome<Option<Result<Picture, String>>>;
+
+    /// Whether the system is asking the user, who may take any time.
+    fn awaits_permission(&self) -> bool {
+        false
+    }
 }
 
 /// Rows from the top, three bytes a pixel: red, green, blue. Not mirrored.
@@ -100,6 +105,11 @@ pub struct InputStream {
 pub trait InputCard: Send {
     /// Gives its description.
     fn open(&mut self) -> Outcome<String>;
-    /// Whether sound has arrived since this was last asked.
+    /// Whether sound has arrived since this was last asked, from the card that is wanted. If not, it is opened again.
     fn is_alive(&mut self) -> bool;
+
+    /// What is wrong with a card that is alive.
+    fn warning(&self) -> Option<String> {
+        None
+    }
 }

@@ -57,6 +57,8 @@ pub struct App {
     pub sound_is_on: bool,
     pub volume_db: f32,
     pub devices: Vec<Output>,
+    /// Whether the system's file dialog is open.
+    pub is_choosing_file: bool,
     pub may_send: bool,
     /// The last shared patch that the volume was turned down for.
     pub turned_down_for: Option<FilePath>,
@@ -95,6 +97,7 @@ impl App {
             sound_is_on: true,
             volume_db: 0.0,
             devices: Vec::new(),
+            is_choosing_file: false,
             may_send: false,
             turned_down_for: None,
         };
@@ -154,13 +157,13 @@ impl App {
         let turns_away = match (message, &self.draft) {
             (_, None) => false,
             (Draft(field, _), Some((typed_in, _))) => field != typed_in,
-            (Host(event), _) => matches!(event, Event::Ended),
+            (Host(event), _) => matches!(event, Event::Ended | Event::QuitRequested),
             (CommitDraft | Escape | Opened | Notice(_) | MoveInList(_) | EndGesture, _) => false,
             _ => true,
         };
         !turns_away
             || self.commit_draft().is_some()
-            || !matches!(message, Save | AskPath(_) | Leave(_) | OpenHelp | Enter(_))
+            || !matches!(message, Save | AskPath(_) | Leave(_) | OpenHelp | Enter(_) | Host(Event::QuitRequested))
     }
 
     fn act(&mut self, message: Message) -> Option<Task<Message>> {
@@ -210,8 +213,8 @@ impl App {
             Message::OpenText(param) => return self.open_text(param),
             Message::TypeText(action) => self.writing.as_mut()?.content.perform(action),
             Message::ApplyText => self.apply_text()?,
-            Message::Browse(jack) => return Some(self.browse(jack)),
-            Message::Browsed(jack, path) => self.use_browsed(jack, path),
+            Message::Browse(jack) => return self.browse(jack),
+            Message::Chosen(wanted, path) => return self.use_chosen(wanted, path),
             Message::FileDropped(path) => return self.use_file(self.host.platform().path(path)),
             Message::Send(jack, value) => self.set(&self.full_name(&jack.node), &jack.port, value),
             Message::Key { .. } => {}
@@ -246,7 +249,7 @@ impl App {
                 }
             }
             Message::BrowsePath => return self.browse_path(),
-            Message::AcceptPath(chosen) => return self.accept_path(chosen),
+            Message::AcceptPath => return self.accept_typed_path(),
             Message::Settle(winner) => self.settle(winner),
             Message::Leave(Destination::Quit) if self.host.browser().is_some() => {}
             Message::Leave(destination) => return self.leave(destination),

@@ -14,14 +14,28 @@ pub trait Host: 'static {
     fn list_outputs(&self);
     /// By its [`Output::id`].
     fn choose_output(&self, id: Option<String>);
-    fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>>;
+    fn choose_file(&self, choice: FileChoice) -> FileChooser;
+    fn habits(&self) -> Habits;
     /// Something that should outlast the window, as on a terminal.
     fn log(&self, text: String);
+    /// It has yet to run.
+    fn note_event_loop_made(&self) {}
     fn note_window_opened(&self) {}
 
     fn browser(&self) -> Option<&dyn Browser> {
         None
     }
+}
+
+/// Opens the system's file dialog over the window.
+pub type FileChooser = Box<dyn FnOnce(&dyn iced::window::Window) -> BoxFuture<'static, Option<FilePath>> + Send>;
+
+/// What the help must know of the user's system.
+#[derive(Clone, Copy)]
+pub struct Habits {
+    pub is_mac: bool,
+    /// Whether files can be dropped on the window.
+    pub takes_drops: bool,
 }
 
 /// What a page has in place of a desktop's clipboard, file manager and command line.
@@ -44,6 +58,7 @@ pub enum Event {
     Loaded(Vec<Diagnostic>),
     /// The patch or a file that it names has been saved.
     FileChanged,
+    /// Or opened with earpatch, on a Mac.
     FileDropped(FilePath),
     /// The user has put files beside the patch, in a page.
     FilesAdded,
@@ -51,6 +66,8 @@ pub enum Event {
     Snapshot,
     Outputs(Vec<Output>),
     Notice(Notice),
+    /// By a Mac's menu or Dock. The user is there to be asked.
+    QuitRequested,
     /// The time is up, or the program was told to end.
     Ended,
 }

@@ -2,7 +2,7 @@
 
 use super::message::{Destination, Dialog, Message, PathPurpose, Stroke};
 use super::space::Vantage;
-use iced::keyboard::{self, Key};
+use iced::keyboard::{self, Key, Modifiers};
 use iced::{Event, event, window};
 
 /// Each has its keys, with `|` between alternatives, what it does, and its message.
@@ -43,7 +43,7 @@ pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
 /// A browser keeps these from a page.
 pub const OF_THE_BROWSER: [&str; 2] = ["Ctrl+T", "Ctrl+Q"];
 
-pub const GESTURES: [(&str, &str); 10] = [
+pub const GESTURES: [(&str, &str); 9] = [
     ("Double-click", "Add a node there"),
     ("Double-click a Sub", "Go inside; Esc goes back"),
     ("Drag a port", "Make a wire"),
@@ -53,8 +53,26 @@ pub const GESTURES: [(&str, &str); 10] = [
     ("Drag a source", "Move it; Shift lifts it"),
     ("Drag the head", "Turn it; Shift walks"),
     ("Double-click the head", "Put it back"),
-    ("Drop a file", "Play a sound, use a SOFA set"),
 ];
+pub const DROPPING: (&str, &str) = ("Drop a file", "Play a sound, use a SOFA set");
+
+/// The first of a shortcut's keys, as the user's keyboard has it.
+pub fn label(keys: &str, is_mac: bool) -> String {
+    keys.split('|').next().unwrap_or(keys).replace("Ctrl", if is_mac { "Cmd" } else { "Ctrl" })
+}
+
+/// As the table writes it. A Mac's Control key, and elsewhere the Windows key, make it match no shortcut.
+fn chord(key: &str, modifiers: Modifiers, is_mac: bool) -> String {
+    let (command, other) =
+        if is_mac { (modifiers.logo(), modifiers.control()) } else { (modifiers.control(), modifiers.logo()) };
+    let has_shift = modifiers.shift() && key.chars().all(char::is_alphabetic);
+    let held = [(other, "Meta+"), (command, "Ctrl+"), (modifiers.alt(), "Alt+"), (has_shift, "Shift+")];
+    held.iter().filter(|(is_held, _)| *is_held).map(|(_, name)| *name).chain([key]).collect()
+}
+
+fn shortcut_for(chord: &str) -> Option<Message> {
+    shortcuts().into_iter().find(|(keys, ..)| keys.split('|').any(|keys| keys == chord)).map(|found| found.2)
+}
 
 pub fn message_for(event: Event, status: event::Status, _: window::Id) -> Option<Message> {
     match event {
@@ -65,21 +83,15 @@ pub fn message_for(event: Event, status: event::Status, _: window::Id) -> Option
             Some(Message::Key { name: name_of(modified_key)?, stroke: Stroke::Release, shortcut: None })
         }
         Event::Keyboard(keyboard::Event::KeyPressed { modified_key, modifiers, repeat, .. }) => {
-            let key = name_of(modified_key)?;
-            let has_shift = modifiers.shift() && key.chars().all(char::is_alphabetic);
-            let held = [(modifiers.command(), "Ctrl+"), (modifiers.alt(), "Alt+"), (has_shift, "Shift+")];
-            let pressed: String =
-                held.iter().filter(|(is_held, _)| *is_held).map(|(_, name)| *name).chain([&*key]).collect();
+            // On a Mac, the page passes Cmd on as Ctrl.
+            let pressed = chord(&name_of(modified_key)?, modifiers, cfg!(target_os = "macos"));
             let shortcut = match &*pressed {
                 "Escape" => return Some(Message::Escape),
                 "ArrowUp" => Some(Message::MoveInList(-1)),
                 "ArrowDown" => Some(Message::MoveInList(1)),
                 // A text field has the keys.
                 _ if status == event::Status::Captured && !["Ctrl+S", "Ctrl+Q"].contains(&&*pressed) => return None,
-                _ => shortcuts()
-                    .into_iter()
-                    .find(|(keys, ..)| keys.split('|').any(|keys| keys == pressed))
-                    .map(|found| found.2),
+                _ => shortcut_for(&pressed),
             };
             let stroke = if repeat { Stroke::Repeat } else { Stroke::Press };
             Some(Message::Key { name: pressed, stroke, shortcut: shortcut.map(Box::new) })
@@ -93,5 +105,23 @@ fn name_of(key: Key) -> Option<String> {
         Key::Named(named) => Some(format!("{named:?}")),
         Key::Character(letter) => Some(letter.to_uppercase()),
         Key::Unidentified => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_key_that_the_list_names_undoes_and_the_other_does_nothing() {
+        let systems =
+            [(true, "Cmd+Z", Modifiers::LOGO, Modifiers::CTRL), (false, "Ctrl+Z", Modifiers::CTRL, Modifiers::LOGO)];
+        for (is_mac, listed, named, other) in systems {
+            let z_with = |modifiers| shortcut_for(&chord("Z", modifiers, is_mac));
+            assert_eq!(label("Ctrl+Z|Ctrl+Y", is_mac), listed);
+            assert!(matches!(z_with(named), Some(Message::Undo)));
+            assert!(matches!(z_with(Modifiers::empty()), Some(Message::Zero)));
+            assert!(z_with(other).is_none());
+        }
     }
 }

@@ -25,7 +25,7 @@ use iced::futures::stream::BoxStream;
 use message::Message;
 use std::cell::Cell;
 
-pub use host::{Browser, Event, FileChoice, Host, Output, PageDialog};
+pub use host::{Browser, Event, FileChoice, FileChooser, Habits, Host, Output, PageDialog};
 pub use preferences::Preferences;
 
 const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);
@@ -33,7 +33,8 @@ const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);
 /// Shows a patch that the host plays already, until the window is closed.
 pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<'static, Event>) -> iced::Result {
     let first = Cell::new(Some((App::new(document, host), Task::run(events, Message::Host))));
-    iced::application(move || first.take().expect("the window boots once"), App::update, view::window)
+    let boot = move || first.take().inspect(|(app, _)| app.host.note_event_loop_made()).expect("the window boots once");
+    iced::application(boot, App::update, view::window)
         .title(App::title)
         .subscription(|_| iced::event::listen_with(keys::message_for))
         .theme(|app: &App| app.look().theme())
@@ -47,9 +48,22 @@ pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<
             size: SIZE,
             min_size: Some(iced::Size::new(900.0, 560.0)),
             exit_on_close_request: false,
-            ..Default::default()
+            ..named_window()
         })
         .run()
+}
+
+/// With the icon, and the name by which a Linux desktop finds its launcher.
+fn named_window() -> iced::window::Settings {
+    iced::window::Settings {
+        icon: iced::window::icon::from_rgba(include_bytes!("../icon.rgba").into(), 64, 64).ok(),
+        #[cfg(target_os = "linux")]
+        platform_specific: iced::window::settings::PlatformSpecific {
+            application_id: "earpatch".into(),
+            ..Default::default()
+        },
+        ..Default::default()
+    }
 }
 
 #[cfg(test)]

@@ -54,7 +54,8 @@ pub enum Message {
     TypeText(text_editor::Action),
     ApplyText,
     Browse(Jack),
-    Browsed(Jack, Option<FilePath>),
+    /// The system's file dialog has closed.
+    Chosen(Wanted, Option<FilePath>),
     FileDropped(PathBuf),
     /// Sets or bangs an inlet, and leaves the patch as it is.
     Send(Jack, Value),
@@ -86,8 +87,7 @@ pub enum Message {
     AskPath(PathPurpose),
     TypePath(String),
     BrowsePath,
-    /// The path that was chosen in the system's dialog, or else the one that is typed.
-    AcceptPath(Option<FilePath>),
+    AcceptPath,
     Settle(Side),
     /// Asks first, if there are unsaved edits.
     Leave(Destination),
@@ -130,6 +130,13 @@ pub enum Destination {
 pub enum PathPurpose {
     Open,
     SaveAs { then: Option<Destination> },
+}
+
+/// What a file is being chosen for.
+#[derive(Clone, Debug)]
+pub enum Wanted {
+    Patch(PathPurpose),
+    Parameter(Jack),
 }
 
 #[derive(Clone, Debug, PartialEq)]

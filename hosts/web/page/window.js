@@ -33,6 +33,7 @@ export async function openWindow(context, patch, remember) {
     listOutputs: () => outputs.list(),
     chooseOutput: (id) => outputs.choose(id),
     chooseFile: async (isPatch) => bring(await choose(isPatch ? { accept: ".ron,.earpatch" } : {}), editor),
+    isMac: () => /Macintosh|iPad/.test(navigator.userAgent),
     readClipboard,
     writeClipboard,
     showFiles: () => showFiles(editor),

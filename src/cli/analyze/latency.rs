@@ -4,7 +4,7 @@ use super::Common;
 use crate::cli::measure::card_error;
 use crate::cli::values::{PathArg, count};
 use devices::local;
-use devices::sound::{NULL_DEVICE, Playback, Request, Tape};
+use devices::sound::{NULL_DEVICE, Playback, Rate, Request, Tape};
 use dsp::Buffer;
 use lab::analyze::latency::{self, BEGUN, Jump, change_at};
 use node::Mode;
@@ -91,7 +91,8 @@ impl Latency {
 
         let ((blocks, times), (left, samples)) = (RingBuffer::new(rate as usize), RingBuffer::new(8 * rate as usize));
         let buffer = self.buffer.or((self.device == NULL_DEVICE).then_some(block)).map(|frames| frames as u32);
-        let request = Request { device: Some(self.device.clone()), rate, block, channels: 2, buffer };
+        let request =
+            Request { device: Some(self.device.clone()), rate: Rate::Demanded(rate), block, channels: 2, buffer };
         let (playback, opened) = Playback::start(Stopwatch { sound, blocks, left }, request, None);
         opened.map_err(card_error)?;
         let tape = self.input.as_deref().map(|name| Tape::start(Some(name), &[0], rate, buffer.unwrap_or(256)));

@@ -3,7 +3,6 @@
 use super::Finding;
 use devices::ports::{midi_ports, serial_ports};
 use std::net::{Ipv4Addr, UdpSocket};
-use std::process::Command;
 
 #[cfg(not(all(feature = "camera", feature = "window")))]
 const LEAN: &str = "Install earpatch with its default features.";
@@ -15,14 +14,17 @@ pub fn camera() -> Finding {
 
 #[cfg(feature = "camera")]
 pub fn camera() -> Finding {
+    let mut has_asked = false;
     let first_picture = |mut capture: Box<dyn platform::Camera>| loop {
+        if capture.awaits_permission() && !std::mem::replace(&mut has_asked, true) {
+            crate::terminal::say!("Waiting for permission to use the camera.");
+        }
         // It gives up by itself on a camera that stays silent.
         if let Some(picture) = capture.newest()? {
             return picture.map_err(platform::Failure::device);
         }
     };
-    let permission =
-        if cfg!(target_os = "linux") { "join the group `video`" } else { "allow it in the privacy settings" };
+    let permission = devices::System::HERE.how_to_allow("Camera");
     match devices::desktop().devices.camera(&platform::CameraName::FirstThatWorks).and_then(first_picture) {
         Ok(picture) => Finding::good("camera", format!("it gives pictures of {} by {}", picture.width, picture.height)),
         Err(cause) => {
@@ -93,7 +95,7 @@ fn listed(part: &'static str, ports: Result<Vec<String>, String>, advice: &str) 
 }
 
 pub fn ffmpeg() -> Finding {
-    match Command::new("ffmpeg").arg("-version").output() {
+    match devices::installed("ffmpeg").arg("-version").output() {
         Ok(done) if done.status.success() => Finding::good("ffmpeg", "it is installed"),
         _ => Finding::bad("ffmpeg", "it is not installed", "Only video files need it. Install the package ffmpeg."),
     }

@@ -2,7 +2,7 @@
 
 use crate::terminal::{escaped, say};
 use devices::sound::CardInUse;
-use devices::sound::{Playback, Request, Tape};
+use devices::sound::{Playback, Rate, Request, Tape};
 use dsp::Buffer;
 use lab::measure::{Programme, Studio};
 use platform::{Failure, Outcome, SoundOutput};
@@ -55,7 +55,13 @@ impl Studio for Desk {
             std::thread::sleep(Duration::from_millis(5));
             (opened.elapsed() < PATIENCE).then_some(()).ok_or_else(stalled)?;
         }
-        let request = Request { device: self.output.clone(), rate, block: BLOCK, channels, buffer: Some(self.buffer) };
+        let request = Request {
+            device: self.output.clone(),
+            rate: Rate::Demanded(rate),
+            block: BLOCK,
+            channels,
+            buffer: Some(self.buffer),
+        };
         let player = Player { programme: programme.clone(), frame: 0, block: Buffer::new(channels, BLOCK) };
         let (playback, opened) = Playback::start(player, request, None);
         opened.map_err(card_error)?;

@@ -4,6 +4,7 @@
 mod i2c;
 mod midi;
 mod serial;
+mod shared_midi;
 mod udp;
 
 pub use midi::midi_ports;

@@ -1,16 +1,11 @@
 //! Brings a card's input to the audio thread. The two have separate clocks, so a queue lies between them, and the
 //! input is stretched a little to keep that queue at a steady length.
 
-use crate::sound::Error;
-use crate::sound::cards::Card;
 use crate::sound::resample::RateConverter;
-use cpal::StreamConfig;
 use dsp::Buffer;
-use platform::{Failure, InputCard, InputRequest, InputStream, Outcome, SoundInput};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use try_lock::TryLock;
 
 /// Frames converted at a time.
@@ -18,20 +13,8 @@ const CHUNK: usize = 64;
 /// The most that the input is stretched: 3.5 cents, and twenty times what crystals differ by.
 const MOST_STRETCH: f64 = 0.002;
 
-impl SoundInput for crate::Desktop {
-    fn connect(&self, InputRequest { device, channels, rate, block }: InputRequest) -> Outcome<InputStream> {
-        let (feed, mut microphone) = microphone(channels, rate, block);
-        let read = move |block: &mut Buffer| {
-            microphone.read(block);
-            Ok(())
-        };
-        let card = Box::new(Capture { feed, device, open: None });
-        Ok(InputStream { read: Box::new(read), frames: None, card: Some(card) })
-    }
-}
-
 /// The two ends of an input.
-fn microphone(channels: Vec<usize>, rate: u32, block: usize) -> (CaptureFeed, Microphone) {
+pub(super) fn microphone(channels: Vec<usize>, rate: u32, block: usize) -> (CaptureFeed, Microphone) {
     let longest = rate as usize / 4 + 4 * block;
     let (producer, queue) = RingBuffer::new(4 * longest * channels.len());
     let target = Arc::new(AtomicUsize::new(rate as usize / 50 + 2 * block));
@@ -40,7 +23,7 @@ fn microphone(channels: Vec<usize>, rate: u32, block: usize) -> (CaptureFeed, Mi
 }
 
 /// The audio thread's end.
-struct Microphone {
+pub(super) struct Microphone {
     queue: Consumer<f32>,
     /// The frames to keep waiting. It grows each time the queue runs dry.
     target: Arc<AtomicUsize>,
@@ -73,48 +56,14 @@ impl Microphone {
 
 /// The card's end. It can be opened again after a card has gone.
 #[derive(Clone)]
-struct CaptureFeed {
+pub(super) struct CaptureFeed {
     queue: Arc<TryLock<Producer<f32>>>,
     target: Arc<AtomicUsize>,
-    channels: Vec<usize>,
-    rate: u32,
+    pub channels: Vec<usize>,
+    pub rate: u32,
 }
 
-struct Capture {
-    feed: CaptureFeed,
-    device: Option<String>,
-    /// With whether sound has arrived lately.
-    open: Option<(super::hosts::Stream, Arc<AtomicBool>)>,
-}
-
-impl InputCard for Capture {
-    fn open(&mut self) -> Outcome<String> {
-        self.open = None;
-        self.try_to_open().map_err(|cause| Failure::device(format!("no input: {cause}")))
-    }
-
-    fn is_alive(&mut self) -> bool {
-        self.open.as_ref().is_some_and(|(_, alive)| alive.swap(false, Relaxed))
-    }
-}
-
-impl Capture {
-    fn try_to_open(&mut self) -> Result<String, Error> {
-        let card = Card::find_input(self.device.as_deref(), &self.feed.channels, self.feed.rate)?;
-        let alive = Arc::new(AtomicBool::new(true));
-        let build = |config: StreamConfig| {
-            let (mut intake, alive) = (Intake::new(self.feed.clone(), config.sample_rate)?, alive.clone());
-            card.input_stream(config, &self.feed.channels, move |frame| {
-                alive.store(true, Relaxed);
-                intake.push(frame);
-            })
-        };
-        self.open = Some((card.open(512, build)?, alive));
-        Ok(card.description)
-    }
-}
-
-struct Intake {
+pub(super) struct Intake {
     feed: CaptureFeed,
     converter: RateConverter,
     chunk: Vec<f32>,
@@ -123,12 +72,12 @@ struct Intake {
 }
 
 impl Intake {
-    fn new(feed: CaptureFeed, card_rate: u32) -> Result<Self, cpal::Error> {
+    pub fn new(feed: CaptureFeed, card_rate: u32) -> Result<Self, cpal::Error> {
         let converter = RateConverter::new(card_rate, feed.rate, feed.channels.len(), CHUNK)?;
         Ok(Self { chunk: Vec::with_capacity(CHUNK * feed.channels.len()), feed, converter, excess: 0.0 })
     }
 
-    fn push(&mut self, frame: &[f32]) {
+    pub fn push(&mut self, frame: &[f32]) {
         let channels = self.feed.channels.len();
         self.chunk.extend_from_slice(frame);
         if self.chunk.len() < CHUNK * channels {

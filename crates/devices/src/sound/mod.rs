@@ -2,16 +2,21 @@
 
 mod capture;
 mod cards;
+mod dropouts;
 mod feeder;
 mod hosts;
+mod input;
 mod meter;
 mod null_clock;
+mod patience;
 mod playback;
 mod resample;
 mod supervisor;
 mod tape;
+mod watch;
 
-pub use cards::{DeviceName, Found, find_output, list};
+pub use cards::{Found, Rate, find_output};
+pub use hosts::{DeviceName, list};
 pub use meter::Stats;
 pub use playback::{CardInUse, NULL_DEVICE, Playback, Request};
 pub use supervisor::{Event, Supervisor};
@@ -21,6 +26,14 @@ pub use tape::Tape;
 pub enum Direction {
     Input,
     Output,
+}
+
+impl Direction {
+    /// What the hardware is set to now.
+    fn present_config(self, device: &cpal::Device) -> Option<cpal::SupportedStreamConfig> {
+        use cpal::traits::DeviceTrait;
+        if self == Self::Input { device.default_input_config() } else { device.default_output_config() }.ok()
+    }
 }
 
 struct Shared {
@@ -46,6 +59,8 @@ pub enum Error {
     OtherRate { device: String, has: u32 },
     #[error("cannot open `{0}`: {1}")]
     Open(String, cpal::Error),
+    #[error("`{0}` was refused; {1}")]
+    Refused(String, String),
 }
 
 /// Calls `$function::<T>(..)` with the Rust type of a sample format.

@@ -2,11 +2,14 @@
 
 use super::Direction;
 use super::Shared;
-use crate::sound::cards::{Card, Found};
+use crate::sound::cards::{Card, Found, Rate};
+use crate::sound::dropouts::GapCheck;
 use crate::sound::feeder::Feeder;
-use crate::sound::hosts::Stream;
+use crate::sound::hosts::Backend;
 use crate::sound::meter::{Meter, Stats};
 use crate::sound::null_clock::NullClock;
+use crate::sound::patience::Stream;
+use crate::sound::watch::CardWatch;
 use crate::sound::{Error, with_sample_type};
 use cpal::traits::DeviceTrait;
 use cpal::{ErrorKind, FromSample, SizedSample, StreamConfig};
@@ -27,7 +30,8 @@ const SHORTEST_LIFE: Duration = Duration::from_secs(1);
 pub struct Request {
     /// The system's default, if there is none.
     pub device: Option<String>,
-    pub rate: u32,
+    /// The sound's own. A card at another is resampled to.
+    pub rate: Rate,
     pub block: usize,
     pub channels: usize,
     /// Frames in each callback.
@@ -40,10 +44,24 @@ pub struct CardInUse {
     pub description: String,
     pub channels: usize,
     pub rate: u32,
+    pub is_mono: bool,
+}
+
+impl CardInUse {
+    /// What is lost of a sound with so many channels.
+    pub fn shortfall(&self, wanted: usize) -> Option<String> {
+        let Self { description, channels, is_mono, .. } = self;
+        if *is_mono {
+            let why = "a Bluetooth headset is mono while its microphone is in use";
+            return Some(format!("`{description}` has one channel, so the sound is not binaural; {why}"));
+        }
+        (*channels < wanted)
+            .then(|| format!("the patch has {wanted} channels, and the card plays only the first {channels}"))
+    }
 }
 
 enum Driver {
-    Card { _stream: Stream, broken: Arc<AtomicBool> },
+    Card { _stream: Stream, broken: Arc<AtomicBool>, watch: CardWatch },
     Null { _clock: NullClock },
 }
 
@@ -97,14 +115,17 @@ impl Playback {
         }
         if matches!(self.driver, Some(Driver::Null { .. })) {
             let Request { channels, rate, .. } = self.request;
-            self.card = CardInUse { description: "the null clock".into(), channels, rate };
+            self.card = CardInUse { description: "the null clock".into(), channels, rate: rate.hz(), is_mono: false };
         }
         self.checked = (Instant::now(), self.stats().played);
         opened
     }
 
-    /// Reopens a card that has gone away. Call it often; it gives a line for the user when something has happened.
-    pub fn supervise(&mut self) -> Option<String> {
+    /// Reopens a card that has changed or gone away. Call it often; it gives a line for the user when that has happened.
+    pub(super) fn supervise(&mut self) -> Option<String> {
+        if let Some(Driver::Card { broken, watch, .. }) = &mut self.driver {
+            broken.fetch_or(watch.has_changed(), Ordering::Relaxed);
+        }
         let (played, overdue) = (self.stats().played, self.checked.0.elapsed() > SILENCE_LIMIT);
         let lost = match &self.driver {
             Some(Driver::Card { broken, .. })
@@ -121,9 +142,14 @@ impl Playback {
             _ => return None,
         };
         let before = self.card.description.clone();
+        // Another program may have set the card's rate, and should not have to fight for it.
+        self.request.rate = Rate::Preferred(self.request.rate.hz());
         match (lost, self.open().is_err()) {
             (true, true) => Some(format!("`{before}` is gone; the patch runs on with no sound until it is back")),
-            (_, false) => Some(format!("playing on {} now", self.card.description)),
+            (_, false) => {
+                let shortfall = self.card.shortfall(self.request.channels).map(|lost| format!("; {lost}"));
+                Some(format!("playing on {} now{}", self.card.description, shortfall.unwrap_or_default()))
+            }
             (false, true) => None,
         }
     }
@@ -133,14 +159,18 @@ impl Playback {
     }
 
     fn start_null_clock(&mut self) {
-        let clock =
-            NullClock::start(self.shared.clone(), self.request.rate, self.request.block, self.buffer(true) as usize);
+        let clock = NullClock::start(
+            self.shared.clone(),
+            self.request.rate.hz(),
+            self.request.block,
+            self.buffer(true) as usize,
+        );
         self.driver = Some(Driver::Null { _clock: clock });
     }
 
     /// A sound server runs without real-time priority for most users, and so needs more in hand than a card does.
     fn buffer(&self, is_server: bool) -> u32 {
-        let least = (self.request.rate / if is_server { 96 } else { 192 }).next_power_of_two();
+        let least = (self.request.rate.hz() / if is_server { 96 } else { 192 }).next_power_of_two();
         self.request.buffer.unwrap_or(least.max(self.request.block as u32))
     }
 
@@ -156,15 +186,15 @@ impl Playback {
         let Request { rate, block, .. } = self.request;
         let (channels, card_rate) = (card.config.channels.into(), card.config.sample_rate);
         let broken = Arc::new(AtomicBool::new(false));
-        let stream = card.open(self.buffer(card.is_pulse), |config| {
-            let mut feeder = Feeder::new(block, rate, channels, card_rate)?;
+        let stream = card.open(self.buffer(card.backend == Backend::PulseAudio), |config| {
+            let mut feeder = Feeder::new(block, rate.hz(), channels, card_rate)?;
             if !self.stats().played.is_zero() {
                 feeder.fade_in();
             }
             with_sample_type!(card.format, build_stream(&card, config, feeder, &self.shared, &broken))
         })?;
-        self.driver = Some(Driver::Card { _stream: stream, broken });
-        self.card = CardInUse { description: card.description, channels, rate: card_rate };
+        self.driver = Some(Driver::Card { _stream: stream, broken, watch: CardWatch::new(&card) });
+        self.card = CardInUse { description: card.description, channels, rate: card_rate, is_mono: card.is_mono };
         Ok(())
     }
 }
@@ -176,29 +206,27 @@ fn build_stream<T: SizedSample + FromSample<f32>>(
     shared: &Arc<Shared>,
     broken: &Arc<AtomicBool>,
 ) -> Result<cpal::Stream, cpal::Error> {
-    let (for_errors, shared, broken, is_pulse) = (shared.clone(), shared.clone(), broken.clone(), card.is_pulse);
-    let mut last: Option<(Instant, usize)> = None;
+    let (for_errors, shared, broken) = (shared.clone(), shared.clone(), broken.clone());
+    let buffer = if let cpal::BufferSize::Fixed(frames) = config.buffer_size { Some(frames) } else { None };
+    let (mut gaps, mut started) = (GapCheck::new(card.backend, config.sample_rate, buffer), None);
     let on_data = move |samples: &mut [T], _: &cpal::OutputCallbackInfo| {
         let frames = samples.len() / usize::from(config.channels);
-        if last.is_none() {
+        let started = started.get_or_insert_with(|| {
             shared.meter.promote(frames, config.sample_rate);
-        }
+            Instant::now()
+        });
         match shared.sound.try_lock() {
             Some(mut sound) => shared.meter.time(frames, config.sample_rate, || feeder.fill(&mut **sound, samples)),
             None => samples.fill(T::EQUILIBRIUM),
         }
-        // cpal does not pass on PulseAudio's underruns. The server holds two buffers, so a longer gap was one.
-        if let (Some((then, calls)), cpal::BufferSize::Fixed(buffer)) = (last, config.buffer_size) {
-            let gap = then.elapsed().as_secs_f64() * f64::from(config.sample_rate);
-            if is_pulse && calls > 8 && gap > 2.0 * f64::from(buffer) {
-                shared.meter.count_dropout();
-            }
+        if gaps.came_late(frames, started.elapsed()) {
+            shared.meter.count_dropout();
         }
-        last = Some((Instant::now(), last.map_or(1, |(_, calls)| calls + 1)));
     };
+    // A Mac moves a stream to a new default card as it is, so that counts as broken too.
     let on_error = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun => for_errors.meter.count_dropout(),
-        ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+        ErrorKind::RealtimeDenied => {}
         _ => broken.store(true, Ordering::Relaxed),
     };
     card.device.build_output_stream(config, on_data, on_error, Some(SILENCE_LIMIT))

@@ -13,7 +13,7 @@ const PATIENCE_TO_CLOSE: Duration = Duration::from_secs(3);
 pub enum Event {
     /// A request has been carried out. After an error the null clock plays.
     Opened(Result<(), Error>),
-    /// The card has gone, or has come back.
+    /// The card has changed, has gone, or has come back.
     Changed(String),
 }
 

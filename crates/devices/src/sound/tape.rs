@@ -1,8 +1,8 @@
 //! Records a card's input sample for sample, on the card's own clock, as measuring needs.
 
 use crate::sound::Error;
-use crate::sound::cards::Card;
-use crate::sound::hosts::Stream;
+use crate::sound::cards::{Card, Rate};
+use crate::sound::patience::Stream;
 use rtrb::{Consumer, RingBuffer};
 
 /// How long the queue can go without being collected.
@@ -19,7 +19,7 @@ pub struct Tape {
 impl Tape {
     /// `channels` are the card's, counted from 0. `buffer` is the frames in each callback.
     pub fn start(device: Option<&str>, channels: &[usize], rate: u32, buffer: u32) -> Result<Self, Error> {
-        let card = Card::find_input(device, channels, rate)?;
+        let card = Card::find_input(device, channels, Rate::Demanded(rate))?;
         if card.config.sample_rate != rate {
             return Err(Error::OtherRate { device: card.description, has: card.config.sample_rate });
         }
@@ -27,7 +27,7 @@ impl Tape {
         let stream = card.open(buffer, |config| {
             let (mut producer, consumer) = RingBuffer::new(QUEUE_S * rate as usize * channels.len());
             queue = Some(consumer);
-            card.input_stream(config, channels, move |frame| _ = producer.push_entire_slice(frame))
+            card.input_stream(config, channels, move |frame| _ = producer.push_entire_slice(frame), drop)
         })?;
         let channels = vec![Vec::new(); channels.len()];
         Ok(Self { _stream: stream, queue: queue.expect("a stream was built"), channels })

@@ -26,7 +26,8 @@ pub(crate) fn of(path: &FilePath, taps: Option<usize>) -> (String, Vec<FilePath>
         let fits =
             |frames: usize, taps: usize| frames > taps && frames.is_multiple_of(taps) && is_whole_order(frames / taps);
         Reader::open(path).is_ok_and(|file| {
-            file.spec().channels == 1 && !fits(file.spec().frames as usize, taps.unwrap_or(USUAL_TAPS))
+            file.spec().channels == 1
+                && !file.spec().frames.try_into().is_ok_and(|frames| fits(frames, taps.unwrap_or(USUAL_TAPS)))
         })
     };
     let files: Vec<_> = if ending.ends_with("ch") {

@@ -160,7 +160,7 @@ impl Decoder for Compressed {
             return Ok(0);
         }
         let Some(offset) = guard(|| self.reach_position())? else { return Ok(0) };
-        let frames = frames.min(self.packet[0].len() - offset).min((self.frames - self.position) as usize);
+        let frames = (frames.min(self.packet[0].len() - offset) as u64).min(self.frames - self.position) as usize;
         for (plane, decoded) in planes.chunks_mut(stride).zip(&self.packet) {
             plane[..frames].copy_from_slice(&decoded[offset..][..frames]);
         }

@@ -29,6 +29,7 @@ pub enum Packing {
     Grey,
     Rgb,
     Bgr,
+    Bgra,
 }
 
 /// Rows may be padded: their length follows from the length of the frame.
@@ -38,6 +39,7 @@ pub fn from_packed(packing: Packing, bytes: &[u8], width: usize, height: usize) 
         Packing::Nv12 => (height + height.div_ceil(2), 2 * width.div_ceil(2)),
         Packing::Grey => (height, width),
         Packing::Rgb | Packing::Bgr => (height, 3 * width),
+        Packing::Bgra => (height, 4 * width),
     };
     let stride = bytes.len().checked_div(rows).unwrap_or(0);
     // Padding never makes a row a third longer, but a packing other than the one reported does.
@@ -58,6 +60,7 @@ pub fn from_packed(packing: Packing, bytes: &[u8], width: usize, height: usize) 
             Packing::Grey => [row[x]; 3],
             Packing::Rgb => [row[3 * x], row[3 * x + 1], row[3 * x + 2]],
             Packing::Bgr => [row[3 * x + 2], row[3 * x + 1], row[3 * x]],
+            Packing::Bgra => [row[4 * x + 2], row[4 * x + 1], row[4 * x]],
         }));
     }
     Ok(Picture { width, height, rgb })

@@ -1,24 +1,21 @@
 //! Opening, saving and leaving patches, and the files that nodes are given.
 
-use crate::FileChoice;
 use crate::app::App;
 use crate::message::{Destination, Dialog, Message, PathPurpose};
 use crate::selection::Selection;
 use crate::space::Eye;
 use crate::view::TEXT_FIELD;
-use document::{Command, Document, Jack, Side};
+use document::{Document, Jack, Side};
 use iced::Task;
 use iced::widget::operation;
 use node::{Role, Tone};
 use patch::graph::Link;
 use platform::{Failure, FilePath, Folder, Outcome};
 use session::{PatchFile, builtin};
-use std::path::Path;
 
 const SHARED_VOLUME_DB: f32 = -20.0;
-const NOTHING_CHOSEN: &str = "No file was chosen. You can also type its path, or drop it on the window.";
 
-fn is_patch(path: &FilePath) -> bool {
+pub fn is_patch(path: &FilePath) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ron"))
 }
 
@@ -157,7 +154,7 @@ impl App {
     }
 
     /// The folder in which the user's own files are likely to be.
-    fn home_folder(&self) -> FilePath {
+    pub fn home_folder(&self) -> FilePath {
         self.document.patch().source.writable_folder.identity()
     }
 
@@ -172,27 +169,23 @@ impl App {
         operation::focus(TEXT_FIELD)
     }
 
-    pub fn browse_path(&self) -> Option<Task<Message>> {
-        let Some(Dialog::Path { purpose, typed, .. }) = &self.dialog else { return None };
-        let choice = match purpose {
-            PathPurpose::Open => FileChoice::Patch(self.home_folder()),
-            _ => FileChoice::NewPatch(self.home_folder(), Path::new(typed).file_name()?.to_string_lossy().into()),
-        };
-        let done = |file: Option<_>| {
-            file.map_or(Message::Notice(NOTHING_CHOSEN.into()), |file| Message::AcceptPath(Some(file)))
-        };
-        Some(Task::perform(self.host.choose_file(choice), done))
+    pub fn accept_typed_path(&mut self) -> Option<Task<Message>> {
+        let Some(Dialog::Path { purpose, typed, may_replace, .. }) = self.dialog.clone() else { return None };
+        // Windows copies a path with quotes round it.
+        let name = typed.trim().trim_matches('"');
+        let in_home = name.strip_prefix("~/").and_then(|rest| self.host.platform().users(Folder::Home, rest));
+        let path = in_home.unwrap_or_else(|| self.home_folder().child(name));
+        self.accept_path(purpose, path, typed, may_replace)
     }
 
-    pub fn accept_path(&mut self, chosen: Option<FilePath>) -> Option<Task<Message>> {
-        let Some(Dialog::Path { purpose, typed, may_replace, .. }) = self.dialog.clone() else { return None };
-        let in_home = typed.trim().strip_prefix("~/").and_then(|rest| self.host.platform().users(Folder::Home, rest));
-        let typed_path = in_home.unwrap_or_else(|| self.home_folder().child(typed.trim()));
-        let (path, may_replace) = chosen.map_or((typed_path, may_replace), |chosen| {
-            // The system's dialog has asked about replacing the name that it gives.
-            let is_as_asked = is_patch(&chosen);
-            (chosen, is_as_asked)
-        });
+    /// If it will not do, the dialog says why and shows what was `typed`.
+    pub fn accept_path(
+        &mut self,
+        purpose: PathPurpose,
+        path: FilePath,
+        typed: String,
+        may_replace: bool,
+    ) -> Option<Task<Message>> {
         let complaint = match &purpose {
             PathPurpose::Open if path.is_file() => return self.leave(Destination::File(path)),
             PathPurpose::Open => "There is no such file.".into(),
@@ -228,21 +221,6 @@ impl App {
         self.reload();
         self.saved(None);
         Some(())
-    }
-
-    pub fn browse(&self, param: Jack) -> Task<Message> {
-        let choice = FileChoice::Data(self.home_folder(), format!("{}.{}", param.node, param.port));
-        Task::perform(self.host.choose_file(choice), move |file| Message::Browsed(param, file))
-    }
-
-    pub fn use_browsed(&mut self, Jack { node, port: param }: Jack, path: Option<FilePath>) {
-        if path.is_some() {
-            self.save_copy_for_files();
-        }
-        match path.map(|path| self.document.path_to(&path)) {
-            None => self.notice = (Tone::Fine, NOTHING_CHOSEN.into()),
-            value => _ = self.edit(&[Command::Set { node, param, value }], Document::apply),
-        }
     }
 
     pub fn use_file(&mut self, path: FilePath) -> Option<Task<Message>> {

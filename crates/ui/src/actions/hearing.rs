@@ -34,6 +34,7 @@ impl App {
                 self.notice = (notice.tone, format!("{}: {}", notice.node, notice.text))
             }
             Event::Notice(_) => {}
+            Event::QuitRequested => return self.leave(Destination::Quit),
             Event::Ended => {
                 let mut trail = std::mem::take(&mut self.trail);
                 for document in trail.documents().chain([&mut self.document]).filter(|open| open.has_unsaved_edits()) {

@@ -1,5 +1,6 @@
 //! What the window does, for the messages that take more than a line.
 
+mod choosing;
 mod editing;
 mod files;
 mod hearing;

@@ -71,7 +71,7 @@ pub fn run(
         .theme(|app: &App| app.look.theme())
         .scale_factor(move |_| scale)
         .settings(iced::Settings { default_font: look::FONT, default_text_size: 17.into(), ..Default::default() })
-        .window(iced::window::Settings { min_size: Some(view::SIZE), size: view::SIZE, ..Default::default() });
+        .window(iced::window::Settings { min_size: Some(view::SIZE), size: view::SIZE, ..crate::named_window() });
     application.run()
 }
 

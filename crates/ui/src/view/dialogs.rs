@@ -94,12 +94,15 @@ fn patches(app: &App) -> Column<'_, Message> {
 fn shortcuts(app: &App) -> Column<'_, Message> {
     let is_free = |keys| app.host.browser().is_none() || !keys::OF_THE_BROWSER.contains(&keys);
     let keys = keys::shortcuts().into_iter().filter(|(keys, ..)| is_free(keys));
-    let keys = keys.map(|(keys, does, _)| (keys.split('|').next().unwrap_or(keys), does));
-    let keys_text = |keys| text(keys).size(14).color(app.look().accent);
+    let habits = app.host.habits();
+    let keys = keys.map(|(keys, does, _)| (keys::label(keys, habits.is_mac), does));
+    let gestures = keys::GESTURES.into_iter().chain(habits.takes_drops.then_some(keys::DROPPING));
+    let gestures = gestures.map(|(gesture, does)| (gesture.to_owned(), does));
+    let keys_text = |keys: String| text(keys).size(14).color(app.look().accent);
     let does_text = |does| text(does).size(14).wrapping(text::Wrapping::None);
     let line = |width| move |(keys, does)| row![keys_text(keys).width(width), does_text(does)].into();
-    let mut keys: Vec<View> = keys.map(line(96)).collect();
-    let columns = [keys.drain(..keys.len() / 2).collect(), keys, keys::GESTURES.into_iter().map(line(146)).collect()];
+    let mut keys: Vec<View> = keys.map(line(100)).collect();
+    let columns = [keys.drain(..keys.len() / 2).collect(), keys, gestures.map(line(146)).collect()];
     titled("Keys and mouse").push(scrollable(
         Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22).wrap(),
     ))
@@ -153,13 +156,13 @@ fn path<'a>(app: &'a App, purpose: &PathPurpose, typed: &str, complaint: &'a str
     let (title, verb) =
         if *purpose == PathPurpose::Open { ("Open a patch", "Open") } else { ("Save the patch as", "Save") };
     let field = text_input("", typed).id(TEXT_FIELD).padding(8).on_input(Message::TypePath);
-    let mut choices = vec![("Cancel", Message::Show(None)), (verb, Message::AcceptPath(None))];
+    let mut choices = vec![("Cancel", Message::Show(None)), (verb, Message::AcceptPath)];
     // A page saves in its own storage, for which the system has no dialog.
     if app.host.browser().is_none() || *purpose == PathPurpose::Open {
         choices.insert(1, ("Browse", Message::BrowsePath));
     }
     titled(title)
-        .push(field.on_submit(Message::AcceptPath(None)))
+        .push(field.on_submit(Message::AcceptPath))
         .push((!complaint.is_empty()).then(|| text(complaint).color(app.look().warning)))
         .push(answers(app, choices))
 }

@@ -9,7 +9,6 @@ use document::Document;
 use futures::FutureExt;
 use futures::channel::mpsc::{UnboundedSender, unbounded};
 use futures::channel::oneshot;
-use futures::future::BoxFuture;
 use js_sys::{Array, Promise};
 use patch::Patch;
 use patch::graph::Graph;
@@ -20,7 +19,7 @@ use session::{Command, PatchFile, Snapshot, builtin, link};
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
-use ui::{Browser, Event, FileChoice, Output, PageDialog};
+use ui::{Browser, Event, FileChoice, FileChooser, Habits, Output, PageDialog};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 
@@ -30,6 +29,7 @@ export interface Frame {
     listOutputs(): Promise<[id: string, label: string][]>;
     chooseOutput(id: string): void;
     chooseFile(isPatch: boolean): Promise<string | undefined>;
+    isMac(): boolean;
     readClipboard(): string;
     writeClipboard(text: string): void;
     showFiles(): void;
@@ -49,6 +49,8 @@ extern "C" {
     fn choose_output(this: &Frame, id: &str);
     #[wasm_bindgen(method, js_name = chooseFile)]
     fn choose_file(this: &Frame, is_patch: bool) -> Promise;
+    #[wasm_bindgen(method, js_name = isMac)]
+    fn is_mac(this: &Frame) -> bool;
     #[wasm_bindgen(method, js_name = readClipboard)]
     fn read_clipboard(this: &Frame) -> String;
     #[wasm_bindgen(method, js_name = writeClipboard)]
@@ -212,11 +214,15 @@ impl ui::Host for Editor {
         self.0.frame.choose_output(&id.unwrap_or_default());
     }
 
-    fn choose_file(&self, choice: FileChoice) -> BoxFuture<'static, Option<FilePath>> {
+    fn choose_file(&self, choice: FileChoice) -> FileChooser {
         let (chosen, (sender, path)) =
             (self.0.frame.choose_file(matches!(choice, FileChoice::Patch(_))), oneshot::channel());
         spawn_local(async { _ = sender.send(JsFuture::from(chosen).await.ok().and_then(|path| path.as_string())) });
-        path.map(|path| Some(platform().path(path.ok()??))).boxed()
+        Box::new(|_| path.map(|path| Some(platform().path(path.ok()??))).boxed())
+    }
+
+    fn habits(&self) -> Habits {
+        Habits { is_mac: self.0.frame.is_mac(), takes_drops: true }
     }
 
     fn log(&self, text: String) {

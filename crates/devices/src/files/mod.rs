@@ -1,12 +1,19 @@
 //! The disks.
 
+mod locks;
+mod verbatim;
+
 use crate::Desktop;
 use platform::{Contents, Facts, FileWriter, Files, Folder, NewFile, locked};
 use std::ffi::OsString;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+/// Windows's word for a file that another program has open.
+const SHARING_VIOLATION: i32 = 32;
 
 impl Files for Desktop {
     fn facts(&self, path: &Path) -> io::Result<Facts> {
@@ -16,7 +23,8 @@ impl Files for Desktop {
     }
 
     fn real_path(&self, path: &Path) -> io::Result<PathBuf> {
-        Path::new(".").join(path).canonicalize()
+        let real = Path::new(".").join(path).canonicalize()?;
+        Ok(real.to_str().and_then(verbatim::ordinary).map_or(real, Into::into))
     }
 
     fn names_in(&self, folder: &Path) -> io::Result<Vec<OsString>> {
@@ -39,6 +47,16 @@ impl Files for Desktop {
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        // On Windows, a virus scanner or the search index opens a new file for a moment.
+        let is_held = |cause: &io::Error| {
+            cause.kind() == io::ErrorKind::PermissionDenied || cause.raw_os_error() == Some(SHARING_VIOLATION)
+        };
+        for pause_ms in [10, 40, 150, 300] {
+            match fs::rename(from, to) {
+                Err(cause) if cfg!(windows) && is_held(&cause) => std::thread::sleep(Duration::from_millis(pause_ms)),
+                done => return done,
+            }
+        }
         fs::rename(from, to)
     }
 
@@ -47,8 +65,7 @@ impl Files for Desktop {
     }
 
     fn lock(&self, path: &Path) -> Option<Box<dyn Send + Sync>> {
-        let file = File::open(path).ok();
-        file.as_ref().is_none_or(take_for_this_run).then(|| Box::new(file) as _)
+        locks::take(path)
     }
 
     fn folder(&self, which: Folder) -> Option<PathBuf> {
@@ -83,7 +100,7 @@ struct LockedFile {
 
 /// For a file that is open already, such as a pipe.
 pub fn writer(file: File) -> FileWriter {
-    _ = take_for_this_run(&file);
+    locks::hold(&file);
     Box::new(LockedFile { had_name: has_name(&file), file })
 }
 
@@ -110,12 +127,6 @@ impl Seek for LockedFile {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         self.file.seek(to)
     }
-}
-
-/// Takes a file or a folder until it is closed, unless another run has it. Windows's locks would also keep readers
-/// out, so it has none.
-fn take_for_this_run(file: &File) -> bool {
-    !cfg!(unix) || !matches!(file.try_lock(), Err(TryLockError::WouldBlock))
 }
 
 /// Unix goes on writing to a file that has no name any more, and then it is lost.
