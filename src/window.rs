@@ -36,22 +36,28 @@ struct Desktop {
     waker: Waker,
     events: UnboundedSender<Event>,
     snapshot: Newest,
+    waits_for_window: bool,
 }
 
 /// Plays a patch until the window is closed. The outer error says why there can be no window.
+///
+/// With `waits_for_window`, nothing plays before that has opened. Only by then has a Mac said which file was clicked.
 pub fn open(
     file: PatchFile,
     registry: Registry,
     config: Config,
     options: &StageOptions,
     is_interrupted: fn() -> bool,
+    waits_for_window: bool,
 ) -> Result<Outcome, String> {
     crate::display::find()?;
     let ((orders, ordered), (events, heard), platform) = (mpsc::channel(), unbounded(), config.platform.clone());
     // The sound starts here, before there is a window. A pack's waits for the window to turn it down.
     let options = StageOptions { starts_muted: file.pack_folder.is_some(), ..options.clone() };
     let started = Document::open(file, registry.clone()).map_err(Failure::from).and_then(|document| {
-        let stage = Stage::start(registry, config, document.patch(), &options, |report| {
+        let nothing = document.file().parse("Patch(nodes: {}, wires: [])".into());
+        let first = if waits_for_window { &nothing } else { document.patch() };
+        let stage = Stage::start(registry, config, first, &options, |report| {
             events.unbounded_send(Event::Loaded(report.diagnostics.clone())).map_err(Failure::system)
         });
         Ok((stage?, document))
@@ -61,7 +67,8 @@ pub fn open(
         Err(failure) => return Ok(Err(failure)),
     };
     let (waker, snapshot) = (stage.session.waker.clone(), Newest::default());
-    let host = Desktop { platform, orders, waker, events: events.clone(), snapshot: snapshot.clone() };
+    let host =
+        Desktop { platform, orders, waker, events: events.clone(), snapshot: snapshot.clone(), waits_for_window };
 
     let control = std::thread::spawn(move || control(stage, &ordered, &events, &snapshot, is_interrupted));
     let shown =
@@ -203,5 +210,8 @@ impl ui::Host for Desktop {
 
     fn note_window_opened(&self) {
         HAS_OPENED.get_or_init(|| ());
+        if self.waits_for_window {
+            _ = self.events.unbounded_send(Event::FileChanged);
+        }
     }
 }

@@ -221,3 +221,15 @@ fn the_sound_and_the_input_follow_the_default_and_a_mono_card_and_a_dead_input_a
     assert!(live.await_line("playing on").ends_with("Null Output now"), "{}", live.said);
     live.interrupt();
 }
+
+#[test]
+#[cfg(feature = "camera")]
+#[cfg_attr(not(target_arch = "x86_64"), ignore = "under qemu, a program cannot start itself")]
+fn a_missing_camera_is_reported_by_its_process_which_leaves_nothing_behind() {
+    let desk = Desk::new();
+    desk.save_patch(r#""head": FaceTracker(camera: 9999)"#, &[]);
+    let mut live = Running::start(&mut desk.earpatch(&["run", "p.ron", "--device", "null"]));
+    live.await_line("there is no camera 9999");
+    program::await_that("its process is reaped", || live.children().is_empty());
+    live.interrupt();
+}

@@ -13,6 +13,18 @@ fn with_no_display_it_says_so_and_plays() {
     assert!(said.contains("plays as with `earpatch run`") && said.contains("played"), "{said}");
 }
 
+#[test]
+#[cfg(feature = "window")]
+fn opened_from_a_desktop_it_says_in_a_dialog_why_it_cannot_start() {
+    use std::os::unix::fs::PermissionsExt;
+    let desk = Desk::new();
+    desk.write("bad.earpatch", "no zip");
+    desk.write("zenity", "#!/bin/sh\necho \"$@\" >shown.txt");
+    std::fs::set_permissions(desk.path("zenity"), PermissionsExt::from_mode(0o755)).unwrap();
+    let done = desk.earpatch(&["--from-desktop", "bad.earpatch"]).env("PATH", desk.path("")).output().unwrap();
+    assert!(done.status.code() == Some(2) && desk.read("shown.txt").contains("bad.earpatch: this is not a whole pack"));
+}
+
 #[cfg(feature = "window")]
 mod driven {
     use super::*;
@@ -134,6 +146,16 @@ Patch(
                 eprintln!("the screen is in {name}");
             }
         }
+    }
+
+    #[test]
+    fn opened_from_a_desktop_it_plays_once_the_window_is_there() {
+        let desk = Desk::new();
+        desk.write("p.ron", &PATCH.replace("tone -> ears", "tone -> out"));
+        let server = XServer::start(&desk, "1280x800");
+        let words = ["--from-desktop", "p.ron", "--device", "null", "--record", "heard.wav"];
+        let _earpatch = server.show(desk.earpatch(&words));
+        await_levels(&desk, "heard.wav", |[left, _]| (left - 0.1 / 2f32.sqrt()).abs() < 1e-4);
     }
 
     #[test]

@@ -54,11 +54,19 @@ impl Run {
 
     #[cfg(feature = "window")]
     pub fn run_in_window(self, registry: Registry, from_desktop: bool) -> Outcome {
+        let from_desktop = crate::system::leave_unread_console() || from_desktop;
         let open = |patch: &platform::FilePath| {
             let (file, config) = (PatchFile::find(patch, &self.engine.settings)?, self.engine.config(Mode::Live));
-            Ok(crate::window::open(file, registry.clone(), config, &self.stage_options(), catch_interrupt()))
+            Ok(crate::window::open(
+                file,
+                registry.clone(),
+                config,
+                &self.stage_options(),
+                catch_interrupt(),
+                from_desktop,
+            ))
         };
-        if !(crate::system::leave_unread_console() || from_desktop) {
+        if !from_desktop {
             return open(&self.patch)?.unwrap_or_else(|why_not| self.run_without_window(registry, &why_not));
         }
         // With no terminal and no window, there would be no way to stop the sound.

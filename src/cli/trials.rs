@@ -55,7 +55,10 @@ pub fn take<T: Send>(
     let preferences = ui::Preferences::load(&desktop(), crate::terminal::say_line);
     std::thread::scope(|scope| {
         let sitting = scope.spawn(sit);
-        let shown = crate::display::show(|| ui::trials::run(preferences, Box::pin(updated), acted), || false);
+        let shown = crate::display::show(
+            || ui::trials::run(preferences, Box::pin(updated), acted, crate::system::interrupt_on_quit),
+            || false,
+        );
         let outcome = sitting.join().unwrap_or_else(|cause| std::panic::resume_unwind(cause));
         shown.map_err(|cause| Failure::system(format!("the window failed: {cause}"))).and(outcome)
     })

@@ -5,7 +5,7 @@
 use objc2::ffi::class_addMethod;
 use objc2::runtime::{AnyObject, Imp, Sel};
 use objc2::{class, msg_send, sel};
-use objc2_foundation::{NSArray, NSURL};
+use objc2_foundation::{NSArray, NSDictionary, NSURL, NSUserDefaults, ns_string};
 use std::sync::OnceLock;
 use ui::Event;
 
@@ -17,6 +17,11 @@ static TELL: OnceLock<Box<dyn Fn(Event) + Send + Sync>> = OnceLock::new();
 /// Call it on the main thread, after winit's event loop is made and before it runs.
 pub fn hear_requests(tell: impl Fn(Event) + Send + Sync + 'static) {
     _ = TELL.set(Box::new(tell));
+    // Otherwise the command line's words would be opened a second time, as files.
+    let no: &AnyObject = ns_string!("NO");
+    let defaults = NSDictionary::from_slices(&[ns_string!("NSTreatUnknownArgumentsAsOpen")], &[no]);
+    // SAFETY: a string is a value that defaults may have.
+    unsafe { NSUserDefaults::standardUserDefaults().registerDefaults(&defaults) };
     // SAFETY: each function has the type that NSApplicationDelegate gives its selector, and that its encoding says.
     unsafe {
         let app: &AnyObject = msg_send![class!(NSApplication), sharedApplication];

@@ -22,6 +22,13 @@ pub fn catch_interrupt() -> fn() -> bool {
     || IS_INTERRUPTED.load(Relaxed)
 }
 
+/// For a window that has nothing to ask before it ends. Call it once its event loop is made.
+#[cfg(feature = "window")]
+pub fn interrupt_on_quit() {
+    #[cfg(target_os = "macos")]
+    macos::hear_requests(|event| _ = IS_INTERRUPTED.fetch_or(matches!(event, ui::Event::QuitRequested), Relaxed));
+}
+
 /// Whether the program was opened from the desktop, so that nobody reads what it prints. If so, it leaves any console
 /// that Windows has made for it.
 #[cfg(feature = "window")]

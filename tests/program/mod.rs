@@ -112,6 +112,11 @@ impl Running {
         assert!(Command::new("kill").args(["-s", name, &self.child.id().to_string()]).status().unwrap().success());
     }
 
+    /// Their process ids, a line each.
+    pub fn children(&self) -> Vec<u8> {
+        Command::new("pgrep").args(["-P", &self.child.id().to_string()]).output().unwrap().stdout
+    }
+
     /// Presses Ctrl-C, and expects a clean end.
     pub fn interrupt(&mut self) {
         self.signal("INT");

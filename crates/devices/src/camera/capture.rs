@@ -12,7 +12,6 @@ use std::time::{Duration, Instant};
 use tracking::protocol::PATIENCE;
 
 pub(super) const LONGEST_SILENCE: Duration = Duration::from_secs(5);
-const MOST_RESTARTS: usize = 3;
 /// A driver that hangs in the kernel, or on a thread of ours, cannot be ended. Retrying must not pile those up.
 const MOST_READERS: usize = 16;
 /// Each reading thread holds a clone.
@@ -58,7 +57,6 @@ impl Camera for Capture {
             _ => return Ok(None),
         };
         drop(news);
-        let attempt = attempt.filter(|_| self.order.fatal.len() < MOST_RESTARTS);
         self.order.fatal.push(attempt.ok_or(Failure::device(cause))?);
         self.process.end();
         self.process = Process::start(&self.order, &self.launch)?;

@@ -7,10 +7,13 @@ use crate::programs::in_background;
 use crate::{System, is_called};
 use platform::CameraName;
 use std::io::{self, Write};
+use std::path::PathBuf;
 use std::process::Command;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const FLAG: &str = "--camera-process";
+/// After these, the fault is not in the mode, and the next camera should have its turn soon.
+const MOST_FATAL_MODES: usize = 2;
 
 /// Not so in a program that only uses earpatch as a library, which would do who knows what if it were started again.
 static CAN_SERVE: AtomicBool = AtomicBool::new(false);
@@ -52,7 +55,7 @@ pub fn serve_if_asked() {
 /// This program again, as a camera's process.
 pub(super) fn command(order: &Order) -> Option<Command> {
     // On Linux this still leads to the running program after an upgrade has replaced its file.
-    let own = Some("/proc/self/exe".into()).filter(|own: &std::path::PathBuf| own.exists());
+    let own = Some(PathBuf::from("/proc/self/exe")).filter(|own| cfg!(target_os = "linux") && own.exists());
     let mut command = Command::new(own.or_else(|| std::env::current_exe().ok()).filter(|_| CAN_SERVE.load(Relaxed))?);
     #[cfg(unix)]
     std::os::unix::process::CommandExt::arg0(&mut command, "earpatch");
@@ -119,13 +122,17 @@ fn start(
     fatal: &[String],
     tell: &mut impl FnMut(Message) -> Result<(), String>,
 ) -> Result<Frames, String> {
-    let mut announce = |step: String| match format!("{} {step}", camera.number) {
+    let prefix = format!("{} ", camera.number);
+    let mut announce = |step: String| match prefix.clone() + &step {
         attempt if fatal.contains(&attempt) => Err("its driver crashes or hangs".to_owned()),
         attempt => tell(Message::Trying(attempt)),
     };
     let modes = best_first(announce("modes".into()).and_then(|()| driver.modes(camera))?);
+    let tries_modes = fatal.iter().filter(|attempt| attempt.starts_with(&prefix)).count() < MOST_FATAL_MODES;
     let mut first_error = None;
-    for (rank, mode) in modes.iter().map(Some).chain([None]).enumerate() {
+    for (rank, mode) in
+        modes.iter().map(Some).chain([None]).enumerate().filter(|(_, mode)| tries_modes || mode.is_none())
+    {
         // A busy camera or a full bus may say no only to the first frame.
         let started = announce(rank.to_string()).and_then(|()| driver.start(camera, mode));
         match started.and_then(|mut frames| frames().map(|_| frames)) {

@@ -14,7 +14,7 @@ use tracking::pictures::pixels::Packing;
 const ORDER: &str = "EARPATCH_TEST_CAMERA";
 /// A file that appears when the user has answered the system's question, with the answer in it.
 const ANSWER: &str = "EARPATCH_TEST_ANSWER";
-const CAMERAS: [&str; 7] = ["aborts", "hangs", "unplugged", "frozen", "Logitech", "fractional", "dead"];
+const CAMERAS: [&str; 7] = ["dead", "aborts", "hangs", "unplugged", "frozen", "Logitech", "fractional"];
 
 /// Each frame is as large as its mode, and its first pixel is its rate and its place.
 struct StandIn;
@@ -60,10 +60,12 @@ impl Driver for StandIn {
     }
 
     fn start(&self, camera: &Listed, mode: Option<&Mode>) -> Result<Frames, String> {
+        if camera.name == "dead" {
+            std::process::abort();
+        }
         let &Mode { width, height, rate, packing, place: [format, range] } = mode.ok_or("it has no mode")?;
         let (name, mut count) = (camera.name.clone(), 0);
         match &*name {
-            "dead" => std::process::abort(),
             "aborts" if rate > 25.0 => std::process::abort(),
             "hangs" if rate > 25.0 => Self::hang(),
             "Logitech" if Self::logitech()[format].1.get(range) != Some(&rate) => std::process::abort(),
@@ -127,12 +129,18 @@ fn a_mode_that_aborts_or_hangs_costs_a_retry_in_the_next_best() {
 }
 
 #[test]
+fn a_camera_that_always_crashes_gives_way_to_the_next() {
+    let mut capture = Capture::start_with(CameraName::FirstThatWorks, Box::new(|order| Some(command(order)))).unwrap();
+    assert_eq!(first_picture(&mut capture).unwrap().rgb[..3], [24, 2, 0]);
+}
+
+#[test]
 fn a_camera_that_is_missing_stops_freezes_or_always_crashes_is_an_error() {
     let causes = [
         ("gramophone", "no camera has \"gramophone\" in its name"),
         ("unplugged", "unplugged stopped: unplugged"),
         ("frozen", "the camera has given no picture for 5 s"),
-        ("dead", "the camera's driver crashed"),
+        ("dead", "cannot open dead: its driver crashes or hangs"),
     ];
     causes.into_iter().for_each(|(name, cause)| assert_eq!(failure(&mut open(name)), cause));
 }
@@ -157,7 +165,7 @@ fn the_clock_stands_still_while_the_system_asks_for_permission() {
             command.env(ANSWER, &named);
             Some(command)
         };
-        let mut capture = Capture::start_with(CameraName::Number(4), Box::new(launch)).unwrap();
+        let mut capture = Capture::start_with(CameraName::Number(5), Box::new(launch)).unwrap();
         while !capture.awaits_permission() {
             assert_eq!(capture.newest(), Ok(None));
         }
@@ -177,7 +185,7 @@ fn a_process_whose_driver_hangs_still_ends_with_its_parent() {
     let order = Order { camera: CameraName::Named("hangs".into()), fatal: Vec::new() };
     let mut child = command(&order).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     let mut pipe = BufReader::new(child.stdout.take().unwrap());
-    while Message::read(&mut pipe).unwrap() != Message::Trying("1 0".into()) {}
+    while Message::read(&mut pipe).unwrap() != Message::Trying("2 0".into()) {}
     // This is all that the system does for a parent that is killed.
     drop(child.stdin.take());
     assert!(child.wait().unwrap().success());

@@ -54,6 +54,8 @@ fn refused<T>(error: midir::ConnectError<T>) -> (T, String) {
 
 impl Client for MidiInput {
     type Connection = MidiInputConnection<()>;
+    /// On a Mac, midir aborts if a message comes while it closes. An open port keeps no other program out there.
+    const CAN_CLOSE: bool = !cfg!(target_os = "macos");
 
     fn new() -> Result<Self, String> {
         // Without the sequencer, ALSA prints a complaint of its own at every try.

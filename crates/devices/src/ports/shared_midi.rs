@@ -15,6 +15,8 @@ pub(super) type Deliver = Box<dyn FnMut(&[u8]) + Send>;
 /// The system's end, for one direction. As in midir, connecting uses a client up and closing gives it back.
 pub(super) trait Client: Sized {
     type Connection;
+    /// Whether a port that is still plugged in may be closed.
+    const CAN_CLOSE: bool = true;
 
     fn new() -> Result<Self, String>;
     fn port_names(&self) -> Vec<String>;
@@ -81,7 +83,7 @@ impl<C: Client> SharedPorts<C> {
     /// The last to leave closes the port, so that other programs can have it.
     pub fn leave(&mut self, share: Share) {
         drop(share);
-        self.close_if(|_, port| Arc::strong_count(&port.shares) == 1);
+        self.close_if(|_, port| C::CAN_CLOSE && Arc::strong_count(&port.shares) == 1);
     }
 
     fn connect(&mut self, name: &str) -> Result<OpenPort<C>, String> {

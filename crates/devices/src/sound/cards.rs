@@ -5,6 +5,7 @@ use crate::System;
 use crate::sound::Error;
 use crate::sound::hosts::{Backend, default_of, describe, hush_alsa, named};
 use crate::sound::patience::{Stream, ask};
+use crate::sound::watch::State;
 use cpal::traits::DeviceTrait;
 use cpal::{
     BufferSize, Device, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize,
@@ -55,6 +56,8 @@ pub(crate) struct Card {
     pub config: StreamConfig,
     /// A sound server may take two channels, and mix them into the one that the hardware has.
     pub is_mono: bool,
+    /// What all of this was chosen from.
+    pub found_as: Option<State>,
     buffers: SupportedBufferSize,
 }
 
@@ -121,7 +124,8 @@ impl Card {
         let (format, config, buffers) =
             choose(&offers, channels, rate).ok_or_else(|| Error::NoFormat(description.clone()))?;
         let is_mono = own_channels.unwrap_or(config.channels.into()) < 2;
-        Ok(Self { device, description, direction, backend, is_default, format, config, is_mono, buffers })
+        let found_as = State::of(&device, present);
+        Ok(Self { device, description, direction, backend, is_default, format, config, is_mono, found_as, buffers })
     }
 
     /// Opens a stream with callbacks of `frames`, or as near as the card allows, and starts it.

@@ -4,7 +4,7 @@ use super::patience::{PATIENCE, ask, in_time};
 use super::{Direction, Error};
 use cpal::traits::{DeviceTrait, HostTrait};
 use cpal::{Device, Host, HostId};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, Once, PoisonError, mpsc};
 
 /// ALSA lists these as devices, though they are converters, or in the case of `null` no clock at all.
 const ALSA_FILTERS: [&str; 8] = ["null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix", "oss"];
@@ -111,11 +111,29 @@ fn as_earpatch(device: Device, _: Direction) -> Device {
 /// Those that answer, best first.
 fn hosts(direction: Direction, only: Option<Backend>) -> impl Iterator<Item = Arc<Host>> {
     hush_alsa();
+    if cfg!(windows) {
+        keep_device_list_alive();
+    }
     let mut ids = cpal::available_hosts();
     ids.retain(|&id| only.is_none_or(|backend| backend == id.into()));
     ids.sort_by_key(|&id| Backend::from(id));
     ids.into_iter()
         .filter_map(move |id| if Backend::PulseAudio == id.into() { kept(id, direction) } else { connect(id) })
+}
+
+/// cpal makes Windows's list of cards once, on the first thread that asks, and it dies with that thread.
+fn keep_device_list_alive() {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let (made, has_made) = mpsc::channel();
+        _ = std::thread::Builder::new().name("sound cards".into()).spawn(move || {
+            _ = made.send(cpal::default_host().devices().is_ok());
+            loop {
+                std::thread::park();
+            }
+        });
+        _ = has_made.recv();
+    });
 }
 
 /// Otherwise it prints pages about each card that it does not find. It holds for one thread.

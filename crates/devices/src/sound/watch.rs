@@ -1,28 +1,28 @@
 //! Notices that an open card is no longer what it was, or no longer the default. No system reports all such changes:
 //! a Mac says nothing when a headset goes mono, or when another microphone is chosen.
 
-use super::Direction;
 use super::cards::Card;
 use super::hosts::{Backend, default_of};
 use super::patience::ask;
-use cpal::Device;
 use cpal::traits::DeviceTrait;
+use cpal::{Device, SupportedStreamConfig};
 use std::time::{Duration, Instant};
 
 const BETWEEN_LOOKS: Duration = Duration::from_secs(1);
 
 /// The hardware's own, whatever our stream has.
 #[derive(Clone, Debug, PartialEq)]
-struct State {
+pub(crate) struct State {
     id: String,
     channels: u16,
-    rate: u32,
+    /// PulseAudio changes a card's rate to suit its streams, and resamples for the rest.
+    rate: Option<u32>,
 }
 
 impl State {
-    fn of(device: &Device, direction: Direction) -> Option<Self> {
-        let config = direction.present_config(device)?;
-        Some(Self { id: device.id().ok()?.to_string(), channels: config.channels(), rate: config.sample_rate() })
+    pub fn of(device: &Device, present: Option<SupportedStreamConfig>) -> Option<Self> {
+        let rate = Some(present?.sample_rate()).filter(|_| Backend::of(device) != Backend::PulseAudio);
+        Some(Self { id: device.id().ok()?.to_string(), channels: present?.channels(), rate })
     }
 }
 
@@ -33,20 +33,25 @@ pub(super) struct CardWatch {
 }
 
 impl CardWatch {
-    /// For a card that has just been opened, since that may have changed its rate.
     pub fn new(card: &Card) -> Self {
-        let Card { direction, backend, is_default, .. } = *card;
-        // An ALSA card that is open answers nothing, and JACK's is always the same.
-        let device = (![Backend::Alsa, Backend::Jack].contains(&backend)).then(|| card.device.clone());
-        let look = move |at_default: bool| {
-            let device = device.clone()?;
+        let (&Card { direction, backend, is_default, .. }, device) = (card, card.device.clone());
+        let opened_as = match backend {
+            // An ALSA card that is open answers nothing, and JACK's is always the same.
+            Backend::Alsa | Backend::Jack => None,
+            Backend::CoreAudio => {
+                card.found_as.clone().map(|state| State { rate: Some(card.config.sample_rate), ..state })
+            }
+            _ => card.found_as.clone(),
+        };
+        let look = move || {
+            let device = device.clone();
             let state = move || {
-                let device = if at_default { default_of(direction, Some(backend))? } else { device };
-                State::of(&device, direction)
+                let device = if is_default { default_of(direction, Some(backend))? } else { device };
+                State::of(&device, direction.present_config(&device))
             };
             ask(|| Ok(state())).ok()?
         };
-        Self { opened_as: look(false), look: Box::new(move || look(is_default)), looked: Instant::now() }
+        Self { opened_as, look: Box::new(look), looked: Instant::now() }
     }
 
     /// A card that does not answer has not changed. If it has gone, its silence tells.
@@ -66,7 +71,7 @@ mod tests {
 
     #[test]
     fn another_default_a_headset_gone_mono_and_a_new_rate_are_changes() {
-        let state = |id: &str, channels, rate| Some(State { id: id.into(), channels, rate });
+        let state = |id: &str, channels, rate| Some(State { id: id.into(), channels, rate: Some(rate) });
         let cases = [
             (state("AirPods", 2, 48_000), false),
             (None, false),

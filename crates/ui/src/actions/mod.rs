@@ -7,6 +7,8 @@ mod hearing;
 mod playing;
 mod recording;
 mod recovering;
+#[cfg(test)]
+mod tests;
 mod writing;
 
 pub use editing::matching_kinds;

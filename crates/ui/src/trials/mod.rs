@@ -58,10 +58,12 @@ pub fn run(
     preferences: Preferences,
     updates: BoxStream<'static, Update>,
     actions: Sender<(usize, Action)>,
+    note_event_loop_made: fn(),
 ) -> iced::Result {
     let Preferences { light, scale, .. } = preferences;
     let first = Cell::new(Some((App::new(if light { &LIGHT } else { &DARK }, actions), updates)));
     let boot = move || {
+        note_event_loop_made();
         let (app, updates) = first.take().expect("the window boots once");
         (app, Task::run(updates, Message::Update).chain(iced::exit()))
     };

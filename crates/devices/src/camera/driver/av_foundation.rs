@@ -18,7 +18,9 @@ use std::sync::mpsc::{self, SyncSender};
 use tracking::pictures::pixels::Packing;
 
 fn connect(camera: &Listed) -> Result<Retained<AVCaptureDevice>, String> {
-    unsafe { AVCaptureDevice::deviceWithUniqueID(&NSString::from_str(&camera.id)) }.ok_or("it has gone".into())
+    let device =
+        unsafe { AVCaptureDevice::deviceWithUniqueID(&NSString::from_str(&camera.id)) }.ok_or("it has gone")?;
+    if unsafe { device.isSuspended() } { Err("it is switched off, or its lid is closed".into()) } else { Ok(device) }
 }
 
 pub fn modes(camera: &Listed) -> Result<Vec<Mode>, String> {

@@ -5,7 +5,7 @@
 
 use super::{Frame, Frames, Listed, Mode};
 use tracking::pictures::pixels::Packing;
-use windows::Win32::Foundation::E_FAIL;
+use windows::Win32::Foundation::{E_ACCESSDENIED, E_FAIL};
 use windows::Win32::Media::MediaFoundation::*;
 use windows::core::{Error, HSTRING, Result};
 
@@ -19,8 +19,12 @@ fn connect(camera: &Listed) -> Result<IMFSourceReader> {
         let wanted = wanted.ok_or(E_FAIL)?;
         wanted.SetGUID(&MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE, &MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE_VIDCAP_GUID)?;
         wanted.SetString(&MF_DEVSOURCE_ATTRIBUTE_SOURCE_TYPE_VIDCAP_SYMBOLIC_LINK, &HSTRING::from(&camera.id))?;
-        MFCreateSourceReaderFromMediaSource(&MFCreateDeviceSource(&wanted)?, None)
+        MFCreateDeviceSource(&wanted).and_then(|source| MFCreateSourceReaderFromMediaSource(&source, None))
     }
+    .map_err(|error| match error.code() {
+        E_ACCESSDENIED => Error::new(E_ACCESSDENIED, crate::System::Windows.how_to_allow("Camera")),
+        _ => error,
+    })
 }
 
 fn mode_of(place: usize, media: &IMFMediaType) -> Option<Mode> {
