@@ -7,20 +7,68 @@ BUILD_PACKAGES=("${LEAN_PACKAGES[@]}" libclang-dev)
 WINDOW_PACKAGES=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
 TEST_PACKAGES=(procps pulseaudio pulseaudio-utils xvfb xdotool ffmpeg liblo-tools puredata-core libmysofa-utils)
 
+# A Mac has all that the build needs in Apple's command line tools. Tests of Linux's servers are left out there.
+need_mac_packages() {
+    if ! xcode-select -p >/dev/null 2>&1; then
+        echo "Installing Apple's command line tools. Run this again when that is done." >&2
+        xcode-select --install
+        return 1
+    elif [[ " $* " == *" ffmpeg "* ]] && ! command -v ffmpeg >/dev/null; then
+        command -v brew >/dev/null || { echo "Install ffmpeg, or Homebrew, which then installs it." >&2 && return 1; }
+        echo "Installing with Homebrew: ffmpeg" >&2
+        brew install ffmpeg >&2
+    fi
+}
+
+as_root() {
+    if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+# A Mac has no `timeout`.
+briefly() {
+    if command -v timeout >/dev/null; then timeout 120 "$@"; else "$@"; fi
+}
+
 need_packages() {
-    if ! command -v dpkg-query >/dev/null; then
+    if [ "$(uname)" = Darwin ]; then
+        need_mac_packages "$@"
+        return
+    elif ! command -v dpkg-query >/dev/null; then
         [ "$(uname)" != Linux ] || echo "This is not Debian. If the build fails, install the likes of: $*" >&2
         return
     fi
-    local package missing=() as_root=()
+    local package missing=()
     for package in "$@"; do
         dpkg-query -W -f '${Status}' "$package" 2>/dev/null | grep -q 'ok installed' || missing+=("$package")
     done
     [ ${#missing[@]} -gt 0 ] || return 0
     echo "Installing with apt: ${missing[*]}" >&2
-    [ "$(id -u)" = 0 ] || as_root=(sudo)
-    "${as_root[@]}" apt-get update -qq >&2
-    "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+    as_root apt-get update -qq >&2
+    as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# For building for one of Debian's other architectures, and running that.
+need_cross_packages() {
+    local architecture=$1 triplet=$2
+    if ! dpkg --print-foreign-architectures | grep -qx "$architecture"; then
+        echo "Adding the architecture $architecture to dpkg" >&2
+        as_root dpkg --add-architecture "$architecture"
+    fi
+    need_packages qemu-user "gcc-$triplet" "libc6-dev-$architecture-cross" {libasound2-dev,libgcc-s1}":$architecture"
+}
+
+# A program that Debian lacks.
+need_program() {
+    PATH=$PATH:$PWD/target/$1/bin
+    local conda
+    if command -v "$1" >/dev/null; then
+        return
+    elif ! conda=$(command -v micromamba || command -v conda || command -v "${CONDA:-}/bin/conda"); then
+        echo "Install $1, or micromamba." >&2
+        return 1
+    fi
+    echo "Installing $1 from conda-forge, into target/$1" >&2
+    "$conda" create -qy -p "$PWD/target/$1" --override-channels -c conda-forge "$1" >&2
 }
 
 need_rust() {
@@ -58,7 +106,7 @@ conda_rust() {
 need_rust_source() {
     local toolchain=$PWD/target/toolchain-source
     [ -d "$(rustc --print sysroot)/lib/rustlib/src/rust/library" ] ||
-        { [ ! -d "$toolchain" ] && timeout 120 rustup component add rust-src >&2; } ||
+        { [ ! -d "$toolchain" ] && briefly rustup component add rust-src >&2; } ||
         conda_rust "$toolchain" rust-src rust-std-wasm32-unknown-unknown
 }
 
@@ -66,6 +114,6 @@ need_rust_source() {
 need_target() {
     local toolchain=$PWD/target/toolchain-$1
     [ -d "$(rustc --print target-libdir --target "$1")" ] ||
-        { [ ! -d "$toolchain" ] && timeout 120 rustup target add "$1" >&2; } ||
+        { [ ! -d "$toolchain" ] && briefly rustup target add "$1" >&2; } ||
         conda_rust "$toolchain" "rust-std-$1"
 }

@@ -180,7 +180,9 @@ fn soak(minutes: Option<u32>) {
     desk.write("echo.ron", include_str!("../patches/help/echo-subpatch.ron"));
     desk.write("p.ron", &first);
     let arguments = ["run", "p.ron", "--device", "null", "--record", "heard.wav", "--osc", &port.to_string()];
-    let mut command = desk.command(std::env::current_exe().unwrap().to_str().unwrap(), &arguments);
+    let (emulator, own) = (std::env::var("EARPATCH_TEST_RUNNER").ok(), std::env::current_exe().unwrap());
+    let words = Vec::from_iter(emulator.as_deref().into_iter().chain(own.to_str()).chain(arguments));
+    let mut command = desk.command(words[0], &words[1..]);
     let mut live = Running::start(command.env("SOAKED", "1").stdin(std::process::Stdio::piped()));
     live.await_line("null clock");
 
