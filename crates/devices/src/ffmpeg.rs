@@ -17,7 +17,7 @@ pub(crate) fn run(program: &str, path: &Path, [before, after]: [&[&str]; 2]) -> 
     // With the protocol spelt out, no file name can pass for an option or an address.
     let mut input = OsString::from("file:");
     input.push(path);
-    let mut command = crate::installed(program);
+    let mut command = crate::installed(program)?;
     command.args(["-v", "quiet", "-protocol_whitelist", "file", "-format_whitelist", CONTAINERS]).args(before);
     command.arg("-i").arg(input).args(after).stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::null());
     command.spawn().map(Output)

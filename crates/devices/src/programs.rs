@@ -1,6 +1,7 @@
 //! Starts the programs that work for us in the background.
 
 use crate::System;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -8,9 +9,10 @@ use std::process::Command;
 const MAC_FOLDERS: [&str; 3] = ["/opt/homebrew/bin", "/usr/local/bin", "/opt/local/bin"];
 
 /// An installed program, such as ffmpeg.
-pub fn installed(name: &str) -> Command {
+pub fn installed(name: &str) -> io::Result<Command> {
     let path = Vec::from_iter(std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()));
-    in_background(Command::new(find(name, &path, System::HERE, Path::is_file)))
+    let program = find(name, &path, System::HERE, Path::is_file).ok_or(io::ErrorKind::NotFound)?;
+    Ok(in_background(Command::new(program)))
 }
 
 /// Ctrl-C is for us, and must not look like a helper that failed. On Windows it opens no console of its own either.
@@ -29,10 +31,14 @@ pub(crate) fn in_background(mut command: Command) -> Command {
     command
 }
 
-fn find(name: &str, path: &[PathBuf], system: System, is_file: impl Fn(&Path) -> bool) -> PathBuf {
-    let is_hidden = system == System::Mac && !path.iter().any(|folder| is_file(&folder.join(name)));
-    let mut elsewhere = MAC_FOLDERS.iter().filter(|_| is_hidden).map(|folder| Path::new(folder).join(name));
-    elsewhere.find(|program| is_file(program)).unwrap_or(name.into())
+/// Starting it would not tell: under an emulator, a program that is missing starts and then fails.
+fn find(name: &str, path: &[PathBuf], system: System, is_file: impl Fn(&Path) -> bool) -> Option<PathBuf> {
+    // Windows has rules of its own, and also looks beside our program.
+    if system == System::Windows || path.iter().any(|folder| is_file(&folder.join(name))) {
+        return Some(name.into());
+    }
+    let elsewhere = MAC_FOLDERS.iter().filter(|_| system == System::Mac);
+    elsewhere.map(|folder| Path::new(folder).join(name)).find(|program| is_file(program))
 }
 
 #[cfg(test)]
@@ -44,7 +50,7 @@ mod tests {
         let [brewed, own] = ["/opt/homebrew/bin/ffmpeg", "/own/ffmpeg"].map(Path::new);
         let found =
             |folder: &str, system| find("ffmpeg", &[folder.into()], system, |file| [brewed, own].contains(&file));
-        assert_eq!(found("/usr/bin", System::Mac), brewed);
-        assert_eq!([found("/own", System::Mac), found("/usr/bin", System::Linux)], [Path::new("ffmpeg"); 2]);
+        assert_eq!(found("/usr/bin", System::Mac), Some(brewed.into()));
+        assert_eq!([found("/own", System::Mac), found("/usr/bin", System::Linux)], [Some("ffmpeg".into()), None]);
     }
 }

@@ -95,7 +95,7 @@ fn listed(part: &'static str, ports: Result<Vec<String>, String>, advice: &str) 
 }
 
 pub fn ffmpeg() -> Finding {
-    match devices::installed("ffmpeg").arg("-version").output() {
+    match devices::installed("ffmpeg").and_then(|mut ffmpeg| ffmpeg.arg("-version").output()) {
         Ok(done) if done.status.success() => Finding::good("ffmpeg", "it is installed"),
         _ => Finding::bad("ffmpeg", "it is not installed", "Only video files need it. Install the package ffmpeg."),
     }
