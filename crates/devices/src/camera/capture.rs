@@ -121,11 +121,10 @@ impl Process {
 
     fn spawn(order: &Order, command: Option<Command>) -> io::Result<Self> {
         let (pipe, mut childs_end) = io::pipe()?;
-        let child = match (command, order.clone()) {
-            (Some(mut command), _) => {
-                Some(command.stdin(Stdio::piped()).stdout(childs_end).stderr(Stdio::null()).spawn()?)
-            }
-            (None, order) => {
+        let child = match command {
+            Some(mut command) => Some(command.stdin(Stdio::piped()).stdout(childs_end).stderr(Stdio::null()).spawn()?),
+            None => {
+                let order = order.clone();
                 let serve = move || child::serve(&Native, &order, &mut childs_end);
                 thread::Builder::new().name("camera".into()).spawn(serve).map(|_| None)?
             }
@@ -160,5 +159,26 @@ impl Process {
 impl Drop for Process {
     fn drop(&mut self) {
         self.end();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use tracking::pictures::pixels::Packing;
+
+    #[test]
+    fn a_slow_reader_gets_the_newest_frame_and_learns_of_unplugging() {
+        let news = News { stage: Stage::Streaming, frame: None, heard: Instant::now(), has_ended: false };
+        let process = Process { news: Arc::new((news.into(), Condvar::new())), child: Arc::default() };
+        let frame =
+            |grey| Message::Frame(Frame { width: 1, height: 1, packing: Some(Packing::Grey), bytes: vec![grey] });
+        for message in [frame(1), frame(2), frame(3), Message::Failed("unplugged".into())] {
+            locked(&process.news.0).hear(message);
+        }
+        let order = Order { camera: CameraName::FirstThatWorks, fatal: Vec::new() };
+        let mut capture = Capture { order, launch: Box::new(|_| None), process, longest_silence: LONGEST_SILENCE };
+        assert_eq!(capture.newest().unwrap().unwrap().unwrap().rgb, [3; 3]);
+        assert_eq!(capture.newest().unwrap_err().cause, "unplugged");
     }
 }

@@ -82,8 +82,8 @@ struct Health {
     is_idle: AtomicBool,
     is_broken: AtomicBool,
     has_sounded: AtomicBool,
-    /// Before the first sound.
-    silent_frames: AtomicU32,
+    /// Since it was opened. They were all silent, unless it `has_sounded`.
+    frames: AtomicU32,
 }
 
 impl Health {
@@ -92,7 +92,7 @@ impl Health {
         if frame.iter().any(|&sample| sample != 0.0) {
             self.has_sounded.store(true, Relaxed);
         }
-        self.silent_frames.store(self.silent_frames.load(Relaxed).saturating_add(1), Relaxed);
+        self.frames.store(self.frames.load(Relaxed).saturating_add(1), Relaxed);
     }
 
     /// On Windows a stream goes on calling after another microphone has become the default.
@@ -106,7 +106,7 @@ impl Health {
 
     /// A Mac with no permission opens the microphone, and gives zeros.
     fn warning(&self, card: &str, rate: u32, system: System) -> Option<String> {
-        let silent_s = f64::from(self.silent_frames.load(Relaxed)) / f64::from(rate);
+        let silent_s = f64::from(self.frames.load(Relaxed)) / f64::from(rate);
         (!self.has_sounded.load(Relaxed) && silent_s > LONGEST_ZEROS_S).then(|| match system {
             System::Linux => format!("`{card}` gives only zeros; it may be muted"),
             _ => format!("`{card}` gives only zeros; if it is not muted, {}", system.how_to_allow("Microphone")),
