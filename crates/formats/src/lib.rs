@@ -2,6 +2,7 @@
 
 mod claim;
 mod description;
+pub mod directivity;
 mod draft;
 mod error;
 mod ffmpeg;

@@ -7,7 +7,7 @@ use earpatch_formats::headphones::Correction;
 use earpatch_formats::hrir::{self, LoadedSet};
 use earpatch_formats::responses::Responses;
 use earpatch_formats::sh2bin::FilterSet;
-use earpatch_formats::{Error, info, scan};
+use earpatch_formats::{Error, directivity, info, scan};
 use hdf5_pure::{AttrValue, FileBuilder};
 use tempfile::NamedTempFile;
 
@@ -164,6 +164,7 @@ fn each_kind_of_data_is_taken_by_its_node_and_the_others_name_that_node() {
         ("HeadphoneEq", sofa("SimpleHeadphoneIR", &[ahead])),
         ("Convolve", sofa("SingleRoomSRIR", &[ahead, ("Data.IR", &[1, 4, 2], &[0.5; 8], "")])),
         ("AmbiBinaural", sofa("GeneralFIR", &[ahead, ("Data.IR", &[4, 2, 1], &[0.5; 8], "")])),
+        ("Source(directivity", sofa("FreeFieldDirectivityIR", &[("Data.IR", &[3, 1, 1], &[0.5; 3], "")])),
     ];
     for (index, (node, file)) in files.iter().enumerate() {
         let refusals = [
@@ -172,6 +173,7 @@ fn each_kind_of_data_is_taken_by_its_node_and_the_others_name_that_node() {
             Correction::read(&local(file.path()), 48_000).err(),
             Responses::read(&local(file.path())).err(),
             FilterSet::read(&local(file.path()), None, None).err(),
+            directivity::read(&local(file.path())).err(),
         ];
         for (reader, refusal) in refusals.iter().enumerate() {
             // `Brir` can turn a ring of HRIRs too.
@@ -239,5 +241,53 @@ fn a_room_s_sound_field_is_made_ambix_by_its_attributes() {
         let got = read.responses.channels.concat();
         assert!(got.iter().zip(expected).all(|(got, wanted)| (got - wanted).abs() < 1e-6), "{ordering}: {got:?}");
         assert_eq!((read.is_ambisonic, read.warnings.is_empty()), (weights != "loud", weights != "loud"));
+    }
+}
+
+#[track_caller]
+fn assert_pattern(convention: &str, changes: &[Variable], expected: &[(Vec3, [f64; 6])]) {
+    let pattern = directivity::read(&local(sofa(convention, changes).path())).unwrap();
+    assert_eq!(pattern.len(), expected.len(), "{pattern:?}");
+    for ((toward, levels), (wanted, wanted_levels)) in pattern.iter().zip(expected) {
+        assert!(toward.abs_diff_eq(*wanted, 1e-9), "{pattern:?}");
+        assert!(levels.iter().zip(wanted_levels).all(|(a, b)| (a - b).abs() < 0.01), "{pattern:?}");
+    }
+}
+
+#[test]
+fn a_directivity_is_the_rms_of_its_spectra_over_each_octave_and_all_notes() {
+    // Two notes at two microphones. The source faces the second, and is silent at 125 Hz.
+    let real = [[0.0, 3.0, 1.0, 7.0], [0.0, 1.0, 2.0, 2.0], [0.0, 5.0, 7.0, 1.0], [0.0, 7.0, 2.0, 2.0]].concat();
+    let mut imaginary = [0.0; 16];
+    imaginary[1] = 4.0;
+    let file = [
+        ("N", &[4][..], &[125.0, 500.0, 3500.0, 4500.0][..], ""),
+        ("Data.Real", &[2, 2, 4], &real, ""),
+        ("Data.Imag", &[2, 2, 4], &imaginary, ""),
+        ("ReceiverPosition", &[2, 3], &[0.0, 0.0, 2.0, 90.0, 0.0, 2.0], "spherical"),
+        ("SourcePosition", &[1, 3], &[0.0; 3], "cartesian"),
+        ("SourceView", &[1, 3], &[0.0, 1.0, 0.0], "cartesian"),
+    ];
+    assert_pattern("FreeFieldDirectivityTF", &file, &[(-Vec3::Y, [5.0; 6]), (Vec3::X, [5.0, 5.0, 5.0, 5.0, 2.0, 2.0])]);
+}
+
+#[test]
+fn a_directivity_s_directions_may_be_its_receivers_its_turns_or_its_places() {
+    let expected = [(Vec3::X, [1.0; 6]), (Vec3::Y, [0.5; 6]), (-Vec3::Y, [0.25; 6])];
+    let (taps, centre) =
+        ([1.0, 0.0, 0.0, -0.5, 0.25, 0.0], ("SourcePosition", &[1, 3][..], &[0.0; 3][..], "cartesian"));
+    let around = ("ReceiverPosition", &[3, 3, 1][..], &[2.0, 0.0, 0.0, 0.0, 2.0, 0.0, 0.0, -2.0, 0.0][..], "cartesian");
+    assert_pattern("GeneralFIR", &[("Data.IR", &[1, 3, 2], &taps, ""), centre, around], &expected);
+    let one_by_one = ("Data.IR", &[3, 1, 2][..], &taps[..], "");
+    assert_pattern("GeneralFIR", &[one_by_one], &expected);
+    let turns = ("SourceView", &[3, 3][..], &[0.0, 0.0, 1.0, -90.0, 0.0, 1.0, 90.0, 0.0, 1.0][..], "spherical");
+    let microphone = ("ListenerPosition", &[1, 3][..], &[2.0, 0.0, 0.0][..], "cartesian");
+    assert_pattern("FreeFieldDirectivityIR", &[one_by_one, centre, turns, microphone], &expected);
+
+    for (changes, words) in
+        [(&[one_by_one, centre, microphone][..], "one direction"), (&[one_by_one, centre], "at the source")]
+    {
+        let error = directivity::read(&local(sofa("FreeFieldDirectivityIR", changes).path())).unwrap_err();
+        assert!(error.cause.contains(words), "{error}");
     }
 }

@@ -24,6 +24,8 @@ pub(crate) enum Kind {
     Harmonics,
     /// One measurement, with any number of receivers.
     Response,
+    /// How loud a source is in each direction.
+    Directivity,
     Other,
 }
 
@@ -35,6 +37,7 @@ impl Kind {
             Self::Headphones => Some("HeadphoneEq"),
             Self::Harmonics => Some("AmbiBinaural(filters: ..)"),
             Self::Response => Some("Convolve"),
+            Self::Directivity => Some("Source(directivity: ..)"),
             Self::Other => None,
         }
     }
@@ -63,6 +66,8 @@ impl Sofa {
         let convention = self.convention().trim_end_matches("-E");
         let shape = self.shape(self.data_name()).ok().flatten().unwrap_or(vec![0, 2, 0]);
         let (is_fir, is_of_heads) = (self.data_type().starts_with("FIR"), OF_HEADS.contains(&convention));
+        let is_general = convention.starts_with("General");
+        let has_source_view = || matches!(self.shape("SourceView"), Ok(Some(_)));
         let stand_still = || {
             let is_fixed = |name| match self.variable(name) {
                 Ok(Some(places)) => places.values.iter().skip(3).zip(&places.values).all(|(next, last)| next == last),
@@ -80,11 +85,16 @@ impl Sofa {
         match shape[..] {
             [_, _, _, _] if emits_harmonics() => Kind::Other,
             _ if !is_fir && !self.data_type().starts_with("TF") => Kind::Other,
+            [_, _, _] | [_, _, _, 1] if convention.contains("Directivity") => Kind::Directivity,
             [_, 2, _] if convention.contains("Headphone") => Kind::Headphones,
             [count, 2, _] if is_fir && count > 1 && count.isqrt().pow(2) == count && stand_still() => Kind::Harmonics,
             [1, ..] if is_fir && !convention.contains("HRIR") && !convention.contains("BRIR") => Kind::Response,
             [_, 2, _] | [_, 2, _, 1] if is_of_heads => Kind::Head,
             [_, 2, _] | [_, 2, _, _] if is_fir => Kind::Room,
+            // Many sources at many receivers are rather the responses of a microphone array.
+            [count, receivers, _] if is_general && (count == 1 || receivers == 1 || has_source_view()) => {
+                Kind::Directivity
+            }
             _ => Kind::Other,
         }
     }
@@ -99,7 +109,9 @@ impl Sofa {
 
     /// Every response of a file of this kind: measurement by measurement, receiver by receiver, and then by emitter.
     pub(crate) fn responses(&self, kind: Kind) -> Result<Responses, String> {
-        if self.kind() != kind {
+        // A source that was measured once, at many microphones, is also a response to convolve with.
+        let is_single = || matches!(self.shape("Data.IR"), Ok(Some(shape)) if shape.starts_with(&[1]));
+        if self.kind() != kind && !((self.kind(), kind) == (Kind::Directivity, Kind::Response) && is_single()) {
             return Err(self.refusal(match kind {
                 Kind::Headphones => "the responses of headphones",
                 Kind::Harmonics => "a pair of filters for each harmonic",

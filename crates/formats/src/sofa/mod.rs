@@ -2,6 +2,7 @@
 
 mod ambisonics;
 mod data;
+mod directivity;
 mod hdf5;
 mod kind;
 mod lzf;

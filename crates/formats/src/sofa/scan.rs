@@ -27,7 +27,8 @@ struct Take {
 impl Sofa {
     pub(crate) fn scan(&self) -> Result<LoadedScan, String> {
         let has_two_ears = matches!(self.shape("Data.IR")?.as_deref(), Some([_, 2, ..]));
-        if !has_two_ears || matches!(self.kind(), Kind::Headphones | Kind::Harmonics | Kind::Other) {
+        if !has_two_ears || matches!(self.kind(), Kind::Headphones | Kind::Harmonics | Kind::Directivity | Kind::Other)
+        {
             return Err(self.refusal("a room's impulse responses at two ears"));
         }
         let (Rows { count, emitters, taps, samples, delays }, rate) = (self.rows_of_data()?, self.rate()?);
