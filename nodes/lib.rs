@@ -5,7 +5,9 @@
 mod ambisonics;
 mod binaural;
 mod control;
+mod follower;
 mod listening;
+mod maker;
 mod numbered;
 mod osc;
 mod pace;
@@ -21,6 +23,7 @@ mod sources;
 mod space;
 mod speakers;
 mod trackers;
+mod voices;
 
 use patch::Registry;
 

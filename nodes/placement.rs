@@ -2,21 +2,54 @@
 
 use node::*;
 
-/// Positions as the head sees them.
-pub(crate) struct HeadFrame(Box<[Vec3]>);
+/// Where the sources are: as a sources wire says, with any positions that the node is given in place of its own.
+pub(crate) struct Places {
+    /// Those of `in`, if it has one for each position.
+    wire: Option<Sources>,
+    takes_positions: bool,
+    is_head_relative: bool,
+    in_room: Box<[Placing]>,
+}
 
-impl HeadFrame {
-    /// For a node with the inlets `positions` and `listener`. `sound` is the inlet that has the sources' channels.
+impl Places {
+    /// `sound` is the inlet whose channels the window shows as their levels.
     pub fn new(setup: &mut Setup, sound: Option<&'static str>) -> Self {
-        warn_if_turned_twice(setup, "positions");
-        setup.add_to_scene(Prop::Sources { positions: "positions", sound });
+        let wire = setup.shape("in").sources().cloned();
+        let takes_positions = wire.is_none() || setup.is_given("positions");
+        let from = if takes_positions { "positions" } else { "in" };
+        let (count, is_head_relative) = (setup.shape(from).width(), setup.shape(from).is_head_relative());
+        warn_if_turned_twice(setup, from);
+        if takes_positions {
+            setup.add_to_scene(Prop::Sources { positions: "positions", sound });
+        }
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        Self(vec![Vec3::X; setup.shape("positions").width()].into())
+        let (wire, in_room) = (wire.filter(|wire| wire.len() == count), vec![Placing::at(Vec3::X); count].into());
+        Self { wire, takes_positions, is_head_relative, in_room }
     }
 
-    pub fn locate(&mut self, in_room: &[Vec3], listener: &Pose) -> &[Vec3] {
-        self.0.iter_mut().zip(in_room).for_each(|(seen, &position)| *seen = listener.to_head(position));
-        &self.0
+    pub fn count(&self) -> usize {
+        self.in_room.len()
+    }
+
+    pub fn wire(&self) -> Option<&Sources> {
+        self.wire.as_ref()
+    }
+
+    /// Whether a listener has been applied to them already.
+    pub fn is_head_relative(&self) -> bool {
+        self.is_head_relative
+    }
+
+    /// `positions` are the node's own.
+    #[inline]
+    pub fn follow(&mut self, positions: &[Vec3]) -> &[Placing] {
+        for (placing, source) in self.in_room.iter_mut().zip(self.wire.iter().flat_map(|wire| wire.iter())) {
+            *placing = source.placing();
+        }
+        if self.takes_positions {
+            self.in_room.iter_mut().zip(positions).for_each(|(placing, &position)| placing.position = position);
+        }
+        &self.in_room
     }
 }
 
@@ -27,39 +60,47 @@ pub(crate) fn warn_if_turned_twice(setup: &mut Setup, inlet: &str) {
     }
 }
 
-/// Pairs each channel with its position.
+/// Pairs each channel with its place. A renderer takes [`Voices`](crate::voices::Voices) in place of this.
 pub(crate) struct Placement {
-    head: HeadFrame,
+    pub places: Places,
     /// The sources' sound, when that is not the inlet's as it stands.
     mix: Option<Buffer>,
 }
 
 impl Placement {
     pub fn new(setup: &mut Setup) -> Result<Self, Fault> {
-        let (format, count) = (setup.format("in"), setup.shape("positions").width());
+        let format = setup.format("in");
         if matches!(format, Format::Ambisonic { .. }) {
             let fault = Fault::new("in", format!("this node places sources, and is given {format}"));
             return Err(fault.fix("decode it with `AmbiBinaural`, or take channels from it with `Pick`"));
         }
-        let matched = format.channels() == count;
+        let places = Places::new(setup, Some("in"));
+        let (count, matched) = (places.count(), format.channels() == places.count());
         if !matched && count > 1 && setup.is_wired("in") {
             let fault = Fault::new("positions", format!("there are {count} positions, but the sound is {format}"));
             return Err(fault.fix("give one position for each channel, or one for them all"));
         }
-        setup.count("positions", (count * (size_of::<Vec3>() + if matched { 0 } else { 4 * setup.block() })) as f64)?;
-        let mix = (!matched).then(|| Buffer::new(count, setup.block()));
-        Ok(Self { head: HeadFrame::new(setup, Some("in")), mix })
+        setup.count(
+            "positions",
+            (count * (size_of::<Placing>() + if matched { 0 } else { 4 * setup.block() })) as f64,
+        )?;
+        Ok(Self { places, mix: (!matched).then(|| Buffer::new(count, setup.block())) })
     }
 
     /// The number of sources.
     pub fn count(&self) -> usize {
-        self.head.0.len()
+        self.places.count()
     }
 
-    /// One channel and one head-relative position for each source.
-    pub fn sources<'a>(&'a mut self, sound: &'a Buffer, in_room: &[Vec3], listener: &Pose) -> (&'a Buffer, &'a [Vec3]) {
-        let sound = self.mix.as_mut().map_or(sound, |mix| mix_to_mono(sound, mix));
-        (sound, self.head.locate(in_room, listener))
+    /// That of a wire with a channel for each source.
+    pub fn format(&self) -> Format {
+        self.places.wire().cloned().map_or(Format::Channels(self.count()), Format::Sources)
+    }
+
+    /// One channel and one place in the room for each source.
+    #[inline]
+    pub fn sources<'a>(&'a mut self, sound: &'a Buffer, positions: &[Vec3]) -> (&'a Buffer, &'a [Placing]) {
+        (self.mix.as_mut().map_or(sound, |mix| mix_to_mono(sound, mix)), self.places.follow(positions))
     }
 }
 

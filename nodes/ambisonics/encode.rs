@@ -1,4 +1,4 @@
-use crate::placement::Placement;
+use crate::voices::Voices;
 use dsp::Mixer;
 use dsp::ambisonics::{Encoder, MOST_ORDER, channel_count};
 use node::*;
@@ -31,13 +31,14 @@ node! {
 
 impl Node for AmbiEncode {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let mut placement = Placement::new(setup)?;
-        let head_relative = setup.is_wired("listener") || setup.shape("positions").is_head_relative();
+        let mut voices = Voices::new(setup)?;
+        setup.set_tail(voices.tail(setup.rate()));
+        let head_relative = setup.is_wired("listener") || voices.placement.places.is_head_relative();
         setup.set_shape("out", Format::Ambisonic { order: self.order, head_relative });
-        setup.reserve("order", Mixer::bytes(placement.count(), channel_count(self.order)))?;
-        let mut encoder = Encoder::new(self.order, placement.count(), setup.rate(), setup.block());
+        setup.reserve("order", Mixer::bytes(voices.count(), channel_count(self.order)))?;
+        let mut encoder = Encoder::new(self.order, voices.count(), setup.rate(), setup.block());
         Ok(move |inlets: Inlets, outlets: Outlets| {
-            let (sounds, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            let (sounds, positions) = voices.direct(inlets.input, inlets.positions, inlets.listener);
             outlets.out.silence();
             for (source, (sound, &position)) in sounds.channels().zip(positions).enumerate() {
                 encoder.add(source, sound, position, 1.0, outlets.out);

@@ -1,6 +1,6 @@
 use super::heads::{Heads, Preparation};
 use super::offer_sets;
-use crate::placement::Placement;
+use crate::voices::Voices;
 use dsp::convolve::Convolver;
 use dsp::hrir::{self, NearField, Renderer, Settings};
 use node::*;
@@ -61,18 +61,18 @@ choice! {
 
 impl Node for Hrir {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let mut placement = Placement::new(setup)?;
+        let mut voices = Voices::new(setup)?;
         let Self { normalize, taps, mirror, near_field, .. } = *self;
         let scale_per_mille = Some((1000.0 * self.scale).round() as u32).filter(|&scale| scale != 1000);
         let preparation = Preparation { normalize, taps, mirror, near_field, scale_per_mille };
         let heads = Heads::load(setup, &self.set, preparation)?;
         let near_field = self.near_field.then(|| NearField::new(heads.shells.clone()));
         let taps = near_field.as_ref().map_or(heads.longest(), NearField::taps);
-        let (count, sources) = (heads.names.len(), placement.count());
+        let (count, sources) = (heads.names.len(), voices.count());
         setup.set_shape("out", Format::Binaural);
         let fix = |fault: Fault| fault.fix("shorten the responses with `taps`, or place fewer sources");
         setup.reserve("set", Convolver::bytes(sources, taps, setup.block())).map_err(fix)?;
-        setup.set_tail(taps - 1);
+        setup.set_tail(taps - 1 + voices.tail(setup.rate()));
         setup.add_to_scene(Prop::Heads(heads.heads.iter().cloned().map(Same).collect()));
         offer_sets(setup, heads.names, self.select);
         let mut renderer = match near_field {
@@ -90,7 +90,7 @@ impl Node for Hrir {
                 fade_frames: frames(inlets.crossfade_ms),
                 hold_frames: frames(inlets.hold_ms),
             };
-            let (sound, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            let (sound, positions) = voices.direct(inlets.input, inlets.positions, inlets.listener);
             renderer.process(settings, sound, |source| positions[source], outlets.out);
         })
     }

@@ -3,6 +3,7 @@
 mod bang;
 mod change;
 mod comment;
+mod cues;
 mod key;
 mod lfo;
 mod metro;
@@ -27,6 +28,7 @@ crate::family! {
     bang::Bang,
     key::Key,
     midi_in::MidiIn,
+    cues::Cues,
     metro::Metro,
     ramp::Ramp,
     lfo::Lfo,

@@ -37,14 +37,14 @@ impl Node for AirAbsorption {
         let (mut placement, &Self { temperature_c, humidity_percent, pressure_kpa, .. }) =
             (Placement::new(setup)?, self);
         let air = Air { temperature_c, humidity_percent, pressure_kpa };
-        setup.set_shape("out", Format::Channels(placement.count()));
+        setup.set_shape("out", placement.format());
         setup.reserve("positions", AirFilter::bytes(placement.count(), setup.rate(), setup.block()))?;
         let mut filter = AirFilter::new(air, placement.count(), setup.rate(), setup.block());
         setup.set_tail(filter.taps() - 1);
         Ok(move |inlets: Inlets, outlets: Outlets| {
-            let (sound, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            let (sound, sources) = placement.sources(inlets.input, inlets.positions);
             for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
-                filter.process(source, input, positions[source].length(), out);
+                filter.process(source, input, inlets.listener.to_head(sources[source].position).length(), out);
             }
         })
     }

@@ -34,18 +34,39 @@ node! {
 impl Node for Propagation {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let (mut placement, frames_per_metre) = (Placement::new(setup)?, setup.rate() / SPEED_OF_SOUND);
-        let written = self.positions.iter().map(|position| position.length()).fold(0.0, f64::max);
-        let (sources, farthest) = (placement.count(), self.max.max(written));
-        let moves = setup.is_wired("positions") || setup.is_wired("listener");
+        let written =
+            placement.places.follow(&self.positions).iter().map(|source| source.position.length()).fold(0.0, f64::max);
+        let (sources, farthest, is_of_sources) =
+            (placement.count(), self.max.max(written), placement.places.wire().is_some());
+        let moves = setup.is_wired("positions") || setup.is_wired("listener") || is_of_sources;
         setup.set_tail((if moves { farthest } else { written } * frames_per_metre) as usize + RINGING_FRAMES);
-        setup.set_shape("out", Format::Channels(sources));
+        setup.set_shape("out", placement.format());
         setup.reserve("max", 8.0 * sources as f64 * (farthest * frames_per_metre + setup.block() as f64))?;
-        let mut propagator = Propagator::new(sources, farthest, setup.rate(), setup.block());
-        Ok(move |inlets: Inlets, outlets: Outlets| {
-            let (sound, _) = placement.sources(inlets.input, inlets.positions, inlets.listener);
-            for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
-                propagator.process(source, input, [inlets.positions[source], inlets.listener.position], out);
-            }
-        })
+        if is_of_sources {
+            setup.carry_sources_over();
+        }
+        Ok(OnTheWay { propagator: Propagator::new(sources, farthest, setup.rate(), setup.block()), placement })
+    }
+}
+
+struct OnTheWay {
+    placement: Placement,
+    propagator: Propagator,
+}
+
+impl Process<Propagation> for OnTheWay {
+    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+        let (sound, sources) = self.placement.sources(inlets.input, inlets.positions);
+        for (source, (input, out)) in sound.channels().zip(outlets.out.channels_mut()).enumerate() {
+            self.propagator.process(source, input, [sources[source].position, inlets.listener.position], out);
+        }
+    }
+
+    fn reset(&mut self) {
+        self.propagator.clear();
+    }
+
+    fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        channels.iter().for_each(|&pair| self.propagator.exchange(&mut old.propagator, pair));
     }
 }

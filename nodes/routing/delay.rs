@@ -51,6 +51,9 @@ impl Node for Delay {
         let tail = if setup.is_wired("time_ms") { longest } else { written as usize };
         setup.set_tail(tail + if is_whole { 0 } else { DelayTap::REACH });
         setup.rebuild_above("time_ms", self.max_ms.max(most_ms));
+        if outputs == channels {
+            setup.carry_sources_over();
+        }
         let heads = vec![Head { delays: [0.0; 2], arrival: setup.ramp() }; outputs];
         let lines = (0..channels).map(|_| DelayLine::new(longest, block)).collect();
         let (longest, glides) = (longest as f64, self.glide);
@@ -118,6 +121,13 @@ impl Process<Delay> for Echo {
 
     fn reset(&mut self) {
         self.fresh_frames = 0.0;
+    }
+
+    fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        if self.longest == old.longest {
+            self.fresh_frames = old.fresh_frames;
+            channels.iter().for_each(|&[new, was]| std::mem::swap(&mut self.lines[new], &mut old.lines[was]));
+        }
     }
 
     fn close_loop(&mut self, sound: &Buffer) {

@@ -56,6 +56,9 @@ impl Node for Filter {
         let tail = (0..channels).map(|index| tuning(self.curve, written(index), setup.rate()).tail()).max();
         setup.set_tail(tail.unwrap_or(0));
         setup.reserve("in", (channels * size_of::<sweepable::Filter>()) as f64)?;
+        if channels == setup.shape("in").width() {
+            setup.carry_sources_over();
+        }
         Ok(Bank(vec![sweepable::Filter::new(setup.frames_in_ms(20.0)); channels]))
     }
 }
@@ -79,5 +82,9 @@ impl Process<Filter> for Bank {
 
     fn reset(&mut self) {
         self.0.iter_mut().for_each(sweepable::Filter::clear);
+    }
+
+    fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        channels.iter().for_each(|&[new, was]| std::mem::swap(&mut self.0[new], &mut old.0[was]));
     }
 }

@@ -12,7 +12,7 @@ node! {
             input as "in": Any => [main],
         }
         outlets {
-            /// Plain channels, positions or numbers.
+            /// Plain channels, positions or numbers. Sources stay sources, unless one is taken twice.
             out: Any => [main],
         }
     }
@@ -32,8 +32,9 @@ impl Node for Pick {
         {
             return Err(Fault::new("in", format!("there is no number {missing} to pick: the wire is {given}")));
         }
-        setup.set_shape("out", shape);
         let picked = Vec::from_iter(self.channels.iter().map(|number| number.min(&given.width()) - 1));
+        let sources = given.sources().and_then(|sources| sources.picked(&picked));
+        setup.set_shape("out", sources.map_or(shape, |sources| Format::Sources(sources).into()));
         Ok(move |inlets: Inlets, outlets: Outlets| {
             if let Signal::Audio(sound) = inlets.input {
                 let pairs = Audio::write(outlets.out).channels_mut().zip(&picked);

@@ -39,6 +39,11 @@ impl Node for Switch {
         }
         let shape = shape.unwrap_or_else(|| setup.shape("in1").clone());
         let mono_spread = if let Shape::Audio(format) = &shape { format.mono_spread() } else { 0 };
+        // For each inlet, the channel of the outlet that each of its sources has.
+        let lanes = shape.sources().map(|all| {
+            let lanes_of = |inlet: String| setup.shape(&inlet).sources().map_or(Vec::new(), |own| own.channels_in(all));
+            Vec::from_iter(numbered::names(self.count).map(lanes_of))
+        });
         setup.set_shape("out", shape);
         let mut gains = vec![Ramp::new(setup.frames_in_ms(self.crossfade_ms)); self.count];
         Ok(move |mut inlets: Inlets, outlets: Outlets| {
@@ -46,8 +51,13 @@ impl Node for Switch {
             if let Signal::Audio(out) = outlets.out {
                 for (number, (gain, inlet)) in (1..).zip(gains.iter_mut().zip(inlets.more)) {
                     gain.aim(f32::from(number == inlets.select));
-                    if gain.is_moving() || number == inlets.select {
-                        add_sound(inlet.audio(), out, mono_spread, |from, to| gain.scale_add(from, to));
+                    match &lanes {
+                        _ if !gain.is_moving() && number != inlets.select => {}
+                        Some(lanes) => {
+                            let sources = inlet.audio().channels().zip(lanes[number - 1].iter().flatten());
+                            sources.for_each(|(from, &lane)| gain.scale_add(from, out.channel_mut(lane)));
+                        }
+                        None => add_sound(inlet.audio(), out, mono_spread, |from, to| gain.scale_add(from, to)),
                     }
                     gain.advance(out.frames());
                 }

@@ -35,13 +35,14 @@ node! {
 impl Node for DistanceGain {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let mut placement = Placement::new(setup)?;
-        setup.set_shape("out", Format::Channels(placement.count()));
+        setup.set_shape("out", placement.format());
         let (mut gains, max) = (vec![setup.ramp(); placement.count()], self.max.unwrap_or(f64::INFINITY));
         Ok(move |inlets: Inlets, outlets: Outlets| {
-            let (sound, positions) = placement.sources(inlets.input, inlets.positions, inlets.listener);
+            let (sound, sources) = placement.sources(inlets.input, inlets.positions);
             let channels = sound.channels().zip(outlets.out.channels_mut());
-            for ((gain, position), (input, out)) in gains.iter_mut().zip(positions).zip(channels) {
-                gain.aim(distance_gain(position.length(), inlets.reference, inlets.min, max) as f32);
+            for ((gain, source), (input, out)) in gains.iter_mut().zip(sources).zip(channels) {
+                let distance = inlets.listener.to_head(source.position).length();
+                gain.aim(distance_gain(distance, inlets.reference, inlets.min, max) as f32);
                 gain.scale(input, out);
                 gain.advance(out.len());
             }

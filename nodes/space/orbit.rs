@@ -1,3 +1,4 @@
+use crate::follower::{Follower, step_s};
 use dsp::geometry::direction;
 use node::*;
 
@@ -28,13 +29,17 @@ impl Node for Orbit {
         setup.set_shape("positions", Shape::in_room(self.count));
         // The cosine and sine of the angle between neighbours spare a sine for each.
         let (mut azimuth, spacing) = (0.0, direction(360.0 / self.count as f64, 0.0));
+        let mut follower = Follower::default();
         Ok(move |inlets: Inlets, outlets: Outlets| {
+            if follower.has_jumped(inlets.block) {
+                azimuth = inlets.deg_per_s * inlets.block.clock_s() % 360.0;
+            }
             let mut next = inlets.radius * direction(azimuth, inlets.elevation);
             for position in outlets.positions {
                 *position = next;
                 next = next.truncate().rotate(spacing.truncate()).extend(next.z);
             }
-            azimuth = (azimuth + inlets.deg_per_s * inlets.block.duration()) % 360.0;
+            azimuth = (azimuth + inlets.deg_per_s * step_s(inlets.block)) % 360.0;
         })
     }
 }

@@ -1,3 +1,4 @@
+use crate::follower::{Follower, step_s};
 use dsp::path::{Style, Trajectory};
 use formats::path_table::Keyframes;
 use formats::table::Loaded;
@@ -14,7 +15,7 @@ choice! {
 }
 
 node! {
-    /// Moves sources through keyframes, written here or in a table.
+    /// Moves sources through keyframes, written here or in a table, by the patch's clock.
     Path {
         settings {
             /// Times in seconds, in order, each with a position: `[(0, Aed(0, 0, 1)), (2, Aed(90, 0, 3))]`.
@@ -69,11 +70,16 @@ impl Node for Path {
         setup.set_shape("positions", Shape::in_room(sources.len()));
         let end = sources.iter().map(Trajectory::end).fold(0.0, f64::max);
         let (looped, mut time) = (self.looped && end > 0.0, 0.0);
+        let within = move |time: f64| if looped { time.rem_euclid(end) } else { time.clamp(0.0, end) };
+        let mut follower = Follower::through_edits(setup);
+        setup.add_to_scene(Prop::Keyframes(Same(sources.clone())));
         Ok(move |inlets: Inlets, outlets: Outlets| {
+            if follower.has_jumped(inlets.block) {
+                time = within(inlets.speed * inlets.block.clock_s());
+            }
             time = if inlets.restart { 0.0 } else { time };
             outlets.positions.iter_mut().zip(&*sources).for_each(|(position, source)| *position = source.at(time));
-            let next = time + inlets.speed * inlets.block.duration();
-            time = if looped { next.rem_euclid(end) } else { next.clamp(0.0, end) };
+            time = within(time + inlets.speed * step_s(inlets.block));
         })
     }
 }

@@ -1,5 +1,5 @@
 use super::rig::{self, LayoutParam};
-use crate::placement::Placement;
+use crate::voices::Voices;
 use dsp::Mixer;
 use dsp::geometry::direction_of;
 use dsp::speakers::{Feeds, Panner};
@@ -39,17 +39,18 @@ node! {
 
 impl Node for Vbap {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let (placement, rig) = (Placement::new(setup)?, rig::load(&self.layout)?);
+        let (voices, rig) = (Voices::new(setup)?, rig::load(&self.layout)?);
         rig.layout.check().about("layout")?;
         let feeds = rig::connect(setup, &rig, &self.subwoofers, self.crossover_hz, self.align)?;
-        setup.reserve("layout", Mixer::bytes(placement.count(), rig.layout.speakers.len()))?;
-        let mixer = Mixer::new(placement.count(), rig.layout.speakers.len(), setup.rate(), setup.block());
-        Ok(Speakers { feeds, mixer, panner: Panner::new(&rig.layout), placement })
+        setup.set_tail(feeds.tail() + voices.tail(setup.rate()));
+        setup.reserve("layout", Mixer::bytes(voices.count(), rig.layout.speakers.len()))?;
+        let mixer = Mixer::new(voices.count(), rig.layout.speakers.len(), setup.rate(), setup.block());
+        Ok(Speakers { feeds, mixer, panner: Panner::new(&rig.layout), voices })
     }
 }
 
 struct Speakers {
-    placement: Placement,
+    voices: Voices,
     panner: Panner,
     mixer: Mixer,
     feeds: Feeds,
@@ -57,7 +58,7 @@ struct Speakers {
 
 impl Process<Vbap> for Speakers {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        let (sounds, positions) = self.placement.sources(inlets.input, inlets.positions, inlets.listener);
+        let (sounds, positions) = self.voices.direct(inlets.input, inlets.positions, inlets.listener);
         for (source, &position) in positions.iter().enumerate() {
             self.mixer.aim(source, self.panner.gains(direction_of(position)).iter().copied());
         }

@@ -1,3 +1,4 @@
+use crate::follower::Follower;
 use node::*;
 
 node! {
@@ -24,9 +25,13 @@ impl Node for PoseFile {
         crate::warn_about(setup, "file", &self.file, &table.warnings);
         let end = table.rows.last().map_or(0.0, |row| row.time);
         let period = if self.looped && end > 0.0 { end } else { f64::INFINITY };
-        Ok(move |inlets: Inlets, outlets: Outlets| {
-            let time = inlets.block.time();
-            *outlets.pose = Pose { time, ..Pose::along(&table.rows, time % period) };
+        let (mut follower, mut frame) = (Follower::default(), 0);
+        Ok(move |Inlets { block, .. }: Inlets, outlets: Outlets| {
+            if follower.has_jumped(block) {
+                frame = block.clock.frame;
+            }
+            *outlets.pose = Pose { time: block.time(), ..Pose::along(&table.rows, frame as f64 / block.rate % period) };
+            frame += if block.clock.is_moving { block.frames as u64 } else { 0 };
         })
     }
 }

@@ -5,8 +5,10 @@ use devices::local;
 use dsp::convolve::{Batch, Filter, History, Transform};
 use dsp::geometry::direction;
 use dsp::hrir::{Head, Interpolation, Renderer, Settings};
+use dsp::room::long::Pace;
 use dsp::room::long::{LongConvolver, Pace, Path, Plan, Response};
-use dsp::room::{RoomRenderer, Shoebox};
+use dsp::room::{Acoustics, Capacity, Resolution, RoomRenderer, Shoebox};
+use dsp::source::Placing;
 use dsp::{Buffer, Mixer, Vec3, vectors};
 use serde_json::{Value, json};
 use std::hint::black_box;
@@ -142,10 +144,15 @@ fn echoes() -> Work {
     const DELAY_TAPS: usize = 16;
     let (size, rt60_s) = (Vec3::new(9.0, 7.0, 3.0), [0.1; dsp::room::BANDS]);
     let room = Shoebox::with_decay(size, Shoebox::usual_origin(size), rt60_s);
-    let mut renderer = RoomRenderer::new(room, 3, 3, CHANNELS, crate::RATE as f64, BLOCK);
-    let places = Vec::from_iter((0..CHANNELS).map(|source| direction(5.0 * source as f64, 0.0)));
+    let resolution = Resolution { reflections: 3, order: 3, rate: crate::RATE as f64, block: BLOCK };
+    let acoustics = Acoustics::new(room.clone(), resolution, Capacity::needed(&room, resolution));
+    let mut renderer = RoomRenderer::new(acoustics, resolution, &vec![None; CHANNELS], Pace::AtOnce);
+    let places = Vec::from_iter((0..CHANNELS).map(|source| Placing::at(direction(5.0 * source as f64, 0.0))));
     let (sound, mut field) = (noise(CHANNELS, BLOCK), Buffer::new(FIELD, BLOCK));
-    let seconds = each(10, || renderer.process(&sound, &places, Vec3::ZERO, &mut field));
+    let seconds = each(10, || {
+        field.silence();
+        renderer.add(&sound, &places, Vec3::ZERO, &mut field);
+    });
     let (name, samples) = ("Echoes of 64 still sources in `Room`, to third order", CHANNELS * IMAGES * BLOCK);
     Work { name, seconds, operations: samples * (DELAY_TAPS + FIELD), bytes: 4 * samples, footprint: 4 * samples }
 }

@@ -24,6 +24,7 @@ pub mod plans;
 mod ramp;
 pub mod room;
 pub mod sinc;
+pub mod source;
 pub mod speakers;
 pub mod sphere;
 pub mod sweepable;

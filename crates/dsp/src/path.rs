@@ -13,6 +13,34 @@ pub struct Style {
     pub is_looped: bool,
 }
 
+/// So far from one position to another, by azimuth, elevation and distance, and the short way round.
+pub fn round_the_origin(from: Vec3, to: Vec3, share: f64) -> Vec3 {
+    let [from, to] = [from, to].map(|position| Vec3::from(aed(position)));
+    let point = from.lerp(to.with_x(nearest_turn(to.x, from.x)), share);
+    point.z * direction(point.x, point.y)
+}
+
+/// The same azimuth, within half a turn of another. Half a turn goes to the left.
+fn nearest_turn(azimuth: f64, other: f64) -> f64 {
+    other + 180.001 - (other - azimuth + 180.001).rem_euclid(360.0)
+}
+
+/// Leaves out the keyframes that a straight line between the others misses by less than `tolerance`, at their times.
+pub fn thinned(keys: &[(f64, Vec3)], tolerance: f64) -> Vec<(f64, Vec3)> {
+    let (mut is_kept, mut spans) =
+        (vec![false; keys.len()], Vec::from_iter(keys.len().checked_sub(1).map(|last| (0, last))));
+    while let Some((first, last)) = spans.pop() {
+        (is_kept[first], is_kept[last]) = (true, true);
+        let [(start, from), (end, to)] = [keys[first], keys[last]];
+        let miss = |at: usize| (keys[at].1.distance(from.lerp(to, (keys[at].0 - start) / (end - start).max(1e-9))), at);
+        let worst = (first + 1..last).map(miss).max_by(|a, b| a.0.total_cmp(&b.0));
+        spans.extend(
+            worst.filter(|worst| worst.0 > tolerance).into_iter().flat_map(|(_, at)| [(first, at), (at, last)]),
+        );
+    }
+    keys.iter().zip(is_kept).filter_map(|(key, is_kept)| is_kept.then_some(*key)).collect()
+}
+
 pub struct Trajectory {
     keys: Vec<(f64, Vec3)>,
     style: Style,
@@ -24,11 +52,19 @@ impl Trajectory {
         let mut before: Option<f64> = None;
         for (_, key) in keys.iter_mut().filter(|_| style.is_polar) {
             *key = aed(*key).into();
-            // The short way round; half a turn goes to the left.
-            key.x = before.map_or(key.x, |before| before + 180.001 - (before - key.x + 180.001).rem_euclid(360.0));
+            key.x = before.map_or(key.x, |before| nearest_turn(key.x, before));
             before = Some(key.x);
         }
         Self { keys, style }
+    }
+
+    /// As they were given, but for the rounding of a polar path.
+    pub fn keyframes(&self) -> impl ExactSizeIterator<Item = (f64, Vec3)> {
+        self.keys.iter().map(|&(time, key)| (time, self.position_of(key)))
+    }
+
+    fn position_of(&self, point: Vec3) -> Vec3 {
+        if self.style.is_polar { point.z.max(0.0) * direction(point.x, point.y) } else { point }
     }
 
     pub fn end(&self) -> f64 {
@@ -47,7 +83,7 @@ impl Trajectory {
         } else {
             self.keys[next.saturating_sub(1)].1
         };
-        if self.style.is_polar { point.z.max(0.0) * direction(point.x, point.y) } else { point }
+        self.position_of(point)
     }
 
     /// That of the parabola through a keyframe and its neighbours. An end that is not joined starts or stops gently.

@@ -1,5 +1,7 @@
 //! A value that glides to its target, so that changing it does not click.
 
+use crate::Buffer;
+
 /// A straight line to each new target, over a fixed number of frames. The first target is reached at once.
 #[derive(Clone, Copy, Debug)]
 pub struct Ramp {
@@ -57,6 +59,18 @@ impl Ramp {
         self.combine(input, output, |out, scaled| *out = scaled);
     }
 
+    /// Multiplies every channel by the ramp and advances it. At a steady 1 this costs nothing.
+    #[doc(hidden)]
+    #[inline]
+    pub fn apply(&mut self, sound: &mut Buffer) {
+        if self.is_moving() || self.target != 1.0 {
+            for channel in sound.channels_mut() {
+                channel.iter_mut().zip(1..).for_each(|(sample, frame)| *sample *= self.after(frame));
+            }
+            self.advance(sound.frames());
+        }
+    }
+
     /// As [`scale`](Self::scale), but adds to `output`.
     #[inline]
     pub fn scale_add(&self, input: &[f32], output: &mut [f32]) {
@@ -91,6 +105,18 @@ impl LevelRamp {
     #[inline]
     pub fn steady_gain(&self, db: f64) -> Option<f32> {
         self.steady.filter(|&[reached, _]| reached == db as f32).map(|[_, gain]| gain)
+    }
+
+    /// Multiplies the next block of one or more channels, on the way to `db`.
+    #[inline]
+    pub fn scale(&mut self, db: f64, input: &[f32], output: &mut [f32]) {
+        if let Some(gain) = self.steady_gain(db) {
+            return crate::level::scale(input, gain, output);
+        }
+        let gains = self.toward(db);
+        for (out, input) in output.chunks_mut(gains.len()).zip(input.chunks(gains.len())) {
+            out.iter_mut().zip(input).zip(gains).for_each(|((out, sample), gain)| *out = sample * gain);
+        }
     }
 
     /// The gain for each frame of the next block, on the way to `db`.

@@ -4,12 +4,13 @@ use crate::load::{Loader, Prepared};
 use crate::plan::live_values;
 use crate::plan::{Draft, Plan};
 use crate::run::{Message, Runner, Tap};
-use crate::{LiveValue, Report};
+use crate::transport::Steering;
+use crate::{ClockReading, LiveValue, Report, Transport};
 use node::host::{Built, Config, FileCache, Job, Library};
 use node::{Length, Shape, Tone, Value, WireType};
 use patch::graph::End;
 use patch::{Patch, Registry};
-use platform::{ErrorKind, Failure, Next};
+use platform::{ErrorKind, Failure, Next, Outcome};
 use rtrb::{Consumer, Producer, RingBuffer};
 use std::collections::VecDeque;
 use std::fmt;
@@ -59,6 +60,7 @@ pub struct Engine {
     spent: Consumer<Message>,
     /// Nodes whose workers may have more to say after they have left the patch.
     awaited: Vec<Arc<Built>>,
+    steering: Steering,
 }
 
 impl Engine {
@@ -66,11 +68,25 @@ impl Engine {
     pub fn new(registry: Registry, config: Config) -> (Self, Runner) {
         const QUEUE: usize = 4096;
         let ((messages, received), (returned, spent)) = (RingBuffer::new(QUEUE), RingBuffer::new(QUEUE));
-        let runner = Runner::new(&config, received, returned);
+        let steering = Steering::new(config.rate);
+        let runner = Runner::new(&config, received, returned, steering.frame.clone());
         let (library, backlog) = (Library::new(), VecDeque::new());
         let (plan, loading, next, programs, held, awaited) = Default::default();
-        let engine =
-            Self { registry, config, plan, loading, next, programs, held, library, messages, backlog, spent, awaited };
+        let engine = Self {
+            registry,
+            config,
+            plan,
+            loading,
+            next,
+            programs,
+            held,
+            library,
+            messages,
+            backlog,
+            spent,
+            awaited,
+            steering,
+        };
         (engine, runner)
     }
 
@@ -160,6 +176,8 @@ impl Engine {
             }
         }
         self.backlog.extend(before.iter().flat_map(|before| draft.plan.inherit_live_values(before)));
+        self.backlog.extend(draft.plan.cue_messages(before.as_deref()));
+        self.backlog.extend(self.steering.order_for_load().map(Message::Clock));
         self.plan = Some(Arc::new(draft.plan));
     }
 
@@ -197,17 +215,43 @@ impl Engine {
     /// Makes these changes in the same block, and says why any of them could not be made.
     pub fn set_all(&mut self, values: &[LiveValue]) -> Vec<Failure> {
         self.flush();
-        let Some(plan) = self.plan.as_mut().map(Arc::make_mut) else {
+        if self.plan.is_none() {
             return vec![Failure::input("no patch is playing")];
-        };
+        }
         if self.backlog.len() > MOST_WAITING {
             let cause = "values are coming faster than the sound can take them, so some are left out";
             return vec![Failure::new(ErrorKind::Limit, cause)];
         }
-        let queue = |value| plan.set(value).map(|messages| self.backlog.extend(messages)).err();
-        let refusals = values.iter().filter_map(queue).map(Failure::input).collect();
+        let refusals = values.iter().filter_map(|value| self.queue(value).err()).map(Failure::input).collect();
         self.flush();
         refusals
+    }
+
+    fn queue(&mut self, value: &LiveValue) -> Result<(), String> {
+        if self.clock_inlet(&value.node, &value.inlet).is_some() {
+            return self.queue_transport(Transport::of(value)?);
+        }
+        let messages = self.plan.as_mut().map(Arc::make_mut).map_or(Ok(Vec::new()), |plan| plan.set(value));
+        messages.map(|messages| self.backlog.extend(messages))
+    }
+
+    fn clock_inlet(&self, node: &str, inlet: &str) -> Option<WireType> {
+        Transport::inlet_type(node, inlet)
+            .filter(|_| self.plan.iter().all(|plan| plan.inlets_called(node, inlet).is_err()))
+    }
+
+    /// The same can be [set](Self::set) as `clock.play`, `clock.pause`, `clock.locate` and `clock.loop`.
+    pub fn steer(&mut self, transport: Transport) -> Outcome {
+        self.queue_transport(transport).map(|()| self.flush()).map_err(Failure::input)
+    }
+
+    fn queue_transport(&mut self, transport: Transport) -> Result<(), String> {
+        let orders = self.steering.orders(transport, self.plan.as_deref().map_or(0, Plan::longest_tail));
+        orders.map(|orders| self.backlog.extend(orders.into_iter().map(Message::Clock)))
+    }
+
+    pub fn clock(&self) -> ClockReading {
+        self.steering.reading()
     }
 
     /// The numbers that have been set in a node and are not the patch's, by inlet.
@@ -222,6 +266,9 @@ impl Engine {
 
     /// What an inlet takes, or why there is no such inlet.
     pub fn inlet_type(&self, node: &str, inlet: &str) -> Result<WireType, String> {
+        if let Some(wire) = self.clock_inlet(node, inlet) {
+            return Ok(wire);
+        }
         let plan = self.plan.as_ref().ok_or("no patch is playing")?;
         let first = plan.inlets_called(node, inlet)?.first().copied();
         let first = first.ok_or_else(|| format!("`{node}.{inlet}` leads nowhere"))?;

@@ -7,8 +7,10 @@ mod control;
 mod load;
 mod plan;
 mod run;
+mod transport;
 
 pub use control::{Engine, Notice};
 pub use load::Report;
 pub use plan::LiveValue;
 pub use run::Runner;
+pub use transport::{ClockReading, Transport};

@@ -1,6 +1,7 @@
 //! The files that earpatch reads and writes. Nothing here knows of patches or of the audio thread.
 
 mod claim;
+pub mod cue_table;
 mod description;
 pub mod directivity;
 mod draft;

@@ -56,7 +56,7 @@ pub fn read(path: &FilePath, proper_name: impl Fn(&str) -> Option<String>) -> Re
 }
 
 /// Undoes a spreadsheet's decimal comma and minus sign. Among commas, "1,200" could as well be twelve hundred.
-fn as_typed(cell: String, delimiter: u8) -> String {
+pub(crate) fn as_typed(cell: String, delimiter: u8) -> String {
     let is_ambiguous = delimiter == b',' && cell.rsplit_once(',').is_some_and(|(_, decimals)| decimals.len() == 3);
     let number = cell.replace('\u{2212}', "-").replace(',', ".");
     if number.parse::<f64>().is_ok() && !is_ambiguous { number } else { cell }

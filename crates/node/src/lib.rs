@@ -4,6 +4,7 @@
 //! [`Process::process`] that runs on it. Devices and new files belong to a [`Worker`]. Only in [`Mode::Render`] may
 //! `process` allocate or wait.
 
+mod clock;
 mod declare;
 mod device;
 mod fault;
@@ -18,16 +19,19 @@ mod scene;
 mod setup;
 mod shape;
 mod signal;
+mod sources;
 mod status;
 mod suggestion;
 mod worker;
 
+pub use clock::{CLOCK_FADE_MS, Clock, Cue};
 pub use device::Device;
+pub use dsp::source::Placing;
 pub use dsp::{Buffer, Pose, Quat, Ramp, Vec3};
 pub use fault::{About, Fault};
 pub use host::config::Mode;
 pub use live::{Live, Numbers};
-pub use param::{Anything, Named, Or, OutputPath, Param, ParamSpec, ParamType, Value};
+pub use param::{Anything, Named, Or, OutputPath, Param, ParamSpec, ParamType, Value, Written};
 pub use platform::{
     Camera, CameraName, DevicePort, Devices, Endpoint, ErrorKind, Failure, FilePath, Next, Outcome, Picture,
 };
@@ -35,13 +39,14 @@ pub use platform::{FileReader, FileWriter, InputCard, InputStream};
 pub use port::{
     Any, Audio, Bang, MoreInlets, MoreOutlets, Number, NumberList, Port, PortType, Ports, Positions, Text, WireType,
 };
-pub use published::{Journal, Playhead, Sight, Viewfinder};
+pub use published::{Journal, LiveRoom, Playhead, Sight, Viewfinder};
 pub use queue::{SignalReceiver, SignalSender, end_bangs, merge, signal_queue};
 pub use role::{Face, Role};
-pub use scene::{Prop, Same};
+pub use scene::{Clip, Prop, Same};
 pub use setup::Setup;
 pub use shape::{Format, Shape};
 pub use signal::{Signal, TextValue, add_sound};
+pub use sources::{SourceChannel, Sources};
 pub use status::{Status, Tone};
 pub use suggestion::{quoted_list, suggestion};
 pub use worker::{Time, Wake, Worker};
@@ -103,12 +108,24 @@ pub trait Process<N: Declared>: Send + 'static {
     /// A node that only turns sound into sound may be left out while none of its outlets leads anywhere.
     fn process(&mut self, inlets: N::Inlets<'_>, outlets: N::Outlets<'_>);
 
-    /// Called after an outlet was not finite. A node whose state feeds back must clear it.
+    /// Called after an outlet was not finite, and in the silence of a jump of the clock. A node whose state feeds back
+    /// must clear it.
     fn reset(&mut self) {}
 
     /// For a node with a [`Port::delayed`] inlet that is in a loop. `process` is then given silence, and this is
     /// given the true sound at the end of the same block.
     fn close_loop(&mut self, _sound: &Buffer) {}
+
+    /// Whether it could play now from where the clock has stopped.
+    #[doc(hidden)]
+    fn is_ready(&mut self) -> bool {
+        true
+    }
+
+    /// After [`Setup::carry_sources_over`], and before the first block. Each pair is a channel of this node and one of
+    /// `old` with the same source. Exchange their state, and any that all sources share.
+    #[doc(hidden)]
+    fn take_over(&mut self, _old: &mut Self, _channels: &[[usize; 2]]) {}
 }
 
 /// A node with little state, and none that feeds back, can be a closure.
@@ -129,17 +146,27 @@ pub struct Block {
     pub start: u64,
     /// Whether an inlet has just been set from outside, even if to the value that it had.
     pub was_set: bool,
+    #[doc(hidden)]
+    pub clock: Clock,
+    /// Whether any source of the patch is soloed.
+    #[doc(hidden)]
+    pub has_solo: bool,
 }
 
 impl Block {
     #[doc(hidden)]
     pub fn first(rate: f64, frames: usize) -> Self {
-        Self { rate, frames, start: 0, was_set: false }
+        Self { rate, frames, start: 0, was_set: false, clock: Clock::AT_START, has_solo: false }
     }
 
     /// Seconds from this node's first block to the start of this one.
     pub fn time(&self) -> f64 {
         self.start as f64 / self.rate
+    }
+
+    /// The time on the patch's clock at the start of this block. It can stand still, and jump.
+    pub fn clock_s(&self) -> f64 {
+        self.clock.frame as f64 / self.rate
     }
 
     /// The length in seconds.

@@ -1,7 +1,8 @@
 //! What `process` sees of a parameter that can change while playing.
 
-use super::{Param, Signal, WireType};
+use super::{FilePath, Or, Param, Signal, WireType};
 use dsp::Vec3;
+use dsp::room::PerBand;
 
 /// A type that a live parameter can have.
 pub trait Live: Param {
@@ -19,9 +20,17 @@ pub struct Numbers<'a> {
 }
 
 impl Numbers<'_> {
+    #[doc(hidden)]
+    pub fn count(&self) -> usize {
+        self.numbers.len()
+    }
+
     #[inline]
     pub fn at(&self, index: usize) -> f64 {
-        self.numbers[index % self.numbers.len()].clamp(self.least, self.most)
+        self.numbers
+            .get(index)
+            .unwrap_or_else(|| &self.numbers[index % self.numbers.len()])
+            .clamp(self.least, self.most)
     }
 }
 
@@ -46,3 +55,18 @@ live!(String, Text, &'a str, |signal, _, _| signal.text());
 live!(Vec3, Positions, Vec3, |signal, _, _| signal.positions()[0]);
 live!(Vec<Vec3>, Positions, &'a [Vec3], |signal, _, _| signal.positions());
 live!(Vec<f64>, Number, Numbers<'a>, |signal, least, most| Numbers { numbers: signal.numbers(), least, most });
+live!([f64; 3], Number, [f64; 3], |signal, least, most| {
+    [0, 1, 2].map(|index| Vec::<f64>::read(signal, least, most).at(index))
+});
+live!(Option<[f64; 3]>, Number, Option<[f64; 3]>, |signal, least, most| {
+    (signal.numbers()[0] >= 0.0).then(|| <[f64; 3]>::read(signal, least, most))
+});
+
+/// For the types below, which a node takes apart for itself. What is left out, or is a file, is 0.
+macro_rules! live_as_written {
+    ($($type:ty),+) => {$(
+        live!($type, Number, Numbers<'a>, |signal, _, most| Numbers { numbers: signal.numbers(), least: 0.0, most });
+    )+};
+}
+
+live_as_written!(Or<f64, FilePath>, Option<Or<f64, PerBand>>, Option<Vec<Or<f64, PerBand>>>);

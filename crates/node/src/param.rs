@@ -23,12 +23,14 @@ pub enum ParamType {
     List(Box<ParamType>),
     Optional(Box<ParamType>),
     Either(Box<[ParamType; 2]>),
-    /// Two values in round brackets.
-    Pair(Box<[ParamType; 2]>),
+    /// Values in round brackets. Those at the end that are optional may be left out.
+    Tuple(Vec<ParamType>),
     /// Names, each with a value.
     Map(Box<ParamType>),
     /// Checked by whatever it is passed on to.
     Anything,
+    /// The same, and kept as its text.
+    Written,
 }
 
 impl ParamType {
@@ -52,6 +54,16 @@ impl ParamType {
         }
     }
 
+    /// Whether a value of this type can be several numbers.
+    fn may_be_several(&self) -> bool {
+        match self {
+            Self::List(_) | Self::Numbers(_) => true,
+            Self::Optional(inner) => inner.may_be_several(),
+            Self::Either(both) => both.iter().any(Self::may_be_several),
+            _ => false,
+        }
+    }
+
     pub fn describe(&self) -> String {
         match self {
             Self::Bool => "true or false".into(),
@@ -65,9 +77,9 @@ impl ParamType {
             Self::List(item) => format!("{}, or a list of them", item.describe()),
             Self::Optional(inner) => inner.describe(),
             Self::Either(both) => format!("{}, or {}", both[0].describe(), both[1].describe()),
-            Self::Pair(both) => format!("({}, {})", both[0].describe(), both[1].describe()),
+            Self::Tuple(parts) => format!("({})", Vec::from_iter(parts.iter().map(Self::describe)).join(", ")),
             Self::Map(item) => format!("names in curly brackets, each with {}", item.describe()),
-            Self::Anything => "a value".into(),
+            Self::Anything | Self::Written => "a value".into(),
         }
     }
 }
@@ -95,6 +107,16 @@ impl Value {
 
     pub fn items(&self) -> &[Self] {
         if let Self::List(items) = self { items } else { std::slice::from_ref(self) }
+    }
+
+    /// Its items, however they are nested.
+    fn leaves(&self) -> Vec<Self> {
+        match self {
+            Self::List(items) => items.iter().flat_map(Self::leaves).collect(),
+            Self::First(inner) | Self::Second(inner) => inner.leaves(),
+            Self::File(_) => vec![Self::None],
+            other => vec![other.clone()],
+        }
     }
 
     /// The files on disk that this names for reading.
@@ -181,8 +203,18 @@ impl ParamSpec {
         Self { main: true, ..self }
     }
 
+    /// A live parameter's value as its inlet has it: a flat list. Numbers in round brackets that are left out are -1.
+    pub fn on_wire(&self, value: &Value) -> Value {
+        match (&self.param_type, value) {
+            (ParamType::Optional(inner), Value::None) if let ParamType::Numbers(count) = **inner => {
+                Value::List(vec![Value::Number(-1.0); count])
+            }
+            _ => Value::List(value.leaves()),
+        }
+    }
+
     pub(crate) fn inlet(&self, index: usize) -> Option<Port> {
-        let takes_one = self.wire == Some(WireType::Number) && !matches!(self.param_type, ParamType::List(_));
+        let takes_one = self.wire == Some(WireType::Number) && !self.param_type.may_be_several();
         let port = Port::of_type(self.wire?, self.name, &self.help);
         Some(Port { main: self.main, param: Some(index), takes_one, ..port })
     }
@@ -212,6 +244,10 @@ pub struct Named<T>(pub Vec<(String, T)>);
 /// A value that the node does not look at.
 #[derive(Clone, Copy, Debug)]
 pub struct Anything;
+
+/// A value that the node passes on as it is written.
+#[derive(Clone, Debug)]
+pub struct Written(pub String);
 
 macro_rules! param {
     ([$($generic:tt)*] $type:ty: $param_type:expr; $($pattern:pat => $value:expr),+) => {
@@ -247,8 +283,12 @@ param!([T: Param] Option<T>: ParamType::Optional(Box::new(T::param_type()));
 param!([A: Param, B: Param] Or<A, B>: ParamType::Either(Box::new([A::param_type(), B::param_type()]));
     Value::First(value) => Self::First(A::from_value(value)),
     Value::Second(value) => Self::Second(B::from_value(value)));
-param!([A: Param, B: Param] (A, B): ParamType::Pair(Box::new([A::param_type(), B::param_type()]));
+param!([A: Param, B: Param] (A, B): ParamType::Tuple(vec![A::param_type(), B::param_type()]);
     Value::List(both) => (A::from_value(&both[0]), B::from_value(&both[1])));
 param!([T: Param] Named<T>: ParamType::Map(Box::new(T::param_type()));
     Value::Map(entries) => Self(entries.iter().map(|(name, value)| (name.clone(), T::from_value(value))).collect()));
 param!([] Anything: ParamType::Anything; _ => Self);
+param!([] Written: ParamType::Written; Value::Text(text) => Self(text.clone()));
+param!([A: Param, B: Param, C: Param, D: Param] (A, B, C, D):
+    ParamType::Tuple(vec![A::param_type(), B::param_type(), C::param_type(), D::param_type()]);
+    Value::List(all) => (A::from_value(&all[0]), B::from_value(&all[1]), C::from_value(&all[2]), D::from_value(&all[3])));

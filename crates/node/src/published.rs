@@ -1,6 +1,6 @@
 //! What a session looks for among the things that nodes [publish](crate::Setup::publish).
 
-use dsp::Pose;
+use dsp::{Pose, Vec3};
 use platform::{Picture, locked};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -27,6 +27,28 @@ impl Playhead {
 
     pub fn length_s(&self) -> f64 {
         self.frames as f64 / self.rate
+    }
+}
+
+/// A room whose walls and reverberation change while it plays. The audio thread must not touch it.
+pub struct LiveRoom(Mutex<([Vec3; 2], u64)>);
+
+impl LiveRoom {
+    /// The back right floor corner and the one opposite, and the frames for which it rings.
+    pub fn new(corners: [Vec3; 2], tail: usize) -> Self {
+        Self(Mutex::new((corners, tail as u64)))
+    }
+
+    pub fn change(&self, corners: [Vec3; 2], tail: usize) {
+        *locked(&self.0) = (corners, tail as u64);
+    }
+
+    pub fn corners(&self) -> [Vec3; 2] {
+        locked(&self.0).0
+    }
+
+    pub fn tail(&self) -> u64 {
+        locked(&self.0).1
     }
 }
 

@@ -1,5 +1,7 @@
 //! What nodes show in the window. It draws these and knows nothing else about them.
 
+use crate::{Cue, FilePath};
+use dsp::path::Trajectory;
 use dsp::{Pose, Vec3};
 
 /// Names are those of the node's own ports and parameters.
@@ -27,6 +29,24 @@ pub enum Prop {
     Heads(Vec<Same<dsp::hrir::Head>>),
     /// A key, in capitals, that bangs the inlets `press` and `release`.
     Key(String),
+    /// A sound file on the timeline.
+    #[doc(hidden)]
+    Clip(Clip),
+    /// For each source that it moves, times on the clock with their positions. A `file` or `keyframes` has them.
+    #[doc(hidden)]
+    Keyframes(Same<Vec<Trajectory>>),
+    /// The engine carries these out. A `file` or `cues` has them.
+    #[doc(hidden)]
+    Cues(Same<Vec<Cue>>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Clip {
+    pub file: FilePath,
+    /// When its first frame is due on the clock.
+    pub start_s: f64,
+    pub length_s: f64,
+    pub is_looped: bool,
 }
 
 /// Something large that never changes. It is equal to another only if it is the very same.

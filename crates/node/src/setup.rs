@@ -2,7 +2,9 @@
 
 use crate::device::KeptOpen;
 use crate::host::{AnyProcess, Built, Config, Gauges, Job, Ledger, Library, Question};
-use crate::{Device, Fault, Format, Length, MOST_CHANNELS, Mode, Port, Prop, Ramp, Shape, Status, Value, Wake, Worker};
+use crate::{
+    Declared, Device, Fault, Format, Length, MOST_CHANNELS, Mode, Port, Prop, Ramp, Shape, Status, Value, Wake, Worker,
+};
 use platform::{ErrorKind, FilePath, InputRequest, InputStream, Outcome, Stamp};
 use std::any::{Any, TypeId};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -94,6 +96,13 @@ impl Setup<'_> {
         self.ask(Question::IsWired(index(&self.built.ports.inlets, inlet)))
     }
 
+    /// Whether a live parameter is written or wired, and so is not just its default.
+    #[doc(hidden)]
+    pub fn is_given(&mut self, parameter: &str) -> bool {
+        let param = self.built.kind.param_index(parameter);
+        self.is_wired(parameter) || param.is_some_and(|param| self.ask(Question::IsWritten(param)))
+    }
+
     pub fn is_in_loop(&mut self) -> bool {
         self.ask(Question::IsInLoop)
     }
@@ -115,7 +124,35 @@ impl Setup<'_> {
 
     /// For a node whose memory depends on a live number: it is built again if the patch raises that beyond `most`.
     pub fn rebuild_above(&mut self, parameter: &str, most: f64) {
-        self.built.ceilings.extend(self.built.kind.param_index(parameter).map(|index| (index, most)));
+        let Some(index) = self.built.kind.param_index(parameter) else { return };
+        self.built
+            .conditions
+            .push(Box::new(move |values| values[index].items().iter().all(|item| item.number() <= most)));
+    }
+
+    /// The node is built again if the patch gives it live values that do not pass this test.
+    #[doc(hidden)]
+    pub fn rebuild_unless<N: Declared>(&mut self, fits: impl Fn(N) -> bool + Send + Sync + 'static) {
+        self.built.conditions.push(Box::new(move |values| fits(N::from_values(values))));
+    }
+
+    /// For a linear node that rings: when only its sources change, those that stay go on ringing. See
+    /// [`Process::take_over`](crate::Process::take_over).
+    #[doc(hidden)]
+    pub fn carry_sources_over(&mut self) {
+        self.built.carries_sources_over = true;
+    }
+
+    /// From now on, nodes that are added to the patch start at the clock's time.
+    #[doc(hidden)]
+    pub fn keep_time(&mut self) {
+        self.built.keeps_time = true;
+    }
+
+    /// While this inlet is on, every block says that the patch has a solo.
+    #[doc(hidden)]
+    pub fn solo_by(&mut self, inlet: &str) {
+        self.built.solo_inlet = Some(index(&self.built.ports.inlets, inlet));
     }
 
     pub fn warn(&mut self, warning: Fault) {

@@ -1,6 +1,6 @@
 //! What is known of a wire before anything plays.
 
-use super::{Port, Value, WireType};
+use super::{Port, Sources, Value, WireType};
 use dsp::speakers::Layout;
 use std::fmt;
 use std::sync::Arc;
@@ -81,11 +81,18 @@ impl Shape {
         }
     }
 
+    #[doc(hidden)]
+    pub fn sources(&self) -> Option<&Sources> {
+        if let Self::Audio(format) = self { format.sources() } else { None }
+    }
+
     pub fn is_head_relative(&self) -> bool {
-        matches!(
-            self,
-            Self::Positions { head_relative: true, .. } | Self::Audio(Format::Ambisonic { head_relative: true, .. })
-        )
+        match self {
+            Self::Positions { head_relative, .. } | Self::Audio(Format::Ambisonic { head_relative, .. }) => {
+                *head_relative
+            }
+            _ => self.sources().is_some_and(|sources| sources.iter().any(|source| source.is_head_relative)),
+        }
     }
 }
 
@@ -124,6 +131,9 @@ pub enum Format {
     /// Plain channels whose file names a loudspeaker for each. They go wherever plain channels do.
     #[doc(hidden)]
     Labelled(Arc<Layout>),
+    /// Each channel is a source, and brings its place along.
+    #[doc(hidden)]
+    Sources(Sources),
 }
 
 impl Format {
@@ -140,7 +150,13 @@ impl Format {
             Self::Binaural => 2,
             Self::Ambisonic { order, .. } => (order + 1).pow(2),
             Self::Speakers(layout) | Self::Labelled(layout) => layout.speakers.len(),
+            Self::Sources(sources) => sources.len(),
         }
+    }
+
+    #[doc(hidden)]
+    pub fn sources(&self) -> Option<&Sources> {
+        if let Self::Sources(sources) = self { Some(sources) } else { None }
     }
 
     /// This as ambisonics, if it is that or has the right number of plain channels.
@@ -159,6 +175,7 @@ impl Format {
         use Format::{Ambisonic, Binaural, Channels, Labelled, Speakers};
         match (self, other) {
             _ if self == other => Some(self.clone()),
+            (Self::Sources(a), Self::Sources(b)) => Some(Self::Sources(a.joined(b))),
             (Labelled(a), Speakers(b)) | (Speakers(b), Labelled(a)) if a == b => Some(Speakers(b.clone())),
             (Labelled(_), Channels(1)) => Some(self.clone()),
             (Channels(1), Labelled(_)) => Some(other.clone()),
@@ -187,6 +204,8 @@ impl fmt::Display for Format {
             Self::Channels(1) => f.write_str("mono"),
             Self::Channels(count) => write!(f, "{count} channels"),
             Self::Binaural => f.write_str("binaural"),
+            Self::Sources(sources) if sources.len() == 1 => f.write_str("1 source"),
+            Self::Sources(sources) => write!(f, "{} sources", sources.len()),
             Self::Ambisonic { order, .. } => write!(f, "ambisonic order {order}"),
             Self::Speakers(layout) | Self::Labelled(layout) => {
                 write!(f, "{} loudspeakers ({})", layout.speakers.len(), layout.name)

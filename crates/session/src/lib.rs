@@ -13,7 +13,7 @@ mod snapshot;
 mod sound;
 mod tracker;
 
-pub use engine::{LiveValue, Notice, Report};
+pub use engine::{ClockReading, LiveValue, Notice, Report, Transport};
 pub use input_file::InputFile;
 pub use node::host::{Config, FileCache};
 pub use patch_file::PatchFile;

@@ -11,7 +11,7 @@ use program::Program;
 node! {
     /// Works out its outlets from its inlets, in the language rhai: a tracker mapping, a trajectory or a panning law.
     ///
-    /// Each port is a variable of its name, and `time`, `dt`, `first` and the map `state` are there too. It runs once
+    /// Each port is a variable of its name, and `time`, `dt`, `clock`, `first` and the map `state` are there too. It runs once
     /// when it loads, with its inlets at rest, and the lengths that its lists have then are kept. It reaches no file
     /// and no network, and a run that takes over a million operations is an error.
     Script {
@@ -40,6 +40,8 @@ impl Node for Script {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let mut given: Vec<Signal> =
             self.inlets.0.iter().map(|(name, _)| Signal::neutral(setup.shape(name), 1)).collect();
+        // The time on the clock goes last, as one more inlet would.
+        given.push(Signal::Number(0.0));
         let mut program = Program::new(self, setup.name(), setup.status())?;
         let head_relative = self.inlets.0.iter().any(|(name, _)| setup.shape(name).is_head_relative());
         let (shapes, mut results) = program.rehearse(&given)?;
@@ -52,7 +54,7 @@ impl Node for Script {
         for ((name, _), signal) in self.inlets.0.iter().zip(&mut given) {
             setup.knob(name).into_iter().for_each(|number| *signal = Signal::Number(number));
         }
-        let names = self.inlets.0.iter().map(|(name, _)| name.clone()).collect();
+        let names = self.inlets.0.iter().map(|(name, _)| name.clone()).chain([String::new()]).collect();
         let last_asked = Remembered::recall(setup, names, &mut given);
         program.foresee(&given, &mut results);
         let ((mut questions, mut asked), (mut answers, mut answered)) = (signal_queue(&given), signal_queue(&results));
@@ -64,9 +66,10 @@ impl Node for Script {
             answers.send(0.0);
             Next::WhenWoken
         });
-        let mut pace = Pace::new(self.rate_hz);
+        let (mut pace, clock) = (Pace::new(self.rate_hz), self.inlets.0.len());
         Ok(move |inlets: Inlets, outlets: Outlets| {
             merge(&mut questions.next, inlets.more);
+            questions.next[clock] = Signal::Number(inlets.block.clock_s());
             questions.has_changes |= pace.is_due(inlets.block) || questions.next.contains(&Signal::Bang(true));
             questions.send(inlets.block.time());
             answered.deliver(outlets.more);

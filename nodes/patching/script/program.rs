@@ -6,6 +6,8 @@ use node::*;
 use rhai::{AST, Dynamic, EvalAltResult, Map, Position, Scope};
 
 const OWN_NAMES: [&str; 4] = ["time", "dt", "first", "state"];
+/// It goes into a scope first, so that a port may have this name too.
+const CLOCK: &str = "clock";
 /// After a mistake, so that an endless loop does not take a core.
 const REST_S: f64 = 1.0;
 
@@ -55,6 +57,7 @@ impl Program {
         program.check_names()?;
         // They are not constants here, or their values at rest would be compiled in.
         let mut scope = Scope::new();
+        scope.push(CLOCK, ());
         let names = program.inlets.iter().chain(program.outlets.iter().map(|(name, _)| name));
         names.map(String::as_str).chain(OWN_NAMES).for_each(|name| _ = scope.push(name, ()));
         let compiled = program.language.engine.compile_with_scope(&scope, &program.text);
@@ -125,6 +128,7 @@ impl Program {
 
     fn evaluate(&mut self, time: f64, inlets: &[Signal]) -> Result<(), Mistake> {
         let mut scope = Scope::new();
+        scope.push(CLOCK, inlets[self.inlets.len()].number());
         let names = self.outlets.iter().map(|(name, wire)| (name.as_str(), *wire == WireType::Bang));
         for ((name, is_bang), value) in names.chain([("state", false)]).zip(&mut self.kept) {
             scope.push_dynamic(name, if is_bang { false.into() } else { std::mem::take(value) });

@@ -1,7 +1,7 @@
 //! What a file's channels mean, and how they get onto a wire.
 
-use super::deck::Deck;
 use crate::ambisonics::entry::Entry;
+use crate::sources::deck::Deck;
 use crate::speakers::built_in;
 use dsp::ambisonics::Convention;
 use formats::sound::{self, Content, Stated};

@@ -117,7 +117,9 @@ impl Convolver {
         output: &mut Buffer,
         mut change: impl FnMut(usize, Turn, &Transform, &mut Buffer, &mut Filter) -> bool,
     ) {
-        if self.inputs.iter().all(|input| input.fade_frames_left == 0) {
+        // Inputs that have no channel have never sounded.
+        let used = input.channel_count().min(self.inputs.len());
+        if self.inputs[..used].iter().all(|input| input.fade_frames_left == 0) {
             self.fade_frames = self.next_fade_frames;
         }
         let (arch, block, fade_frames) = (self.arch, self.transform.block(), self.fade_frames);
@@ -135,7 +137,7 @@ impl Convolver {
         };
 
         self.backward = !self.backward;
-        let mut inputs = self.inputs.iter_mut().enumerate();
+        let mut inputs = self.inputs[..used].iter_mut().enumerate();
         while let Some((index, next)) = if self.backward { inputs.next_back() } else { inputs.next() } {
             let Input { history, filter, old_filter, fade_frames_left: left } = next;
             let turn = if history.is_silent() { Turn::Waking } else { Turn::Playing };

@@ -71,7 +71,7 @@ impl Renderer {
         let (fade_frames, mut changes_left) = match interpolation {
             Interpolation::Nearest => (fade_frames, usize::MAX),
             Interpolation::Smooth => {
-                (fade_blocks * input.frames(), self.sources.len().div_ceil(fade_blocks).max(BLENDS_AT_ONCE))
+                (fade_blocks * input.frames(), input.channel_count().div_ceil(fade_blocks).max(BLENDS_AT_ONCE))
             }
         };
         self.convolver.set_fade(fade_frames);

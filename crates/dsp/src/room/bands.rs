@@ -11,7 +11,7 @@ pub type PerBand = [f64; BANDS];
 /// Fourth-order Linkwitz-Riley crossovers. Each band passes through all of them, as a low-pass, a high-pass or an
 /// all-pass, so the bands are in phase and a weighted sum of them has the weights as its gains.
 #[derive(Clone)]
-pub(super) struct Splitter {
+pub(crate) struct Splitter {
     /// b0, b1, b2, a1 and a2 of each section.
     sections: [[PerBand; 5]; 2 * (BANDS - 1)],
     states: [[PerBand; 2]; 2 * (BANDS - 1)],

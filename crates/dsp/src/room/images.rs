@@ -1,11 +1,12 @@
 //! A source's echoes, each with its own delay, colour and direction.
 
 use super::fraction::{Kernels, TAPS};
-use super::shoebox::{DECAY_NEPERS, Image, spreading};
-use super::{BANDS, SPEED_OF_SOUND, Shoebox};
+use super::shoebox::{DECAY_NEPERS, spreading};
+use super::{Acoustics, BANDS, Resolution, SPEED_OF_SOUND};
 use crate::DelayLine;
 use crate::ambisonics::Harmonics;
 use crate::geometry::direction_of;
+use crate::source::{Pattern, Placing};
 use crate::{Buffer, Vec3};
 use pulp::{Simd, WithSimd};
 
@@ -14,10 +15,7 @@ const AT_ONCE: usize = 8;
 
 /// What all sources share.
 pub(super) struct Stage {
-    pub room: Shoebox,
     pub rate: f64,
-    images: Vec<Image>,
-    tail_onset: f64,
     kernels: Kernels,
     harmonics: Harmonics,
     coloured: Vec<f32>,
@@ -25,10 +23,9 @@ pub(super) struct Stage {
 }
 
 impl Stage {
-    pub fn new(room: Shoebox, images: Vec<Image>, tail_onset: usize, order: usize, rate: f64, block: usize) -> Self {
+    pub fn new(Resolution { order, rate, block, .. }: Resolution) -> Self {
         let (kernels, harmonics) = (Kernels::new(), Harmonics::new(order));
-        let (coloured, delayed) = (vec![0.0; block + TAPS], Buffer::new(AT_ONCE, block));
-        Self { room, rate, images, tail_onset: tail_onset as f64, kernels, harmonics, coloured, delayed }
+        Self { rate, kernels, harmonics, coloured: vec![0.0; block + TAPS], delayed: Buffer::new(AT_ONCE, block) }
     }
 
     /// The last batch may be short, and what is left over from the others must then be finite.
@@ -37,49 +34,82 @@ impl Stage {
     }
 }
 
-/// One place of a source and of the listener.
-#[derive(Clone)]
+/// One place of a source and of the listener, in one room.
 pub(super) struct Scene {
-    pub places: Option<[Vec3; 2]>,
-    /// For each image, where it is read from the lines and through what kernel.
-    echoes: Vec<(usize, [f32; TAPS])>,
+    /// It never outgrows its first capacity.
+    echoes: Vec<Echo>,
     /// For each echo, its gain in each channel of the field.
     gains: Vec<f32>,
-    /// The delay and the gain on the way to the tail.
-    send: (usize, f32),
+    /// The delay and the gain on the way to the tail, and a measured pattern's colour there.
+    send: (usize, f32, Colour),
+}
+
+/// A gain for each band, unless the sound is taken as it is.
+type Colour = Option<[f32; BANDS]>;
+
+struct Echo {
+    /// Where it is read from the lines, and through what kernel.
+    back: usize,
+    kernel: [f32; TAPS],
+    colour: Colour,
 }
 
 impl Scene {
     pub fn new(images: usize, channels: usize) -> Self {
-        Self {
-            places: None,
-            echoes: vec![(0, [0.0; TAPS]); images],
-            gains: vec![0.0; images * channels],
-            send: (0, 0.0),
-        }
+        Self { echoes: Vec::with_capacity(images), gains: vec![0.0; images * channels], send: (0, 0.0, None) }
     }
 
     /// Adds a block to the channels of a field, and to the send in the channel after them.
     pub fn add(&self, stage: &mut Stage, lines: &[DelayLine], sums: &mut Buffer) {
-        super::add_scaled(lines[0].since(self.send.0), self.send.1, sums.channel_mut(sums.channel_count() - 1));
+        let ((wait, gain, colour), send) = (self.send, sums.channel_mut(sums.channel_count() - 1));
+        match colour {
+            Some(bands) => lines[1..]
+                .iter()
+                .zip(bands)
+                .for_each(|(line, band)| super::add_scaled(line.since(wait), gain * band, send)),
+            None => super::add_scaled(lines[0].since(wait), gain, send),
+        }
         crate::vectors::best().dispatch(Echoes { stage, scene: self, lines, sums });
     }
 
-    pub fn arrange(&mut self, stage: &mut Stage, places @ [source, listener]: [Vec3; 2]) {
-        self.places = Some(places);
-        let is_grey = stage.room.is_grey();
-        let (width, frames_per_metre) = (self.gains.len() / self.echoes.len(), stage.rate / SPEED_OF_SOUND);
-        for ((image, echo), gains) in stage.images.iter().zip(&mut self.echoes).zip(self.gains.chunks_mut(width)) {
-            let offset = image.of(source) - listener;
-            *echo = stage.kernels.at(offset.length() * frames_per_metre);
-            let gain = spreading(offset.length()) * if is_grey { image.gains[0] } else { 1.0 };
-            let harmonics = stage.harmonics.at(direction_of(offset));
-            gains.iter_mut().zip(harmonics).for_each(|(to, value)| *to = (gain * value) as f32);
+    pub fn arrange(
+        &mut self,
+        stage: &mut Stage,
+        acoustics: &Acoustics,
+        (source, listener): (Placing, Vec3),
+        pattern: Option<&Pattern>,
+    ) {
+        let Acoustics { room, images, tail_onset, capacity, .. } = acoustics;
+        let (is_grey, to_source) = (room.is_grey(), source.orientation().conjugate());
+        let (width, frames_per_metre) = (self.gains.len() / capacity.images, stage.rate / SPEED_OF_SOUND);
+        self.echoes.clear();
+        for (image, gains) in images.iter().zip(self.gains.chunks_mut(width)) {
+            let offset = image.of(source.position) - listener;
+            let (arriving, (back, kernel)) =
+                (direction_of(offset), stage.kernels.at(offset.length() * frames_per_metre));
+            let leaving = || to_source * image.unmirrored(-arriving);
+            let (colour, gain) = match pattern.map(|pattern| pattern.gains_toward(leaving())) {
+                Some(sent) => (Some(std::array::from_fn(|band| (sent[band] * image.gains[band]) as f32)), 1.0),
+                None => {
+                    let sent = if source.directivity > 0.0 { source.gain_toward(leaving()) } else { 1.0 };
+                    let is_coloured = !is_grey && image.reflections > 0;
+                    (
+                        is_coloured.then(|| image.gains.map(|gain| gain as f32)),
+                        if is_coloured { sent } else { sent * image.gains[0] },
+                    )
+                }
+            };
+            self.echoes.push(Echo { back, kernel, colour });
+            let gain = gain * spreading(offset.length());
+            gains.iter_mut().zip(stage.harmonics.at(arriving)).for_each(|(to, value)| *to = (gain * value) as f32);
         }
+        self.gains[images.len() * width..].fill(0.0);
         // In a long room the tail could come before a far source's direct sound. It waits, and has decayed meanwhile.
-        let wait = (source.distance(listener) * frames_per_metre - stage.tail_onset).max(0.0).ceil();
-        let decay = (-DECAY_NEPERS / 2.0 * wait / stage.rate / stage.room.longest_rt60_s().max(1e-6)).exp();
-        self.send = (wait as usize, decay as f32);
+        let wait = (source.position.distance(listener) * frames_per_metre - tail_onset).max(0.0).ceil();
+        let decay = (-DECAY_NEPERS / 2.0 * wait / stage.rate / room.longest_rt60_s().max(1e-6)).exp();
+        let colour = pattern.map(|pattern| pattern.diffuse_gains().map(|gain| gain as f32));
+        self.send =
+            (wait as usize, (decay * if colour.is_some() { 1.0 } else { source.diffuse_gain() }) as f32, colour);
     }
 }
 
@@ -95,15 +125,15 @@ impl WithSimd for Echoes<'_> {
 
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) {
-        let (Stage { images, coloured, delayed, .. }, channels) = (self.stage, self.sums.channel_count() - 1);
+        let (Stage { coloured, delayed, .. }, channels) = (self.stage, self.sums.channel_count() - 1);
         let batches = self.scene.echoes.chunks(AT_ONCE).zip(self.scene.gains.chunks(AT_ONCE * channels));
-        for ((echoes, gains), images) in batches.zip(images.chunks(AT_ONCE)) {
-            for (((back, kernel), image), late) in echoes.iter().zip(images).zip(delayed.channels_mut()) {
+        for (echoes, gains) in batches {
+            for (Echo { back, kernel, colour }, late) in echoes.iter().zip(delayed.channels_mut()) {
                 let mut samples = &self.lines[0].since(*back)[..late.len() + TAPS];
-                if image.reflections > 0 && self.lines.len() > 1 {
+                if let Some(colour) = colour {
                     let bands: [_; BANDS] = std::array::from_fn(|band| self.lines[1 + band].since(*back));
                     coloured.fill(0.0);
-                    add_weighted(simd, bands, image.gains.map(|gain| gain as f32), coloured);
+                    add_weighted(simd, bands, *colour, coloured);
                     samples = coloured;
                 }
                 late.fill(0.0);

@@ -1,5 +1,6 @@
 //! Rooms and distance: long convolution, scans by a turning head, a simulated shoebox, and the air on the way.
 
+mod acoustics;
 mod air;
 mod bands;
 mod circular;
@@ -14,7 +15,9 @@ mod simulate;
 mod tail;
 mod turning;
 
+pub use acoustics::{Acoustics, Capacity, Resolution};
 pub use air::{Air, AirFilter};
+pub(crate) use bands::Splitter;
 pub use bands::{BANDS, PerBand};
 pub use circular::{HIGHEST_ORDER, highest_order};
 pub use propagation::Propagator;
@@ -22,6 +25,7 @@ pub use renderer::RoomRenderer;
 pub use scan::{Scan, Span};
 pub use shoebox::Shoebox;
 pub use simulate::simulate_scan;
+pub(crate) use tail::spiral;
 pub use turning::{Bank, Between, ScanPlayer};
 
 /// In metres a second, at 20 °C.

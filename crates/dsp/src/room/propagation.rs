@@ -68,6 +68,20 @@ impl Propagator {
         }
         source.delays = Some([shorter, once, twice]);
     }
+
+    /// Exchanges what is on its way from one of these sources with one of another's.
+    pub fn exchange(&mut self, other: &mut Self, [own, others]: [usize; 2]) {
+        if self.longest == other.longest {
+            std::mem::swap(&mut self.sources[own], &mut other.sources[others]);
+        }
+    }
+
+    pub fn clear(&mut self) {
+        for source in &mut self.sources {
+            source.line.clear();
+            source.delays = None;
+        }
+    }
 }
 
 impl Source {

@@ -1,111 +1,170 @@
 //! Moving sources in a shoebox, as a sound field at a moving listener.
 
 use super::bands::Splitter;
-use super::fraction::TAPS;
 use super::images::{Scene, Stage};
-use super::long::{LongConvolver, Pace, Path, Plan, Response};
-use super::tail::Tail;
-use super::{BANDS, SPEED_OF_SOUND, Shoebox};
-use crate::DelayLine;
-use crate::ambisonics::{channel_count, order_of};
-use crate::{Buffer, Vec3};
+use super::long::{LongConvolver, Pace};
+use super::{Acoustics, BANDS, Capacity, Resolution};
+use crate::ambisonics::channel_count;
+use crate::source::{Pattern, Placing};
+use crate::{Buffer, DelayLine, Ramp, Vec3};
+use std::mem::swap;
+use std::sync::Arc;
 
 /// A step is a crossfade, so short that it passes for movement. A leap takes longer, so as not to click.
 const STEP_S: f64 = 0.005;
 const LEAP_S: f64 = 0.02;
 const LONGEST_STEP: f64 = 0.05;
+/// From one room to another.
+const CHANGE_S: f64 = 0.04;
 
-/// The field is in the room's frame. Nothing is allocated after `new`.
+/// The field is in the room's frame. Nothing is allocated or freed after `new`.
 pub struct RoomRenderer {
-    stage: Stage,
+    shared: Shared,
     sources: Vec<Source>,
+    /// Of every source, so that a larger renderer can take this one's place.
+    feed: Ramp,
+    fed: Buffer,
     /// What the sources send to the tail.
     send: Buffer,
-    tail: Response,
-    tail_taps: usize,
-    convolver: LongConvolver,
     /// A source's field and send, at one end of a fade.
     part: Buffer,
     bands: Buffer,
 }
 
+struct Shared {
+    stage: Stage,
+    /// The one in use, and one whose tail is fading out.
+    acoustics: [Option<Box<Acoustics>>; 2],
+    /// How often the room has changed. Its last bit is the place of the one in use.
+    changes: usize,
+    convolver: LongConvolver,
+}
+
 struct Source {
-    /// The sound as it is, and then its bands if the walls tell them apart.
+    /// The sound as it is, and then its bands if the walls or its pattern tell them apart.
     lines: Vec<DelayLine>,
     splitter: Splitter,
+    pattern: Option<Arc<Pattern>>,
     /// Where it was, and where it is.
     scenes: [Scene; 2],
+    /// The source, the listener and the number of the room that the second scene is for.
+    arranged: Option<(Placing, Vec3, usize)>,
     /// Frames done, and in all.
     fade: [usize; 2],
     silent_frames: usize,
 }
 
 impl RoomRenderer {
-    pub fn new(room: Shoebox, reflections: usize, order: usize, sources: usize, rate: f64, block: usize) -> Self {
-        let (channels, images, mut tail) =
-            (channel_count(order), room.images(reflections), Tail::new(&room, reflections, rate));
-        // In a diffuse field, the channels of each order share the power of the first.
-        let noise = |channel| tail.response(channel, ((2 * order_of(channel) + 1) as f64).sqrt().recip());
-        let noises: Vec<_> = (0..channels).map(noise).collect();
-        let plan = Plan::new(tail.taps(), channels, block);
-        let mut convolver = LongConvolver::new(&plan, [1, channels], 1, Pace::AtOnce);
+    /// There is a source for each pattern, measured or not.
+    pub fn new(acoustics: Acoustics, resolution: Resolution, patterns: &[Option<Arc<Pattern>>], pace: Pace) -> Self {
+        let (Resolution { rate, block, .. }, capacity) = (resolution, acoustics.capacity);
+        let channels = channel_count(resolution.order);
+        let mut convolver = LongConvolver::new(&capacity.plan(resolution), [1, channels], 1, pace);
         convolver.fade_to([(0, 1.0)].into_iter(), 0);
-
-        let longest = (room.farthest_image(reflections) / SPEED_OF_SOUND * rate) as usize;
-        let scene = Scene::new(images.len(), channels);
-        let source = |_| Source {
-            lines: vec![DelayLine::new(longest, block); if room.is_grey() { 1 } else { 1 + BANDS }],
+        let source = |pattern: &Option<Arc<Pattern>>| Source {
+            lines: (0..if capacity.is_banded || pattern.is_some() { 1 + BANDS } else { 1 })
+                .map(|_| DelayLine::new(capacity.delay, block))
+                .collect(),
             splitter: Splitter::new(rate),
-            scenes: [scene.clone(), scene.clone()],
+            pattern: pattern.clone(),
+            scenes: [(); 2].map(|()| Scene::new(capacity.images, channels)),
+            arranged: None,
             fade: [0; 2],
             silent_frames: 0,
         };
+        let mut feed = Ramp::new((CHANGE_S * rate) as usize);
+        feed.jump(1.0);
         Self {
-            sources: (0..sources).map(source).collect(),
+            shared: Shared {
+                stage: Stage::new(resolution),
+                acoustics: [Some(acoustics.into()), None],
+                changes: 0,
+                convolver,
+            },
+            sources: patterns.iter().map(source).collect(),
+            feed,
+            fed: Buffer::new(1, block),
             send: Buffer::new(1, block),
-            tail: Response::new(
-                &plan,
-                noises.iter().enumerate().map(|(output, taps)| Path { input: 0, output, taps }),
-                1.0,
-            ),
-            tail_taps: tail.taps() + longest + TAPS,
-            convolver,
             part: Buffer::new(channels + 1, block),
             bands: Buffer::new(BANDS, block),
-            stage: Stage::new(room, images, tail.onset(), order, rate, block),
         }
     }
 
-    /// About how many bytes `new` would take.
-    pub fn bytes(room: &Shoebox, reflections: usize, order: usize, sources: usize, rate: f64) -> f64 {
-        let (channels, lines) = (channel_count(order), if room.is_grey() { 1 } else { 1 + BANDS });
-        let line = 4.0 * room.farthest_image(reflections) / SPEED_OF_SOUND * rate;
-        let scenes = 8 * room.images(reflections).len() * (channels + TAPS);
-        16.0 * channels as f64 * room.longest_rt60_s() * rate + sources as f64 * (lines as f64 * line + scenes as f64)
+    pub fn acoustics(&self) -> &Acoustics {
+        current(&self.shared.acoustics, self.shared.changes)
     }
 
-    /// How long the sound goes on after the input has ended.
-    pub fn tail_frames(&self) -> usize {
-        self.tail_taps
+    pub fn capacity(&self) -> Capacity {
+        self.acoustics().capacity
     }
 
-    /// `input` has a channel for each position. Whatever is outside the room counts as at its wall.
-    pub fn process(&mut self, input: &Buffer, positions: &[Vec3], listener: Vec3, field: &mut Buffer) {
-        field.silence();
+    /// Whether the last room has taken over, and the one before it has been [retired](Self::retire).
+    pub fn is_free(&self) -> bool {
+        self.shared.acoustics.iter().any(Option::is_none)
+    }
+
+    /// When free, starts to fade to a room of the same capacity. What is ringing goes on in the new one.
+    pub fn change(&mut self, acoustics: Box<Acoustics>) {
+        assert!(self.is_free() && acoustics.capacity == self.capacity());
+        let Shared { stage, acoustics: both, changes, convolver } = &mut self.shared;
+        *changes += 1;
+        both[*changes % 2] = Some(acoustics);
+        convolver.fade_to([(*changes % 2, 1.0)].into_iter(), (CHANGE_S * stage.rate) as usize);
+    }
+
+    /// Hands back a room that is no longer heard.
+    pub fn retire(&mut self) -> Option<Box<Acoustics>> {
+        let Shared { acoustics, changes, convolver, .. } = &mut self.shared;
+        acoustics[1 - *changes % 2].take_if(|_| convolver.is_settled())
+    }
+
+    /// Fades the sources out of this renderer and into another. Gives the frames until this one is silent.
+    pub fn hand_sources_to(&mut self, other: &mut Self) -> usize {
+        self.feed.aim(0.0);
+        other.feed.jump(0.0);
+        other.feed.aim(1.0);
+        (CHANGE_S * self.shared.stage.rate) as usize + self.acoustics().tail_frames()
+    }
+
+    /// Exchanges the room and its tail, and these pairs of sources, with a renderer of the same capacity.
+    pub fn exchange(&mut self, other: &mut Self, pairs: impl Iterator<Item = [usize; 2]>) {
+        swap(&mut self.shared, &mut other.shared);
+        for [own, others] in pairs {
+            let (own, others) = (&mut self.sources[own], &mut other.sources[others]);
+            if own.pattern.as_ref().map(Arc::as_ptr) == others.pattern.as_ref().map(Arc::as_ptr) {
+                swap(own, others);
+            }
+        }
+    }
+
+    /// Adds to `field`. `input` has a channel for each of the first sources. Whatever is outside the room counts as at
+    /// its wall.
+    pub fn add(&mut self, input: &Buffer, placings: &[Placing], listener: Vec3, field: &mut Buffer) {
+        let Shared { stage, acoustics: both, changes, convolver } = &mut self.shared;
+        let (acoustics, frames) = (current(both, *changes), input.frames());
+        let listener = acoustics.room.inside(listener);
         self.send.silence();
-        for ((source, sound), &position) in self.sources.iter_mut().zip(input.channels()).zip(positions) {
-            source.record(sound, &mut self.bands);
-            source.follow(&mut self.stage, [position, listener], sound.len());
-            let [done, all] = source.fade;
-            source.fade[0] = all.min(done + sound.len());
-            if source.silent_frames > self.tail_taps + sound.len() {
+        for ((source, mut sound), placing) in self.sources.iter_mut().zip(input.channels()).zip(placings) {
+            if self.feed.is_moving() || self.feed.value() < 1.0 {
+                self.feed.scale(sound, self.fed.samples_mut());
+                sound = self.fed.samples();
+            }
+            let is_silent = sound.iter().all(|&sample| sample == 0.0);
+            source.silent_frames = if is_silent { source.silent_frames.saturating_add(frames) } else { 0 };
+            if source.silent_frames > acoustics.tail_frames().max(acoustics.capacity.delay) + 2 * frames {
+                (source.arranged, source.fade) = (None, [0; 2]);
                 continue;
             }
+            source.record(sound, &mut self.bands);
+            let placing = Placing { position: acoustics.room.inside(placing.position), ..*placing };
+            source.follow(stage, acoustics, (placing, listener, *changes), frames);
+            let [done, all] = source.fade;
+            source.fade[0] = all.min(done + frames);
             for (index, scene) in source.scenes.iter().enumerate().skip(usize::from(done == all)) {
                 let (first, step) = if done == all { (1.0, 0.0) } else { (done as f32 / all as f32, 1.0 / all as f32) };
                 let (first, step) = if index == 0 { (1.0 - first, -step) } else { (first, step) };
                 self.part.silence();
-                scene.add(&mut self.stage, &source.lines, &mut self.part);
+                scene.add(stage, &source.lines, &mut self.part);
                 for (sums, part) in field.channels_mut().chain(self.send.channels_mut()).zip(self.part.channels()) {
                     for (frame, (sum, sample)) in sums.iter_mut().zip(part).enumerate() {
                         *sum += sample * (first + step * (frame as i32 + 1) as f32);
@@ -113,24 +172,28 @@ impl RoomRenderer {
                 }
             }
         }
-        self.convolver.process(&self.send, |_| &self.tail, &mut self.part);
+        self.feed.advance(frames);
+        convolver.process(&self.send, |place| &current(both, place).tail, &mut self.part);
         super::add_scaled(self.part.samples(), 1.0, field.samples_mut());
     }
 
     pub fn clear(&mut self) {
-        self.convolver.clear();
-        self.stage.clear();
-        for source in &mut self.sources {
+        self.shared.convolver.clear();
+        self.shared.stage.clear();
+        for source in self.sources.iter_mut().filter(|source| source.arranged.is_some()) {
             source.splitter.clear();
             source.lines.iter_mut().for_each(DelayLine::clear);
+            (source.arranged, source.fade) = (None, [0; 2]);
         }
     }
 }
 
+fn current(both: &[Option<Box<Acoustics>>; 2], changes: usize) -> &Acoustics {
+    both[changes % 2].as_deref().expect("a room stays while it is heard")
+}
+
 impl Source {
     fn record(&mut self, sound: &[f32], bands: &mut Buffer) {
-        let is_silent = sound.iter().all(|&sample| sample == 0.0);
-        self.silent_frames = if is_silent { self.silent_frames.saturating_add(sound.len()) } else { 0 };
         self.lines[0].push(sound);
         if self.lines.len() > 1 {
             for (frame, &sample) in sound.iter().enumerate() {
@@ -141,15 +204,23 @@ impl Source {
         }
     }
 
-    /// Starts a fade to new places, if none is under way.
-    fn follow(&mut self, stage: &mut Stage, places: [Vec3; 2], block: usize) {
-        let (places, before) = (places.map(|place| stage.room.inside(place)), self.scenes[1].places);
-        if self.fade[0] == self.fade[1] && before != Some(places) {
-            self.scenes.swap(0, 1);
-            self.scenes[1].arrange(stage, places);
-            let moved = before.map(|before| before[0].distance(places[0]) + before[1].distance(places[1]));
-            let seconds = moved.map_or(0.0, |moved| if moved > LONGEST_STEP { LEAP_S } else { STEP_S });
-            self.fade = [0, ((seconds * stage.rate) as usize).next_multiple_of(block)];
+    /// Starts a fade to new places or a new room, if none is under way.
+    fn follow(&mut self, stage: &mut Stage, acoustics: &Acoustics, now: (Placing, Vec3, usize), block: usize) {
+        if self.fade[0] < self.fade[1] || self.arranged == Some(now) {
+            return;
         }
+        let (source, listener, room) = now;
+        self.scenes.swap(0, 1);
+        self.scenes[1].arrange(stage, acoustics, (source, listener), self.pattern.as_deref());
+        let seconds = self.arranged.replace(now).map_or(0.0, |(was, heard_at, old_room)| {
+            let moved = was.position.distance(source.position) + heard_at.distance(listener);
+            let turned = (was.turn - source.turn).length() + (was.directivity - source.directivity).abs();
+            match moved + turned {
+                _ if room != old_room => CHANGE_S,
+                ..=LONGEST_STEP => STEP_S,
+                _ => LEAP_S,
+            }
+        });
+        self.fade = [0, ((seconds * stage.rate) as usize).next_multiple_of(block)];
     }
 }

@@ -108,12 +108,9 @@ impl Shoebox {
         position.clamp(-self.origin, self.size - self.origin)
     }
 
-    pub fn edges(&self) -> Vec<[Vec3; 2]> {
-        let corner =
-            |bits: usize| self.size * Vec3::from_array([0, 1, 2].map(|axis| (bits >> axis & 1) as f64)) - self.origin;
-        let from =
-            |bits: usize| [1, 2, 4].into_iter().filter(move |bit| bits & bit == 0).map(move |bit| [bits, bits | bit]);
-        (0..8).flat_map(from).map(|ends| ends.map(corner)).collect()
+    /// The back right floor corner, and the one opposite.
+    pub fn corners(&self) -> [Vec3; 2] {
+        [-self.origin, self.size - self.origin]
     }
 
     /// The source itself, and then every image of up to so many reflections that is not silent.
@@ -161,6 +158,11 @@ impl Shoebox {
 impl Image {
     pub fn of(&self, source: Vec3) -> Vec3 {
         self.flips * source + self.shift
+    }
+
+    /// The way that sound left the source itself, if it seems to leave this image in some direction.
+    pub fn unmirrored(&self, direction: Vec3) -> Vec3 {
+        self.flips * direction
     }
 }
 

@@ -24,7 +24,7 @@ pub(super) struct Tail {
 }
 
 /// Directions spread evenly over the sphere, along a golden spiral.
-pub(super) fn spiral(count: usize) -> impl Iterator<Item = Vec3> {
+pub(crate) fn spiral(count: usize) -> impl Iterator<Item = Vec3> {
     (0..count).map(move |index| {
         let height = 1.0 - (2 * index + 1) as f64 / count as f64;
         crate::geometry::direction(180.0 * (3.0 - 5f64.sqrt()) * index as f64, height.asin().to_degrees())
@@ -63,8 +63,12 @@ impl Tail {
                 (density * wanted).sqrt() * ease(6.0 * (1.0 - time / seconds.max(1e-6)))
             })
         };
-        let points = (seconds * rate) as usize / FRAMES_PER_POINT + 2;
+        let points = Self::taps_of(room, rate) / FRAMES_PER_POINT + 1;
         Self { envelope: (0..points).map(point).collect(), splitter: (!room.is_grey()).then(|| Splitter::new(rate)) }
+    }
+
+    pub fn taps_of(room: &Shoebox, rate: f64) -> usize {
+        ((LENGTH_IN_RT60 * room.longest_rt60_s() * rate) as usize / FRAMES_PER_POINT + 1) * FRAMES_PER_POINT
     }
 
     pub fn taps(&self) -> usize {

@@ -3,7 +3,7 @@
 use super::{Plan, Planned};
 use crate::plan::live_values::Outside;
 use node::host::{AnyProcess, Built, Config, Ledger, Library, Question, Surroundings, build};
-use node::{Fault, Port, Shape, Value};
+use node::{Fault, MOST_CHANNELS, Port, Shape, Value};
 use patch::graph::{Graph, Order};
 use patch::{Diagnostic, Severity};
 use platform::{ErrorKind, Stamp};
@@ -108,25 +108,23 @@ impl<'a> Pass<'a> {
         let closes_loop = links.iter().flatten().any(|&link| self.order.goes_back[link]);
         let answer = |question| match question {
             Question::IsWired(inlet) => !links[inlet].is_empty(),
+            Question::IsWritten(param) => node.is_written(param),
             Question::IsInLoop => closes_loop,
             Question::MaySend => config.allow_send,
         };
 
-        let kept_from = self.before.by_name.get(&node.text.name).copied().filter(|&old| {
+        let alike = self.before.by_name.get(&node.text.name).copied().filter(|&old| {
             let Planned { built, values: old_values, .. } = &self.before.nodes[old];
             let mut params = kind.params.iter().zip(values.iter().zip(old_values));
             !self.learnt.not_to_keep.contains(&index)
                 && Arc::ptr_eq(&built.kind, kind)
                 && params.all(|(spec, (new, old))| spec.wire.is_some() || new == old)
-                && built
-                    .ceilings
-                    .iter()
-                    .all(|&(param, most)| values[param].items().iter().all(|item| item.number() <= most))
-                && built.inlet_shapes == shapes
+                && built.conditions.iter().all(|holds| holds(values))
                 && built.answers.iter().all(|&(question, given)| answer(question) == given)
                 && built.files.iter().all(|(file, stamp)| Stamp::of(file) == *stamp)
                 && !built.has_panicked()
         });
+        let kept_from = alike.filter(|&old| self.before.nodes[old].built.inlet_shapes == shapes);
         let last = self.learnt.nodes.get_mut(index).and_then(Option::take);
         // Until the node has been built anew, this keeps its files loaded.
         let (last_built, last_fresh) = last.map(|(planned, fresh)| (planned.built, fresh)).unzip();
@@ -161,7 +159,10 @@ impl<'a> Pass<'a> {
             built.warnings.iter().for_each(|warning| self.report(index, warning, Severity::Warning));
             let feeds = links.iter().map(|links| links.iter().map(|&link| self.graph.links[link].from).collect());
             let (values, outside) = (values.clone(), Outside::new());
-            let planned = Planned { built, values, feeds: feeds.collect(), closes_loop, kept_from, outside };
+            let mut planned =
+                Planned { built, values, feeds: feeds.collect(), closes_loop, kept_from, heir_of: None, outside };
+            planned.heir_of =
+                alike.filter(|&old| kept_from.is_none() && planned.can_take_over(&self.before.nodes[old]));
             self.nodes[index] = Some((planned, fresh));
         }
     }
@@ -186,7 +187,9 @@ impl<'a> Pass<'a> {
         }
         Some(match (sum, port.param.zip(node.values.as_ref())) {
             (Some(shape), _) => shape,
-            (None, Some((param, values))) => Shape::of(port.wire, &values[param]),
+            (None, Some((param, values))) => {
+                Shape::of(port.wire, &node.kind.as_ref()?.params[param].on_wire(&values[param]))
+            }
             (None, None) => Shape::unwired(port),
         })
     }
@@ -227,7 +230,13 @@ fn add(sum: Option<&Shape>, wire: &Shape, inlet: &Port) -> Result<Shape, (String
     let taken = if inlet.ambisonic { format.as_ambisonic() } else { Some(format.clone()) };
     let format = taken.ok_or_else(|| (format!("takes ambisonics, not {format}"), fix))?;
     let Some(Shape::Audio(sum)) = sum else { return Ok(format.into()) };
-    sum.join(&format).map(Shape::Audio).ok_or_else(|| {
-        (format!("cannot add {format} to {sum}"), "wires into one inlet need the same format, unless one is mono")
-    })
+    let fix = match (sum.sources(), format.sources()) {
+        (None, None) => "wires into one inlet need the same format, unless one is mono",
+        _ => "sources line up only with sources; pass the other sound through a `Source`, or render them first",
+    };
+    match sum.join(&format) {
+        Some(joined) if joined.channels() <= MOST_CHANNELS => Ok(joined.into()),
+        Some(_) => Err((format!("would have over {MOST_CHANNELS} sources"), "share them among several renderers")),
+        None => Err((format!("cannot add {format} to {sum}"), fix)),
+    }
 }

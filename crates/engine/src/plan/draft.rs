@@ -53,7 +53,8 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
 
         let (nodes, fresh): (Vec<Planned>, _) = learnt.nodes.drain(..).flatten().unzip();
         let by_name = nodes.iter().enumerate().map(|(index, node)| (node.built.name.clone(), index)).collect();
-        let plan = Plan { nodes, by_name, order: wiring.order.nodes.clone(), aliases: graph.aliases.clone() };
+        let (order, aliases) = (wiring.order.nodes.clone(), graph.aliases.clone());
+        let mut plan = Plan { nodes, by_name, order, aliases, cued: Default::default() };
         if let Err(cause) = ledger.approve(plan.wire_bytes(config)) {
             let size = |&node: &usize| plan.nodes[node].built.bytes() as u64;
             let largest = &graph.nodes[(0..plan.nodes.len()).max_by_key(size)?].text;
@@ -63,6 +64,8 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
         let unkeepable = plan.unkeepable(before);
         if unkeepable.is_empty() && ledger.is_settled() {
             graph.diagnostics.extend(diagnostics);
+            plan.cued =
+                plan.cued_inlets(graph, config).map_err(|mistakes| graph.diagnostics.extend(mistakes)).ok()?.into();
             return Some(Draft { plan, fresh });
         }
         is_approved = unkeepable.is_empty();

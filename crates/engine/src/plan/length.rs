@@ -23,6 +23,16 @@ impl Plan {
         sinks.map(|(_, end)| end).max().unwrap_or(Length::Silent)
     }
 
+    /// For how many frames a sound can still be on its way from where it was made.
+    pub fn longest_tail(&self) -> u64 {
+        let mut tails = vec![0; self.nodes.len()];
+        for &index in &self.order {
+            let node = &self.nodes[index];
+            tails[index] = node.sound_feeders().map(|from| tails[from]).max().unwrap_or(0) + node.built.current_tail();
+        }
+        tails.into_iter().max().unwrap_or(0)
+    }
+
     /// If sound goes round a loop: the longest that it can be in there without being heard.
     pub fn echo_gap(&self) -> Option<u64> {
         let has_loop = self.nodes.iter().any(|node| node.closes_loop);

@@ -14,7 +14,7 @@ impl Plan {
     pub(super) fn straddled(&self, before: &Self) -> Vec<usize> {
         let [old, new] = [before, self].map(|plan| plan.gains_around(before));
         let swells = |&node: &usize| {
-            self.nodes[node].kept_from.is_some_and(|was| {
+            self.nodes[node].continues().is_some_and(|was| {
                 let [ahead, behind] = [0, 1].map(|side| new[node][side] - old[was][side]);
                 ahead * behind < 0.0 && (ahead + behind).is_finite() && ahead.abs().min(behind.abs()) > MOST_SWELL_DB
             })
@@ -43,7 +43,7 @@ impl Plan {
 }
 
 impl Planned {
-    fn sound_feeders(&self) -> impl Iterator<Item = usize> {
+    pub(super) fn sound_feeders(&self) -> impl Iterator<Item = usize> {
         let inlets = self.feeds.iter().zip(&self.built.ports.inlets);
         inlets.filter(|(_, port)| port.wire == WireType::Audio).flat_map(|(feeds, _)| feeds).map(|from| from.node)
     }

@@ -95,16 +95,22 @@ impl Plan {
     }
 }
 
-/// The message that gives an inlet a value, if the value is finite and has the inlet's type and width.
+/// The message that gives an inlet a value.
 pub(crate) fn message(built: &Built, end: End, item: Option<usize>, value: &Value) -> Result<Message, String> {
-    let (shape, param) = (&built.inlet_shapes[end.port], built.ports.inlets[end.port].param);
+    let signal = signal_for(built, end.port, item, value)?;
+    Ok(Message::Set { node: end.node, inlet: end.port, first: item.unwrap_or(0), signal })
+}
+
+/// What an inlet reads of a value, if that is finite and has the inlet's type and width.
+pub(super) fn signal_for(built: &Built, inlet: usize, item: Option<usize>, value: &Value) -> Result<Signal, String> {
+    let (shape, param) = (&built.inlet_shapes[inlet], built.ports.inlets[inlet].param);
     let choices = param.map_or(&[][..], |param| ParamType::choices(&built.kind.params[param].param_type));
     let value = match value {
         Value::Text(name) if !choices.is_empty() => {
             let index = choices.iter().position(|(choice, _)| choice.eq_ignore_ascii_case(name));
             &Value::Number(index.ok_or_else(|| format!("cannot be `{name}`"))? as f64 + 1.0)
         }
-        other => other,
+        other => &param.map_or_else(|| other.clone(), |param| built.kind.params[param].on_wire(other)),
     };
     let is_of_its_type = |item: &Value| match (shape.wire(), item) {
         (WireType::Number, Value::Number(number)) => number.is_finite(),
@@ -114,12 +120,11 @@ pub(crate) fn message(built: &Built, end: End, item: Option<usize>, value: &Valu
     };
     let count = value.items().len();
     let fits = item.map_or(count == shape.width(), |item| count == 1 && item < shape.width());
-    let signal = match shape {
-        Shape::Bang => Signal::Bang(true),
-        _ if fits && value.items().iter().all(is_of_its_type) => Signal::of(value),
-        Shape::Number => return Err("takes one number".into()),
-        Shape::Audio(_) | Shape::Pose => return Err("only takes a wire".into()),
-        _ => return Err(format!("takes {shape}")),
-    };
-    Ok(Message::Set { node: end.node, inlet: end.port, first: item.unwrap_or(0), signal })
+    match shape {
+        Shape::Bang => Ok(Signal::Bang(true)),
+        _ if fits && value.items().iter().all(is_of_its_type) => Ok(Signal::of(value)),
+        Shape::Number => Err("takes one number".into()),
+        Shape::Audio(_) | Shape::Pose => Err("only takes a wire".into()),
+        _ => Err(format!("takes {shape}")),
+    }
 }

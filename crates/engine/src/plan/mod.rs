@@ -1,7 +1,9 @@
 //! A graph with its nodes built and its wires' shapes known, kept on the control thread to compare with the next.
 
 mod build;
+mod cues;
 mod draft;
+mod heirs;
 mod length;
 mod levels;
 pub(crate) mod live_values;
@@ -12,6 +14,7 @@ pub(crate) use draft::{Draft, draft};
 pub use live_values::LiveValue;
 
 use crate::plan::live_values::Outside;
+use crate::run::CuedInlet;
 use node::Value;
 use node::host::Built;
 use patch::graph::{Aliases, End};
@@ -25,6 +28,7 @@ pub(crate) struct Plan {
     /// Each node after those that feed it, leaving aside the wires that close loops.
     pub order: Vec<usize>,
     pub aliases: Aliases,
+    pub cued: Arc<[CuedInlet]>,
 }
 
 #[derive(Clone)]
@@ -38,10 +42,17 @@ pub(crate) struct Planned {
     pub closes_loop: bool,
     /// Its index in the plan before, if it goes on running from there.
     pub kept_from: Option<usize>,
+    /// The node of the plan before whose sources it takes over, as they ring.
+    pub heir_of: Option<usize>,
     pub outside: Outside,
 }
 
 impl Planned {
+    /// The node of the plan before whose state it has.
+    pub fn continues(&self) -> Option<usize> {
+        self.kept_from.or(self.heir_of)
+    }
+
     /// The node of its name and kind in the plan before, unless that has crashed.
     pub fn forerunner<'a>(&self, before: &'a Plan) -> Option<&'a Self> {
         let old = &before.nodes[*before.by_name.get(&self.built.name)?];

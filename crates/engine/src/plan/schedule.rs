@@ -1,8 +1,8 @@
 //! Flattens a wiring into steps, and shares out buffers so that few are needed and they stay in the cache.
 
-use crate::run::{Fade, Schedule, Step};
+use crate::run::{Fade, Route, Schedule, Step};
 use node::host::{Built, Config};
-use node::{Buffer, Mode, Shape, Signal, Vec3};
+use node::{Buffer, Mode, Shape, Signal, Sources, Vec3};
 use patch::graph::{End, sort};
 use std::collections::HashMap;
 
@@ -13,6 +13,8 @@ pub(super) struct Wired<'a> {
     pub closes_loop: bool,
     /// How its audible inlets are heard.
     pub fade: Fade,
+    /// The sources that its heir is fed in its place.
+    pub handed_over: Option<&'a Sources>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,12 +55,13 @@ pub(super) fn resting(wiring: &[Wired]) -> Vec<bool> {
 }
 
 pub(super) fn compile(wiring: &[Wired], config: &Config) -> Schedule {
-    let Compiler { steps, wires, output_channels, .. } = lay_out(wiring);
+    let Compiler { steps, wires, output_channels, soloists, .. } = lay_out(wiring);
     // Live, mono goes to both ears.
     let least_channels = if config.mode == Mode::Live { 2 } else { 1 };
     let most_outlets = wiring.iter().map(|node| node.built.outlet_shapes.len()).max().unwrap_or(0);
     Schedule {
         steps,
+        soloists,
         wires: wires.iter().map(|shape| Signal::neutral(shape, config.block)).collect(),
         outlets: vec![Signal::Bang(false); most_outlets],
         output: Buffer::new(output_channels.max(least_channels), config.block),
@@ -71,13 +74,16 @@ pub(super) fn wire_bytes(wiring: &[Wired], config: &Config) -> f64 {
     lay_out(wiring).wires.iter().map(|shape| (shape.width() * each(shape)) as f64).sum()
 }
 
-fn lay_out(wiring: &[Wired]) -> Compiler {
-    let mut compiler = Compiler::default();
+fn lay_out<'a>(wiring: &'a [Wired]) -> Compiler<'a> {
+    let mut compiler = Compiler { wiring, ..Compiler::default() };
     for feed in wiring.iter().flat_map(|node| node.feeds.iter().flatten()) {
         *compiler.readers.entry(feed.from).or_default() += 1;
     }
     let order = order(wiring).expect("loops are refused or untangled while planning");
     let resting = resting(wiring);
+    let may_solo =
+        |&node: &usize| wiring[node].built.solo_inlet.is_some() && wiring[node].fade != Fade::Out && !resting[node];
+    compiler.soloists = (0..wiring.len()).filter(may_solo).collect();
     for stage in [Compiler::run, Compiler::close_loops] {
         for &index in &order {
             let first = compiler.steps.len();
@@ -91,8 +97,10 @@ fn lay_out(wiring: &[Wired]) -> Compiler {
 }
 
 #[derive(Default)]
-struct Compiler {
+struct Compiler<'a> {
+    wiring: &'a [Wired<'a>],
     steps: Vec<Step>,
+    soloists: Vec<usize>,
     wires: Vec<Shape>,
     output_channels: usize,
     /// Where each outlet that has run left its signal.
@@ -105,7 +113,7 @@ struct Compiler {
     spent: Vec<usize>,
 }
 
-impl Compiler {
+impl Compiler<'_> {
     fn run(&mut self, index: usize, node: &Wired) {
         let gather = |inlet| if node.is_late(inlet) { None } else { self.gather(node, inlet) };
         let inlets: Box<[_]> = (0..node.feeds.len()).map(gather).collect();
@@ -141,6 +149,9 @@ impl Compiler {
     /// The slot that an inlet reads, after any step that is needed to add its wires up.
     fn gather(&mut self, node: &Wired, inlet: usize) -> Option<usize> {
         let shape = &node.built.inlet_shapes[inlet];
+        if let Some(sources) = shape.sources() {
+            return self.line_up(node, inlet, sources);
+        }
         let sources: Box<[_]> = node.feeds[inlet].iter().map(|feed| (self.read(feed.from), feed.fade)).collect();
         let is_as_wide = |slot: usize| self.wires[slot].width() == shape.width();
         let into = match sources[..] {
@@ -154,6 +165,28 @@ impl Compiler {
             Shape::Audio(format) => Step::Add { sources, into, mono_spread: format.mono_spread() },
             _ => Step::MergeBangs { sources: sources.iter().map(|&(slot, _)| slot).collect(), into },
         });
+        self.spent.push(into);
+        Some(into)
+    }
+
+    /// As [`gather`](Self::gather), for sources: each goes to the channel that it has in this inlet, if it has one.
+    fn line_up(&mut self, node: &Wired, inlet: usize, sources: &Sources) -> Option<usize> {
+        let handed_over = node.handed_over.map(|heirs| sources.channels_in(heirs));
+        let is_wanted = |&channel: &usize| handed_over.as_ref().is_none_or(|all| all[channel].is_none());
+        let mut routes = Vec::new();
+        for &Feed { from, fade } in &node.feeds[inlet] {
+            let (slot, given) = (self.read(from), self.wiring[from.node].built.outlet_shapes[from.port].sources());
+            if node.feeds[inlet].len() == 1 && given == Some(sources) && fade == Fade::None && handed_over.is_none() {
+                return Some(slot);
+            }
+            let channels = given.map_or(Vec::new(), |given| given.channels_in(sources)).into_iter().enumerate();
+            routes
+                .extend(channels.filter_map(|(from, to)| Some(Route { slot, from, to: to.filter(is_wanted)?, fade })));
+        }
+        let is_copy = routes.len() == sources.len()
+            && routes.iter().enumerate().all(|(channel, route)| route.to == channel && route.fade == Fade::None);
+        let into = self.claim(&node.built.inlet_shapes[inlet]);
+        self.steps.push(Step::LineUp { routes: routes.into(), into, is_copy });
         self.spent.push(into);
         Some(into)
     }

@@ -4,6 +4,7 @@
 //! its new ones. Nodes that are leaving run on with their old wires until the fade is over.
 
 use super::build::Fresh;
+use super::heirs::sources_into;
 use super::schedule::{self, Feed, Wired};
 use super::{Draft, Plan, Planned};
 use crate::run::{Fade, Instance, Program};
@@ -25,7 +26,7 @@ impl Plan {
     }
 
     fn steady_wiring(&self) -> Vec<Wired<'_>> {
-        self.nodes.iter().map(|node| wired(node, Fade::None, |from| Feed { from, fade: Fade::None })).collect()
+        self.nodes.iter().map(|node| wired(node, Fade::None, |from| [Feed { from, fade: Fade::None }])).collect()
     }
 
     /// The memory of the wires, and of those of a transition as large.
@@ -36,20 +37,31 @@ impl Plan {
     /// Nothing, if the two plans sound the same.
     fn transition_wiring<'a>(&'a self, before: &'a Self) -> Option<Vec<Wired<'a>>> {
         let places = self.places_of(before);
-        let moved = |from: End| Feed { from: End { node: places[from.node], ..from }, fade: Fade::None };
+        let heirs = self.nodes.iter().enumerate().filter_map(|(heir, node)| Some((node.heir_of?, heir)));
+        let heirs: HashMap<usize, usize> = heirs.collect();
+        // What came from a node that has an heir now comes from both.
+        let moved = |from: End| {
+            let feed = |node, fade| Feed { from: End { node, ..from }, fade };
+            match heirs.get(&from.node) {
+                Some(&heir) => vec![feed(heir, Fade::None), feed(places[from.node], Fade::Out)],
+                None => vec![feed(places[from.node], Fade::None)],
+            }
+        };
         let arriving = |from: End| {
             // A new filter or delay line must not be hit with a sound that starts in mid-wave.
-            Feed { from, fade: if self.nodes[from.node].kept_from.is_some() { Fade::WarmUp } else { Fade::None } }
+            [Feed { from, fade: if self.nodes[from.node].continues().is_some() { Fade::WarmUp } else { Fade::None } }]
         };
         let mut wiring = self.steady_wiring();
         for (entry, node) in wiring.iter_mut().zip(&self.nodes) {
-            match node.kept_from {
+            match node.continues() {
                 Some(old) => crossfade_inlets(entry, wired(&before.nodes[old], Fade::None, moved)),
                 None => *entry = wired(node, Fade::In, arriving),
             }
         }
-        let leaving = before.nodes.iter().zip(&places).filter(|(_, place)| **place >= self.nodes.len());
-        wiring.extend(leaving.map(|(node, _)| wired(node, Fade::Out, moved)));
+        for (old, node) in before.nodes.iter().enumerate().filter(|(old, _)| places[*old] >= self.nodes.len()) {
+            let handed_over = heirs.get(&old).and_then(|&heir| sources_into(&self.nodes[heir].built));
+            wiring.push(Wired { handed_over, ..wired(node, Fade::Out, moved) });
+        }
         let fades = |node: &Wired| node.fade != Fade::None || node.feeds.iter().flatten().any(|f| f.fade != Fade::None);
         wiring.iter().any(fades).then_some(wiring)
     }
@@ -67,8 +79,8 @@ impl Plan {
         // What a node that was at rest still holds is out of date.
         let [rested, rests] = [before, self].map(|plan| schedule::resting(&plan.steady_wiring()));
         let woken =
-            (0..self.nodes.len()).filter(|&at| !rests[at] && self.nodes[at].kept_from.is_some_and(|old| rested[old]));
-        let is_kept = |&node: &usize| self.nodes.get(node).is_some_and(|node| node.kept_from.is_some());
+            (0..self.nodes.len()).filter(|&at| !rests[at] && self.nodes[at].continues().is_some_and(|old| rested[old]));
+        let is_kept = |&node: &usize| self.nodes.get(node).is_some_and(|node| node.continues().is_some());
         tangled.chain(relevelled).chain(woken).chain(self.straddled(before)).filter(is_kept).collect()
     }
 
@@ -93,14 +105,16 @@ impl Planned {
     fn inlets(&self, frames: usize, silences: &mut HashMap<usize, Arc<Signal>>) -> Box<[Inlet]> {
         let inlet = |(port, shape): (&Port, &Shape)| {
             let range = port.param.and_then(|param| self.built.kind.params[param].range).unwrap_or((-1e9, 1e9));
-            let value =
-                port.param.map(|param| &self.values[param]).filter(|value| value.items().len() == shape.width());
+            let value = port
+                .param
+                .map(|param| self.built.kind.params[param].on_wire(&self.values[param]))
+                .filter(|value| value.items().len() == shape.width());
             let neutral = || Signal::neutral(shape, frames);
             let unwired = match shape {
                 Shape::Audio(_) => {
                     Unwired::Silence(silences.entry(shape.width()).or_insert_with(|| neutral().into()).clone())
                 }
-                _ => Unwired::Own(value.map_or_else(neutral, Signal::of)),
+                _ => Unwired::Own(value.as_ref().map_or_else(neutral, Signal::of)),
             };
             Inlet { unwired, range }
         };
@@ -118,9 +132,13 @@ impl Draft {
         };
         let mut instances: Vec<_> = self.plan.nodes.iter().zip(&mut self.fresh).map(instance).collect();
         instances.resize_with(transition.as_ref().map_or(instances.len(), Vec::len), || None);
+        let inherited = before.map_or(Vec::new(), |before| self.plan.places_of(before));
         Program {
             instances,
-            inherited: before.map_or(Vec::new(), |before| self.plan.places_of(before)),
+            handovers: before.map_or(Vec::new(), |before| self.plan.handovers(before, &inherited)),
+            inherited,
+            keeps_time: self.plan.nodes.iter().any(|node| node.built.keeps_time),
+            cued: Box::default(),
             staying: self.plan.nodes.len(),
             steady: schedule::compile(&self.plan.steady_wiring(), config),
             transition: transition.map(|wiring| Box::new(schedule::compile(&wiring, config))),
@@ -128,9 +146,9 @@ impl Draft {
     }
 }
 
-fn wired(node: &Planned, fade: Fade, feed: impl Fn(End) -> Feed) -> Wired<'_> {
-    let feeds = node.feeds.iter().map(|ends| ends.iter().copied().map(&feed).collect()).collect();
-    Wired { built: &node.built, feeds, closes_loop: node.closes_loop, fade }
+fn wired<Feeds: IntoIterator<Item = Feed>>(node: &Planned, fade: Fade, feed: impl Fn(End) -> Feeds) -> Wired<'_> {
+    let feeds = node.feeds.iter().map(|ends| ends.iter().copied().flat_map(&feed).collect()).collect();
+    Wired { built: &node.built, feeds, closes_loop: node.closes_loop, fade, handed_over: None }
 }
 
 /// Other inlets switch at once, because nodes ramp whatever they are given.

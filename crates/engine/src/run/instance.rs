@@ -1,7 +1,7 @@
 //! A running node, fenced in so that its faults stay its own.
 
 use node::host::{AnyProcess, Built, Gauges, Inlet, Job, Unwired};
-use node::{Block, Buffer, MoreInlets, MoreOutlets, Signal};
+use node::{Block, Buffer, Live, MoreInlets, MoreOutlets, Signal};
 use std::cell::Cell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
@@ -17,6 +17,8 @@ pub(crate) struct Instance {
     inlets: Box<[Inlet]>,
     frames_done: u64,
     was_set: bool,
+    solo_inlet: Option<usize>,
+    pub is_soloed: bool,
     pub tap: Option<Tap>,
     fence: Fence,
     jobs: Box<[Arc<Job>]>,
@@ -46,7 +48,10 @@ impl Fence {
 impl Instance {
     pub fn new(process: Box<dyn AnyProcess>, inlets: Box<[Inlet]>, built: &Built) -> Self {
         let fence = Fence { has_panicked: Cell::new(false), gauges: built.gauges.clone() };
-        Self { process, inlets, frames_done: 0, was_set: false, tap: None, fence, jobs: built.jobs[..].into() }
+        let (solo_inlet, jobs) = (built.solo_inlet, built.jobs[..].into());
+        let is_soloed =
+            solo_inlet.is_some_and(|inlet| matches!(&inlets[inlet].unwired, Unwired::Own(own) if is_on(own)));
+        Self { process, inlets, frames_done: 0, was_set: false, solo_inlet, is_soloed, tap: None, fence, jobs }
     }
 
     /// Changes what an unwired inlet reads, from its item `first` on.
@@ -55,11 +60,17 @@ impl Instance {
             own.copy_at(first, signal);
         }
         self.was_set = true;
+        if self.solo_inlet == Some(inlet) {
+            self.is_soloed = is_on(signal);
+        }
     }
 
     #[inline]
     pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], mut block: Block) {
         let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
+        if let Some(inlet) = self.solo_inlet {
+            self.is_soloed = feeds[inlet].map_or(self.is_soloed, |slot| is_on(&wires[slot]));
+        }
         (block.start, block.was_set) = (self.frames_done, self.was_set);
         self.jobs.iter().filter(|job| job.is_in_step).for_each(|job| job.keep_step(block.time()));
         self.fence.guard(|| self.process.process(inlets, MoreOutlets(outlets.iter_mut()), block));
@@ -67,7 +78,7 @@ impl Instance {
         if self.fence.has_panicked.get() {
             outlets.iter_mut().for_each(Signal::clear);
         } else if outlets.iter_mut().fold(false, |mended, outlet| outlet.mend() | mended) {
-            self.fence.guard(|| self.process.reset());
+            self.reset();
             self.fence.gauges.note_non_finite();
         }
     }
@@ -84,6 +95,18 @@ impl Instance {
         }
     }
 
+    pub(super) fn reset(&mut self) {
+        self.fence.guard(|| self.process.reset());
+    }
+
+    pub(super) fn is_ready(&mut self) -> bool {
+        self.fence.guard(|| self.process.is_ready()).unwrap_or(true)
+    }
+
+    pub(super) fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        self.fence.guard(|| self.process.take_over(&mut *old.process, channels));
+    }
+
     pub(super) fn close_loop(&mut self, sound: &Buffer) {
         self.fence.guard(|| self.process.close_loop(sound));
     }
@@ -97,6 +120,10 @@ impl Instance {
             sound.channel(0).iter().zip(second).for_each(|(&a, &b)| _ = frames.push([a, b]));
         }
     }
+}
+
+fn is_on(signal: &Signal) -> bool {
+    <bool as Live>::read(signal, 0.0, 1.0)
 }
 
 impl Drop for Instance {

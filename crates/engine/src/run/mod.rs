@@ -1,20 +1,27 @@
 //! The audio thread's side. Nothing in this module allocates, frees, locks or waits once it is made.
 
+mod cues;
 mod fade;
 mod instance;
 mod schedule;
+mod timekeeper;
 
+pub(crate) use cues::CuedInlet;
 pub(crate) use fade::Fade;
 pub(crate) use instance::{Instance, Tap};
-pub(crate) use schedule::{Schedule, Step};
+pub(crate) use schedule::{Route, Schedule, Step};
+pub(crate) use timekeeper::Order;
 
 use fade::Fader;
 use node::host::Config;
-use node::{Buffer, Signal};
+use node::{Block, Buffer, Signal};
+use patch::graph::End;
 use platform::Clock;
 use rtrb::{Consumer, Producer};
 use std::mem::swap;
 use std::sync::Arc;
+use std::sync::atomic::AtomicU64;
+use timekeeper::Timekeeper;
 
 /// Everything that the runner needs to play one plan.
 pub(crate) struct Program {
@@ -22,10 +29,21 @@ pub(crate) struct Program {
     pub instances: Vec<Option<Box<Instance>>>,
     /// For each node of the program before, its place here.
     pub inherited: Vec<usize>,
+    pub handovers: Vec<Handover>,
+    /// Whether it is a timed piece.
+    pub keeps_time: bool,
+    /// They come in a message of their own, since they can change while the wiring does not.
+    pub cued: Box<[CuedInlet]>,
     /// The instances after these leave when the transition is over.
     pub staying: usize,
     pub steady: Schedule,
     pub transition: Option<Box<Schedule>>,
+}
+
+/// An heir and the node that it takes over from, and the channels that each source has in the two.
+pub(crate) struct Handover {
+    pub nodes: [usize; 2],
+    pub channels: Vec<[usize; 2]>,
 }
 
 /// Each goes back to the control thread holding what it displaced, to be dropped there.
@@ -34,6 +52,8 @@ pub(crate) enum Message {
     Set { node: usize, inlet: usize, first: usize, signal: Signal },
     Tap { node: usize, tap: Option<Tap> },
     Watch(bool),
+    Cues(Box<[CuedInlet]>),
+    Clock(Order),
     Discard(#[expect(dead_code, reason = "it is only dropped")] Box<dyn Send>),
 }
 
@@ -43,22 +63,32 @@ pub struct Runner {
     messages: Consumer<Message>,
     spent: Producer<Message>,
     fader: Fader,
+    timekeeper: Timekeeper,
     rate: f64,
     clock: Arc<dyn Clock>,
     watched: bool,
 }
 
 impl Runner {
-    pub(crate) fn new(config: &Config, messages: Consumer<Message>, spent: Producer<Message>) -> Self {
+    pub(crate) fn new(
+        config: &Config,
+        messages: Consumer<Message>,
+        spent: Producer<Message>,
+        frame: Arc<AtomicU64>,
+    ) -> Self {
         let output = Buffer::new(2, config.block);
-        let steady = Schedule { steps: Vec::new(), wires: Vec::new(), outlets: Vec::new(), output };
-        let program = Program { instances: Vec::new(), inherited: Vec::new(), staying: 0, steady, transition: None };
+        let steady =
+            Schedule { steps: Vec::new(), soloists: Vec::new(), wires: Vec::new(), outlets: Vec::new(), output };
+        let (instances, inherited, handovers, keeps_time, cued, staying, transition) = Default::default();
+        let program = Program { instances, inherited, handovers, keeps_time, cued, staying, steady, transition };
         let rate = f64::from(config.rate);
         Self {
             program: Box::new(program),
             messages,
             spent,
             fader: Fader::new(rate, config.block),
+            timekeeper: Timekeeper::new(rate, config.block, frame),
+
             rate,
             clock: config.platform.clock.clone(),
             watched: false,
@@ -69,12 +99,32 @@ impl Runner {
     pub fn process(&mut self) -> &mut Buffer {
         self.clear_up();
         self.receive();
-        let Program { instances, steady, transition, .. } = &mut *self.program;
+        let Program { instances, steady, transition, keeps_time, cued, .. } = &mut *self.program;
         let schedule = match transition {
             Some(transition) if self.fader.advance() => transition,
             _ => steady,
         };
-        dsp::flush_denormals(|| schedule.run(instances, &self.fader, self.rate, self.watched.then_some(&*self.clock)));
+        let frames = schedule.output.frames();
+        let all_are_ready = || instances.iter_mut().flatten().fold(true, |all, node| node.is_ready() & all);
+        let (clock, forgets) = self.timekeeper.begin_block(*keeps_time, all_are_ready);
+        if forgets {
+            instances.iter_mut().flatten().for_each(|node| node.reset());
+        }
+        for inlet in cued {
+            let End { node, port } = inlet.end;
+            if let Some((signal, node)) = inlet.follow(clock, frames).zip(instances[node].as_mut()) {
+                node.set(port, 0, signal);
+            }
+        }
+        let mut block = Block::first(self.rate, frames);
+        block.has_solo =
+            schedule.soloists.iter().any(|&node| instances[node].as_ref().is_some_and(|node| node.is_soloed));
+        block.clock = clock;
+        dsp::flush_denormals(|| schedule.run(instances, &self.fader, block, self.watched.then_some(&*self.clock)));
+        // Before the first patch, the clock waits for it.
+        if !instances.is_empty() {
+            self.timekeeper.end_block(clock, &mut schedule.output);
+        }
         &mut schedule.output
     }
 
@@ -107,6 +157,12 @@ impl Runner {
                     for (old, &place) in instances.iter_mut().zip(&program.inherited) {
                         swap(old, &mut program.instances[place]);
                     }
+                    for Handover { nodes, channels } in &program.handovers {
+                        if let Ok([Some(heir), Some(old)]) = program.instances.get_disjoint_mut(*nodes) {
+                            heir.take_over(old, channels);
+                        }
+                    }
+
                     swap(&mut self.program, program);
                     self.fader.restart();
                 }
@@ -115,6 +171,8 @@ impl Runner {
                 }
                 Message::Tap { node, tap } => instances[*node].iter_mut().for_each(|node| swap(&mut node.tap, tap)),
                 Message::Watch(watched) => self.watched = *watched,
+                Message::Cues(cued) => swap(&mut self.program.cued, cued),
+                Message::Clock(order) => self.timekeeper.obey(*order),
                 Message::Discard(_) => {}
             }
             _ = self.spent.push(message);

@@ -18,6 +18,12 @@ pub(crate) enum Step {
         into: usize,
         mono_spread: usize,
     },
+    /// Sources go side by side. In a copy there is one route to each channel, in order and with no fade.
+    LineUp {
+        routes: Box<[Route]>,
+        into: usize,
+        is_copy: bool,
+    },
     MergeBangs {
         sources: Box<[usize]>,
         into: usize,
@@ -36,8 +42,18 @@ pub(crate) enum Step {
     },
 }
 
+/// From a channel of a wire to a channel of the sum.
+pub(crate) struct Route {
+    pub slot: usize,
+    pub from: usize,
+    pub to: usize,
+    pub fade: Fade,
+}
+
 pub(crate) struct Schedule {
     pub steps: Vec<Step>,
+    /// The nodes that are heard, and can be soloed.
+    pub soloists: Vec<usize>,
     pub wires: Vec<Signal>,
     /// A running node's outlets are moved here, so that it can write them while it reads the other wires.
     pub outlets: Vec<Signal>,
@@ -49,11 +65,10 @@ impl Schedule {
         &mut self,
         instances: &mut [Option<Box<Instance>>],
         fader: &Fader,
-        rate: f64,
+        block: Block,
         watch: Option<&dyn Clock>,
     ) {
-        let Self { steps, wires, outlets: taken, output } = self;
-        let block = Block::first(rate, output.frames());
+        let Self { steps, wires, outlets: taken, output, .. } = self;
         output.silence();
         let mut ahead = &steps[..];
         while let Some(step) = ahead.split_off_first() {
@@ -82,6 +97,21 @@ impl Schedule {
                     }
                     // Finite samples can add up to more than a float holds.
                     if sources.len() > 1 {
+                        sum.mend();
+                    }
+                    wires[*into] = sum;
+                }
+                Step::LineUp { routes, into, is_copy } => {
+                    let mut sum = replace(&mut wires[*into], Signal::Bang(false));
+                    let sound = |route: &Route| wires[route.slot].audio().channel(route.from);
+                    if *is_copy {
+                        let channels = Audio::write(&mut sum).channels_mut().zip(routes);
+                        channels.for_each(|(channel, route)| channel.copy_from_slice(sound(route)));
+                    } else {
+                        sum.clear();
+                        for route in routes {
+                            fader.add(route.fade, sound(route), Audio::write(&mut sum).channel_mut(route.to));
+                        }
                         sum.mend();
                     }
                     wires[*into] = sum;

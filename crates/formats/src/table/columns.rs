@@ -53,6 +53,10 @@ impl Quantity {
         Self { names, units: LENGTHS }
     }
 
+    pub const fn duration(names: &'static [&'static str]) -> Self {
+        Self { names, units: TIMES }
+    }
+
     pub const fn plain(names: &'static [&'static str]) -> Self {
         Self { names, units: &[("", 1.0)] }
     }

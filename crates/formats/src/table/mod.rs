@@ -101,17 +101,33 @@ impl<'a> Table<'a> {
         Error::at_line(self.path, self.header.line, format!("it has {what}{}", others.unwrap_or_default()))
     }
 
+    pub fn delimiter(&self) -> u8 {
+        self.header.delimiter
+    }
+
+    /// Each row's line and cells.
+    pub fn rows(&self) -> impl Iterator<Item = (usize, Vec<String>)> {
+        let Header { line: above, end, delimiter, .. } = self.header;
+        records(&self.text[end..], delimiter)
+            .filter(|(_, cells)| is_row(cells))
+            .map(move |(line, cells)| (above + line, cells))
+    }
+
+    pub fn check_width(&self, cells: &[String]) -> Result<(), String> {
+        let columns = self.header.names.len();
+        let has_more = cells.iter().skip(columns).any(|cell| !cell.is_empty());
+        if has_more { Err(format!("this row has {} cells, and the header {columns}", cells.len())) } else { Ok(()) }
+    }
+
     /// Gives `take` each row's numbers in our own units. A last row that was cut short is left out, with a warning.
     pub fn read<const N: usize>(
         &self,
         columns: [Option<Column>; N],
         mut take: impl FnMut([Option<f64>; N]) -> Result<(), String>,
     ) -> Result<Option<String>, Error> {
-        let Header { line: above, end, delimiter, ref names, .. } = self.header;
-        let mut rows = records(&self.text[end..], delimiter).filter(|(_, cells)| is_row(cells)).peekable();
-        let mut is_first = true;
+        let (names, mut rows, mut is_first) = (&self.header.names, self.rows().peekable(), true);
         while let Some((line, cells)) = rows.next() {
-            let (line, numbers) = (above + line, self.numbers(&cells, columns));
+            let numbers = self.numbers(&cells, columns);
             let lacks_cells = cells.len() < names.iter().rposition(|name| !name.is_empty()).map_or(0, |last| last + 1);
             // A full disk or a killed process ends a file anywhere, even inside a number.
             let is_unended = rows.peek().is_none() && !self.text.ends_with('\n') && !is_first;
@@ -132,9 +148,7 @@ impl<'a> Table<'a> {
         columns: [Option<Column>; N],
     ) -> Result<[Option<f64>; N], String> {
         let names = &self.header.names;
-        if cells.iter().skip(names.len()).any(|cell| !cell.is_empty()) {
-            return Err(format!("this row has {} cells, and the header {}", cells.len(), names.len()));
-        }
+        self.check_width(cells)?;
         let mut numbers = [None; N];
         for (value, column) in numbers.iter_mut().zip(columns) {
             let Some(Column { place, scale, .. }) = column else { continue };

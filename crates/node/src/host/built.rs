@@ -2,7 +2,7 @@
 
 use super::{Gauges, Kind, Needs, Probe};
 use crate::worker::Job;
-use crate::{Fault, Length, Ports, Prop, Shape, Status, Value};
+use crate::{Fault, Length, LiveRoom, Ports, Prop, Shape, Status, Value};
 use platform::{FilePath, Stamp};
 use std::any::Any;
 use std::sync::Arc;
@@ -12,9 +12,13 @@ use std::time::Duration;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Question {
     IsWired(usize),
+    /// Whether a parameter has a value from the patch, and not its default.
+    IsWritten(usize),
     IsInLoop,
     MaySend,
 }
+
+pub type Condition = Box<dyn Fn(&[Value]) -> bool + Send + Sync>;
 
 pub struct Built {
     pub name: String,
@@ -30,8 +34,13 @@ pub struct Built {
     pub tail: u64,
     pub files: Vec<(FilePath, Stamp)>,
     pub answers: Vec<(Question, bool)>,
-    /// Parameters, each with the most that it was built for.
-    pub ceilings: Vec<(usize, f64)>,
+    /// What new values of its live parameters must pass, if it is to go on with them.
+    pub conditions: Vec<Condition>,
+    /// Whether it can take over from a node that had other sources.
+    pub carries_sources_over: bool,
+    /// Whether it makes its patch a timed piece.
+    pub keeps_time: bool,
+    pub solo_inlet: Option<usize>,
     /// Keeps what it loaded in the library.
     pub data: Vec<Arc<dyn Any + Send + Sync>>,
     pub needs: Needs,
@@ -61,7 +70,10 @@ impl Built {
             tail: 0,
             files: values.iter().flat_map(Value::files).map(|file| (file.to_owned(), Stamp::of(file))).collect(),
             answers: Vec::new(),
-            ceilings: Vec::new(),
+            conditions: Vec::new(),
+            carries_sources_over: false,
+            keeps_time: false,
+            solo_inlet: None,
             data: Vec::new(),
             needs: Needs::default(),
             is_put_off: false,
@@ -73,6 +85,11 @@ impl Built {
     /// What the node offered through [`Setup::publish`](crate::Setup::publish).
     pub fn published<T: Any + Send + Sync>(&self) -> Option<Arc<T>> {
         self.published.iter().find_map(|one| one.clone().downcast().ok())
+    }
+
+    /// As it is now, if its live parameters change it.
+    pub fn current_tail(&self) -> u64 {
+        self.published::<LiveRoom>().map_or(self.tail, |room| room.tail())
     }
 
     pub fn has_panicked(&self) -> bool {

@@ -5,6 +5,7 @@ use crate::{
     Block, Declaration, Face, Fault, MoreInlets, MoreOutlets, Node, ParamSpec, Ports, Process, Role, Setup, Value,
 };
 use dsp::Buffer;
+use std::any::Any;
 use std::marker::PhantomData;
 
 pub struct Kind {
@@ -61,10 +62,12 @@ pub(crate) trait AnyNode {
     fn more_ports(&self) -> Ports;
 }
 
-pub trait AnyProcess: Send {
+pub trait AnyProcess: Any + Send {
     fn process(&mut self, inlets: MoreInlets, outlets: MoreOutlets, block: Block);
     fn reset(&mut self);
     fn close_loop(&mut self, sound: &Buffer);
+    fn is_ready(&mut self) -> bool;
+    fn take_over(&mut self, old: &mut dyn AnyProcess, channels: &[[usize; 2]]);
 }
 
 impl<N: Node> AnyNode for N {
@@ -90,5 +93,15 @@ impl<N: Node, P: Process<N>> AnyProcess for Erased<N, P> {
 
     fn close_loop(&mut self, sound: &Buffer) {
         self.0.close_loop(sound);
+    }
+
+    fn is_ready(&mut self) -> bool {
+        self.0.is_ready()
+    }
+
+    fn take_over(&mut self, old: &mut dyn AnyProcess, channels: &[[usize; 2]]) {
+        if let Some(old) = (old as &mut dyn Any).downcast_mut::<Self>() {
+            self.0.take_over(&mut old.0, channels);
+        }
     }
 }

@@ -184,6 +184,7 @@ impl Flattener {
         let own = node.text.field(kind.params[param].name);
         if is_laid_over || !own.is_some_and(|own| node.text.is_laid_over(own)) {
             values[param] = value;
+            node.given.push(param);
         }
         Ok(())
     }

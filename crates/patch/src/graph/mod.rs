@@ -11,7 +11,7 @@ pub use flatten::Aliases;
 pub use subpatch::Inside;
 
 pub use loops::{Order, sort};
-pub use values::default_value;
+pub use values::{default_value, read_value};
 
 use crate::limits::MOST_MISTAKES_TOLD;
 use crate::{Diagnostic, NodeText, Patch, Place, Registry};
@@ -39,6 +39,8 @@ pub struct GraphNode {
     pub kind: Option<Arc<Kind>>,
     /// One for each parameter, unless the node has a mistake.
     pub values: Option<Vec<Value>>,
+    /// The parameters that have their values from the inlets of subpatches around it.
+    pub given: Vec<usize>,
     /// A port of any type has here the type of what is wired to its node.
     pub ports: Ports,
     /// Whether a wire that was meant for this node has a mistake, so that what it is fed is not known.
@@ -106,7 +108,16 @@ impl Graph {
         self.diagnostics.extend(mistakes.into_iter().map(|mistake| mistake.on_node(&written.name)));
         // The outermost patch may be edited, so it keeps what is written. Inside, faults belong where a value came from.
         let text = text.filter(|_| nest.is_inside()).unwrap_or_else(|| written.clone());
-        let mut node = GraphNode { text, kind, values, ports, miswired: false, is_untyped: false, inside: None };
+        let mut node = GraphNode {
+            text,
+            kind,
+            values,
+            given: Vec::new(),
+            ports,
+            miswired: false,
+            is_untyped: false,
+            inside: None,
+        };
         subpatch::open(self, &mut node, &args, nest);
         self.nodes.push(node);
     }
@@ -145,6 +156,12 @@ impl GraphNode {
     pub fn knob(&self) -> Option<f64> {
         let param = self.ports.inlets.iter().find(|port| port.main && port.wire == WireType::Number)?.param?;
         matches!(self.kind.as_ref()?.face, Face::Slider | Face::Toggle).then_some(self.values.as_ref()?[param].number())
+    }
+
+    /// Whether a parameter has a value from the patch, and not its default.
+    pub fn is_written(&self, param: usize) -> bool {
+        self.given.contains(&param)
+            || self.kind.as_ref().is_some_and(|kind| self.text.field(kind.params[param].name).is_some())
     }
 
     pub fn role(&self) -> Role {

@@ -55,13 +55,20 @@ pub(super) fn check_one(spec: &ParamSpec, syntax: &Syntax) -> Result<Value, Vec<
     Checker { spec, files: &mut Vec::new() }.value(&spec.param_type, syntax)
 }
 
+/// A value for one parameter, from text that is in no patch. What is not RON is taken as words.
+pub fn read_value(spec: &ParamSpec, text: &str) -> Result<Value, String> {
+    let place = Place { span: 0..text.len(), source: Arc::new(Source { text: text.to_owned(), ..Source::default() }) };
+    let syntax = Syntax::parse(&place).unwrap_or(Syntax { form: Form::Text(text.to_owned()), place });
+    let explained = |Diagnostic { cause, fix, .. }| fix.into_iter().fold(cause, |cause, fix| format!("{cause}; {fix}"));
+    check_one(spec, &syntax).map_err(|mut errors| explained(errors.remove(0)))
+}
+
 /// Panics if a declaration's default does not fit it.
 pub fn default_value(spec: &ParamSpec) -> Option<Value> {
-    let text = spec.default?.to_owned();
-    let place = Place { span: 0..text.len(), source: Arc::new(Source { text, ..Source::default() }) };
-    let value = Syntax::parse(&place).map_err(|error| vec![error]);
-    let value = value.and_then(|syntax| check_one(spec, &syntax));
-    Some(value.unwrap_or_else(|errors| panic!("the default of `{}` is wrong: {}", spec.name, errors[0].cause)))
+    Some(
+        read_value(spec, spec.default?)
+            .unwrap_or_else(|cause| panic!("the default of `{}` is wrong: {cause}", spec.name)),
+    )
 }
 
 struct Checker<'a> {
@@ -93,9 +100,11 @@ impl Checker<'_> {
             (ParamType::Numbers(count), Form::Tuple(name, items)) if name.is_empty() && items.len() == *count => {
                 self.list(&ParamType::Number, items)
             }
-            (ParamType::Pair(both), Form::Tuple(name, items)) if name.is_empty() && items.len() == 2 => {
-                Ok(Value::List(vec![self.value(&both[0], &items[0])?, self.value(&both[1], &items[1])?]))
+            (ParamType::Tuple(parts), Form::Tuple(name, items)) if name.is_empty() && fills(parts, items.len()) => {
+                let part = |(at, part)| items.get(at).map_or(Ok(Value::None), |item| self.value(part, item));
+                parts.iter().enumerate().map(part).collect::<Result<_, _>>().map(Value::List)
             }
+            (ParamType::Written, _) => Ok(Value::Text(syntax.place.text().to_owned())),
             (ParamType::Map(item), Form::Map(_)) => self.map(item, syntax),
             (ParamType::Anything, _) => Ok(Value::None),
             _ => self.single(wanted, syntax).map_err(|error| vec![error]),
@@ -168,6 +177,10 @@ impl Checker<'_> {
     }
 }
 
+fn fills(parts: &[ParamType], items: usize) -> bool {
+    parts.get(items..).is_some_and(|rest| rest.iter().all(|part| matches!(part, ParamType::Optional(_))))
+}
+
 /// Whether `syntax` has the outward form of a type, right or wrong.
 fn is_written_as(wanted: &ParamType, syntax: &Syntax) -> bool {
     match (wanted, &syntax.form) {
@@ -175,7 +188,7 @@ fn is_written_as(wanted: &ParamType, syntax: &Syntax) -> bool {
         (ParamType::Optional(inner), _) => is_written_as(inner, syntax),
         (ParamType::List(item), _) => syntax.items().first().is_none_or(|first| is_written_as(item, first)),
         (ParamType::Numbers(count), Form::Tuple(name, items)) => name.is_empty() && items.len() == *count,
-        (ParamType::Pair(_), Form::Tuple(name, _)) => name.is_empty(),
+        (ParamType::Tuple(_), Form::Tuple(name, _)) => name.is_empty(),
         (ParamType::Position, Form::Tuple(name, _)) => !name.is_empty(),
         (ParamType::Number | ParamType::Whole, Form::Number(_))
         | (ParamType::Bool | ParamType::Choice(_), Form::Word(_))

@@ -1,4 +1,4 @@
-//! A player's files, side by side as one sound.
+//! Files that play side by side as one sound.
 
 use formats::Error;
 use formats::sound::{Reader, Spec, Stream};
@@ -18,6 +18,9 @@ pub(super) struct Deck {
     pub only_file: Option<Spec>,
     /// Whether the audio thread may read and seek for itself.
     pub is_instant: bool,
+    /// Frames of silence before the files start.
+    pub lead: u64,
+    lead_left: u64,
 }
 
 impl Deck {
@@ -55,20 +58,30 @@ impl Deck {
         };
         let streams = readers.into_iter().map(|reader| Stream::new(reader, rate, looped.then_some(longest_s)));
         let streams = streams.collect::<Result<_, _>>().about("file")?;
-        Ok(Self { streams, channels, frames, only_file, is_instant: is_short && burst <= MOST_SAMPLES_AT_ONCE })
+        let is_instant = is_short && burst <= MOST_SAMPLES_AT_ONCE;
+        Ok(Self { streams, channels, frames, only_file, is_instant, lead: 0, lead_left: 0 })
     }
 
+    /// The lead counts.
     pub fn seek(&mut self, frame: u64) -> Result<(), Error> {
-        self.streams.iter_mut().try_for_each(|stream| stream.seek(frame))
+        self.lead_left = self.lead.saturating_sub(frame);
+        self.streams.iter_mut().try_for_each(|stream| stream.seek(frame.saturating_sub(self.lead)))
     }
 
     /// After a failure the block is silent.
     pub fn read(&mut self, out: &mut Buffer) -> Result<(), Error> {
-        let (frames, mut first) = (out.frames(), 0);
-        for stream in &mut self.streams {
+        let (block, silent, mut first) = (out.frames(), self.lead_left.min(out.frames() as u64) as usize, 0);
+        let frames = block - silent;
+        self.lead_left -= silent as u64;
+        for stream in self.streams.iter_mut().filter(|_| frames > 0) {
             let planes = &mut out.samples_mut()[first * frames..][..stream.channels() * frames];
             stream.read(planes, frames).inspect_err(|_| out.silence())?;
             first += stream.channels();
+        }
+        // The short planes move to the ends of their channels, and the last goes first so that none is overwritten.
+        for channel in (0..self.channels).rev().filter(|_| silent > 0) {
+            out.samples_mut().copy_within(channel * frames..(channel + 1) * frames, channel * block + silent);
+            out.channel_mut(channel)[..silent].fill(0.0);
         }
         Ok(())
     }

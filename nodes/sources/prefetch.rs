@@ -90,6 +90,12 @@ impl Prefetch {
         is_ready
     }
 
+    /// Whether a block could be thrown away, and leave it as [ready](Self::is_ready) as it was.
+    pub fn has_spare(&self, block: &Buffer) -> bool {
+        self.worker.wake();
+        !self.is_seeking && self.sound.slots() >= self.reserve + block.samples().len()
+    }
+
     pub fn read(&mut self, out: &mut Buffer) {
         match self.sound.pop_entire_slice(out.samples_mut()) {
             Ok(()) => self.received += out.samples().len() as u64,
