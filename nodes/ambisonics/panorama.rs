@@ -1,4 +1,5 @@
-use formats::video::Video;
+use dsp::panorama;
+use formats::video::{Eye, Stated, Video};
 use node::*;
 use rtrb::{Consumer, RingBuffer};
 use std::sync::Arc;
@@ -10,12 +11,16 @@ const BETWEEN_LOOKS_S: f64 = 0.016;
 node! {
     /// Shows a 360° video in the window, from where the listener looks, in step with a `Player`.
     ///
-    /// The picture is equirectangular, with its centre straight ahead. It is decoded by ffmpeg, and only while it is
-    /// shown.
+    /// The picture is equirectangular or a cubemap, and of a stereoscopic one the left eye's half is shown. It is
+    /// decoded by ffmpeg, and only while it is shown.
     Panorama {
         settings {
             /// The video, an MP4, MKV or WebM file, if it is not the one that `path` names.
             file: Option<FilePath> = None,
+            /// How the sphere is laid flat. Without it, what the film says, or else `Equirectangular`.
+            projection: Option<Projection> = None,
+            /// How the two eyes share a frame. Without it, what the film says, or else `Mono`.
+            stereo: Option<Stereo> = None,
         }
         live {
             /// The time of the picture. Wire a `Player`'s `time_s` here.
@@ -28,6 +33,45 @@ node! {
             path: Text => [main],
             /// The head. With no wire, it faces ahead.
             listener: Pose => [main],
+        }
+    }
+}
+
+choice! {
+    Projection {
+        /// Azimuth across and elevation down, with the centre straight ahead.
+        Equirectangular,
+        /// Six faces: right, left and up, over down, front and back.
+        Cubemap,
+        /// YouTube's equi-angular cubemap.
+        EquiAngular,
+    }
+}
+
+choice! {
+    Stereo {
+        /// One picture for both eyes.
+        Mono,
+        /// The left eye's picture is above the right's.
+        TopBottom,
+        /// The left eye's picture is on the left.
+        SideBySide,
+    }
+}
+
+impl Panorama {
+    fn stated(&self) -> Stated {
+        Stated {
+            projection: self.projection.map(|projection| match projection {
+                Projection::Equirectangular => panorama::Projection::Equirectangular,
+                Projection::Cubemap => panorama::Projection::Cubemap,
+                Projection::EquiAngular => panorama::Projection::EquiAngular,
+            }),
+            eye: self.stereo.map(|stereo| match stereo {
+                Stereo::Mono => Eye::Whole,
+                Stereo::TopBottom => Eye::Top,
+                Stereo::SideBySide => Eye::Left,
+            }),
         }
     }
 }
@@ -50,10 +94,10 @@ impl Node for Panorama {
         let viewfinder = Arc::new(Viewfinder::default());
         setup.publish(viewfinder.clone());
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        let file = self.file.clone();
+        let (file, stated) = (self.file.clone(), self.stated());
         let named = file.is_none().then_some(named);
         let (status, folder, (video, look, shown)) = (setup.status(), setup.path(""), Default::default());
-        setup.start_live(Projector { file, named, folder, wanted, viewfinder, status, video, look, shown });
+        setup.start_live(Projector { file, stated, named, folder, wanted, viewfinder, status, video, look, shown });
         let mut sent_path = TextValue::new();
         Ok(move |inlets: Inlets, _: Outlets| {
             let path = TextValue::from(inlets.path).unwrap_or_default();
@@ -68,6 +112,7 @@ impl Node for Panorama {
 struct Projector {
     /// Still to be opened.
     file: Option<FilePath>,
+    stated: Stated,
     named: Option<Consumer<TextValue>>,
     wanted: Consumer<Look>,
     viewfinder: Arc<Viewfinder>,
@@ -89,8 +134,8 @@ impl Worker for Projector {
         if let Some(Look { time_s, head, fov }) = self.look.filter(|_| self.look != self.shown)
             && let Some(mut video) = self.video.take_if(|_| self.viewfinder.is_wanted())
         {
-            let (size, [width, height]) = (video.size(), VIEW_SIZE);
-            let view = video.picture_at(time_s).map(|all| dsp::panorama::view(all, size, head, fov, VIEW_SIZE));
+            let (layout, [width, height]) = (video.layout(), VIEW_SIZE);
+            let view = video.picture_at(time_s).map(|all| panorama::view(all, layout, head, fov, VIEW_SIZE));
             (self.video, self.shown) = (view.is_ok().then_some(video), self.look);
             let rgb = view.inspect_err(|error| self.status.warn(error.to_string()));
             let picture = Picture { width, height, rgb: rgb.unwrap_or_else(|_| vec![0; 3 * width * height]) };
@@ -102,12 +147,23 @@ impl Worker for Projector {
 
 impl Projector {
     fn open(&self, file: FilePath) -> Option<Video> {
-        let opened = Video::open(&file);
+        let opened = Video::open(&file, self.stated);
         match &opened {
-            Ok(Some(video)) => self.status.show(format!("{} by {} pixels", video.size()[0], video.size()[1])),
+            Ok(Some(video)) if video.warnings.is_empty() => self.status.show(describe(video)),
+            Ok(Some(video)) => self.status.warn(format!("{}: {}", file.display(), video.warnings.join("; "))),
             Ok(None) => self.status.announce(format!("{} has no picture", file.display())),
             Err(error) => self.status.warn(error.to_string()),
         }
         opened.ok().flatten()
     }
+}
+
+fn describe(video: &Video) -> String {
+    let panorama::Layout { projection, size: [columns, rows], .. } = video.layout();
+    let projection = match projection {
+        panorama::Projection::Equirectangular => "",
+        panorama::Projection::Cubemap | panorama::Projection::SphericalV2Cubemap => ", cubemap",
+        panorama::Projection::EquiAngular => ", equi-angular cubemap",
+    };
+    format!("{columns} by {rows} pixels{projection}{}", if video.eye() == Eye::Whole { "" } else { ", left eye" })
 }

@@ -18,6 +18,7 @@ pub(crate) struct Track {
     pub width: usize,
     pub height: usize,
     pub avg_frame_rate: String,
+    pub side_data_list: Vec<SideData>,
     /// On the clock of the whole file, which starts with its first track.
     #[serde(skip)]
     pub start_s: f64,
@@ -30,7 +31,24 @@ pub(crate) struct Track {
     duration: String,
 }
 
+/// What a container says beside a track, such as how its picture is to be shown.
+#[derive(Clone, Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct SideData {
+    pub side_data_type: String,
+    pub projection: String,
+    pub padding: f64,
+    /// How the two eyes' pictures are packed. Other side data has a number by this name.
+    #[serde(rename = "type")]
+    pub packing: serde_json::Value,
+    pub inverted: i64,
+}
+
 impl Track {
+    pub fn side_data(&self, name: &str) -> Option<&SideData> {
+        self.side_data_list.iter().find(|data| data.side_data_type == name)
+    }
+
     pub fn rate(&self) -> u32 {
         self.sample_rate.parse().unwrap_or(0)
     }

@@ -1,7 +1,11 @@
 //! Films and compressed sound that ffmpeg writes here. Channel `n` of what it is given is a tone of 300 + 100 n Hz.
 
 use devices::local;
+use dsp::Vec3;
+use dsp::geometry::{direction, orientation};
+use dsp::panorama::{self, Projection};
 use earpatch_formats::sound::{Basis, Content, Field, Meaning, Reader, Stated};
+use earpatch_formats::video::{self, Eye, Video};
 use std::f64::consts::TAU;
 use std::path::{Path, PathBuf};
 use std::process::Command;
@@ -54,6 +58,18 @@ fn field(meaning: &Meaning) -> &Field {
 
 fn find(bytes: &[u8], name: &[u8]) -> usize {
     bytes.windows(name.len()).rposition(|found| found == name).unwrap()
+}
+
+/// The box goes at the end of the sample entry, and every box around it grows.
+fn with_added_box(film: &Path, entry: &[u8; 4], added: &[u8]) -> Vec<u8> {
+    let (mut bytes, mut end) = (std::fs::read(film).unwrap(), 0);
+    for name in [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", entry] {
+        let at = find(&bytes, name) - 4;
+        let length = u32::from_be_bytes(bytes[at..][..4].try_into().unwrap());
+        bytes[at..][..4].copy_from_slice(&(length + added.len() as u32).to_be_bytes());
+        end = at + length as usize;
+    }
+    [&bytes[..end], added, &bytes[end..]].concat()
 }
 
 #[test]
@@ -143,15 +159,7 @@ fn an_sa3d_box_gives_the_order_of_the_harmonics_and_the_head_locked_pair() {
         let body = Vec::from_iter([0, kind, 0, 0, 0, 1, 0, 0].into_iter().chain(numbers));
         let added = [&(body.len() as u32 + 8).to_be_bytes()[..], b"SA3D", &body].concat();
         let with_box = |name: &str, coding: &str, entry: &[u8; 4]| {
-            let (mut bytes, mut end) = (std::fs::read(encode(&folder, name, &format!("{input} {coding}"))).unwrap(), 0);
-            // The box goes at the end of the sample entry, and every box around it grows.
-            for name in [b"moov", b"trak", b"mdia", b"minf", b"stbl", b"stsd", entry] {
-                let at = find(&bytes, name) - 4;
-                let length = u32::from_be_bytes(bytes[at..][..4].try_into().unwrap());
-                bytes[at..][..4].copy_from_slice(&(length + added.len() as u32).to_be_bytes());
-                end = at + length as usize;
-            }
-            [&bytes[..end], &added, &bytes[end..]].concat()
+            with_added_box(&encode(&folder, name, &format!("{input} {coding}")), entry, &added)
         };
         let (path, without_ffmpeg) = (folder.path().join("a.mov"), platform::FilePath::default().child("a.mp4"));
         std::fs::write(&path, with_box("a.mov", "-c:a pcm_s16le", b"sowt")).unwrap();
@@ -184,4 +192,75 @@ fn opus_with_a_demixing_matrix_is_demixed() {
         let expected = |tone| if tone == (channel + 3) % 4 { 0.05 } else { 0.0 };
         assert!((0..4).all(|tone| (levels[tone] - expected(tone)).abs() < 0.003), "channel {channel}: {levels:?}");
     }
+}
+
+fn colour(toward: Vec3) -> [u8; 3] {
+    toward.to_array().map(|part| (127.5 + 127.0 * part).round() as u8)
+}
+
+/// A film in which each direction has itself as its colour, until ffmpeg's filters have laid it out.
+fn globe(folder: &TempDir, name: &str, filters: &str) -> PathBuf {
+    let toward = |pixel: u32| direction(179.75 - f64::from(pixel % 720) / 2.0, 89.75 - f64::from(pixel / 720) / 2.0);
+    let header = b"P6 720 360 255\n".iter().copied();
+    let source = folder.path().join("globe.ppm");
+    std::fs::write(&source, Vec::from_iter(header.chain((0..720 * 360).flat_map(|at| colour(toward(at)))))).unwrap();
+    encode(folder, name, &format!("-i {} -vf {filters} -c:v png", source.display()))
+}
+
+/// The most that any pixel is off, in 255ths, from the direction that it looks in. One is about half a degree.
+fn worst_pixel(film: &Path, projection: Option<Projection>, eye: Option<Eye>) -> u8 {
+    let mut video = Video::open(&local(film), video::Stated { projection, eye }).unwrap().unwrap();
+    let (layout, picture) = (video.layout(), video.picture_at(0.0).unwrap());
+    let heads = [(0, 0), (90, 10), (175, -5), (-80, 0), (20, 90), (-130, -85)];
+    let errors = heads.into_iter().flat_map(|(yaw, pitch)| {
+        let head = orientation(yaw.into(), pitch.into(), 0.0);
+        let seen = panorama::view(picture, layout, head, 2.0 * 2f64.atan().to_degrees(), [40, 40]);
+        seen.into_iter().enumerate().map(move |(at, value)| {
+            let [left, up] = [at / 3 % 40, at / 120].map(|pixel| 0.1 * (19.5 - pixel as f64));
+            value.abs_diff(colour(head * Vec3::new(1.0, left, up).normalize())[at % 3])
+        })
+    });
+    errors.max().unwrap()
+}
+
+#[test]
+fn each_projection_that_ffmpeg_makes_is_seen_in_the_right_directions() {
+    use Projection::{Cubemap, EquiAngular};
+    let folder = tempdir().unwrap();
+    for (filters, projection, eye) in [
+        ("v360=e:c3x2", Some(Cubemap), None),
+        ("v360=e:c3x2:w=640:h=360", Some(Cubemap), None),
+        ("v360=e:eac", Some(EquiAngular), None),
+        ("pad=iw:2*ih", None, Some(Eye::Top)),
+        ("v360=e:c3x2,pad=2*iw:ih", Some(Cubemap), Some(Eye::Left)),
+        ("v360=e:eac,pad=2*iw:ih", Some(EquiAngular), Some(Eye::Left)),
+        ("v360=e:eac,transpose=clock,pad=2*iw:ih", Some(EquiAngular), Some(Eye::Left)),
+    ] {
+        let film = globe(&folder, "a.mkv", filters);
+        let worst = worst_pixel(&film, projection, eye);
+        assert!(worst <= 3 && worst_pixel(&film, None, None) > 100, "{filters}: {worst}");
+    }
+}
+
+#[test]
+fn a_film_s_own_word_on_its_projection_and_its_eyes_is_followed() {
+    let folder = tempdir().unwrap();
+    for (filters, mode) in [
+        ("pad=iw:2*ih", "top_bottom"),
+        ("pad=iw:2*ih:0:ih", "bottom_top"),
+        ("pad=2*iw:ih", "left_right"),
+        ("pad=2*iw:ih:iw:0", "right_left"),
+    ] {
+        let film = globe(&folder, "a.mkv", &format!("{filters} -metadata:s:v stereo_mode={mode}"));
+        assert!(worst_pixel(&film, None, None) <= 3 && worst_pixel(&film, None, Some(Eye::Whole)) > 100, "{mode}");
+    }
+
+    // The boxes of Spherical Video V2, with faces of 200 pixels of which 10 at each edge are padding.
+    let boxed = |name: &[u8], body: &[u8]| [&(body.len() as u32 + 8).to_be_bytes()[..], name, body].concat();
+    let cube = [boxed(b"prhd", &[0; 16]), boxed(b"cbmp", [0, 0, 10].map(u32::to_be_bytes).as_flattened())];
+    let sphere = boxed(b"sv3d", &[boxed(b"svhd", &[0; 5]), boxed(b"proj", &cube.concat())].concat());
+    let film = globe(&folder, "a.mov", "v360=e:c3x2:w=600:h=400:out_frot=002200:out_pad=0.1");
+    std::fs::write(&film, with_added_box(&film, b"png ", &sphere)).unwrap();
+    let worst = worst_pixel(&film, None, None);
+    assert!(worst <= 3, "{worst}");
 }
