@@ -126,6 +126,62 @@ fn a_set_by_source_direction_turns_the_other_way_and_says_so() {
     assert_hears(&rig.play(50), -40.0, 0);
 }
 
+/// Two seats 2 m apart, each with three pitches. Each ring has the usual responses at a level of its own.
+fn write_hall(path: &Path, yaws: &[f64]) {
+    let (mut samples, mut views, mut seats) = (Vec::new(), Vec::new(), Vec::new());
+    for (seat, pitch) in [0.0, 1.0].into_iter().flat_map(|seat| [-20.0, 0.0, 30.0].map(|pitch| (seat, pitch))) {
+        for &yaw in yaws {
+            samples
+                .extend([0, 1].into_iter().flat_map(|ear| response(yaw, ear, 0)).map(|tap| tap * level(seat, pitch)));
+            views.extend([yaw, pitch, 1.0]);
+            seats.extend([3.0, 1.0 + 2.0 * seat, 1.2]);
+        }
+    }
+    let (mut file, count) = (FileBuilder::new(), 6 * yaws.len() as u64);
+    file.set_attr("SOFAConventions", AttrValue::String("SingleRoomSRIR".into()));
+    file.create_dataset("Data.IR").with_f32_data(&samples).with_shape(&[count, 2, TAPS as u64]);
+    file.create_dataset("Data.SamplingRate").with_f64_data(&[48000.0]).with_shape(&[1]);
+    file.create_dataset("SourcePosition").with_f64_data(&[6.0, 3.0, 1.2]).with_shape(&[1, 3]);
+    file.create_dataset("ListenerPosition").with_f64_data(&seats).with_shape(&[count, 3]);
+    let views = file.create_dataset("ListenerView").with_f64_data(&views).with_shape(&[count, 3]);
+    views.set_attr("Type", AttrValue::String("spherical".into()));
+    std::fs::write(path, file.finish().unwrap()).unwrap();
+}
+
+fn level(seat: f64, pitch: f64) -> f32 {
+    ((1.0 - 0.5 * seat) * (1.0 + pitch / 100.0)) as f32
+}
+
+#[test]
+fn the_nearest_seat_is_heard_and_pitches_are_blended_with_no_step_and_no_allocation() {
+    let desk = Desk::new();
+    write_wav(&desk.path("steady.wav"), 1, 48000, [1.0; 4800]);
+    let circle = Vec::from_iter((0..12).map(|step| f64::from(30 * step)));
+    for (yaws, yaw, parameters) in [(&circle[..], 57.0, ""), (&circle, 0.0, "mixing_time_ms: 80"), (&[0.0], 0.0, "")] {
+        write_hall(&desk.path("hall.sofa"), yaws);
+        let nodes = format!(
+            r#""in": Player(file: "steady.wav", looped: true), "head": PackPose(yaw: {yaw}),
+            "room": Brir(set: "hall.sofa", normalize: false, {parameters})"#
+        );
+        let mut rig = Rig::new(&desk.path(""), Mode::Render, &nodes, &["in -> room -> out", "head -> room.listener"]);
+        assert!(rig.said.is_empty() && rig.says("room", "2 seats, 3 pitches"), "{}", rig.said);
+        let (mut heard, taps) = (rig.play(60).swap_remove(0).split_off(7000), response(yaw, 0, 0));
+        // Just past the middle, the seat that was heard is kept.
+        for (y, pitch, seat) in
+            [(0.0, 12.0, 0.0), (1.02, -15.0, 0.0), (1.2, 0.0, 1.0), (0.98, 70.0, 1.0), (-5.0, 0.0, 0.0)]
+        {
+            rig.set("head", "y", y);
+            rig.set("head", "pitch", pitch);
+            (0..30).for_each(|_| heard.extend(assert_no_alloc(|| rig.runner.process()).channel(0)));
+            let tail_pitch = if parameters.is_empty() { pitch.min(30.0) } else { 0.0 };
+            let expected = taps[0] * level(seat, pitch.min(30.0)) + taps[TAPS - 1] * level(seat, tail_pitch);
+            assert!((heard[heard.len() - 1] - expected).abs() < 1e-4, "{y} m, {pitch}°, {parameters}");
+        }
+        assert!(largest_step(&heard) < 0.001);
+    }
+    assert_eq!(violation_count(), 0);
+}
+
 #[test]
 fn an_arc_holds_its_ends() {
     let desk = Desk::new();

@@ -2,7 +2,7 @@
 
 use dsp::Vec3;
 use dsp::hrir::HrirSet;
-use dsp::room::Scan;
+use dsp::room::{Ring, Scan};
 
 /// The most samples in a set: 256 MB, or three times the densest published grids.
 pub const MOST_SAMPLES: usize = 1 << 26;
@@ -33,7 +33,11 @@ impl LoadedSet {
 
 #[derive(Debug)]
 pub struct LoadedScan {
+    /// At the first seat, and the most level pitch.
     pub scan: Scan,
+    pub pitch: f64,
+    /// The other pitches and seats, with the same loudspeakers. Each seat's most level ring comes before its others.
+    pub others: Vec<Ring>,
     /// Where the loudspeakers stood, from the listener. It is empty if the file does not say.
     pub speakers: Vec<Vec3>,
     /// The head stood still while the source went round it.

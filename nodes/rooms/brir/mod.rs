@@ -1,7 +1,6 @@
 mod scans;
 
 use crate::binaural::offer_sets;
-use dsp::geometry::yaw_pitch_roll;
 use dsp::room::{Bank, HIGHEST_ORDER, ScanPlayer};
 use node::*;
 use rtrb::{Consumer, Producer, RingBuffer};
@@ -12,7 +11,7 @@ node! {
     /// Plays loudspeakers in a scanned room to headphones. The room stays put as the head turns.
     ///
     /// A scan has binaural room impulse responses for each yaw of a head, and circular harmonics join them smoothly.
-    /// Only yaw is followed. It adds no latency.
+    /// Pitch and position are followed if the scan has several pitches or seats. It adds no latency.
     Brir {
         settings {
             /// A SOFA file, a folder of WAVs numbered by angle, a pyBinSim filter list, a 720-channel WAV, or a list of
@@ -83,12 +82,12 @@ impl Node for Brir {
         let scans = Arc::new(Scans::load(setup, self)?);
         let poorest = scans.sets.iter().min_by_key(|set| set.highest_order).expect("there is a set");
         if let Some(order) = self.order.0.filter(|&order| order > poorest.highest_order) {
-            let (name, angles, highest) = (&poorest.name, poorest.scan.yaws().len(), poorest.highest_order);
+            let (name, angles, highest) = (&poorest.name, poorest.scan().yaws().len(), poorest.highest_order);
             let cause = format!("the {angles} angles of {name} cannot support order {order}; the highest is {highest}");
             return Err(Fault::new("order", cause).fix("lower `order`, or leave it out"));
         }
         setup.rebuild_above("order", poorest.highest_order as f64);
-        let (format, speakers) = (setup.format("in"), poorest.scan.speakers().len());
+        let (format, speakers) = (setup.format("in"), poorest.scan().speakers().len());
         let is_field = matches!(format, Format::Ambisonic { .. });
         if is_field || (format.channels() != speakers && speakers > 1 && setup.is_wired("in")) {
             let fault = Fault::new("in", format!("the set has {speakers} loudspeaker(s), but the sound is {format}"));
@@ -102,10 +101,10 @@ impl Node for Brir {
         setup.add_to_scene(Prop::Listener { pose: "listener" });
         offer_sets(setup, scans.sets.iter().map(|set| set.name.clone()).collect(), self.select);
         setup.set_shape("out", Format::Binaural);
-        setup.reserve("set", scans.playing_bytes())?;
+        setup.reserve("set", scans.playing_bytes() + ScanPlayer::bytes_of_copy(&scans.plan, speakers))?;
         setup.status().show(scans.describe(choice));
         Ok(Listening {
-            player: ScanPlayer::new(scans.bank(choice), &scans.plan, speakers, setup.rate(), super::pace(setup)),
+            player: ScanPlayer::new(scans.bank(choice), &scans.plan, [1, speakers], setup.rate(), super::pace(setup)),
             mix: (format.channels() != speakers).then(|| Buffer::new(speakers, setup.block())),
             maker: BankMaker::start(setup, scans.clone()),
             scans,
@@ -178,7 +177,7 @@ impl Process<Brir> for Listening {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
         self.follow(self.scans.choose(inlets.select, inlets.order.0, inlets.interpolation == Interpolation::Nearest));
         let sound = self.mix.as_mut().map_or(inlets.input, |mix| crate::placement::mix_to_mono(inlets.input, mix));
-        self.player.process(sound, yaw_pitch_roll(inlets.listener.orientation)[0], outlets.out);
+        self.player.process(sound, inlets.listener, &[0.0], outlets.out);
     }
 
     fn reset(&mut self) {

@@ -22,7 +22,7 @@ pub use bands::{BANDS, PerBand};
 pub use circular::{HIGHEST_ORDER, highest_order};
 pub use propagation::Propagator;
 pub use renderer::RoomRenderer;
-pub use scan::{Scan, Span};
+pub use scan::{Ring, Scan, Span};
 pub use shoebox::Shoebox;
 pub use simulate::simulate_scan;
 pub(crate) use tail::spiral;

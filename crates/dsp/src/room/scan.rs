@@ -1,5 +1,6 @@
 //! A room as a head hears it, for each way that the head faces.
 
+use crate::Vec3;
 use crate::geometry::aed;
 use crate::geometry::wrapped;
 use crate::hrir::HrirSet;
@@ -12,6 +13,15 @@ const NARROWEST_GAP: f64 = 20.0;
 #[derive(Clone, Debug)]
 pub struct Scan {
     speakers: Vec<HrirSet>,
+}
+
+/// The part of a room's measurements in which only the yaw varies.
+#[derive(Clone, Debug)]
+pub struct Ring {
+    /// Where the head was, from the first seat. The rings of one seat have exactly the same.
+    pub seat: Vec3,
+    pub pitch: f64,
+    pub scan: Scan,
 }
 
 /// The yaws that a scan covers: `width` degrees to the left from `start`.

@@ -55,7 +55,7 @@ fn classroom() -> LoadedScan {
 }
 
 fn plain(scan: Scan) -> LoadedScan {
-    LoadedScan { scan, speakers: Vec::new(), is_by_source: false, warnings: Vec::new() }
+    LoadedScan { scan, pitch: 0.0, others: Vec::new(), speakers: Vec::new(), is_by_source: false, warnings: Vec::new() }
 }
 
 fn facing(yaw: f64, pair: &[Vec<f32>]) -> Measurement<'_> {

@@ -6,13 +6,15 @@ use crate::measurements::{self, LoadedScan};
 use dsp::Vec3;
 use dsp::geometry::{aed, direction};
 use dsp::hrir::{HrirSet, Measurement};
-use dsp::room::Scan;
+use dsp::room::{Ring, Scan};
 
 /// Places and angles that differ by less than these are the same.
 const SAME_PLACE: f64 = 0.05;
 const SAME_DEGREES: f64 = 0.01;
 /// A ring of measurements may wobble by so much.
 const RING_DEGREES: f64 = 2.0;
+/// The nearest seat is looked for in every block.
+const MOST_RINGS: usize = 2048;
 
 /// Where things were for one measurement.
 struct Take {
@@ -24,6 +26,16 @@ struct Take {
     toward: [f64; 3],
 }
 
+/// The takes of a source in one place, each with the yaw that it stands for.
+type Stand<'a> = Vec<(f64, &'a Take)>;
+
+/// The takes at one seat and one pitch.
+struct Round {
+    seat: Vec3,
+    pitch: f64,
+    takes: Vec<Take>,
+}
+
 impl Sofa {
     pub(crate) fn scan(&self) -> Result<LoadedScan, String> {
         let has_two_ears = matches!(self.shape("Data.IR")?.as_deref(), Some([_, 2, ..]));
@@ -31,61 +43,46 @@ impl Sofa {
         {
             return Err(self.refusal("a room's impulse responses at two ears"));
         }
-        let (Rows { count, emitters, taps, samples, delays }, rate) = (self.rows_of_data()?, self.rate()?);
-        let (mut takes, mut warnings) = (self.takes(count)?, Vec::new());
-        let seat = takes[0].listener;
-        takes.retain(|take| take.listener.distance(seat) < SAME_PLACE);
-        let varies = |takes: &[Take], angles: fn(&Take) -> [f64; 3]| {
-            let level = |take| direction(angles(take)[0], 0.0);
-            takes.iter().any(|take| level(take).distance(level(&takes[0])) > SAME_DEGREES.to_radians())
+        let (rows, rate) = (self.rows_of_data()?, self.rate()?);
+        let (takes, mut warnings) = (self.takes(rows.count)?, Vec::new());
+        let is_by_source = is_by_source(&takes);
+        let rounds = rounds(takes, is_by_source);
+        let (seat, stands) = (rounds[0].seat, stands(&rounds[0].takes, is_by_source));
+        let longest = (rows.taps as f64 + rows.delays.iter().copied().fold(0.0, f64::max)) / f64::from(rate);
+        measurements::check_size(stands[0].len(), stands.len() * rows.emitters, longest, rate)?;
+        let scan =
+            rows.scan(&stands, rate).ok_or("its sources were not all measured with the same turns of the head")?;
+
+        let offsets = self.emitter_offsets(rows.emitters)?;
+        let speaker = |take: &Take, offset: Vec3| match is_by_source {
+            true => Vec3::X * take.toward[2].max(1.0),
+            false => take.source + offset - seat,
         };
-        let is_by_source = !varies(&takes, |take| take.nose) && varies(&takes, |take| take.toward);
-        let tilt = |take: &Take| if is_by_source { take.toward[1] } else { take.nose[1] };
-        let level = takes.iter().map(tilt).min_by(|a, b| a.abs().total_cmp(&b.abs())).unwrap_or(0.0);
-        takes.retain(|take| (tilt(take) - level).abs() < RING_DEGREES);
-        if takes.len() < count {
-            let kept = takes.len();
-            warnings.push(format!(
-                "of {count} measurements, the {kept} at the first seat and an elevation of {level:.0}° are used"
-            ));
-        }
-
-        // A source that stands in several places while the head turns is several loudspeakers.
-        let mut stands: Vec<Vec<(f64, &Take)>> = Vec::new();
-        for take in &takes {
-            let entry = (if is_by_source { -take.toward[0] } else { take.nose[0] }, take);
-            match stands.iter_mut().find(|stand| is_by_source || stand[0].1.source.distance(take.source) < SAME_PLACE) {
-                Some(stand) => stand.push(entry),
-                None => stands.push(vec![entry]),
-            }
-        }
-        let longest = (taps as f64 + delays.iter().copied().fold(0.0, f64::max)) / f64::from(rate);
-        measurements::check_size(stands[0].len(), stands.len() * emitters, longest, rate)?;
-
-        let (mut sets, mut speakers, offsets) = (Vec::new(), Vec::new(), self.emitter_offsets(emitters)?);
-        for (stand, emitter) in stands.iter().flat_map(|stand| (0..emitters).map(move |emitter| (stand, emitter))) {
-            let measurement = |&(yaw, _): &(f64, &Take)| {
-                let nose = direction(yaw, 0.0);
-                let is_it = |other: &&(f64, &Take)| direction(other.0, 0.0).distance(nose) < SAME_DEGREES.to_radians();
-                let rows = [0, 1].map(|ear| Some((2 * stand.iter().find(is_it)?.1.index + ear) * emitters + emitter));
-                let rows = [rows[0]?, rows[1]?];
-                let responses = rows.map(|row| &samples[row * taps..][..taps]);
-                Some(Measurement { direction: nose, responses, delays: rows.map(|row| delays[row]) })
-            };
-            let all: Option<Vec<_>> = stands[0].iter().map(measurement).collect();
-            let all = all.ok_or("its sources were not all measured with the same turns of the head")?;
-            sets.push(HrirSet::new(rate, all));
-            speakers.push(if is_by_source {
-                Vec3::X * stand[0].1.toward[2].max(1.0)
-            } else {
-                stand[0].1.source + offsets[emitter] - seat
-            });
-        }
+        let speakers = stands.iter().flat_map(|stand| offsets.iter().map(|&offset| speaker(stand[0].1, offset)));
         // A full turn may well end where it began.
-        if stands[0].len() > sets[0].directions().len() + 1 {
+        if stands[0].len() > scan.yaws().len() + 1 {
             warnings.push("some angles were measured more than once, and the first measurement of each is used".into());
         }
-        Ok(LoadedScan { scan: Scan::new(sets), speakers, is_by_source, warnings })
+
+        let (mut others, mut used) = (Vec::new(), rounds[0].takes.len());
+        for round in &rounds[1..] {
+            let own = self::stands(&round.takes, is_by_source);
+            let twin = |stand: &Stand| own.iter().find(|other| is_by_source || is_one_source(stand[0].1, other[0].1));
+            let twins: Option<Vec<_>> = stands.iter().map(|stand| twin(stand).cloned()).collect();
+            if let Some((scan, twins)) = twins.and_then(|twins| Some((rows.scan(&twins, rate)?, twins))) {
+                used += twins.iter().map(Vec::len).sum::<usize>();
+                others.push(Ring { seat: round.seat - seat, pitch: round.pitch, scan });
+            }
+        }
+        if used < rows.count {
+            let which = match is_by_source {
+                true => format!("at an elevation of {:.0}°", rounds[0].pitch),
+                false if rounds.len() == MOST_RINGS => format!("of the first {MOST_RINGS} seats and pitches"),
+                false => "that have the same loudspeakers as the first".into(),
+            };
+            warnings.push(format!("of {} measurements, the {used} {which} are used", rows.count));
+        }
+        Ok(LoadedScan { scan, pitch: rounds[0].pitch, others, speakers: speakers.collect(), is_by_source, warnings })
     }
 
     fn takes(&self, count: usize) -> Result<Vec<Take>, String> {
@@ -117,4 +114,71 @@ impl Sofa {
         places.values = places.values.iter().copied().step_by(places.values.len() / (3 * emitters)).collect();
         Ok((0..emitters).map(|emitter| places.point(emitter, &places)).collect())
     }
+}
+
+impl Rows {
+    /// A loudspeaker for each emitter of each stand, if they all have the yaws of the first.
+    fn scan(&self, stands: &[Stand], rate: u32) -> Option<Scan> {
+        let Self { emitters, taps, ref samples, ref delays, .. } = *self;
+        let set = |stand: &Stand, emitter: usize| {
+            let measurement = |&(yaw, _): &(f64, &Take)| {
+                let nose = direction(yaw, 0.0);
+                let is_it = |other: &&(f64, &Take)| direction(other.0, 0.0).distance(nose) < SAME_DEGREES.to_radians();
+                let index = stand.iter().find(is_it)?.1.index;
+                let rows = [0, 1].map(|ear| (2 * index + ear) * emitters + emitter);
+                let responses = rows.map(|row| &samples[row * taps..][..taps]);
+                Some(Measurement { direction: nose, responses, delays: rows.map(|row| delays[row]) })
+            };
+            Some(HrirSet::new(rate, stands[0].iter().map(measurement).collect::<Option<Vec<_>>>()?))
+        };
+        let sets = stands.iter().flat_map(|stand| (0..emitters).map(move |emitter| set(stand, emitter)));
+        sets.collect::<Option<_>>().map(Scan::new)
+    }
+}
+
+fn is_one_source(a: &Take, b: &Take) -> bool {
+    a.source.distance(b.source) < SAME_PLACE
+}
+
+/// Whether, at the first seat, the source went round a head that did not turn.
+fn is_by_source(takes: &[Take]) -> bool {
+    let first = &takes[0];
+    let seated = || takes.iter().filter(|take| take.listener.distance(first.listener) < SAME_PLACE);
+    let varies = |angles: fn(&Take) -> [f64; 3]| {
+        let level = |take| direction(angles(take)[0], 0.0);
+        seated().any(|take| level(take).distance(level(first)) > SAME_DEGREES.to_radians())
+    };
+    // A nod alone changes the azimuth of a source at the side.
+    let only_nods = seated().any(|take| (take.nose[1] - first.nose[1]).abs() >= RING_DEGREES)
+        && seated().all(|take| is_one_source(take, first));
+    !varies(|take| take.nose) && varies(|take| take.toward) && !only_nods
+}
+
+/// Seat by seat, from the most level pitch on. A source's elevation is no pitch, so then each seat has one round.
+fn rounds(mut takes: Vec<Take>, is_by_source: bool) -> Vec<Round> {
+    let (mut rounds, tilt) = (Vec::new(), |take: &Take| if is_by_source { take.toward[1] } else { take.nose[1] });
+    while let Some(seat) = takes.first().map(|take| take.listener).filter(|_| rounds.len() < MOST_RINGS) {
+        let mut seated = Vec::from_iter(takes.extract_if(.., |take| take.listener.distance(seat) < SAME_PLACE));
+        let next = std::iter::from_fn(|| {
+            let pitch = seated.iter().map(tilt).min_by(|a, b| a.abs().total_cmp(&b.abs()))?;
+            let takes = seated.extract_if(.., |take| (tilt(take) - pitch).abs() < RING_DEGREES).collect();
+            Some(Round { seat, pitch, takes })
+        });
+        let most = if is_by_source { 1 } else { MOST_RINGS - rounds.len() };
+        rounds.extend(next.take(most));
+    }
+    rounds
+}
+
+/// A source that stands in several places while the head turns is several loudspeakers.
+fn stands(takes: &[Take], is_by_source: bool) -> Vec<Stand<'_>> {
+    let mut stands: Vec<Stand> = Vec::new();
+    for take in takes {
+        let entry = (if is_by_source { -take.toward[0] } else { take.nose[0] }, take);
+        match stands.iter_mut().find(|stand| is_by_source || is_one_source(stand[0].1, take)) {
+            Some(stand) => stand.push(entry),
+            None => stands.push(vec![entry]),
+        }
+    }
+    stands
 }

@@ -38,7 +38,7 @@ impl Plan {
         self.stages.iter().map(|stage| (stage.size, stage.partitions))
     }
 
-    pub(super) fn block(&self) -> usize {
+    pub(in crate::room) fn block(&self) -> usize {
         self.stages[0].size
     }
 }
