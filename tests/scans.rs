@@ -5,7 +5,7 @@ mod rig;
 
 use assert_no_alloc::{AllocDisabler, assert_no_alloc, violation_count};
 use hdf5_pure::{AttrValue, FileBuilder};
-use node::Mode;
+use node::{Mode, Value, Vec3};
 use program::Desk;
 use rig::{Rig, largest_step, write_wav};
 use std::path::Path;
@@ -170,7 +170,7 @@ fn the_nearest_seat_is_heard_and_pitches_are_blended_with_no_step_and_no_allocat
         for (y, pitch, seat) in
             [(0.0, 12.0, 0.0), (1.02, -15.0, 0.0), (1.2, 0.0, 1.0), (0.98, 70.0, 1.0), (-5.0, 0.0, 0.0)]
         {
-            rig.set("head", "y", y);
+            assert!(rig.engine.set("head", "at", &Value::Position(Vec3::new(0.0, y, 0.0))));
             rig.set("head", "pitch", pitch);
             (0..30).for_each(|_| heard.extend(assert_no_alloc(|| rig.runner.process()).channel(0)));
             let tail_pitch = if parameters.is_empty() { pitch.min(30.0) } else { 0.0 };
