@@ -122,3 +122,28 @@ fn a_console_moves_and_mutes_objects() {
         are_placed && (peaks[0] - 0.25).abs() < 1e-3 && peaks[1] == 0.0
     });
 }
+
+#[test]
+fn a_console_drives_sources_by_number_and_by_name_and_leaves_the_rest_as_they_are() {
+    let port = free_port();
+    let nodes = format!(
+        r#""bass": Source(at: Xyz(0, 3, 0), width: 20), "voice": Source(at: Xyz(3, 0, 0)), "rain": Source(at: Xyz(0, 0, 5)),
+        "desk": AdmOsc(port: {port}, radius: 2), "field": AmbiEncode()"#
+    );
+    let mut rig = Rig::watched(Mode::Live, &nodes, &["bass -> desk", "voice -> desk", "rain -> desk -> field -> out"]);
+    let sources =
+        rig.engine.node("field").unwrap().inlet_shapes.iter().find_map(|shape| shape.sources()).unwrap().clone();
+    let (bass, rain) = ((Vec3::new(0.0, 3.0, 0.0), 20.0), (Vec3::new(0.0, 0.0, 5.0), 0.0));
+    for (messages, wanted) in [
+        (&["voice/azim f -90"][..], [bass, (Vec3::new(0.0, -3.0, 0.0), 0.0), rain]),
+        (&["1/name s Voice", "1/aed fff 180 0 0.5", "3/w f 0.25"], [bass, (-Vec3::X, 0.0), (rain.0, 90.0)]),
+        (&["40/name s bass", "40/xyz fff 0 1 0"], [(2.0 * Vec3::X, 20.0), (-Vec3::X, 0.0), (rain.0, 90.0)]),
+    ] {
+        until(|| {
+            messages.iter().for_each(|message| oscsend(port, &format!("/adm/obj/{message}")));
+            rig.play(2);
+            let placings = sources.iter().map(|source| source.placing());
+            placings.zip(wanted).all(|(got, (at, width))| got.position.abs_diff_eq(at, 1e-5) && got.width == width)
+        });
+    }
+}
