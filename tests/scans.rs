@@ -57,6 +57,9 @@ fn write_sofa(path: &Path, convention: &str, turning: &str) {
     file.set_attr("DataType", AttrValue::String(kind.into()));
     file.create_dataset("Data.IR").with_f32_data(&samples).with_shape(shape);
     file.create_dataset("Data.SamplingRate").with_f64_data(&[48000.0]).with_shape(&[1]);
+    if shape.len() == 4 {
+        file.create_dataset("EmitterPosition").with_f64_data(&[1.0, 1.0, 0.0, 1.0, -1.0, 0.0]).with_shape(&[2, 3]);
+    }
     let angles: Vec<_> = yaws().flat_map(|yaw| [yaw, 0.0, 1.0]).collect();
     file.create_dataset(turning)
         .with_f64_data(&angles)
@@ -180,6 +183,52 @@ fn the_nearest_seat_is_heard_and_pitches_are_blended_with_no_step_and_no_allocat
         assert!(largest_step(&heard) < 0.001);
     }
     assert_eq!(violation_count(), 0);
+}
+
+#[test]
+fn a_lone_loudspeaker_is_turned_to_each_source_and_goes_on_ringing_when_another_joins() {
+    let desk = Desk::new();
+    write_folder(&desk, (0..360).step_by(30));
+    write_wav(&desk.path("in.wav"), 1, 48000, (0..2000).map(|frame| f32::from(frame == 0)));
+    let nodes = r#""a": Source(file: "in.wav", at: Aed(70, 0, 2)), "b": Source(file: "in.wav", at: Aed(-40, 0, 1),
+        directivity: 0.5, yaw: 90), "head": Puck(yaw: 20), "room": Brir(set: "scan", normalize: false)"#;
+    let wires = ["a -> room -> out", "b -> room", "head -> room.listener", "c -> room"];
+    let mut rig = Rig::new(&desk.path(""), Mode::Render, nodes, &wires[..3]);
+    let mut left = rig.play(10).swap_remove(0);
+    rig.load(&format!(r#""c": Source(), {nodes}"#), &wires);
+    (0..40).for_each(|_| left.extend(assert_no_alloc(|| rig.runner.process()).channel(0)));
+    let expected = response(20.0 - 70.0, 0, 0).into_iter().zip(response(20.0 + 40.0, 0, 0)).map(|(a, b)| a + 0.5 * b);
+    let error = left.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
+    assert!(error < 1e-4 && violation_count() == 0, "{error} {}", rig.said);
+}
+
+#[test]
+fn a_source_is_panned_between_loudspeakers_whose_places_are_known() {
+    let desk = Desk::new();
+    write_sofa(&desk.path("two.sofa"), "MultiSpeakerBRIR", "ListenerView");
+    write_wav(&desk.path("in.wav"), 1, 48000, [1.0]);
+    let half = 0.5f32.sqrt();
+    for (azimuth, gains) in [(45, [1.0, 0.0]), (-45, [0.0, 1.0]), (0, [half, half])] {
+        let nodes = format!(
+            r#""a": Source(file: "in.wav", at: Aed({azimuth}, 0, 3)), "head": Puck(yaw: 50),
+            "room": Brir(set: "two.sofa", normalize: false)"#
+        );
+        let mut rig = Rig::new(&desk.path(""), Mode::Render, &nodes, &["a -> room -> out", "head -> room.listener"]);
+        let left = rig.play(50).swap_remove(0);
+        for tap in [0, TAPS - 1] {
+            let expected = gains[0] * response(50.0, 0, 0)[tap] + gains[1] * response(50.0, 0, 1)[tap];
+            assert!((left[tap] - expected).abs() < 1e-4, "{azimuth}");
+        }
+    }
+    write_wav(&desk.path("four.wav"), 4, 48000, [1.0; 4]);
+    desk.write("list.txt", "0 four.wav");
+    let rig = Rig::new(
+        &desk.path(""),
+        Mode::Render,
+        r#""a": Source(), "room": Brir(set: "list.txt")"#,
+        &["a -> room -> out"],
+    );
+    assert!(!rig.is_loaded && rig.said.contains("does not say where"), "{}", rig.said);
 }
 
 #[test]

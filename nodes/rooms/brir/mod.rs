@@ -1,8 +1,10 @@
+mod placing;
 mod scans;
 
 use crate::binaural::offer_sets;
-use dsp::room::{Bank, HIGHEST_ORDER, ScanPlayer};
+use dsp::room::{Bank, HIGHEST_ORDER, ScanPlayer, ScanSize};
 use node::*;
+use placing::Placer;
 use rtrb::{Consumer, Producer, RingBuffer};
 use scans::{Choice, Scans};
 use std::sync::Arc;
@@ -12,6 +14,8 @@ node! {
     ///
     /// A scan has binaural room impulse responses for each yaw of a head, and circular harmonics join them smoothly.
     /// Pitch and position are followed if the scan has several pitches or seats. It adds no latency.
+    ///
+    /// Sources are panned between the scan's loudspeakers. If it has only one, the room is turned for each source.
     Brir {
         settings {
             /// A SOFA file, a folder of WAVs numbered by angle, a pyBinSim filter list, a 720-channel WAV, or a list of
@@ -31,9 +35,11 @@ node! {
             select: usize = 1 => [range(1.0, 10_000.0), slider(1.0, 10.0)],
             /// What is heard between measured angles.
             interpolation: Interpolation = Smooth,
+            /// Where the sources are. Without this and without a sources wire, the channels feed the loudspeakers.
+            positions: Vec<Vec3> = [Aed(0, 0, 1)],
         }
         inlets {
-            /// One channel for each loudspeaker. For one loudspeaker, several are mixed to mono.
+            /// Sources, or one channel for each loudspeaker. For one loudspeaker, several are mixed to mono.
             input as "in": Audio => [main],
             /// The head. With no wire, it faces ahead.
             listener: Pose => [main],
@@ -89,7 +95,8 @@ impl Node for Brir {
         setup.rebuild_above("order", poorest.highest_order as f64);
         let (format, speakers) = (setup.format("in"), poorest.scan().speakers().len());
         let is_field = matches!(format, Format::Ambisonic { .. });
-        if is_field || (format.channels() != speakers && speakers > 1 && setup.is_wired("in")) {
+        let has_sources = format.sources().is_some() || setup.is_given("positions");
+        if is_field || (!has_sources && format.channels() != speakers && speakers > 1 && setup.is_wired("in")) {
             let fault = Fault::new("in", format!("the set has {speakers} loudspeaker(s), but the sound is {format}"));
             return Err(fault.fix("give one channel for each loudspeaker"));
         }
@@ -98,17 +105,27 @@ impl Node for Brir {
         for (channel, &at) in scans.sets[choice.set].speakers.iter().enumerate() {
             setup.add_to_scene(Prop::Speaker { at, label: (channel + 1).to_string(), sound: "in", channel });
         }
-        setup.add_to_scene(Prop::Listener { pose: "listener" });
+        let placer = has_sources.then(|| Placer::new(setup, &scans, speakers)).transpose()?;
+        match &placer {
+            Some(placer) => {
+                setup.set_tail(scans.tail + placer.voices.tail(setup.rate()));
+                setup.carry_sources_over();
+            }
+            None => setup.add_to_scene(Prop::Listener { pose: "listener" }),
+        }
+        let size =
+            ScanSize { copies: placer.as_ref().map_or(1, Placer::copies), speakers, has_pitches: scans.has_pitches() };
         offer_sets(setup, scans.sets.iter().map(|set| set.name.clone()).collect(), self.select);
         setup.set_shape("out", Format::Binaural);
-        setup.reserve("set", scans.playing_bytes() + ScanPlayer::bytes_of_copy(&scans.plan, speakers))?;
+        setup.reserve("set", scans.playing_bytes() + size.bytes(&scans.plan))?;
         setup.status().show(scans.describe(choice));
         Ok(Listening {
-            player: ScanPlayer::new(scans.bank(choice), &scans.plan, [1, speakers], setup.rate(), super::pace(setup)),
-            mix: (format.channels() != speakers).then(|| Buffer::new(speakers, setup.block())),
+            player: ScanPlayer::new(scans.bank(choice), &scans.plan, size, setup.rate(), super::pace(setup)),
+            mix: (!has_sources && format.channels() != speakers).then(|| Buffer::new(speakers, setup.block())),
             maker: BankMaker::start(setup, scans.clone()),
+            placer,
             scans,
-            choice,
+            choice: Some(choice),
         })
     }
 }
@@ -116,26 +133,26 @@ impl Node for Brir {
 /// A worker that makes and drops banks. The old bank plays on for as long as that takes.
 struct BankMaker {
     requests: Producer<Request>,
-    banks: Consumer<Box<Bank>>,
+    banks: Consumer<Arc<Bank>>,
     worker: Wake,
     is_busy: bool,
 }
 
 enum Request {
     Make(Choice),
-    Drop(Box<Bank>),
+    Drop(Arc<Bank>),
 }
 
 impl BankMaker {
     fn start(setup: &mut Setup, scans: Arc<Scans>) -> Self {
-        // At most one of each request is ever waiting.
+        // At most one bank is being made, and two wait to be dropped.
         let ((requests, mut waiting), (mut made, banks), status) =
-            (RingBuffer::new(2), RingBuffer::new(1), setup.status());
+            (RingBuffer::new(3), RingBuffer::new(1), setup.status());
         let worker = setup.start(move |_: &Time| {
             while let Ok(request) = waiting.pop() {
                 match request {
                     Request::Make(choice) => {
-                        _ = made.push(Box::new(scans.bank(choice)));
+                        _ = made.push(Arc::new(scans.bank(choice)));
                         status.show(scans.describe(choice));
                     }
                     Request::Drop(bank) => drop(bank),
@@ -155,15 +172,16 @@ struct Listening {
     player: ScanPlayer,
     scans: Arc<Scans>,
     /// What is playing, or being made.
-    choice: Choice,
+    choice: Option<Choice>,
     maker: BankMaker,
     mix: Option<Buffer>,
+    placer: Option<Placer>,
 }
 
 impl Listening {
     fn follow(&mut self, wanted: Choice) {
         self.player.retire().map(|bank| self.maker.ask(Request::Drop(bank)));
-        if !self.maker.is_busy && self.player.is_free() && std::mem::replace(&mut self.choice, wanted) != wanted {
+        if !self.maker.is_busy && self.player.is_free() && self.choice.replace(wanted) != Some(wanted) {
             self.maker.is_busy = self.maker.ask(Request::Make(wanted));
         }
         if let Ok(bank) = self.maker.banks.pop() {
@@ -175,9 +193,26 @@ impl Listening {
 
 impl Process<Brir> for Listening {
     fn process(&mut self, inlets: Inlets, outlets: Outlets) {
-        self.follow(self.scans.choose(inlets.select, inlets.order.0, inlets.interpolation == Interpolation::Nearest));
-        let sound = self.mix.as_mut().map_or(inlets.input, |mix| crate::placement::mix_to_mono(inlets.input, mix));
-        self.player.process(sound, inlets.listener, &[0.0], outlets.out);
+        let wanted = self.scans.choose(inlets.select, inlets.order.0, inlets.interpolation == Interpolation::Nearest);
+        self.follow(wanted);
+        let (sound, turns) = match (&mut self.placer, &mut self.mix) {
+            (Some(placer), _) => placer.place(inlets.input, inlets.positions, wanted.set),
+            (None, Some(mix)) => (crate::placement::mix_to_mono(inlets.input, mix), &[0.0][..]),
+            (None, None) => (inlets.input, &[0.0][..]),
+        };
+        self.player.process(sound, inlets.listener, turns, outlets.out);
+    }
+
+    fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        let (Some(placer), Some(before)) = (&mut self.placer, &mut old.placer) else { return };
+        let voices = placer.voices.take_over(&mut before.voices, channels);
+        if placer.has_copy_for_each_voice() && placer.voices.placement.places.wire().is_some() {
+            self.player.take_over(&mut old.player, voices);
+        } else {
+            self.player.take_over(&mut old.player, [[0, 0]].into_iter());
+        }
+        // A bank that is being made goes to the old node, so this one asks again.
+        self.choice = old.choice.filter(|_| !old.maker.is_busy);
     }
 
     fn reset(&mut self) {

@@ -54,6 +54,7 @@ fn angles_in_bank(ring: &Ring) -> usize {
 pub(super) struct Scans {
     pub sets: Vec<Arc<Prepared>>,
     pub plan: Plan,
+    pub tail: usize,
     normalize: bool,
     mixing_taps: Option<usize>,
 }
@@ -95,7 +96,7 @@ impl Scans {
         setup.set_tail(taps - 1);
         let mixing_taps = node.mixing_time_ms.map(|milliseconds| setup.frames_in_ms(milliseconds));
         let plan = Bank::plan(taps, sets[0].scan().speakers().len(), setup.block());
-        Ok(Self { sets, plan, normalize: node.normalize, mixing_taps })
+        Ok(Self { sets, plan, tail: taps - 1, normalize: node.normalize, mixing_taps })
     }
 
     /// A set that is not there counts as the last, and an order that is too high as the highest.
@@ -104,6 +105,10 @@ impl Scans {
         let order = order.unwrap_or(usize::MAX).min(self.sets[set].highest_order);
         let is_nearest = is_nearest || matches!(&self.sets[set].rings[..], [ring] if angles(ring) == 1);
         Choice { set, between: if is_nearest { Between::Nearest } else { Between::Harmonics(order) } }
+    }
+
+    pub fn has_pitches(&self) -> bool {
+        self.sets.iter().any(|set| set.rings.windows(2).any(|pair| pair[0].seat == pair[1].seat))
     }
 
     /// Of a bank of the largest set, the bank that it replaces, and what plays them.

@@ -26,7 +26,7 @@ pub use scan::{Ring, Scan, Span};
 pub use shoebox::Shoebox;
 pub use simulate::simulate_scan;
 pub(crate) use tail::spiral;
-pub use turning::{Bank, Between, ScanPlayer};
+pub use turning::{Bank, Between, ScanPlayer, ScanSize};
 
 /// In metres a second, at 20 °C.
 pub const SPEED_OF_SOUND: f64 = 343.0;

@@ -6,6 +6,7 @@ use super::{Ring, Scan, Span};
 use crate::geometry::{wrapped, yaw_pitch_roll};
 use crate::level::ease;
 use crate::{Buffer, Pose, Vec3};
+use std::sync::Arc;
 
 /// The bumps, and one standing by on each side.
 const MOST_IN_RING: usize = BUMP_WIDTH + 2;
@@ -180,17 +181,43 @@ fn blend(scan: &Scan, recipe: &[(usize, f32)], window: &[f32]) -> Buffer {
     filters
 }
 
+/// What a player is made for.
+#[derive(Clone, Copy)]
+pub struct ScanSize {
+    /// Of the room. They share its filters, and each can be turned about the listener.
+    pub copies: usize,
+    pub speakers: usize,
+    /// Whether a seat may have several.
+    pub has_pitches: bool,
+}
+
+impl ScanSize {
+    fn most_responses(self) -> usize {
+        if self.has_pitches { MOST_RESPONSES } else { MOST_RESPONSES - MOST_IN_RING }
+    }
+
+    /// About what a player takes, beside its banks. Two mixes may be heard, and each response has two jobs of six blocks.
+    pub fn bytes(self, plan: &Plan) -> f64 {
+        let blocks = |partitions: usize| 2 * self.most_responses() * 12 + self.speakers * (2 * partitions + 8);
+        let floats = plan.partitions().map(|(size, partitions)| size as f64 * blocks(partitions) as f64);
+        4.0 * self.copies as f64 * floats.sum::<f64>()
+    }
+}
+
 /// A channel for each loudspeaker in, and two ears out. Nothing is allocated or freed after `new`.
 pub struct ScanPlayer {
     copies: Vec<Room>,
+    /// How many of them have been played.
+    in_use: usize,
     /// The bank in use, and one that is fading out. A response's number is twice its index, plus its bank's.
-    banks: [Option<Box<Bank>>; 2],
+    banks: [Option<Arc<Bank>>; 2],
+    /// Its own first bank, once it has taken over another player's.
+    unheard: Option<Arc<Bank>>,
     current: usize,
     rate: f64,
     ears: Buffer,
 }
 
-/// A copy of the scanned room, which can be turned about the listener.
 struct Room {
     convolver: LongConvolver,
     input: Buffer,
@@ -199,23 +226,25 @@ struct Room {
 }
 
 impl ScanPlayer {
-    /// Plays so many copies of a room at once, which share its filters.
-    pub fn new(bank: Bank, plan: &Plan, [copies, speakers]: [usize; 2], rate: f64, pace: Pace) -> Self {
-        let block = plan.block();
+    pub fn new(bank: Bank, plan: &Plan, size: ScanSize, rate: f64, pace: Pace) -> Self {
         let copy = |_| Room {
-            convolver: LongConvolver::new(plan, [speakers, 2], MOST_RESPONSES, pace),
-            input: Buffer::new(speakers, block),
+            convolver: LongConvolver::new(plan, [size.speakers, 2], size.most_responses(), pace),
+            input: Buffer::new(size.speakers, plan.block()),
             aim: None,
         };
-        let banks = [Some(Box::new(bank)), None];
-        Self { copies: (0..copies).map(copy).collect(), banks, current: 0, rate, ears: Buffer::new(2, block) }
+        let (copies, banks) = ((0..size.copies).map(copy).collect(), [Some(Arc::new(bank)), None]);
+        Self { copies, in_use: 0, banks, unheard: None, current: 0, rate, ears: Buffer::new(2, plan.block()) }
     }
 
-    /// About what each copy takes, beside the bank.
-    pub fn bytes_of_copy(plan: &Plan, speakers: usize) -> f64 {
-        let floats =
-            |(size, partitions): (usize, usize)| size * (2 * MOST_RESPONSES * 12 + speakers * (2 * partitions + 8));
-        4.0 * plan.partitions().map(|stage| floats(stage) as f64).sum::<f64>()
+    /// Before its first block, takes the banks of a player with the same plan, and some of its copies as they ring.
+    /// Each pair is a copy of this player and one of `old`.
+    pub fn take_over(&mut self, old: &mut Self, copies: impl Iterator<Item = [usize; 2]>) {
+        self.unheard = self.banks[self.current].take();
+        (self.banks, self.current) = (old.banks.clone(), old.current);
+        for [new, was] in copies {
+            std::mem::swap(&mut self.copies[new], &mut old.copies[was]);
+            self.in_use = self.in_use.max(if was < old.in_use { new + 1 } else { 0 });
+        }
     }
 
     /// Whether the last bank has taken over, and the one before it has been [retired](Self::retire).
@@ -224,7 +253,7 @@ impl ScanPlayer {
     }
 
     /// When free, starts to fade to a bank with the same plan. What is ringing goes on in the new one.
-    pub fn change(&mut self, bank: Box<Bank>) {
+    pub fn change(&mut self, bank: Arc<Bank>) {
         assert!(self.is_free());
         self.current = 1 - self.current;
         self.copies.iter_mut().for_each(|copy| copy.aim = None);
@@ -232,15 +261,18 @@ impl ScanPlayer {
     }
 
     /// Hands back a bank that is no longer heard.
-    pub fn retire(&mut self) -> Option<Box<Bank>> {
+    pub fn retire(&mut self) -> Option<Arc<Bank>> {
         let has_left = |copy: &Room| copy.aim.is_some() && copy.convolver.is_settled();
-        self.banks[1 - self.current].take_if(|_| self.copies.iter().all(has_left))
+        let is_unheard = self.copies[..self.in_use].iter().all(has_left);
+        self.unheard.take().or_else(|| self.banks[1 - self.current].take_if(|_| is_unheard))
     }
 
     /// `input` has the loudspeakers of one copy after another, and `turns` how far each copy is turned to the left.
+    /// Copies that have no turn yet cost no time.
     pub fn process(&mut self, input: &Buffer, head: &Pose, turns: &[f64], ears: &mut Buffer) {
         let bank = |slot: usize| self.banks[slot].as_deref().expect("a bank stays while it is heard");
         let mut channels = input.channels();
+        self.in_use = turns.len();
         for (number, (Room { convolver, input, aim }, &turn)) in self.copies.iter_mut().zip(turns).enumerate() {
             // An old bank is retired between two fades, so turning waits a block for that.
             let may_turn = aim.is_none() || self.banks[1 - self.current].is_none();
