@@ -1,14 +1,19 @@
-use formats::{Error, wav};
+use formats::Error;
+use formats::wav::{self, Label, Place};
 use node::*;
 use rtrb::{Consumer, RingBuffer};
+use std::collections::BTreeSet;
 
 /// The disk may stall for this long before sound is lost.
 const BUFFER_S: f64 = 4.0;
 const BETWEEN_WRITES_S: f64 = 0.01;
 const MOST_BUFFERED_SAMPLES: usize = 1 << 24;
+const NO_DIRECTIVITY: &str = "ADM has no directivity";
 
 node! {
     /// Records a sound to a 32-bit float WAV file, with as many channels as the wire has.
+    ///
+    /// Sources make a 24-bit ADM file, which has their names and movements. A sound field says that it is AmbiX.
     ///
     /// It never overwrites: after take.wav come take-2.wav, take-3.wav and so on.
     Recorder {
@@ -41,19 +46,37 @@ impl Node for Recorder {
         // Each block may be followed by a stop, so the events never run out of room before the sound does.
         let (mut sending, sound) = RingBuffer::new(blocks * block.samples().len());
         let (mut telling, events) = RingBuffer::new(2 * blocks + 1);
-        let (state, interleaved) = (State::Idle, Vec::new());
-        setup.start(Takes { sound, events, block, path, rate, status, state, interleaved });
+        let format = setup.format("in");
+        let sources = format.sources().map_or(Vec::new(), |sources| sources.to_vec());
+        if let Some(source) = sources.iter().find(|source| source.pattern.is_some()) {
+            setup.warn(Fault::new("in", format!("{NO_DIRECTIVITY}, so that of `{}` is left out", source.name)));
+        }
+        setup.count("in", (blocks * sources.len() * size_of::<Placing>()) as f64)?;
+        let (mut placing, places) = RingBuffer::new(blocks * sources.len());
+        let (label, (interleaved, doubts)) = (label(&format), Default::default());
+        let state = State::Idle;
+        setup.start(Takes { sound, places, events, block, path, rate, label, status, state, interleaved, doubts });
         let (mut lost_blocks, mut is_in_take) = (0, false);
         Ok(move |inlets: Inlets, _: Outlets| {
             if !inlets.recording {
                 lost_blocks = 0;
                 is_in_take = is_in_take && telling.push(Event::Stop).is_err();
             } else if sending.push_entire_slice(inlets.input.samples()).is_ok() {
+                // The worker takes a block's places before its sound, so there is room for them.
+                sources.iter().for_each(|source| _ = placing.push(source.placing()));
                 is_in_take = telling.push(Event::Block { lost_blocks: std::mem::take(&mut lost_blocks) }).is_ok();
             } else {
                 lost_blocks += 1;
             }
         })
+    }
+}
+
+fn label(format: &Format) -> Label {
+    match format {
+        Format::Sources(sources) => Label::Objects(sources.iter().map(|source| source.name.clone()).collect()),
+        Format::Ambisonic { .. } => Label::AmbiX,
+        _ => Label::Plain,
     }
 }
 
@@ -80,13 +103,18 @@ impl Worker for Takes {
 /// The numbered files. The first block after a stop opens the next one.
 struct Takes {
     sound: Consumer<f32>,
+    /// For each block, those of its sources.
+    places: Consumer<Placing>,
     events: Consumer<Event>,
     block: Buffer,
     path: FilePath,
     rate: u32,
+    label: Label,
     status: Status,
     state: State,
     interleaved: Vec<f32>,
+    /// What this take cannot hold, to be said when it is saved.
+    doubts: BTreeSet<&'static str>,
 }
 
 enum State {
@@ -108,10 +136,20 @@ impl Takes {
                 self.block.silence();
                 (0..lost_blocks).for_each(|_| self.write());
             }
+            let count = if matches!(self.label, Label::Objects(_)) { self.block.channel_count() } else { 0 };
+            let places = Vec::from_iter((0..count).map_while(|_| self.places.pop().ok()));
             if self.sound.pop_entire_slice(self.block.samples_mut()).is_ok() {
                 self.write();
+                self.place(&places);
             }
         }
+    }
+
+    fn place(&mut self, places: &[Placing]) {
+        let (State::Writing(writer, _), [_, ..]) = (&mut self.state, places) else { return };
+        writer.place(places.iter().copied().map(Place::from));
+        self.doubts.extend((dsp::level::peak(self.block.samples()) > 1.0).then_some("it is clipped at 0 dBFS"));
+        self.doubts.extend(places.iter().any(|place| place.directivity != 0.0).then_some(NO_DIRECTIVITY));
     }
 
     fn write(&mut self) {
@@ -126,7 +164,8 @@ impl Takes {
         if matches!(self.state, State::Idle) {
             self.path.folder().create_folder().map_err(|error| Error::io(&self.path.folder(), error))?;
             let (file, path) = formats::create_numbered(&self.path)?;
-            let writer = wav::Writer::new(file, block.channel_count(), self.rate).map_err(|e| Error::io(&path, e))?;
+            let writer = wav::Writer::labelled(file, block.channel_count(), self.rate, self.label.clone());
+            let writer = writer.map_err(|error| Error::io(&path, error))?;
             self.status.announce(format!("recording {}", path.display()));
             self.state = State::Writing(writer, path);
         }
@@ -137,7 +176,9 @@ impl Takes {
 
     fn stop(&mut self) {
         if let State::Writing(writer, path) = std::mem::replace(&mut self.state, State::Idle) {
+            let doubts = Vec::from_iter(std::mem::take(&mut self.doubts)).join(", and ");
             match writer.finish() {
+                Ok(()) if !doubts.is_empty() => self.status.warn(format!("saved {}, but {doubts}", path.display())),
                 Ok(()) => self.status.announce(format!("saved {}", path.display())),
                 Err(error) => self.status.fail(Error::io(&path, error).to_string()),
             }

@@ -54,7 +54,8 @@ pub(crate) struct Prepared {
 
 impl Loader {
     pub fn prepare(mut self, patch: &Patch) -> Prepared {
-        let mut graph = Graph::new(patch, &self.registry).flattened();
+        let as_written = || Graph::new(patch, &self.registry).flattened();
+        let mut graph = patch.rewired.as_ref().map_or_else(as_written, |rewired| Graph::clone(&rewired.0));
         let draft = plan::draft(&mut graph, &self.before, &self.config, &mut self.library);
         let Graph { diagnostics, mut files, .. } = graph;
         files.extend(patch.file.clone());

@@ -1,6 +1,7 @@
 //! One patch in use. A host gives a [`Session`] patches and values, plays its [`Sound`], and takes its snapshots.
 
 pub mod builtin;
+mod export;
 mod input_file;
 pub mod link;
 pub mod packing;
@@ -8,15 +9,19 @@ mod patch_file;
 mod recording;
 mod remote;
 mod render;
+mod rewiring;
 mod sampler;
 mod snapshot;
 mod sound;
 mod tracker;
 
 pub use engine::{ClockReading, LiveValue, Notice, Report, Transport};
+pub use export::{Export, Exporting, refuse_other_than_wav};
 pub use input_file::InputFile;
 pub use node::host::{Config, FileCache};
 pub use patch_file::PatchFile;
+pub use render::{Excerpt, Render, Written};
+pub use rewiring::{Delivery, ExportKind};
 pub use snapshot::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
 pub use sound::Sound;
 pub use tracker::Tracker;

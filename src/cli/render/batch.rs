@@ -21,7 +21,7 @@ struct Order {
     settings: Vec<String>,
 }
 
-pub fn render(renderer: &Renderer, patch: &Patch, path: &FilePath, folder: &FilePath, seconds: Option<f64>) -> Outcome {
+pub fn render(renderer: &Renderer, patch: &Patch, path: &FilePath, folder: &FilePath) -> Outcome {
     if patch.root.is_none() {
         patch.diagnostics.iter().for_each(|diagnostic| say!("{diagnostic}\n"));
         return Err(crate::terminal::already_told());
@@ -38,7 +38,7 @@ pub fn render(renderer: &Renderer, patch: &Patch, path: &FilePath, folder: &File
     let (origin, count, mut taken) = (path.display().to_string(), table.rows.len(), HashMap::new());
     let order = |(row, number): (Row, usize)| {
         let target = folder.at(format!("{number:00$}", count.to_string().len()));
-        let usual = Order { line: row.line, target, seconds, settings: Vec::new() };
+        let usual = Order { line: row.line, target, seconds: None, settings: Vec::new() };
         let order = usual.fill(&table.columns, row.cells?, folder);
         let order =
             order.and_then(|order| match taken.insert(order.target.to_string_lossy().to_lowercase(), row.line) {

@@ -2,6 +2,7 @@
 
 use dsp::Vec3;
 use dsp::geometry::direction_of;
+use dsp::source::Placing;
 use std::array::from_fn;
 
 /// How far the thinned path may stray: in degrees of direction or width, and as a share of the distance.
@@ -15,6 +16,12 @@ pub struct Place {
     pub position: Vec3,
     /// In degrees.
     pub width: f64,
+}
+
+impl From<Placing> for Place {
+    fn from(Placing { position, width, .. }: Placing) -> Self {
+        Self { position, width }
+    }
 }
 
 /// A place, and the frame by which it is reached.

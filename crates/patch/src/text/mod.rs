@@ -11,10 +11,12 @@ pub use syntax::{Field, Form, Syntax};
 pub use typing::tidy;
 pub use wire::{Chain, Stop, is_name};
 
+use crate::graph::Graph;
 use crate::limits::MOST_PATCH_BYTES;
 use crate::{Diagnostic, Place, Source};
 use platform::{ErrorKind, FilePath};
 use std::collections::{HashMap, HashSet};
+use std::fmt;
 use std::sync::Arc;
 
 const VERSION: f64 = 1.0;
@@ -38,6 +40,23 @@ pub struct Patch {
     pub drafts: HashMap<FilePath, String>,
     /// Names whose nodes could not be read. Wires to them are not further mistakes.
     pub unreadable: HashSet<String>,
+    pub rewired: Option<Rewired>,
+}
+
+/// A flattened graph to play in place of the one that the text describes, as for an export.
+#[derive(Clone)]
+pub struct Rewired(pub Arc<Graph>);
+
+impl From<Graph> for Rewired {
+    fn from(graph: Graph) -> Self {
+        Self(Arc::new(graph))
+    }
+}
+
+impl fmt::Debug for Rewired {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.debug_struct("Rewired").finish_non_exhaustive()
+    }
 }
 
 /// `"name": Kind(parameter: value, ..)`

@@ -3,12 +3,12 @@
 use super::{patch_of_text, thrown};
 use crate::browser::files::{MOST_BYTES, check_size};
 use crate::browser::{in_background, page, platform};
-use formats::{TemporaryFolder, wav};
+use formats::TemporaryFolder;
 use js_sys::Float32Array;
 use node::{Mode, Tone};
 use patch::Patch;
 use platform::{ErrorKind, Failure, Outcome};
-use session::{Config, Notice, Session, Sound};
+use session::{Config, Excerpt, Notice, Render, Report};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use wasm_bindgen::prelude::*;
@@ -34,42 +34,29 @@ impl Progress {
     }
 }
 
-struct Render {
-    session: Session,
-    sound: Sound,
-    channels: usize,
-    seconds: Option<f64>,
+impl Progress {
+    fn tell(&self, notices: &[Notice], share: f64) -> Outcome {
+        notices.iter().filter(|notice| notice.tone != Tone::Fine).for_each(|notice| page::log(&notice.to_string()));
+        self.0.0.store((share as f32).to_bits(), Relaxed);
+        match notices.iter().find(|notice| notice.tone == Tone::Failure) {
+            Some(failed) => Err(Failure::system(failed)),
+            None if self.0.1.load(Relaxed) => Err(Failure::system("the render was cancelled")),
+            None => Ok(()),
+        }
+    }
 }
 
-impl Render {
-    fn load(patch: &Patch, seconds: Option<f64>, rate: u32, block: usize) -> Outcome<Self> {
-        let config = Config::new(Mode::Render, platform()).with_rate_and_block(rate, block)?;
-        if seconds.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
-            return Err(Failure::input("the seconds have to be a number above 0"));
-        }
-        let (mut session, sound) = Session::new(nodes::registry(), config);
-        session.load(patch).warnings()?.iter().for_each(|warning| page::log(warning));
-        let no_output = || Failure::input("the patch has no `Output` node, so there is nothing to render");
-        let channels = session.output_channels().ok_or_else(no_output)?;
-        let bytes = seconds.unwrap_or(0.0) * f64::from(rate) * 4.0 * channels as f64;
-        check_size(bytes as u64).map_err(|_| too_long())?;
-        Ok(Self { session, sound, channels, seconds })
-    }
+fn load(patch: &Patch, seconds: Option<f64>, rate: u32, block: usize) -> Outcome<Render> {
+    let config = Config::new(Mode::Render, platform()).with_rate_and_block(rate, block)?;
+    let mut judge = |report: &Report| report.warnings().map(|all| all.iter().for_each(|warning| page::log(warning)));
+    let excerpt = Excerpt { seconds, ..Excerpt::default() };
+    let render = Render::load((patch, "the patch"), excerpt, nodes::registry(), config, &mut judge)?;
+    let bytes = seconds.unwrap_or(0.0) * f64::from(rate) * 4.0 * render.channels()? as f64;
+    check_size(bytes as u64).map(|_| render).map_err(|_| too_long())
+}
 
-    /// Gives the peak.
-    fn run(mut self, progress: &Progress, mut write: impl FnMut(&[f32]) -> Outcome) -> Outcome<f32> {
-        let mut tell = |notices: &[Notice], share: f64| {
-            notices.iter().filter(|notice| notice.tone != Tone::Fine).for_each(|notice| page::log(&notice.to_string()));
-            progress.0.0.store((share as f32).to_bits(), Relaxed);
-            match notices.iter().find(|notice| notice.tone == Tone::Failure) {
-                Some(failed) => Err(Failure::system(failed)),
-                None if progress.0.1.load(Relaxed) => Err(Failure::system("the render was cancelled")),
-                None => Ok(()),
-            }
-        };
-        let rendered = self.session.render(self.sound, "the patch", self.seconds, &mut write, &mut tell);
-        rendered.map_err(|failure| Failure::new(failure.kind, failure.cause.replace("`--seconds`", "the seconds")))
-    }
+fn without_flags(failure: Failure) -> Failure {
+    Failure::new(failure.kind, failure.cause.replace("`--seconds`", "the seconds"))
 }
 
 fn too_long() -> Failure {
@@ -79,16 +66,18 @@ fn too_long() -> Failure {
 #[wasm_bindgen(unchecked_return_type = "Float32Array<ArrayBuffer>[]")]
 pub async fn render(text: String, seconds: Option<f64>, rate: u32, block: usize) -> Result<Vec<Float32Array>, JsError> {
     let channels = in_background(move || {
-        let render = Render::load(&patch_of_text(&text), seconds, rate, block)?;
-        let (mut channels, count) = (vec![Vec::new(); render.channels], render.channels);
-        render.run(&Progress::new(), |samples| {
+        let render = load(&patch_of_text(&text), seconds, rate, block)?;
+        let (count, progress) = (render.channels()?, Progress::new());
+        let mut channels = vec![Vec::new(); count];
+        let mut write = |samples: &[f32]| {
             check_size(4 * (count * channels[0].len()) as u64).map_err(|_| too_long())?;
             for (index, channel) in channels.iter_mut().enumerate() {
                 channel.try_reserve(samples.len() / count).map_err(|_| too_long())?;
                 channel.extend(samples.iter().skip(index).step_by(count));
             }
             Ok(())
-        })?;
+        };
+        render.play(&mut write, &mut |notices, share| progress.tell(notices, share)).map_err(without_flags)?;
         Ok(channels)
     });
     Ok(channels.await.map_err(thrown)?.into_iter().map(|channel| Float32Array::from(&channel[..])).collect())
@@ -97,10 +86,12 @@ pub async fn render(text: String, seconds: Option<f64>, rate: u32, block: usize)
 /// The file's bytes, and the sound's peak.
 pub fn wav(patch: &Patch, seconds: Option<f64>, progress: &Progress) -> Outcome<(Vec<u8>, f32)> {
     const RATE: u32 = 48_000;
-    let (render, failed) = (Render::load(patch, seconds, RATE, 128)?, |cause| Failure::system(cause));
+    let (render, failed) = (load(patch, seconds, RATE, 128)?, |cause| Failure::system(cause));
     let folder = TemporaryFolder::new(&platform().path("")).map_err(failed)?;
     let path = folder.0.child("render.wav");
-    let mut writer = path.create().and_then(|file| wav::Writer::new(file, render.channels, RATE)).map_err(failed)?;
-    let peak = render.run(progress, |samples| writer.write(samples).map_err(failed))?;
-    writer.finish().and_then(|()| path.open()).map(|file| (file.bytes_at(0, file.size), peak)).map_err(failed)
+    let mut tell = |notices: &[Notice], share| progress.tell(notices, share);
+    let written = render.write(path.create().map_err(failed)?, &|cause| Failure::system(cause), &mut tell);
+    let written = written.map_err(without_flags)?;
+    written.warnings.iter().for_each(|warning| page::log(warning));
+    path.open().map(|file| (file.bytes_at(0, file.size), written.peak)).map_err(failed)
 }
