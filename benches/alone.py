@@ -39,6 +39,31 @@ def growth() -> None:
     row("1,000, with no wire to the output", percent(cost), percent(cost / 1000))
 
 
+def source_nodes() -> None:
+    """The same 64 sounds and places, as the channels of one `Player` and as `Source` nodes."""
+    places = [f"Aed({5.625 * n}, 0, 1)" for n in range(64)]
+    sounds = rig.noise(64, 16384)
+    rig.write_input(sounds)
+    for n, sound in enumerate(sounds):
+        rig.write_wav(f"{n}.wav", sound[None])
+    sources = {
+        f"s{n}": f'Source(file: "{n}.wav", at: {place}, looped: true)'
+        for n, place in enumerate(places)
+    }
+    heading("64 still sources through", "One `Player`", "`Source` nodes", "Ratio")
+    for renderer in "Hrir({})", "AmbiEncode({})", "Room({})":
+        costs = []
+        for _ in range(rig.ROUNDS):
+            rig.write_patch({"r": renderer.format(f"positions: [{', '.join(places)}]")})
+            as_channels = rig.measure("patch", "p.ron", 128)
+            nodes = {**sources, "r": renderer.format(""), "out": "Output()"}
+            rig.write_nodes(nodes, [*(f"{name} -> r" for name in sources), "r -> out"])
+            costs.append([as_channels, rig.measure("patch", "p.ron", 128)])
+        player, apart = np.min(costs, axis=0)
+        name = renderer.removesuffix("({})")
+        row(f"`{name}`", percent(player), percent(apart), f"{apart / player:.2f}")
+
+
 def holds(sources: int, block: int) -> bool:
     """Whether one of two tries plays for 5 s with no dropout."""
     rig.write_circling(sources)

@@ -113,9 +113,12 @@ def write_patch(
 ) -> None:
     """p.ron plays in.wav through a chain of nodes."""
     chain = {"in": f'Player(file: "in.wav", {player})', **chain, "out": "Output()"}
-    nodes = "".join(f'"{k}": {v},\n' for k, v in {**chain, **(others or {})}.items())
-    all_wires = json.dumps([" -> ".join(chain), *wires])
-    Path("p.ron").write_text(f"Patch(nodes: {{\n{nodes}}}, wires: {all_wires})")
+    write_nodes({**chain, **(others or {})}, [" -> ".join(chain), *wires])
+
+
+def write_nodes(nodes: dict[str, str], wires: Sequence[str]) -> None:
+    entries = "".join(f'"{k}": {v},\n' for k, v in nodes.items())
+    Path("p.ron").write_text(f"Patch(nodes: {{\n{entries}}}, wires: {json.dumps(wires)})")
 
 
 def write_circling(sources: int, level: float = 1) -> None:

@@ -74,6 +74,7 @@ impl Node for Source {
         };
         let sources = Sources::new(names.into_iter().enumerate().map(channel));
         setup.set_shape("out", Format::Sources(sources.clone()));
+        setup.add_to_scene(Prop::SourceHandle);
         setup.keep_time();
         setup.solo_by("solo");
         let playback = deck.map(|(deck, file)| Playback::new(setup, deck, file, self.looped, 0)).transpose()?;

@@ -2,7 +2,7 @@
 
 use super::{Command, Document, Refusal, write};
 use crate::Jack;
-use dsp::Vec3;
+use formats::path_table::Keyframes;
 use patch::graph::GraphNode;
 use platform::FilePath;
 
@@ -27,11 +27,20 @@ const SOUNDS: Use = Use {
     stand_in: "Signal",
 };
 
+pub fn is_sound(file: &FilePath) -> bool {
+    SOUNDS.has(file)
+}
+
+impl Use {
+    fn has(&self, file: &FilePath) -> bool {
+        self.extensions.contains(&&*file.extension().unwrap_or_default().to_string_lossy().to_lowercase())
+    }
+}
+
 impl Document {
     /// The edit that puts a file to use, in the selected node if it takes such files, and the node that gets it.
     pub fn using(&self, file: &FilePath, selected: Option<&str>) -> Result<(String, Vec<Command>), Refusal> {
-        let extension = file.extension().unwrap_or_default().to_string_lossy().to_lowercase();
-        let found = [&SETS, &POSES, &SOUNDS].into_iter().find(|usage| usage.extensions.contains(&&*extension));
+        let found = [&SETS, &POSES, &SOUNDS].into_iter().find(|usage| usage.has(file));
         let unknown = || format!("{} is not a patch, a sound, a SOFA file or a pose table.", file.display());
         let usage = found.or(file.is_dir().then_some(&SETS)).ok_or_else(unknown)?;
 
@@ -41,13 +50,14 @@ impl Document {
         };
         let stands_in = |node: &&GraphNode| node.text.kind.text() == usage.stand_in;
         let (selected, all) = (selected.and_then(|name| self.node(name)), self.graph().nodes.iter());
-        let chosen = selected.filter(|node| takes_it(node) || stands_in(node));
+        let is_source = |node: &&GraphNode| is_sound(file) && node.text.kind.text() == "Source";
+        let chosen = selected.filter(|node| takes_it(node) || stands_in(node) || is_source(node));
         let target = chosen.or_else(|| all.clone().find(takes_it)).or_else(|| all.clone().find(stands_in));
 
         let name = target.map_or_else(|| self.fresh_name(usage.kind, &[]), |node| node.text.name.clone());
 
         let mut commands = match target {
-            Some(node) if takes_it(&node) => Vec::new(),
+            Some(node) if takes_it(&node) || is_source(&node) => Vec::new(),
             Some(_) => vec![Command::Replace { node: name.clone(), kind: usage.kind.into() }],
             None => vec![Command::Add { name: name.clone(), node: format!("{}()", usage.kind) }],
         };
@@ -57,17 +67,21 @@ impl Document {
         Ok((name, commands))
     }
 
-    /// Writes a source's movement to a new table, and gives the edit that adds a `Path` which plays it, with that node's
-    /// name. It is wired to `inlet`, if there is one.
-    pub fn keep_path(&self, keys: &[(f64, Vec3)], inlet: Option<Jack>) -> Result<(String, Vec<Command>), Refusal> {
+    /// Writes the movements of an inlet's sources to a new table. Gives the edit that wires a new `Path` to that inlet,
+    /// with the node's name.
+    pub fn keep_path(
+        &self,
+        sources: &[Keyframes],
+        inlet: Jack,
+        looped: bool,
+    ) -> Result<(String, Vec<Command>), Refusal> {
         let wanted = self.patch().source.writable_folder.child("path.csv");
         let (file, path) = formats::create_numbered(&wanted).map_err(|error| error.to_string())?;
-        formats::path_table::write(file, keys).map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
-        let name = self.fresh_name("path", &[]);
-        let add =
-            Command::Add { name: name.clone(), node: format!("Path(file: {}, looped: true)", self.path_to(&path)) };
-        let wire = inlet.map(|inlet| Command::Connect(Jack { node: name.clone(), port: "positions".into() }, inlet));
-        Ok((name, [add].into_iter().chain(wire).collect()))
+        formats::path_table::write(file, sources)
+            .map_err(|cause| format!("cannot write {}: {cause}", path.display()))?;
+        let (name, looped) = (self.fresh_name("path", &[]), if looped { ", looped: true" } else { "" });
+        let add = Command::Add { name: name.clone(), node: format!("Path(file: {}{looped})", self.path_to(&path)) };
+        Ok((name.clone(), vec![add, Command::Connect(Jack { node: name, port: "positions".into() }, inlet)]))
     }
 
     /// A path as this patch should write it.

@@ -10,15 +10,18 @@ mod files;
 mod jack;
 pub mod layout;
 mod recovery;
+mod scene;
 mod splice;
 mod storage;
 mod text;
+mod times;
 mod trail;
 mod wires;
 pub mod write;
 
 pub use command::Command;
 pub use document::{Document, written_for};
+pub use files::is_sound;
 pub use jack::Jack;
 pub use recovery::{Orphan, Recovery};
 pub use storage::Side;

@@ -90,6 +90,10 @@ impl Engine {
         (engine, runner)
     }
 
+    pub fn registry(&self) -> &Registry {
+        &self.registry
+    }
+
     pub fn config(&self) -> &Config {
         &self.config
     }

@@ -19,6 +19,8 @@ pub enum Transport {
     Play,
     Pause,
     Locate(f64),
+    /// Locates so much later, or earlier.
+    Skip(f64),
     Loop(Option<[f64; 2]>),
     /// The next patch to load is another piece: it plays from zero, with no loop.
     StartAfresh,
@@ -83,6 +85,9 @@ impl Steering {
         let orders = match transport {
             Transport::Play => vec![Order::Play { lead_in }],
             Transport::Pause => vec![Order::Pause],
+            Transport::Skip(by) => {
+                return self.orders(Transport::Locate((self.reading().seconds + by).clamp(0.0, LATEST_S)), tail);
+            }
             Transport::Locate(seconds) => vec![Order::Locate { frame: frame(seconds)?, lead_in }],
             Transport::Loop(Some([start, end])) => {
                 let frames = [frame(start)?, frame(end)?];
@@ -99,6 +104,7 @@ impl Steering {
             Transport::Play | Transport::Pause => self.is_paused = transport == Transport::Pause,
             Transport::Loop(looped) => self.looped = looped,
             Transport::StartAfresh => self.starts_afresh = true,
+            Transport::Skip(_) => {}
             // The runner has yet to hear of it, and a loop that is set meanwhile must go by the new time.
             Transport::Locate(seconds) => self.frame.store(frame(seconds)?, Relaxed),
         }

@@ -72,10 +72,15 @@ pub(crate) fn is_path(path: &FilePath) -> bool {
     })
 }
 
-/// Writes one source's movement.
-pub fn write(mut sink: impl Write, keys: &[(f64, Vec3)]) -> io::Result<()> {
-    let rows = keys.iter().map(|(time, Vec3 { x, y, z })| format!("{time:.3},{x:.3},{y:.3},{z:.3}\n"));
-    sink.write_all(["t,x_m,y_m,z_m\n".into()].into_iter().chain(rows).collect::<String>().as_bytes())
+/// The column `source` is there only if there are several.
+pub fn write(mut sink: impl Write, sources: &[Keyframes]) -> io::Result<()> {
+    let column = |cell: &dyn std::fmt::Display| if sources.len() > 1 { format!(",{cell}") } else { String::new() };
+    let rows = sources.iter().zip(1..).flat_map(|(keys, number)| {
+        keys.iter().map(move |(time, Vec3 { x, y, z })| format!("{time:.3},{x:.3},{y:.3},{z:.3}{}\n", column(&number)))
+    });
+    sink.write_all(
+        [format!("t,x_m,y_m,z_m{}\n", column(&"source"))].into_iter().chain(rows).collect::<String>().as_bytes(),
+    )
 }
 
 #[cfg(test)]

@@ -29,6 +29,9 @@ pub enum Prop {
     Heads(Vec<Same<dsp::hrir::Head>>),
     /// A key, in capitals, that bangs the inlets `press` and `release`.
     Key(String),
+    /// Its sources are moved, turned and silenced by its live parameters `at`, `yaw`, `mute` and `solo`.
+    #[doc(hidden)]
+    SourceHandle,
     /// A sound file on the timeline.
     #[doc(hidden)]
     Clip(Clip),

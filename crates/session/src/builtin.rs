@@ -11,6 +11,8 @@ static PATCHES: Dir = include_dir!("$CARGO_MANIFEST_DIR/../../patches");
 
 /// What plays when no patch is named.
 pub const FIRST: &str = "head-in-space";
+/// What a new patch starts as.
+pub const EMPTY: &str = "new";
 
 /// The patches and the small files that they name.
 pub fn files() -> Vec<&'static File<'static>> {

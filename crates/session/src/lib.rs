@@ -14,6 +14,7 @@ mod sampler;
 mod snapshot;
 mod sound;
 mod tracker;
+mod waveforms;
 
 pub use engine::{ClockReading, LiveValue, Notice, Report, Transport};
 pub use export::{Export, Exporting, refuse_other_than_wav};
@@ -25,6 +26,7 @@ pub use rewiring::{Delivery, ExportKind};
 pub use snapshot::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
 pub use sound::Sound;
 pub use tracker::Tracker;
+pub use waveforms::Waveform;
 
 use dsp::Limiting;
 use engine::Engine;
@@ -55,6 +57,11 @@ pub enum Command {
     Pictures(bool),
     /// It counts from the next load.
     AllowSend(bool),
+    Transport(Transport),
+    /// Whether snapshots have the clock's time, and waveforms.
+    Timeline(bool),
+    /// In the background, in place of any that is under way. A notice from `export` tells how it went.
+    Export(Option<Box<Export>>),
 }
 
 /// Keep it off the audio thread. The engine can be read through it, and changed only by it.
@@ -64,6 +71,9 @@ pub struct Session {
     sampler: Sampler,
     remote: Option<Remote>,
     recording: Option<Recording>,
+    exporting: Option<(Exporting, FilePath)>,
+    /// What commands have had to say.
+    answers: Vec<Notice>,
     /// Woken when there is a reason to [poll](Self::poll) at once.
     pub waker: Waker,
     was_muted: bool,
@@ -84,7 +94,11 @@ impl Session {
         let (engine, runner) = Engine::new(registry, config);
         let (sound, waker) = (Sound::new(runner, engine.config()), Waker::noop().clone());
         let (controls, (sampler, remote, recording, was_muted, was_limited)) = (sound.controls(), Default::default());
-        (Self { engine, controls, sampler, remote, recording, waker, was_muted, was_limited }, sound)
+        let (exporting, answers) = Default::default();
+        (
+            Self { engine, controls, sampler, remote, recording, exporting, answers, waker, was_muted, was_limited },
+            sound,
+        )
     }
 
     /// Builds what differs from the patch that is playing, and fades to it. After an error, nothing has changed.
@@ -119,7 +133,37 @@ impl Session {
             Command::Tap(outlet) => self.sampler.tap(outlet),
             Command::Pictures(wanted) => self.sampler.hides_pictures = !wanted,
             Command::AllowSend(allowed) => self.engine.allow_send(allowed),
+            Command::Transport(transport) => {
+                self.engine
+                    .steer(transport)
+                    .unwrap_or_else(|refusal| self.answer("clock", Tone::Warning, refusal.cause));
+            }
+            Command::Timeline(wanted) => self.sampler.wants_timeline = wanted,
+            Command::Export(None) => self.exporting = None,
+            Command::Export(Some(export)) => {
+                let (target, started) =
+                    (export.target.clone(), Exporting::start(*export, self.engine.registry().clone(), self.config()));
+                self.exporting = started
+                    .map_err(|failure| self.answer("export", Tone::Warning, failure.cause))
+                    .ok()
+                    .zip(Some(target));
+            }
         }
+    }
+
+    fn answer(&mut self, from: &str, tone: Tone, text: String) {
+        self.answers.push(Notice { node: from.into(), tone, text });
+    }
+
+    fn finish_export(&mut self) -> Option<()> {
+        let outcome = self.exporting.as_mut()?.0.outcome()?;
+        let written = format!("wrote {}", self.exporting.take()?.1.display());
+        match outcome {
+            Ok(warnings) if warnings.is_empty() => self.answer("export", Tone::Fine, written),
+            Ok(warnings) => self.answer("export", Tone::Warning, format!("{written}; {}", warnings.join("; "))),
+            Err(failure) => self.answer("export", Tone::Warning, format!("nothing was written: {}", failure.cause)),
+        }
+        Some(())
     }
 
     /// Turns on what snapshots show of wires and of each node's time, which costs a little.
@@ -129,7 +173,7 @@ impl Session {
 
     /// Nothing, if all looks as it did. `card` is what the host knows of where the sound goes.
     pub fn snapshot(&mut self, card: SoundReading) -> Option<Snapshot> {
-        self.sampler.sample(&mut self.engine, card)
+        self.sampler.sample(&mut self.engine, card, self.exporting.as_ref().map(|(exporting, _)| exporting.share()))
     }
 
     /// Takes OSC for every live parameter.
@@ -165,7 +209,8 @@ impl Session {
         if self.recording.as_mut().is_some_and(Recording::has_just_failed) {
             say(Tone::Failure, "the recording has stopped; the sound goes on");
         }
-        [notices, self.engine.poll()].concat()
+        self.finish_export();
+        [notices, std::mem::take(&mut self.answers), self.engine.poll()].concat()
     }
 
     /// As [`poll`](Self::poll), for work that a node's failure ends.

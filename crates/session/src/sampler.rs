@@ -1,11 +1,12 @@
 //! Takes snapshots. Values are rounded to what can be seen, so that a patch in which nothing visibly changes makes no
 //! new ones, and a window rests.
 
+use crate::waveforms::Waveforms;
 use crate::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
 use dsp::{Pose, Vec3};
 use engine::Engine;
 use node::host::{Built, Probe};
-use node::{Playhead, Prop, Same, Shape, Sight, Viewfinder};
+use node::{LiveRoom, Placing, Playhead, Prop, Same, Shape, Sight, Viewfinder};
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
@@ -28,6 +29,8 @@ pub(crate) struct Sampler {
     tap: Option<(Same<Built>, rtrb::Consumer<[f32; 2]>)>,
     scope: VecDeque<[f32; 2]>,
     pub hides_pictures: bool,
+    pub wants_timeline: bool,
+    waveforms: Waveforms,
 }
 
 impl Sampler {
@@ -35,11 +38,17 @@ impl Sampler {
         (self.tapped, self.tap) = (outlet, None);
     }
 
-    pub fn sample(&mut self, engine: &mut Engine, card: SoundReading) -> Option<Snapshot> {
+    pub fn sample(&mut self, engine: &mut Engine, card: SoundReading, export: Option<f32>) -> Option<Snapshot> {
         let now = engine.config().platform.clock.seconds();
         let (load, sound) = (card.load, SoundReading { load: self.last.sound.load, ..card });
         let (nodes, picture) = (self.read_nodes(engine, now), self.look(engine));
-        let mut snapshot = Snapshot { nodes, sound, scope: self.listen(engine), picture };
+        let (clock, export) = (engine.clock(), export.map(|share| (200.0 * share).floor() / 200.0));
+        let mut snapshot = Snapshot { nodes, sound, scope: self.listen(engine), picture, clock, export };
+        if self.wants_timeline {
+            self.waveforms.follow(&self.nodes, &engine.config().platform);
+        } else {
+            snapshot.clock.seconds = 0.0;
+        }
         settle(&mut snapshot.sound.load, load.into(), 0.005);
         if now - self.weighed.0 > 1.0 {
             self.weigh(&mut snapshot, now);
@@ -60,8 +69,15 @@ impl Sampler {
             };
             let kept = last.filter(|_| self.nodes.get(&built.name) == Some(&Same(built.clone())));
             let playhead = built.published::<Playhead>().map(|playhead| [playhead.position_s(), playhead.length_s()]);
+            let outline = kept.map_or_else(|| Same(outline(built).into()), |last| last.outline.clone());
+            let issued = outline.issued.iter().flat_map(|(_, sources)| sources.iter()).map(|source| source.placing());
             NodeReading {
-                outline: kept.map_or_else(|| Same(outline(built).into()), |last| last.outline.clone()),
+                placings: issued
+                    .map(|placing| Placing { position: to_millimetres(placing.position), ..placing })
+                    .collect(),
+                walls: built.published::<LiveRoom>().map(|room| room.corners()),
+                waveform: self.waveforms.of(&built.name),
+                outline,
                 inlets: ports(built.inlet_probes(), &built.inlet_shapes, last.map(|last| &last.inlets)),
                 outlets: ports(built.outlet_probes(), &built.outlet_shapes, last.map(|last| &last.outlets)),
                 numbers_set: engine.numbers_set(&built.name),
@@ -123,8 +139,17 @@ fn settle(shown: &mut f32, now: f64, wobble: f32) {
     }
 }
 
+fn to_millimetres(position: Vec3) -> Vec3 {
+    (position * 1000.0).round() / 1000.0
+}
+
 fn outline(built: &Built) -> Outline {
+    let issued = |(outlet, shape): (usize, &Shape)| {
+        let sources = shape.sources().filter(|sources| sources[0].issuer() == built.name && !shape.is_head_relative());
+        Some((outlet, sources?.clone()))
+    };
     Outline {
+        issued: built.outlet_shapes.iter().enumerate().find_map(issued),
         name: built.name.clone(),
         ports: built.ports.clone(),
         inlet_shapes: built.inlet_shapes.clone(),
@@ -156,7 +181,6 @@ fn picture(node: &Built, sight: &Sight) -> Picture {
 }
 
 fn read(probe: &Probe, shape: &Shape, last: Option<&Reading>, fall: f32) -> Reading {
-    let round = |position: Vec3| (position * 1000.0).round() / 1000.0;
     match shape {
         Shape::Audio(_) => {
             let last = if let Some(Reading::Levels(last)) = last { &last[..] } else { &[] };
@@ -167,12 +191,12 @@ fn read(probe: &Probe, shape: &Shape, last: Option<&Reading>, fall: f32) -> Read
             Reading::Levels(probe.take_peaks().enumerate().map(level).collect())
         }
         Shape::Number | Shape::Numbers(_) => Reading::Number(probe.number()),
-        Shape::Positions { .. } => Reading::Positions(probe.positions().map(round).collect()),
+        Shape::Positions { .. } => Reading::Positions(probe.positions().map(to_millimetres).collect()),
         Shape::Pose => {
             let pose = probe.pose();
             let orientation = dsp::Quat::from_array(pose.orientation.to_array().map(|part| (part * 4000.0).round()));
             let confidence = (pose.confidence * 100.0).round() / 100.0;
-            Reading::Pose(Pose { confidence, ..Pose::new(round(pose.position), orientation.normalize()) })
+            Reading::Pose(Pose { confidence, ..Pose::new(to_millimetres(pose.position), orientation.normalize()) })
         }
         Shape::Bang => Reading::Flash(probe.take_peaks().any(|bang| bang > 0.0)),
         _ => Reading::Nothing,

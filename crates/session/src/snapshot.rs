@@ -1,7 +1,8 @@
 //! What a host is shown of the running patch. It is plain data, and holds nothing that plays.
 
+use crate::{ClockReading, Waveform};
 use dsp::{Pose, Vec3};
-use node::{Ports, Prop, Same, Shape, Tone};
+use node::{Placing, Ports, Prop, Same, Shape, Sources, Tone};
 use std::collections::HashMap;
 
 #[derive(Clone, Default, PartialEq)]
@@ -11,6 +12,10 @@ pub struct Snapshot {
     /// The newest frames of the wire that is tapped.
     pub scope: Option<Vec<[f32; 2]>>,
     pub picture: Option<Picture>,
+    /// Its time is 0 unless the timeline is wanted, so that a window can rest.
+    pub clock: ClockReading,
+    /// The share that is done of an export.
+    pub export: Option<f32>,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -34,6 +39,11 @@ pub struct NodeReading {
     pub status: Option<(Tone, String)>,
     /// A player's position and length, in seconds.
     pub playhead: Option<[f32; 2]>,
+    pub waveform: Option<Waveform>,
+    /// Those of the sources that it [issues](Outline::issued).
+    pub placings: Vec<Placing>,
+    /// Two opposite corners, if it is a room.
+    pub walls: Option<[Vec3; 2]>,
 }
 
 /// What stays the same until a node is built again.
@@ -43,6 +53,8 @@ pub struct Outline {
     pub inlet_shapes: Vec<Shape>,
     pub outlet_shapes: Vec<Shape>,
     pub props: Vec<Prop>,
+    /// The sources in the room that it makes or moves, with the outlet that they leave by.
+    pub issued: Option<(usize, Sources)>,
     /// Whether it would send to another machine if it were allowed to.
     pub wants_to_send: bool,
 }

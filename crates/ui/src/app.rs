@@ -10,14 +10,16 @@ use super::scene::Scene;
 use super::space::Eye;
 use crate::panes::{Pane, panes};
 use crate::selection::Selection;
+use crate::timeline::Timeline;
 use document::{Command, Document, Jack, Recovery, Trail};
-use iced::Task;
 use iced::widget::pane_grid;
+use iced::{Rectangle, Task};
 use node::Tone;
 use patch::Diagnostic;
 use patch::graph::Graph;
 use platform::{FilePath, Folder};
 use session::Snapshot;
+use std::cell::Cell;
 
 pub struct App {
     pub document: Document,
@@ -33,6 +35,15 @@ pub struct App {
     /// The snapshot's picture, as iced holds it.
     pub image: Option<iced::widget::image::Handle>,
     pub scene: Scene,
+    /// Where the 3D view was last drawn.
+    pub space_bounds: Cell<Rectangle>,
+    pub timeline: Timeline,
+    /// Until the user says, it is shown for a patch that has sources or cues.
+    pub wants_timeline: Option<bool>,
+    /// For when the loop is switched on again.
+    pub last_loop: Option<[f64; 2]>,
+    /// Files that wait to hear where they were dropped.
+    pub dropped: Vec<FilePath>,
     pub diagnostics: Vec<Diagnostic>,
     pub selection: Selection,
     pub board: Board,
@@ -79,6 +90,11 @@ impl App {
             snapshot_revision: 0,
             image: None,
             scene: Scene::default(),
+            space_bounds: Cell::default(),
+            timeline: Timeline::default(),
+            wants_timeline: None,
+            last_loop: None,
+            dropped: Vec::new(),
             diagnostics: Vec::new(),
             selection: Selection::Nothing,
             eye: Eye::default(),
@@ -147,7 +163,7 @@ impl App {
         let is_covered = self.dialog.is_some() || self.document.is_in_conflict();
         let edits =
             matches!(message, Undo | Redo | Delete | Duplicate | Tidy | AskKind(_) | AskReplacement | StepSet(_));
-        is_covered && (edits || matches!(message, OpenHelp | Enter(_)))
+        is_covered && (edits || matches!(message, OpenHelp | Enter(_) | Flip(..) | Clock(_) | AskExport))
     }
 
     /// Turning to anything else is as good as Enter. False if the value is refused and the message would leave it
@@ -215,7 +231,18 @@ impl App {
             Message::ApplyText => self.apply_text()?,
             Message::Browse(jack) => return self.browse(jack),
             Message::Chosen(wanted, path) => return self.use_chosen(wanted, path),
-            Message::FileDropped(path) => return self.use_file(self.host.platform().path(path)),
+            Message::FileDropped(path) => return self.gather_dropped(self.host.platform().path(path)),
+            Message::DroppedAt(at) => return self.use_dropped(at),
+            Message::BrowseSound => return self.browse_sound(),
+            Message::AddTracker => self.add_tracker(),
+            Message::Flip(switch, only) => self.flip(switch, only),
+            Message::Clock(action) => self.use_clock(action),
+            Message::Transport(transport) => self.steer(transport),
+            Message::ToggleTimeline => self.wants_timeline = Some(!self.shows_timeline()),
+            Message::MovePoint(node, index, to_s) => self.move_point(&node, index, to_s)?,
+            Message::AskExport => return self.ask_export(),
+            Message::Export => self.export(),
+            Message::CancelExport => self.host.send(session::Command::Export(None)),
             Message::Send(jack, value) => self.set(&self.full_name(&jack.node), &jack.port, value),
             Message::Key { .. } => {}
             Message::Zero => self.zero(),
@@ -223,7 +250,7 @@ impl App {
 
             Message::Eye(eye) => (self.eye, self.eye_follows) = (eye, false),
             Message::Vantage(vantage) => (self.eye, self.eye_follows) = (Eye::at(vantage, self.scene.reach()), true),
-            Message::Grab(source) => (self.focused_source, self.eye_follows) = (source, false),
+            Message::Grab(source) => self.grab(&source),
             Message::Tab(tab) => self.tab = Some(tab),
             Message::Resize(pane_grid::ResizeEvent { split, ratio }) => self.panes.resize(split, ratio),
 

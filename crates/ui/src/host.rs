@@ -60,6 +60,8 @@ pub enum Event {
     FileChanged,
     /// Or opened with earpatch, on a Mac.
     FileDropped(FilePath),
+    /// In a page, which knows where: in its own pixels, from its top left corner.
+    FilesDropped(Vec<FilePath>, Option<[f32; 2]>),
     /// The user has put files beside the patch, in a page.
     FilesAdded,
     /// There is a [snapshot](Host::take_snapshot) that differs from the last.

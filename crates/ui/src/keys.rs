@@ -1,6 +1,6 @@
 //! The keyboard shortcuts. One table both acts on them and lists them.
 
-use super::message::{Destination, Dialog, Message, PathPurpose, Stroke};
+use super::message::{Clocking, Destination, Dialog, Message, PathPurpose, Stroke};
 use super::space::Vantage;
 use iced::keyboard::{self, Key, Modifiers};
 use iced::{Event, event, window};
@@ -25,10 +25,22 @@ pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
         ("3", "View from the side", Vantage(self::Vantage::Side)),
         ("4", "First person", Vantage(self::Vantage::FirstPerson)),
         ("Space", "Sound on or off", ToggleSound),
+        ("P", "Play or pause the clock", Clock(Clocking::PlayOrPause)),
+        ("Home", "Back to the start", Clock(Clocking::Rewind)),
+        ("ArrowLeft", "Two seconds back", Clock(Clocking::Skip(-2.0))),
+        ("ArrowRight", "Two seconds on", Clock(Clocking::Skip(2.0))),
+        ("O", "Loop on or off", Clock(Clocking::ToggleLoop)),
+        ("[", "Start the loop here", Clock(Clocking::StartLoop)),
+        ("]", "End the loop here", Clock(Clocking::EndLoop)),
+        ("T", "Show or hide the timeline", ToggleTimeline),
+        ("M", "Mute the selected sources", Flip("mute", None)),
+        ("S", "Solo them", Flip("solo", None)),
+        ("Ctrl+E", "Export", AskExport),
         ("Z", "Zero the trackers", Zero),
         ("PageUp", "Previous filter set", StepSet(-1)),
         ("PageDown", "Next filter set", StepSet(1)),
         ("Ctrl+P", "Built-in and recent patches", Show(Some(Dialog::Patches))),
+        ("Ctrl+N", "New patch", Leave(Destination::Builtin(session::builtin::EMPTY.into()))),
         ("Ctrl+O", "Open", AskPath(PathPurpose::Open)),
         ("Ctrl+S", "Save", Save),
         ("Ctrl+Shift+S", "Save as", AskPath(PathPurpose::SaveAs { then: None })),
@@ -41,9 +53,9 @@ pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
 }
 
 /// A browser keeps these from a page.
-pub const OF_THE_BROWSER: [&str; 2] = ["Ctrl+T", "Ctrl+Q"];
+pub const OF_THE_BROWSER: [&str; 3] = ["Ctrl+N", "Ctrl+T", "Ctrl+Q"];
 
-pub const GESTURES: [(&str, &str); 9] = [
+pub const GESTURES: [(&str, &str); 13] = [
     ("Double-click", "Add a node there"),
     ("Double-click a Sub", "Go inside; Esc goes back"),
     ("Drag a port", "Make a wire"),
@@ -51,10 +63,14 @@ pub const GESTURES: [(&str, &str); 9] = [
     ("Drag the canvas", "Select; Shift adds"),
     ("Right-drag, wheel", "Pan and zoom"),
     ("Drag a source", "Move it; Shift lifts it"),
+    ("Drag its arrow", "Turn it"),
+    ("Drag a wall's handle", "Resize the room"),
+    ("Click the timeline", "Locate; drag to loop"),
+    ("Drag a point or cue", "Move it in time"),
     ("Drag the head", "Turn it; Shift walks"),
     ("Double-click the head", "Put it back"),
 ];
-pub const DROPPING: (&str, &str) = ("Drop a file", "Play a sound, use a SOFA set");
+pub const DROPPING: (&str, &str) = ("Drop a file", "On the 3D view, make a source");
 
 /// The first of a shortcut's keys, as the user's keyboard has it.
 pub fn label(keys: &str, is_mac: bool) -> String {

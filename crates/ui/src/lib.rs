@@ -16,6 +16,7 @@ mod scope;
 mod selection;
 mod sheet;
 mod space;
+mod timeline;
 pub mod trials;
 mod view;
 

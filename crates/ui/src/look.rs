@@ -29,6 +29,7 @@ pub struct Look {
     wires: [Color; 6],
     /// Left and right, in the audiologist's blue and red.
     pub ears: [Color; 2],
+    sources: [Color; 8],
 }
 
 pub static DARK: Look = Look {
@@ -44,6 +45,16 @@ pub static DARK: Look = Look {
     error: color!(0xff6b6b),
     wires: [color!(0x4fd19b), color!(0x8fb4e8), color!(0xe8d75a), color!(0xc9c2b4), color!(0xff9f4a), color!(0xc792ff)],
     ears: [color!(0x5b9dff), color!(0xff6b6b)],
+    sources: [
+        color!(0xffb454),
+        color!(0x4cc9f0),
+        color!(0xf472b6),
+        color!(0xa3e635),
+        color!(0xb197fc),
+        color!(0xfde047),
+        color!(0x2dd4bf),
+        color!(0xfb7185),
+    ],
 };
 
 pub static LIGHT: Look = Look {
@@ -59,11 +70,26 @@ pub static LIGHT: Look = Look {
     error: color!(0xcf222e),
     wires: [color!(0x0d8f5c), color!(0x3d6db5), color!(0x9a8500), color!(0x6e6656), color!(0xd9690b), color!(0x8347d1)],
     ears: [color!(0x1f6feb), color!(0xcf222e)],
+    sources: [
+        color!(0xd97706),
+        color!(0x0284c7),
+        color!(0xdb2777),
+        color!(0x4d7c0f),
+        color!(0x7c3aed),
+        color!(0xa16207),
+        color!(0x0f766e),
+        color!(0xbe123c),
+    ],
 };
 
 impl Look {
     pub fn wire(&self, wire: WireType) -> Color {
         self.wires.get(wire as usize).copied().unwrap_or(self.faint)
+    }
+
+    /// A source that is only a position has no number, and the colour of such a wire.
+    pub fn source(&self, number: Option<usize>) -> Color {
+        number.map_or(self.wire(WireType::Positions), |number| self.sources[number % self.sources.len()])
     }
 
     pub fn button(&'static self, is_on: bool) -> impl Fn(&Theme, button::Status) -> button::Style {

@@ -4,12 +4,14 @@ use super::canvas::Viewport;
 use super::host;
 use super::scene::Source;
 use super::space::{Eye, Vantage};
+use crate::actions::ExportForm;
 use crate::selection::Selection;
 use document::{Command, Jack, Orphan, Side};
 use glam::Vec2;
 use iced::widget::{pane_grid, text_editor};
 use node::Value;
 use platform::FilePath;
+use session::Transport;
 use std::path::PathBuf;
 
 #[derive(Clone, Debug)]
@@ -57,6 +59,20 @@ pub enum Message {
     /// The system's file dialog has closed.
     Chosen(Wanted, Option<FilePath>),
     FileDropped(PathBuf),
+    /// Where in the window those were dropped, if that has become known.
+    DroppedAt(Option<Vec2>),
+    BrowseSound,
+    AddTracker,
+    /// `mute` or `solo`, of this source or else of the selected ones.
+    Flip(&'static str, Option<String>),
+    Clock(Clocking),
+    Transport(Transport),
+    ToggleTimeline,
+    /// A node, one of its keyframes or cues, and the new time.
+    MovePoint(String, usize, f64),
+    AskExport,
+    Export,
+    CancelExport,
     /// Sets or bangs an inlet, and leaves the patch as it is.
     Send(Jack, Value),
     /// The shortcut is taken only if no node of the patch has the key.
@@ -70,8 +86,7 @@ pub enum Message {
 
     Eye(Eye),
     Vantage(Vantage),
-    /// A source is taken hold of: its responses are plotted, and the view holds still under it.
-    Grab(usize),
+    Grab(Source),
     Tab(Tab),
     Resize(pane_grid::ResizeEvent),
 
@@ -101,6 +116,19 @@ pub enum Message {
     Show(Option<Dialog>),
     ShowInPage(host::PageDialog),
     Escape,
+}
+
+/// What the keys and buttons of the clock do.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Clocking {
+    PlayOrPause,
+    /// To the start of the loop, or of the piece.
+    Rewind,
+    Skip(f64),
+    ToggleLoop,
+    /// At the clock's time.
+    StartLoop,
+    EndLoop,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -137,6 +165,7 @@ pub enum PathPurpose {
 pub enum Wanted {
     Patch(PathPurpose),
     Parameter(Jack),
+    Source,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -149,6 +178,7 @@ pub enum Dialog {
     Patches,
     Shortcuts,
     Text,
+    Export(ExportForm),
     Unsaved(Destination),
     Recovered(Orphan),
     /// `may_replace` is set once the user has been told that the file exists.

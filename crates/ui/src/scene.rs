@@ -16,6 +16,8 @@ pub struct Scene {
     /// With their fields of view.
     pub cameras: Vec<(Pose, f64)>,
     pub lines: Vec<[Vec3; 2]>,
+    /// The node that is a room, and two opposite corners.
+    pub room: Option<(String, [Vec3; 2])>,
     /// The nodes whose sound reaches an output.
     pub heard: HashSet<String>,
 }
@@ -29,7 +31,7 @@ pub struct HeadHandle {
     pub position: &'static str,
 }
 
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Source {
     pub label: String,
     pub at: Vec3,
@@ -39,6 +41,22 @@ pub struct Source {
     pub index: usize,
     /// The node that moves it, unless its position is written at its origin.
     pub moved_by: Option<String>,
+    /// What a source on a sources wire has besides.
+    pub body: Option<Body>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Body {
+    /// The node that makes it.
+    pub node: String,
+    /// Which colour it has.
+    pub number: usize,
+    /// Where its node is, if that can be moved. The two of a pair share it.
+    pub centre: Option<Vec3>,
+    pub facing: Vec3,
+    pub is_directed: bool,
+    pub width: f64,
+    pub is_silenced: bool,
 }
 
 struct Survey<'a> {
@@ -53,6 +71,10 @@ impl Scene {
         graph.links.iter().for_each(|link| survey.feeds.entry(link.to).or_default().push(link.from));
         let (mut scene, mut has_head, mut groups) = (Self::default(), false, HashMap::new());
         for (node, reading) in (0..graph.nodes.len()).filter_map(|node| Some((node, survey.reading(node)?))) {
+            if let Some(corners) = reading.walls {
+                scene.lines.extend(edges(corners));
+                scene.room.get_or_insert((reading.outline.name.clone(), corners));
+            }
             for prop in &reading.outline.props {
                 match prop {
                     Prop::Listener { pose: inlet } => {
@@ -68,8 +90,14 @@ impl Scene {
                     Prop::Speaker { at, label, sound, channel } => {
                         let level = reading.levels(sound).get(*channel).copied().unwrap_or(0.0);
                         let origin = Jack { node: reading.outline.name.clone(), port: (*sound).into() };
-                        let speaker =
-                            Source { label: label.clone(), at: *at, level, origin, index: *channel, moved_by: None };
+                        let speaker = Source {
+                            label: label.clone(),
+                            at: *at,
+                            level,
+                            origin,
+                            index: *channel,
+                            ..Source::default()
+                        };
                         match scene.speakers.iter_mut().find(|same| same.at.distance(*at) < 0.01) {
                             Some(same) => same.level = same.level.max(level),
                             None => scene.speakers.push(speaker),
@@ -81,7 +109,13 @@ impl Scene {
                 }
             }
         }
+        scene.sources.extend(survey.bodies());
         Self { heard: survey.heard(), ..scene }
+    }
+
+    /// A hand's breadth from them, so that rounding does not take it outside.
+    pub fn within_walls(&self, at: Vec3) -> Vec3 {
+        self.room.as_ref().map_or(at, |(_, [low, high])| at.clamp(low + 0.05, high - 0.05))
     }
 
     /// How far from the origin anything is.
@@ -136,6 +170,58 @@ impl<'a> Survey<'a> {
         heard
     }
 
+    /// The sources of sources wires, each where the last node to move it has put it.
+    fn bodies(&self) -> Vec<Source> {
+        let nodes = || (0..self.graph.nodes.len()).filter_map(|node| Some((node, self.reading(node)?)));
+        let is_on =
+            |node: &NodeReading, inlet| has_handle(node) && node.number(inlet).is_some_and(|number| number >= 0.5);
+        let has_solo = nodes().any(|(_, node)| is_on(node, "solo"));
+        let (mut sources, mut places, mut number) = (Vec::<Source>::new(), HashMap::new(), 0);
+        let mut issuers =
+            Vec::from_iter(nodes().filter_map(|(index, node)| Some((index, node, node.outline.issued.as_ref()?))));
+        issuers.sort_by_key(|(.., (_, issued))| issued[0].movers.len());
+        for (index, node, (outlet, issued)) in issuers {
+            let (name, levels) = (
+                &node.outline.name,
+                if let Reading::Levels(levels) = &node.outlets[*outlet] { &levels[..] } else { &[] },
+            );
+            for ((channel, placing), &level) in issued.iter().zip(&node.placings).zip(levels) {
+                if let Some(&place) = places.get(&channel.maker) {
+                    let source: &mut Source = &mut sources[place];
+                    if source.at != placing.position {
+                        (source.at, source.moved_by) = (placing.position, Some(name.clone()));
+                    }
+                    continue;
+                }
+                let centre = if let Reading::Positions(at) = node.inlet("at") { Some(at[0]) } else { None };
+                let moved_by =
+                    if has_handle(node) { self.feed(index, "at").map(|from| self.name(from.node)) } else { Some(name) };
+                number += usize::from(!sources.is_empty() && (channel.maker.1 == 0 || !has_handle(node)));
+                let body = Body {
+                    node: name.clone(),
+                    number,
+                    centre: centre.filter(|_| has_handle(node)),
+                    facing: placing.orientation() * Vec3::X,
+                    is_directed: placing.directivity > 0.0 || channel.pattern.is_some(),
+                    width: placing.width,
+                    is_silenced: is_on(node, "mute") || has_solo && !is_on(node, "solo"),
+                };
+                let (label, origin, moved_by) = (channel.name.clone(), Jack::new(name, "at"), moved_by.cloned());
+                places.insert(&channel.maker, sources.len());
+                sources.push(Source {
+                    label,
+                    at: placing.position,
+                    level,
+                    origin,
+                    index: 0,
+                    moved_by,
+                    body: Some(body),
+                });
+            }
+        }
+        sources
+    }
+
     /// The nearest node up the pose wires that can be turned by hand.
     fn handle_behind(&self, node: usize) -> Option<HeadHandle> {
         let (mut found, mut next) = (vec![node], 0);
@@ -171,12 +257,19 @@ impl<'a> Survey<'a> {
             return;
         }
         let mover = self.feed(first, first_inlet).map(|from| from.node);
+        // Positions that are taken from a sources wire are shown as its sources.
+        if mover
+            .and_then(|mover| self.reading(mover))
+            .is_some_and(|mover| mover.outline.inlet_shapes.iter().any(|shape| shape.sources().is_some()))
+        {
+            return;
+        }
         let start = *groups.entry((mover.unwrap_or(first), mover.is_some())).or_insert_with(|| {
             let origin = Jack { node: self.name(first).clone(), port: first_inlet.into() };
             let moved_by = mover.map(|mover| self.name(mover).clone());
             let source = |(index, &at)| {
                 let label = numbered(self.name(mover.unwrap_or(first)), index, positions.len());
-                Source { label, at, level: 0.0, origin: origin.clone(), index, moved_by: moved_by.clone() }
+                Source { label, at, level: 0.0, origin: origin.clone(), index, moved_by: moved_by.clone(), body: None }
             };
             sources.extend(positions.iter().enumerate().map(source));
             sources.len() - positions.len()
@@ -228,6 +321,17 @@ impl<'a> Survey<'a> {
         }
         numbered(self.name(from.node), channel.unwrap_or(0), channel.map_or(1, |_| width(from)))
     }
+}
+
+pub fn has_handle(node: &NodeReading) -> bool {
+    node.outline.props.contains(&Prop::SourceHandle)
+}
+
+fn edges([low, high]: [Vec3; 2]) -> impl Iterator<Item = [Vec3; 2]> {
+    let corner = move |bits: usize| Vec3::from_array([0, 1, 2].map(|axis| [low, high][bits >> axis & 1][axis]));
+    let from =
+        |bits: usize| [1, 2, 4].into_iter().filter(move |bit| bits & bit == 0).map(move |bit| [bits, bits | bit]);
+    (0..8).flat_map(from).map(move |ends| ends.map(corner))
 }
 
 fn numbered(name: &str, index: usize, count: usize) -> String {

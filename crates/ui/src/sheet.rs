@@ -56,6 +56,8 @@ impl<S: Subject, F: Fn(&S, &mut Sheet)> Program<Message> for Drawing<S, F> {
 pub struct Sheet<'a> {
     pub frame: &'a mut Frame,
     labels: &'a mut Vec<Label>,
+    /// Those of the drawings below this one.
+    below: &'a [Label],
 }
 
 impl Sheet<'_> {
@@ -93,6 +95,21 @@ impl Sheet<'_> {
         let bounds = Rectangle::new(point((at - extent * vec2(before, 0.5)).round()), super::look::size(extent + 2.0));
         self.labels.push(Label { content, bounds, size, colour });
     }
+
+    /// As [`label`](Self::label), at the first of these places where it covers no other and is in view, if there is one.
+    pub fn label_in_the_clear(&mut self, content: &str, places: &[(Vec2, Alignment)], size: f32, colour: Color) {
+        let view = Rectangle::with_size(self.frame.size());
+        for &(at, align) in places {
+            self.label(content, at, align, size, colour);
+            let [others @ .., new] = &self.labels[..] else { return };
+            if new.bounds.is_within(&view)
+                && !others.iter().chain(self.below).any(|other| other.bounds.intersects(&new.bounds))
+            {
+                return;
+            }
+            self.labels.pop();
+        }
+    }
 }
 
 /// A drawing that is kept for as long as what it shows, its `Subject`, stays the same.
@@ -126,7 +143,7 @@ impl<Subject: PartialEq> Kept<Subject> {
         }
         let shapes = self.shapes.draw(renderer, size, |frame| {
             kept_labels.clear();
-            draw(&mut Sheet { frame, labels: kept_labels });
+            draw(&mut Sheet { frame, labels: kept_labels, below: &labels.0.borrow() });
         });
         labels.0.borrow_mut().extend_from_slice(kept_labels);
         shapes

@@ -76,8 +76,9 @@ export async function unpack(pack) {
  * that is to be opened or used, if there is one. Failures are shown.
  * @param {Brought} all
  * @param {import("./core.js").Editor} [editor]
+ * @param {(paths: string[]) => boolean} [takeAll] Is offered them first, and says whether it has used them.
  */
-export async function bring(all, editor) {
+export async function bring(all, editor, takeAll) {
   const isPack = (/** @type {string} */ path) => /\.earpatch$/i.test(path);
   const beside = editor?.folder().replace(/\/$/, "") ?? "";
   const files = all.filter(([path]) => !isHidden(path) && !isPack(path));
@@ -131,7 +132,9 @@ export async function bring(all, editor) {
     editor?.noteFilesAdded();
   }
   const main = patches[0] ?? (tops.length === 1 ? tops[0] : undefined);
-  if (!patches[0] && unpacked[0]) {
+  if (takeAll?.(tops.map((top) => `${folder}/${top}`))) {
+    return undefined;
+  } else if (!patches[0] && unpacked[0]) {
     return unpacked[0];
   } else if (!main && files.length > 0) {
     showBanner(
@@ -142,7 +145,7 @@ export async function bring(all, editor) {
   return main && `${folder}/${main}`;
 }
 
-/** @param {(files: Brought) => unknown} take */
+/** @param {(files: Brought, at: number[]) => unknown} take A paste has no place. */
 export function acceptDrops(take) {
   const mark = (/** @type {boolean} */ isOver) => document.body.classList.toggle("dropping", isOver);
   window.addEventListener("dragleave", () => mark(false));
@@ -150,17 +153,17 @@ export function acceptDrops(take) {
     event.preventDefault();
     mark(true);
   });
-  const receive = (/** @type {DataTransfer | null} */ transfer) => {
+  const receive = (/** @type {DataTransfer | null} */ transfer, /** @type {number[]} */ at) => {
     if (transfer?.types.includes("Files")) {
       filesOf(transfer)
-        .then(take)
+        .then((files) => take(files, at))
         .catch((error) => showBanner("bringing", messageOf(error)));
     }
   };
-  window.addEventListener("paste", (event) => receive(event.clipboardData));
+  window.addEventListener("paste", (event) => receive(event.clipboardData, []));
   window.addEventListener("drop", (event) => {
     event.preventDefault();
     mark(false);
-    receive(event.dataTransfer);
+    receive(event.dataTransfer, [event.clientX, event.clientY]);
   });
 }

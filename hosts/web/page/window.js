@@ -58,10 +58,12 @@ export async function openWindow(context, patch, remember) {
   }
   keepRunning(context);
   routeKeys();
-  acceptDrops(async (files) => {
-    const path = await bring(files, editor);
-    editor.noteFilesChanged();
+  acceptDrops(async (files, at) => {
     // A file that the patch was missing is in use already.
+    const dropSounds = (/** @type {string[]} */ paths) =>
+      !paths.some((path) => editor.names(path)) && editor.dropSounds(paths, new Float32Array(at));
+    const path = await bring(files, editor, dropSounds);
+    editor.noteFilesChanged();
     if (path && !editor.names(path)) {
       editor.useFile(path);
     }

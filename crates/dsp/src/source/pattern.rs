@@ -54,3 +54,20 @@ impl Pattern {
 fn blend(gains: &[PerBand], shares: &[(usize, f64)]) -> PerBand {
     std::array::from_fn(|band| shares.iter().map(|&(point, share)| share * gains[point][band]).sum())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::direction;
+
+    #[test]
+    fn a_measured_cardioid_has_a_cardioids_gains_and_a_third_of_the_power() {
+        let bands = |toward: Vec3| std::array::from_fn(|band| if band < 3 { 0.2 } else { 3.5 * (1.0 + toward.x) });
+        let pattern = Pattern::new(&Vec::from_iter(crate::room::spiral(500).map(|toward| (toward, bands(toward)))));
+        for (azimuth, wanted) in [(0.0, 1.0), (60.0, 0.75), (-90.0, 0.5), (180.0, 0.0)] {
+            let gains = pattern.gains_toward(direction(azimuth, 0.0));
+            assert!((gains[0] - 1.0).abs() < 1e-9 && (gains[5] - wanted).abs() < 0.01, "{gains:?}");
+        }
+        assert!((pattern.diffuse_gains()[5].powi(2) - 1.0 / 3.0).abs() < 0.01);
+    }
+}

@@ -25,6 +25,10 @@ impl App {
         self.choose(choice, Wanted::Parameter(param))
     }
 
+    pub fn browse_sound(&mut self) -> Option<Task<Message>> {
+        self.choose(FileChoice::Data(self.home_folder(), "A sound for a new source".into()), Wanted::Source)
+    }
+
     /// One at a time. A browser sees to that itself, and may never say that its dialog was cancelled.
     fn choose(&mut self, choice: FileChoice, wanted: Wanted) -> Option<Task<Message>> {
         if std::mem::replace(&mut self.is_choosing_file, self.host.browser().is_none()) {
@@ -49,6 +53,7 @@ impl App {
                 let (typed, is_as_asked) = (path.display().to_string(), is_patch(&path));
                 return self.accept_path(purpose, path, typed, is_as_asked);
             }
+            (Wanted::Source, Some(path)) => self.add_sources(&[path], None),
             (Wanted::Parameter(Jack { node, port: param }), Some(path)) => {
                 self.save_copy_for_files();
                 let value = Some(self.document.path_to(&path));

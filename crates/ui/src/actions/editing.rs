@@ -183,7 +183,8 @@ impl App {
             || typed == "None"
             || typed.starts_with("Arg(")
             || wanted.choices().iter().any(|(name, _)| *name == typed)
-            || (wanted.holds(&ParamType::Whole) && typed.parse::<usize>().is_ok());
+            || (wanted.holds(&ParamType::Whole) && typed.parse::<usize>().is_ok())
+            || (wanted.holds(&ParamType::Number) && typed.parse::<f64>().is_ok());
         let value =
             (!typed.is_empty()).then(|| if takes_text && !is_other { write::quoted(typed) } else { typed.into() });
         self.edit(&[Command::Set { node, param, value }], Document::apply).then_some(())

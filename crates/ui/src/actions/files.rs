@@ -20,6 +20,13 @@ pub fn is_patch(path: &FilePath) -> bool {
 }
 
 impl App {
+    /// Shows a document that takes the place of another, and is to play from its start.
+    fn turn_to_another(&mut self) {
+        self.steer(session::Transport::StartAfresh);
+        (self.wants_timeline, self.last_loop) = (None, None);
+        self.greet();
+    }
+
     /// Shows a document that has just been opened.
     pub fn greet(&mut self) {
         (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, 0);
@@ -85,7 +92,7 @@ impl App {
             if was_inside {
                 self.show_document()
             } else {
-                self.greet()
+                self.turn_to_another()
             }
             if destination == Destination::Back || self.document.has_unsaved_edits() {
                 self.reload();
@@ -103,7 +110,7 @@ impl App {
         };
         if let Some(document) = self.open(file) {
             self.document = document;
-            self.greet();
+            self.turn_to_another();
         }
         self.reload();
         None
@@ -113,7 +120,7 @@ impl App {
         let help = builtin::help_for(self.document.node(self.selection.only_node()?)?.text.kind.text())?;
         let help = self.open(PatchFile::builtin(&help, &self.home_folder()))?;
         self.trail.step_aside(&mut self.document, help);
-        self.greet();
+        self.turn_to_another();
         self.reload();
         Some(())
     }
@@ -171,11 +178,14 @@ impl App {
 
     pub fn accept_typed_path(&mut self) -> Option<Task<Message>> {
         let Some(Dialog::Path { purpose, typed, may_replace, .. }) = self.dialog.clone() else { return None };
+        self.accept_path(purpose, self.typed_path(&typed), typed, may_replace)
+    }
+
+    pub fn typed_path(&self, typed: &str) -> FilePath {
         // Windows copies a path with quotes round it.
         let name = typed.trim().trim_matches('"');
         let in_home = name.strip_prefix("~/").and_then(|rest| self.host.platform().users(Folder::Home, rest));
-        let path = in_home.unwrap_or_else(|| self.home_folder().child(name));
-        self.accept_path(purpose, path, typed, may_replace)
+        in_home.unwrap_or_else(|| self.home_folder().child(name))
     }
 
     /// If it will not do, the dialog says why and shows what was `typed`.

@@ -4,6 +4,7 @@ use crate::app::App;
 use crate::host::Event;
 use crate::message::{Destination, Message};
 use crate::scene::Scene;
+use crate::timeline::Timeline;
 use iced::Task;
 use iced::widget::image::Handle;
 use node::Tone;
@@ -25,12 +26,18 @@ impl App {
                 self.reload();
             }
             Event::FileDropped(path) => return self.use_file(path),
+            Event::FilesDropped(files, at) => {
+                self.dropped = files;
+                return self.use_dropped(at.map(|at| glam::Vec2::from(at) / self.preferences.scale));
+            }
             Event::FilesAdded => self.save_copy_for_files()?,
             Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
             Event::Outputs(devices) => self.devices = devices,
             // What nodes have to say is in the list of problems.
             Event::Notice(notice) if notice.tone == Tone::Fine && notice.node == "sound" => {}
-            Event::Notice(notice) if notice.tone == Tone::Fine || ["sound", "--osc"].contains(&&*notice.node) => {
+            Event::Notice(notice)
+                if notice.tone == Tone::Fine || ["sound", "--osc", "clock", "export"].contains(&&*notice.node) =>
+            {
                 self.notice = (notice.tone, format!("{}: {}", notice.node, notice.text))
             }
             Event::Notice(_) => {}
@@ -68,6 +75,7 @@ impl App {
         }
         (self.snapshot, self.snapshot_revision) = (snapshot, self.snapshot_revision + 1);
         self.scene = Scene::new(&self.playing, &self.snapshot.nodes);
+        self.timeline = Timeline::new(&self.playing, &self.snapshot.nodes, &self.scene);
         if self.eye_follows {
             self.eye.take_in(self.scene.reach());
         }

@@ -2,6 +2,7 @@
 
 use crate::app::App;
 use crate::message::{Message, Stroke, Tab};
+use crate::panes::{self, Pane};
 use document::{Command, Jack};
 use node::{Prop, Same, Tone, Value};
 use session::{LiveValue, NodeReading};
@@ -75,6 +76,11 @@ impl App {
     }
 
     pub fn fetch_what_is_shown(&mut self) {
+        let shows_timeline = self.shows_timeline();
+        if panes::find(&self.panes, Pane::Timeline).is_some() != shows_timeline {
+            panes::show_timeline(&mut self.panes, shows_timeline);
+            self.host.send(session::Command::Timeline(shows_timeline));
+        }
         let tap = self.tapped.as_ref().map(|shown| self.real_outlet(shown)).filter(|_| self.shown_tab() == Tab::Wire);
         let wanted = (tap, self.tab.is_none_or(|tab| tab == Tab::Picture));
         if self.fetched != wanted {

@@ -70,6 +70,7 @@ fn short_name(shape: &Shape) -> Option<String> {
         Shape::Audio(Format::Binaural) => "ears".into(),
         Shape::Audio(Format::Ambisonic { order, .. }) => format!("ord {order}"),
         Shape::Audio(Format::Speakers(_) | Format::Labelled(_)) => format!("{} spk", shape.width()),
+        Shape::Audio(Format::Sources(sources)) => format!("{} src", sources.len()),
         Shape::Audio(_) => format!("{} ch", shape.width()),
         Shape::Positions { count: count @ 2.., .. } | Shape::Numbers(count) => format!("×{count}"),
         _ => return None,

@@ -93,6 +93,9 @@ pub fn clock(seconds: f32) -> String {
 }
 
 fn readout(node: &NodeReading) -> Option<String> {
+    if let [only] = &node.placings[..] {
+        return Some(direction_text(only.position));
+    }
     if let Some([position, length]) = node.playhead {
         return Some(format!("{} of {}", clock(position), clock(length)));
     }

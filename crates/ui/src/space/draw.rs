@@ -1,20 +1,24 @@
 //! Draws the scene, from the furthest thing to the nearest.
 
 use super::eye::{Lens, Vantage};
+use super::handles::{Wall, nose};
 use super::head;
 use crate::app::App;
-use crate::look::{Look, SMALL, mix, polylines};
+use crate::look::{Look, SMALL, mix, polylines, shortened};
 use crate::scene::Source;
 use crate::sheet::Sheet;
 use dsp::geometry::direction;
+use dsp::source::along_arc;
 use dsp::{Pose, Vec3};
 use glam::{Vec2, vec2};
 use iced::Color;
-use iced::widget::text::Alignment::{Center, Left};
+use iced::widget::text::Alignment::{Center, Left, Right};
 use node::WireType;
 
-/// More labels than this would only cover each other.
+/// More stems or numbers than this would only cover each other.
 const MOST_LABELS: usize = 24;
+/// A name is left out if it would cover another. Among more sources than this, nobody could tell whose it is.
+const MOST_NAMED: usize = 64;
 
 enum Thing<'a> {
     Head,
@@ -41,6 +45,10 @@ fn floor_height(app: &App) -> f64 {
 pub fn setting(sheet: &mut Sheet, app: &App, lens: &Lens) {
     grid(sheet, lens, floor_height(app), app.eye.span(), app.look());
     strokes(sheet, lens, app.scene.lines.iter().copied(), app.look().faint, 1.5);
+    let handles = app.scene.room.iter().flat_map(|(_, corners)| Wall::handles(*corners));
+    handles
+        .filter_map(|(_, at)| lens.project(at))
+        .for_each(|at| sheet.bar(at - 4.0, Vec2::splat(8.0), app.look().faint));
 }
 
 pub fn scene(sheet: &mut Sheet, app: &App, lens: &Lens) {
@@ -66,9 +74,7 @@ pub fn scene(sheet: &mut Sheet, app: &App, lens: &Lens) {
         let Some(at) = lens.project(place) else { continue };
         match thing {
             Thing::Head => head::draw(sheet, lens, &scene.head, head_scale(app), look),
-            Thing::Source(source) => {
-                self::source(sheet, source, at, source_radius(lens, source), scene.sources.len(), look)
-            }
+            Thing::Source(source) => self::source(sheet, app, lens, source, at),
             Thing::Speaker(speaker) => {
                 let (facing, colour) = (speaker.at.normalize_or(Vec3::X), mix(look.faint, look.good, speaker.level));
                 let pose = Pose::new(speaker.at, dsp::Quat::from_rotation_arc(Vec3::X, -facing));
@@ -85,6 +91,19 @@ pub fn scene(sheet: &mut Sheet, app: &App, lens: &Lens) {
             }
         }
     }
+    // Those that are heard are named first, since some may find no room.
+    let mut named = Vec::from_iter(scene.sources.iter().filter(|_| scene.sources.len() <= MOST_NAMED));
+    named.sort_by_key(|source| source.body.as_ref().is_some_and(|body| body.is_silenced));
+    for (source, at) in named.into_iter().filter_map(|source| Some((source, lens.project(source.at)?))) {
+        let (off, line) = (source_radius(lens, source), 21.0);
+        let beside = |rows: f32| [(vec2(off + 5.0, rows * line), Left), (vec2(-off - 5.0, rows * line), Right)];
+        let above_and_below = [(vec2(0.0, -off - 13.0), Center), (vec2(0.0, off + 13.0), Center)];
+        let places = above_and_below.into_iter().chain([0.0, -1.0, 1.0].into_iter().flat_map(beside));
+        let colour =
+            source.body.as_ref().map_or(look.text, |body| mix(look.source(Some(body.number)), look.text, 0.45));
+        let places = Vec::from_iter(places.map(|(by, align)| (at + by, align)));
+        sheet.label_in_the_clear(&shortened(&source.label, 20), &places, SMALL + 1.0, colour);
+    }
     if is_inside {
         let centre = sheet.size() / 2.0;
         let cross = [Vec2::X, Vec2::Y].map(|axis| [centre - 7.0 * axis, centre + 7.0 * axis]);
@@ -92,16 +111,23 @@ pub fn scene(sheet: &mut Sheet, app: &App, lens: &Lens) {
     }
 }
 
-fn source(sheet: &mut Sheet, source: &Source, at: Vec2, radius: f32, among: usize, look: &Look) {
-    let colour = look.wire(WireType::Positions);
+fn source(sheet: &mut Sheet, app: &App, lens: &Lens, source: &Source, at: Vec2) {
+    let (look, body, radius) = (app.look(), source.body.as_ref(), source_radius(lens, source));
+    let colour = look.source(body.map(|body| body.number));
+    let colour = if body.is_some_and(|body| body.is_silenced) { mix(colour, look.ground, 0.65) } else { colour };
+    if let Some(width) = body.map(|body| body.width).filter(|&width| width > 0.0) {
+        let along = |step: i32| along_arc(source.at, width * f64::from(step) / 24.0, app.scene.head.position);
+        strokes(sheet, lens, (-12..12).map(|step| [along(step), along(step + 1)]), colour.scale_alpha(0.45), radius);
+    }
+    if let Some(tip) = nose(app, source) {
+        strokes(sheet, lens, [[source.at, tip]], colour, 2.0);
+        lens.project(tip).into_iter().for_each(|tip| sheet.dot(tip, 4.0, mix(colour, look.text, 0.5)));
+    }
     for (reach, strength) in [(2.2, 0.14), (1.2, 0.22)] {
         sheet.dot(at, radius * (1.0 + reach * source.level.powi(2)), colour.scale_alpha(strength));
     }
     sheet.dot(at, radius, colour);
     sheet.dot(at - 0.3 * radius, 0.3 * radius, mix(colour, Color::WHITE, 0.55));
-    if among <= MOST_LABELS {
-        sheet.label(&source.label, at - vec2(0.0, radius + 13.0), Center, SMALL + 1.0, look.text);
-    }
 }
 
 /// Rings at round distances, and a spoke every 30°.

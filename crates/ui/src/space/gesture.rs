@@ -1,14 +1,18 @@
 //! What the mouse does in the 3D view.
 
 use super::eye::{Eye, Lens, Vantage};
+use super::handles::{Wall, nose};
 use super::{draw, head};
+use crate::actions::Take;
 use crate::app::App;
 use crate::message::Message;
 use crate::mouse::{Act, Mouse};
 use crate::scene::{HeadHandle, Scene, Source};
+use crate::selection::Selection;
 use crate::sheet::{Kept, Labels};
 use document::{Command, write};
 use dsp::Vec3;
+use dsp::geometry::aed;
 use glam::{Vec2, vec2};
 use iced::mouse::{Button, Cursor, Interaction, ScrollDelta};
 use iced::widget::canvas::{self, Action, Geometry};
@@ -27,13 +31,24 @@ pub struct Hand {
     mouse: Mouse,
     /// With the lens, the walls and the theme that it was drawn for.
     setting: Kept<(Lens, Vec<[Vec3; 2]>, bool)>,
-    things: Kept<(Lens, Scene, bool)>,
+    things: Kept<(Lens, Scene, Selection, bool)>,
+    /// A desktop says where files were dropped only with the next move of the pointer.
+    awaits_drop_place: bool,
 }
 
 enum Held {
     View,
     Source(Source),
-    Head { handle: HeadHandle, yaw: f64, pitch: f64, at: Vec3 },
+    /// With the tip of its arrow.
+    Nose(Source, Vec3),
+    /// With its handle, and the room as it was.
+    Wall(Wall, Vec3, String, [Vec3; 2]),
+    Head {
+        handle: HeadHandle,
+        yaw: f64,
+        pitch: f64,
+        at: Vec3,
+    },
 }
 
 impl SpaceView<'_> {
@@ -48,6 +63,23 @@ impl SpaceView<'_> {
         self.0.scene.sources.iter().filter(is_hit).min_by(|a, b| lens.depth(a.at).total_cmp(&lens.depth(b.at)))
     }
 
+    fn handle_at(&self, lens: &Lens, at: Vec2) -> Option<Held> {
+        let is_hit = |handle: Vec3| lens.project(handle).is_some_and(|on| on.distance(at) < 8.0);
+        let clears_its_source = |source: &Source| {
+            lens.project(source.at).is_some_and(|on| on.distance(at) > draw::source_radius(lens, source))
+        };
+        let turn = |source: &Source| {
+            nose(self.0, source)
+                .filter(|&tip| is_hit(tip) && clears_its_source(source))
+                .map(|tip| Held::Nose(source.clone(), tip))
+        };
+        self.0.scene.sources.iter().find_map(turn).or_else(|| {
+            let (room, corners) = self.0.scene.room.as_ref()?;
+            let (wall, handle) = Wall::handles(*corners).into_iter().find(|(_, handle)| is_hit(*handle))?;
+            Some(Held::Wall(wall, handle, room.clone(), *corners))
+        })
+    }
+
     fn is_on_head(&self, lens: &Lens, at: Vec2) -> bool {
         let centre = self.0.scene.head.position;
         let radius = lens.pixels(1.4 * head::RADIUS * draw::head_scale(self.0), centre);
@@ -55,8 +87,10 @@ impl SpaceView<'_> {
     }
 
     fn press(&self, lens: &Lens, at: Vec2, is_double: bool) -> (Option<Held>, Option<Message>) {
-        if let Some(source) = self.source_at(lens, at) {
-            return (Some(Held::Source(source.clone())), Some(Message::Grab(source.index)));
+        if let Some(held) = self.handle_at(lens, at) {
+            return (Some(held), Some(Message::Eye(self.0.eye)));
+        } else if let Some(source) = self.source_at(lens, at) {
+            return (Some(Held::Source(source.clone())), Some(Message::Grab(source.clone())));
         } else if !self.is_on_head(lens, at) {
             return (Some(Held::View), None);
         }
@@ -97,12 +131,26 @@ impl SpaceView<'_> {
         let edit = |commands: Option<Vec<Command>>| commands.filter(|_| moved.length() > 2.0).map(Message::Gesture);
         match held {
             Held::View => Some(Message::Eye(eye.orbited(moved))),
-            Held::Source(Source { label, moved_by: Some(mover), .. }) => Some(Message::Notice(format!(
-                "{label} is moved by {mover}. To drag it or record it anew, remove that node."
-            ))),
+            Held::Source(Source { label, moved_by: Some(mover), .. }) if matches!(self.0.take, Take::Off) => {
+                Some(Message::Notice(format!("{label} is moved by {mover}. To drag it, remove that node.")))
+                    .filter(|_| moved.length() > 2.0)
+            }
+            Held::Nose(source, tip) => {
+                let (facing, node) = (slid(*tip, false)? - source.at, self.0.name_here(&source.origin.node)?);
+                let yaw = dsp::geometry::wrapped(aed(facing)[0] - aed(source.at)[0] - 180.0);
+                edit(Some(vec![Command::set(node, "yaw", write::number(yaw, 0))]))
+            }
+            Held::Wall(wall, handle, room, corners) => {
+                let corners = wall.moved(*corners, slid(*handle, wall.axis == 2)?);
+                match self.0.box_of(room).and_then(|node| self.0.document.moving_walls(node, corners)) {
+                    None => Some(Message::Notice(format!("The walls are set by {room}, in another patch."))),
+                    commands => edit(commands),
+                }
+            }
 
             Held::Source(source) => {
-                Some(Message::MoveSource(source.clone(), slid(source.at, shift)?)).filter(|_| moved.length() > 2.0)
+                Some(Message::MoveSource(source.clone(), self.0.scene.within_walls(slid(source.at, shift)?)))
+                    .filter(|_| moved.length() > 2.0)
             }
             Held::Head { handle, at, .. } if shift => edit(
                 self.0.document.positioning(&handle.node, handle.position, 0, slid(*at, false)?).map(|set| vec![set]),
@@ -123,6 +171,7 @@ impl canvas::Program<Message> for SpaceView<'_> {
     type State = Hand;
 
     fn update(&self, hand: &mut Hand, event: &Event, bounds: Rectangle, cursor: Cursor) -> Option<Action<Message>> {
+        hand.awaits_drop_place |= matches!(event, Event::Window(iced::window::Event::FileDropped(_)));
         let ((act, at), eye) = (hand.mouse.follow(event, bounds, cursor)?, self.0.eye);
         let message = match act {
             Act::Press { button, is_double } => {
@@ -132,6 +181,9 @@ impl canvas::Program<Message> for SpaceView<'_> {
                 };
                 hand.grip = held.map(|held| (at, eye, held));
                 message
+            }
+            Act::Move if std::mem::take(&mut hand.awaits_drop_place) => {
+                Some(Message::DroppedAt(Some(at + vec2(bounds.x, bounds.y))))
             }
             Act::Move => self.drag(hand.grip.as_ref()?, hand.mouse.modifiers.shift(), at, bounds),
             Act::Release => hand.grip.take().map(|_| Message::EndGesture),
@@ -144,7 +196,8 @@ impl canvas::Program<Message> for SpaceView<'_> {
     fn draw(&self, hand: &Hand, renderer: &Renderer, _: &Theme, bounds: Rectangle, _: Cursor) -> Vec<Geometry> {
         let (Self(app, labels), lens) = (self, self.lens(&self.0.eye, bounds));
         let subject = (lens, app.scene.lines.clone(), app.preferences.light);
-        let things = (lens, app.scene.clone(), app.preferences.light);
+        let things = (lens, app.scene.clone(), app.selection.clone(), app.preferences.light);
+        app.space_bounds.set(bounds);
         vec![
             hand.setting.draw(renderer, bounds.size(), labels, subject, |sheet| draw::setting(sheet, app, &lens)),
             hand.things.draw(renderer, bounds.size(), labels, things, |sheet| draw::scene(sheet, app, &lens)),
@@ -155,7 +208,13 @@ impl canvas::Program<Message> for SpaceView<'_> {
         let lens = self.lens(&self.0.eye, bounds);
         match cursor.position_in(bounds).map(|at| vec2(at.x, at.y)) {
             _ if hand.grip.is_some() => Interaction::Grabbing,
-            Some(at) if self.source_at(&lens, at).is_some() || self.is_on_head(&lens, at) => Interaction::Grab,
+            Some(at)
+                if self.source_at(&lens, at).is_some()
+                    || self.handle_at(&lens, at).is_some()
+                    || self.is_on_head(&lens, at) =>
+            {
+                Interaction::Grab
+            }
             _ => Interaction::default(),
         }
     }

@@ -3,6 +3,7 @@
 mod draw;
 mod eye;
 mod gesture;
+mod handles;
 mod head;
 
 pub use eye::{Eye, Vantage};

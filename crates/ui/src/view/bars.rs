@@ -39,6 +39,7 @@ pub fn top(app: &App) -> View<'_> {
             is_wide.then(|| action(look, "Undo", document.can_undo().then_some(Message::Undo))),
             is_wide.then(|| action(look, "Redo", document.can_redo().then_some(Message::Redo))),
             action(look, "Add node", Message::AskKind(None)),
+            is_wide.then(|| choice(look, text("Timeline").size(14), app.shows_timeline(), Message::ToggleTimeline)),
             is_wide.then(|| action(look, "Fit", Message::Viewport(None))),
             container(text(name).size(16).wrapping(text::Wrapping::None)).center_x(Fill).clip(true),
             choice(look, sound, app.sound_is_on, Message::ToggleSound).width(86),

@@ -22,6 +22,7 @@ pub fn view(app: &App) -> Option<View<'_>> {
         Some(Dialog::Patches) => (760, patches(app)),
         Some(Dialog::Shortcuts) => (960, shortcuts(app)),
         Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
+        Some(Dialog::Export(form)) => (680, super::export::view(app, form)),
         Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
         Some(Dialog::Recovered(orphan)) => (560, recovered(app, orphan)),
         Some(Dialog::Path { purpose, typed, complaint, .. }) => (680, path(app, purpose, typed, complaint)),
@@ -31,12 +32,12 @@ pub fn view(app: &App) -> Option<View<'_>> {
     Some(opaque(mouse_area(shade).on_press(Message::Show(None))))
 }
 
-fn titled<'a>(title: impl text::IntoFragment<'a>) -> Column<'a, Message> {
+pub fn titled<'a>(title: impl text::IntoFragment<'a>) -> Column<'a, Message> {
     column![text(title).size(19)]
 }
 
 /// The last is the one that Enter or habit would choose.
-fn answers<'a>(app: &App, answers: impl Into<Vec<(&'a str, Message)>>) -> Row<'a, Message> {
+pub fn answers<'a>(app: &App, answers: impl Into<Vec<(&'a str, Message)>>) -> Row<'a, Message> {
     let answers = answers.into();
     let last = answers.len() - 1;
     let answer =
@@ -86,9 +87,15 @@ fn patches(app: &App) -> Column<'_, Message> {
         group("Help, one for each node", builtins("help/"))
     ];
     let save_as = Message::AskPath(PathPurpose::SaveAs { then: None });
-    titled("Patches")
-        .push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400))
-        .push(answers(app, [("Save as", save_as), ("Open a file", Message::AskPath(PathPurpose::Open))]))
+    titled("Patches").push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400)).push(answers(
+        app,
+        [
+            ("New", Message::Leave(Destination::Builtin(builtin::EMPTY.into()))),
+            ("Export", Message::AskExport),
+            ("Save as", save_as),
+            ("Open a file", Message::AskPath(PathPurpose::Open)),
+        ],
+    ))
 }
 
 fn shortcuts(app: &App) -> Column<'_, Message> {

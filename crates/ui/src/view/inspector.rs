@@ -116,6 +116,11 @@ impl<'a> Param<'a> {
             }
             _ if self.spec.is_long => row![self.field(), self.open_text()].spacing(6).into(),
             ParamType::Optional(inner) if matches!(**inner, ParamType::Number | ParamType::Whole) => self.number(),
+            ParamType::Either(_)
+                if wanted.holds(&ParamType::File) && self.spec.wire.is_some() && self.text().parse::<f64>().is_ok() =>
+            {
+                row![self.number(), action(look, "File", Message::Browse(self.jack.clone())).padding([3, 8])].into()
+            }
             _ if wanted.holds(&ParamType::File) => {
                 row![self.field(), action(look, "Choose", Message::Browse(self.jack.clone())).padding([3, 8])]
                     .spacing(6)

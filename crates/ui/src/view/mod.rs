@@ -2,12 +2,14 @@
 
 mod bars;
 mod dialogs;
+mod export;
 mod inspector;
 mod overview;
 mod panels;
 mod parts;
 mod plot;
 mod problems;
+mod transport;
 
 use super::app::App;
 use super::canvas::PatchCanvas;
@@ -35,6 +37,7 @@ pub fn window(app: &App) -> View<'_> {
             }
             Pane::Space => (panels::space(app), look.ground),
             Pane::Panels => (panels::tabs(app), look.ground),
+            Pane::Timeline => (transport::view(app), look.ground),
             Pane::Inspector => (inspector::view(app), look.panel),
         };
         container(content).width(Fill).height(Fill).style(filled(colour)).into()

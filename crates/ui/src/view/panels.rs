@@ -37,7 +37,11 @@ pub fn space(app: &App) -> View<'_> {
         [("3D", Vantage::Free), ("Top", Vantage::Top), ("Side", Vantage::Side), ("First person", Vantage::FirstPerson)];
     let record = choice(app.look(), text("Record").size(13), !matches!(app.take, Take::Off), Message::ToggleRecording);
     let buttons = selector(app, app.eye.vantage, &vantages, Message::Vantage).push(gap().width(Fill));
-    stack![labelled(|labels| SpaceView(app, labels)), buttons.push(record.padding([3, 8]))].into()
+    let adding = |label, message| choice(app.look(), text(label).size(13), false, message).padding([3, 8]);
+    let tracker = (!app.document.unwired_listeners().is_empty()).then(|| adding("Add tracker", Message::AddTracker));
+    let below = row![adding("Add source", Message::BrowseSound), tracker].spacing(4).padding(6);
+    let buttons = column![buttons.push(record.padding([3, 8])), gap().height(Fill), below];
+    stack![labelled(|labels| SpaceView(app, labels)), buttons].into()
 }
 
 pub fn tabs(app: &App) -> View<'_> {

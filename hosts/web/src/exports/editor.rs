@@ -136,6 +136,17 @@ impl Editor {
         self.tell(Event::FileDropped(self.0.platform.path(path)));
     }
 
+    /// Says whether they are all sounds, and so have been used. `at` is empty for a paste.
+    #[wasm_bindgen(js_name = dropSounds)]
+    pub fn drop_sounds(&self, paths: Vec<String>, at: &[f32]) -> bool {
+        let files = Vec::from_iter(paths.iter().map(|path| self.0.platform.path(path)));
+        let are_sounds = !files.is_empty() && files.iter().all(document::is_sound);
+        if are_sounds {
+            self.tell(Event::FilesDropped(files, at.try_into().ok()));
+        }
+        are_sounds
+    }
+
     #[wasm_bindgen(js_name = noteFilesChanged)]
     pub fn note_files_changed(&self) {
         self.tell(Event::FileChanged);
