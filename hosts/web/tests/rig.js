@@ -191,28 +191,30 @@ export class Visitor {
     });
   }
 
-  /** Waits until the browser's storage has a file with this in its path, and that in its text. */
-  async hasStored(inPath, inText = "") {
+  /** Whether the browser's storage has a file with this in its path, and that in its text. */
+  async stores(inPath, inText = "") {
     const texts = async (inPath) => {
       const result = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
       const database = await result(indexedDB.open(`earpatch ${location.pathname}`));
       const files = await result(database.transaction("files").objectStore("files").getAll());
       return Promise.all(files.filter(({ path }) => path.includes(inPath)).map(({ blob }) => blob.text()));
     };
-    const isStored = async () => (await this.page.evaluate(texts, inPath)).some((text) => text.includes(inText));
-    await until(`${inPath} is stored`, isStored);
+    return (await this.page.evaluate(texts, inPath)).some((text) => text.includes(inText));
+  }
+
+  hasStored(inPath, inText = "") {
+    return until(`${inPath} is stored with ${inText}`, () => this.stores(inPath, inText));
   }
 
   /** Files by name, as if from a file manager. */
-  async drop(files) {
+  async drop(files, [clientX, clientY] = [0, 0]) {
     const encoded = Object.entries(files).map(([name, bytes]) => [name, Buffer.from(bytes).toString("base64")]);
-    await this.page.evaluate((encoded) => {
-      const dataTransfer = new DataTransfer();
+    await this.page.evaluate(([encoded, at]) => { const dataTransfer = new DataTransfer();
       for (const [name, base64] of encoded) {
         dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
       }
-      window.dispatchEvent(new DragEvent("drop", { dataTransfer }));
-    }, encoded);
+      window.dispatchEvent(new DragEvent("drop", { dataTransfer, ...at }));
+}, [encoded, { clientX, clientY }]);
   }
 
   /** Starts a patch of the user's own. */

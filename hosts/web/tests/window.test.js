@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { TONE, TONE_DB, until, Visitor } from "./rig.js";
+import { ffmpeg, readScratch, TONE, TONE_DB, until, Visitor } from "./rig.js";
 
 const PATCH = `Patch(
     nodes: {"tone": ${TONE}, "twin": ${TONE}, "out": Output()},
@@ -17,7 +17,11 @@ const OUT_INLET = [600, 118];
 const TONE_TITLE = [100, 80];
 const DB_FIELD = [1276, 645];
 const RESTORE = [875, 409];
-const [AUDIO, PRESSED, LIT] = ["4fd19b", "374f74", "5b9dff"];
+const PATCHES_BUTTON = [46, 22];
+const NEW_BUTTON = [700, 600];
+const IN_3D_VIEW = [140, 600];
+const ADD_TRACKER_BUTTON = [136, 724];
+const [AUDIO, PRESSED, LIT, SHADED] = ["4fd19b", "374f74", "5b9dff", "0e10"];
 
 async function edit(test, options) {
   const visitor = await Visitor.arrive(test, options);
@@ -93,4 +97,34 @@ test("at twice the density all is in its place, and the sound comes back after i
   });
   await visitor.page.waitForFunction((then) => window.tapped.context.currentTime > then + 1, suspendedAt);
   await visitor.hearLevel(TONE_DB);
+});
+
+test("four files in a room with a tracker take four actions, from any patch", async (t) => {
+  const visitor = await edit(t);
+  const { keyboard, mouse } = visitor.page;
+  const names = ["bass", "voice", "drums", "keys"];
+  ffmpeg("-f", "lavfi", "-i", "anoisesrc=d=1:a=0.05:seed=1", "noise.wav");
+  const files = Object.fromEntries(names.map((name) => [`${name}.wav`, readScratch("noise.wav")]));
+  const actions = [
+    () => mouse.click(...PATCHES_BUTTON).then(() => visitor.see([2, 2], SHADED)),
+    () => mouse.click(...NEW_BUTTON).then(() => visitor.hear("the new patch is silent", (left) => left < -150)),
+    () => visitor.drop(files, IN_3D_VIEW).then(() => visitor.hear("they sound", (left) => left > -50)),
+    () => mouse.click(...ADD_TRACKER_BUTTON),
+  ];
+  for (const action of actions) {
+    await action();
+  }
+  assert.ok(actions.length <= 8);
+  for (const text of [...names.map((name) => `${name} -> room`), "builtin:room", "FaceTracker", "-> room.listener"]) {
+    await visitor.hasStored("recovery", text);
+  }
+
+  await keyboard.press("p");
+  await visitor.hear("the clock has paused", (left) => left < -100);
+  await keyboard.press("Control+e");
+  await visitor.see([2, 2], SHADED);
+  await until("the export is stored", async () => {
+    await keyboard.press("Enter");
+    return visitor.stores("/new.wav", "WAVE");
+  });
 });
