@@ -78,7 +78,7 @@ pub(crate) fn straighten_quotes(text: String) -> String {
 }
 
 /// A finite number as people and spreadsheets write it: perhaps with a decimal comma, a true minus, `%` or `°`.
-pub(crate) fn number(cell: &str) -> Option<f64> {
+pub fn number(cell: &str) -> Option<f64> {
     let as_typed = || {
         let (digits, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |digits| (digits, 0.01));
         let digits = digits.trim_start_matches('\'').trim_end_matches('°').trim().replace('\u{2212}', "-");

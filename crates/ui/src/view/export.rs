@@ -31,7 +31,7 @@ pub fn view<'a>(app: &'a App, form: &'a ExportForm) -> Column<'a, Message> {
         KINDS.map(|(label, kind)| option(label, kind == form.kind, Some(ExportForm { kind, ..form.clone() })).into());
     let layouts = Layout::NAMES
         .map(|layout| option(layout, layout == form.layout, Some(ExportForm { layout, ..form.clone() })).into());
-    let span = |label, is_loop| {
+    let span = |label, is_loop: bool| {
         let can_be = !is_loop || app.snapshot.clock.looped.is_some();
         option(label, is_loop == form.is_loop, can_be.then(|| ExportForm { is_loop, ..form.clone() }))
     };

@@ -2,7 +2,11 @@
 
 #![cfg(target_os = "linux")]
 
+#[cfg(feature = "window")]
+mod file_manager;
+#[path = "../program/mod.rs"]
 mod program;
+#[path = "../rig/mod.rs"]
 mod rig;
 
 use program::Desk;
@@ -323,5 +327,77 @@ Patch(
         let keys = &formats::path_table::read(&devices::local(screen.desk.path(table))).unwrap().rows[0];
         assert!(keys[0].1 == dsp::Vec3::X && keys[keys.len() - 1].1.abs_diff_eq(dsp::Vec3::Y, 0.08), "{keys:?}");
         assert!(saved.contains("path -> ears"), "{saved}");
+    }
+
+    /// Of the first four sources.
+    const SOURCES: [u32; 4] = [0xffb454, 0x4cc9f0, 0xf472b6, 0xa3e635];
+    const ADD_TRACKER: (usize, usize) = (136, 756);
+    /// In the first lane of the timeline.
+    const MUTE: (usize, usize) = (810, 110);
+
+    impl Screen {
+        fn drop_files(&self, names: &[&str], at: (i16, i16)) {
+            let window = self.server.xdotool(&self.desk, "search --name earpatch").unwrap().trim().parse().unwrap();
+            let files = Vec::from_iter(names.iter().map(|name| self.desk.path(name)));
+            file_manager::drop_files(self.server.variable().1, window, &files, at).unwrap();
+        }
+
+        /// The unsaved patch, once it has this in it.
+        fn await_edit(&self, part: &str) -> String {
+            let folder = self.desk.path(".local/share/earpatch/recovery");
+            let copies =
+                || folder.read_dir().into_iter().flatten().flat_map(|file| std::fs::read_to_string(file?.path()));
+            let mut found = None;
+            await_that(part, || {
+                found = copies().find(|copy| copy.contains(part));
+                found.is_some()
+            });
+            found.unwrap()
+        }
+
+        fn click(&self, (x, y): (usize, usize)) {
+            self.x(&format!("mousemove {x} {y} click 1"));
+        }
+    }
+
+    #[test]
+    fn four_files_in_a_room_with_a_tracker_take_three_actions_from_any_patch() {
+        let (screen, names) = (Screen::open(), ["bass.wav", "voice.wav", "drums.wav", "keys.wav"]);
+        for (name, frames) in names.iter().zip([96, 64, 48, 32]) {
+            let sine = (0..4800).map(|frame| 0.05 * (std::f32::consts::TAU * frame as f32 / frames as f32).sin());
+            rig::write_wav(&screen.desk.path(name), 1, 48_000, sine);
+        }
+        let actions: [&dyn Fn(); 3] = [
+            &|| {
+                screen.x("key ctrl+n");
+                await_that("the patch is new", || screen.is_titled("new"));
+            },
+            &|| {
+                screen.drop_files(&names, (140, 620));
+                await_that("there are four sources", || {
+                    SOURCES.iter().all(|colour| screen.pixels()[1280 * 460..].contains(colour))
+                });
+            },
+            &|| screen.click(ADD_TRACKER),
+        ];
+        actions.iter().for_each(|action| action());
+        let patch = screen.await_edit("-> room.listener");
+        for part in ["builtin:room", "FaceTracker", "bass -> room", "voice -> room", "drums -> room", "keys -> room"] {
+            assert!(patch.contains(part), "{patch}");
+        }
+        assert!(!patch.contains("at: Aed(30, 0, 2)"), "the first stands where it was dropped: {patch}");
+        screen.await_levels(|[left, _]| left > 0.005);
+
+        screen.click(MUTE);
+        screen.await_edit("mute: true");
+        screen.x("key p");
+        screen.await_levels(|levels| levels == [0.0; 2]);
+        screen.x("key ctrl+e");
+        screen.await_dialog(true);
+        screen.accept();
+        await_that("the export is there", || screen.desk.path("new.wav").exists());
+        assert!(
+            screen.desk.sound("new.wav").iter().map(|ear| (ear.len(), rig::rms(ear) > 0.005)).eq([(240_000, true); 2])
+        );
     }
 }
