@@ -4,6 +4,7 @@ mod binaural;
 mod convert;
 mod encode;
 pub(crate) mod entry;
+pub(crate) mod mic_array;
 pub(crate) mod order;
 mod panorama;
 mod rotate;
@@ -12,6 +13,7 @@ crate::family! {
     "Ambisonics":
     encode::AmbiEncode,
     convert::AmbiConvert,
+    mic_array::MicArray,
     rotate::AmbiRotate,
     binaural::AmbiBinaural,
     panorama::Panorama,

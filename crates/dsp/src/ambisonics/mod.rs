@@ -6,6 +6,7 @@ mod decoder;
 mod encoder;
 mod grid;
 mod harmonics;
+pub mod microphone;
 mod rotation;
 
 pub use conventions::{Coding, Convention, place};
