@@ -1,8 +1,8 @@
 use super::entry::Entry;
 use crate::speakers::built_in;
-use dsp::Remix;
-use dsp::ambisonics::{Convention, Decoding, MOST_ORDER, order_of, place};
+use dsp::ambisonics::{Convention, Decoding, Encoder, MOST_ORDER, channel_count, order_of, place};
 use dsp::speakers::{Layout, Speaker};
+use dsp::{Mixer, Remix};
 use formats::sound::{Field, Guess, guess};
 use node::*;
 use std::sync::Arc;
@@ -13,7 +13,7 @@ const PLACING_ORDER: usize = 3;
 node! {
     /// Makes a sound field of whatever it is given, changes its order, or writes it in another convention.
     ///
-    /// Mono, stereo and loudspeaker channels are placed at their standard angles.
+    /// Mono, stereo and loudspeaker channels are placed at their standard angles, and sources as points where they are.
     AmbiConvert {
         settings {
             /// What the inlet carries. Without this: what the wire says, or what its number of channels suggests.
@@ -79,20 +79,19 @@ impl Form {
 
 impl Node for AmbiConvert {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let channels = setup.shape("in").width();
-        let entry = match self.given(setup)? {
-            Meaning::Field(convention) => Entry::field(&Field::new(convention, channels).about("from")?),
-            Meaning::Speakers(layout) if layout.speakers.len() == channels || !setup.is_wired("in") => {
+        let (mut way, order) = match setup.shape("in").sources().filter(|_| self.from.is_none()).cloned() {
+            Some(sources) => {
                 let order = self.order.unwrap_or(PLACING_ORDER);
-                Entry { format: Format::ambisonic(order), main: place(&layout, order), locked: Remix::default() }
+                setup.count("order", Mixer::bytes(sources.len(), channel_count(order)))?;
+                let encoder = Box::new(Encoder::new(order, sources.len(), setup.rate(), setup.block()));
+                (Way::Sources(sources, encoder), order)
             }
-            Meaning::Speakers(layout) => {
-                let cause =
-                    format!("{} has {} channels, and this sound has {channels}", layout.name, layout.speakers.len());
-                return Err(Fault::new("from", cause));
+            None => {
+                let entry = self.entry(setup)?;
+                let order = self.order.unwrap_or(order_of(entry.format.channels() - 1));
+                (Way::Fixed(entry), order)
             }
         };
-        let order = self.order.unwrap_or(order_of(entry.format.channels() - 1));
         let wire = Format::Ambisonic { order, head_relative: setup.shape("in").is_head_relative() };
         setup.count("order", (4 * wire.channels() * setup.block()) as f64)?;
         let mut field = Buffer::new(wire.channels(), setup.block());
@@ -111,13 +110,54 @@ impl Node for AmbiConvert {
         setup.set_shape("out", format);
         setup.set_shape("locked", Format::Binaural);
         Ok(move |inlets: Inlets, outlets: Outlets| {
-            entry.process(inlets.input, &mut field, outlets.locked);
+            way.process(inlets.input, &mut field, outlets.locked);
             exit.process(&field, outlets.out);
         })
     }
 }
 
+enum Way {
+    Fixed(Entry),
+    Sources(Sources, Box<Encoder>),
+}
+
+impl Way {
+    fn process(&mut self, input: &Buffer, field: &mut Buffer, locked: &mut Buffer) {
+        let (sources, encoder) = match self {
+            Self::Fixed(entry) => return entry.process(input, field, locked),
+            Self::Sources(sources, encoder) => (sources, encoder),
+        };
+        field.silence();
+        locked.silence();
+        for (index, (sound, source)) in input.channels().zip(sources.iter()).enumerate() {
+            match source.placing().position {
+                // As in a layout, a bed's subwoofer has no direction.
+                position if position == Speaker::SUBWOOFER.position => {
+                    field.channel_mut(0).iter_mut().zip(sound).for_each(|(sum, sample)| *sum += sample);
+                }
+                position => encoder.add(index, sound, position, 1.0, field),
+            }
+        }
+    }
+}
+
 impl AmbiConvert {
+    fn entry(&self, setup: &mut Setup) -> Result<Entry, Fault> {
+        let channels = setup.shape("in").width();
+        match self.given(setup)? {
+            Meaning::Field(convention) => Ok(Entry::field(&Field::new(convention, channels).about("from")?)),
+            Meaning::Speakers(layout) if layout.speakers.len() == channels || !setup.is_wired("in") => {
+                let order = self.order.unwrap_or(PLACING_ORDER);
+                Ok(Entry { format: Format::ambisonic(order), main: place(&layout, order), locked: Remix::default() })
+            }
+            Meaning::Speakers(layout) => {
+                let cause =
+                    format!("{} has {} channels, and this sound has {channels}", layout.name, layout.speakers.len());
+                Err(Fault::new("from", cause))
+            }
+        }
+    }
+
     fn given(&self, setup: &Setup) -> Result<Meaning, Fault> {
         let format = setup.format("in");
         let form = match (self.from, &format) {

@@ -2,7 +2,7 @@ use super::rig::{self, LayoutParam, Named};
 use crate::binaural::{Heads, Preparation, offer_sets};
 use dsp::convolve::Convolver;
 use dsp::hrir::{FilterSwitch, Interpolation, Renderer, Settings};
-use dsp::speakers::Layout;
+use dsp::speakers::{Layout, Speaker};
 use formats::responses::Responses;
 use node::*;
 
@@ -11,6 +11,8 @@ const HESUVI_DEGREES: f64 = 20.0;
 
 node! {
     /// Plays loudspeaker channels on headphones, each from where its loudspeaker would stand.
+    ///
+    /// Each channel of a sources wire, such as an ADM file's bed, is a loudspeaker at its own place.
     VirtualSpeakers {
         settings {
             /// A name, a file or a list of positions. Without this: the wire's own, or stereo, 5.1, 7.1 or 7.1.4 by count.
@@ -51,7 +53,12 @@ impl Node for VirtualSpeakers {
             self.placed(setup, &layout)?
         };
         let count = names.len();
-        rig::show(setup, &layout, "in");
+        let sources = setup.shape("in").sources().filter(|_| self.layout.is_none()).cloned();
+        match (&sources, &way) {
+            (None, _) => rig::show(setup, &layout, "in"),
+            (_, Way::Recorded(_)) => setup.status().show("a HeSuVi file keeps each source where it was on loading"),
+            (_, Way::Placed(..)) => {}
+        }
         setup.add_to_scene(Prop::Listener { pose: "listener" });
         offer_sets(setup, names, self.select);
         Ok(move |inlets: Inlets, outlets: Outlets| {
@@ -59,6 +66,8 @@ impl Node for VirtualSpeakers {
             match &mut way {
                 Way::Recorded(switch) => switch.process(head, inlets.input, outlets.out),
                 Way::Placed(renderer, positions) => {
+                    let moving = positions.iter_mut().zip(sources.iter().flat_map(|sources| sources.iter()));
+                    moving.for_each(|(position, source)| *position = source.placing().position);
                     let fade_frames = (0.01 * inlets.block.rate) as usize;
                     let settings = Settings { head, interpolation: Interpolation::Smooth, fade_frames, hold_frames: 0 };
                     let seen = |speaker: usize| inlets.listener.to_head(positions[speaker]);
@@ -79,6 +88,11 @@ impl VirtualSpeakers {
             }
             (Some(layout), _) => rig::load(layout)?.layout,
             (None, Format::Speakers(layout) | Format::Labelled(layout)) => Layout::clone(layout),
+            (None, Format::Sources(sources)) => {
+                let speaker = |position| Speaker { position, subwoofer: position == Speaker::SUBWOOFER.position };
+                let speakers = sources.iter().map(|source| speaker(source.placing().position)).collect();
+                Layout { name: format.to_string(), speakers }
+            }
             (None, _) if !is_wired => rig::built_in(Named::Stereo),
             (None, _) => formats::sound::guess_speakers(format.channels())
                 .ok_or_else(|| Fault::new("in", format!("{format} has no standard layout")).fix("give a `layout`"))?,

@@ -6,6 +6,7 @@ use crate::headphones::equaliser::{self, Equaliser};
 use crate::hrir::{self, LoadedSet};
 use crate::scan::{self, LoadedScan};
 use crate::sofa::{FIRST_EAR, Kind, Sofa};
+use crate::sound::adm::{Adm, Part, Use};
 use crate::sound::{Basis, Content, Meaning, Stated};
 use crate::table::Loaded;
 use crate::{Error, mat, path_table, pose_table, sound};
@@ -171,7 +172,7 @@ impl Description {
     }
 
     fn add_sound(&mut self, spec: &sound::Spec) -> Result<(), String> {
-        let Meaning { content, basis, mut warnings, .. } = spec.meaning(Stated::Nothing)?;
+        let Meaning { content, basis, adm, mut warnings, .. } = spec.meaning(Stated::Nothing)?;
         self.add("kind", "sound");
         self.add("encoding", &spec.encoding);
         self.add("rate_hz", spec.rate);
@@ -179,7 +180,8 @@ impl Description {
         self.add(
             "declares",
             match &content {
-                Content::Plain => None,
+                Content::Plain => adm.as_ref().filter(|adm| !adm.is_fixed).map(|_| "ADM".into()),
+                Content::Capsules(_) => Some("A-format".into()),
                 Content::Speakers(layout) => layout.as_surround().map(|(surround, _)| surround.name),
                 Content::Field(field) => Some(format!("{:?}", field.convention)),
             },
@@ -188,10 +190,17 @@ impl Description {
             "meaning",
             match sound::guess(spec.channels).filter(|_| basis == Basis::Count) {
                 Some(guess) => format!("{content}, taken as {guess:?} where a sound field is wanted"),
-                None => content.to_string(),
+                None => match &adm {
+                    Some(Adm { programme, is_fixed: false }) => programme.to_string(),
+                    _ => content.to_string(),
+                },
             },
         );
         self.add("meaning_from", basis.to_string());
+        if let Some(Adm { programme, .. }) = &adm {
+            self.add("programme", &programme.name);
+            self.add("parts", Vec::from_iter(programme.parts.iter().map(|part| part_line(part, spec.seconds()))));
+        }
         let tracks = spec.tracks.iter().zip(1..).map(|(track, number)| format!("{number}: {track}"));
         self.add("tracks", (spec.tracks.len() > 1).then(|| Vec::from_iter(tracks)));
         self.add("frames", spec.frames);
@@ -269,4 +278,19 @@ impl Description {
         }
         self.add_range("confidence", poses.iter().map(|pose| pose.confidence));
     }
+}
+
+fn part_line(Part { name, track, role, timeline }: &Part, length_s: f64) -> String {
+    let [start_s, end_s] = timeline.span_s().map(|time_s| time_s.min(length_s));
+    let [azimuth, elevation, distance] = aed(timeline.spot(start_s).position).map(rounded);
+    let place = format!("Aed({azimuth}, {elevation}, {distance})");
+    let what = match (role, timeline.block_count()) {
+        (Use::Object, 1) => format!("object at {place}"),
+        (Use::Object, blocks) => format!("object of {blocks} blocks, first at {place}"),
+        (Use::Speaker, _) => format!("loudspeaker at {place}"),
+        (Use::Subwoofer, _) => "subwoofer".into(),
+        (Use::Harmonic(acn, convention), _) => format!("harmonic {acn} with the weight of {convention:?}"),
+        (Use::Ear(ear), _) => ["left ear", "right ear"][*ear].into(),
+    };
+    format!("{}: \"{name}\", {what}, {} to {} s", track + 1, rounded(start_s), rounded(end_s))
 }

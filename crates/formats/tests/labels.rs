@@ -170,6 +170,22 @@ fn each_way_of_naming_a_sound_field_gives_its_order_and_weights() {
 }
 
 #[test]
+fn track_names_put_a_microphone_s_capsules_in_order() {
+    for (names, order, warnings) in [
+        ("FLU,FRD,BLD,BRU", [0, 1, 2, 3], 0),
+        ("RBU,LFU,LBD,RFD", [1, 3, 2, 0], 0),
+        ("A-format 1,A-format 2,A-format 3,A-format 4", [0, 1, 2, 3], 0),
+        ("A-format LF,A-format LB,A-format RF,A-format RB", [0, 2, 1, 3], 0),
+        ("L,R,FLU,FRD,BLD,BRU", [2, 3, 4, 5], 1),
+    ] {
+        for stated in [Stated::Nothing, Stated::Capsules] {
+            let meaning = told(&named(b"iXML", names), stated);
+            assert_eq!((meaning.content, meaning.warnings.len()), (Content::Capsules(order), warnings), "{names}");
+        }
+    }
+}
+
+#[test]
 fn an_adaptor_matrix_spreads_the_stored_channels_even_if_the_patch_says_ambix() {
     let gains = [2f32, 0.0, 0.0, 0.0, 0.0, -1.0, 0.0, 0.0, 0.0, 0.0, 0.5, 0.0].map(f32::to_bits);
     let file = caf(3, b"uuid", &[ADAPTOR_ID, &words(&[4, 3]), &words(&gains)].concat());
@@ -197,9 +213,9 @@ fn a_label_that_is_not_understood_is_a_warning_and_no_guess() {
         (tagged(104, 2), "mid and side"),
         (described(&[[1, 0, 0, 0, 0], [777, 0, 0, 0, 0]]), "label 777"),
         (caf(4, b"uuid", &[ADAPTOR_ID, &self::words(&[4, 4, 0])].concat()), "cut short"),
-        (adm(&[0x3_1001, 0x3_1002]), "objects"),
-        (adm(&[0x4_0001, 0x1_0001]), "not part of the sound field"),
-        (named(b"bext", "FLU,FRD,BLD,BRU"), "A-format"),
+        (adm(&[0x3_1001, 0x3_1002]), "no axml chunk"),
+        (named(b"bext", "FLD,FRU,BLU,BRD"), "mirror image"),
+        (named(b"iXML", "A-format 1,2,3,4,5"), "which is which"),
         (named(b"iXML", "Z,Y,X,W"), "neither FuMa's order nor AmbiX's"),
     ] {
         let meaning = told(&file, Stated::Nothing);

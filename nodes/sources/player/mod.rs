@@ -1,8 +1,10 @@
+mod conversion;
 mod meaning;
+mod programme;
 
 use super::deck::Deck;
 use super::playback::Playback;
-use crate::ambisonics::entry::Entry;
+use conversion::Conversion;
 use meaning::Meaning;
 use node::*;
 
@@ -10,7 +12,7 @@ node! {
     /// Plays a sound file at the engine's rate: WAV, AIFF, CAF, FLAC, Ogg Vorbis or MP3, with any number of channels.
     ///
     /// With ffmpeg installed it also plays films, Opus, and whatever else that decodes. Long files are streamed from the
-    /// disk.
+    /// disk. An ADM file gives its objects and beds as sources.
     Player {
         settings {
             /// The file. A list plays as one wire, with the channels of each file in turn, until the longest ends.
@@ -34,14 +36,16 @@ node! {
             restart: Bang => [main],
         }
         outlets {
-            /// The sound. Ambisonics in any convention leaves as AmbiX.
+            /// The sound. Ambisonics in any convention, and a take in A-format, leave as AmbiX.
             out: Audio => [main],
-            /// The head-locked pair beside a sound field, or silence. Wire it past the rotation.
+            /// The head-locked pair beside a sound field or sources, or silence. Wire it past the rotation.
             locked: Audio,
             /// How far into the file it is.
             time_s: Number,
             /// The file, for a `Panorama`.
             path: Text,
+            /// The sound field beside an ADM file's sources, or silence.
+            field: Audio,
         }
     }
 }
@@ -49,8 +53,8 @@ node! {
 impl Node for Player {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let deck = Deck::open(setup, &self.file, self.track.as_deref().unwrap_or_default(), self.looped)?;
-        let entry = self.format.apply(setup, &deck, &self.file[0])?;
-        let conversion = entry.map(|entry| (entry, Buffer::new(deck.channels, setup.block())));
+        let conversion = self.format.apply(setup, &deck, &self.file[0], self.looped)?;
+        let conversion = conversion.map(|conversion| (conversion, Buffer::new(deck.channels, setup.block())));
         // One that is too long for a wire is cut, so that whoever opens it reports it.
         let mut path = TextValue::new();
         _ = self.file[0].to_string_lossy().chars().try_for_each(|letter| path.try_push(letter));
@@ -67,13 +71,13 @@ impl Node for Player {
 struct Playing {
     playback: Playback,
     /// With room for the channels as they are stored.
-    conversion: Option<(Entry, Buffer)>,
+    conversion: Option<(Conversion, Buffer)>,
     path: TextValue,
     seek_s: f64,
 }
 
 impl Process<Player> for Playing {
-    fn process(&mut self, inlets: Inlets, outlets: Outlets) {
+    fn process(&mut self, inlets: Inlets, mut outlets: Outlets) {
         let start = (inlets.seek_s * inlets.block.rate).round() as u64;
         if std::mem::replace(&mut self.seek_s, inlets.seek_s) != inlets.seek_s {
             self.playback.jump_to(start);
@@ -83,11 +87,17 @@ impl Process<Player> for Playing {
         }
         let stored = self.conversion.as_mut().map_or(&mut *outlets.out, |(_, stored)| stored);
         self.playback.play(inlets.block, start, inlets.playing, stored);
-        match &self.conversion {
-            Some((entry, stored)) => entry.process(stored, outlets.out, outlets.locked),
+        let time_s = self.playback.playhead.position_s();
+        outlets.field.silence();
+        match &mut self.conversion {
+            Some((conversion, stored)) => conversion.process(inlets.block, stored, time_s, &mut outlets),
             None => outlets.locked.silence(),
         }
-        (*outlets.time_s, *outlets.path) = (self.playback.playhead.position_s(), self.path);
+        (*outlets.time_s, *outlets.path) = (time_s, self.path);
+    }
+
+    fn reset(&mut self) {
+        self.conversion.iter_mut().for_each(|(conversion, _)| conversion.reset());
     }
 
     fn is_ready(&mut self) -> bool {

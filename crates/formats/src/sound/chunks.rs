@@ -33,6 +33,8 @@ pub(super) struct Chunks<'a> {
     pub file: &'a FileReader,
     pub container: Container,
     list: Vec<Chunk>,
+    /// The first bytes after the last whole chunk.
+    rest: Vec<u8>,
 }
 
 impl<'a> Chunks<'a> {
@@ -47,16 +49,25 @@ impl<'a> Chunks<'a> {
             (b"caff", _) => CAF,
             _ => return None,
         };
-        let empty = Self { file, container, list: Vec::new() };
+        let empty = Self { file, container, list: Vec::new(), rest: Vec::new() };
+        // In RF64, the first chunk has the true length of the samples.
+        let sizes = empty.at(container.first_chunk).filter(|chunk| chunk.name == b"ds64");
+        let data_bytes = sizes.and_then(|sizes| empty.number(&file.bytes_at(sizes.start, 16), 8, 8).ok());
+        let end = |chunk: &Chunk| {
+            let is_long = chunk.name == b"data" && chunk.length == u64::from(u32::MAX);
+            chunk.start.checked_add(data_bytes.filter(|_| is_long).unwrap_or(chunk.length))
+        };
         let next = |chunk: &Chunk| {
-            let end = chunk.start.checked_add(chunk.length)?;
+            let end = end(chunk)?;
             let padded = end.checked_next_multiple_of(if container == WAVE64 { 8 } else { 2 })?;
             // CAF does not pad a chunk of odd length, and nor do some writers of WAV.
             let places = if container == WAVE64 { [padded, end] } else { [end, padded] };
             places.into_iter().filter_map(|at| empty.at(at)).find(|next| next.name[0] != b' ')
         };
-        let list = std::iter::successors(empty.at(container.first_chunk), next).take(MOST_CHUNKS).collect();
-        Some(Self { list, ..empty })
+        let list = std::iter::successors(empty.at(container.first_chunk), next).take(MOST_CHUNKS);
+        let list = Vec::from_iter(list);
+        let rest = list.last().and_then(end).map(|end| file.bytes_at(end, 5)).unwrap_or_default();
+        Some(Self { list, rest, ..empty })
     }
 
     /// `None` where there is no name, as in samples or at the end.
@@ -73,6 +84,11 @@ impl<'a> Chunks<'a> {
 
     pub fn find(&self, name: &[u8; 4]) -> Option<&Chunk> {
         self.list.iter().find(|chunk| chunk.name == name)
+    }
+
+    /// Whether a chunk of this name starts, but claims more than the file has left.
+    pub fn ends_within(&self, name: &[u8]) -> bool {
+        self.rest.starts_with(name) || self.rest.get(1..) == Some(name)
     }
 
     pub fn bodies(&self, name: &[u8; 4]) -> impl Iterator<Item = Vec<u8>> {

@@ -1,6 +1,7 @@
 //! The one place that decides what a sound's channels mean: by the patch's word, or else the file's own, or else its
 //! codec's. Where none of them speaks, the channels are plain, and a node that needs more [guesses](guess).
 
+use super::adm::Adm;
 use super::labels::{Content, Field, Label, Labels};
 use dsp::ambisonics::Convention;
 use dsp::speakers::Layout;
@@ -20,6 +21,8 @@ pub enum Stated {
     Speakers(Layout),
     /// Those that the file or its codec names, even if as many channels could be a sound field.
     NamedSpeakers,
+    /// A microphone's capsules, in the order that the file names, or else as they are stored.
+    Capsules,
 }
 
 /// Whose word it is.
@@ -38,6 +41,8 @@ pub struct Meaning {
     pub basis: Basis,
     /// For plain channels, the channel of the file that each one is. Empty if they are in order.
     pub order: &'static [usize],
+    /// What an ADM file plays, unless the patch has spoken.
+    pub adm: Option<Adm>,
     pub warnings: Vec<String>,
 }
 
@@ -75,9 +80,19 @@ impl Meaning {
     }
 
     pub(crate) fn decide(stated: Stated, labels: &Labels, channels: usize) -> Result<Self, String> {
-        let by_patch = |content| Self { content, basis: Basis::Patch, order: &[], warnings: Vec::new() };
+        let by_patch = |content| Self { content, basis: Basis::Patch, order: &[], adm: None, warnings: Vec::new() };
         let mut meaning = match stated {
-            Stated::Nothing => Self::unstated(labels, channels),
+            Stated::Nothing => match (labels.adm.clone().transpose()?, &labels.file) {
+                (Some(adm), Some(Label { source, content: Ok(content) })) => {
+                    let (basis, warnings) = (Basis::File(source), Vec::from_iter(adm.programme.warning()));
+                    Self { content: content.clone(), basis, order: &[], adm: Some(adm), warnings }
+                }
+                _ => Self::unstated(labels, channels),
+            },
+            Stated::Capsules => match &labels.file {
+                Some(Label { content: Ok(named @ Content::Capsules(_)), .. }) => by_patch(named.clone()),
+                _ => by_patch(Content::Plain),
+            },
             Stated::Plain => by_patch(Content::Plain),
             Stated::Field(convention) => {
                 let mut meaning = by_patch(stated_field(convention, labels, channels)?);
@@ -96,6 +111,10 @@ impl Meaning {
                 _ => return Err("neither the file nor its codec names any loudspeakers".into()),
             },
         };
+        if matches!(meaning.content, Content::Capsules(_)) && channels > 4 {
+            let cause = format!("only the four capsules among its {channels} tracks are played");
+            meaning.warnings.push(format!("{cause}; `format: Channels` gives them all"));
+        }
         meaning.warnings.extend_from_slice(&labels.warnings);
         Ok(meaning)
     }
@@ -103,7 +122,7 @@ impl Meaning {
     fn unstated(labels: &Labels, channels: usize) -> Self {
         let could_be_field = channels > 1 && channels.isqrt().pow(2) == channels;
         let order = if could_be_field { labels.original_order } else { &[] };
-        let mut meaning = Self { content: Content::Plain, basis: Basis::Count, order, warnings: Vec::new() };
+        let mut meaning = Self { content: Content::Plain, basis: Basis::Count, order, adm: None, warnings: Vec::new() };
         match (&labels.file, &labels.codec) {
             (Some(label @ Label { content: Err(_), .. }), _) => meaning.warnings.extend(label.warning()),
             (Some(Label { source, content: Ok(Content::Speakers(layout)) }), _) if could_be_field => {
@@ -156,6 +175,7 @@ impl fmt::Display for Content {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::Plain => f.write_str("plain channels"),
+            Self::Capsules(_) => f.write_str("a tetrahedral microphone's capsules (A-format)"),
             Self::Speakers(layout) => write!(f, "loudspeakers {}", layout.name),
             Self::Field(Field { convention, order, head_locked, .. }) => {
                 let pair = if head_locked.is_some() { ", and a head-locked pair" } else { "" };

@@ -2,6 +2,7 @@
 //!
 //! Sound is passed as planes: channel `c` of a read is `planes[c * stride..][..frames]`.
 
+pub mod adm;
 mod chunks;
 mod codec;
 mod compressed;
@@ -27,7 +28,7 @@ pub(crate) use signatures::may_be_video;
 pub use stream::Stream;
 
 use crate::Error;
-use labels::Labels;
+use labels::{Label, Labels};
 use platform::FilePath;
 
 const MOST_CHANNELS: usize = 4096;
@@ -50,14 +51,21 @@ pub struct Spec {
 }
 
 impl Spec {
-    /// What the channels mean, given what a patch says of them. It fails only if that cannot be so.
+    /// What the channels mean, given what a patch says of them. It fails if that cannot be so, or if
+    /// it is left to ADM that is damaged.
     pub fn meaning(&self, stated: Stated) -> Result<Meaning, String> {
         Meaning::decide(stated, &self.labels, self.channels)
     }
 
-    /// A warning, if the file describes its channels in a way that is not understood.
+    /// A warning, if the file describes its channels in a way that a set of filters cannot follow.
     pub(crate) fn unfollowed_label(&self) -> Option<String> {
-        self.labels.file.as_ref()?.warning()
+        let label = self.labels.file.as_ref()?;
+        let left_plain = |cause: &str| Label { content: Err(cause.into()), ..*label }.warning();
+        match (&label.content, &self.labels.adm) {
+            (Ok(Content::Capsules(_)), _) => left_plain("they are capsules (A-format), which `MicArray` makes a field"),
+            (_, Some(Ok(adm))) if !adm.is_fixed => left_plain("only `Player` follows a programme"),
+            _ => label.warning(),
+        }
     }
 
     pub fn seconds(&self) -> f64 {

@@ -6,7 +6,7 @@ use super::hosted::Hosted;
 use super::labels::{Content, Label, Labels, Writer, caf, wav};
 use super::signatures::is_for_ffmpeg;
 use super::soundtrack::Soundtrack;
-use super::{Decoder, Spec, headers, ogg, pcm};
+use super::{Decoder, MOST_CHANNELS, Spec, adm, headers, ogg, pcm};
 use crate::error::guard;
 use crate::ffmpeg::{MISSING, NOT_HERE};
 use crate::file::has_extension;
@@ -36,6 +36,9 @@ pub(super) fn open(path: &FilePath, file: FileReader, tracks: &[usize]) -> Resul
     }
     if let Some(chunks) = &chunks {
         add_chunks(&mut spec.labels, chunks, spec.channels);
+        if spec.channels <= MOST_CHANNELS {
+            adm::add_labels(&mut spec, chunks);
+        }
     }
     add_name(&mut spec.labels, path, spec.channels);
     Ok((spec, decoder))

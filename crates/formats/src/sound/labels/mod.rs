@@ -1,6 +1,5 @@
 //! What containers and codecs say of a file's channels. [`meaning`](super::meaning) weighs what they say.
 
-pub(super) mod adm;
 pub(super) mod caf;
 pub(super) mod flac;
 mod places;
@@ -12,6 +11,7 @@ pub(super) mod wav;
 pub(super) use places::{in_mask, named};
 pub(crate) use roles::Role;
 
+use super::adm::Adm;
 use dsp::ambisonics::{Convention, channel_count};
 use dsp::speakers::Layout;
 use dsp::{Buffer, Remix};
@@ -19,6 +19,8 @@ use dsp::{Buffer, Remix};
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Labels {
     pub file: Option<Label>,
+    /// Or how it is damaged.
+    pub adm: Option<Result<Adm, String>>,
     /// The loudspeakers that the codec, or ffmpeg for it, gives the channels.
     pub codec: Option<Layout>,
     /// For each channel in WAV's order of loudspeakers, the channel of ours that it is. Empty if they are the same.
@@ -57,6 +59,9 @@ pub enum Content {
     Plain,
     Speakers(Layout),
     Field(Field),
+    /// A-format: the channels of a tetrahedral microphone's front left up, front right down, back left down and back
+    /// right up.
+    Capsules([usize; 4]),
 }
 
 /// How a sound field is stored.
@@ -113,6 +118,7 @@ impl Content {
         let moved = |channel: usize| order.get(channel).copied().unwrap_or(channel);
         match &mut self {
             Self::Plain => {}
+            Self::Capsules(channels) => *channels = channels.map(moved),
             Self::Speakers(layout) => {
                 let speakers = layout.speakers.clone().into_iter().enumerate();
                 speakers.for_each(|(channel, speaker)| layout.speakers[moved(channel)] = speaker);

@@ -20,7 +20,7 @@ pub(crate) enum Role {
 }
 
 impl Role {
-    pub(super) fn speaker(name: &str) -> Option<Self> {
+    pub(in crate::sound) fn speaker(name: &str) -> Option<Self> {
         Place::named(name).map(Self::Speaker)
     }
 

@@ -2,12 +2,14 @@
 
 use super::{Content, Role};
 use dsp::ambisonics::Convention;
+use std::collections::BTreeSet;
 
 /// Furse and Malham's letters, in ACN order.
 const LETTERS: [&str; 16] = ["W", "Y", "Z", "X", "V", "T", "R", "S", "U", "Q", "O", "M", "K", "L", "N", "P"];
-const CAPSULES: [&str; 8] = ["FLU", "FRD", "BLD", "BRU", "LFU", "RFD", "LBD", "RBU"];
-const A_FORMAT: &str =
-    "they are a microphone's capsules (A-format), which its maker's converter must first make a field";
+/// The names of each capsule of a tetrahedral microphone. The short ones are also those of loudspeakers.
+const CAPSULES: [[&str; 4]; 4] =
+    [["FLU", "LFU", "FL", "LF"], ["FRD", "RFD", "FR", "RF"], ["BLD", "LBD", "BL", "LB"], ["BRU", "RBU", "BR", "RB"]];
+const MIRRORED_CAPSULES: [&str; 8] = ["FLD", "LFD", "FRU", "RFU", "BLU", "LBU", "BRD", "RBD"];
 
 /// `None` if the names are of things such as microphones and actors.
 pub(in crate::sound) fn content(bext: &[u8], xml: &[u8], channels: usize) -> Option<Result<Content, String>> {
@@ -22,8 +24,11 @@ pub(in crate::sound) fn content(bext: &[u8], xml: &[u8], channels: usize) -> Opt
 
     let has = |wanted: &&str| names.iter().any(|name| words(name).any(|word| word == *wanted));
     let says_a_format = ["AMBISONICS A", "A-FORMAT", "A FORMAT"].iter().any(|words| hints.contains(words));
-    if CAPSULES.iter().filter(|capsule| has(capsule)).count() >= 4 || says_a_format {
-        return Some(Err(A_FORMAT.into()));
+    if MIRRORED_CAPSULES.iter().filter(|capsule| has(capsule)).count() >= 4 {
+        return Some(Err("they are capsules (A-format) in mirror image; give their directions to `MicArray`".into()));
+    }
+    if says_a_format || CAPSULES.iter().all(|capsule| capsule[..2].iter().any(has)) {
+        return Some(capsules(&names, channels));
     }
     if ["W", "X", "Y"].iter().all(has) {
         return Some(field(&names, stated));
@@ -33,6 +38,20 @@ pub(in crate::sound) fn content(bext: &[u8], xml: &[u8], channels: usize) -> Opt
     }
     let roles = names.iter().map(|name| Role::speaker(name.trim())).collect::<Option<Vec<_>>>()?;
     (!roles.is_empty()).then(|| Role::content(&roles))
+}
+
+fn capsules(names: &[&str], channels: usize) -> Result<Content, String> {
+    let track = |known: &[&str]| names.iter().position(|name| words(name).any(|word| known.contains(&word)));
+    let tracks = CAPSULES.map(|known| track(&known[..2]).or_else(|| track(&known[2..])));
+    match tracks {
+        [Some(a), Some(b), Some(c), Some(d)] if BTreeSet::from([a, b, c, d]).len() == 4 => {
+            Ok(Content::Capsules([a, b, c, d]))
+        }
+        _ if channels == 4 && (0..4).all(|at| tracks[at].is_none_or(|track| track == at)) => {
+            Ok(Content::Capsules([0, 1, 2, 3]))
+        }
+        _ => Err("they are capsules (A-format), but it does not say which is which; give them to `MicArray`".into()),
+    }
 }
 
 /// With no word on the weights, the order tells: W X Y Z is FuMa, and W Y Z X is AmbiX.

@@ -1,6 +1,6 @@
 //! The chunks of a WAV that describe its channels.
 
-use super::{Content, Label, adm, in_mask, track_names};
+use super::{Content, Label, in_mask, track_names};
 use crate::sound::chunks::Chunks;
 use dsp::ambisonics::Convention;
 
@@ -13,9 +13,6 @@ const ANY_SPEAKER: u32 = 1 << 31;
 pub(in crate::sound) fn label(chunks: &Chunks, channels: usize) -> Option<Label> {
     let format = chunks.body(b"fmt ").filter(|format| chunks.number(format, 0, 2) == Ok(EXTENSIBLE));
     let format = format.unwrap_or_default();
-    if let Some(rows) = chunks.body(b"chna") {
-        return Some(Label { source: "ADM chna chunk", content: adm::content(&rows, channels) });
-    }
     if format.get(26..40) == Some(B_FORMAT_GUID_TAIL) {
         return Some(Label { source: "B-format tag", content: Content::field(Convention::FuMa, channels) });
     }
