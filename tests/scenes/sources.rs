@@ -111,7 +111,7 @@ fn a_source_faces_the_origin_and_is_heard_from_where_the_listener_stands() {
     };
     // From the source, which faces along -x, the second head is on its right.
     for (yaw, head, gain) in
-        [(60, "yaw: 70", 0.75), (0, "position: Xyz(2, 2, 0)", 0.5), (-90, "position: Xyz(2, 2, 0), yaw: 40", 1.0)]
+        [(60, "yaw: 70", 0.75), (0, "at: Xyz(2, 2, 0)", 0.5), (-90, "at: Xyz(2, 2, 0), yaw: 40", 1.0)]
     {
         for renderer in ["Hrir()", r#"Sub(file: "builtin:ambisonics")"#, "Room(absorption: 1)"] {
             let ratio = level(renderer, &format!("directivity: 0.5, yaw: {yaw}"), head) / level(renderer, "", head);
@@ -124,7 +124,7 @@ fn a_source_faces_the_origin_and_is_heard_from_where_the_listener_stands() {
 fn a_cardioid_that_turns_its_back_is_heard_only_from_the_wall_that_it_faces() {
     let folder = folder();
     write_wav(&folder.path().join("click.wav"), 1, 48_000, [1.0]);
-    let room = "Room(size: (10, 10, 10), origin: (5, 5, 5), absorption: [0, 1, 1, 1, 1, 1], reflections: 1, order: 0)";
+    let room = "Room(size: (10, 10, 10), origin: (5, 5, 5), absorption: [0, 1, 1, 1, 1, 1], order: 0)";
     let nodes = format!(r#""a": Source(file: "click.wav", at: Xyz(2, 0, 0), directivity: 0.5, yaw: 180), "r": {room}"#);
     let heard = start(&folder, &nodes, &["a -> r -> out"]).play(10).remove(0);
     let arriving = |metres: f32| heard[(metres / 343.0 * 48_000.0) as usize - 10..][..20].iter().sum::<f32>();

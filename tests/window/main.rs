@@ -361,6 +361,27 @@ Patch(
     }
 
     #[test]
+    fn a_recorded_drag_leaves_the_other_sources_of_its_inlet_where_they_are() {
+        let patch =
+            PATCH.replace("[Aed(0, 0, 1)]", "[Aed(0, 0, 1), Aed(180, 0, 1)]").replace("Sine,", "Sine, count: 2,");
+        let screen = Screen::with(Desk::new(), &patch);
+        screen.x("key 2");
+        await_that("the view is from the top", || screen.pixel(HEAD.0 + 3, HEAD.1 - 103) == SOURCE);
+        screen.click(RECORD);
+        screen.drag([(HEAD.0, HEAD.1 - 106), (HEAD.0 - 106, HEAD.1)]);
+        screen.await_edit("path -> ears.positions");
+        let [moved, still] =
+            &formats::path_table::read(&devices::local(screen.desk.path("path.csv"))).unwrap().rows[..]
+        else {
+            panic!()
+        };
+        assert!(
+            moved[moved.len() - 1].1.abs_diff_eq(dsp::Vec3::Y, 0.08) && still[..] == [(0.0, dsp::Vec3::NEG_X)],
+            "{moved:?} {still:?}"
+        );
+    }
+
+    #[test]
     fn four_files_in_a_room_with_a_tracker_take_three_actions_from_any_patch() {
         let (screen, names) = (Screen::open(), ["bass.wav", "voice.wav", "drums.wav", "keys.wav"]);
         for (name, frames) in names.iter().zip([96, 64, 48, 32]) {

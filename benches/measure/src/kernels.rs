@@ -5,7 +5,7 @@ use devices::local;
 use dsp::convolve::{Batch, Filter, History, Transform};
 use dsp::geometry::direction;
 use dsp::hrir::{Head, Interpolation, Renderer, Settings};
-use dsp::room::long::Pace;
+use dsp::room::long::{LongConvolver, Pace, Path, Plan, Response};
 use dsp::room::{Acoustics, Capacity, Resolution, RoomRenderer, Shoebox};
 use dsp::source::Placing;
 use dsp::{Buffer, Mixer, Vec3, vectors};

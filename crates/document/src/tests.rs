@@ -302,3 +302,21 @@ fn a_pack_is_saved_with_the_files_of_its_subpatches_and_replaces_none_of_the_use
 fn the_top_comment_is_the_introduction() {
     assert_eq!(open(PATCH).0.introduction(), "A voice, in the room.\n");
 }
+
+#[test]
+fn a_cue_or_a_keyframe_is_moved_in_its_text_and_a_table_is_left_as_it_was() {
+    let nodes = r#""g": Gain(), "listed": Path(keyframes: [(0, Xyz(1, 0, 0)), /* far */ (2, Aed(90, 0, 3))]), "cues": Cues(file: "cues.csv")"#;
+    let (folder, table) = (tempfile::tempdir().unwrap(), "t,set,value,fade_s\n1,g.db,-6,0.5\n");
+    std::fs::write(folder.path().join("cues.csv"), table).unwrap();
+    std::fs::write(folder.path().join("p.ron"), format!("Patch(nodes: {{{nodes}}})")).unwrap();
+    let mut document =
+        Document::open(PatchFile::at(&local(folder.path().join("p.ron")), &[]), nodes::registry()).unwrap();
+    let path = dsp::path::Trajectory::new(vec![(0.0, dsp::Vec3::X), (2.0, 3.0 * dsp::Vec3::Y)], Default::default());
+    document.apply(&document.moving_keyframe("listed", &[path], 1, 2.75).unwrap()).unwrap();
+    assert!(document.text().contains("/* far */ (2.75, Aed(90, 0, 3))"));
+    let cue = node::Cue { time_s: 1.0, set: "g.db".into(), value: "-6".into(), fade_s: 0.5, place: String::new() };
+    document.apply(&document.moving_cue("cues", &[cue], 0, 4.0).unwrap()).unwrap();
+    assert!(document.text().contains(r#"(4, "g.db", -6, 0.5)"#) && !document.text().contains("cues.csv"));
+    assert!(document.graph().diagnostics.is_empty());
+    assert_eq!(std::fs::read_to_string(folder.path().join("cues.csv")).unwrap(), table);
+}

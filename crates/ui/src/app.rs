@@ -44,6 +44,8 @@ pub struct App {
     pub last_loop: Option<[f64; 2]>,
     /// Files that wait to hear where they were dropped.
     pub dropped: Vec<FilePath>,
+    /// With the time at which that was heard.
+    pub dropped_at: Option<(glam::Vec2, f64)>,
     pub diagnostics: Vec<Diagnostic>,
     pub selection: Selection,
     pub board: Board,
@@ -95,6 +97,7 @@ impl App {
             wants_timeline: None,
             last_loop: None,
             dropped: Vec::new(),
+            dropped_at: None,
             diagnostics: Vec::new(),
             selection: Selection::Nothing,
             eye: Eye::default(),
@@ -232,7 +235,8 @@ impl App {
             Message::Browse(jack) => return self.browse(jack),
             Message::Chosen(wanted, path) => return self.use_chosen(wanted, path),
             Message::FileDropped(path) => return self.gather_dropped(self.host.platform().path(path)),
-            Message::DroppedAt(at) => return self.use_dropped(at),
+            Message::DroppedAt(at) => self.dropped_at = Some((at, self.now_s())),
+            Message::UseDropped => return self.use_gathered(),
             Message::BrowseSound => return self.browse_sound(),
             Message::AddTracker => self.add_tracker(),
             Message::Flip(switch, only) => self.flip(switch, only),

@@ -59,8 +59,9 @@ pub enum Message {
     /// The system's file dialog has closed.
     Chosen(Wanted, Option<FilePath>),
     FileDropped(PathBuf),
-    /// Where in the window those were dropped, if that has become known.
-    DroppedAt(Option<Vec2>),
+    /// Where in the window those were dropped. This may come before them, or not at all.
+    DroppedAt(Vec2),
+    UseDropped,
     BrowseSound,
     AddTracker,
     /// `mute` or `solo`, of this source or else of the selected ones.

@@ -12,7 +12,7 @@ use node::Tone;
 use platform::{FilePath, Next};
 
 /// How long a drop waits for the pointer to say where it was.
-const PATIENCE_S: f64 = 0.4;
+const PATIENCE_S: f64 = 0.3;
 /// Not inside the head, and within the walls of a new room.
 const DISTANCES: [f64; 2] = [1.0, 3.0];
 const MOST_SOUNDS: usize = 256;
@@ -27,13 +27,20 @@ impl App {
             move || if sender.take_if(|_| clock.seconds() >= due).is_some() { Next::Never } else { Next::At(due) };
         (self.dropped.len() == 1).then(|| {
             _ = platform.threads.spawn("drop", Box::new(wait));
-            Task::perform(rung, |_| Message::DroppedAt(None))
+            Task::perform(rung, |_| Message::UseDropped)
         })
     }
 
+    pub fn use_gathered(&mut self) -> Option<Task<Message>> {
+        // A place that came too late for the last drop is not this one's.
+        let at = self.dropped_at.take().filter(|(_, since_s)| self.now_s() - since_s < 2.0).map(|(at, _)| at);
+        let files = std::mem::take(&mut self.dropped);
+        self.use_dropped(files, at)
+    }
+
     /// `at` is in the window, if it is known.
-    pub fn use_dropped(&mut self, at: Option<Vec2>) -> Option<Task<Message>> {
-        let (sounds, mut others): (Vec<_>, Vec<_>) = std::mem::take(&mut self.dropped).into_iter().partition(is_sound);
+    pub fn use_dropped(&mut self, files: Vec<FilePath>, at: Option<Vec2>) -> Option<Task<Message>> {
+        let (sounds, mut others): (Vec<_>, Vec<_>) = files.into_iter().partition(is_sound);
         let bounds = self.space_bounds.get();
         let in_view = at.filter(|at| bounds.contains(crate::look::point(*at))).map(|at| at - vec2(bounds.x, bounds.y));
         let has_player =

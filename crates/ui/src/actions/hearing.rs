@@ -27,8 +27,7 @@ impl App {
             }
             Event::FileDropped(path) => return self.use_file(path),
             Event::FilesDropped(files, at) => {
-                self.dropped = files;
-                return self.use_dropped(at.map(|at| glam::Vec2::from(at) / self.preferences.scale));
+                return self.use_dropped(files, at.map(|at| glam::Vec2::from(at) / self.preferences.scale));
             }
             Event::FilesAdded => self.save_copy_for_files()?,
             Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),

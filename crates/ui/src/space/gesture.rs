@@ -183,7 +183,7 @@ impl canvas::Program<Message> for SpaceView<'_> {
                 message
             }
             Act::Move if std::mem::take(&mut hand.awaits_drop_place) => {
-                Some(Message::DroppedAt(Some(at + vec2(bounds.x, bounds.y))))
+                Some(Message::DroppedAt(at + vec2(bounds.x, bounds.y)))
             }
             Act::Move => self.drag(hand.grip.as_ref()?, hand.mouse.modifiers.shift(), at, bounds),
             Act::Release => hand.grip.take().map(|_| Message::EndGesture),

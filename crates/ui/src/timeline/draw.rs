@@ -87,14 +87,14 @@ fn waveform(sheet: &mut Sheet, lane: &Lane, scale: &Scale, middle: f32, colour: 
 }
 
 fn points(sheet: &mut Sheet, points: &[Point], scale: &Scale, middle: f32, look: &Look) {
-    let (shown, mut last_x) = (HEADER..sheet.size().x, f32::MIN);
-    for Point { time_s, cue, .. } in points.iter().filter(|point| shown.contains(&scale.x(point.time_s))) {
-        let at = vec2(scale.x(*time_s), middle);
-        // A recorded table can have many to a pixel.
-        if (at.x - last_x).abs() < 1.0 {
-            continue;
-        }
-        last_x = at.x;
+    let shown = HEADER..sheet.size().x;
+    let mut places =
+        Vec::from_iter(points.iter().map(|point| (scale.x(point.time_s), point)).filter(|(x, _)| shown.contains(x)));
+    places.sort_by(|a, b| a.0.total_cmp(&b.0));
+    // A table can have many to a pixel.
+    places.dedup_by(|later, earlier| later.0 - earlier.0 < 1.0);
+    for (index, &(x, Point { time_s, cue, .. })) in places.iter().enumerate() {
+        let at = vec2(x, middle);
         if let Some((words, fade_s)) = cue {
             let (top, colour) = (middle - LANE / 2.0 + 2.0, look.wire(node::WireType::Bang));
             sheet.bar(
@@ -103,7 +103,14 @@ fn points(sheet: &mut Sheet, points: &[Point], scale: &Scale, middle: f32, look:
                 colour.scale_alpha(0.5),
             );
             sheet.bar(vec2(at.x - 1.5, top), vec2(3.0, LANE - 5.0), colour);
-            sheet.label_in_the_clear(&shortened(words, 22), &[(at + vec2(5.0, -2.0), Left)], 12.0, look.text);
+            let next = places.get(index + 1).map_or(sheet.size().x, |next| next.0);
+            let letters = ((next - at.x - 8.0) / 6.5) as usize;
+            sheet.label_in_the_clear(
+                &if letters > 2 { shortened(words, letters) } else { String::new() },
+                &[(at + vec2(5.0, -2.0), Left)],
+                12.0,
+                look.text,
+            );
         } else {
             sheet.dot(at, 5.5, look.ground);
             sheet.dot(at, 4.0, look.text);
@@ -139,5 +146,5 @@ pub(super) fn movement(
         sheet.dot(at, 5.0, look.accent);
         sheet.label(format!("{} s", number(seconds, 2)), vec2(HEADER - 60.0, RULER / 2.0), Left, SMALL, look.accent);
     }
-    sheet.bar(vec2(scale.x(app.snapshot.clock.seconds) - 1.0, 0.0), vec2(2.0, size.y), look.text);
+    sheet.bar(vec2(scale.x(app.snapshot.clock.seconds).min(size.x - 1.0) - 1.0, 0.0), vec2(2.0, size.y), look.text);
 }

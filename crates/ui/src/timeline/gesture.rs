@@ -64,7 +64,9 @@ impl TimelineView<'_> {
             .span_s
             .unwrap_or(timeline.span_s().max(snapshot.clock.looped.map_or(0.0, |[_, end]| end + 0.2).ceil()));
         let scrolled = hand.first_lane.min(timeline.lanes.len().saturating_sub(fitting)) as f32 * LANE;
-        hand.grip.map_or(Scale::new(bounds.size(), span_s, snapshot.clock.seconds, scrolled), |grip| grip.scale)
+        // A piece that is over stays in view.
+        let followed_s = if hand.span_s.is_none() && timeline.end_s > 0.0 { 0.0 } else { snapshot.clock.seconds };
+        hand.grip.map_or(Scale::new(bounds.size(), span_s, followed_s, scrolled), |grip| grip.scale)
     }
 
     fn point_at(&self, scale: &Scale, at: Vec2) -> Option<(usize, usize)> {

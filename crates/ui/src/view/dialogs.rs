@@ -20,7 +20,7 @@ pub fn view(app: &App) -> Option<View<'_>> {
         None => return None,
         Some(Dialog::Kinds { query, marked, purpose }) => (760, kinds(app, query, *marked, purpose)),
         Some(Dialog::Patches) => (760, patches(app)),
-        Some(Dialog::Shortcuts) => (960, shortcuts(app)),
+        Some(Dialog::Shortcuts) => (1060, shortcuts(app)),
         Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
         Some(Dialog::Export(form)) => (680, super::export::view(app, form)),
         Some(Dialog::Unsaved(_)) => (480, unsaved(app)),

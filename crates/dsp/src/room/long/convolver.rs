@@ -64,6 +64,7 @@ impl LongConvolver {
         assert!(self.is_settled());
         for voice in &mut self.voices {
             voice.target = 0.0;
+            voice.gain = if self.now == 0 { 0.0 } else { voice.gain };
             voice.key = voice.key.filter(|&key| voice.gain != 0.0 || mix.clone().any(|wanted| wanted.0 == key));
         }
         for (key, weight) in mix {
