@@ -193,13 +193,20 @@ fn a_lone_loudspeaker_is_turned_to_each_source_and_goes_on_ringing_when_another_
     let nodes = r#""a": Source(file: "in.wav", at: Aed(70, 0, 2)), "b": Source(file: "in.wav", at: Aed(-40, 0, 1),
         directivity: 0.5, yaw: 90), "head": Puck(yaw: 20), "room": Brir(set: "scan", normalize: false)"#;
     let wires = ["a -> room -> out", "b -> room", "head -> room.listener", "c -> room"];
-    let mut rig = Rig::new(&desk.path(""), Mode::Render, nodes, &wires[..3]);
-    let mut left = rig.play(10).swap_remove(0);
-    rig.load(&format!(r#""c": Source(), {nodes}"#), &wires);
-    (0..40).for_each(|_| left.extend(assert_no_alloc(|| rig.runner.process()).channel(0)));
+    let joined = |mode| {
+        let mut rig = Rig::new(&desk.path(""), mode, nodes, &wires[..3]);
+        let left = rig.play(10).swap_remove(0);
+        assert!(rig.load(&format!(r#""c": Source(), {nodes}"#), &wires).is_loaded());
+        (rig, left)
+    };
+    let (mut live, _) = joined(Mode::Live);
+    (0..40).for_each(|_| _ = assert_no_alloc(|| live.runner.process()));
+    let (mut rig, mut left) = joined(Mode::Render);
+    left.append(&mut rig.play(40)[0]);
     let expected = response(20.0 - 70.0, 0, 0).into_iter().zip(response(20.0 + 40.0, 0, 0)).map(|(a, b)| a + 0.5 * b);
     let error = left.iter().zip(expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-    assert!(error < 1e-4 && violation_count() == 0, "{error} {}", rig.said);
+    assert!(error < 1e-4, "{error}");
+    assert_eq!(violation_count(), 0);
 }
 
 #[test]

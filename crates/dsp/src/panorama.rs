@@ -22,7 +22,7 @@ pub enum Projection {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {
     pub projection: Projection,
-    /// Of a cube, it is a multiple of three by a multiple of two.
+    /// Of a cube, it is at least three by two.
     pub size: [usize; 2],
     /// The pixels, across and down, at each edge where a cube is cut open. They only repeat what is beyond the edge.
     pub padding: [f32; 2],
@@ -98,9 +98,10 @@ impl Layout {
 
     /// `offset` is from -1 to 1. The place stays in the tile, since the next one shows another part of the sphere.
     fn in_tile(&self, axis: usize, [tile, tiles]: [usize; 2], offset: f32) -> f32 {
-        let pixels = (self.size[axis] / tiles) as f32;
+        let [start, end] = [tile, tile + 1].map(|edge| (self.size[axis] * edge).div_ceil(tiles) as f32);
+        let pixels = end - start;
         let place = pixels / 2.0 + offset * (pixels / 2.0 - self.padding[axis]) - 0.5;
-        tile as f32 * pixels + place.min(pixels - 1.0).max(0.0)
+        start + place.min(pixels - 1.0).max(0.0)
     }
 }
 

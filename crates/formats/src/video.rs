@@ -174,8 +174,8 @@ fn cut(track: &Track, projection: Projection, eye: Eye) -> (String, [usize; 2]) 
 /// A picture of this size as it is decoded.
 fn scaled(track: &Track, projection: Projection, [width, height]: [usize; 2]) -> Layout {
     let columns = width.clamp(2, MOST_COLUMNS);
-    let face = columns.div_ceil(3);
-    let cube = [3 * face, 2 * (height / 2).clamp(1, face)];
+    // Scaling would smear each face into the next.
+    let cube = [columns.max(3), height.clamp(2, MOST_COLUMNS * 2 / 3)];
     let (size, padding) = match projection {
         Projection::Equirectangular => ([columns, height.clamp(1, columns / 2)], 0.0),
         Projection::Cubemap => (cube, 0.0),
