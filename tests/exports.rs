@@ -90,7 +90,7 @@ fn a_patch_s_own_field_and_loudspeakers_are_taken_and_what_is_left_out_is_named(
     let nodes = r#""a": Source(file: "a.wav", at: Aed(90, 0, 1)), "head": Puck(yaw: 70), "music": Player(file: "b.wav"),
         "ears": Sub(file: "builtin:room", order: 1, rt60_s: 0.1)"#;
     desk.save_patch(nodes, &["a -> ears -> out", "music -> out", "head -> ears.listener"]);
-    assert!(render(&desk, "--as ambix", 0).contains("`music` never has this format"));
+    assert!(render(&desk, "--as ambix", 0).contains("`music.out` never has this format"));
     let field = desk.sound("out.wav");
     let nodes =
         r#""a": Source(file: "a.wav", at: Aed(90, 0, 1)), "room": Room(order: 1, rt60_s: 0.1, size: (9, 7, 3))"#;

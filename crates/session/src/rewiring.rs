@@ -154,9 +154,9 @@ fn doubts(graph: &Graph, outputs: &[End], taps: &[Tap]) -> Vec<String> {
     let name = |node: usize| &graph.nodes[node].text.name;
     let [heard, taken] = [outputs, &ends].map(|ends| outlets(graph, &upstream(graph, ends, |_| false)));
     let is_origin = |end: &&End| inlets(graph, [end.node]).next().is_none();
-    let mut lost = Vec::from_iter(heard.difference(&taken).filter(is_origin).map(|end| name(end.node)));
+    let outlet = |&end: &End| format!("{}.{}", name(end.node), graph.outlet(end).name);
+    let mut lost = Vec::from_iter(heard.difference(&taken).filter(is_origin).map(outlet));
     lost.sort();
-    lost.dedup();
     if !lost.is_empty() {
         doubts.push(format!("the sound of {} never has this format, and is left out", quoted_list(lost)));
     }
