@@ -3,6 +3,7 @@ use super::playback::Playback;
 use dsp::LevelRamp;
 use dsp::geometry::orientation;
 use dsp::source::Pattern;
+use formats::sound::Stated;
 use node::*;
 use std::sync::Arc;
 
@@ -89,6 +90,14 @@ impl Source {
             (Some(_), true) => Err(Fault::new("in", "a source plays its `file` or a wire, not both")),
             (Some(file), false) => {
                 let mut deck = Deck::open(setup, std::slice::from_ref(file), &[], self.looped)?;
+                let meaning = deck.only_file.as_ref().and_then(|spec| spec.meaning(Stated::Nothing).ok());
+                if meaning.is_some_and(|meaning| meaning.adm.is_some_and(|adm| !adm.is_fixed)) {
+                    let warning = Fault::new(
+                        "file",
+                        format!("{} is an ADM file, whose own places a source leaves out", file.display()),
+                    );
+                    setup.warn(warning.fix("a `Player` gives its objects as sources"));
+                }
                 deck.lead = (self.start_s * setup.rate()).round() as u64;
                 Ok(Some((deck, file)))
             }

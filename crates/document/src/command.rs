@@ -6,7 +6,7 @@ use crate::Jack;
 use crate::text::Text;
 use glam::Vec2;
 use node::Role;
-use patch::{Place, Source, Syntax, is_name};
+use patch::{Form, Place, Source, Syntax, is_name};
 use std::sync::Arc;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -76,10 +76,21 @@ impl Text<'_> {
         }
     }
 
+    /// Each list of cues.
+    fn cue_lists(&self) -> impl Iterator<Item = &Syntax> {
+        self.entries("nodes").into_iter().filter_map(|(.., node)| field(node, "cues"))
+    }
+
     fn remove(self, names: &[String]) -> Result<Self, Refusal> {
         let text =
             wires::cut(self, |chain, _, arrow| chain.stops[arrow..=arrow + 1].iter().any(|s| names.contains(&s.node)))?;
         text.edit(|splices| {
+            for list in text.cue_lists().filter(|list| matches!(list.form, Form::List(_))) {
+                let is_orphan = |index: usize| {
+                    target_of(&list.items()[index]).is_some_and(|(_, node, _)| names.iter().any(|name| name == node))
+                };
+                splices.remove(list, is_orphan);
+            }
             for section in ["nodes", "canvas"].into_iter().filter_map(|name| field(&text.root, name)) {
                 let entries = named(section);
                 splices
@@ -126,6 +137,11 @@ impl Text<'_> {
         self.edit(|text| {
             let keys = self.entries("nodes").into_iter().chain(self.entries("canvas"));
             keys.filter(|entry| entry.0 == name).for_each(|(_, key, _)| text.replace(&key.place, write::quoted(to)));
+            for (place, _, rest) in
+                self.cue_lists().flat_map(Syntax::items).filter_map(target_of).filter(|target| target.1 == name)
+            {
+                text.replace(place, write::quoted(&format!("{to}.{rest}")));
+            }
             for chain in self.patch.wires.iter().filter(|chain| chain.stops.iter().any(|stop| stop.node == name)) {
                 let mut stops = chain.stops.clone();
                 stops.iter_mut().filter(|stop| stop.node == name).for_each(|stop| stop.node = to.to_owned());
@@ -162,4 +178,11 @@ impl Text<'_> {
         })?;
         text.append("canvas", &new)
     }
+}
+
+/// Where a cue names what it sets, and that as a node and the rest.
+fn target_of(cue: &Syntax) -> Option<(&Place, &str, &str)> {
+    let Form::Tuple(_, parts) = &cue.form else { return None };
+    let Syntax { form: Form::Text(target), place } = parts.get(1)? else { return None };
+    target.split_once('.').map(|(node, rest)| (place, node, rest))
 }

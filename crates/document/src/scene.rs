@@ -49,14 +49,22 @@ impl Growth<'_> {
 
 impl Document {
     /// The edit that makes a wired `Source` of each file, and their names. The first stands `at` a place, if one is
-    /// given, and the rest go round from there.
-    pub fn adding_sources(&self, files: &[FilePath], at: Option<Vec3>) -> (Vec<String>, Vec<Command>) {
+    /// given, and the rest go round from there. An ADM file has its own places, and gets a `Player`.
+    pub fn adding_sources(
+        &self,
+        files: &[FilePath],
+        at: Option<Vec3>,
+        is_adm: impl Fn(&FilePath) -> bool,
+    ) -> (Vec<String>, Vec<Command>) {
         let mut growth = Growth { document: self, names: Vec::new(), commands: Vec::new() };
         let others = self.graph().nodes.iter().filter(|node| is_source(node)).count();
         let [azimuth, elevation, distance] = at.map_or([30.0 + GOLDEN_ANGLE * others as f64, 0.0, USUAL_DISTANCE], aed);
         let source = |(index, file): (usize, &FilePath)| {
             let at = distance * direction(azimuth - 360.0 * index as f64 / files.len().max(4) as f64, elevation);
-            let node = format!("Source(file: {}, at: {}, looped: true)", self.path_to(file), write::position(at, ""));
+            let node = match is_adm(file) {
+                true => format!("Player(file: {})", self.path_to(file)),
+                false => format!("Source(file: {}, at: {}, looped: true)", self.path_to(file), write::position(at, "")),
+            };
             growth.add(&name_for(file), node)
         };
         let names = Vec::from_iter(files.iter().enumerate().map(source));

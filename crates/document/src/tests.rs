@@ -320,3 +320,14 @@ fn a_cue_or_a_keyframe_is_moved_in_its_text_and_a_table_is_left_as_it_was() {
     assert!(document.graph().diagnostics.is_empty());
     assert_eq!(std::fs::read_to_string(folder.path().join("cues.csv")).unwrap(), table);
 }
+
+#[test]
+fn cues_follow_a_node_that_is_renamed_and_go_with_one_that_is_removed() {
+    let mut document =
+        Document::open(PatchFile::builtin("scene", &Default::default()).unwrap(), nodes::registry()).unwrap();
+    document
+        .apply(&[Command::Rename { node: "voice".into(), to: "guide".into() }, Command::Remove(vec!["rain".into()])])
+        .unwrap();
+    assert!(document.text().contains(r#"(4, "guide.yaw", 150, 2)"#) && !document.text().contains("rain"));
+    assert!(document.graph().diagnostics.is_empty());
+}

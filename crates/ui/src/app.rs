@@ -52,7 +52,8 @@ pub struct App {
     pub eye: Eye,
     /// Until the user moves it, the eye keeps the whole scene in view.
     pub eye_follows: bool,
-    pub focused_source: usize,
+    /// Its number among its positions, and its name.
+    pub focused_source: (usize, String),
     /// The outlet whose sound the Wire tab shows.
     pub tapped: Option<Jack>,
     /// What the host was last asked for: a tap, and pictures.
@@ -102,7 +103,7 @@ impl App {
             selection: Selection::Nothing,
             eye: Eye::default(),
             eye_follows: true,
-            focused_source: 0,
+            focused_source: Default::default(),
             tapped: None,
             fetched: (None, true),
             tab: None,

@@ -5,6 +5,7 @@ use crate::message::Message;
 use crate::selection::Selection;
 use document::{Document, is_sound};
 use dsp::Vec3;
+use formats::sound::{Reader, Stated};
 use glam::{Vec2, vec2};
 use iced::Task;
 use iced::futures::channel::oneshot;
@@ -16,6 +17,13 @@ const PATIENCE_S: f64 = 0.3;
 /// Not inside the head, and within the walls of a new room.
 const DISTANCES: [f64; 2] = [1.0, 3.0];
 const MOST_SOUNDS: usize = 256;
+
+#[derive(PartialEq)]
+enum SoundKind {
+    MonoOrStereo,
+    Adm,
+    ManyChannels,
+}
 
 impl App {
     /// A desktop tells of dropped files one by one, and not where they were dropped.
@@ -40,7 +48,8 @@ impl App {
 
     /// `at` is in the window, if it is known.
     pub fn use_dropped(&mut self, files: Vec<FilePath>, at: Option<Vec2>) -> Option<Task<Message>> {
-        let (sounds, mut others): (Vec<_>, Vec<_>) = files.into_iter().partition(is_sound);
+        let (sounds, mut others): (Vec<_>, Vec<_>) =
+            files.into_iter().partition(|file| is_sound(file) && self.kind_of(file) != SoundKind::ManyChannels);
         let bounds = self.space_bounds.get();
         let in_view = at.filter(|at| bounds.contains(crate::look::point(*at))).map(|at| at - vec2(bounds.x, bounds.y));
         let has_player =
@@ -62,13 +71,28 @@ impl App {
         Some(Task::batch(Vec::from_iter(others.into_iter().filter_map(|file| self.use_file(file)))))
     }
 
+    /// A page's own thread cannot wait for a file, and another kind of file could take long. Their nodes say what is wrong.
+    fn kind_of(&self, file: &FilePath) -> SoundKind {
+        let is_quick = file.extension().is_some_and(|ending| {
+            ["wav", "bw64", "rf64", "amb", "flac", "caf"].iter().any(|known| ending.eq_ignore_ascii_case(known))
+        });
+        let Some(Ok(reader)) = (is_quick && self.host.browser().is_none()).then(|| Reader::open(file)) else {
+            return SoundKind::MonoOrStereo;
+        };
+        match reader.spec().meaning(Stated::Nothing).ok().and_then(|meaning| meaning.adm) {
+            Some(adm) if adm.programme.sources().next().is_some() => SoundKind::Adm,
+            _ if reader.spec().channels > 2 => SoundKind::ManyChannels,
+            _ => SoundKind::MonoOrStereo,
+        }
+    }
+
     pub fn add_sources(&mut self, sounds: &[FilePath], at: Option<Vec3>) {
         if sounds.len() > MOST_SOUNDS {
             self.notice = (Tone::Warning, format!("At most {MOST_SOUNDS} sounds can be dropped at once."));
             return;
         }
         self.save_copy_for_files();
-        let (names, commands) = self.document.adding_sources(sounds, at);
+        let (names, commands) = self.document.adding_sources(sounds, at, |file| self.kind_of(file) == SoundKind::Adm);
         if self.edit(&commands, Document::apply) {
             self.notice =
                 (Tone::Fine, format!("Added {}. Drag a source to move it, with Shift to raise it.", names.join(", ")));

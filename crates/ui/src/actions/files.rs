@@ -29,7 +29,7 @@ impl App {
 
     /// Shows a document that has just been opened.
     pub fn greet(&mut self) {
-        (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, 0);
+        (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, Default::default());
         self.scene = Default::default();
         self.allow_send(false);
         self.show_document();

@@ -42,7 +42,7 @@ impl App {
 
     /// Its responses are plotted, and the view holds still under it.
     pub fn grab(&mut self, source: &Source) {
-        (self.focused_source, self.eye_follows) = (source.index, false);
+        (self.focused_source, self.eye_follows) = ((source.index, source.label.clone()), false);
         if let Some(node) = source.body.as_ref().and_then(|body| self.box_of(&body.node)) {
             self.select(Selection::Nodes(vec![node.into()]));
         }

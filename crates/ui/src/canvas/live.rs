@@ -12,7 +12,7 @@ use dsp::geometry::{aed, yaw_pitch_roll};
 use dsp::{Pose, Vec3};
 use glam::{Vec2, vec2};
 use iced::widget::text::Alignment::{Left, Right};
-use node::{Face, WireType};
+use node::{Face, Prop, Shape, Sources, WireType};
 use session::{NodeReading, Reading};
 
 /// A meter's length at -3 dBFS.
@@ -77,9 +77,18 @@ fn meter(sheet: &mut Sheet, look: &Look, levels: &[f32], at: Vec2, extent: Vec2)
 
 /// Positions as the node's listener has them.
 pub fn heard_positions(node: &NodeReading) -> Option<Vec<Vec3>> {
-    let Reading::Positions(positions) = node.inlet("positions") else { return None };
+    let Reading::Positions(given) = node.inlet("positions") else { return None };
+    let takes_given = node.outline.props.iter().any(|prop| matches!(prop, Prop::Sources { .. }));
+    let positions = match wired_sources(node).filter(|_| !takes_given) {
+        Some(sources) => sources.iter().map(|source| source.placing().position).collect(),
+        None => given.clone(),
+    };
     let head = if let Reading::Pose(pose) = node.inlet("listener") { *pose } else { Pose::AT_REST };
-    Some(positions.iter().map(|&position| head.to_head(position)).collect())
+    Some(positions.into_iter().map(|position| head.to_head(position)).collect())
+}
+
+pub fn wired_sources(node: &NodeReading) -> Option<&Sources> {
+    node.outline.inlet_shapes.iter().find_map(Shape::sources)
 }
 
 pub fn direction_text(position: Vec3) -> String {

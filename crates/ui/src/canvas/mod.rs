@@ -8,7 +8,7 @@ mod route;
 mod viewport;
 
 pub use gesture::PatchCanvas;
-pub use live::{clock, direction_text, heard_positions};
+pub use live::{clock, direction_text, heard_positions, wired_sources};
 pub use viewport::Viewport;
 
 use crate::selection::Selection;

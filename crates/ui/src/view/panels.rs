@@ -5,7 +5,7 @@ use super::parts::{action, choice, faint};
 use super::plot::Plot;
 use crate::actions::{Take, heads_of, sets_of};
 use crate::app::App;
-use crate::canvas::{direction_text, heard_positions};
+use crate::canvas::{direction_text, heard_positions, wired_sources};
 use crate::look::polylines;
 use crate::message::{Message, Tab};
 use crate::sheet::labelled;
@@ -67,7 +67,9 @@ fn ears(app: &App) -> Option<View<'_>> {
     let (look, node) = (app.look(), app.heard_ears().or_else(first)?);
     let heads = heads_of(node)?;
     let (head, positions) = (heads.get(sets_of(node)?.1)?, heard_positions(node)?);
-    let position = *positions.get(app.focused_source).or(positions.first())?;
+    let by_name =
+        wired_sources(node).and_then(|sources| sources.iter().position(|source| source.name == app.focused_source.1));
+    let position = *positions.get(by_name.unwrap_or(app.focused_source.0)).or(positions.first())?;
     let how = if node.number("interpolation") == Some(2.0) { Interpolation::Nearest } else { Interpolation::Smooth };
     let (responses, rate) = (head.responses(dsp::geometry::direction_of(position), how), f64::from(head.set().rate()));
     let pair = [0, 1].map(|ear| &responses.channel(ear)[..responses.frames().min(8 * PLOTTED_FRAMES)]);
