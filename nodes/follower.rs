@@ -19,6 +19,7 @@ impl Follower {
     }
 
     /// Whether the clock has jumped, or the node is to start where that is. Call it for every block.
+    #[inline]
     pub fn has_jumped(&mut self, Block { clock, .. }: Block) -> bool {
         self.jumps.replace(clock.jumps).map_or(self.joins_in_step || clock.is_in_use, |jumps| jumps != clock.jumps)
     }

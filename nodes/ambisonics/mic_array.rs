@@ -1,6 +1,7 @@
+use crate::rooms::pace;
 use dsp::ambisonics::microphone::{Array, ArrayEncoder, Sphere, models};
 use dsp::ambisonics::{MOST_ORDER, channel_count, order_of};
-use dsp::room::long::{Pace, Path};
+use dsp::room::long::Path;
 use dsp::sinc::ResponseResampler;
 use formats::Error;
 use formats::responses::Responses;
@@ -238,10 +239,6 @@ fn matrix(file: &Responses, capsules: usize) -> Result<(Matrix<'_>, &'static str
     }
     let needs = format!("{capsules} times 4, 9, 16... channels, or 4, 9, 16... channels in {capsules} equal parts");
     Err(format!("{capsules} capsules need {needs}; this is {count} channels of {frames} frames"))
-}
-
-pub(crate) fn pace(setup: &Setup) -> Pace {
-    if setup.mode() == Mode::Live { Pace::RealTime { rate: setup.rate() } } else { Pace::AtOnce }
 }
 
 /// With no encoder, the sound is passed on.

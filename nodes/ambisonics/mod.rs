@@ -4,7 +4,7 @@ mod binaural;
 mod convert;
 mod encode;
 pub(crate) mod entry;
-pub(crate) mod mic_array;
+mod mic_array;
 pub(crate) mod order;
 mod panorama;
 mod rotate;

@@ -18,6 +18,6 @@ crate::family! {
     propagation::Propagation,
 }
 
-fn pace(setup: &Setup) -> Pace {
+pub(crate) fn pace(setup: &Setup) -> Pace {
     if setup.mode() == Mode::Live { Pace::RealTime { rate: setup.rate() } } else { Pace::AtOnce }
 }

@@ -68,20 +68,27 @@ impl Deck {
         self.streams.iter_mut().try_for_each(|stream| stream.seek(frame.saturating_sub(self.lead)))
     }
 
-    /// After a failure the block is silent.
-    pub fn read(&mut self, out: &mut Buffer) -> Result<(), Error> {
-        let (block, silent, mut first) = (out.frames(), self.lead_left.min(out.frames() as u64) as usize, 0);
+    /// All its samples, if it is one short channel at the engine's rate.
+    pub fn whole_sound(&mut self, rate: f64) -> Result<Option<Box<[f32]>>, Error> {
+        let is_plain = self.only_file.as_ref().is_some_and(|spec| spec.channels == 1 && f64::from(spec.rate) == rate);
+        let mut samples = vec![0.0; if is_plain && self.is_instant { self.frames as usize } else { return Ok(None) }];
+        self.streams[0].read(&mut samples, self.frames as usize).map(|()| Some(samples.into()))
+    }
+
+    /// `out` has each channel in turn. After a failure it is silent.
+    pub fn read(&mut self, out: &mut [f32], block: usize) -> Result<(), Error> {
+        let (silent, mut first) = (self.lead_left.min(block as u64) as usize, 0);
         let frames = block - silent;
         self.lead_left -= silent as u64;
         for stream in self.streams.iter_mut().filter(|_| frames > 0) {
-            let planes = &mut out.samples_mut()[first * frames..][..stream.channels() * frames];
-            stream.read(planes, frames).inspect_err(|_| out.silence())?;
+            let planes = &mut out[first * frames..][..stream.channels() * frames];
+            stream.read(planes, frames).inspect_err(|_| out.fill(0.0))?;
             first += stream.channels();
         }
         // The short planes move to the ends of their channels, and the last goes first so that none is overwritten.
         for channel in (0..self.channels).rev().filter(|_| silent > 0) {
-            out.samples_mut().copy_within(channel * frames..(channel + 1) * frames, channel * block + silent);
-            out.channel_mut(channel)[..silent].fill(0.0);
+            out.copy_within(channel * frames..(channel + 1) * frames, channel * block + silent);
+            out[channel * block..][..silent].fill(0.0);
         }
         Ok(())
     }

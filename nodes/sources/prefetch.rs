@@ -91,15 +91,15 @@ impl Prefetch {
     }
 
     /// Whether a block could be thrown away, and leave it as [ready](Self::is_ready) as it was.
-    pub fn has_spare(&self, block: &Buffer) -> bool {
+    pub fn has_spare(&self, samples: usize) -> bool {
         self.worker.wake();
-        !self.is_seeking && self.sound.slots() >= self.reserve + block.samples().len()
+        !self.is_seeking && self.sound.slots() >= self.reserve + samples
     }
 
-    pub fn read(&mut self, out: &mut Buffer) {
-        match self.sound.pop_entire_slice(out.samples_mut()) {
-            Ok(()) => self.received += out.samples().len() as u64,
-            Err(_) => out.silence(),
+    pub fn read(&mut self, out: &mut [f32]) {
+        match self.sound.pop_entire_slice(out) {
+            Ok(()) => self.received += out.len() as u64,
+            Err(_) => out.fill(0.0),
         }
     }
 }
@@ -114,7 +114,8 @@ impl Reader {
         if self.sound.slots() < self.block.samples().len() {
             return Ok(false);
         }
-        let outcome = self.deck.read(&mut self.block);
+        let frames = self.block.frames();
+        let outcome = self.deck.read(self.block.samples_mut(), frames);
         self.sound.push_entire_slice(self.block.samples()).ok();
         self.sent += self.block.samples().len() as u64;
         outcome.map(|()| true)

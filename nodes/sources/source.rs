@@ -80,7 +80,10 @@ impl Node for Source {
         setup.solo_by("solo");
         let playback = deck.map(|(deck, file)| Playback::new(setup, deck, file, self.looped, 0)).transpose()?;
         let (level, gate) = (LevelRamp::new(setup.rate(), setup.block()), setup.ramp());
-        Ok(Sounding { playback, sources, stance, level, gate })
+        if playback.is_some() {
+            setup.play_in_place();
+        }
+        Ok(Sounding { playback, sources, stance, level, gate, db: self.db, mute: self.mute, solo: self.solo })
     }
 }
 
@@ -148,6 +151,9 @@ struct Sounding {
     level: LevelRamp,
     /// Closed by a mute, or by another's solo.
     gate: Ramp,
+    db: f64,
+    mute: bool,
+    solo: bool,
 }
 
 impl Process<Source> for Sounding {
@@ -162,16 +168,27 @@ impl Process<Source> for Sounding {
                 .enumerate()
                 .for_each(|(index, source)| source.place(stance.placing(index, self.sources.len())));
         }
-        match &mut self.playback {
-            Some(playback) => playback.play(inlets.block, 0, true, out),
-            None => out.samples_mut().copy_from_slice(inlets.input.samples()),
+        (self.db, self.mute, self.solo) = (inlets.db, inlets.mute, inlets.solo);
+        if self.playback.is_none() {
+            out.samples_mut().copy_from_slice(inlets.input.samples());
         }
-        if self.level.steady_gain(inlets.db) != Some(1.0) {
-            let gains = self.level.toward(inlets.db);
-            out.channels_mut().for_each(|out| out.iter_mut().zip(gains).for_each(|(sample, gain)| *sample *= gain));
+        self.go_on(&inlets.block, out.samples_mut());
+    }
+
+    #[inline]
+    fn go_on(&mut self, block: &Block, out: &mut [f32]) {
+        if let Some(playback) = &mut self.playback {
+            playback.play(block, 0, true, out);
         }
-        self.gate.aim(f32::from(!inlets.mute && (inlets.solo || !inlets.block.has_solo)));
-        self.gate.apply(out);
+        match self.level.steady_gain(self.db) {
+            Some(1.0) => {}
+            Some(gain) => out.iter_mut().for_each(|sample| *sample *= gain),
+            None => {
+                out.iter_mut().zip(self.level.toward(self.db).iter().cycle()).for_each(|(sample, gain)| *sample *= gain)
+            }
+        }
+        self.gate.aim(f32::from(!self.mute && (self.solo || !block.has_solo)));
+        self.gate.apply(out, block.frames);
     }
 
     fn is_ready(&mut self) -> bool {

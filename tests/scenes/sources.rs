@@ -186,11 +186,38 @@ fn what_is_no_source_is_refused_with_the_cause() {
     write_wav(&folder.path().join("four.wav"), 4, 48_000, [0.5; 4]);
     for (nodes, wires, cause) in [
         (r#""a": Source(file: "four.wav")"#, &["a -> out"][..], "mono or stereo, and this has 4 channels"),
-        (r#""a": Source(file: "noise.wav"), "b": Signal()"#, &["a -> out", "b -> out"], "cannot add mono to 1 source"),
+        (
+            r#""a": Source(file: "noise.wav"), "b": Source(), "c": Signal()"#,
+            &["a -> out", "b -> out", "c -> out"],
+            "cannot add mono to 2 sources",
+        ),
         (r#""a": Source(file: "noise.wav"), "b": Signal()"#, &["b -> a -> out"], "not both"),
         (r#""a": Source(file: "noise.wav", directivity: "noise.wav")"#, &["a -> out"], "noise.wav: "),
     ] {
         let rig = Rig::new(folder.path(), Mode::Render, nodes, wires);
         assert!(!rig.is_loaded && rig.said.contains(cause), "{}", rig.said);
     }
+}
+
+#[test]
+fn one_wire_of_sources_adds_to_other_sound_as_plain_channels_with_a_warning() {
+    let (folder, wires) = (folder(), ["a -> out", "b -> out"]);
+    let nodes = |kind: &str| format!(r#""a": {kind}(file: "noise.wav"), "b": Signal(count: 2)"#);
+    let mut rig = Rig::new(folder.path(), Mode::Render, &nodes("Source"), &wires);
+    assert!(rig.said.contains("warning: these sources are added to other sound"), "{}", rig.said);
+    assert_eq!(rig.play(4), start(&folder, &nodes("Player"), &wires).play(4));
+}
+
+#[test]
+fn a_source_sounds_the_same_while_its_meters_are_watched() {
+    let folder = folder();
+    let nodes = format!(r#"{NEAR}, "b": Source(file: "tone.wav", looped: true, start_s: 0.0301, db: -3), {FIELD}"#);
+    let [unwatched, watched] = [false, true].map(|is_watched| {
+        let mut rig = start(&folder, &nodes, &["near -> r -> out", "b -> r"]);
+        rig.engine.watch(is_watched);
+        let before = rig.play(100);
+        rig.set("b", "solo", 1.0);
+        [before, rig.play(30)]
+    });
+    assert_eq!(unwatched, watched);
 }

@@ -1,7 +1,5 @@
 //! A value that glides to its target, so that changing it does not click.
 
-use crate::Buffer;
-
 /// A straight line to each new target, over a fixed number of frames. The first target is reached at once.
 #[derive(Clone, Copy, Debug)]
 pub struct Ramp {
@@ -59,15 +57,15 @@ impl Ramp {
         self.combine(input, output, |out, scaled| *out = scaled);
     }
 
-    /// Multiplies every channel by the ramp and advances it. At a steady 1 this costs nothing.
+    /// Multiplies channels of so many frames by the ramp, and advances it. At a steady 1 this costs nothing.
     #[doc(hidden)]
     #[inline]
-    pub fn apply(&mut self, sound: &mut Buffer) {
+    pub fn apply(&mut self, channels: &mut [f32], frames: usize) {
         if self.is_moving() || self.target != 1.0 {
-            for channel in sound.channels_mut() {
+            for channel in channels.chunks_mut(frames) {
                 channel.iter_mut().zip(1..).for_each(|(sample, frame)| *sample *= self.after(frame));
             }
-            self.advance(sound.frames());
+            self.advance(frames);
         }
     }
 

@@ -97,7 +97,7 @@ mod tests {
     #[test]
     fn what_is_written_is_read_back_and_sources_may_take_turns() {
         let (keys, mut text) = (vec![(0.0, Vec3::X), (0.25, Vec3::new(-1.5, 0.125, 2.0))], Vec::new());
-        write(&mut text, &keys).unwrap();
+        write(&mut text, std::slice::from_ref(&keys)).unwrap();
         assert_eq!(paths(text).unwrap(), [keys]);
         let both = paths("source;t;azimuth_deg\n2;0;90\n1;0;0\n2;0,5;0\n").unwrap();
         assert!(both[0] == [(0.0, Vec3::X)] && both[1][0].1.abs_diff_eq(Vec3::Y, 1e-12) && both[1][1].0 == 0.5);

@@ -122,6 +122,10 @@ pub trait Process<N: Declared>: Send + 'static {
         true
     }
 
+    /// After [`Setup::play_in_place`]: as `process` with the inlets as they last were, into its one outlet's channels.
+    #[doc(hidden)]
+    fn go_on(&mut self, _block: &Block, _out: &mut [f32]) {}
+
     /// After [`Setup::carry_sources_over`], and before the first block. Each pair is a channel of this node and one of
     /// `old` with the same source. Exchange their state, and any that all sources share.
     #[doc(hidden)]

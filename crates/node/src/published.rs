@@ -17,6 +17,7 @@ impl Playhead {
         Self { frame: frame.min(frames).into(), frames, rate }
     }
 
+    #[inline]
     pub fn move_to(&self, frame: u64) {
         self.frame.store(frame.min(self.frames), Relaxed);
     }

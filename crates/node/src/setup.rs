@@ -143,6 +143,13 @@ impl Setup<'_> {
         self.built.carries_sources_over = true;
     }
 
+    /// For a node of which there may be many: while nothing is wired to it or set, it may be asked to
+    /// [go on](crate::Process::go_on) straight into the wire that it joins.
+    #[doc(hidden)]
+    pub fn play_in_place(&mut self) {
+        self.built.plays_in_place = true;
+    }
+
     /// From now on, nodes that are added to the patch start at the clock's time.
     #[doc(hidden)]
     pub fn keep_time(&mut self) {

@@ -2,10 +2,11 @@ mod placing;
 mod scans;
 
 use crate::binaural::offer_sets;
+use crate::maker::Maker;
 use dsp::room::{Bank, HIGHEST_ORDER, ScanPlayer, ScanSize};
 use node::*;
 use placing::Placer;
-use rtrb::{Consumer, Producer, RingBuffer};
+
 use scans::{Choice, Scans};
 use std::sync::Arc;
 
@@ -119,52 +120,18 @@ impl Node for Brir {
         setup.set_shape("out", Format::Binaural);
         setup.reserve("set", scans.playing_bytes() + size.bytes(&scans.plan))?;
         setup.status().show(scans.describe(choice));
+        let (status, all) = (setup.status(), scans.clone());
+        let maker = Maker::start(setup, move |choice| {
+            Some(Arc::new(all.bank(choice))).inspect(|_| status.show(all.describe(choice)))
+        });
         Ok(Listening {
             player: ScanPlayer::new(scans.bank(choice), &scans.plan, size, setup.rate(), super::pace(setup)),
             mix: (!has_sources && format.channels() != speakers).then(|| Buffer::new(speakers, setup.block())),
-            maker: BankMaker::start(setup, scans.clone()),
+            maker,
             placer,
             scans,
             choice: Some(choice),
         })
-    }
-}
-
-/// A worker that makes and drops banks. The old bank plays on for as long as that takes.
-struct BankMaker {
-    requests: Producer<Request>,
-    banks: Consumer<Arc<Bank>>,
-    worker: Wake,
-    is_busy: bool,
-}
-
-enum Request {
-    Make(Choice),
-    Drop(Arc<Bank>),
-}
-
-impl BankMaker {
-    fn start(setup: &mut Setup, scans: Arc<Scans>) -> Self {
-        // At most one bank is being made, and two wait to be dropped.
-        let ((requests, mut waiting), (mut made, banks), status) =
-            (RingBuffer::new(3), RingBuffer::new(1), setup.status());
-        let worker = setup.start(move |_: &Time| {
-            while let Ok(request) = waiting.pop() {
-                match request {
-                    Request::Make(choice) => {
-                        _ = made.push(Arc::new(scans.bank(choice)));
-                        status.show(scans.describe(choice));
-                    }
-                    Request::Drop(bank) => drop(bank),
-                }
-            }
-            Next::WhenWoken
-        });
-        Self { requests, banks, worker, is_busy: false }
-    }
-
-    fn ask(&mut self, request: Request) -> bool {
-        self.requests.push(request).inspect(|()| self.worker.wake()).is_ok()
     }
 }
 
@@ -173,21 +140,18 @@ struct Listening {
     scans: Arc<Scans>,
     /// What is playing, or being made.
     choice: Option<Choice>,
-    maker: BankMaker,
+    maker: Maker<Choice, Arc<Bank>>,
     mix: Option<Buffer>,
     placer: Option<Placer>,
 }
 
 impl Listening {
     fn follow(&mut self, wanted: Choice) {
-        self.player.retire().map(|bank| self.maker.ask(Request::Drop(bank)));
-        if !self.maker.is_busy && self.player.is_free() && self.choice.replace(wanted) != Some(wanted) {
-            self.maker.is_busy = self.maker.ask(Request::Make(wanted));
+        self.player.retire().into_iter().for_each(|bank| self.maker.dispose_of(bank));
+        if !self.maker.is_busy() && self.player.is_free() && self.choice.replace(wanted) != Some(wanted) {
+            self.maker.order(wanted);
         }
-        if let Ok(bank) = self.maker.banks.pop() {
-            self.player.change(bank);
-            self.maker.is_busy = false;
-        }
+        self.maker.take().into_iter().for_each(|bank| self.player.change(bank));
     }
 }
 
@@ -212,7 +176,7 @@ impl Process<Brir> for Listening {
             self.player.take_over(&mut old.player, [[0, 0]].into_iter());
         }
         // A bank that is being made goes to the old node, so this one asks again.
-        self.choice = old.choice.filter(|_| !old.maker.is_busy);
+        self.choice = old.choice.filter(|_| !old.maker.is_busy());
     }
 
     fn reset(&mut self) {

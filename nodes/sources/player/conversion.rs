@@ -3,7 +3,7 @@
 use super::Outlets;
 use super::programme::Programme;
 use crate::ambisonics::entry::Entry;
-use crate::ambisonics::mic_array::pace;
+use crate::rooms::pace;
 use dsp::ambisonics::microphone::{Array, ArrayEncoder, USUAL_GAIN_DB};
 use node::*;
 

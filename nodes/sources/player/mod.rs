@@ -86,7 +86,7 @@ impl Process<Player> for Playing {
             self.playback.jump_to(0);
         }
         let stored = self.conversion.as_mut().map_or(&mut *outlets.out, |(_, stored)| stored);
-        self.playback.play(inlets.block, start, inlets.playing, stored);
+        self.playback.play(&inlets.block, start, inlets.playing, stored.samples_mut());
         let time_s = self.playback.playhead.position_s();
         outlets.field.silence();
         match &mut self.conversion {

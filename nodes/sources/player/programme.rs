@@ -123,7 +123,7 @@ impl Programme {
             let gate = self.gate;
             for buffer in buffers {
                 self.gate = gate;
-                self.gate.apply(buffer);
+                self.gate.apply(buffer.samples_mut(), block.frames);
             }
         }
     }

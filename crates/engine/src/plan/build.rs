@@ -3,7 +3,7 @@
 use super::{Plan, Planned};
 use crate::plan::live_values::Outside;
 use node::host::{AnyProcess, Built, Config, Ledger, Library, Question, Surroundings, build};
-use node::{Fault, MOST_CHANNELS, Port, Shape, Value};
+use node::{Fault, Format, MOST_CHANNELS, Port, Shape, Value};
 use patch::graph::{Graph, Order};
 use patch::{Diagnostic, Severity};
 use platform::{ErrorKind, Stamp};
@@ -171,11 +171,27 @@ impl<'a> Pass<'a> {
         let node = &self.graph.nodes[index];
         let port = &node.ports.inlets[inlet];
         let mut sum: Option<Shape> = None;
+        let links = &self.links_into[index][inlet];
+        let of_sources =
+            links.iter().filter(|&&link| self.shape_on(link).is_some_and(|shape| shape.sources().is_some()));
+        let has_other_sound =
+            links.iter().any(|&link| self.shape_on(link).is_some_and(|shape| shape.sources().is_none()));
+        let made_plain =
+            if let [&only] = Vec::from_iter(of_sources)[..] { has_other_sound.then_some(only) } else { None };
         for &link in &self.links_into[index][inlet] {
             let shape =
                 if self.order.goes_back[link] { self.learnt.returning.get(&link) } else { Some(self.shape_on(link)?) };
-            let Some(shape) = shape else { continue };
-            match add(sum.as_ref(), shape, port) {
+            let Some(mut shape) = shape.cloned() else { continue };
+            if made_plain == Some(link) && !port.ambisonic {
+                shape = Format::Channels(shape.width()).into();
+                let cause = format!(
+                    "these sources are added to other sound at `{}.{}`, and lose their places",
+                    node.text.name, port.name
+                );
+                let found = self.graph.links[link].place.error(cause).fix("pass the other sound through a `Source`");
+                self.diagnostics.push(Diagnostic { severity: Severity::Warning, ..found.on_node(&node.text.name) });
+            }
+            match add(sum.as_ref(), &shape, port) {
                 Ok(shape) => sum = Some(shape),
                 Err((cause, fix)) => {
                     let error =

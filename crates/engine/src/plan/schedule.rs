@@ -4,7 +4,8 @@ use crate::run::{Fade, Route, Schedule, Step};
 use node::host::{Built, Config};
 use node::{Buffer, Mode, Shape, Signal, Sources, Vec3};
 use patch::graph::{End, sort};
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
+use std::sync::Arc;
 
 pub(super) struct Wired<'a> {
     pub built: &'a Built,
@@ -84,6 +85,8 @@ fn lay_out<'a>(wiring: &'a [Wired]) -> Compiler<'a> {
     let may_solo =
         |&node: &usize| wiring[node].built.solo_inlet.is_some() && wiring[node].fade != Fade::Out && !resting[node];
     compiler.soloists = (0..wiring.len()).filter(may_solo).collect();
+    compiler.in_place = playing_in_place(wiring, &compiler.readers);
+    let order = Vec::from_iter(order.into_iter().filter(|node| !compiler.in_place.contains(node)));
     for stage in [Compiler::run, Compiler::close_loops] {
         for &index in &order {
             let first = compiler.steps.len();
@@ -96,11 +99,41 @@ fn lay_out<'a>(wiring: &'a [Wired]) -> Compiler<'a> {
     compiler
 }
 
+fn sources_from<'a>(wiring: &[Wired<'a>], outlet: End) -> Option<&'a Sources> {
+    wiring[outlet.node].built.outlet_shapes[outlet.port].sources()
+}
+
+/// Whether an inlet's sources are just those of its wires, one wire after another.
+fn is_copied(wiring: &[Wired], node: &Wired, inlet: usize) -> bool {
+    let (feeds, sources) = (&node.feeds[inlet], node.built.inlet_shapes[inlet].sources());
+    let given = feeds.iter().filter_map(|feed| sources_from(wiring, feed.from)).flat_map(|sources| sources.iter());
+    node.handed_over.is_none()
+        && feeds.iter().all(|feed| feed.fade == Fade::None)
+        && sources.is_some_and(|sources| sources.iter().map(Arc::as_ptr).eq(given.map(Arc::as_ptr)))
+}
+
+fn playing_in_place(wiring: &[Wired], readers: &HashMap<End, usize>) -> HashSet<usize> {
+    let inlets = wiring.iter().flat_map(|node| (0..node.feeds.len()).map(move |inlet| (node, inlet)));
+    let lined_up = inlets.filter(|&(node, inlet)| node.feeds[inlet].len() > 1 && is_copied(wiring, node, inlet));
+    let can = |from: &End| {
+        let node = &wiring[from.node];
+        node.built.plays_in_place && readers[from] == 1 && node.feeds.iter().all(Vec::is_empty)
+    };
+    lined_up
+        .flat_map(|(node, inlet)| &node.feeds[inlet])
+        .map(|feed| feed.from)
+        .filter(can)
+        .map(|from| from.node)
+        .collect()
+}
+
 #[derive(Default)]
 struct Compiler<'a> {
     wiring: &'a [Wired<'a>],
     steps: Vec<Step>,
     soloists: Vec<usize>,
+    /// The nodes that run only when their sources are lined up.
+    in_place: HashSet<usize>,
     wires: Vec<Shape>,
     output_channels: usize,
     /// Where each outlet that has run left its signal.
@@ -113,7 +146,7 @@ struct Compiler<'a> {
     spent: Vec<usize>,
 }
 
-impl Compiler<'_> {
+impl<'a> Compiler<'a> {
     fn run(&mut self, index: usize, node: &Wired) {
         let gather = |inlet| if node.is_late(inlet) { None } else { self.gather(node, inlet) };
         let inlets: Box<[_]> = (0..node.feeds.len()).map(gather).collect();
@@ -171,24 +204,48 @@ impl Compiler<'_> {
 
     /// As [`gather`](Self::gather), for sources: each goes to the channel that it has in this inlet, if it has one.
     fn line_up(&mut self, node: &Wired, inlet: usize, sources: &Sources) -> Option<usize> {
-        let handed_over = node.handed_over.map(|heirs| sources.channels_in(heirs));
-        let is_wanted = |&channel: &usize| handed_over.as_ref().is_none_or(|all| all[channel].is_none());
-        let mut routes = Vec::new();
-        for &Feed { from, fade } in &node.feeds[inlet] {
-            let (slot, given) = (self.read(from), self.wiring[from.node].built.outlet_shapes[from.port].sources());
-            if node.feeds[inlet].len() == 1 && given == Some(sources) && fade == Fade::None && handed_over.is_none() {
-                return Some(slot);
-            }
-            let channels = given.map_or(Vec::new(), |given| given.channels_in(sources)).into_iter().enumerate();
-            routes
-                .extend(channels.filter_map(|(from, to)| Some(Route { slot, from, to: to.filter(is_wanted)?, fade })));
+        let feeds = &node.feeds[inlet];
+        if let [only] = feeds[..]
+            && is_copied(self.wiring, node, inlet)
+        {
+            return Some(self.read(only.from));
         }
-        let is_copy = routes.len() == sources.len()
-            && routes.iter().enumerate().all(|(channel, route)| route.to == channel && route.fade == Fade::None);
         let into = self.claim(&node.built.inlet_shapes[inlet]);
-        self.steps.push(Step::LineUp { routes: routes.into(), into, is_copy });
+        if is_copied(self.wiring, node, inlet) {
+            feeds.iter().fold(0, |first, feed| first + self.place(feed.from, into, first));
+            self.steps
+                .extend(feeds.iter().any(|feed| self.in_place.contains(&feed.from.node)).then_some(Step::Mend(into)));
+        } else {
+            let handed_over = node.handed_over.map(|heirs| sources.channels_in(heirs));
+            let is_wanted = |&channel: &usize| handed_over.as_ref().is_none_or(|all| all[channel].is_none());
+            let mut routes = Vec::new();
+            for &Feed { from, fade } in feeds {
+                let (slot, given) = (self.read(from), sources_from(self.wiring, from));
+                let channels = given.map_or(Vec::new(), |given| given.channels_in(sources)).into_iter().enumerate();
+                routes.extend(
+                    channels.filter_map(|(from, to)| Some(Route { slot, from, to: to.filter(is_wanted)?, fade })),
+                );
+            }
+            self.steps.push(Step::LineUp { routes: routes.into(), into });
+        }
         self.spent.push(into);
         Some(into)
+    }
+
+    /// Gives the number of channels that it takes.
+    fn place(&mut self, from: End, into: usize, first: usize) -> usize {
+        let node: &'a Wired = &self.wiring[from.node];
+        let width = node.built.outlet_shapes[from.port].width();
+        // What the inlet's node has read so far is not free until that has run.
+        let held = std::mem::take(&mut self.spent);
+        if self.in_place.contains(&from.node) {
+            self.steps.push(Step::GoOn { node: from.node, into, channels: first..first + width });
+            self.run(from.node, node);
+        }
+        let from = self.read(from);
+        self.finish(Step::Place { from, into, first });
+        self.spent = held;
+        width
     }
 
     fn read(&mut self, outlet: End) -> usize {

@@ -83,6 +83,15 @@ impl Instance {
         }
     }
 
+    /// Says whether it could. Its samples are left for the caller to check.
+    #[inline]
+    pub(super) fn go_on(&mut self, block: &Block, out: &mut [f32]) -> bool {
+        let can =
+            !self.was_set && self.frames_done > 0 && self.fence.guard(|| self.process.go_on(block, out)).is_some();
+        self.frames_done += if can { block.frames as u64 } else { 0 };
+        can
+    }
+
     /// A bang that was sent from outside lasts one block.
     #[inline]
     pub(super) fn end_bangs(&mut self) {

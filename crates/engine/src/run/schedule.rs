@@ -5,6 +5,7 @@ use super::instance::Instance;
 use node::{Audio, Block, Buffer, PortType, Signal, add_sound};
 use platform::Clock;
 use std::mem::{replace, swap};
+use std::ops::Range;
 
 /// Numbers other than `node` are places in [`Schedule::wires`].
 pub(crate) enum Step {
@@ -18,12 +19,24 @@ pub(crate) enum Step {
         into: usize,
         mono_spread: usize,
     },
-    /// Sources go side by side. In a copy there is one route to each channel, in order and with no fade.
+    /// Sources go side by side, with fades or into channels that they share.
     LineUp {
         routes: Box<[Route]>,
         into: usize,
-        is_copy: bool,
     },
+    /// One wire's sources go to their channels, from the `first` on.
+    Place {
+        from: usize,
+        into: usize,
+        first: usize,
+    },
+    /// A node makes those channels itself if it can, and then the two steps that run it and place them are passed over.
+    GoOn {
+        node: usize,
+        into: usize,
+        channels: Range<usize>,
+    },
+    Mend(usize),
     MergeBangs {
         sources: Box<[usize]>,
         into: usize,
@@ -101,21 +114,28 @@ impl Schedule {
                     }
                     wires[*into] = sum;
                 }
-                Step::LineUp { routes, into, is_copy } => {
+                Step::LineUp { routes, into } => {
                     let mut sum = replace(&mut wires[*into], Signal::Bang(false));
-                    let sound = |route: &Route| wires[route.slot].audio().channel(route.from);
-                    if *is_copy {
-                        let channels = Audio::write(&mut sum).channels_mut().zip(routes);
-                        channels.for_each(|(channel, route)| channel.copy_from_slice(sound(route)));
-                    } else {
-                        sum.clear();
-                        for route in routes {
-                            fader.add(route.fade, sound(route), Audio::write(&mut sum).channel_mut(route.to));
-                        }
-                        sum.mend();
+                    sum.clear();
+                    for Route { slot, from, to, fade } in routes {
+                        fader.add(*fade, wires[*slot].audio().channel(*from), Audio::write(&mut sum).channel_mut(*to));
                     }
+                    sum.mend();
                     wires[*into] = sum;
                 }
+                Step::Place { from, into, first } => {
+                    let Ok([from, into]) = wires.get_disjoint_mut([*from, *into]) else { continue };
+                    let sound = from.audio().samples();
+                    Audio::write(into).samples_mut()[first * block.frames..][..sound.len()].copy_from_slice(sound);
+                }
+                Step::GoOn { node, into, channels } => {
+                    let samples = channels.start * block.frames..channels.end * block.frames;
+                    let out = &mut Audio::write(&mut wires[*into]).samples_mut()[samples];
+                    if watch.is_none() && instances[*node].as_mut().is_some_and(|node| node.go_on(&block, out)) {
+                        ahead = &ahead[2..];
+                    }
+                }
+                Step::Mend(slot) => _ = wires[*slot].mend(),
                 Step::MergeBangs { sources, into } => {
                     wires[*into] = Signal::Bang(sources.iter().any(|&from| wires[from].is_bang()));
                 }

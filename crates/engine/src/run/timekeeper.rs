@@ -120,7 +120,7 @@ impl Timekeeper {
     }
 
     pub fn end_block(&mut self, clock: Clock, output: &mut Buffer) {
-        self.gain.apply(output);
+        self.gain.apply(output.samples_mut(), self.block as usize);
         if clock.is_moving {
             self.frame += self.block;
             self.located.take_if(|located| self.frame > *located);

@@ -38,6 +38,8 @@ pub struct Built {
     pub conditions: Vec<Condition>,
     /// Whether it can take over from a node that had other sources.
     pub carries_sources_over: bool,
+    /// Whether it can go on with no look at its inlets.
+    pub plays_in_place: bool,
     /// Whether it makes its patch a timed piece.
     pub keeps_time: bool,
     pub solo_inlet: Option<usize>,
@@ -72,6 +74,7 @@ impl Built {
             answers: Vec::new(),
             conditions: Vec::new(),
             carries_sources_over: false,
+            plays_in_place: false,
             keeps_time: false,
             solo_inlet: None,
             data: Vec::new(),

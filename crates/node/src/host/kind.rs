@@ -67,6 +67,7 @@ pub trait AnyProcess: Any + Send {
     fn reset(&mut self);
     fn close_loop(&mut self, sound: &Buffer);
     fn is_ready(&mut self) -> bool;
+    fn go_on(&mut self, block: &Block, out: &mut [f32]);
     fn take_over(&mut self, old: &mut dyn AnyProcess, channels: &[[usize; 2]]);
 }
 
@@ -97,6 +98,10 @@ impl<N: Node, P: Process<N>> AnyProcess for Erased<N, P> {
 
     fn is_ready(&mut self) -> bool {
         self.0.is_ready()
+    }
+
+    fn go_on(&mut self, block: &Block, out: &mut [f32]) {
+        self.0.go_on(block, out);
     }
 
     fn take_over(&mut self, old: &mut dyn AnyProcess, channels: &[[usize; 2]]) {

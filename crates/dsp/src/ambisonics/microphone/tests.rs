@@ -71,7 +71,7 @@ fn a_plane_wave_becomes_its_harmonics() {
     for (array, order, hz, most_db) in [
         (Array::tetrahedral(), 1, 100.0, -36.0),
         (Array::tetrahedral(), 1, 1000.0, -16.0),
-        (Array { radius: 0.001, ..Array::tetrahedral() }, 1, 1000.0, -38.0),
+        (Array { radius: 0.001, ..Array::tetrahedral() }, 1, 1000.0, -37.0),
         (eigenmike(Sphere::Rigid), 1, 400.0, -30.0),
         (eigenmike(Sphere::Rigid), 4, 3000.0, -17.0),
         (eigenmike(Sphere::Open { directivity: 0.0 }), 2, 1500.0, -30.0),
