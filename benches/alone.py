@@ -1,5 +1,6 @@
 """What has no peer: growth with size, the load on a live core, waiting times, and the kernels' bounds."""
 
+import itertools
 import os
 import re
 import subprocess
@@ -50,18 +51,21 @@ def source_nodes() -> None:
         f"s{n}": f'Source(file: "{n}.wav", at: {place}, looped: true)'
         for n, place in enumerate(places)
     }
-    heading("64 still sources through", "One `Player`", "`Source` nodes", "Ratio")
-    for renderer in "Hrir({})", "AmbiEncode({})", "Room({})":
+    heading("64 sources through", "Head", "One `Player`", "`Source` nodes", "Ratio")
+    renderers = "Hrir({})", "AmbiEncode(order: 3, {})", "Room(reflections: 3, {})"
+    for renderer, head in itertools.product(renderers, ("still", "turning")):
+        others = {"turn": "Lfo(min: -90, max: 90)", "head": "Puck()"}
+        wires = ["head -> r.listener", *["turn -> head.yaw"] * (head == "turning")]
         costs = []
         for _ in range(rig.ROUNDS):
-            rig.write_patch({"r": renderer.format(f"positions: [{', '.join(places)}]")})
+            rig.write_patch({"r": renderer.format(f"positions: [{', '.join(places)}]")}, others, wires)
             as_channels = rig.measure("patch", "p.ron", 128)
-            nodes = {**sources, "r": renderer.format(""), "out": "Output()"}
-            rig.write_nodes(nodes, [*(f"{name} -> r" for name in sources), "r -> out"])
+            nodes = {**sources, **others, "r": renderer.format(""), "out": "Output()"}
+            rig.write_nodes(nodes, [*(f"{name} -> r" for name in sources), "r -> out", *wires])
             costs.append([as_channels, rig.measure("patch", "p.ron", 128)])
         player, apart = np.min(costs, axis=0)
-        name = renderer.removesuffix("({})")
-        row(f"`{name}`", percent(player), percent(apart), f"{apart / player:.2f}")
+        name = renderer.split("(")[0]
+        row(f"`{name}`", head, percent(player), percent(apart), f"{apart / player:.2f}")
 
 
 def holds(sources: int, block: int) -> bool:

@@ -14,6 +14,8 @@ pub(crate) struct Voices {
     radiated: Buffer,
     spread: Spread,
     seen: Box<[Vec3]>,
+    /// Whether the last block had no directivity and no width, nor any fade from one.
+    was_plain: bool,
 }
 
 struct Spread {
@@ -41,6 +43,7 @@ impl Voices {
             seen: vec![Vec3::X; placement.count().max(spread.placings.len())].into(),
             spread,
             placement,
+            was_plain: false,
         })
     }
 
@@ -73,18 +76,26 @@ impl Voices {
         positions: &[Vec3],
         listener: &Pose,
     ) -> (&'a Buffer, &'a [Vec3]) {
-        let (mut sound, placings) = self.placement.sources(sound, positions);
-        let aimed =
-            self.radiators.iter_mut().zip(placings).map(|(radiator, source)| radiator.aim(source, listener.position));
-        if aimed.fold(false, |any, is_directed| any | is_directed) {
-            let channels = sound.channels().zip(self.radiated.channels_mut());
-            self.radiators
+        let (mut sound, mut placings) = self.placement.sources(sound, positions);
+        if !self.was_plain || placings.iter().any(|source| source.directivity + source.width > 0.0) {
+            let aimed = self
+                .radiators
                 .iter_mut()
-                .zip(channels)
-                .for_each(|(radiator, (sound, heard))| radiator.process(sound, heard));
-            sound = &self.radiated;
+                .zip(placings)
+                .map(|(radiator, source)| radiator.aim(source, listener.position));
+            let is_directed = aimed.fold(false, |any, is_directed| any | is_directed);
+            if is_directed {
+                let channels = sound.channels().zip(self.radiated.channels_mut());
+                self.radiators
+                    .iter_mut()
+                    .zip(channels)
+                    .for_each(|(radiator, (sound, heard))| radiator.process(sound, heard));
+                sound = &self.radiated;
+            }
+            let sources = placings.len();
+            (sound, placings) = self.spread.process(sound, placings, listener.position);
+            self.was_plain = !is_directed && placings.len() == sources;
         }
-        let (sound, placings) = self.spread.process(sound, placings, listener.position);
         self.seen.iter_mut().zip(placings).for_each(|(seen, voice)| *seen = listener.to_head(voice.position));
         (sound, &self.seen[..placings.len()])
     }

@@ -1,4 +1,4 @@
-//! Every kind of text file: pose and path tables, equalisers, loudspeaker layouts and filter lists.
+//! Every kind of text file: pose, path and cue tables, equalisers, loudspeaker layouts and filter lists.
 
 #![no_main]
 
@@ -9,6 +9,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let path = &devices::local(file.path());
     assert!(formats::pose_table::read(path).iter().flat_map(|table| &table.rows).all(|pose| pose.is_finite()));
     _ = formats::path_table::read(path);
+    _ = formats::cue_table::read(path);
     _ = Correction::read(path, 8000);
     _ = formats::scan::listed_files(path);
     if let Ok(rig) = formats::layout::read(path) {

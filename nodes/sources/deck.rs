@@ -3,6 +3,7 @@
 use formats::Error;
 use formats::sound::{Reader, Spec, Stream};
 use node::*;
+use std::sync::Arc;
 
 /// Sounds of up to this many samples (8 MB) are held in memory.
 const MOST_SAMPLES_IN_MEMORY: u64 = 1 << 21;
@@ -69,7 +70,7 @@ impl Deck {
     }
 
     /// All its samples, if it is one short channel at the engine's rate.
-    pub fn whole_sound(&mut self, rate: f64) -> Result<Option<Box<[f32]>>, Error> {
+    pub fn whole_sound(&mut self, rate: f64) -> Result<Option<Arc<[f32]>>, Error> {
         let is_plain = self.only_file.as_ref().is_some_and(|spec| spec.channels == 1 && f64::from(spec.rate) == rate);
         let mut samples = vec![0.0; if is_plain && self.is_instant { self.frames as usize } else { return Ok(None) }];
         self.streams[0].read(&mut samples, self.frames as usize).map(|()| Some(samples.into()))

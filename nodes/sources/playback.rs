@@ -32,10 +32,31 @@ pub(super) struct Playback {
 
 enum Feed {
     /// One short channel, with nothing between it and the wire, since a scene may have hundreds.
-    Whole(Box<[f32]>),
+    Whole(Arc<[f32]>),
     /// From memory, which cannot fail, or in a render, which may wait and report.
     Direct(Box<Deck>, Status),
     Prefetched(Prefetch),
+}
+
+/// The rest of a short file, which plays with nothing to decide until the clock does something. It is small, since
+/// with many sources the time goes on fetching their state.
+pub(super) struct Stretch {
+    samples: Arc<[f32]>,
+    at: usize,
+    jumps: u32,
+}
+
+impl Stretch {
+    /// Says whether it could.
+    #[inline]
+    pub fn play(&mut self, block: &Block, gain: f32, out: &mut [f32]) -> bool {
+        let end = self.at + out.len();
+        let can = block.clock.is_sounding && block.clock.jumps == self.jumps && end < self.samples.len();
+        if can {
+            dsp::level::scale(&self.samples[std::mem::replace(&mut self.at, end)..end], gain, out);
+        }
+        can
+    }
 }
 
 impl Playback {
@@ -75,6 +96,19 @@ impl Playback {
     /// Leaves the clock's time for one of its own.
     pub fn jump_to(&mut self, frame: u64) {
         (self.jump, self.due) = (Some(frame), None);
+    }
+
+    /// After a block that was played. Give it [back](Self::resume_after) before playing another.
+    pub fn stretch(&self, block: &Block) -> Option<Stretch> {
+        let Feed::Whole(samples) = &self.feed else { return None };
+        let is_in_step = self.jump.is_none() && self.due == Some(self.position) && self.position >= self.lead;
+        (is_in_step && self.in_file < self.frames && !self.gain.is_moving() && self.gain.value() == 1.0)
+            .then(|| Stretch { samples: samples.clone(), at: self.in_file as usize, jumps: block.clock.jumps })
+    }
+
+    pub fn resume_after(&mut self, stretch: Stretch) {
+        self.position += stretch.at as u64 - std::mem::replace(&mut self.in_file, stretch.at as u64);
+        self.due = Some(self.position);
     }
 
     pub fn is_ready(&mut self) -> bool {

@@ -1,5 +1,5 @@
 use super::deck::Deck;
-use super::playback::Playback;
+use super::playback::{Playback, Stretch};
 use dsp::LevelRamp;
 use dsp::geometry::orientation;
 use dsp::source::Pattern;
@@ -83,7 +83,17 @@ impl Node for Source {
         if playback.is_some() {
             setup.play_in_place();
         }
-        Ok(Sounding { playback, sources, stance, level, gate, db: self.db, mute: self.mute, solo: self.solo })
+        Ok(Sounding {
+            playback,
+            sources,
+            stance,
+            level,
+            gate,
+            db: self.db,
+            mute: self.mute,
+            solo: self.solo,
+            steady: None,
+        })
     }
 }
 
@@ -154,6 +164,8 @@ struct Sounding {
     db: f64,
     mute: bool,
     solo: bool,
+    /// With its gain, and whether the patch had a solo.
+    steady: Option<(Stretch, f32, bool)>,
 }
 
 impl Process<Source> for Sounding {
@@ -172,12 +184,33 @@ impl Process<Source> for Sounding {
         if self.playback.is_none() {
             out.samples_mut().copy_from_slice(inlets.input.samples());
         }
-        self.go_on(&inlets.block, out.samples_mut());
+        self.sound(&inlets.block, out.samples_mut());
     }
 
     #[inline]
     fn go_on(&mut self, block: &Block, out: &mut [f32]) {
+        if let Some((stretch, gain, had_solo)) = &mut self.steady
+            && *had_solo == block.has_solo
+            && stretch.play(block, *gain, out)
+        {
+            return;
+        }
+        self.sound(block, out);
+        let gain = self.level.steady_gain(self.db).filter(|_| !self.gate.is_moving());
+        let stretch = self.playback.as_ref().and_then(|playback| playback.stretch(block));
+        self.steady = stretch.zip(gain).map(|(stretch, gain)| (stretch, gain * self.gate.value(), block.has_solo));
+    }
+
+    fn is_ready(&mut self) -> bool {
+        self.playback.as_mut().is_none_or(Playback::is_ready)
+    }
+}
+
+impl Sounding {
+    /// With no file, `out` has the inlet's sound already.
+    fn sound(&mut self, block: &Block, out: &mut [f32]) {
         if let Some(playback) = &mut self.playback {
+            self.steady.take().into_iter().for_each(|(stretch, ..)| playback.resume_after(stretch));
             playback.play(block, 0, true, out);
         }
         match self.level.steady_gain(self.db) {
@@ -189,9 +222,5 @@ impl Process<Source> for Sounding {
         }
         self.gate.aim(f32::from(!self.mute && (self.solo || !block.has_solo)));
         self.gate.apply(out, block.frames);
-    }
-
-    fn is_ready(&mut self) -> bool {
-        self.playback.as_mut().is_none_or(Playback::is_ready)
     }
 }

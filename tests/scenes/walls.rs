@@ -55,12 +55,14 @@ fn no_change_of_the_room_clicks_or_leaves_a_gap() {
 }
 
 #[test]
-fn a_room_that_cannot_be_is_refused_in_the_patch_and_left_out_from_outside() {
+fn a_room_that_cannot_be_is_refused_in_the_patch_and_kept_possible_from_outside() {
     let folder = folder();
     let mut rig = start(&folder, &room("tone", ""), &["a -> r -> out"]);
     for parameters in ["origin: (20, 1, 1)", "rt60_s: 1, absorption: 0.5", "absorption: 0.0001"] {
         assert!(!rig.load(&room("tone", parameters), &["a -> r -> out"]).is_loaded(), "{parameters}");
     }
     assert!(rig.engine.set("r", "origin", &Value::List([20.0, 1.0, 1.0].map(Value::Number).into())));
-    assert!(rms(&rig.play(50)[0]) > 0.005 && rig.says("r", "the room stays as it was: the origin is at"));
+    rig.play(50);
+    let corners = rig.engine.node("r").unwrap().published::<node::LiveRoom>().unwrap().corners();
+    assert_eq!(corners.map(|corner| corner.to_array()), [[-9.0, -1.0, -1.0], [0.0, 6.0, 2.0]]);
 }

@@ -76,6 +76,17 @@ impl Design {
         Self { size: inlets.size, origin: inlets.origin, rt60_s, absorption: has_walls.then(|| walls.map(wall)) }
     }
 
+    /// A value from a wire or from outside is kept within what can be, as any other is within its range.
+    pub fn nearest_shoebox(mut self) -> Result<Shoebox, Fault> {
+        let size = Vec3::from(self.size);
+        self.origin = self.origin.map(|origin| Vec3::from(origin).min(size).into());
+        self.shoebox().or_else(|_| {
+            let least = Shoebox::with_decay(size, Vec3::ZERO, [0.99 * Shoebox::LONGEST_RT60_S; BANDS]).absorption[0][0];
+            self.absorption = self.absorption.map(|walls| walls.map(|wall| wall.map(|share| share.max(least))));
+            self.shoebox()
+        })
+    }
+
     pub fn shoebox(&self) -> Result<Shoebox, Fault> {
         let size = Vec3::from(self.size);
         let origin = self.origin.map_or(Shoebox::usual_origin(size), Vec3::from);

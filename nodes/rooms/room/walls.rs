@@ -57,7 +57,7 @@ impl Walls {
         let renderer = Box::new(RoomRenderer::new(acoustics, resolution, &patterns, pace));
 
         let make = move |design: Design, had: Capacity| {
-            let room = design.shoebox().map_err(|fault| fault.cause)?;
+            let room = design.nearest_shoebox().map_err(|fault| fault.cause)?;
             let sizes = [2, 1].map(|margin| had.grown(Capacity::needed(&room, resolution), margin));
             let capacity = sizes.into_iter().find(|&capacity| capacity == had || bytes(capacity) < MOST_BYTES / 4.0);
             let capacity =

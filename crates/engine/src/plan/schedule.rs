@@ -63,6 +63,9 @@ pub(super) fn compile(wiring: &[Wired], config: &Config) -> Schedule {
     Schedule {
         steps,
         soloists,
+        has_wired_solo: wiring
+            .iter()
+            .any(|node| node.built.solo_inlet.is_some_and(|inlet| !node.feeds[inlet].is_empty())),
         wires: wires.iter().map(|shape| Signal::neutral(shape, config.block)).collect(),
         outlets: vec![Signal::Bang(false); most_outlets],
         output: Buffer::new(output_channels.max(least_channels), config.block),

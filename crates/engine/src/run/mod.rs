@@ -67,6 +67,8 @@ pub struct Runner {
     rate: f64,
     clock: Arc<dyn Clock>,
     watched: bool,
+    /// Until something happens that could change it.
+    has_solo: Option<bool>,
 }
 
 impl Runner {
@@ -77,8 +79,14 @@ impl Runner {
         frame: Arc<AtomicU64>,
     ) -> Self {
         let output = Buffer::new(2, config.block);
-        let steady =
-            Schedule { steps: Vec::new(), soloists: Vec::new(), wires: Vec::new(), outlets: Vec::new(), output };
+        let steady = Schedule {
+            steps: Vec::new(),
+            soloists: Vec::new(),
+            has_wired_solo: false,
+            wires: Vec::new(),
+            outlets: Vec::new(),
+            output,
+        };
         let (instances, inherited, handovers, keeps_time, cued, staying, transition) = Default::default();
         let program = Program { instances, inherited, handovers, keeps_time, cued, staying, steady, transition };
         let rate = f64::from(config.rate);
@@ -92,6 +100,7 @@ impl Runner {
             rate,
             clock: config.platform.clock.clone(),
             watched: false,
+            has_solo: None,
         }
     }
 
@@ -114,11 +123,14 @@ impl Runner {
             let End { node, port } = inlet.end;
             if let Some((signal, node)) = inlet.follow(clock, frames).zip(instances[node].as_mut()) {
                 node.set(port, 0, signal);
+                self.has_solo = None;
             }
         }
         let mut block = Block::first(self.rate, frames);
-        block.has_solo =
-            schedule.soloists.iter().any(|&node| instances[node].as_ref().is_some_and(|node| node.is_soloed));
+        let any_solo =
+            || schedule.soloists.iter().any(|&node| instances[node].as_ref().is_some_and(|node| node.is_soloed));
+        block.has_solo = self.has_solo.unwrap_or_else(any_solo);
+        self.has_solo = Some(block.has_solo).filter(|_| !schedule.has_wired_solo);
         block.clock = clock;
         dsp::flush_denormals(|| schedule.run(instances, &self.fader, block, self.watched.then_some(&*self.clock)));
         // Before the first patch, the clock waits for it.
@@ -152,6 +164,7 @@ impl Runner {
             && let Ok(mut message) = self.messages.pop()
         {
             let instances = &mut self.program.instances;
+            self.has_solo = None;
             match &mut message {
                 Message::Play(program) => {
                     for (old, &place) in instances.iter_mut().zip(&program.inherited) {

@@ -67,6 +67,7 @@ pub(crate) struct Schedule {
     pub steps: Vec<Step>,
     /// The nodes that are heard, and can be soloed.
     pub soloists: Vec<usize>,
+    pub has_wired_solo: bool,
     pub wires: Vec<Signal>,
     /// A running node's outlets are moved here, so that it can write them while it reads the other wires.
     pub outlets: Vec<Signal>,
