@@ -58,10 +58,16 @@ def source_nodes() -> None:
         wires = ["head -> r.listener", *["turn -> head.yaw"] * (head == "turning")]
         costs = []
         for _ in range(rig.ROUNDS):
-            rig.write_patch({"r": renderer.format(f"positions: [{', '.join(places)}]")}, others, wires)
+            rig.write_patch(
+                {"r": renderer.format(f"positions: [{', '.join(places)}]")},
+                others,
+                wires,
+            )
             as_channels = rig.measure("patch", "p.ron", 128)
             nodes = {**sources, **others, "r": renderer.format(""), "out": "Output()"}
-            rig.write_nodes(nodes, [*(f"{name} -> r" for name in sources), "r -> out", *wires])
+            rig.write_nodes(
+                nodes, [*(f"{name} -> r" for name in sources), "r -> out", *wires]
+            )
             costs.append([as_channels, rig.measure("patch", "p.ron", 128)])
         player, apart = np.min(costs, axis=0)
         name = renderer.split("(")[0]

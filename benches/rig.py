@@ -118,7 +118,9 @@ def write_patch(
 
 def write_nodes(nodes: dict[str, str], wires: Sequence[str]) -> None:
     entries = "".join(f'"{k}": {v},\n' for k, v in nodes.items())
-    Path("p.ron").write_text(f"Patch(nodes: {{\n{entries}}}, wires: {json.dumps(wires)})")
+    Path("p.ron").write_text(
+        f"Patch(nodes: {{\n{entries}}}, wires: {json.dumps(wires)})"
+    )
 
 
 def write_circling(sources: int, level: float = 1) -> None:

@@ -29,7 +29,13 @@ def main() -> None:
         "gains": peers.gains,
         "face": lambda: peers.face(clips),
     }
-    others = [alone.growth, alone.source_nodes, alone.capacity, alone.callbacks, alone.waits]
+    others = [
+        alone.growth,
+        alone.source_nodes,
+        alone.capacity,
+        alone.callbacks,
+        alone.waits,
+    ]
     parts = races | {p.__name__: p for p in (*others, alone.paths, alone.kernels, page)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
     parser.add_argument("part", nargs="*", help=f"some of: {', '.join(parts)}")

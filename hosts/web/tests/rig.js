@@ -209,12 +209,16 @@ export class Visitor {
   /** Files by name, as if from a file manager. */
   async drop(files, [clientX, clientY] = [0, 0]) {
     const encoded = Object.entries(files).map(([name, bytes]) => [name, Buffer.from(bytes).toString("base64")]);
-    await this.page.evaluate(([encoded, at]) => { const dataTransfer = new DataTransfer();
-      for (const [name, base64] of encoded) {
-        dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
-      }
-      window.dispatchEvent(new DragEvent("drop", { dataTransfer, ...at }));
-}, [encoded, { clientX, clientY }]);
+    await this.page.evaluate(
+      ([encoded, at]) => {
+        const dataTransfer = new DataTransfer();
+        for (const [name, base64] of encoded) {
+          dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0))], name));
+        }
+        window.dispatchEvent(new DragEvent("drop", { dataTransfer, ...at }));
+      },
+      [encoded, { clientX, clientY }],
+    );
   }
 
   /** Starts a patch of the user's own. */
