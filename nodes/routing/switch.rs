@@ -70,11 +70,16 @@ impl Node for Switch {
 
 fn common(shape: &Shape, next: &Shape, inlet: &str) -> Result<Shape, Fault> {
     let common = match (shape, next) {
-        (Shape::Audio(a), Shape::Audio(b)) => a.join(b).map(Shape::Audio),
+        (Shape::Audio(a), Shape::Audio(b)) => a.join(b).or_else(|| plain(a).join(&plain(b))).map(Shape::Audio),
         _ if shape.is_head_relative() != next.is_head_relative() => {
             return Err(Fault::new(inlet, "cannot switch between positions in the room and around the head"));
         }
         _ => (shape == next).then(|| shape.clone()),
     };
     common.ok_or_else(|| Fault::new(inlet, format!("cannot switch between {shape} and {next}")))
+}
+
+/// Beside other sound, sources are plain channels.
+fn plain(format: &Format) -> Format {
+    format.sources().map_or_else(|| format.clone(), |sources| Format::Channels(sources.len()))
 }

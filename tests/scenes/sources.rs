@@ -221,3 +221,12 @@ fn a_source_sounds_the_same_while_its_meters_are_watched() {
     });
     assert_eq!(unwatched, watched);
 }
+
+#[test]
+fn a_switch_chooses_between_sources_and_keeps_their_places() {
+    let (folder, wires) = (folder(), ["near -> choice.in1", "far -> choice.in2", "choice -> r -> out"]);
+    let mut rig = start(&folder, &format!(r#"{NEAR}, {FAR}, "choice": Switch(select: 2), {FIELD}"#), &wires);
+    assert!((azimuth(&rig.play(10)) + 100.0).abs() < 0.01);
+    let plain = format!(r#"{NEAR}, "far": Signal(), "choice": Switch(), {FIELD}"#);
+    assert!(azimuth(&start(&folder, &plain, &wires).play(10)).abs() < 0.01, "beside other sound it is plain");
+}

@@ -25,7 +25,10 @@ export interface Live {
   readonly node: AudioNode;
   /** Fades to a patch, and gives its warnings. After an error, the last patch plays on. */
   load(patchText: string): Promise<string[]>;
-  /** Sets a live parameter, as in `set("head.yaw", 30)`. With no value, it bangs an inlet. */
+  /**
+   * Sets a live parameter, as in `set("head.yaw", 30)`. With no value, it bangs an inlet.
+   * The clock has `clock.play`, `clock.pause`, `clock.locate` and `clock.loop`.
+   */
   set(parameter: string, value?: number | boolean | readonly number[] | readonly Position[]): Promise<void>;
   /** Fades out, and lets go of the patch and its devices. */
   stop(): Promise<void>;
