@@ -14,8 +14,8 @@ use platform::{FilePath, Next};
 
 /// How long a drop waits for the pointer to say where it was.
 const PATIENCE_S: f64 = 0.3;
-/// Not inside the head, and within the walls of a new room.
-const DISTANCES: [f64; 2] = [1.0, 3.0];
+/// Clear of the head as the view draws it, and within the walls of a new room.
+const DISTANCES: [f64; 2] = [2.0, 3.0];
 const MOST_SOUNDS: usize = 256;
 
 #[derive(PartialEq)]
@@ -62,10 +62,11 @@ impl App {
             let lens = self.eye.lens(&self.scene.head, vec2(bounds.width, bounds.height));
             let place =
                 in_view.and_then(|at| lens.onto_plane(at, Vec3::ZERO, Vec3::Z)).filter(|place| place.length() > 0.3);
-            let farthest = if self.scene.room.is_some() && sounds.len() == 1 { f64::MAX } else { DISTANCES[1] };
+            let [nearest, farthest] =
+                if self.document.has_sources() && sounds.len() == 1 { [0.5, 100.0] } else { DISTANCES };
             self.add_sources(
                 &sounds,
-                place.map(|place| self.scene.within_walls(place.clamp_length(DISTANCES[0], farthest))),
+                place.map(|place| self.scene.within_walls(place.clamp_length(nearest, farthest))),
             );
         }
         Some(Task::batch(Vec::from_iter(others.into_iter().filter_map(|file| self.use_file(file)))))
