@@ -132,3 +132,12 @@ fn a_node_or_a_port_that_is_called_clock_keeps_its_name() {
     rig.set("clock", "value", 0.25);
     assert_eq!(rig.numbers("script.x", 5)[4], 0.25);
 }
+
+#[test]
+fn a_clock_that_is_located_just_beyond_the_loop_plays_on() {
+    let folder = folder();
+    let mut rig =
+        start(&folder, r#""a": Source(file: "ramp.wav"), "late": Delay(time_ms: 500)"#, &["a -> late -> out"]);
+    [Transport::Loop(Some([1.0, 2.0])), Transport::Locate(2.2)].into_iter().for_each(|order| steer(&mut rig, order));
+    assert!((first_block_heard(&mut rig, 2.2)[0][0] - 1.7).abs() < 1e-6);
+}

@@ -71,3 +71,36 @@ fn a_wrong_cue_is_refused_with_its_line() {
         assert!(!rig.is_loaded && rig.said.contains("cues.csv:3: ") && rig.said.contains(cause), "{}", rig.said);
     }
 }
+
+#[test]
+fn a_room_that_a_cue_lengthens_rings_out_in_a_render_and_is_led_into_by_a_locate() {
+    let folder = folder();
+    let nodes = r#""a": Source(file: "noise.wav"), "r": Room(rt60_s: 0.1, order: 0, reflections: 1), "cues": Cues(cues: [(0.2, "r.rt60_s", 1)])"#;
+    let (mut whole, mut located) =
+        (start(&folder, nodes, &["a -> r -> out"]), start(&folder, nodes, &["a -> r -> out"]));
+    assert!(whole.engine.length() > node::Length::Frames(3 * RATE as u64));
+    whole.play(blocks(2.4));
+    located.engine.steer(Transport::Locate(2.4)).unwrap();
+    while located.engine.clock().seconds <= 2.4 {
+        located.play(1);
+    }
+    whole.play(1);
+    assert!(error_db(&located.play(20), &whole.play(20)) < -60.0);
+}
+
+#[test]
+fn a_cue_that_a_room_could_not_follow_is_refused() {
+    for (room, cue, cause) in [("absorption: 0.3", "1", "not both"), ("", "1, 2", "no value to fade from")] {
+        let rig = Rig::render(&format!(r#""r": Room({room}), "cues": Cues(cues: [(1, "r.rt60_s", {cue})])"#), &[]);
+        assert!(!rig.is_loaded && rig.said.contains(cause), "{}", rig.said);
+    }
+}
+
+#[test]
+fn a_locate_takes_back_what_was_set_by_hand() {
+    let folder = folder();
+    let mut rig = watched(&folder, &format!(r#"{NUMBER}, "cues": Cues(cues: [(0, "n.value", 5)])"#));
+    rig.play(5);
+    rig.set("n", "value", 8.0);
+    assert_eq!((rig.numbers("n.out", 5)[4], number_at(&mut rig, 1.0)), (8.0, 5.0));
+}

@@ -136,6 +136,12 @@ impl Setup<'_> {
         self.built.conditions.push(Box::new(move |values| fits(N::from_values(values))));
     }
 
+    /// For a node whose tail depends on its live parameters: what that is with a cue's value, or why the cue is wrong.
+    #[doc(hidden)]
+    pub fn judge_cues<N: Declared>(&mut self, tail: impl Fn(N) -> Result<usize, Fault> + Send + Sync + 'static) {
+        self.built.tail_with = Some(Box::new(move |values| tail(N::from_values(values))));
+    }
+
     /// For a linear node that rings: when only its sources change, those that stay go on ringing. See
     /// [`Process::take_over`](crate::Process::take_over).
     #[doc(hidden)]

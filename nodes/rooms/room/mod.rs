@@ -4,7 +4,7 @@ mod walls;
 use crate::voices::Voices;
 use design::{Banded, Design, WallBands};
 use dsp::ambisonics::{MOST_ORDER, Rotator, channel_count};
-use dsp::room::{Resolution, Shoebox};
+use dsp::room::{Capacity, Resolution, Shoebox};
 use node::*;
 use walls::Walls;
 
@@ -70,6 +70,10 @@ impl Node for Room {
         }
         setup.set_shape("out", Format::Ambisonic { order: self.order, head_relative: turns || is_turned });
         let resolution = Resolution { reflections: self.reflections, order: self.order, rate, block };
+        // Another cue may make room for the origin.
+        setup.judge_cues(move |cued: Self| {
+            Ok(Capacity::needed(&Self { origin: None, ..cued }.shoebox()?, resolution).tail_frames())
+        });
         let walls = Walls::new(setup, room, self.design(), resolution, voices.patterns())?;
         setup.set_tail(walls.tail_frames() + voices.tail(rate));
         let turning =

@@ -33,6 +33,11 @@ impl Capacity {
         Self { delay, tail_taps, images, is_banded: !room.is_grey() }
     }
 
+    /// How long the sound of a room that needs all of it goes on after the input has ended.
+    pub fn tail_frames(self) -> usize {
+        self.tail_taps + self.delay + TAPS
+    }
+
     /// Whatever has to grow to hold `needed` grows to `margin` times that.
     pub fn grown(self, needed: Self, margin: usize) -> Self {
         let grown = |has: usize, needs: usize| if has < needs { margin * needs } else { has };
@@ -79,7 +84,7 @@ impl Acoustics {
             images: room.images(resolution.reflections),
             tail: Response::new(&capacity.plan(resolution), paths, 1.0),
             tail_onset: tail.onset() as f64,
-            ringing: needed.tail_taps + needed.delay + TAPS,
+            ringing: needed.tail_frames(),
             capacity,
             room,
         }

@@ -159,8 +159,16 @@ impl<'a> Pass<'a> {
             built.warnings.iter().for_each(|warning| self.report(index, warning, Severity::Warning));
             let feeds = links.iter().map(|links| links.iter().map(|&link| self.graph.links[link].from).collect());
             let (values, outside) = (values.clone(), Outside::new());
-            let mut planned =
-                Planned { built, values, feeds: feeds.collect(), closes_loop, kept_from, heir_of: None, outside };
+            let mut planned = Planned {
+                built,
+                values,
+                feeds: feeds.collect(),
+                closes_loop,
+                kept_from,
+                heir_of: None,
+                outside,
+                cued_tail: 0,
+            };
             planned.heir_of =
                 alike.filter(|&old| kept_from.is_none() && planned.can_take_over(&self.before.nodes[old]));
             self.nodes[index] = Some((planned, fresh));

@@ -4,14 +4,15 @@ use super::Plan;
 use super::live_values::{message, signal_for};
 use crate::run::{CuedInlet, Message};
 use node::host::Config;
-use node::{Cue, Prop, Shape, Signal, Value};
+use node::{Cue, Prop, Shape, Signal, Value, WireType};
 use patch::Diagnostic;
 use patch::graph::{End, Graph, read_value};
 use patch::limits::MOST_MISTAKES_TOLD;
 use std::collections::BTreeMap;
 
 impl Plan {
-    pub(super) fn cued_inlets(&self, graph: &Graph, config: &Config) -> Result<Vec<CuedInlet>, Vec<Diagnostic>> {
+    pub(super) fn take_cues(&mut self, graph: &Graph, config: &Config) -> Result<(), Vec<Diagnostic>> {
+        let mut tails = Vec::new();
         let (mut by_inlet, mut mistakes) = (BTreeMap::<_, Vec<_>>::new(), Vec::new());
         for (node, text) in self.nodes.iter().zip(graph.nodes.iter().map(|node| &node.text)) {
             let sheets =
@@ -19,7 +20,8 @@ impl Plan {
             let subpatch = text.name.rfind('.').map_or("", |dot| &text.name[..=dot]);
             for cue in sheets.flat_map(|cues| cues.iter()) {
                 match self.signals_of(cue, subpatch) {
-                    Ok(signals) => signals.into_iter().for_each(|(End { node, port }, signal)| {
+                    Ok(signals) => signals.into_iter().for_each(|(End { node, port }, signal, tail)| {
+                        tails.push((node, tail));
                         by_inlet.entry((node, port)).or_default().push((cue, signal));
                     }),
                     Err(cause) => {
@@ -39,10 +41,17 @@ impl Plan {
             cues.into_iter().for_each(|(cue, to)| inlet.push(frames(cue.time_s), frames(cue.fade_s), to));
             inlet
         };
-        if mistakes.is_empty() { Ok(by_inlet.into_iter().map(inlet).collect()) } else { Err(mistakes) }
+        self.cued = by_inlet.into_iter().map(inlet).collect();
+        tails.into_iter().for_each(|(node, tail)| self.nodes[node].cued_tail = self.nodes[node].cued_tail.max(tail));
+        if mistakes.is_empty() { Ok(()) } else { Err(mistakes) }
     }
 
-    fn signals_of(&self, Cue { set, value, .. }: &Cue, subpatch: &str) -> Result<Vec<(End, Signal)>, String> {
+    /// Each inlet that a cue sets, with its signal and how long its node then rings.
+    fn signals_of(
+        &self,
+        Cue { set, value, fade_s, .. }: &Cue,
+        subpatch: &str,
+    ) -> Result<Vec<(End, Signal, u64)>, String> {
         let (node, inlet) = set.rsplit_once('.').ok_or_else(|| format!("`{set}` is not node.parameter"))?;
         let signal = |end: End| {
             let (node, shape) = (&self.nodes[end.node], &self.nodes[end.node].built.inlet_shapes[end.port]);
@@ -53,12 +62,27 @@ impl Plan {
                 }
                 None => return Err(format!("`{set}` only takes a wire")),
                 Some(_) if value.is_empty() => return Err(format!("`{set}` needs a value")),
+                Some(param) if *fade_s > 0.0 && node.values[param] == Value::None => {
+                    return Err(format!("`{set}` has no value to fade from; write one in its node"));
+                }
                 Some(param) => read_value(&node.built.kind.params[param], value)?,
             };
             if matches!(&value, Value::Second(inner) if matches!(**inner, Value::File(_))) {
                 return Err(format!("`{set}` cannot be given a file while playing"));
             }
-            Ok((end, signal_for(&node.built, end.port, None, &value).map_err(|cause| format!("`{set}` {cause}"))?))
+            let signal = signal_for(&node.built, end.port, None, &value).map_err(|cause| format!("`{set}` {cause}"))?;
+            let Some((tail_with, param)) = node
+                .built
+                .tail_with
+                .as_ref()
+                .zip(node.built.ports.inlets[end.port].param)
+                .filter(|_| shape.wire() == WireType::Number)
+            else {
+                return Ok((end, signal, 0));
+            };
+            let mut values = node.values.clone();
+            values[param] = value;
+            Ok((end, signal, tail_with(&values).map_err(|fault| format!("`{set}`: {}", fault.cause))? as u64))
         };
         self.inlets_called(&format!("{subpatch}{node}"), inlet)?.into_iter().map(signal).collect()
     }

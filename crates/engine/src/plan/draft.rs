@@ -64,8 +64,7 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
         let unkeepable = plan.unkeepable(before);
         if unkeepable.is_empty() && ledger.is_settled() {
             graph.diagnostics.extend(diagnostics);
-            plan.cued =
-                plan.cued_inlets(graph, config).map_err(|mistakes| graph.diagnostics.extend(mistakes)).ok()?.into();
+            plan.take_cues(graph, config).map_err(|mistakes| graph.diagnostics.extend(mistakes)).ok()?;
             return Some(Draft { plan, fresh });
         }
         is_approved = unkeepable.is_empty();

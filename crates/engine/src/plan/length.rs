@@ -14,7 +14,9 @@ impl Plan {
                 let inlets = node.feeds.iter().zip(&node.built.ports.inlets);
                 let heard = inlets.filter(|(_, port)| port.wire == WireType::Audio).flat_map(|(feeds, _)| feeds);
                 ends[index] = match heard.map(|feed| ends[feed.node]).fold(node.built.length, Length::max) {
-                    Length::Frames(frames) => Length::Frames(frames.saturating_add(node.built.tail)),
+                    Length::Frames(frames) => {
+                        Length::Frames(frames.saturating_add(node.built.tail.max(node.cued_tail)))
+                    }
                     other => other,
                 };
             }
@@ -28,7 +30,8 @@ impl Plan {
         let mut tails = vec![0; self.nodes.len()];
         for &index in &self.order {
             let node = &self.nodes[index];
-            tails[index] = node.sound_feeders().map(|from| tails[from]).max().unwrap_or(0) + node.built.current_tail();
+            tails[index] = node.sound_feeders().map(|from| tails[from]).max().unwrap_or(0)
+                + node.built.current_tail().max(node.cued_tail);
         }
         tails.into_iter().max().unwrap_or(0)
     }

@@ -45,6 +45,8 @@ pub(crate) struct Planned {
     /// The node of the plan before whose sources it takes over, as they ring.
     pub heir_of: Option<usize>,
     pub outside: Outside,
+    /// The longest that a cue makes it ring.
+    pub cued_tail: u64,
 }
 
 impl Planned {

@@ -11,7 +11,7 @@ pub(crate) struct CuedInlet {
     changes: Vec<Change>,
     /// How many changes it has been given in full. In a fade, none that it could have.
     given: Option<usize>,
-    /// For a bang: the clock's jumps, and the frame up to which its cues have been taken.
+    /// The clock's jumps, and the frame up to which its cues have been taken.
     passed: Option<(u32, u64)>,
     now: Signal,
 }
@@ -45,7 +45,8 @@ impl CuedInlet {
             let last = self.changes[..due].last().filter(|last| clock.is_moving && last.frame >= from);
             return last.map(|last| &last.to);
         }
-        if self.given == Some(due) {
+        let has_jumped = self.passed.replace((clock.jumps, middle)).is_some_and(|(jumps, _)| jumps != clock.jumps);
+        if self.given == Some(due) && !has_jumped {
             return None;
         }
         self.given = self.go_to(middle).then_some(due);

@@ -128,11 +128,11 @@ impl Timekeeper {
         self.shown.store(self.wanted.or(self.located).unwrap_or(self.frame), Relaxed);
     }
 
-    /// A clock that is located beyond the loop plays on from there.
+    /// A clock that is located beyond the loop plays on from there, though its lead-in crosses the end.
     fn loop_start_after(&self, frame: u64) -> Option<u64> {
         let has_crossed =
             |&[_, end]: &[u64; 2]| (end..end + 2 * self.fade_frames + self.block).contains(&(frame + self.block / 2));
-        self.looped.filter(has_crossed).map(|[start, _]| start)
+        self.looped.filter(|_| self.located.is_none()).filter(has_crossed).map(|[start, _]| start)
     }
 
     fn jump(&mut self, has_just_stopped: bool) {

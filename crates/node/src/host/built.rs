@@ -20,6 +20,8 @@ pub enum Question {
 
 pub type Condition = Box<dyn Fn(&[Value]) -> bool + Send + Sync>;
 
+pub type TailWith = Box<dyn Fn(&[Value]) -> Result<usize, Fault> + Send + Sync>;
+
 pub struct Built {
     pub name: String,
     pub kind: Arc<Kind>,
@@ -36,6 +38,8 @@ pub struct Built {
     pub answers: Vec<(Question, bool)>,
     /// What new values of its live parameters must pass, if it is to go on with them.
     pub conditions: Vec<Condition>,
+    /// How long it would ring with values that cues give it, or why it cannot have them.
+    pub tail_with: Option<TailWith>,
     /// Whether it can take over from a node that had other sources.
     pub carries_sources_over: bool,
     /// Whether it can go on with no look at its inlets.
@@ -73,6 +77,7 @@ impl Built {
             files: values.iter().flat_map(Value::files).map(|file| (file.to_owned(), Stamp::of(file))).collect(),
             answers: Vec::new(),
             conditions: Vec::new(),
+            tail_with: None,
             carries_sources_over: false,
             plays_in_place: false,
             keeps_time: false,
