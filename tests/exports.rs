@@ -162,6 +162,9 @@ fn an_export_in_the_background_ends_once_spares_its_inputs_and_leaves_nothing_if
     let endless = start(Some(1e5), "out.wav");
     until(|| endless.share() > 0.0);
     drop(endless);
-    assert_eq!(desk.path("").read_dir().unwrap().count(), 3);
+    let files = || desk.path("").read_dir().unwrap().count();
+    // Windows lists a file that has been removed until its writer closes it.
+    until(|| !cfg!(windows) || files() == 3);
+    assert_eq!(files(), 3);
     assert_levels(&desk, &[0.5, 0.0, 0.0, 0.5]);
 }
