@@ -87,6 +87,9 @@ pub trait Declared: Sized + 'static {
 pub trait Node: Declared {
     const ROLE: Role = Role::Plain;
     const FACE: Face = Face::Plain;
+    /// Whether its box is a picture of the sound.
+    #[doc(hidden)]
+    const IS_SCOPE: bool = false;
 
     /// Loads, checks and allocates whatever processing needs. It has no other effect, because the rest of the patch
     /// may yet fail to load.

@@ -19,6 +19,8 @@ pub struct Kind {
     pub defaults: Vec<Option<Value>>,
     pub role: Role,
     pub face: Face,
+    /// Whether its box is a picture of the sound.
+    pub is_scope: bool,
     pub(crate) make: fn(&[Value]) -> Box<dyn AnyNode>,
 }
 
@@ -30,7 +32,7 @@ impl Kind {
         let (help, defaults, ports) =
             (reflow(help), params.iter().map(read_default).collect(), Ports { inlets, outlets });
         let make = |values: &[Value]| Box::new(N::from_values(values)) as _;
-        Self { name, family, help, params, ports, defaults, role: N::ROLE, face: N::FACE, make }
+        Self { name, family, help, params, ports, defaults, role: N::ROLE, face: N::FACE, is_scope: N::IS_SCOPE, make }
     }
 
     /// The first sentence of the help.
