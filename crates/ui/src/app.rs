@@ -8,7 +8,8 @@ use super::message::{Destination, Dialog, KindPurpose, Message, Tab};
 use super::preferences::Preferences;
 use super::scene::Scene;
 use super::space::Eye;
-use crate::panes::{Pane, panes};
+use crate::code::Code;
+use crate::panes::Panes;
 use crate::selection::Selection;
 use crate::timeline::Timeline;
 use document::{Command, Document, Jack, Recovery, Trail};
@@ -60,7 +61,8 @@ pub struct App {
     pub fetched: (Option<Jack>, bool),
     /// Until the user chooses one, it is the first that has something to show.
     pub tab: Option<Tab>,
-    pub panes: pane_grid::State<Pane>,
+    pub panes: Panes,
+    pub code: Code,
     pub dialog: Option<Dialog>,
     pub draft: Option<(Jack, String)>,
     pub writing: Option<Writing>,
@@ -107,7 +109,8 @@ impl App {
             tapped: None,
             fetched: (None, true),
             tab: None,
-            panes: panes(),
+            panes: Panes::default(),
+            code: Default::default(),
             dialog: None,
             draft: None,
             writing: None,
@@ -152,10 +155,11 @@ impl App {
             let is_played = self.play_key(&name, stroke);
             return shortcut.filter(|_| !is_played).map_or_else(Task::none, |shortcut| self.update(*shortcut));
         }
-        if self.is_blocked(&message) || !self.settle_draft(&message) {
+        if self.is_blocked(&message) || !self.settle_draft(&message) || !self.settle_code(&message) {
             return Task::none();
         }
         let task = self.act(message);
+        self.follow_code();
         self.keep_recovery_copies();
         self.fetch_what_is_shown();
         task.unwrap_or_else(Task::none)
@@ -230,6 +234,7 @@ impl App {
 
             Message::Draft(jack, text) => self.draft = Some((jack, text)),
             Message::CommitDraft => self.commit_draft()?,
+            Message::Code(action) => return self.act_on_code(action),
             Message::OpenText(param) => return self.open_text(param),
             Message::TypeText(action) => self.writing.as_mut()?.content.perform(action),
             Message::ApplyText => self.apply_text()?,
@@ -257,7 +262,7 @@ impl App {
             Message::Vantage(vantage) => (self.eye, self.eye_follows) = (Eye::at(vantage, self.scene.reach()), true),
             Message::Grab(source) => self.grab(&source),
             Message::Tab(tab) => self.tab = Some(tab),
-            Message::Resize(pane_grid::ResizeEvent { split, ratio }) => self.panes.resize(split, ratio),
+            Message::Resize(pane_grid::ResizeEvent { split, ratio }) => self.panes.0.resize(split, ratio),
 
             Message::ToggleSound => self.set_volume(!self.sound_is_on, self.volume_db),
             Message::Volume(db) => self.set_volume(self.sound_is_on, db),

@@ -17,6 +17,7 @@ pub fn shortcuts() -> Vec<(&'static str, &'static str, Message)> {
         ("Ctrl+A", "Select all", SelectAll),
         ("Ctrl+Z", "Undo", Undo),
         ("Ctrl+Shift+Z|Ctrl+Y", "Redo", Redo),
+        ("E", "Show or hide the patch's text", Code(crate::code::Action::Toggle)),
         ("L", "Lay the patch out afresh", Tidy),
         ("F", "Fit the patch in view", Viewport(None)),
         ("0", "Actual size", ActualSize),

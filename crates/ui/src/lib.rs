@@ -4,6 +4,7 @@ mod actions;
 mod app;
 mod canvas;
 mod clipboard;
+mod code;
 mod host;
 mod keys;
 mod look;

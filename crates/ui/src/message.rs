@@ -51,6 +51,7 @@ pub enum Message {
     /// What is typed so far for a parameter, or with an empty port for the node's name.
     Draft(Jack, String),
     CommitDraft,
+    Code(crate::code::Action),
     /// Opens a parameter of several lines.
     OpenText(Jack),
     TypeText(text_editor::Action),

@@ -2,7 +2,7 @@
 
 use crate::app::App;
 use crate::message::{Message, Stroke, Tab};
-use crate::panes::{self, Pane};
+use crate::panes::Pane;
 use document::{Command, Jack};
 use node::{Prop, Same, Tone, Value};
 use session::{LiveValue, NodeReading};
@@ -77,8 +77,8 @@ impl App {
 
     pub fn fetch_what_is_shown(&mut self) {
         let shows_timeline = self.shows_timeline();
-        if panes::find(&self.panes, Pane::Timeline).is_some() != shows_timeline {
-            panes::show_timeline(&mut self.panes, shows_timeline);
+        if self.panes.shows(Pane::Timeline) != shows_timeline {
+            self.panes.show(Pane::Timeline, shows_timeline);
             self.host.send(session::Command::Timeline(shows_timeline));
         }
         let tap = self.tapped.as_ref().map(|shown| self.real_outlet(shown)).filter(|_| self.shown_tab() == Tab::Wire);

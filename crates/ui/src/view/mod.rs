@@ -6,9 +6,9 @@ mod export;
 mod inspector;
 mod overview;
 mod panels;
-mod parts;
+pub mod parts;
 mod plot;
-mod problems;
+pub mod problems;
 mod transport;
 
 use super::app::App;
@@ -30,13 +30,14 @@ type View<'a> = Element<'a, Message>;
 
 pub fn window(app: &App) -> View<'_> {
     let look = app.look();
-    let panes = pane_grid::PaneGrid::new(&app.panes, |_, pane, _| {
+    let panes = pane_grid::PaneGrid::new(&app.panes.0, |_, pane, _| {
         let (content, colour): (View, _) = match pane {
             Pane::Canvas => {
                 (column![labelled(|labels| PatchCanvas(app, labels)), problems::list(app)].into(), look.ground)
             }
             Pane::Space => (panels::space(app), look.ground),
-            Pane::Panels => (panels::tabs(app), look.ground),
+            Pane::Code => (crate::code::view(app), look.ground),
+            Pane::Plots => (panels::tabs(app), look.ground),
             Pane::Timeline => (transport::view(app), look.ground),
             Pane::Inspector => (inspector::view(app), look.panel),
         };
