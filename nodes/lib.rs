@@ -18,6 +18,7 @@ mod poses;
 mod remembered;
 mod rooms;
 mod routing;
+mod scopes;
 mod sinks;
 mod sources;
 mod space;
@@ -39,6 +40,7 @@ pub fn registry() -> Registry {
     ambisonics::register(&mut registry);
     speakers::register(&mut registry);
     routing::register(&mut registry);
+    scopes::register(&mut registry);
     control::register(&mut registry);
     patching::register(&mut registry);
     osc::register(&mut registry);

@@ -4,6 +4,7 @@ use crate::assert_near;
 use crate::rig::{Rig, rms};
 use devices::{desktop, local};
 use dsp::analysis::{gains_db, ild_db, itd_us};
+use dsp::scopes::Plot;
 use node::Mode;
 use node::host::Config;
 use patch::{Patch, Source};
@@ -48,13 +49,32 @@ fn distance(a: &[f32], b: &[f32]) -> f32 {
 #[test]
 fn time_alone_differs_in_the_first_and_level_alone_in_the_second() {
     for side in [0.0, 1.0, -1.0] {
-        let timed = lesson("01-time", &[&format!("left_lead_ms.value={}", 0.6 * side)]).play(375);
+        let timed = lesson("01-time", &[&format!("right_lead_ms.value={}", -0.6 * side)]).play(375);
         assert_near(itd_us(ears(&timed), RATE), 600.0 * side, 5.0);
         assert_near(ild_db(ears(&timed)), 0.0, 0.1);
-        let panned = lesson("02-level", &[&format!("left_lead_db.value={}", 15.0 * side)]).play(375);
+        let panned = lesson("02-level", &[&format!("right_lead_db.value={}", -15.0 * side)]).play(375);
         assert_near(itd_us(ears(&panned), RATE), 0.0, 1.0);
         assert_near(ild_db(ears(&panned)), 15.0 * side, 0.01);
     }
+}
+
+#[test]
+fn the_first_lessons_scope_shows_the_lead_and_its_source_is_on_that_side() {
+    let mut rig = lesson("01-time", &["right_lead_ms.value=0.6"]);
+    rig.engine.watch(true);
+    let mut triggered = 0;
+    for _ in 0..120 {
+        rig.play(12);
+        let Plot::Sweep(sweep) = &rig.trace("scope").plot else { panic!("a scope sweeps") };
+        if sweep.trigger.is_some() {
+            let [left, right] = [0, 1].map(|ear| Vec::from_iter(sweep.lanes[ear].iter().map(|ends| ends[0] + ends[1])));
+            let misfit = |shift: usize| distance(&left[shift..][..250], &right[..250]);
+            let shift = (0..150).min_by(|&a, &b| misfit(a).total_cmp(&misfit(b))).unwrap();
+            assert_near(f64::from(sweep.time_ms) * shift as f64 / left.len() as f64, 0.6, 0.011);
+            triggered += 1;
+        }
+    }
+    assert!(triggered > 100 && rig.probe("place.positions").positions().all(|at| at.y < -0.9), "{triggered}");
 }
 
 #[test]
@@ -139,16 +159,27 @@ fn a_room_makes_the_ears_differ_at_much_the_same_level() {
 #[test]
 fn each_order_is_nearer_to_the_hrirs() {
     let bands = Vec::from_iter((0..16).map(|third| 400.0 * 2f64.powf(f64::from(third) / 3.0)));
-    let levels = |choice: i32| {
-        let settings = [&format!("choose.value={choice}"), "noise=Signal(sound: Clicks)", "path.deg_per_s=60"];
+    let levels = |choice: &str| {
+        let settings = [choice, "noise=Signal(sound: Clicks)", "path.deg_per_s=60"];
         let heard = lesson("09-ambisonic-order", &settings).play(2250);
         Vec::from_iter(heard[0].chunks(24_000).flat_map(|click| gains_db(&click[..1024], RATE, &bands)))
     };
-    let wanted = levels(4);
+    let wanted = levels("plain_hrirs.on=true");
     let error =
         |choice| levels(choice).iter().zip(&wanted).map(|(a, b)| (a - b).abs()).sum::<f64>() / wanted.len() as f64;
-    let errors = [1, 2, 3].map(error);
+    let errors = ["order.value=1", "order.value=3", "order.value=7"].map(error);
     assert!(errors[0] > errors[1] && errors[1] > errors[2] && errors[2] < 1.0, "{errors:?}");
+}
+
+#[test]
+fn the_map_has_the_order_that_is_heard_and_the_sources_direction() {
+    for order in [1, 7] {
+        let mut rig =
+            lesson("09-ambisonic-order", &[&format!("order.value={order}"), "path=PackPosition(azimuth: 70)"]);
+        rig.play(40);
+        let Plot::EnergyMap(map) = &rig.trace("map").plot else { panic!("a map maps") };
+        assert_eq!((map.order, &map.peak.unwrap()[..2]), (order, &[70.0, 0.0][..]));
+    }
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod live;
 #[cfg(target_os = "linux")]
 mod osc;
 mod paths;
+mod scopes;
 mod scripts;
 mod subpatches;
 mod typing;

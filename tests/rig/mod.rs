@@ -73,6 +73,11 @@ impl Rig {
         &node.outlet_probes()[node.ports.outlets.iter().position(|port| port.name == outlet).unwrap()]
     }
 
+    /// What a scope shows now.
+    pub fn trace(&self, node: &str) -> node::Same<dsp::scopes::Trace> {
+        self.engine.node(node).unwrap().published::<node::Screen>().unwrap().look().unwrap()
+    }
+
     /// The number at an outlet in each of the next blocks.
     pub fn numbers(&mut self, outlet: &str, blocks: usize) -> Vec<f64> {
         let next = |_| {

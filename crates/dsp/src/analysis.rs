@@ -5,7 +5,7 @@ use crate::fourier::{Complex64, Fourier};
 /// Below this the ears compare the timing of the wave itself.
 const TIMING_BELOW_HZ: f64 = 1500.0;
 /// More than any head's.
-const LONGEST_ITD_S: f64 = 0.0012;
+pub(crate) const LONGEST_ITD_S: f64 = 0.0012;
 
 /// A response's gain in dB at each of some rising frequencies: the highest between it and the next, so that no tone
 /// falls between two of them.
@@ -39,12 +39,17 @@ pub fn ild_db([left, right]: [&[f32]; 2]) -> f64 {
 pub fn itd_us([left, right]: [&[f32]; 2], rate: f64) -> f64 {
     let size = (left.len() + (8.0 * LONGEST_ITD_S * rate) as usize).next_power_of_two();
     let fourier = Fourier::exactly(size);
-    let bins = fourier.spectrum(left).into_iter().zip(fourier.spectrum(right)).enumerate();
-    let cross = bins.map(|(bin, (left, right))| (bin as f64 * rate / size as f64, right * left.conj()));
+    let bins = fourier.spectrum(left).into_iter().zip(fourier.spectrum(right));
+    itd_us_of_cross_spectrum(bins.map(|(left, right)| right * left.conj()), rate / size as f64)
+}
+
+/// As [`itd_us`], from the right ear's spectrum times the conjugate of the left's.
+pub(crate) fn itd_us_of_cross_spectrum(cross: impl Iterator<Item = Complex64>, bin_hz: f64) -> f64 {
+    let cross = cross.enumerate().map(|(bin, cross)| (bin as f64 * bin_hz, cross));
     let low = cross.take_while(|&(hz, _)| hz < 4.0 * TIMING_BELOW_HZ);
     let low: Vec<_> = low.map(|(hz, cross)| cross / (1.0 + (hz / TIMING_BELOW_HZ).powi(8))).collect();
     let correlation = |lag_us: i32| {
-        let step = Complex64::cis(std::f64::consts::TAU * f64::from(lag_us) * 1e-6 * rate / size as f64);
+        let step = Complex64::cis(std::f64::consts::TAU * f64::from(lag_us) * 1e-6 * bin_hz);
         low.iter().rfold(Complex64::ZERO, |sum, cross| sum * step + cross).re
     };
     let reach = (LONGEST_ITD_S * 1e6) as i32;

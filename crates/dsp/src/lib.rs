@@ -23,6 +23,7 @@ pub mod path;
 pub mod plans;
 mod ramp;
 pub mod room;
+pub mod scopes;
 pub mod sinc;
 pub mod source;
 pub mod speakers;

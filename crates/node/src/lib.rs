@@ -39,7 +39,7 @@ pub use platform::{FileReader, FileWriter, InputCard, InputStream};
 pub use port::{
     Any, Audio, Bang, MoreInlets, MoreOutlets, Number, NumberList, Port, PortType, Ports, Positions, Text, WireType,
 };
-pub use published::{Journal, LiveRoom, Playhead, Sight, Viewfinder};
+pub use published::{Journal, LiveRoom, Playhead, Screen, Sight, Viewfinder};
 pub use queue::{SignalReceiver, SignalSender, end_bangs, merge, signal_queue};
 pub use role::{Face, Role};
 pub use scene::{Clip, Prop, Same};

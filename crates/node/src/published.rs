@@ -1,5 +1,7 @@
 //! What a session looks for among the things that nodes [publish](crate::Setup::publish).
 
+use crate::Same;
+use dsp::scopes::Trace;
 use dsp::{Pose, Vec3};
 use platform::{Picture, locked};
 use std::sync::Mutex;
@@ -112,6 +114,27 @@ impl Viewfinder {
     pub fn offer(&self, sight: Sight) {
         self.wanted.store(false, Relaxed);
         *locked(&self.newest) = Some(sight);
+    }
+}
+
+/// A scope's picture. It is worked out by whoever looks, so it costs nothing while nobody does.
+pub struct Screen(Mutex<(Painter, Option<Same<Trace>>)>);
+
+/// It gives nothing if nothing has changed.
+type Painter = Box<dyn FnMut() -> Option<Trace> + Send>;
+
+impl Screen {
+    pub fn new(painter: impl FnMut() -> Option<Trace> + Send + 'static) -> Self {
+        Self(Mutex::new((Box::new(painter), None)))
+    }
+
+    /// The very same as the last time, if it looks the same.
+    pub fn look(&self) -> Option<Same<Trace>> {
+        let (painter, last) = &mut *locked(&self.0);
+        if let Some(trace) = painter().filter(|trace| last.as_deref() != Some(trace)) {
+            *last = Some(Same(trace.into()));
+        }
+        last.clone()
     }
 }
 

@@ -6,7 +6,7 @@ use crate::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
 use dsp::{Pose, Vec3};
 use engine::Engine;
 use node::host::{Built, Probe};
-use node::{LiveRoom, Placing, Playhead, Prop, Same, Shape, Sight, Viewfinder};
+use node::{LiveRoom, Placing, Playhead, Prop, Same, Screen, Shape, Sight, Viewfinder};
 use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
@@ -76,6 +76,7 @@ impl Sampler {
                     .map(|placing| Placing { position: to_millimetres(placing.position), ..placing })
                     .collect(),
                 walls: built.published::<LiveRoom>().map(|room| room.corners()),
+                trace: built.published::<Screen>().and_then(|screen| screen.look()),
                 waveform: self.waveforms.of(&built.name),
                 outline,
                 inlets: ports(built.inlet_probes(), &built.inlet_shapes, last.map(|last| &last.inlets)),

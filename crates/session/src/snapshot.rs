@@ -1,6 +1,7 @@
 //! What a host is shown of the running patch. It is plain data, and holds nothing that plays.
 
 use crate::{ClockReading, Waveform};
+use dsp::scopes::Trace;
 use dsp::{Pose, Vec3};
 use node::{Placing, Ports, Prop, Same, Shape, Sources, Tone};
 use std::collections::HashMap;
@@ -44,6 +45,8 @@ pub struct NodeReading {
     pub placings: Vec<Placing>,
     /// Two opposite corners, if it is a room.
     pub walls: Option<[Vec3; 2]>,
+    /// Its picture, if it is a scope.
+    pub trace: Option<Same<Trace>>,
 }
 
 /// What stays the same until a node is built again.

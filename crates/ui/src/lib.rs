@@ -14,6 +14,8 @@ mod panes;
 mod preferences;
 mod scene;
 mod scope;
+#[allow(dead_code)]
+mod scopes;
 mod selection;
 mod sheet;
 mod space;

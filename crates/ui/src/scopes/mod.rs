@@ -1,0 +1,32 @@
+//! Draws what scopes show, at any size.
+
+mod axes;
+mod energy_map;
+mod interaural;
+mod shades;
+mod spectrogram;
+mod spectrum;
+mod sweep;
+
+use crate::look::Look;
+use crate::sheet::Sheet;
+use axes::Axes;
+use dsp::scopes::{Plot, Trace};
+
+/// Fills the sheet with the plot, its axes and its figures. It paints no background.
+pub fn draw(sheet: &mut Sheet, look: &Look, trace: &Trace) {
+    let Some(mut axes) = Axes::new(sheet, look) else { return };
+    let state = match &trace.plot {
+        Plot::Sweep(sweep) => sweep::draw(&mut axes, sweep, &trace.names),
+        Plot::Spectrum(spectrum) => spectrum::draw(&mut axes, spectrum, &trace.names),
+        Plot::Spectrogram(spectrogram) => spectrogram::draw(&mut axes, spectrogram),
+        Plot::Interaural(ears) => interaural::draw(&mut axes, ears),
+        Plot::EnergyMap(map) => energy_map::draw(&mut axes, map),
+    };
+    axes.write_heading(&state, trace.is_frozen);
+}
+
+/// With a sign that is as wide as a digit, and all of its decimals, so that a changing figure keeps its place.
+fn figure(value: impl Into<f64>, decimals: usize) -> String {
+    format!("{:.decimals$}", value.into()).replace('-', "−")
+}
