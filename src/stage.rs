@@ -19,6 +19,7 @@ pub struct StageOptions {
     pub seconds: Option<f64>,
     pub record: Option<FilePath>,
     pub osc: Option<std::net::SocketAddr>,
+    pub preset: Option<String>,
     /// Until the session is given a volume.
     pub starts_muted: bool,
 }
@@ -54,7 +55,7 @@ impl Stage {
         watcher.watch(report.files.clone());
         judge(&report)?;
 
-        let (channels, StageOptions { device, buffer, demands_rate, seconds, record, osc, starts_muted }) =
+        let (channels, StageOptions { device, buffer, demands_rate, seconds, record, osc, preset, starts_muted }) =
             (channels_of(&session), options.clone());
         let name = device.as_deref().filter(|&name| name != sound::NULL_DEVICE);
         let card = name.map(sound::find_output).transpose().map_err(Failure::input)?;
@@ -62,6 +63,7 @@ impl Stage {
         if let Some(path) = &record {
             session.record(&mut sound, path, create_recording(path, &Inputs::of(&report.files))?, channels)?;
         }
+        preset.iter().for_each(|preset| session.start_with(preset));
         if starts_muted {
             session.obey(Command::Volume(0.0));
         }

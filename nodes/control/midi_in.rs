@@ -46,7 +46,7 @@ impl Node for MidiIn {
                 for (outlet, _) in outlets.filter(|(_, control)| is_heard && **control == event.control) {
                     *outlet = match event.control {
                         Control::Controller(_) => Signal::Number(f64::from(event.value) / 127.0),
-                        Control::Note(_) => Signal::Bang(true),
+                        Control::Note(_) | Control::Program(_) => Signal::Bang(true),
                     };
                     sender.has_changes = true;
                 }

@@ -8,6 +8,7 @@ mod key;
 mod lfo;
 mod metro;
 mod midi_in;
+mod midi_map;
 mod number;
 mod pack_pose;
 mod pack_position;
@@ -28,6 +29,7 @@ crate::family! {
     bang::Bang,
     key::Key,
     midi_in::MidiIn,
+    midi_map::MidiMap,
     cues::Cues,
     metro::Metro,
     ramp::Ramp,

@@ -28,7 +28,7 @@ node! {
 
 impl Node for Random {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
-        let (mut rng, mut share) = (super::seeded(setup.name(), self.seed), 0.0);
+        let (mut rng, mut share) = (super::seeded(setup.short_name(), self.seed), 0.0);
         Ok(move |inlets: Inlets, outlets: Outlets| {
             if inlets.next || inlets.block.is_first() {
                 share = rng.f64();

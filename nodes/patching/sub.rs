@@ -4,7 +4,9 @@ node! {
     /// Uses another patch as a node. Its `Inlet` and `Outlet` nodes are this node's ports, and the first of each type is
     /// the main one.
     ///
-    /// Saving that patch reloads it wherever it is used. Double-click the box to go inside.
+    /// In place of `file`, the patch may be written in the node: `Sub(patch: Patch(nodes: {..}, wires: [..]))`.
+    ///
+    /// Saving its file reloads it wherever it is used. Double-click the box to go inside.
     Sub {
         settings {
             /// The patch, or a built-in renderer: `builtin:head-in-space`, `builtin:ambisonics`, `builtin:vbap`,

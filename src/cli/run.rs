@@ -34,6 +34,12 @@ pub struct Run {
     /// Take OSC at /node/parameter on this UDP port; 0.0.0.0:PORT lets other machines send
     #[arg(long, value_name = "PORT", value_parser = values::listening_address)]
     osc: Option<std::net::SocketAddr>,
+    /// Start with this one of the patch's presets
+    #[arg(long, value_name = "NAME")]
+    preset: Option<String>,
+    /// Show only the patch's panel in the window
+    #[arg(long)]
+    pub panel: bool,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -56,7 +62,7 @@ impl Run {
     pub fn run_in_window(self, registry: Registry, from_desktop: bool) -> Outcome {
         let from_desktop = crate::system::leave_unread_console() || from_desktop;
         let open = |patch: &platform::FilePath| {
-            let (file, config) = (PatchFile::find(patch, &self.engine.settings)?, self.engine.config(Mode::Live));
+            let (file, config) = (self.find(patch)?, self.engine.config(Mode::Live));
             Ok(crate::window::open(
                 file,
                 registry.clone(),
@@ -79,6 +85,22 @@ impl Run {
         self.run(registry)
     }
 
+    /// The patch, if it has what the flags ask for.
+    fn find(&self, typed: &platform::FilePath) -> Outcome<PatchFile> {
+        let file = PatchFile::find(typed, &self.engine.settings)?;
+        if self.panel || self.preset.is_some() {
+            let patch = file.read()?;
+            self.preset.iter().try_for_each(|preset| session::presets::find(&patch, preset).map(drop))?;
+            if self.panel && patch.panel.is_empty() && patch.diagnostics.is_empty() {
+                return Err(Failure::input(format!(
+                    "{} has no panel; without `--panel`, one can be made in the window",
+                    file.name
+                )));
+            }
+        }
+        Ok(file)
+    }
+
     fn stage_options(&self) -> StageOptions {
         StageOptions {
             device: self.device.clone(),
@@ -87,13 +109,14 @@ impl Run {
             seconds: self.seconds,
             record: self.record.as_deref().cloned(),
             osc: self.osc,
+            preset: self.preset.clone(),
             starts_muted: false,
         }
     }
 
     pub fn run(self, registry: Registry) -> Outcome {
         let is_interrupted = catch_interrupt();
-        let file = PatchFile::find(&self.patch, &self.engine.settings)?;
+        let file = self.find(&self.patch)?;
         let config = self.engine.config(Mode::Live);
         let mut stage = Stage::start(registry, config, &file.read()?, &self.stage_options(), print_diagnostics)?;
 

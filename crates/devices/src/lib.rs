@@ -38,6 +38,10 @@ impl Devices for Desktop {
         ports::open(endpoint)
     }
 
+    fn midi_inputs(&self) -> Outcome<Vec<String>> {
+        ports::midi_ports().map_err(platform::Failure::device)
+    }
+
     #[cfg(feature = "camera")]
     fn camera(&self, name: &platform::CameraName) -> Outcome<Box<dyn platform::Camera>> {
         Ok(Box::new(camera::Capture::start(name.clone())?))

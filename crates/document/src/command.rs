@@ -1,13 +1,10 @@
-//! What can be done to a patch, and the text that each thing leaves.
+//! What can be done to a patch.
 
-use super::splice::{field, fields, named};
-use super::{Refusal, wires, write};
-use crate::Jack;
 use crate::text::Text;
+use crate::{Jack, Refusal, wires, write};
 use glam::Vec2;
-use node::Role;
-use patch::{Form, Place, Source, Syntax, is_name};
-use std::sync::Arc;
+use patch::{Frame, PanelItem};
+use std::collections::HashSet;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
@@ -16,9 +13,14 @@ pub enum Command {
         name: String,
         node: String,
     },
+    /// Their comments stay.
     Remove(Vec<String>),
+    /// Their comments go too, as they do in a [copy](crate::Document::copy).
+    Cut(Vec<String>),
     /// Pairs of a name and the name of its copy. Wires among them are copied too.
     Duplicate(Vec<(String, String)>),
+    /// Adds all that is in this patch text, whose names are free.
+    Paste(String),
     /// Parameters and wires that the new kind also has are kept.
     Replace {
         node: String,
@@ -34,155 +36,111 @@ pub enum Command {
         param: String,
         value: Option<String>,
     },
-    /// An inlet that takes only one wire gives up the one that it has.
+    /// An inlet that takes only one wire gives up the one that it has. A node's spare inlet is made.
     Connect(Jack, Jack),
     Disconnect(Jack, Jack),
+    /// Leads a wire into an inlet and on from an outlet. It keeps its turn among the wires where it ends.
+    Divert {
+        wire: (Jack, Jack),
+        through: (Jack, Jack),
+    },
     /// Takes out the arrows that cannot be drawn, in the wire at this offset in the text.
     RemoveBrokenWire(usize),
     Place(Vec<(String, Vec2)>),
     /// Forgets every place, so that the patch is laid out afresh.
     Tidy,
+    Bypass(String, bool),
+    Collapse(String, bool),
+    /// With no index it adds a frame, and with no frame it removes one. A title that is taken is numbered.
+    Frame(Option<usize>, Option<Frame>),
+    /// With no index it adds an item, and with no item it removes one.
+    Panel(Option<usize>, Option<PanelItem>),
+    /// The values are as they are to be written. With none, the preset is removed.
+    Preset {
+        name: String,
+        values: Option<Vec<(Jack, String)>>,
+    },
+    /// Moves nodes into a new subpatch, which is written in its node.
+    Encapsulate {
+        nodes: Vec<String>,
+        name: String,
+    },
+    /// Puts a subpatch's nodes in its place.
+    Expand(String),
+    /// Replaces the comment at the top.
+    Introduce(String),
+    /// Replaces the whole text, with any text. While that has a syntax error, only another of these is taken.
+    Rewrite(String),
 }
 
 impl Command {
     pub fn set(node: &str, param: &str, value: impl ToString) -> Self {
         Self::Set { node: node.into(), param: param.into(), value: Some(value.to_string()) }
     }
+
+    /// Commands of one sort for different nodes can be spliced in together, and the text read again only once.
+    fn batch(&self) -> Option<(u8, &str)> {
+        Some(match self {
+            Self::Add { name, .. } => (0, name),
+            Self::Set { node, .. } => (1, node),
+            Self::Bypass(node, is_on) => (2 + u8::from(*is_on), node),
+            Self::Collapse(node, is_on) => (4 + u8::from(*is_on), node),
+            Self::Place(places) if places.len() == 1 => (6, &places[0].0),
+            _ => return None,
+        })
+    }
 }
 
 impl Text<'_> {
-    fn entries(&self, section: &str) -> Vec<(&str, &Syntax, &Syntax)> {
-        field(&self.root, section).map_or(Vec::new(), named)
+    pub fn apply(mut self, mut commands: &[Command]) -> Result<Self, Refusal> {
+        while let Some(first) = commands.first() {
+            let (sort, mut nodes) = (first.batch().map(|batch| batch.0), HashSet::new());
+            let joins = |next: &&Command| {
+                next.batch().is_some_and(|next| Some(next.0) == sort && nodes.insert(next.1.to_owned()))
+            };
+            let (batch, rest) = commands.split_at(commands.iter().take_while(joins).count().max(1));
+            (self, commands) = (self.apply_batch(batch)?, rest);
+        }
+        Ok(self)
     }
 
-    fn node(&self, name: &str) -> Result<&Syntax, Refusal> {
-        let entry = self.entries("nodes").into_iter().find(|entry| entry.0 == name);
-        entry.map(|(.., node)| node).ok_or_else(|| format!("There is no node named `{name}`."))
-    }
-
-    pub fn apply(self, command: &Command) -> Result<Self, Refusal> {
-        match command {
-            Command::Add { name, node } => self.append("nodes", &[format!("{}: {node}", write::quoted(name))]),
-            Command::Remove(names) => self.remove(names),
+    fn apply_batch(self, batch: &[Command]) -> Result<Self, Refusal> {
+        macro_rules! each {
+            ($pattern:pat => $part:expr) => {
+                Vec::from_iter(batch.iter().filter_map(|one| if let $pattern = one { Some($part) } else { None }))
+            };
+        }
+        match &batch[0] {
+            Command::Add { .. } => {
+                self.append("nodes", &each!(Command::Add { name, node } => format!("{}: {node}", write::quoted(name))))
+            }
+            Command::Remove(names) => self.remove(names, false),
+            Command::Cut(names) => self.remove(names, true),
             Command::Duplicate(pairs) => self.duplicate(pairs),
+            Command::Paste(text) => self.paste(text),
             Command::Replace { node, kind } => self.replace(node, kind),
             Command::Rename { node, to } => self.rename(node, to),
-            Command::Set { node, param, value } => self.set(node, param, value.as_deref()),
+            Command::Set { .. } => {
+                self.set(&each!(Command::Set { node, param, value } => (&**node, &**param, value.as_deref())))
+            }
             Command::Connect(from, to) => wires::connect(self, from, to),
             Command::Disconnect(from, to) => wires::disconnect(self, from, to),
+            Command::Divert { wire, through } => wires::divert(self, wire, through),
             Command::RemoveBrokenWire(at) => wires::remove_broken(self, *at),
-            Command::Place(places) => self.place(places),
-            Command::Tidy => self.edit(|text| text.remove(&self.root, |at| fields(&self.root)[at].is_called("canvas"))),
+            Command::Place(_) => self.place(&each!(Command::Place(places) => &places[..]).concat()),
+            Command::Tidy => self.without_sections(|name, _| name == "canvas"),
+            Command::Bypass(_, is_on) => self.bypass(&each!(Command::Bypass(node, _) => &**node), *is_on),
+            Command::Collapse(_, is_on) => {
+                self.mark("collapsed", &each!(Command::Collapse(node, _) => &**node), *is_on)
+            }
+            Command::Frame(index, frame) => self.set_frame(*index, frame.as_ref()),
+            Command::Panel(index, item) => self.set_panel_item(*index, item.as_ref()),
+            Command::Preset { name, values: Some(values) } => self.store_preset(name, values),
+            Command::Preset { name, values: None } => self.remove_preset(name),
+            Command::Encapsulate { nodes, name } => self.encapsulate(nodes, name),
+            Command::Expand(name) => self.expand(name).map(|(text, _)| text),
+            Command::Introduce(words) => self.introduce(words),
+            Command::Rewrite(_) => unreachable!("a document takes a new text itself"),
         }
     }
-
-    /// Each list of cues.
-    fn cue_lists(&self) -> impl Iterator<Item = &Syntax> {
-        self.entries("nodes").into_iter().filter_map(|(.., node)| field(node, "cues"))
-    }
-
-    fn remove(self, names: &[String]) -> Result<Self, Refusal> {
-        let text =
-            wires::cut(self, |chain, _, arrow| chain.stops[arrow..=arrow + 1].iter().any(|s| names.contains(&s.node)))?;
-        text.edit(|splices| {
-            for list in text.cue_lists().filter(|list| matches!(list.form, Form::List(_))) {
-                let is_orphan = |index: usize| {
-                    target_of(&list.items()[index]).is_some_and(|(_, node, _)| names.iter().any(|name| name == node))
-                };
-                splices.remove(list, is_orphan);
-            }
-            for section in ["nodes", "canvas"].into_iter().filter_map(|name| field(&text.root, name)) {
-                let entries = named(section);
-                splices
-                    .remove(section, |index| entries.get(index).is_some_and(|e| names.iter().any(|name| name == e.0)));
-            }
-        })
-    }
-
-    fn duplicate(self, pairs: &[(String, String)]) -> Result<Self, Refusal> {
-        let entry =
-            |(name, copy): &(String, String)| Ok(format!("{}: {}", write::quoted(copy), self.node(name)?.place.text()));
-        let entries = pairs.iter().map(entry).collect::<Result<Vec<_>, Refusal>>()?;
-        let copy = |jack: Jack| {
-            pairs.iter().find(|pair| pair.0 == jack.node).map(|pair| Jack { node: pair.1.clone(), ..jack })
-        };
-        let links: Vec<_> = wires::all(&self.graph()).filter_map(|(from, to)| copy(from).zip(copy(to))).collect();
-        links.iter().try_fold(self.append("nodes", &entries)?, |text, (from, to)| wires::connect(text, from, to))
-    }
-
-    fn replace(self, name: &str, kind: &str) -> Result<Self, Refusal> {
-        let new = self.registry.get(kind).ok_or_else(|| format!("There is no kind of node called `{kind}`."))?;
-        let (before, node) = (self.graph(), self.node(name)?);
-        let old = &before.nodes[before.find(name).ok_or("Mend this node in your editor first.")?];
-        let carries_over = |param: &str| {
-            let [was, is] =
-                [old.kind.as_ref(), Some(new)].map(|kind| kind?.params.iter().find(|spec| spec.name == param));
-            // Every renderer has positions, and a subpatch takes them as an arg.
-            (param == "positions" && matches!(new.role, Role::Subpatch(_)))
-                || is.is_some_and(|is| was.is_none_or(|was| was.param_type == is.param_type && was.unit == is.unit))
-        };
-        let text = self.edit(|text| {
-            text.replace(&old.text.kind, kind);
-            text.remove(node, |index| !carries_over(fields(node)[index].name.text()));
-        })?;
-        wires::refit(text, &before)
-    }
-
-    fn rename(self, name: &str, to: &str) -> Result<Self, Refusal> {
-        if !is_name(to) {
-            return Err("A name is letters, digits, `_` and `-`.".into());
-        } else if to != name && self.node(to).is_ok() {
-            return Err(format!("There is a node named `{to}` already."));
-        }
-        self.edit(|text| {
-            let keys = self.entries("nodes").into_iter().chain(self.entries("canvas"));
-            keys.filter(|entry| entry.0 == name).for_each(|(_, key, _)| text.replace(&key.place, write::quoted(to)));
-            for (place, _, rest) in
-                self.cue_lists().flat_map(Syntax::items).filter_map(target_of).filter(|target| target.1 == name)
-            {
-                text.replace(place, write::quoted(&format!("{to}.{rest}")));
-            }
-            for chain in self.patch.wires.iter().filter(|chain| chain.stops.iter().any(|stop| stop.node == name)) {
-                let mut stops = chain.stops.clone();
-                stops.iter_mut().filter(|stop| stop.node == name).for_each(|stop| stop.node = to.to_owned());
-                text.replace(&chain.place, wires::written(&stops));
-            }
-        })
-    }
-
-    fn set(self, name: &str, param: &str, value: Option<&str>) -> Result<Self, Refusal> {
-        let node = self.node(name)?;
-        let Some(typed) = value else {
-            return self
-                .edit(|text| text.remove(node, |index| fields(node).get(index).is_some_and(|f| f.is_called(param))));
-        };
-        let source = Arc::new(Source { text: typed.to_owned(), ..Source::default() });
-        let value = Syntax::parse(&Place { source, span: 0..typed.len() });
-        let value = value.map_err(|error| format!("`{typed}` is not a value: {}.", error.cause))?;
-        self.edit(|text| match field(node, param) {
-            Some(old) => text.replace(&old.place, value.place.text()),
-            None => text.append(node, &[format!("{param}: {}", value.place.text())], false),
-        })
-    }
-
-    fn place(self, places: &[(String, Vec2)]) -> Result<Self, Refusal> {
-        let (entries, mut new) = (self.entries("canvas"), Vec::new());
-        let text = self.edit(|text| {
-            for (name, at) in places {
-                let pair = format!("({}, {})", write::number(at.x.into(), 0), write::number(at.y.into(), 0));
-                match entries.iter().find(|entry| entry.0 == name) {
-                    Some((.., old)) => text.replace(&old.place, pair),
-                    None => new.push(format!("{}: {pair}", write::quoted(name))),
-                }
-            }
-        })?;
-        text.append("canvas", &new)
-    }
-}
-
-/// Where a cue names what it sets, and that as a node and the rest.
-fn target_of(cue: &Syntax) -> Option<(&Place, &str, &str)> {
-    let Form::Tuple(_, parts) = &cue.form else { return None };
-    let Syntax { form: Form::Text(target), place } = parts.get(1)? else { return None };
-    target.split_once('.').map(|(node, rest)| (place, node, rest))
 }

@@ -3,7 +3,7 @@
 use super::command::Command;
 use super::layout::{self, NodeBox};
 use super::{Refusal, write};
-use crate::text::Text;
+use crate::text::{self, Text};
 use formats::text::Style;
 use glam::Vec2;
 use node::Vec3;
@@ -11,6 +11,7 @@ use patch::graph::{Graph, GraphNode};
 use patch::{Patch, Registry, Syntax};
 use session::PatchFile;
 use std::collections::HashMap;
+use std::sync::Arc;
 
 const MOST_UNDO: usize = 500;
 
@@ -22,12 +23,20 @@ pub struct Document {
     pub(crate) saved: String,
     /// What the file holds now, if it and the canvas have both changed since.
     pub(crate) rival: Option<String>,
-    patch: Patch,
+    /// The text as it is written, with no `--set` laid over it.
+    written: Arc<Patch>,
+    whole: Arc<Patch>,
+    /// The inline subpatches that lead to the patch that is shown.
+    within: Vec<String>,
+    /// The one that is shown.
+    patch: Arc<Patch>,
     /// Of the last text that had no syntax error.
     graph: Graph,
     boxes: Vec<NodeBox>,
     /// Where boxes were last seen, so that an edit moves none that the patch gives no place.
     seen_at: HashMap<String, Vec2>,
+    /// The same for each patch that the one shown is written in.
+    seen_outside: Vec<HashMap<String, Vec2>>,
     pub(crate) undo: Vec<String>,
     pub(crate) redo: Vec<String>,
     in_gesture: bool,
@@ -36,12 +45,30 @@ pub struct Document {
 impl Document {
     pub fn open(file: PatchFile, registry: Registry) -> Result<Self, formats::Error> {
         let (saved, style) = file.read_text()?;
-        let patch = file.parse(saved.clone());
-        let graph = Graph::new(&patch, &registry);
+        let (written, whole, within, patch, graph, seen_outside) = Default::default();
         let (rival, boxes, seen_at, undo, redo, in_gesture) = Default::default();
-        let mut document =
-            Self { file, registry, style, saved, rival, patch, graph, boxes, seen_at, undo, redo, in_gesture };
-        document.arrange();
+        let mut document = Self {
+            file,
+            registry,
+            style,
+            saved,
+            rival,
+            written,
+            whole,
+            within,
+            patch,
+            graph,
+            boxes,
+            seen_at,
+            seen_outside,
+            undo,
+            redo,
+            in_gesture,
+        };
+        document.set_text(document.saved.clone());
+        if document.whole.root.is_none() {
+            document.show(document.whole.clone());
+        }
         Ok(document)
     }
 
@@ -54,7 +81,33 @@ impl Document {
     }
 
     pub fn text(&self) -> &str {
-        &self.patch.source.text
+        &self.whole.source.text
+    }
+
+    /// All of the text, even while an inline subpatch is shown.
+    pub fn whole(&self) -> &Patch {
+        &self.whole
+    }
+
+    /// The inline subpatches that have been entered. Their edits, undo and saving are those of the whole text.
+    pub fn within(&self) -> &[String] {
+        &self.within
+    }
+
+    pub(crate) fn enter_inline(&mut self, node: &str) {
+        self.within.push(node.into());
+        self.seen_outside.push(std::mem::take(&mut self.seen_at));
+        self.revisit(self.text().to_owned());
+    }
+
+    pub(crate) fn leave_inline(&mut self) {
+        self.within.pop();
+        self.seen_at = self.seen_outside.pop().unwrap_or_default();
+        self.revisit(self.text().to_owned());
+    }
+
+    pub(crate) fn editable(&self) -> Result<Text<'_>, Refusal> {
+        Text::of(self.written.clone(), &self.within, &self.registry)
     }
 
     pub fn patch(&self) -> &Patch {
@@ -91,8 +144,15 @@ impl Document {
     /// As [`apply`](Self::apply), but in the same step of undo as the calls before it, until the gesture ends.
     pub fn apply_in_gesture(&mut self, commands: &[Command]) -> Result<(), Refusal> {
         commands.iter().try_for_each(|command| self.refuse_if_overridden(command))?;
-        let before = Text::new(self.text().to_owned(), &self.patch.source.folder, &self.registry)?;
-        let text = commands.iter().try_fold(before, Text::apply)?.into_string();
+        let mut written = self.written.clone();
+        for run in commands.chunk_by(|a, b| ![a, b].iter().any(|one| matches!(one, Command::Rewrite(_)))) {
+            written = match run {
+                [Command::Rewrite(text)] => {
+                    text::parse(self.file.source(text.replace("\r\n", "\n").replace('\r', "\n")))
+                }
+                edits => Text::of(written, &self.within, &self.registry)?.apply(edits)?.whole,
+            };
+        }
         for command in commands {
             match command {
                 Command::Tidy => self.seen_at.clear(),
@@ -100,10 +160,10 @@ impl Document {
                 _ => {}
             }
         }
-        if text != self.text() && !std::mem::replace(&mut self.in_gesture, true) {
+        if written.source.text != self.text() && !std::mem::replace(&mut self.in_gesture, true) {
             self.remember();
         }
-        self.set_text(text);
+        self.set_written(written);
         Ok(())
     }
 
@@ -123,15 +183,20 @@ impl Document {
         !self.redo.is_empty()
     }
 
+    /// It stops at the edit that made the inline subpatch that is shown.
     pub fn undo(&mut self) {
-        if let Some(text) = self.undo.pop() {
+        if self.undo.last().is_some_and(|text| self.can_show(text))
+            && let Some(text) = self.undo.pop()
+        {
             self.redo.push(self.text().to_owned());
             self.revisit(text);
         }
     }
 
     pub fn redo(&mut self) {
-        if let Some(text) = self.redo.pop() {
+        if self.redo.last().is_some_and(|text| self.can_show(text))
+            && let Some(text) = self.redo.pop()
+        {
             self.undo.push(self.text().to_owned());
             self.revisit(text);
         }
@@ -186,10 +251,32 @@ impl Document {
     }
 
     pub(crate) fn set_text(&mut self, text: String) {
-        self.patch = self.file.parse(text);
-        if self.patch.root.is_some() {
-            self.graph = Graph::new(&self.patch, &self.registry);
-            self.arrange();
+        self.set_written(text::parse(self.file.source(text)));
+    }
+
+    fn set_written(&mut self, mut written: Arc<Patch>) {
+        if written.file.as_ref() != Some(&self.file.path) {
+            Arc::make_mut(&mut written).file = Some(self.file.path.clone());
+        }
+        let has_settings = !self.file.settings.is_empty();
+        self.whole =
+            if has_settings { self.file.with_settings(Patch::clone(&written)).into() } else { written.clone() };
+        self.written = written;
+        match text::descend(&self.whole, &self.within) {
+            Some(patch) if self.whole.root.is_some() => self.show(patch),
+            _ => self.patch = self.whole.clone(),
+        }
+    }
+
+    fn show(&mut self, patch: Arc<Patch>) {
+        (self.graph, self.patch) = (Graph::new(&patch, &self.registry), patch);
+        self.arrange();
+    }
+
+    fn can_show(&self, text: &str) -> bool {
+        self.within.is_empty() || {
+            let whole = text::parse(self.file.source(text.to_owned()));
+            whole.root.is_none() || text::descend(&whole, &self.within).is_some()
         }
     }
 
@@ -217,13 +304,16 @@ impl Document {
     fn refuse_if_overridden(&self, command: &Command) -> Result<(), Refusal> {
         let (nodes, param) = match command {
             Command::Set { node, param, .. } => (std::slice::from_ref(node), Some(param.as_str())),
-            Command::Replace { node, .. } | Command::Rename { node, .. } => (std::slice::from_ref(node), None),
-            Command::Remove(nodes) => (&nodes[..], None),
+            Command::Replace { node, .. } | Command::Rename { node, .. } | Command::Expand(node) => {
+                (std::slice::from_ref(node), None)
+            }
+            Command::Remove(nodes) | Command::Cut(nodes) | Command::Encapsulate { nodes, .. } => (&nodes[..], None),
             _ => return Ok(()),
         };
         let clashes = |setting: &&String| {
             let mut target = setting.split('=').next().unwrap_or_default().trim().split('.');
-            let is_same_node = target.next().is_some_and(|name| nodes.iter().any(|node| node == name));
+            let is_here = self.within.iter().all(|door| target.next() == Some(door));
+            let is_same_node = is_here && target.next().is_some_and(|name| nodes.iter().any(|node| node == name));
             is_same_node && target.next().zip(param).is_none_or(|(set, edited)| set == edited)
         };
         let clash = self.file.settings.iter().find(clashes);

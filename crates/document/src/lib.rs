@@ -3,19 +3,28 @@
 //! The text is the document. A [`Command`] rewrites the few spans that it concerns, everything else is read from the
 //! text again, and undo goes back to an earlier text.
 
+mod clipboard;
 mod command;
 mod copies;
 mod document;
 mod files;
 mod jack;
 pub mod layout;
+mod learning;
+mod node_edits;
+mod paths;
+mod piece;
 mod recovery;
 mod scene;
+mod sections;
 mod splice;
 mod storage;
+mod subpatches;
+mod targets;
 mod text;
 mod times;
 mod trail;
+mod typed;
 mod wires;
 pub mod write;
 

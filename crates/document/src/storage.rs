@@ -2,15 +2,14 @@
 
 use super::copies::Copies;
 use super::splice::Splices;
-use super::{Document, Refusal, write};
+use super::{Document, Refusal, paths, write};
 use formats::{Inputs, OutputFile};
-use node::ParamType;
-use patch::Form;
+use patch::Mention;
+use patch::graph::Graph;
 use platform::FilePath;
 use session::PatchFile;
 use std::io::Write;
 use std::path::Path;
-use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Side {
@@ -82,10 +81,11 @@ impl Document {
     /// From now on the document is this file. Its paths are rewritten to lead where they did.
     pub fn save_as(&mut self, path: &FilePath) -> Result<(), Refusal> {
         let folder = &path.folder();
+        let read = Graph::new(self.whole(), &self.registry).files;
+        Inputs::of(&read).refuse_to_replace(path).map_err(|failure| failure.to_string())?;
         if !folder.is_dir() {
-            return Err(format!("There is no folder {}.", folder.display()));
+            folder.create_folder().map_err(|cause| format!("Cannot make the folder {}: {cause}.", folder.display()))?;
         }
-        Inputs::of(&self.graph().flattened().files).refuse_to_replace(path).map_err(|failure| failure.to_string())?;
         let mut copies = Copies::new(folder);
         let text = self.text_for(&mut copies, self.text())?;
         self.write(path, &text)?;
@@ -116,24 +116,15 @@ impl Document {
     fn text_for(&self, copies: &mut Copies, text: &str) -> Result<String, Refusal> {
         let folder = &copies.folder.clone();
         let (patch, mut splices) = (self.file.parse(text.to_owned()), Splices::new(text));
-        let fields = patch.nodes.iter().flat_map(|node| {
-            let kind = self.registry.get(node.kind.text());
-            let is_file = move |name| {
-                kind.and_then(|kind| Some(kind.params[kind.param_index(name)?].param_type.holds(&ParamType::File)))
-            };
-            node.params.iter().filter(move |field| is_file(field.name.text()) == Some(true))
-        });
-        for item in
-            fields.flat_map(|field| field.value.items()).filter(|item| Arc::ptr_eq(&item.place.source, &patch.source))
-        {
-            let Form::Text(written) = &item.form else { continue };
-            let mut file = patch.source.folder.child(written);
+        for Mention { name: written, place } in paths::named_in(&patch, &self.registry) {
+            let (mut file, has_root) = (patch.source.folder.child(&written), Path::new(&written).has_root());
             // The cache may be cleared, so the files go with the patch.
-            if self.file.is_cached && file.exists() && !Path::new(written).has_root() {
+            if self.file.is_cached && !has_root {
                 file = copies.of(&file, &self.file)?;
             }
-            if file.exists() && file.identity() != folder.child(written).identity() {
-                splices.replace(&item.place, write::path(&file, folder));
+            let is_below = file.folder().identity().starts_with(folder.identity());
+            if has_root && is_below || file.identity() != folder.child(&written).identity() {
+                splices.replace(&place, write::path(&file, folder));
             }
         }
         Ok(splices.finish())

@@ -6,7 +6,11 @@ use platform::{Failure, FilePath, Outcome};
 use session::PatchFile;
 
 #[derive(Default)]
-pub struct Trail(Vec<Level>);
+pub struct Trail {
+    levels: Vec<Level>,
+    /// The inline subpatches that have been entered in the document that is shown.
+    within: Vec<String>,
+}
 
 struct Level {
     document: Document,
@@ -23,22 +27,33 @@ struct Door {
 
 impl Trail {
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.levels.is_empty() && self.within.is_empty()
+    }
+
+    /// Whether a step back stays in the same document, so that there is no need to save first.
+    pub fn is_inline(&self) -> bool {
+        !self.within.is_empty()
     }
 
     pub fn documents(&mut self) -> impl Iterator<Item = &mut Document> {
-        self.0.iter_mut().map(|level| &mut level.document)
+        self.levels.iter_mut().map(|level| &mut level.document)
     }
 
     /// Shows another patch, which plays in place of this one.
     pub fn step_aside(&mut self, shown: &mut Document, other: Document) {
-        self.0.push(Level { document: std::mem::replace(shown, other), door: None });
+        self.within.clear();
+        self.levels.push(Level { document: std::mem::replace(shown, other), door: None });
     }
 
     /// Shows the patch that a node stands for, while the whole plays on.
     pub fn enter(&mut self, shown: &mut Document, node: &str) -> Outcome {
         let inside = shown.node(node).and_then(|node| node.inside.clone());
-        let inner = &inside.ok_or_else(|| Failure::input(format!("The patch of {node} cannot be read.")))?.file;
+        let inside = inside.ok_or_else(|| Failure::input(format!("The patch of {node} cannot be read.")))?;
+        let Some(inner) = &inside.file else {
+            shown.enter_inline(node);
+            self.within.push(node.into());
+            return Ok(());
+        };
         let file = match inner.builtin() {
             Some(name) => PatchFile::builtin(&format!("renderers/{name}"), &shown.file().path)?,
             None => {
@@ -53,13 +68,18 @@ impl Trail {
         };
         let door = Some(Door { node: node.into(), identity: inner.identity(), path: file.path.clone() });
         let inner = Document::open(file, shown.registry().clone())?;
-        self.0.push(Level { document: std::mem::replace(shown, inner), door });
+        self.within.clear();
+        self.levels.push(Level { document: std::mem::replace(shown, inner), door });
         Ok(())
     }
 
     /// Goes back a step. If a subpatch was saved under another name, its node now uses that.
     pub fn back(&mut self, shown: &mut Document) {
-        let Some(Level { document, door }) = self.0.pop() else { return };
+        if self.within.pop().is_some() {
+            return shown.leave_inline();
+        }
+        let Some(Level { document, door }) = self.levels.pop() else { return };
+        self.within = document.within().to_vec();
         let left = std::mem::replace(shown, document);
         _ = shown.read_again();
         if let Some(Door { node, .. }) = door.filter(|door| door.path != left.file().path) {
@@ -69,13 +89,14 @@ impl Trail {
 
     /// The patches that hold the one that is shown, from the outside in.
     fn enclosing(&self) -> impl Iterator<Item = (&Document, &Door)> {
-        let first = self.0.iter().rposition(|level| level.door.is_none()).map_or(0, |aside| aside + 1);
-        self.0[first..].iter().filter_map(|level| Some((&level.document, level.door.as_ref()?)))
+        let first = self.levels.iter().rposition(|level| level.door.is_none()).map_or(0, |aside| aside + 1);
+        self.levels[first..].iter().filter_map(|level| Some((&level.document, level.door.as_ref()?)))
     }
 
     /// What comes before a node's name in the patch that plays: `ears.`, or nothing.
     pub fn prefix(&self) -> String {
-        self.enclosing().map(|(_, door)| format!("{}.", door.node)).collect()
+        let doors = self.enclosing().flat_map(|(document, door)| document.within().iter().chain([&door.node]));
+        doors.chain(&self.within).map(|door| format!("{door}.")).collect()
     }
 
     /// The outermost patch, with the unsaved edits of those inside.
@@ -83,7 +104,7 @@ impl Trail {
         let documents: Vec<&Document> = self.enclosing().map(|(document, _)| document).chain([shown]).collect();
         let doors = self.enclosing().map(|(_, door)| door.identity.clone());
         let drafts = doors.zip(documents[1..].iter().map(|inner| inner.text().to_owned()));
-        let mut patch = documents[0].patch().clone();
+        let mut patch = documents[0].whole().clone();
         patch.drafts = drafts.collect();
         patch
     }

@@ -1,13 +1,40 @@
 //! Edits to the `wires` section. An arrow that is cut out of a chain splits it in two.
 
-use super::splice::field;
+use super::splice::Splices;
 use super::{Refusal, write};
-use crate::Jack;
 use crate::text::Text;
+use crate::{Command, Document, Jack};
 use node::{Port, WireType};
-use patch::graph::{Graph, Link};
-use patch::{Chain, Stop};
-use std::collections::HashSet;
+use patch::graph::{End, Graph, Link};
+use patch::{Chain, Patch, Stop};
+use std::collections::{HashMap, HashSet};
+
+/// Given a chain, its index and the index of an arrow in it: the wires that take that arrow's place, if any do.
+pub(crate) trait Fate: Fn(&Chain, usize, usize) -> Option<Vec<String>> {}
+impl<F: Fn(&Chain, usize, usize) -> Option<Vec<String>>> Fate for F {}
+
+impl Document {
+    /// The inlet that a wire to it would add to a node such as `Pack`.
+    pub fn spare_inlet(&self, node: &str) -> Option<String> {
+        self.node(node)?.spare_inlet()
+    }
+
+    /// The edit that leads a wire through a node, if that has a free inlet and an outlet for what the wire carries.
+    pub fn inserting(&self, name: &str, (from, to): (&Jack, &Jack)) -> Option<Vec<Command>> {
+        let (graph, wire) = (self.graph(), (from.clone(), to.clone()));
+        let link = graph.links.iter().find(|link| jacks(graph, link) == wire)?;
+        let node = graph.find(name).filter(|node| ![link.from.node, link.to.node].contains(node))?;
+        let (carried, shown) = (graph.outlet(link.from).wire, &graph.nodes[node]);
+        let ends = |count: usize| (0..count).map(|port| End { node, port });
+        let is_free = |end: &End| graph.would_fit(link.from, *end) && graph.feeding(*end).next().is_none();
+        let rank = |port: &Port| (!port.main, port.param.is_some());
+        let inlet = ends(shown.ports.inlets.len()).filter(is_free).min_by_key(|&end| rank(graph.inlet(end)))?;
+        let takes_any = shown.is_untyped && graph.inlet(inlet).param.is_none();
+        let gives_it = |end: &End| graph.outlet(*end).wire == if takes_any { WireType::Audio } else { carried };
+        let outlet = ends(shown.ports.outlets.len()).filter(gives_it).min_by_key(|&end| rank(graph.outlet(end)))?;
+        Some(vec![Command::Divert { wire, through: (Jack::inlet(graph, inlet), Jack::outlet(graph, outlet)) }])
+    }
+}
 
 pub(crate) fn all(graph: &Graph) -> impl Iterator<Item = (Jack, Jack)> {
     graph.links.iter().map(|link| jacks(graph, link))
@@ -17,37 +44,81 @@ fn jacks(graph: &Graph, link: &Link) -> (Jack, Jack) {
     (Jack::outlet(graph, link.from), Jack::inlet(graph, link.to))
 }
 
-pub(crate) fn written(stops: &[Stop]) -> String {
+fn written(stops: &[Stop]) -> String {
     let stop = |stop: &Stop| stop.port.as_ref().map_or(stop.node.clone(), |port| format!("{}.{port}", stop.node));
     write::quoted(&stops.iter().map(stop).collect::<Vec<_>>().join(" -> "))
 }
 
-/// The ports of a node, and the one that a jack names among them.
-fn find<'a>(graph: &'a Graph, jack: &Jack, is_inlet: bool) -> Option<(&'a [Port], &'a Port)> {
-    let ports = &graph.nodes[graph.find(&jack.node)?].ports;
-    let ports = if is_inlet { &ports.inlets } else { &ports.outlets };
-    Some((ports, ports.iter().find(|port| port.name == jack.port)?))
+pub(crate) fn between(start: &str, end: &str) -> String {
+    write::quoted(&format!("{start} -> {end}"))
+}
+
+/// As people write them: the sound's path is bare, and other wires name where they end.
+pub(crate) fn start(graph: &Graph, outlet: End) -> String {
+    start_as(&graph.nodes[outlet.node].text.name, graph, outlet)
+}
+
+pub(crate) fn end(graph: &Graph, inlet: End) -> String {
+    end_as(&graph.nodes[inlet.node].text.name, graph, inlet)
+}
+
+pub(crate) fn start_as(node: &str, graph: &Graph, outlet: End) -> String {
+    let (port, all) = (graph.outlet(outlet), &graph.nodes[outlet.node].ports.outlets);
+    let is_plain = port.main && all.iter().filter(|port| port.main).count() == 1;
+    if is_plain { node.into() } else { format!("{node}.{}", port.name) }
+}
+
+pub(crate) fn end_as(node: &str, graph: &Graph, inlet: End) -> String {
+    let port = graph.inlet(inlet);
+    if port.main && port.wire == WireType::Audio { node.into() } else { format!("{node}.{}", port.name) }
+}
+
+fn find(graph: &Graph, jack: &Jack, is_inlet: bool) -> Result<End, Refusal> {
+    let node = graph.find(&jack.node).ok_or("That port is gone.")?;
+    let shown = &graph.nodes[node];
+    let port = if is_inlet { shown.inlet_index(&jack.port) } else { shown.outlet_index(&jack.port) };
+    Ok(End { node, port: port.ok_or("That port is gone.")? })
 }
 
 pub(crate) fn connect<'a>(text: Text<'a>, from: &Jack, to: &Jack) -> Result<Text<'a>, Refusal> {
     let graph = text.graph();
-    let ((outlets, outlet), (_, inlet)) =
-        find(&graph, from, false).zip(find(&graph, to, true)).ok_or("That port is gone.")?;
-    if all(&graph).any(|(old_from, old_to)| (&old_from, &old_to) == (from, to)) {
+    if let Some(node) = graph.reach(&to.node).filter(|node| node.spare_inlet().as_ref() == Some(&to.port)) {
+        let count = node.value("count").map(|count| (count.number() + 1.0).to_string());
+        return connect(text.set(&[(&to.node, "count", count.as_deref())])?, from, to);
+    }
+    let (from, to) = (find(&graph, from, false)?, find(&graph, to, true)?);
+    if graph.feeding(to).any(|link| link.from == from) {
         return Ok(text);
     }
-    let adds_up = matches!(outlet.wire, WireType::Audio | WireType::Bang);
-    let text = cut_links(text, &graph, |link| !adds_up && Jack::inlet(&graph, link.to) == *to)?;
-    // As people write them: the sound's path is bare, and other wires name where they end.
-    let is_plain = outlet.main && outlets.iter().filter(|port| port.main).count() == 1;
-    let end = |jack: &Jack, bare: bool| if bare { jack.node.clone() } else { format!("{}.{}", jack.node, jack.port) };
-    let wire = format!("{} -> {}", end(from, is_plain), end(to, inlet.main && outlet.wire == WireType::Audio));
-    text.append("wires", &[write::quoted(&wire)])
+    let adds_up = matches!(graph.outlet(from).wire, WireType::Audio | WireType::Bang);
+    let text = cut_links(text, &graph, |link| !adds_up && link.to == to)?;
+    text.append("wires", &[between(&start(&graph, from), &end(&graph, to))])
 }
 
 pub(crate) fn disconnect<'a>(text: Text<'a>, from: &Jack, to: &Jack) -> Result<Text<'a>, Refusal> {
+    cut_between(text, |start, end| (start, end) == (from, to))
+}
+
+pub(crate) fn cut_between(text: Text<'_>, is_cut: impl Fn(&Jack, &Jack) -> bool) -> Result<Text<'_>, Refusal> {
     let graph = text.graph();
-    cut_links(text, &graph, |link| jacks(&graph, link) == (from.clone(), to.clone()))
+    cut_links(text, &graph, |link| is_cut(&Jack::outlet(&graph, link.from), &Jack::inlet(&graph, link.to)))
+}
+
+pub(crate) fn divert<'a>(text: Text<'a>, wire: &(Jack, Jack), through: &(Jack, Jack)) -> Result<Text<'a>, Refusal> {
+    let graph = text.graph();
+    let link = graph.links.iter().find(|link| jacks(&graph, link) == *wire).ok_or("That wire is gone.")?;
+    let (inlet, outlet) = (find(&graph, &through.0, true)?, find(&graph, &through.1, false)?);
+    let halves =
+        [(link.from, inlet), (outlet, link.to)].map(|(from, to)| between(&start(&graph, from), &end(&graph, to)));
+    rewrite(text, |_, chain, arrow| ((chain, arrow) == link.written).then(|| halves.to_vec()), |_| false)
+}
+
+/// Changes the stops for which `changed` gives another.
+pub(crate) fn respell(splices: &mut Splices, patch: &Patch, changed: impl Fn(&Stop) -> Option<Stop>) {
+    for chain in patch.wires.iter().filter(|chain| chain.stops.iter().any(|stop| changed(stop).is_some())) {
+        let stops = chain.stops.iter().map(|stop| changed(stop).unwrap_or_else(|| stop.clone()));
+        splices.replace(&chain.place, written(&Vec::from_iter(stops)));
+    }
 }
 
 pub(crate) fn remove_broken(text: Text<'_>, at: usize) -> Result<Text<'_>, Refusal> {
@@ -85,39 +156,54 @@ fn cut_links<'a>(text: Text<'a>, graph: &Graph, is_cut: impl Fn(&Link) -> bool) 
     cut(text, |_, chain, arrow| arrows.contains(&(chain, arrow)))
 }
 
-/// `is_cut` is given each chain, its index, and the index of each arrow in it.
-pub(crate) fn cut(text: Text<'_>, is_cut: impl Fn(&Chain, usize, usize) -> bool) -> Result<Text<'_>, Refusal> {
-    if field(&text.root, "wires").is_none() {
+fn cut(text: Text<'_>, is_cut: impl Fn(&Chain, usize, usize) -> bool) -> Result<Text<'_>, Refusal> {
+    rewrite(text, |chain, index, arrow| is_cut(chain, index, arrow).then(Vec::new), |_| false)
+}
+
+/// The wires that are left of a chain, in order, unless all of it stays.
+pub(crate) fn pieces(graph: &Graph, chain: &Chain, index: usize, fate: &impl Fate) -> Option<Vec<String>> {
+    let names_inlet =
+        |stop: &Stop| stop.port.as_ref().is_some_and(|port| find(graph, &Jack::new(&stop.node, port), true).is_ok());
+    let (mut left, mut piece, mut is_changed) = (Vec::new(), vec![chain.stops[0].clone()], false);
+    for (arrow, stop) in chain.stops[1..].iter().cloned().enumerate() {
+        let Some(others) = fate(chain, index, arrow) else {
+            piece.push(stop);
+            continue;
+        };
+        // A port in the middle of a chain belongs to one of its two arrows, and stays with that one.
+        piece.last_mut().filter(|last| !names_inlet(last)).into_iter().for_each(|last| last.port = None);
+        left.extend((piece.len() > 1).then(|| written(&piece)).into_iter().chain(others));
+        (piece, is_changed) = (vec![Stop { port: stop.port.clone().filter(|_| !names_inlet(&stop)), ..stop }], true);
+    }
+    left.extend((piece.len() > 1).then(|| written(&piece)));
+    is_changed.then_some(left)
+}
+
+/// `takes_comments` says which chains take theirs along if they go.
+pub(crate) fn rewrite(
+    text: Text<'_>,
+    fate: impl Fate,
+    takes_comments: impl Fn(&Chain) -> bool,
+) -> Result<Text<'_>, Refusal> {
+    let changes =
+        |(index, chain): (usize, &Chain)| (0..chain.stops.len() - 1).any(|arrow| fate(chain, index, arrow).is_some());
+    if !text.patch.wires.iter().enumerate().any(changes) {
         return Ok(text);
     }
-    let text = text.with_section("wires")?;
+    let text = text.with_sections(&["wires"])?;
     let graph = text.graph();
-    let names_inlet = |stop: &Stop| {
-        stop.port.clone().is_some_and(|port| find(&graph, &Jack { node: stop.node.clone(), port }, true).is_some())
-    };
     text.edit(|splices| {
-        let mut emptied = HashSet::new();
+        let mut emptied = HashMap::new();
         for (index, chain) in text.patch.wires.iter().enumerate() {
-            let mut pieces = vec![vec![chain.stops[0].clone()]];
-            for (arrow, stop) in chain.stops.iter().enumerate().skip(1).map(|(at, stop)| (at - 1, stop.clone())) {
-                let Some(piece) = pieces.last_mut() else { continue };
-                if !is_cut(chain, index, arrow) {
-                    piece.push(stop);
-                    continue;
-                }
-                // A port in the middle of a chain belongs to one of its two arrows, and stays with that one.
-                piece.last_mut().filter(|last| !names_inlet(last)).into_iter().for_each(|last| last.port = None);
-                pieces.push(vec![Stop { port: stop.port.clone().filter(|_| !names_inlet(&stop)), ..stop }]);
-            }
-            let left: Vec<String> = pieces.iter().filter(|piece| piece.len() > 1).map(|piece| written(piece)).collect();
-            if left.is_empty() {
-                emptied.insert(chain.place.span.start);
-            } else if pieces.len() > 1 {
-                splices.replace_with_several(&chain.place, &left);
+            match pieces(&graph, chain, index, &fate) {
+                Some(left) if left.is_empty() => _ = emptied.insert(chain.place.span.start, takes_comments(chain)),
+                Some(left) => splices.replace_with_several(&chain.place, &left),
+                None => {}
             }
         }
-        if let Some(list) = field(&text.root, "wires") {
-            splices.remove(list, |index| emptied.contains(&list.items()[index].place.span.start));
+        if let Some(list) = text.section("wires") {
+            let emptied = |index: usize| emptied.get(&list.items()[index].place.span.start);
+            splices.remove_with_comments(list, |index| emptied(index).is_some(), |index| emptied(index) == Some(&true));
         }
     })
 }

@@ -10,8 +10,20 @@ pub fn number(value: f64, decimals: i32) -> String {
     ((value * scale).round() / scale + 0.0).to_string()
 }
 
+/// `(40, 80)`, in whole pixels.
+pub fn pair(both: [f32; 2]) -> String {
+    format!("({})", both.map(|part| number(part.into(), 0)).join(", "))
+}
+
+/// The name itself if it is free, and otherwise the first that is of `gain2`, `gain3` and so on.
+pub(crate) fn free_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
+    let numbered = (2..).map(|number| format!("{stem}{number}"));
+    std::iter::once(name.to_owned()).chain(numbered).find(|name| !is_taken(name)).unwrap_or_default()
+}
+
 pub fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n").replace('\r', "\\r"))
 }
 
 /// Several lines go in a raw string, so that they read the same in the file.

@@ -7,7 +7,7 @@ use crate::run::{Message, Runner, Tap};
 use crate::transport::Steering;
 use crate::{ClockReading, LiveValue, Report, Transport};
 use node::host::{Built, Config, FileCache, Job, Library};
-use node::{Length, Shape, Tone, Value, WireType};
+use node::{Length, Request, Requests, Shape, Tone, Value, WireType};
 use patch::graph::End;
 use patch::{Patch, Registry};
 use platform::{ErrorKind, Failure, Next, Outcome};
@@ -22,6 +22,8 @@ use std::task::Waker;
 const MOST_WAITING: usize = 16_384;
 /// Patches that may wait for it. Of any more, only the newest is kept.
 const MOST_PROGRAMS: usize = 8;
+
+const LONGEST_FADE_S: f64 = 3600.0;
 
 /// Something that a running node has to say.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,6 +63,8 @@ pub struct Engine {
     /// Nodes whose workers may have more to say after they have left the patch.
     awaited: Vec<Arc<Built>>,
     steering: Steering,
+    /// The preset that was last recalled.
+    recalled: Option<String>,
 }
 
 impl Engine {
@@ -86,6 +90,7 @@ impl Engine {
             spent,
             awaited,
             steering,
+            recalled: None,
         };
         (engine, runner)
     }
@@ -218,17 +223,97 @@ impl Engine {
 
     /// Makes these changes in the same block, and says why any of them could not be made.
     pub fn set_all(&mut self, values: &[LiveValue]) -> Vec<Failure> {
-        self.flush();
-        if self.plan.is_none() {
-            return vec![Failure::input("no patch is playing")];
-        }
-        if self.backlog.len() > MOST_WAITING {
-            let cause = "values are coming faster than the sound can take them, so some are left out";
-            return vec![Failure::new(ErrorKind::Limit, cause)];
+        if let Err(refusal) = self.plan_to_change() {
+            return vec![refusal];
         }
         let refusals = values.iter().filter_map(|value| self.queue(value).err()).map(Failure::input).collect();
         self.flush();
         refusals
+    }
+
+    fn plan_to_change(&mut self) -> Outcome<&mut Plan> {
+        self.flush();
+        if self.backlog.len() > MOST_WAITING {
+            let cause = "values are coming faster than the sound can take them, so some are left out";
+            return Err(Failure::new(ErrorKind::Limit, cause));
+        }
+        self.plan.as_mut().map(Arc::make_mut).ok_or_else(|| Failure::input("no patch is playing"))
+    }
+
+    /// Whether a patch has been asked for that is not playing yet.
+    pub fn is_loading(&self) -> bool {
+        self.loading.is_some() || self.next.is_some() || self.held.is_some()
+    }
+
+    pub fn presets(&self) -> impl Iterator<Item = &str> {
+        self.plan.iter().flat_map(|plan| plan.presets.iter()).map(|preset| &*preset.name)
+    }
+
+    /// The preset that was last recalled, until one of its values is changed.
+    pub fn preset(&self) -> Option<&str> {
+        let plan = self.plan.as_ref()?;
+        self.recalled.as_deref().filter(|name| plan.preset(name).is_ok_and(|preset| plan.is_as_in(preset)))
+    }
+
+    /// Takes each of a preset's parameters from where it is to its value there.
+    pub fn recall(&mut self, name: &str, fade_s: f64) -> Outcome {
+        if !(0.0..=LONGEST_FADE_S).contains(&fade_s) {
+            return Err(Failure::input(format!("a fade takes from 0 to {LONGEST_FADE_S} seconds")));
+        }
+        self.send_preset(name, (fade_s * f64::from(self.config.rate)).round() as u64, false)
+    }
+
+    /// As a recall at once, but what the command line has set stays.
+    pub fn start_with(&mut self, preset: &str) -> Outcome {
+        self.send_preset(preset, 0, true)
+    }
+
+    fn send_preset(&mut self, name: &str, frames: u64, is_start: bool) -> Outcome {
+        let plan = self.plan_to_change()?;
+        let messages = plan.recall(plan.preset(name).map_err(Failure::input)?, frames, is_start);
+        self.recalled = Some(name.into());
+        self.send_all(messages);
+        Ok(())
+    }
+
+    /// Sets what lies so far between two presets, from 0 to 1.
+    pub fn blend(&mut self, from: &str, to: &str, amount: f64) -> Outcome {
+        if !(0.0..=1.0).contains(&amount) {
+            return Err(Failure::input("the amount of a blend is from 0 to 1"));
+        }
+        let plan = self.plan_to_change()?;
+        let [from, to] = [from, to].map(|name| plan.preset(name).map_err(Failure::input));
+        let messages = plan.blend([from?, to?], amount);
+        self.recalled = None;
+        self.send_all(messages);
+        Ok(())
+    }
+
+    fn grant_requests(&mut self) {
+        let askers =
+            Vec::from_iter(self.nodes().filter_map(|node| Some((node.clone(), node.published::<Requests>()?))));
+        for (asker, requests) in askers {
+            for request in requests.take() {
+                self.grant(&asker.name, request).unwrap_or_else(|refusal| asker.status.warn(refusal.cause));
+            }
+        }
+    }
+
+    fn grant(&mut self, asker: &str, request: Request) -> Outcome {
+        match request {
+            Request::Turn { target, ends, share } => {
+                let value = self.plan.as_ref().and_then(|plan| plan.turned(asker, &target, ends, share));
+                self.set_all(value.as_slice()).pop().map_or(Ok(()), Err)
+            }
+            Request::Recall { preset, fade_s } => {
+                let name = self.presets().nth(preset).map(String::from);
+                self.recall(
+                    &name.ok_or_else(|| Failure::input(format!("there is no preset number {}", preset + 1)))?,
+                    fade_s,
+                )
+            }
+            Request::Blend { from, to, amount } => self.blend(&from, &to, amount),
+        }
     }
 
     fn queue(&mut self, value: &LiveValue) -> Result<(), String> {
@@ -296,6 +381,7 @@ impl Engine {
     /// Drops what the runner is done with, and collects what nodes have to say. Call it many times a second.
     pub fn poll(&mut self) -> Vec<Notice> {
         self.flush();
+        self.grant_requests();
         let finished =
             Vec::from_iter(self.awaited.extract_if(.., |node| node.jobs.iter().all(|job| job.has_finished())));
         self.nodes().chain(&finished).flat_map(|built| notices_of(built)).collect()
@@ -313,7 +399,11 @@ impl Engine {
     }
 
     fn send(&mut self, message: Message) {
-        self.backlog.push_back(message);
+        self.send_all([message]);
+    }
+
+    fn send_all(&mut self, messages: impl IntoIterator<Item = Message>) {
+        self.backlog.extend(messages);
         self.flush();
     }
 

@@ -56,7 +56,8 @@ impl Loader {
     pub fn prepare(mut self, patch: &Patch) -> Prepared {
         let as_written = || Graph::new(patch, &self.registry).flattened();
         let mut graph = patch.rewired.as_ref().map_or_else(as_written, |rewired| Graph::clone(&rewired.0));
-        let draft = plan::draft(&mut graph, &self.before, &self.config, &mut self.library);
+        let draft = if patch.is_being_edited { plan::draft_around_gaps } else { plan::draft };
+        let draft = draft(&mut graph, &self.before, &self.config, &mut self.library);
         let Graph { diagnostics, mut files, .. } = graph;
         files.extend(patch.file.clone());
         files.sort_by(|a, b| Path::cmp(a, b));

@@ -14,6 +14,7 @@ mod param;
 mod port;
 mod published;
 mod queue;
+mod requests;
 mod role;
 mod scene;
 mod setup;
@@ -41,6 +42,7 @@ pub use port::{
 };
 pub use published::{Journal, LiveRoom, Playhead, Screen, Sight, Viewfinder};
 pub use queue::{SignalReceiver, SignalSender, end_bangs, merge, signal_queue};
+pub use requests::{Request, Requests};
 pub use role::{Face, Role};
 pub use scene::{Clip, Prop, Same};
 pub use setup::Setup;

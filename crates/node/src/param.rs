@@ -285,6 +285,8 @@ param!([A: Param, B: Param] Or<A, B>: ParamType::Either(Box::new([A::param_type(
     Value::Second(value) => Self::Second(B::from_value(value)));
 param!([A: Param, B: Param] (A, B): ParamType::Tuple(vec![A::param_type(), B::param_type()]);
     Value::List(both) => (A::from_value(&both[0]), B::from_value(&both[1])));
+param!([A: Param, B: Param, C: Param] (A, B, C): ParamType::Tuple(vec![A::param_type(), B::param_type(), C::param_type()]);
+    Value::List(all) => (A::from_value(&all[0]), B::from_value(&all[1]), C::from_value(&all[2])));
 param!([T: Param] Named<T>: ParamType::Map(Box::new(T::param_type()));
     Value::Map(entries) => Self(entries.iter().map(|(name, value)| (name.clone(), T::from_value(value))).collect()));
 param!([] Anything: ParamType::Anything; _ => Self);

@@ -17,6 +17,8 @@ pub struct Surroundings<'a> {
     pub library: &'a mut Library,
     pub ledger: &'a mut Ledger,
     pub answer: &'a dyn Fn(Question) -> bool,
+    /// Its name without the inline subpatches that it is in, if no other node has that.
+    pub short_name: &'a str,
     /// The node of this name that is playing.
     pub replaced: Option<&'a Built>,
     pub knob: &'a dyn Fn(usize) -> Option<f64>,
@@ -53,6 +55,12 @@ impl Setup<'_> {
     /// The node's name, after those of the subpatches that it is in: `ears.level`.
     pub fn name(&self) -> &str {
         &self.built.name
+    }
+
+    /// What to seed its random numbers with, so that they stay the same when it is moved into an inline subpatch.
+    #[doc(hidden)]
+    pub fn short_name(&self) -> &str {
+        self.around.short_name
     }
 
     pub fn rate(&self) -> f64 {

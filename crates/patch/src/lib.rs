@@ -9,4 +9,5 @@ mod text;
 
 pub use diagnostic::{Diagnostic, Place, Severity, Source};
 pub use registry::Registry;
-pub use text::{Chain, Field, Form, NodeText, Patch, Stop, Syntax, is_name, tidy};
+pub use text::{Chain, Field, Form, Mention, NodeText, Patch, Stop, Syntax, is_name, tidy};
+pub use text::{Frame, FrameColour, PanelItem, Preset, PresetValue, Shown};

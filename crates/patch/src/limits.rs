@@ -9,3 +9,12 @@ pub const MOST_WIRES: usize = 200_000;
 pub const DEEPEST_NESTING: usize = 32;
 /// Errors, and as many warnings. Finding a likely fix for each of thousands would take minutes.
 pub const MOST_MISTAKES_TOLD: usize = 200;
+pub const MOST_FRAMES: usize = 1000;
+pub const MOST_PANEL_ITEMS: usize = 1000;
+/// In pixels, each way.
+pub const LARGEST_PANEL: f32 = 100_000.0;
+pub const MOST_PRESETS: usize = 1000;
+/// In all of a patch's presets together.
+pub const MOST_PRESET_VALUES: usize = 100_000;
+/// The letters in the name of a frame or a preset.
+pub const LONGEST_TITLE: usize = 200;

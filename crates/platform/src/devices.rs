@@ -16,6 +16,12 @@ pub trait Devices: Send + Sync {
         }))
     }
 
+    /// The names of the MIDI inputs. A host that cannot list them gives the empty name, which opens the first.
+    #[doc(hidden)]
+    fn midi_inputs(&self) -> Outcome<Vec<String>> {
+        Ok(vec![String::new()])
+    }
+
     fn camera(&self, _name: &CameraName) -> Outcome<Box<dyn Camera>> {
         Err(Failure::unsupported("camera"))
     }

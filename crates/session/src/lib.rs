@@ -3,9 +3,11 @@
 pub mod builtin;
 mod export;
 mod input_file;
+mod learning;
 pub mod link;
 pub mod packing;
 mod patch_file;
+pub mod presets;
 mod recording;
 mod remote;
 mod render;
@@ -19,6 +21,7 @@ mod waveforms;
 pub use engine::{ClockReading, LiveValue, Notice, Report, Transport};
 pub use export::{Export, Exporting, refuse_other_than_wav};
 pub use input_file::InputFile;
+pub use learning::MidiControl;
 pub use node::host::{Config, FileCache};
 pub use patch_file::PatchFile;
 pub use render::{Excerpt, Render, Written};
@@ -30,6 +33,7 @@ pub use waveforms::Waveform;
 
 use dsp::Limiting;
 use engine::Engine;
+use learning::Learning;
 use node::{Tone, Value};
 use patch::{Patch, Registry};
 use platform::{Failure, FilePath, FileWriter, Outcome};
@@ -62,6 +66,19 @@ pub enum Command {
     Timeline(bool),
     /// In the background, in place of any that is under way. A notice from `export` tells how it went.
     Export(Option<Box<Export>>),
+    /// This and a blend wait for a patch that is being loaded. A notice from `preset` tells of a refusal.
+    Recall {
+        name: String,
+        fade_s: f32,
+    },
+    /// From 0 to 1.
+    Blend {
+        from: String,
+        to: String,
+        amount: f32,
+    },
+    /// Whether to listen for a MIDI knob, which snapshots then have. A notice from `learn` tells why none can come.
+    Learn(bool),
 }
 
 /// Keep it off the audio thread. The engine can be read through it, and changed only by it.
@@ -72,6 +89,11 @@ pub struct Session {
     remote: Option<Remote>,
     recording: Option<Recording>,
     exporting: Option<(Exporting, FilePath)>,
+    learning: Option<Learning>,
+    /// The recall or blend that waits for a load.
+    deferred: Option<Command>,
+    /// The preset to start with, until a patch has it.
+    first_preset: Option<String>,
     /// What commands have had to say.
     answers: Vec<Notice>,
     /// Woken when there is a reason to [poll](Self::poll) at once.
@@ -94,9 +116,23 @@ impl Session {
         let (engine, runner) = Engine::new(registry, config);
         let (sound, waker) = (Sound::new(runner, engine.config()), Waker::noop().clone());
         let (controls, (sampler, remote, recording, was_muted, was_limited)) = (sound.controls(), Default::default());
-        let (exporting, answers) = Default::default();
+        let (exporting, learning, deferred, first_preset, answers) = Default::default();
         (
-            Self { engine, controls, sampler, remote, recording, exporting, answers, waker, was_muted, was_limited },
+            Self {
+                engine,
+                controls,
+                sampler,
+                remote,
+                recording,
+                exporting,
+                learning,
+                deferred,
+                first_preset,
+                answers,
+                waker,
+                was_muted,
+                was_limited,
+            },
             sound,
         )
     }
@@ -109,6 +145,28 @@ impl Session {
     /// As [`load`](Self::load), but files that are in the cache are not read again.
     pub fn load_sharing(&mut self, patch: &Patch, cache: &FileCache) -> Report {
         self.engine.load_sharing(patch, cache)
+    }
+
+    /// Recalls a preset now, or as soon as a patch that has it is loaded.
+    pub fn start_with(&mut self, preset: &str) {
+        self.first_preset = Some(preset.into());
+        self.catch_up();
+    }
+
+    pub fn recall(&mut self, preset: &str, fade_s: f64) -> Outcome {
+        self.engine.recall(preset, fade_s)
+    }
+
+    pub fn blend(&mut self, from: &str, to: &str, amount: f64) -> Outcome {
+        self.engine.blend(from, to, amount)
+    }
+
+    /// Does what has waited for a patch.
+    fn catch_up(&mut self) {
+        self.first_preset.take_if(|preset| self.engine.start_with(preset).is_ok());
+        if let Some(command) = self.deferred.take() {
+            self.obey(command);
+        }
     }
 
     /// Sets a live parameter until the patch changes it, or bangs an inlet.
@@ -139,6 +197,21 @@ impl Session {
                     .unwrap_or_else(|refusal| self.answer("clock", Tone::Warning, refusal.cause));
             }
             Command::Timeline(wanted) => self.sampler.wants_timeline = wanted,
+            Command::Recall { .. } | Command::Blend { .. } if self.engine.is_loading() => self.deferred = Some(command),
+            Command::Recall { name, fade_s } => {
+                self.recall(&name, fade_s.into())
+                    .unwrap_or_else(|refusal| self.answer("preset", Tone::Warning, refusal.cause));
+            }
+            Command::Blend { from, to, amount } => {
+                self.blend(&from, &to, amount.into())
+                    .unwrap_or_else(|refusal| self.answer("preset", Tone::Warning, refusal.cause));
+            }
+            Command::Learn(wanted) => {
+                let started = wanted.then(|| Learning::start(&self.config().platform, self.waker.clone())).transpose();
+                self.sampler.learnt = None;
+                self.learning =
+                    started.map_err(|failure| self.answer("learn", Tone::Warning, failure.cause)).ok().flatten();
+            }
             Command::Export(None) => self.exporting = None,
             Command::Export(Some(export)) => {
                 let (target, started) =
@@ -153,6 +226,14 @@ impl Session {
 
     fn answer(&mut self, from: &str, tone: Tone, text: String) {
         self.answers.push(Notice { node: from.into(), tone, text });
+    }
+
+    fn finish_learning(&mut self) -> Option<()> {
+        match self.learning.take_if(|learning| learning.outcome.get().is_some())?.outcome.get()? {
+            Ok(control) => self.sampler.learnt = Some(control.clone()),
+            Err(failure) => self.answer("learn", Tone::Warning, format!("no knob can be learnt: {}", failure.cause)),
+        }
+        Some(())
     }
 
     fn finish_export(&mut self) -> Option<()> {
@@ -190,7 +271,7 @@ impl Session {
 
     /// Goes on with loading in the background, and reports on a patch that is done. Call it with every poll.
     pub fn finished_load(&mut self) -> Option<Report> {
-        self.engine.finished_load(&self.waker)
+        self.engine.finished_load(&self.waker).inspect(|_| self.catch_up())
     }
 
     /// Frees what the sound is done with, and gives what the user should be told. Call it many times a second.
@@ -210,6 +291,8 @@ impl Session {
             say(Tone::Failure, "the recording has stopped; the sound goes on");
         }
         self.finish_export();
+        self.finish_learning();
+        self.catch_up();
         [notices, std::mem::take(&mut self.answers), self.engine.poll()].concat()
     }
 

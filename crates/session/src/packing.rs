@@ -84,8 +84,9 @@ fn note_paths_from_root(graph: &Graph, file: &FilePath, report: &Report, texts: 
                 places.push((item.place.clone(), named));
             }
         }
-        if let Some(inside) = node.inside.as_ref().filter(|inside| inside.file.builtin().is_none()) {
-            note_paths_from_root(&inside.graph, &inside.file, report, texts);
+        let inside = node.inside.as_ref().map(|inside| (&inside.graph, inside.file.as_ref().unwrap_or(file)));
+        if let Some((graph, file)) = inside.filter(|(_, file)| file.builtin().is_none()) {
+            note_paths_from_root(graph, file, report, texts);
         }
     }
 }

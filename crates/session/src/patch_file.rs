@@ -72,9 +72,14 @@ impl PatchFile {
     }
 
     pub fn parse(&self, text: String) -> Patch {
-        let writable_folder = self.writable_folder.clone();
-        let mut patch = Patch::parse(Source { writable_folder, ..Source::new(&self.name, text, self.path.folder()) });
-        patch.file = Some(self.path.clone());
+        self.with_settings(Patch { file: Some(self.path.clone()), ..Patch::parse(self.source(text)) })
+    }
+
+    pub fn source(&self, text: String) -> Source {
+        Source { writable_folder: self.writable_folder.clone(), ..Source::new(&self.name, text, self.path.folder()) }
+    }
+
+    pub fn with_settings(&self, mut patch: Patch) -> Patch {
         self.settings.iter().for_each(|setting| patch.set("--set", setting));
         patch
     }

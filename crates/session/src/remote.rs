@@ -1,11 +1,11 @@
-//! `--osc`: every live parameter, at `/node/parameter`.
+//! `--osc`: every live parameter, at `/node/parameter`, and presets.
 
 use dsp::geometry::direction;
 use engine::{Engine, LiveValue};
 use node::host::Job;
 use node::{Time, Value, Vec3, WireType};
 use platform::{Endpoint, Failure, Outcome, Platform, locked};
-use rosc::OscMessage;
+use rosc::{OscMessage, OscType};
 use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 use std::task::Waker;
@@ -53,7 +53,17 @@ impl Remote {
         let (mut values, mut mistakes, messages) =
             (Vec::new(), Vec::new(), std::mem::take(&mut *locked(&self.waiting)));
         for message in messages {
-            let read = |message| live_value(&message, engine).map_err(|cause| format!("{}: {cause}", shown(&message)));
+            let read = |message: OscMessage| {
+                let read = if is_for_presets(&message, engine) {
+                    // What came before it must not be set after it.
+                    mistakes
+                        .extend(engine.set_all(&std::mem::take(&mut values)).into_iter().map(|refusal| refusal.cause));
+                    use_presets(&message, engine).map(|()| None)
+                } else {
+                    live_value(&message, engine)
+                };
+                read.map_err(|cause| format!("{}: {cause}", shown(&message)))
+            };
             match message.and_then(read) {
                 Ok(value) => values.extend(value),
                 Err(mistake) => mistakes.push(mistake),
@@ -65,6 +75,37 @@ impl Remote {
         let brief = |mistake: String| formats::text::printable(&mistake).chars().take(300).collect();
         mistakes.into_iter().filter_map(|mistake| self.complaints.if_new(brief(mistake))).collect()
     }
+}
+
+/// A node may be called `preset` too.
+fn is_for_presets(message: &OscMessage, engine: &Engine) -> bool {
+    message.addr == "/preset" || message.addr == "/preset/blend" && engine.inlet_type("preset", "blend").is_err()
+}
+
+/// A preset is given by its name, or by its number from 1.
+fn use_presets(message: &OscMessage, engine: &mut Engine) -> Result<(), String> {
+    let number = |argument: &OscType| {
+        let alone = OscMessage { addr: String::new(), args: vec![argument.clone()] };
+        numbers(&alone)
+            .and_then(|numbers| numbers.first().copied())
+            .ok_or("a fade or an amount must be a finite number")
+    };
+    let name = |argument: &OscType| match argument {
+        OscType::String(name) => Ok(name.clone()),
+        other => {
+            let number = number(other).map_err(|_| "a preset is given by its name or its number")?;
+            let found = engine.presets().zip(1..).find(|&(_, count)| f64::from(count) == number);
+            found.map(|(name, _)| name.to_owned()).ok_or_else(|| format!("there is no preset number {number}"))
+        }
+    };
+    match (&*message.addr, &message.args[..]) {
+        ("/preset", [preset]) => engine.recall(&name(preset)?, 0.0),
+        ("/preset", [preset, fade_s]) => engine.recall(&name(preset)?, number(fade_s)?),
+        ("/preset", _) => return Err("it takes a preset, and perhaps the seconds of a fade".into()),
+        (_, [from, to, amount]) => engine.blend(&name(from)?, &name(to)?, number(amount)?),
+        _ => return Err("it takes two presets and an amount from 0 to 1".into()),
+    }
+    .map_err(|refusal| refusal.cause)
 }
 
 /// The address is `/subpatch/node/inlet`, then perhaps an item's number, then perhaps `aed`.

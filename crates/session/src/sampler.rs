@@ -2,7 +2,7 @@
 //! new ones, and a window rests.
 
 use crate::waveforms::Waveforms;
-use crate::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
+use crate::{MidiControl, NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
 use dsp::{Pose, Vec3};
 use engine::Engine;
 use node::host::{Built, Probe};
@@ -30,6 +30,7 @@ pub(crate) struct Sampler {
     scope: VecDeque<[f32; 2]>,
     pub hides_pictures: bool,
     pub wants_timeline: bool,
+    pub learnt: Option<MidiControl>,
     waveforms: Waveforms,
 }
 
@@ -43,7 +44,9 @@ impl Sampler {
         let (load, sound) = (card.load, SoundReading { load: self.last.sound.load, ..card });
         let (nodes, picture) = (self.read_nodes(engine, now), self.look(engine));
         let (clock, export) = (engine.clock(), export.map(|share| (200.0 * share).floor() / 200.0));
-        let mut snapshot = Snapshot { nodes, sound, scope: self.listen(engine), picture, clock, export };
+        let (preset, learnt) = (engine.preset().map(String::from), self.learnt.clone());
+        let mut snapshot =
+            Snapshot { nodes, sound, scope: self.listen(engine), picture, clock, export, preset, learnt };
         if self.wants_timeline {
             self.waveforms.follow(&self.nodes, &engine.config().platform);
         } else {

@@ -1,6 +1,6 @@
 //! What a host is shown of the running patch. It is plain data, and holds nothing that plays.
 
-use crate::{ClockReading, Waveform};
+use crate::{ClockReading, MidiControl, Waveform};
 use dsp::scopes::Trace;
 use dsp::{Pose, Vec3};
 use node::{Placing, Ports, Prop, Same, Shape, Sources, Tone};
@@ -17,6 +17,10 @@ pub struct Snapshot {
     pub clock: ClockReading,
     /// The share that is done of an export.
     pub export: Option<f32>,
+    /// The one that was last recalled, until one of its values is changed.
+    pub preset: Option<String>,
+    /// The first knob that has moved since [`Learn`](crate::Command::Learn), until the next of those.
+    pub learnt: Option<MidiControl>,
 }
 
 #[derive(Clone, Default, PartialEq)]
@@ -88,7 +92,7 @@ impl NodeReading {
         if let Some((_, Reading::Levels(levels))) = all.find(|(one, _)| one.name == port) { levels } else { &[] }
     }
 
-    /// What OSC has put in the place of an inlet's written number.
+    /// What OSC, MIDI or a preset has put in the place of an inlet's written number.
     pub fn number_set(&self, inlet: &str) -> Option<f64> {
         self.numbers_set.iter().find(|set| self.outline.ports.inlets[set.0].name == inlet).map(|set| set.1)
     }

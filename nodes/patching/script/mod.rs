@@ -42,7 +42,7 @@ impl Node for Script {
             self.inlets.0.iter().map(|(name, _)| Signal::neutral(setup.shape(name), 1)).collect();
         // The time on the clock goes last, as one more inlet would.
         given.push(Signal::Number(0.0));
-        let mut program = Program::new(self, setup.name(), setup.status())?;
+        let mut program = Program::new(self, setup.short_name(), setup.status())?;
         let head_relative = self.inlets.0.iter().any(|(name, _)| setup.shape(name).is_head_relative());
         let (shapes, mut results) = program.rehearse(&given)?;
         for ((name, _), shape) in self.outlets.0.iter().zip(shapes) {

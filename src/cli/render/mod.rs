@@ -44,6 +44,9 @@ pub struct Render {
     /// The loudspeakers of `--as speakers`, for a patch that has none
     #[arg(long, value_name = "NAME", default_value = "Stereo", requires = "form", ignore_case = true, value_parser = Layout::NAMES)]
     layout: String,
+    /// Start with this one of the patch's presets
+    #[arg(long, value_name = "NAME")]
+    preset: Option<String>,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -70,7 +73,8 @@ impl From<Form> for ExportKind {
 impl Render {
     pub fn run(self, registry: Registry) -> Outcome {
         let (is_interrupted, file) = (catch_interrupt(), PatchFile::find(&self.patch, &self.engine.settings)?);
-        let patch = file.read()?;
+        let mut patch = file.read()?;
+        self.preset.iter().try_for_each(|preset| session::presets::lay_over(&mut patch, preset, &registry))?;
         let (config, input) = (self.engine.config(Mode::Render), self.input.as_deref().cloned());
         let delivery = self.form.map(|form| Delivery::new(form.into(), &self.layout)).transpose()?;
         let excerpt = Excerpt { delivery, start_s: self.start, seconds: self.seconds };

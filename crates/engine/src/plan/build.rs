@@ -143,7 +143,9 @@ impl<'a> Pass<'a> {
             let built = Built::new(&node.text.name, kind, &node.ports, values, shapes);
             let replaced = self.before.by_name.get(&node.text.name).map(|&old| &*self.before.nodes[old].built);
             let knob = &|inlet: usize| self.graph.nodes[self.graph.links[*links[inlet].first()?].from.node].knob();
-            let around = Surroundings { config, library, ledger: &mut self.ledger, answer: &answer, replaced, knob };
+            let short_name = node.short_name.as_ref().unwrap_or(&node.text.name);
+            let around =
+                Surroundings { config, library, ledger: &mut self.ledger, answer: &answer, short_name, replaced, knob };
             // With its feed unknown, a node is built only to hear what is wrong with its own files and values.
             let is_own =
                 |fault: &Fault| kind.param_index(&fault.about).is_some_and(|at| kind.params[at].wire.is_none());

@@ -54,7 +54,7 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
         let (nodes, fresh): (Vec<Planned>, _) = learnt.nodes.drain(..).flatten().unzip();
         let by_name = nodes.iter().enumerate().map(|(index, node)| (node.built.name.clone(), index)).collect();
         let (order, aliases) = (wiring.order.nodes.clone(), graph.aliases.clone());
-        let mut plan = Plan { nodes, by_name, order, aliases, cued: Default::default() };
+        let mut plan = Plan { nodes, by_name, order, aliases, ..Plan::default() };
         if let Err(cause) = ledger.approve(plan.wire_bytes(config)) {
             let size = |&node: &usize| plan.nodes[node].built.bytes() as u64;
             let largest = &graph.nodes[(0..plan.nodes.len()).max_by_key(size)?].text;
@@ -64,8 +64,11 @@ pub(crate) fn draft(graph: &mut Graph, before: &Plan, config: &Config, library: 
         let unkeepable = plan.unkeepable(before);
         if unkeepable.is_empty() && ledger.is_settled() {
             graph.diagnostics.extend(diagnostics);
-            plan.take_cues(graph, config).map_err(|mistakes| graph.diagnostics.extend(mistakes)).ok()?;
-            return Some(Draft { plan, fresh });
+            let cues = plan.take_cues(graph, config).err().unwrap_or_default();
+            let found = [cues, plan.take_presets(graph), plan.check_requests(graph)].concat();
+            let is_sound = !found.iter().any(Diagnostic::is_error);
+            graph.diagnostics.extend(found);
+            return is_sound.then_some(Draft { plan, fresh });
         }
         is_approved = unkeepable.is_empty();
         learnt.not_to_keep.extend(unkeepable);

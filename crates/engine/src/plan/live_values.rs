@@ -24,7 +24,11 @@ pub(crate) type Outside = BTreeMap<(usize, Option<usize>), Value>;
 impl Plan {
     /// The inlets that a name stands for: a subpatch's inlet may lead to several.
     pub fn inlets_called(&self, node: &str, inlet: &str) -> Result<Vec<End>, String> {
-        if let Some(ends) = self.aliases.inlets.get(&(node.to_owned(), inlet.to_owned())) {
+        let node = self.aliases.full_names.get(node).map_or(node, String::as_str);
+        let mut owners = node.match_indices('.').map(|(dot, _)| &node[..dot]).chain([node]);
+        if owners.any(|owner| self.aliases.resting.contains(owner)) {
+            return Ok(Vec::new());
+        } else if let Some(ends) = self.aliases.inlets.get(&(node.to_owned(), inlet.to_owned())) {
             return Ok(ends.clone());
         }
         let with_fix =
@@ -62,13 +66,7 @@ impl Plan {
         let messages: Result<_, String> = ends.iter().map(message).collect();
         let messages = messages.map_err(|cause| format!("`{node}.{inlet}` {cause}"))?;
         for End { node, port } in ends {
-            let Planned { built, outside, .. } = &mut self.nodes[node];
-            if built.inlet_shapes[port] != Shape::Bang {
-                if item.is_none() {
-                    outside.retain(|&(inlet, _), _| inlet != port);
-                }
-                outside.insert((port, *item), value.clone());
-            }
+            self.nodes[node].note(port, *item, value.clone());
         }
         Ok(messages)
     }
@@ -92,6 +90,16 @@ impl Plan {
             }
         }
         messages
+    }
+}
+
+impl Planned {
+    /// Remembers what has been set, for the node that may take this one's place.
+    pub(super) fn note(&mut self, port: usize, item: Option<usize>, value: Value) {
+        if self.built.inlet_shapes[port] != Shape::Bang {
+            self.outside.retain(|&(inlet, _), _| inlet != port || item.is_some());
+            self.outside.insert((port, item), value);
+        }
     }
 }
 

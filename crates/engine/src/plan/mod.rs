@@ -7,11 +7,16 @@ mod heirs;
 mod length;
 mod levels;
 pub(crate) mod live_values;
+mod presets;
+mod requests;
+mod resting;
 mod schedule;
 mod transition;
 
 pub(crate) use draft::{Draft, draft};
 pub use live_values::LiveValue;
+pub use presets::no_such_preset;
+pub(crate) use resting::draft_around_gaps;
 
 use crate::plan::live_values::Outside;
 use crate::run::CuedInlet;
@@ -29,6 +34,7 @@ pub(crate) struct Plan {
     pub order: Vec<usize>,
     pub aliases: Aliases,
     pub cued: Arc<[CuedInlet]>,
+    pub presets: Arc<[presets::Preset]>,
 }
 
 #[derive(Clone)]

@@ -1,5 +1,6 @@
 //! Sets inlets by the clock. What an inlet gets depends only on the time, so a jump needs no history.
 
+use super::Way;
 use node::{Clock, Signal};
 use patch::graph::End;
 
@@ -60,25 +61,14 @@ impl CuedInlet {
             self.now.copy_from(&self.written);
             return true;
         };
-        self.now.copy_from(to);
-        if frame - start >= *fade_frames {
-            return true;
-        }
-        let share = (frame - start) as f64 / *fade_frames as f64;
-        match &mut self.now {
-            Signal::Positions(now) => {
-                now.iter_mut()
-                    .zip(from.positions())
-                    .for_each(|(now, &from)| *now = dsp::path::round_the_origin(from, *now, share));
+        let has_settled = frame - start >= *fade_frames;
+        let share = if has_settled { 1.0 } else { (frame - start) as f64 / *fade_frames as f64 };
+        match to {
+            Signal::Number(_) | Signal::Numbers(_) | Signal::Positions(_) => {
+                Way::Even.mix(from, to, share, &mut self.now)
             }
-            now @ (Signal::Number(_) | Signal::Numbers(_)) => {
-                now.numbers_mut()
-                    .iter_mut()
-                    .zip(from.numbers())
-                    .for_each(|(now, from)| *now = from + (*now - from) * share);
-            }
-            _ => {}
+            _ => self.now.copy_from(to),
         }
-        false
+        has_settled
     }
 }

@@ -1,5 +1,6 @@
 //! A running node, fenced in so that its faults stay its own.
 
+use super::Glide;
 use node::host::{AnyProcess, Built, Gauges, Inlet, Job, Unwired};
 use node::{Block, Buffer, Live, MoreInlets, MoreOutlets, Signal};
 use std::cell::Cell;
@@ -15,6 +16,9 @@ pub(crate) struct Tap {
 pub(crate) struct Instance {
     process: Box<dyn AnyProcess>,
     inlets: Box<[Inlet]>,
+    /// By inlet. One that is over stays until the next takes its place, since nothing is freed here.
+    glides: Box<[Option<Box<Glide>>]>,
+    is_gliding: bool,
     frames_done: u64,
     was_set: bool,
     solo_inlet: Option<usize>,
@@ -51,7 +55,20 @@ impl Instance {
         let (solo_inlet, jobs) = (built.solo_inlet, built.jobs[..].into());
         let is_soloed =
             solo_inlet.is_some_and(|inlet| matches!(&inlets[inlet].unwired, Unwired::Own(own) if is_on(own)));
-        Self { process, inlets, frames_done: 0, was_set: false, solo_inlet, is_soloed, tap: None, fence, jobs }
+        let glides = inlets.iter().map(|_| None).collect();
+        Self {
+            process,
+            inlets,
+            glides,
+            is_gliding: false,
+            frames_done: 0,
+            was_set: false,
+            solo_inlet,
+            is_soloed,
+            tap: None,
+            fence,
+            jobs,
+        }
     }
 
     /// Changes what an unwired inlet reads, from its item `first` on.
@@ -59,14 +76,43 @@ impl Instance {
         if let Unwired::Own(own) = &mut self.inlets[inlet].unwired {
             own.copy_at(first, signal);
         }
+        // A glide goes on only with the items that are not set.
+        if let Some(glide) = self.glides[inlet].as_mut().filter(|glide| !glide.is_over()) {
+            [&mut glide.from, &mut glide.to].into_iter().for_each(|end| end.copy_at(first, signal));
+        }
         self.was_set = true;
         if self.solo_inlet == Some(inlet) {
             self.is_soloed = is_on(signal);
         }
     }
 
+    /// Hands back the inlet's last glide in its place.
+    pub(super) fn start_glide(&mut self, inlet: usize, glide: &mut Option<Box<Glide>>) {
+        if let (Unwired::Own(own), Some(new)) = (&self.inlets[inlet].unwired, glide.as_mut()) {
+            new.from.copy_from(own);
+            std::mem::swap(&mut self.glides[inlet], glide);
+            self.is_gliding = true;
+        }
+    }
+
+    fn glide(&mut self, frames: usize) {
+        self.is_gliding = false;
+        for (index, (inlet, glide)) in self.inlets.iter_mut().zip(&mut self.glides).enumerate() {
+            if let (Unwired::Own(own), Some(glide)) =
+                (&mut inlet.unwired, glide.as_mut().filter(|glide| !glide.is_over()))
+            {
+                glide.advance(frames, own);
+                (self.was_set, self.is_gliding) = (true, true);
+                self.is_soloed = if self.solo_inlet == Some(index) { is_on(own) } else { self.is_soloed };
+            }
+        }
+    }
+
     #[inline]
     pub(super) fn run(&mut self, feeds: &[Option<usize>], wires: &[Signal], outlets: &mut [Signal], mut block: Block) {
+        if self.is_gliding {
+            self.glide(block.frames);
+        }
         let inlets = MoreInlets { inlets: self.inlets.iter(), feeds: feeds.iter(), wires };
         if let Some(inlet) = self.solo_inlet {
             self.is_soloed = feeds[inlet].map_or(self.is_soloed, |slot| is_on(&wires[slot]));
@@ -86,8 +132,10 @@ impl Instance {
     /// Says whether it could. Its samples are left for the caller to check.
     #[inline]
     pub(super) fn go_on(&mut self, block: &Block, out: &mut [f32]) -> bool {
-        let can =
-            !self.was_set && self.frames_done > 0 && self.fence.guard(|| self.process.go_on(block, out)).is_some();
+        let can = !self.was_set
+            && !self.is_gliding
+            && self.frames_done > 0
+            && self.fence.guard(|| self.process.go_on(block, out)).is_some();
         self.frames_done += if can { block.frames as u64 } else { 0 };
         can
     }

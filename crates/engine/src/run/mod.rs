@@ -2,12 +2,14 @@
 
 mod cues;
 mod fade;
+mod glide;
 mod instance;
 mod schedule;
 mod timekeeper;
 
 pub(crate) use cues::CuedInlet;
 pub(crate) use fade::Fade;
+pub(crate) use glide::{Glide, Way};
 pub(crate) use instance::{Instance, Tap};
 pub(crate) use schedule::{Route, Schedule, Step};
 pub(crate) use timekeeper::Order;
@@ -50,6 +52,7 @@ pub(crate) struct Handover {
 pub(crate) enum Message {
     Play(Box<Program>),
     Set { node: usize, inlet: usize, first: usize, signal: Signal },
+    Glide { node: usize, inlet: usize, glide: Option<Box<Glide>> },
     Tap { node: usize, tap: Option<Tap> },
     Watch(bool),
     Cues(Box<[CuedInlet]>),
@@ -69,6 +72,8 @@ pub struct Runner {
     watched: bool,
     /// Until something happens that could change it.
     has_solo: Option<bool>,
+    /// Until the last glide has ended, since any may solo a source.
+    gliding_frames: u64,
 }
 
 impl Runner {
@@ -101,6 +106,7 @@ impl Runner {
             clock: config.platform.clock.clone(),
             watched: false,
             has_solo: None,
+            gliding_frames: 0,
         }
     }
 
@@ -130,7 +136,8 @@ impl Runner {
         let any_solo =
             || schedule.soloists.iter().any(|&node| instances[node].as_ref().is_some_and(|node| node.is_soloed));
         block.has_solo = self.has_solo.unwrap_or_else(any_solo);
-        self.has_solo = Some(block.has_solo).filter(|_| !schedule.has_wired_solo);
+        self.has_solo = Some(block.has_solo).filter(|_| !schedule.has_wired_solo && self.gliding_frames == 0);
+        self.gliding_frames = self.gliding_frames.saturating_sub(frames as u64);
         block.clock = clock;
         dsp::flush_denormals(|| schedule.run(instances, &self.fader, block, self.watched.then_some(&*self.clock)));
         // Before the first patch, the clock waits for it.
@@ -181,6 +188,10 @@ impl Runner {
                 }
                 Message::Set { node, inlet, first, signal } => {
                     instances[*node].iter_mut().for_each(|node| node.set(*inlet, *first, signal));
+                }
+                Message::Glide { node, inlet, glide } => {
+                    self.gliding_frames = self.gliding_frames.max(glide.as_ref().map_or(0, |glide| glide.frames));
+                    instances[*node].iter_mut().for_each(|node| node.start_glide(*inlet, glide));
                 }
                 Message::Tap { node, tap } => instances[*node].iter_mut().for_each(|node| swap(&mut node.tap, tap)),
                 Message::Watch(watched) => self.watched = *watched,

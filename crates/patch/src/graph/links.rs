@@ -77,7 +77,13 @@ fn arrows(graph: &mut Graph, patch: &Patch) -> Vec<Arrow> {
                     let written = (chain_index, position - 1);
                     arrows.push(Arrow { from, to: (*node, inlets.clone()), written, place });
                 }
-                (None, Some((node, _))) if !is_first => graph.nodes[*node].miswired = true,
+                (None, Some((node, _))) if !is_first => {
+                    let feeder = names.get(&*chain.stops[position - 1].node);
+                    match feeder.is_some_and(|&feeder| graph.nodes[feeder].is_resting) {
+                        true => graph.nodes[*node].is_starved = true,
+                        false => graph.nodes[*node].miswired = true,
+                    }
+                }
                 _ => {}
             }
             before = ports.map(|(node, [_, outlets])| (node, outlets));

@@ -3,20 +3,23 @@
 mod flatten;
 mod links;
 mod loops;
+mod marks;
 mod paths;
+mod resting;
 mod subpatch;
 mod values;
 
 pub use flatten::Aliases;
+pub use paths::to_write;
 pub use subpatch::Inside;
 
 pub use loops::{Order, sort};
-pub use values::{default_value, read_value};
+pub use values::{check_one, default_value, read_value};
 
 use crate::limits::MOST_MISTAKES_TOLD;
-use crate::{Diagnostic, NodeText, Patch, Place, Registry};
+use crate::{Diagnostic, Frame, NodeText, PanelItem, Patch, Place, Preset, Registry};
 use node::host::Kind;
-use node::{Face, ParamType, Port, Ports, Role, Value, WireType, suggestion};
+use node::{Face, ParamSpec, ParamType, Port, Ports, Role, Value, WireType, suggestion};
 use platform::FilePath;
 use std::sync::Arc;
 use subpatch::Nest;
@@ -26,6 +29,9 @@ use subpatch::Nest;
 pub struct Graph {
     pub nodes: Vec<GraphNode>,
     pub links: Vec<Link>,
+    pub frames: Vec<Frame>,
+    pub panel: Vec<PanelItem>,
+    pub presets: Vec<Preset>,
     pub diagnostics: Vec<Diagnostic>,
     /// Every file that the patch names for reading, whether it is there or not.
     pub files: Vec<FilePath>,
@@ -49,6 +55,14 @@ pub struct GraphNode {
     pub is_untyped: bool,
     /// The patch that it stands for, if it is a subpatch that could be read.
     pub inside: Option<Arc<Inside>>,
+    /// In a flattened graph, [another name](Aliases::full_names) that it goes by.
+    pub short_name: Option<String>,
+    pub is_bypassed: bool,
+    pub is_collapsed: bool,
+    /// Whether it is half made, in a patch that [is being edited](Patch::is_being_edited). It is then left out.
+    pub is_resting: bool,
+    /// Whether it has lost a wire from a node that rests.
+    pub is_starved: bool,
 }
 
 /// A node and one of its ports, by index.
@@ -80,6 +94,7 @@ impl Graph {
         }
         patch.nodes.iter().for_each(|text| graph.add_node(patch, text, nest));
         links::connect(&mut graph, patch);
+        marks::tie(&mut graph, patch);
         graph
     }
 
@@ -105,6 +120,8 @@ impl Graph {
                 Ports::default()
             }
         };
+        let half_made = kind.as_ref().zip(text.as_ref()).filter(|_| nest.is_being_edited());
+        let is_resting = half_made.is_some_and(|(kind, text)| resting::excuse(kind, text, &mut mistakes));
         self.diagnostics.extend(mistakes.into_iter().map(|mistake| mistake.on_node(&written.name)));
         // The outermost patch may be edited, so it keeps what is written. Inside, faults belong where a value came from.
         let text = text.filter(|_| nest.is_inside()).unwrap_or_else(|| written.clone());
@@ -117,8 +134,13 @@ impl Graph {
             miswired: false,
             is_untyped: false,
             inside: None,
+            short_name: None,
+            is_bypassed: false,
+            is_collapsed: false,
+            is_resting,
+            is_starved: false,
         };
-        subpatch::open(self, &mut node, &args, nest);
+        subpatch::open(self, &mut node, (patch.inside(written), &args), nest);
         self.nodes.push(node);
     }
 
@@ -129,6 +151,28 @@ impl Graph {
 
     pub fn find(&self, name: &str) -> Option<usize> {
         self.nodes.iter().position(|node| node.text.name == name)
+    }
+
+    /// A node by its full name, which may lead into subpatches: `ears.level`.
+    pub fn reach(&self, name: &str) -> Option<&GraphNode> {
+        let (first, rest) = name.split_once('.').map_or((name, None), |(first, rest)| (first, Some(rest)));
+        let node = &self.nodes[self.find(first)?];
+        rest.map_or(Some(node), |rest| node.inside.as_ref()?.graph.reach(rest))
+    }
+
+    /// The parameter that a name stands for, with its node's full name. A subpatch's inlet stands for the first that
+    /// it leads to.
+    pub fn parameter(&self, node: &str, param: &str) -> Option<(String, &ParamSpec)> {
+        let found = self.reach(node)?;
+        let (Some(inside), Some(inlet)) = (&found.inside, found.inlet_index(param)) else {
+            let kind = found.kind.as_ref()?;
+            return Some((node.to_owned(), &kind.params[kind.param_index(param)?]));
+        };
+        let inner = &inside.graph;
+        inner.links.iter().filter(|link| link.from.node == inside.inlets[inlet]).find_map(|Link { to, .. }| {
+            let (name, spec) = inner.parameter(&inner.nodes[to.node].text.name, &inner.inlet(*to).name)?;
+            Some((format!("{node}.{name}"), spec))
+        })
     }
 
     pub fn outlet(&self, end: End) -> &Port {
@@ -181,6 +225,20 @@ impl GraphNode {
 
     pub fn inlet_index(&self, name: &str) -> Option<usize> {
         self.ports.inlets.iter().position(|port| port.name == name)
+    }
+
+    pub fn outlet_index(&self, name: &str) -> Option<usize> {
+        self.ports.outlets.iter().position(|port| port.name == name)
+    }
+
+    /// The inlet that it would gain if its `count` were one more.
+    pub fn spare_inlet(&self) -> Option<String> {
+        let (kind, mut values) = (self.kind.as_ref()?, self.values.clone()?);
+        let param = kind.param_index("count")?;
+        let Value::Number(count) = &mut values[param] else { return None };
+        *count += 1.0;
+        kind.params[param].range.filter(|range| *count <= range.1)?;
+        kind.ports_with(&values).inlets.into_iter().nth(self.ports.inlets.len()).map(|port| port.name)
     }
 
     fn settle_any_type(&mut self, wire: WireType) {

@@ -66,7 +66,7 @@ fn similar_file(missing: &FilePath) -> Option<String> {
 }
 
 /// Patches get passed around, so one must not be able to write just anywhere, whether by `..` or through a link.
-pub(super) fn to_write(written: &str, place: &Place) -> Result<FilePath, Diagnostic> {
+pub fn to_write(written: &str, place: &Place) -> Result<FilePath, Diagnostic> {
     let written = &with_slashes(written);
     let folder = &place.source.writable_folder;
     let path = folder.child(written);

@@ -10,13 +10,16 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 pub struct Inside {
-    pub file: FilePath,
+    /// There is none if the patch is written in its node.
+    pub file: Option<FilePath>,
+    /// The text that holds it.
+    pub source: Arc<Source>,
     pub graph: Graph,
     /// The args that it declares, with their defaults.
     pub args: Vec<Field>,
     /// For each of the subpatch's inlets and outlets, the node that stands for it.
-    pub(super) inlets: Vec<usize>,
-    pub(super) outlets: Vec<usize>,
+    pub inlets: Vec<usize>,
+    pub outlets: Vec<usize>,
     /// Args that are values for inlets, with those inlets' nodes.
     pub(super) inlet_values: Vec<(usize, Field)>,
 }
@@ -28,17 +31,23 @@ pub(super) struct Nest<'a> {
     /// The subpatches that are being read, from the outside in.
     open: Vec<FilePath>,
     read: HashMap<FilePath, Patch>,
+    /// With those that are written in their nodes.
+    depth: usize,
     nodes: usize,
     wires: usize,
 }
 
 impl<'a> Nest<'a> {
     pub fn new(outermost: &'a Patch, registry: &'a Registry) -> Self {
-        Self { registry, outermost, open: Vec::new(), read: HashMap::new(), nodes: 0, wires: 0 }
+        Self { registry, outermost, open: Vec::new(), read: HashMap::new(), depth: 0, nodes: 0, wires: 0 }
     }
 
     pub fn is_inside(&self) -> bool {
-        !self.open.is_empty()
+        self.depth > 0
+    }
+
+    pub fn is_being_edited(&self) -> bool {
+        self.outermost.is_being_edited
     }
 
     fn is_full(&self) -> bool {
@@ -60,8 +69,6 @@ impl<'a> Nest<'a> {
         let identity = file.identity();
         if self.open.contains(&identity) {
             return Err(format!("`{}` includes itself", file.display()));
-        } else if self.open.len() == DEEPEST_NESTING {
-            return Err(format!("subpatches may be nested {DEEPEST_NESTING} deep, and this one is deeper"));
         }
         if !self.read.contains_key(&identity) {
             let draft = self.outermost.drafts.get(&identity).cloned();
@@ -82,26 +89,44 @@ impl<'a> Nest<'a> {
 /// The entries of `args`, and then the parameters that the kind does not have, which are args too.
 pub(super) fn take_args(kind: &Kind, node: &mut NodeText) -> Vec<Field> {
     let mut args = node.field("args").and_then(|args| args.value.as_fields().ok()).unwrap_or_default();
-    args.extend(node.params.extract_if(.., |field| kind.param_index(field.name.text()).is_none()));
+    let is_arg = |field: &mut Field| kind.param_index(field.name.text()).is_none() && !field.is_inline_patch();
+    args.extend(node.params.extract_if(.., is_arg));
     args
 }
 
 /// Does nothing to other nodes. What is found inside is added to `outer`.
-pub(super) fn open(outer: &mut Graph, node: &mut GraphNode, args: &[Field], nest: &mut Nest) {
+pub(super) fn open(
+    outer: &mut Graph,
+    node: &mut GraphNode,
+    (inline, args): (Option<Patch>, &[Field]),
+    nest: &mut Nest,
+) {
     let (Role::Subpatch(read), Some(Value::File(file))) = (node.role(), node.value("file").cloned()) else { return };
     let (name, values) = (&node.text.name, node.values.take());
     if nest.is_full() {
         return;
     }
-    let mut patch = match nest.enter(&file, read) {
+    let file = inline.is_none().then_some(file);
+    let entered = match (inline, &file) {
+        _ if nest.depth == DEEPEST_NESTING => {
+            Err(format!("subpatches may be nested {DEEPEST_NESTING} deep, and this one is deeper"))
+        }
+        (_, Some(file)) => nest.enter(file, read),
+        (inline, None) => {
+            inline.filter(|_| node.text.field("file").is_none()).ok_or("give it a `file` or a `patch`, not both".into())
+        }
+    };
+    let mut patch = match entered {
         Ok(patch) => patch,
         Err(cause) => return outer.diagnostics.push(node.text.place_of("file").error(cause).on_node(name)),
     };
     let (declared, mut mistakes) = (patch.args.clone(), Vec::new());
     let is_left = |arg: &&Field| !patch.take_arg(arg).map_err(|error| mistakes.push(error)).unwrap_or(true);
     let for_inlets: Vec<&Field> = args.iter().filter(is_left).collect();
+    nest.depth += 1;
     let mut graph = Graph::nested(&patch, nest);
-    nest.open.pop();
+    nest.depth -= 1;
+    nest.open.pop_if(|_| file.is_some());
 
     outer.files.append(&mut graph.files);
     outer.diagnostics.extend(graph.diagnostics.drain(..).map(|found| {
@@ -121,7 +146,8 @@ pub(super) fn open(outer: &mut Graph, node: &mut GraphNode, args: &[Field], nest
         match inlets.iter().find(|inlet| inlet_name(inlet) == arg.name.text()) {
             Some(&inlet) => inlet_values.push((inlet, arg.clone())),
             None => {
-                let error = arg.name.error(format!("`{}` has no arg `{}`", file.display(), arg.name.text()));
+                let whose = file.as_ref().map_or(name.clone(), |file| file.display().to_string());
+                let error = arg.name.error(format!("`{whose}` has no arg `{}`", arg.name.text()));
                 let is_early = outer.has_few_mistakes() && mistakes.len() < 10;
                 let known = declared.iter().map(|arg| arg.name.text()).chain(inlets.iter().map(inlet_name));
                 mistakes.push(error.suggest(arg.name.text(), known.take_while(|_| is_early)));
@@ -136,5 +162,6 @@ pub(super) fn open(outer: &mut Graph, node: &mut GraphNode, args: &[Field], nest
         outlets: outlets.iter().map(|&node| port(node, graph.inlet(End { node, port: 0 }))).collect(),
     };
     (node.ports, node.values) = (ports.with_firsts_main(), values);
-    node.inside = Some(Arc::new(Inside { file, graph, args: declared, inlets, outlets, inlet_values }));
+    node.inside =
+        Some(Arc::new(Inside { file, source: patch.source, graph, args: declared, inlets, outlets, inlet_values }));
 }

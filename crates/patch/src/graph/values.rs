@@ -24,7 +24,8 @@ pub(super) fn check(
     let mut values: Vec<_> = kind.defaults.iter().map(|default| default.as_ref().map(beside_patch)).collect();
     let mut given = vec![false; values.len()];
     let mut misspelt = false;
-    for field in &node.params {
+    let is_subpatch = matches!(kind.role, node::Role::Subpatch(_));
+    for field in node.params.iter().filter(|field| !(is_subpatch && field.is_inline_patch())) {
         let name = field.name.text();
         let Some(index) = kind.param_index(name) else {
             let error = field.name.error(format!("`{}` has no parameter `{name}`", kind.name));
@@ -51,7 +52,7 @@ pub(super) fn check(
 }
 
 /// A value for one parameter.
-pub(super) fn check_one(spec: &ParamSpec, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
+pub fn check_one(spec: &ParamSpec, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
     Checker { spec, files: &mut Vec::new() }.value(&spec.param_type, syntax)
 }
 

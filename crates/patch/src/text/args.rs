@@ -21,7 +21,8 @@ impl Patch {
     /// A node with each `Arg(..)` replaced by its value, which keeps the place where it was written.
     pub fn with_args(&self, node: &NodeText) -> Result<NodeText, Diagnostic> {
         let mut node = node.clone();
-        node.params.iter_mut().try_for_each(|field| self.fill_in(&mut field.value))?;
+        let mut own = node.params.iter_mut().filter(|field| !field.is_inline_patch());
+        own.try_for_each(|field| self.fill_in(&mut field.value))?;
         Ok(node)
     }
 
@@ -36,7 +37,14 @@ impl Patch {
                     let error = error.fix(format!("give it a default, in the section `args: {{\"{name}\": ..}}`"));
                     error.suggest(name, self.args.iter().map(|arg| arg.name.text()).take(MOST_ARGS_COMPARED))
                 };
-                *syntax = self.args.iter().find(|arg| arg.name.text() == name).ok_or_else(missing)?.value.clone();
+                *syntax = self
+                    .args
+                    .iter()
+                    .chain(&self.outer_args)
+                    .find(|arg| arg.name.text() == name)
+                    .ok_or_else(missing)?
+                    .value
+                    .clone();
                 Ok(())
             }
             Form::List(items) | Form::Tuple(_, items) => items.iter_mut().try_for_each(|item| self.fill_in(item)),

@@ -1,12 +1,19 @@
 //! A patch as it is written, before any node is looked up.
 
 mod args;
+mod inline;
+mod marks;
 mod overrides;
+mod panel;
+mod presets;
 mod syntax;
 mod syntax_error;
 mod typing;
 mod wire;
 
+pub use marks::{Frame, FrameColour, FrameText, Mention};
+pub use panel::{PanelItem, PanelText, Shown};
+pub use presets::{Preset, PresetValue};
 pub use syntax::{Field, Form, Syntax};
 pub use typing::tidy;
 pub use wire::{Chain, Stop, is_name};
@@ -17,10 +24,12 @@ use crate::{Diagnostic, Place, Source};
 use platform::{ErrorKind, FilePath};
 use std::collections::{HashMap, HashSet};
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 const VERSION: f64 = 1.0;
-const SECTIONS: [&str; 5] = ["version", "args", "nodes", "wires", "canvas"];
+const SECTIONS: [&str; 10] =
+    ["version", "args", "nodes", "wires", "canvas", "bypassed", "collapsed", "frames", "panel", "presets"];
 
 /// As much of a patch as could be read, with what was wrong in the rest.
 #[derive(Clone, Debug, Default)]
@@ -32,10 +41,19 @@ pub struct Patch {
     pub root: Option<Syntax>,
     /// What `Arg("name")` stands for, unless the patch that uses this one says otherwise.
     pub args: Vec<Field>,
+    /// Those of the patches that it is written in, from the inside out.
+    pub outer_args: Vec<Field>,
     pub nodes: Vec<NodeText>,
     pub wires: Vec<Chain>,
     pub canvas: HashMap<String, [f32; 2]>,
+    pub bypassed: Vec<Mention>,
+    pub collapsed: Vec<Mention>,
+    pub frames: Vec<FrameText>,
+    pub panel: Vec<PanelText>,
+    pub presets: Vec<Preset>,
     pub diagnostics: Vec<Diagnostic>,
+    /// In a window, a half-made node rests with a warning. Anywhere else it is an error.
+    pub is_being_edited: bool,
     /// Texts to use in place of subpatches' files, while those are being edited.
     pub drafts: HashMap<FilePath, String>,
     /// Names whose nodes could not be read. Wires to them are not further mistakes.
@@ -65,6 +83,8 @@ pub struct NodeText {
     pub name: String,
     pub kind: Place,
     pub params: Vec<Field>,
+    /// Of its kind and its parameters.
+    pub span: Range<usize>,
 }
 
 impl NodeText {
@@ -78,8 +98,8 @@ impl NodeText {
             }
             _ => return Err(syntax.expected("a node, such as `Gain(db: -6)`")),
         };
-        let start = syntax.place.span.start;
-        Ok(Self { name: name.to_owned(), kind: syntax.place.with(start..start + kind.len()), params })
+        let span = syntax.place.span.clone();
+        Ok(Self { name: name.to_owned(), kind: syntax.place.with(span.start..span.start + kind.len()), params, span })
     }
 
     pub fn field(&self, param: &str) -> Option<&Field> {
@@ -88,7 +108,7 @@ impl NodeText {
 
     /// Whether a field was laid over this node, by a setting or by the patch that has this one as a subpatch.
     pub fn is_laid_over(&self, field: &Field) -> bool {
-        !Arc::ptr_eq(&field.name.source, &self.kind.source)
+        !Arc::ptr_eq(&field.name.source, &self.kind.source) || !self.span.contains(&field.name.span.start)
     }
 
     /// Where a parameter's value is written, or else the node's kind.
@@ -144,6 +164,11 @@ impl Patch {
                 "nodes" => self.read_nodes(value),
                 "wires" => self.read_wires(value),
                 "canvas" => self.read_canvas(value),
+                "bypassed" => self.bypassed = self.read_names(value),
+                "collapsed" => self.collapsed = self.read_names(value),
+                "frames" => self.read_frames(value),
+                "panel" => self.read_panel(value),
+                "presets" => self.read_presets(value),
                 other => {
                     let error = name.error(format!("a patch has no section `{other}`"));
                     self.diagnostics.push(error.suggest(other, SECTIONS));
@@ -175,15 +200,22 @@ impl Patch {
 
     fn read_canvas(&mut self, section: &Syntax) {
         for (name, value) in self.named_entries(section) {
-            if let Form::Tuple(_, pair) = &value.form
-                && let [Syntax { form: Form::Number(x), .. }, Syntax { form: Form::Number(y), .. }] = pair[..]
-                && x.abs().max(y.abs()) < 1e7
-            {
-                self.canvas.insert(name.to_owned(), [x as f32, y as f32]);
+            if let Some(at) = value.as_pair().filter(|[x, y]| x.abs().max(y.abs()) < 1e7) {
+                self.canvas.insert(name.to_owned(), at);
             } else {
                 self.diagnostics.push(value.expected("a place on the canvas, such as `(40, 80)`"));
             }
         }
+    }
+
+    fn noting<T>(&mut self, read: Result<T, Diagnostic>) -> Option<T> {
+        read.map_err(|mistake| self.diagnostics.push(mistake)).ok()
+    }
+
+    fn has_room(&mut self, section: &Syntax, count: usize, things: &str, most: usize) -> bool {
+        let too_many = || section.place.error(format!("a patch may have {most} {things}")).of_kind(ErrorKind::Limit);
+        self.diagnostics.extend((count > most).then(too_many));
+        count <= most
     }
 
     fn named_entries<'a>(&mut self, section: &'a Syntax) -> Vec<(&'a str, &'a Syntax)> {

@@ -97,6 +97,13 @@ impl Syntax {
         entries.iter().map(field).collect()
     }
 
+    /// `(40, 80)`
+    pub fn as_pair(&self) -> Option<[f32; 2]> {
+        let Form::Tuple(_, pair) = &self.form else { return None };
+        let [Self { form: Form::Number(x), .. }, Self { form: Form::Number(y), .. }] = pair[..] else { return None };
+        Some([x as f32, y as f32])
+    }
+
     /// The items of a list. A one-item list may be written as the item.
     pub fn items(&self) -> &[Self] {
         match &self.form {

@@ -106,6 +106,11 @@ impl Devices for Memory {
     fn port(&self, endpoint: &Endpoint) -> Outcome<Box<dyn DevicePort>> {
         Ok(Box::new(locked(&self.cables).get(endpoint).ok_or(Failure::device("nothing is plugged in"))?.clone()))
     }
+
+    fn midi_inputs(&self) -> Outcome<Vec<String>> {
+        let name = |port: &Endpoint| if let Endpoint::Midi(name) = port { Some(name.clone()) } else { None };
+        Ok(locked(&self.cables).keys().filter_map(name).collect())
+    }
 }
 
 impl SoundInput for Memory {}

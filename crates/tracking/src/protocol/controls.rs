@@ -7,6 +7,8 @@ pub enum Control {
     Controller(u8),
     /// It was struck.
     Note(u8),
+    /// It was chosen. They are counted from 0.
+    Program(u8),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -22,6 +24,7 @@ impl fmt::Display for Event {
         match self.control {
             Control::Controller(number) => write!(f, "controller {number} is {}", self.value)?,
             Control::Note(number) => write!(f, "note {number}")?,
+            Control::Program(number) => write!(f, "program {}", u16::from(number) + 1)?,
         }
         write!(f, ", on channel {}", self.channel)
     }
@@ -41,6 +44,9 @@ impl Controls {
             // Clock bytes may come in the middle of a message.
             (0xf8.., _) => {}
             (0x80.., _) => (self.status, self.number) = (byte, None),
+            (_, None) if self.status >> 4 == 0xc => {
+                return Some(Event { channel: (self.status & 15) + 1, control: Control::Program(byte), value: 0 });
+            }
             (_, None) => self.number = Some(byte),
             (value, Some(number)) => {
                 self.number = None;
