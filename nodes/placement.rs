@@ -80,6 +80,13 @@ impl Placement {
             let fault = Fault::new("positions", format!("there are {count} positions, but the sound is {format}"));
             return Err(fault.fix("give one position for each channel, or one for them all"));
         }
+        // A stereo file in one place is usual. More channels with no place at all are an oversight.
+        if !matched && format.channels() > 2 && !setup.is_given("positions") {
+            let cause =
+                format!("these {} channels have no positions, so they are mixed to one source", format.channels());
+            let fix = "give a position for each channel, or pass each sound through a `Source`";
+            setup.warn(Fault::new("in", cause).fix(fix));
+        }
         setup.count(
             "positions",
             (count * (size_of::<Placing>() + if matched { 0 } else { 4 * setup.block() })) as f64,

@@ -67,6 +67,13 @@ impl Node for Path {
             (None, keys) if keys.is_sorted_by_key(|key| key.0) => Arc::new(trajectories(vec![keys.to_vec()])),
             (None, _) => return Err(Fault::new("keyframes", "time runs backward here").fix("put them in order")),
         };
+        let is_in_one_place = self.keyframes.windows(2).all(|keys| keys[0].1.distance(keys[1].1) < 1e-9);
+        if self.polar && self.keyframes.len() > 1 && is_in_one_place {
+            let warning = Fault::new("keyframes", "these are all one place, so the path stands still");
+            setup.warn(
+                warning.fix("it takes the short way round; for a full turn, give keyframes at 120° and 240° too"),
+            );
+        }
         setup.set_shape("positions", Shape::in_room(sources.len()));
         let end = sources.iter().map(Trajectory::end).fold(0.0, f64::max);
         let (looped, mut time) = (self.looped && end > 0.0, 0.0);

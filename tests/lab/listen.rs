@@ -201,6 +201,9 @@ fn a_test_that_could_not_be_fair_is_refused_or_warned_of() {
         );
         assert!(run(&desk, "listen t.ron --check", status).contains(words), "{setting}");
     }
+    desk.write("loud.ron", r#"Patch(nodes: {"a": Signal(sound: Sine, db: -6), "up": Gain(db: 9.9), "out": Output()}, wires: "a -> up -> out")"#);
+    desk.write("u.ron", r#"Test(method: Abx, patch: "loud.ron", conditions: {"a": (), "b": (set: "up.db=20")})"#);
+    assert!(run(&desk, "listen u.ron --check", 0).contains("`b` peaks at +3.9 dBFS"));
     // Other systems always have a screen.
     if cfg!(target_os = "linux") {
         assert!(run(&desk, "listen t.ron", 1).contains("window") && !desk.path("t-answers/001.csv").exists());

@@ -46,3 +46,12 @@ fn a_table_moves_several_sources() {
     let wanted = [Vec3::new(0.2, 0.0, 0.0), Vec3::new(5.0, 0.0, 2.0)];
     assert_eq!(rig.probe("path.positions").positions().zip(wanted).filter(|(a, b)| a.abs_diff_eq(*b, 1e-5)).count(), 2);
 }
+
+#[test]
+fn a_full_turn_in_one_step_is_warned_of() {
+    let said = |keys: &str| {
+        Rig::render(&format!(r#""path": Path(polar: true, keyframes: [(0, Aed(0, 0, 1)), {keys}])"#), &[]).said
+    };
+    assert!(said("(4, Aed(360, 0, 1))").contains("warning: these are all one place"));
+    assert_eq!(said("(1, Aed(120, 0, 1)), (2, Aed(240, 0, 1)), (3, Aed(360, 0, 1))"), "");
+}

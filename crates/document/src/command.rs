@@ -98,7 +98,8 @@ impl Text<'_> {
             let joins = |next: &&Command| {
                 next.batch().is_some_and(|next| Some(next.0) == sort && nodes.insert(next.1.to_owned()))
             };
-            let (batch, rest) = commands.split_at(commands.iter().take_while(joins).count().max(1));
+            let wires = commands.iter().take_while(|next| matches!(next, Command::Connect(..))).count();
+            let (batch, rest) = commands.split_at(commands.iter().take_while(joins).count().max(wires).max(1));
             (self, commands) = (self.apply_batch(batch)?, rest);
         }
         Ok(self)
@@ -123,7 +124,7 @@ impl Text<'_> {
             Command::Set { .. } => {
                 self.set(&each!(Command::Set { node, param, value } => (&**node, &**param, value.as_deref())))
             }
-            Command::Connect(from, to) => wires::connect(self, from, to),
+            Command::Connect(..) => wires::connect_all(self, &each!(Command::Connect(from, to) => (from, to))),
             Command::Disconnect(from, to) => wires::disconnect(self, from, to),
             Command::Divert { wire, through } => wires::divert(self, wire, through),
             Command::RemoveBrokenWire(at) => wires::remove_broken(self, *at),

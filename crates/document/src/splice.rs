@@ -199,24 +199,29 @@ impl<'a> Splices<'a> {
     ) {
         let entries = spans_of_entries(container);
         let last_kept = (0..entries.len()).rfind(|&index| !is_removed(index));
-        for (index, entry) in entries.iter().enumerate().filter(|(index, _)| is_removed(*index)) {
-            let comma = self.comma_after(entry.end);
-            let mut end = comma.unwrap_or(entry.end);
-            if takes_comments(index) {
-                let [above, beside] = self.comments_of(container, &entries, index);
+        let gap = |index: usize| entries[index - 1].end..entries[index].start;
+        // Neighbours in a row go as one.
+        let removed = Vec::from_iter((0..entries.len()).filter(|&index| is_removed(index)));
+        let are_in_a_row =
+            |&a: &usize, &b: &usize| b == a + 1 && self.is_bare(gap(b)) && !self.text[gap(b)].contains('\n');
+        for run in Vec::from_iter(removed.chunk_by(are_in_a_row)) {
+            let (first, last) = (run[0], run[run.len() - 1]);
+            let whole = entries[first].start..entries[last].end;
+            let mut end = self.comma_after(whole.end).unwrap_or(whole.end);
+            if takes_comments(first) {
+                let [above, beside] = self.comments_of(container, &entries, first);
                 self.changes.extend((!above.is_empty()).then(|| (above.start - 1..above.end - 1, String::new())));
-                end = beside.end;
+                end = end.max(beside.end);
             }
             let rest = self.rest_of_line(end);
-            let span = match self.indent_before(entry.start) {
-                Some(indent) if rest.trim().is_empty() => entry.start - indent.len() - 1..end + rest.len(),
+            let ends_row = last_kept.is_some_and(|kept| kept < first) || rest.trim().is_empty();
+            let span = match self.indent_before(whole.start) {
+                Some(indent) if rest.trim().is_empty() => whole.start - indent.len() - 1..end + rest.len(),
                 // At the end of a row, it is the comma before that goes.
-                None if last_kept.is_some_and(|kept| kept < index)
-                    && self.is_bare(entries[index - 1].end..entry.start) =>
-                {
-                    entries[index - 1].end..entry.end
+                None if ends_row && first > 0 && !is_removed(first - 1) && self.is_bare(gap(first)) => {
+                    gap(first).start..whole.end
                 }
-                _ => entry.start..end + rest.len() - rest.trim_start().len(),
+                _ => whole.start..end + rest.len() - rest.trim_start().len(),
             };
             self.changes.push((span, String::new()));
         }

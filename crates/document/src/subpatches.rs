@@ -6,7 +6,7 @@ use crate::splice::{Entry, named};
 use crate::text::Text;
 use crate::{Command, Document, Refusal, layout, targets, wires, write};
 use glam::{Vec2, vec2};
-use node::{Role, Value, WireType};
+use node::{Port, Role, Value, WireType};
 use patch::graph::{End, Graph, GraphNode, Link};
 use patch::{Chain, Frame, Stop};
 use std::collections::{HashMap, HashSet};
@@ -80,11 +80,11 @@ struct Side {
 
 impl Side {
     /// Each outlet gets a port, except that those which only meet in one inlet share one.
-    fn of(
-        graph: &Graph,
+    fn of<'g>(
+        graph: &'g Graph,
         crossing: &[&Link],
         names: &mut HashSet<String>,
-        like: impl Fn(&Link) -> (String, f32),
+        inner: impl Fn(&Link) -> (usize, &'g Port, f32),
     ) -> Self {
         let is_alone = |link: &Link| crossing.iter().filter(|other| other.from == link.from).count() == 1;
         let crosses_alone = |link: &Link| crossing.iter().any(|other| other.written == link.written) && is_alone(link);
@@ -92,7 +92,9 @@ impl Side {
         for link in crossing {
             let is_shared = *is_shared.entry(link.to).or_insert_with(|| graph.feeding(link.to).all(crosses_alone));
             let port = by_end.entry((is_shared, if is_shared { link.to } else { link.from })).or_insert_with(|| {
-                let (like, height) = like(link);
+                let (node, port, height) = inner(link);
+                let in_full = format!("{}-{}", graph.nodes[node].text.name, port.name);
+                let like = if names.contains(&port.name) { in_full } else { port.name.clone() };
                 let name = write::free_name(&like, |name| names.contains(name));
                 names.insert(name.clone());
                 side.ports.push((name.clone(), graph.outlet(link.from).wire, height));
@@ -128,7 +130,10 @@ impl Text<'_> {
         let links = self.links_of(&graph, has)?;
         let boxes = layout::arrange(&graph, |name| self.patch.canvas.get(name).map(|&at| at.into()));
         let inner_boxes = (0..boxes.len()).filter(|&node| is_in(node)).map(|node| boxes[node]);
-        let bounds = inner_boxes.reduce(layout::NodeBox::union).unwrap_or_default();
+        let bounds = inner_boxes.clone().reduce(layout::NodeBox::union).unwrap_or_default();
+        // The corner itself may be under a box that stays.
+        let from_corner = |at: &Vec2| at.distance(bounds.at) as u32;
+        let own_place = inner_boxes.map(|shown| shown.at).min_by_key(from_corner).unwrap_or_default();
         let shift = vec2(MARGIN + PORT_STEP.x, MARGIN) - bounds.at;
 
         let crossing = |inward: bool| {
@@ -139,10 +144,10 @@ impl Text<'_> {
         let (mut names, height) =
             (moved.iter().map(|&name| name.into()).collect(), |node: usize| boxes[node].at.y + shift.y);
         let inlets = Side::of(&graph, &crossing(true), &mut names, |link| {
-            (graph.inlet(link.to).name.clone(), height(link.to.node))
+            (link.to.node, graph.inlet(link.to), height(link.to.node))
         });
         let outlets = Side::of(&graph, &crossing(false), &mut names, |link| {
-            (graph.outlet(link.from).name.clone(), height(link.from.node))
+            (link.from.node, graph.outlet(link.from), height(link.from.node))
         });
 
         // Every wire keeps its turn where it ends, since that is the order of a sum, and of sources.
@@ -184,7 +189,7 @@ impl Text<'_> {
             text.retarget(|target| moved.contains(first_name(target)).then(|| vec![format!("{name}.{target}")]))?;
         let text =
             text.edit(|splices| text.section("nodes").into_iter().for_each(|all| splices.append_lines(all, &lines)))?;
-        let text = text.place(&[(name.into(), bounds.at)])?;
+        let text = text.place(&[(name.into(), own_place)])?;
         let holds_all = |frame: &&Frame| moved.iter().all(|name| frame.nodes.iter().any(|node| node == name));
         let text = text.with_frames_holding(graph.frames.iter().filter(holds_all), &[name.into()])?;
         text.if_it_plays_as(&graph).map_err(|cause| format!("These cannot be made a subpatch: {cause}."))

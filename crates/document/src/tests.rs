@@ -1,3 +1,9 @@
+mod clipboard;
+mod random;
+mod sections;
+mod subpatches;
+mod typed;
+
 use super::*;
 use devices::local;
 use dsp::Vec3;
@@ -46,6 +52,29 @@ fn set(node: &str, param: &str, value: Option<&str>) -> Command {
 
 fn add(name: &str, node: &str) -> Command {
     Command::Add { name: name.into(), node: node.into() }
+}
+
+fn names(all: &[&str]) -> Vec<String> {
+    all.iter().map(|&name| name.into()).collect()
+}
+
+/// As the window plays it.
+fn load(document: &Document) -> (session::Session, session::Sound, session::Report) {
+    let config = session::Config::new(node::Mode::Render, devices::desktop());
+    let (mut session, sound) = session::Session::new(nodes::registry(), config);
+    let report = session.load(document.whole());
+    (session, sound, report)
+}
+
+/// A third of a second, after a preset is recalled if one is named.
+#[track_caller]
+fn render(document: &Document, preset: Option<&str>) -> Vec<f32> {
+    let (mut session, mut sound, report) = load(document);
+    assert_eq!(report.warnings().map_err(|failure| failure.cause), Ok(Vec::new()), "{}", document.text());
+    preset.into_iter().for_each(|preset| session.recall(preset, 0.1).unwrap());
+    let heard = Vec::from_iter((0..125).flat_map(|_| sound.process().samples().to_vec()));
+    assert!(dsp::level::peak(&heard) > 1e-3, "it is silent: {}", document.text());
+    heard
 }
 
 /// The commands change these parts of the text, and not a letter else.
@@ -127,6 +156,23 @@ fn replacing_a_kind_keeps_what_still_fits() {
             ("listener\",\n", "listener\",\n        \"voice -> choice\",\n        \"choice -> ears\",\n"),
         ],
     );
+}
+
+#[test]
+fn any_entries_can_be_taken_out_of_any_layout() {
+    let layouts = ["a,b,c,d", "\n a, b,\n c, d,\n", "a\n, b\n, c\n, d", "\n a, // x\n b, c, /* y */ d\n"];
+    for (layout, chosen) in layouts.into_iter().flat_map(|layout| (0..16).map(move |chosen| (layout, chosen))) {
+        let nodes =
+            ["a", "b", "c", "d"].iter().fold(layout.to_owned(), |text, name| text.replace(name, &format!("{name}: X")));
+        let (gone, kept) = (0..4).partition::<Vec<u8>, _>(|at| chosen >> at & 1 == 1);
+        let [gone, kept] =
+            [gone, kept].map(|all| Vec::from_iter(all.iter().map(|at| char::from(b'a' + at).to_string())));
+        for command in [Command::Remove(gone.clone()), Command::Cut(gone)] {
+            let (mut document, _folder) = open(format!("Patch(nodes: {{{nodes}}})"));
+            document.apply(&[command]).unwrap_or_else(|why| panic!("{why}: {nodes}, {kept:?}"));
+            assert_eq!(Vec::from_iter(document.patch().nodes.iter().map(|node| node.name.clone())), kept);
+        }
+    }
 }
 
 #[test]

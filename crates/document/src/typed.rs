@@ -89,7 +89,16 @@ fn next_taker(kind: &Kind, free: &[&ParamSpec], words: &[&str]) -> Result<(usize
         |spec: &ParamSpec| spec.param_type.holds(&ParamType::File) || spec.param_type.holds(&ParamType::Text);
     // A choice's name is never taken for a file's.
     let mut order = Vec::from_iter(0..free.len());
-    order.sort_by_key(|&index| is_wordy(free[index]) && free[index].param_type.choices().is_empty());
+    if numbers == 0 {
+        let comes_late = |spec: &ParamSpec| is_wordy(spec) && spec.param_type.choices().is_empty();
+        order.sort_by_key(|&index| (comes_late(free[index]), comes_late(free[index]) && free[index].wire.is_some()));
+    } else {
+        // A room's size comes before the place of its sound.
+        order.sort_by_key(|&index| free[index].name == "positions");
+    }
+    if words[0].starts_with('"') {
+        value_of(words[0])?;
+    }
     let mut mistake = None;
     for index in order {
         let spec = free[index];

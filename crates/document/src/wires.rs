@@ -80,7 +80,29 @@ fn find(graph: &Graph, jack: &Jack, is_inlet: bool) -> Result<End, Refusal> {
     Ok(End { node, port: port.ok_or("That port is gone.")? })
 }
 
-pub(crate) fn connect<'a>(text: Text<'a>, from: &Jack, to: &Jack) -> Result<Text<'a>, Refusal> {
+/// Wires of sound change no port and displace no other wire, so a run of them is written at once.
+pub(crate) fn connect_all<'a>(mut text: Text<'a>, mut wires: &[(&Jack, &Jack)]) -> Result<Text<'a>, Refusal> {
+    while let [(from, to), rest @ ..] = wires {
+        if rest.is_empty() {
+            return connect(text, from, to);
+        }
+        let graph = text.graph();
+        let of_sound = |&(from, to): &(&Jack, &Jack)| {
+            let (from, to) = (find(&graph, from, false).ok()?, find(&graph, to, true).ok()?);
+            let is_typed = [from, to].iter().all(|end| !graph.nodes[end.node].is_untyped);
+            (is_typed && graph.outlet(from).wire == WireType::Audio).then_some((from, to))
+        };
+        let run = Vec::from_iter(wires.iter().map_while(of_sound));
+        let mut known = HashSet::<_>::from_iter(graph.links.iter().map(|link| (link.from, link.to)));
+        let new = run.iter().filter(|ends| known.insert(**ends));
+        let new = Vec::from_iter(new.map(|&(from, to)| between(&start(&graph, from), &end(&graph, to))));
+        text = if run.is_empty() { connect(text, from, to) } else { text.append("wires", &new) }?;
+        wires = &wires[run.len().max(1)..];
+    }
+    Ok(text)
+}
+
+fn connect<'a>(text: Text<'a>, from: &Jack, to: &Jack) -> Result<Text<'a>, Refusal> {
     let graph = text.graph();
     if let Some(node) = graph.reach(&to.node).filter(|node| node.spare_inlet().as_ref() == Some(&to.port)) {
         let count = node.value("count").map(|count| (count.number() + 1.0).to_string());

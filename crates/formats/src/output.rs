@@ -46,7 +46,9 @@ pub struct OutputFile {
 impl OutputFile {
     pub fn create(target: &FilePath, inputs: &Inputs) -> Outcome<(Self, FileWriter)> {
         inputs.refuse_to_replace(target)?;
-        if is_in_use(target) {
+        if target.as_os_str() == "-" {
+            return Err(Failure::input("earpatch cannot write to standard output; name a file"));
+        } else if is_in_use(target) {
             let name = target.display();
             return Err(Failure::input(format!("another earpatch is writing {name}; choose another name")));
         }

@@ -30,6 +30,10 @@ export interface Live {
    * The clock has `clock.play`, `clock.pause`, `clock.locate` and `clock.loop`.
    */
   set(parameter: string, value?: number | boolean | readonly number[] | readonly Position[]): Promise<void>;
+  /** Goes to one of the patch's presets, at once unless a fade is given. */
+  recall(preset: string, fadeSeconds?: number): Promise<void>;
+  /** Sets what lies so far between two presets, from 0 to 1. */
+  blend(from: string, to: string, amount: number): Promise<void>;
   /** Fades out, and lets go of the patch and its devices. */
   stop(): Promise<void>;
 }

@@ -61,6 +61,12 @@ export async function start({ context: given, channels = 2 } = {}) {
       check(numbers.every(Number.isFinite), `${parameter} takes a number, a list of them, or a list of [x, y, z]`);
       return player.set(String(parameter), Float64Array.from(numbers, Number), arePositions);
     },
+    async recall(preset, fadeSeconds = 0) {
+      return player.recall(String(preset), Number(fadeSeconds));
+    },
+    async blend(from, to, amount) {
+      return player.blend(String(from), String(to), Number(amount));
+    },
     async stop() {
       await stop();
       if (!given && context.state !== "closed") {

@@ -117,6 +117,21 @@ test("a mistake, a damaged file or a script that never ends is refused, and the 
   await visitor.hearLevel(TONE_DB - 10);
 });
 
+test("presets are recalled and blended", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  const presets = `presets: {"a": {"level.db": -20}, "b": {"level.db": 0}}`;
+  const nodes = `nodes: {"tone": ${TONE}, "level": Gain(), "out": Output()}`;
+  await visitor.playUnseen(`Patch(${nodes}, wires: ["tone -> level -> out"], ${presets})`);
+  await visitor.page.evaluate(() => window.live.recall("a", 0.1));
+  await visitor.hearLevel(TONE_DB - 20);
+  await visitor.page.evaluate(() => window.live.blend("a", "b", 0.5));
+  await visitor.hearLevel(TONE_DB - 10);
+  await assert.rejects(
+    visitor.page.evaluate(() => window.live.recall("c")),
+    /this patch has `a`, `b`/,
+  );
+});
+
 test("edits leave neither a gap nor a click", async (t) => {
   const visitor = await Visitor.arrive(t);
   const versions = ["a", "b"].map((name) => patchText({ tone: TONE, [name]: "Gain()" }, [`tone -> ${name} -> out`]));

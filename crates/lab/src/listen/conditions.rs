@@ -8,7 +8,7 @@ use crate::signals::power_to_db;
 use crate::table::{Table, rounded};
 use dsp::fourier::Fourier;
 use dsp::geometry::yaw_pitch_roll;
-use dsp::level::db_to_gain;
+use dsp::level::{db_to_gain, gain_to_db, peak};
 use dsp::{Pose, Vec3};
 use node::{Mode, Value};
 use patch::Patch;
@@ -20,6 +20,8 @@ use std::sync::Arc;
 const MEASURED_S: f64 = 8.0;
 /// Conditions that are further apart than this are a mistake.
 const WIDEST_DB: f64 = 30.0;
+/// Where the limiter starts.
+const LIMITED_DB: f64 = -1.0;
 
 /// One condition, playing one of the test's sounds.
 struct Version {
@@ -28,6 +30,8 @@ struct Version {
     pucks: Vec<String>,
     movers: Movers,
     gain_db: f64,
+    /// Before that gain.
+    peak_db: f64,
 }
 
 pub struct Conditions {
@@ -68,6 +72,11 @@ impl Conditions {
                 row.push(version);
             }
             match_levels(design, &mut row)?;
+            for (version, condition) in row.iter().zip(&design.conditions) {
+                let (name, db) = (&condition.name, version.peak_db + version.gain_db);
+                let warning = format!("warning: `{name}` peaks at {db:+.1} dBFS, so the limiter will change its sound");
+                warnings.extend((db > LIMITED_DB).then_some(warning));
+            }
             versions.push(row);
         }
         warnings.sort();
@@ -167,7 +176,8 @@ impl Version {
         if let node::Length::Frames(_) = session.length() {
             return Err(Failure::input(format!("the sound of {} ends; give its Player `looped: true`", bench.name())));
         }
-        Ok((Self { bench, pucks, movers, gain_db }, heard))
+        let peak_db = gain_to_db(heard.iter().map(|ear| peak(ear)).fold(0.0, f32::max).into());
+        Ok((Self { bench, pucks, movers, gain_db, peak_db }, heard))
     }
 }
 
@@ -197,6 +207,6 @@ fn loudness_db(ears: &[Vec<f32>], rate: u32) -> f64 {
 }
 
 fn is_copy(sound: &[Vec<f32>], of: &[Vec<f32>]) -> bool {
-    let least = 1e-3 * dsp::level::peak(&of[0]);
+    let least = 1e-3 * peak(&of[0]);
     sound.iter().flatten().zip(of.iter().flatten()).all(|(a, b)| (a - b).abs() <= least)
 }

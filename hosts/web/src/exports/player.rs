@@ -120,6 +120,16 @@ impl Player {
         set.await.flatten().map_err(thrown)
     }
 
+    pub async fn recall(&self, preset: String, fade_s: f64) -> Result<(), JsError> {
+        let recalled = self.ask(move |control, sender| _ = sender.send(control.session.recall(&preset, fade_s)));
+        recalled.await.flatten().map_err(thrown)
+    }
+
+    pub async fn blend(&self, from: String, to: String, amount: f64) -> Result<(), JsError> {
+        let blended = self.ask(move |control, sender| _ = sender.send(control.session.blend(&from, &to, amount)));
+        blended.await.flatten().map_err(thrown)
+    }
+
     /// What the browser tells of where the sound goes.
     pub fn describe(&self, device: String, buffer: usize, dropouts: u32) {
         self.order(move |Control { card, .. }| {
