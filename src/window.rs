@@ -17,6 +17,8 @@ use std::time::{Duration, Instant};
 use ui::{Event, FileChoice, FileChooser, Habits, Output};
 
 const FRAME: Duration = Duration::from_millis(33);
+/// A window that takes no snapshots is minimised, and looks whether it still is each time it hears of one.
+const REMINDER: Duration = Duration::from_millis(600);
 
 /// Until it is set, a failure means that there can be no window here.
 static HAS_OPENED: OnceLock<()> = OnceLock::new();
@@ -36,27 +38,33 @@ struct Desktop {
     waker: Waker,
     events: UnboundedSender<Event>,
     snapshot: Newest,
-    waits_for_window: bool,
+    opening: Opening,
+}
+
+#[derive(Clone, Copy)]
+pub struct Opening {
+    /// Whether nothing plays before the window has opened. Only by then has a Mac said which file was clicked.
+    pub waits_for_window: bool,
+    pub panel_alone: bool,
 }
 
 /// Plays a patch until the window is closed. The outer error says why there can be no window.
-///
-/// With `waits_for_window`, nothing plays before that has opened. Only by then has a Mac said which file was clicked.
 pub fn open(
     file: PatchFile,
     registry: Registry,
     config: Config,
     options: &StageOptions,
     is_interrupted: fn() -> bool,
-    waits_for_window: bool,
+    opening: Opening,
 ) -> Result<Outcome, String> {
     crate::display::find()?;
+    crate::system::graphics::choose_renderer();
     let ((orders, ordered), (events, heard), platform) = (mpsc::channel(), unbounded(), config.platform.clone());
     // The sound starts here, before there is a window. A pack's waits for the window to turn it down.
     let options = StageOptions { starts_muted: file.pack_folder.is_some(), ..options.clone() };
     let started = Document::open(file, registry.clone()).map_err(Failure::from).and_then(|document| {
         let nothing = document.file().parse("Patch(nodes: {}, wires: [])".into());
-        let first = if waits_for_window { &nothing } else { document.patch() };
+        let first = if opening.waits_for_window { &nothing } else { document.patch() };
         let stage = Stage::start(registry, config, first, &options, |report| {
             events.unbounded_send(Event::Loaded(report.diagnostics.clone())).map_err(Failure::system)
         });
@@ -67,8 +75,7 @@ pub fn open(
         Err(failure) => return Ok(Err(failure)),
     };
     let (waker, snapshot) = (stage.session.waker.clone(), Newest::default());
-    let host =
-        Desktop { platform, orders, waker, events: events.clone(), snapshot: snapshot.clone(), waits_for_window };
+    let host = Desktop { platform, orders, waker, events: events.clone(), snapshot: snapshot.clone(), opening };
 
     let control = std::thread::spawn(move || control(stage, &ordered, &events, &snapshot, is_interrupted));
     let shown =
@@ -121,7 +128,10 @@ fn control(
         if (stage.session.has_ended() || is_interrupted()) && !std::mem::replace(&mut has_ended, true) {
             tell(Event::Ended);
         }
-        if sampled.elapsed() >= FRAME && locked(newest).is_none() {
+        if sampled.elapsed() >= REMINDER && locked(newest).is_some() {
+            sampled = Instant::now();
+            tell(Event::Snapshot);
+        } else if sampled.elapsed() >= FRAME && locked(newest).is_none() {
             let (stats, device) = (stage.playback.stats(), stage.playback.card.description.clone());
             if stats.played > weighed.played + Duration::from_secs(1) {
                 load = stats.load_since(&std::mem::replace(&mut weighed, stats)) as f32;
@@ -204,13 +214,17 @@ impl ui::Host for Desktop {
         crate::system::macos::hear_requests(move |event| _ = events.unbounded_send(event));
     }
 
+    fn wants_panel_alone(&self) -> bool {
+        self.opening.panel_alone
+    }
+
     fn log(&self, text: String) {
         say!("{text}");
     }
 
     fn note_window_opened(&self) {
         HAS_OPENED.get_or_init(|| ());
-        if self.waits_for_window {
+        if self.opening.waits_for_window {
             _ = self.events.unbounded_send(Event::FileChanged);
         }
     }

@@ -39,7 +39,7 @@ pub struct Run {
     preset: Option<String>,
     /// Show only the patch's panel in the window
     #[arg(long)]
-    pub panel: bool,
+    panel: bool,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -69,7 +69,7 @@ impl Run {
                 config,
                 &self.stage_options(),
                 catch_interrupt(),
-                from_desktop,
+                crate::window::Opening { waits_for_window: from_desktop, panel_alone: self.panel },
             ))
         };
         if !from_desktop {

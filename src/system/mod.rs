@@ -1,5 +1,7 @@
 //! How each system starts and ends a program. The lines that only one of them can run are in its own file.
 
+#[cfg(feature = "window")]
+pub mod graphics;
 #[cfg(all(target_os = "macos", feature = "window"))]
 pub mod macos;
 #[cfg(windows)]

@@ -1,92 +1,16 @@
-//! The size of each node's box, and a place for those that the patch gives none.
+//! A place for each box that the patch gives none.
+
+pub use crate::node_box::*;
 
 use glam::{Vec2, vec2};
-use node::{Face, Value, WireType};
-use patch::graph::{Graph, GraphNode, Link};
+use node::{Face, WireType};
+use patch::graph::{Graph, Link};
 
-pub const HEADER: f32 = 44.0;
-pub const ROW: f32 = 19.0;
-pub const FOOTER: f32 = 34.0;
-pub const COMMENT_LINE: f32 = 19.0;
 /// Between columns there is room for a wire's label.
 const GAP: Vec2 = vec2(44.0, 20.0);
 const MARGIN: f32 = 20.0;
 /// What the canvas shows at actual size in a small window.
-const ROOM: Vec2 = vec2(1280.0, 365.0);
-
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct NodeBox {
-    pub at: Vec2,
-    pub size: Vec2,
-}
-
-impl NodeBox {
-    /// Wide enough for its labels, by an estimate of their letters' width.
-    fn of(node: &GraphNode) -> Self {
-        if let Some(lines) = comment_lines(node) {
-            let widest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0).max(8);
-            let size = vec2(7.3 * widest as f32, COMMENT_LINE * lines.len() as f32) + 20.0;
-            return Self { at: Vec2::ZERO, size: size.round() };
-        }
-        let letters = |text: &str| text.chars().count().min(40) as f32;
-        let (inlets, outlets) = (&node.ports.inlets, &node.ports.outlets);
-        let rows = inlets.len().max(outlets.len());
-        let row =
-            |row: usize| inlets.get(row).into_iter().chain(outlets.get(row)).map(|port| letters(&port.name)).sum();
-        let widest_row = (0..rows).map(row).fold(letters(node.text.kind.text()), f32::max);
-        let width = (6.6 * widest_row + 30.0).max(9.0 * letters(&node.text.name) + 60.0).max(124.0);
-        Self { at: Vec2::ZERO, size: vec2(width.round(), HEADER + ROW * rows as f32 + FOOTER) }
-    }
-
-    pub fn end(&self) -> Vec2 {
-        self.at + self.size
-    }
-
-    pub fn inlet(&self, index: usize) -> Vec2 {
-        self.at + vec2(0.0, HEADER + ROW * (index as f32 + 0.5))
-    }
-
-    pub fn outlet(&self, index: usize) -> Vec2 {
-        self.inlet(index) + vec2(self.size.x, 0.0)
-    }
-
-    /// The strip that holds a slider, a switch or a button.
-    pub fn face(&self) -> Self {
-        Self { at: vec2(self.at.x + 10.0, self.end().y - FOOTER), size: vec2(self.size.x - 20.0, FOOTER - 4.0) }
-    }
-
-    pub fn contains(&self, point: Vec2) -> bool {
-        point.cmpge(self.at).all() && point.cmple(self.end()).all()
-    }
-
-    pub fn overlaps(&self, other: &Self) -> bool {
-        self.at.cmplt(other.end()).all() && other.at.cmplt(self.end()).all()
-    }
-
-    pub fn around(a: Vec2, b: Vec2) -> Self {
-        Self { at: a.min(b), size: (a - b).abs() }
-    }
-
-    pub fn union(self, other: Self) -> Self {
-        Self::around(self.at.min(other.at), self.end().max(other.end()))
-    }
-
-    pub fn grown(&self, by: f32) -> Self {
-        Self { at: self.at - by, size: self.size + 2.0 * by }
-    }
-}
-
-pub fn face_of(node: &GraphNode) -> Face {
-    node.kind.as_ref().filter(|_| node.values.is_some()).map_or(Face::Plain, |kind| kind.face)
-}
-
-/// The lines of a node that is only words.
-pub fn comment_lines(node: &GraphNode) -> Option<Vec<String>> {
-    let (Face::Words, Value::Text(text)) = (face_of(node), node.value("text")?) else { return None };
-    let words = |paragraph: &str| paragraph.split_whitespace().collect::<Vec<_>>().join(" ");
-    let text = text.trim().lines().map(words).collect::<Vec<_>>().join("\n");
-    Some(textwrap::wrap(&text, node.value("width")?.number() as usize).into_iter().map(Into::into).collect())
-}
+const ROOM: Vec2 = vec2(1280.0, 425.0);
 
 /// A box for each node: where `known` says, or else where the flow from left to right puts it.
 pub fn arrange(graph: &Graph, known: impl Fn(&str) -> Option<Vec2>) -> Vec<NodeBox> {
@@ -193,7 +117,8 @@ fn level_with_successors(graph: &Graph, node: usize, links: &[&Link], boxes: &[N
     let onward = links.iter().filter(|link| link.from.node == node && boxes[link.to.node].at.x > boxes[node].at.x);
     let (sum, weights) = onward.fold((0.0, 0.0), |(sum, weights), link| {
         let weight = if graph.outlet(link.from).wire == WireType::Audio { 100.0 } else { 1.0 };
-        let height = boxes[link.to.node].inlet(link.to.port).y - NodeBox::default().outlet(link.from.port).y;
+        let below_top = boxes[node].outlet(link.from.port).y - boxes[node].at.y;
+        let height = boxes[link.to.node].inlet(link.to.port).y - below_top;
         (sum + weight * height, weights + weight)
     });
     (weights > 0.0).then(|| sum / weights)

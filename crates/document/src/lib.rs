@@ -11,6 +11,7 @@ mod files;
 mod jack;
 pub mod layout;
 mod learning;
+mod node_box;
 mod node_edits;
 mod paths;
 mod piece;

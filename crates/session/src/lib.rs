@@ -26,6 +26,7 @@ pub use node::host::{Config, FileCache};
 pub use patch_file::PatchFile;
 pub use render::{Excerpt, Render, Written};
 pub use rewiring::{Delivery, ExportKind};
+pub use sampler::METER_RANGE_DB;
 pub use snapshot::{NodeReading, Outline, Picture, Reading, Snapshot, SoundReading};
 pub use sound::Sound;
 pub use tracker::Tracker;

@@ -11,7 +11,8 @@ use std::collections::{HashMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-const METER_RANGE_DB: f32 = 60.0;
+/// From an empty meter to a full one, at 0 dBFS.
+pub const METER_RANGE_DB: f32 = 60.0;
 const METER_STEPS: f32 = 100.0;
 /// Of a meter's length.
 const METER_FALL_PER_S: f32 = 1.2;

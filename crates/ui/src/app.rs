@@ -1,26 +1,31 @@
 //! The window's state, and which action each message leads to.
 
-use super::actions::{Take, Writing};
+use super::actions::{Take, Visibility, Writing};
 use super::canvas::Board;
 use super::host::{Event, Host, Output};
 use super::look::{DARK, LIGHT, Look};
-use super::message::{Destination, Dialog, KindPurpose, Message, Tab};
+use super::message::{Destination, Dialog, Field, Message, Tab};
 use super::preferences::Preferences;
 use super::scene::Scene;
 use super::space::Eye;
 use crate::code::Code;
-use crate::panes::Panes;
+use crate::help::Help;
+use crate::menu::Menu;
+use crate::panel::Panel;
+use crate::panes::{Pane, Panes};
+use crate::picker::{Picker, Purpose};
 use crate::selection::Selection;
 use crate::timeline::Timeline;
-use document::{Command, Document, Jack, Recovery, Trail};
-use iced::widget::pane_grid;
+use crate::view::EarPlots;
+use document::{Document, Jack, Recovery, Trail};
+use iced::widget::{pane_grid, text_editor};
 use iced::{Rectangle, Task};
 use node::Tone;
 use patch::Diagnostic;
 use patch::graph::Graph;
 use platform::{FilePath, Folder};
 use session::Snapshot;
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 
 pub struct App {
     pub document: Document,
@@ -39,7 +44,7 @@ pub struct App {
     /// Where the 3D view was last drawn.
     pub space_bounds: Cell<Rectangle>,
     pub timeline: Timeline,
-    /// Until the user says, it is shown for a patch that has sources or cues.
+    /// Until the user says, it is shown for a patch that has sources or cues, if nothing else is beside the canvas.
     pub wants_timeline: Option<bool>,
     /// For when the loop is switched on again.
     pub last_loop: Option<[f64; 2]>,
@@ -61,10 +66,31 @@ pub struct App {
     pub fetched: (Option<Jack>, bool),
     /// Until the user chooses one, it is the first that has something to show.
     pub tab: Option<Tab>,
+    pub last_ears: RefCell<Option<EarPlots>>,
     pub panes: Panes,
     pub code: Code,
     pub dialog: Option<Dialog>,
-    pub draft: Option<(Jack, String)>,
+    /// Which of a dialog's answers Enter gives.
+    pub answer_from_last: usize,
+    pub picker: Picker,
+    pub menu: Option<Menu>,
+    /// In the window.
+    pub pointer: Cell<glam::Vec2>,
+    /// The pane that was clicked last.
+    pub keys_at: Pane,
+    pub is_nudging: bool,
+    pub panel: Panel,
+    pub help: Option<Help>,
+    /// Whether each box has its share of the CPU.
+    pub shows_load: bool,
+    /// The parameter that waits for a MIDI knob to be turned.
+    pub learning: Option<Jack>,
+    /// Until an edit does more than move a box or a live value.
+    pub has_only_been_played: bool,
+    pub visibility: Visibility,
+    pub draft: Option<(Field, String)>,
+    /// The patch's top comment, while it is being written.
+    pub introduction: Option<text_editor::Content>,
     pub writing: Option<Writing>,
     pub notice: (Tone, String),
     /// While the host has yet to answer an edit.
@@ -109,10 +135,24 @@ impl App {
             tapped: None,
             fetched: (None, true),
             tab: None,
+            last_ears: RefCell::default(),
             panes: Panes::default(),
             code: Default::default(),
             dialog: None,
+            answer_from_last: 0,
+            picker: Picker::default(),
+            menu: None,
+            pointer: Cell::new(glam::vec2(40.0, 80.0)),
+            keys_at: Pane::Canvas,
+            is_nudging: false,
+            panel: Panel::default(),
+            help: None,
+            shows_load: false,
+            learning: None,
+            has_only_been_played: true,
+            visibility: Visibility::default(),
             draft: None,
+            introduction: None,
             writing: None,
             notice: (Tone::Fine, String::new()),
             loading_since_s: None,
@@ -124,13 +164,14 @@ impl App {
             may_send: false,
             turned_down_for: None,
         };
+        app.panel.is_alone = app.host.wants_panel_alone() && !app.document.patch().panel.is_empty();
         app.playing = app.document.graph().flattened();
         app.greet();
         app
     }
 
     pub fn title(&self) -> String {
-        format!("{}{} - earpatch", self.document.file().name, if self.document.has_unsaved_edits() { " *" } else { "" })
+        format!("{}{} - earpatch", self.document.file().name, if self.has_work_to_save() { " *" } else { "" })
     }
 
     pub fn now_s(&self) -> f64 {
@@ -151,14 +192,35 @@ impl App {
     }
 
     pub fn update(&mut self, message: Message) -> Task<Message> {
-        if let Message::Key { name, stroke, shortcut } = message {
-            let is_played = self.play_key(&name, stroke);
-            return shortcut.filter(|_| !is_played).map_or_else(Task::none, |shortcut| self.update(*shortcut));
+        match message {
+            // What is typed at once comes before the picker's field has the keys.
+            Message::Key { typed: Some(letters), .. } if matches!(self.dialog, Some(Dialog::Picker(_))) => {
+                self.search(self.picker.query.clone() + &letters);
+                return iced::widget::operation::focus(crate::view::TEXT_FIELD);
+            }
+            Message::Key { name, stroke, shortcut, .. } => {
+                return self.press_key(&name, stroke, shortcut.map(|shortcut| *shortcut)).unwrap_or_else(Task::none);
+            }
+            Message::Focus(pane) => {
+                self.keys_at = pane;
+                return Task::none();
+            }
+            Message::Minimised(is_minimised) => {
+                self.visibility.is_minimised = is_minimised;
+                return Task::none();
+            }
+            _ => {}
         }
         if self.is_blocked(&message) || !self.settle_draft(&message) || !self.settle_code(&message) {
             return Task::none();
         }
+        use Message::{Arrow, EnterKey, Escape, Pick};
+        self.menu.take_if(|_| !matches!(message, Message::Host(_) | Arrow(..) | EnterKey | Pick(_) | Escape));
         let task = self.act(message);
+        if self.dialog.is_none() && !self.document.is_in_conflict() {
+            self.answer_from_last = 0;
+        }
+        self.follow_help();
         self.follow_code();
         self.keep_recovery_copies();
         self.fetch_what_is_shown();
@@ -169,25 +231,28 @@ impl App {
     fn is_blocked(&self, message: &Message) -> bool {
         use Message::*;
         let is_covered = self.dialog.is_some() || self.document.is_in_conflict();
-        let edits =
-            matches!(message, Undo | Redo | Delete | Duplicate | Tidy | AskKind(_) | AskReplacement | StepSet(_));
-        is_covered && (edits || matches!(message, OpenHelp | Enter(_) | Flip(..) | Clock(_) | AskExport))
+        let opens = matches!(message, ToggleHelp | Enter(_) | Clock(_) | AskExport | MenuKey | Ask(_) | StepLesson(_));
+        is_covered && (message.edits() || opens)
     }
 
     /// Turning to anything else is as good as Enter. False if the value is refused and the message would leave it
     /// behind, so that the user sees why.
     fn settle_draft(&mut self, message: &Message) -> bool {
         use Message::*;
-        let turns_away = match (message, &self.draft) {
-            (_, None) => false,
-            (Draft(field, _), Some((typed_in, _))) => field != typed_in,
-            (Host(event), _) => matches!(event, Event::Ended | Event::QuitRequested),
-            (CommitDraft | Escape | Opened | Notice(_) | MoveInList(_) | EndGesture, _) => false,
+        let turns_away = match message {
+            Draft(field, _) => self.draft.as_ref().is_none_or(|(typed_in, _)| field != typed_in),
+            Host(event) => matches!(event, Event::Ended | Event::QuitRequested),
+            CommitDraft | Opened | Notice(_) | Arrow(..) | EndGesture | EditIntroduction(Some(_)) => false,
+            Escape => self.introduction.is_some(),
             _ => true,
         };
+        if turns_away {
+            self.commit_introduction();
+        }
         !turns_away
+            || self.draft.is_none()
             || self.commit_draft().is_some()
-            || !matches!(message, Save | AskPath(_) | Leave(_) | OpenHelp | Enter(_) | Host(Event::QuitRequested))
+            || !matches!(message, Save | AskPath(_) | Leave(_) | PlayExample | Enter(_) | Host(Event::QuitRequested))
     }
 
     fn act(&mut self, message: Message) -> Option<Task<Message>> {
@@ -207,32 +272,30 @@ impl App {
             Message::SelectAll => {
                 self.select(Selection::Nodes(self.document.graph().nodes.iter().map(|n| n.text.name.clone()).collect()))
             }
-            Message::Drag(by) => self.board.show(&self.document, &self.selection, by),
+            Message::Drag(by) => self.board.drag(&self.document, by),
             Message::Drop => self.drop_boxes(),
-            Message::Delete => self.delete(),
-            Message::Duplicate => self.duplicate(),
-            Message::Tidy => {
-                self.edit(&[Command::Tidy], Document::apply);
-                self.board.look_through(None);
+            Message::Arrange(arranging) => return self.arrange(arranging),
+            Message::Reveal(node) => {
+                self.reveal(vec![node]);
+                self.board.zoom_to_selected();
             }
             Message::Viewport(viewport) => self.board.look_through(viewport),
             Message::ActualSize => self.board.look_through(Some(Default::default())),
 
-            Message::AskKind(at) => {
-                return Some(self.ask_kind(KindPurpose::AddAt(at.unwrap_or_else(|| self.board.free_place()))));
-            }
-            Message::AskReplacement => {
-                return Some(self.ask_kind(KindPurpose::Replace(self.selection.only_node()?.clone())));
-            }
-            Message::Search(typed) => {
-                if let Some(Dialog::Kinds { query, marked, .. }) = &mut self.dialog {
-                    (*query, *marked) = (typed, 0);
-                }
-            }
-            Message::MoveInList(by) => return self.move_in_list(by),
-            Message::PickKind(kind) => self.pick_kind(kind)?,
+            Message::Ask(purpose) => return Some(self.ask(purpose, String::new())),
+            Message::AskKind => return Some(self.ask_kind()),
+            Message::AskReplacement => return self.ask_about_selected(Purpose::Replace),
+            Message::AskWiring => return self.ask_about_selected(Purpose::Wire),
+            Message::AskValue(Jack { node, port }) => return Some(self.ask(Purpose::Set(node), port + " ")),
+            Message::Search(typed) => self.search(typed),
+            Message::Pick(clicked) => return self.pick(clicked),
+            Message::Make(purpose, kind, text) => self.make(purpose, kind, text)?,
+            Message::OpenMenu(about) => self.open_menu(about),
+            Message::CloseMenu => {}
 
-            Message::Draft(jack, text) => self.draft = Some((jack, text)),
+            Message::Draft(field, text) => self.draft = Some((field, text)),
+            Message::Submit(field, text) => self.submit(field, text.trim())?,
+            Message::EditIntroduction(action) => return self.edit_introduction(action),
             Message::CommitDraft => self.commit_draft()?,
             Message::Code(action) => return self.act_on_code(action),
             Message::OpenText(param) => return self.open_text(param),
@@ -254,7 +317,15 @@ impl App {
             Message::Export => self.export(),
             Message::CancelExport => self.host.send(session::Command::Export(None)),
             Message::Send(jack, value) => self.set(&self.full_name(&jack.node), &jack.port, value),
-            Message::Key { .. } => {}
+            Message::Key { .. } | Message::Focus(_) | Message::Minimised(_) => {}
+            Message::Arrow(way, with_shift) => return self.press_arrow(way, with_shift),
+            Message::EnterKey => return self.press_enter(),
+            Message::DeleteKey => return self.press_delete(),
+            Message::MenuKey => self.press_menu_key(),
+            Message::TabKey(by) => return Some(self.press_tab(by)),
+            Message::Tabbed(by, is_in_field) => return self.tab(by, is_in_field),
+            Message::Panel(action) => return self.act_on_panel(action),
+            Message::Learn(jack) => self.start_learning(jack),
             Message::Zero => self.zero(),
             Message::StepSet(by) => self.step_set(by)?,
 
@@ -263,6 +334,13 @@ impl App {
             Message::Grab(source) => self.grab(&source),
             Message::Tab(tab) => self.tab = Some(tab),
             Message::Resize(pane_grid::ResizeEvent { split, ratio }) => self.panes.0.resize(split, ratio),
+            Message::GrowCanvas(by) => self.panes.grow_canvas(by),
+            Message::TogglePane(pane) => {
+                self.panes.show(pane, !self.panes.shows(pane));
+                self.keys_at = if pane == Pane::Panel && self.panes.shows(pane) { pane } else { Pane::Canvas };
+            }
+            Message::ToggleLowerRow => self.panes.toggle_lower_row(),
+            Message::ToggleLoad => self.shows_load ^= true,
 
             Message::ToggleSound => self.set_volume(!self.sound_is_on, self.volume_db),
             Message::Volume(db) => self.set_volume(self.sound_is_on, db),
@@ -299,15 +377,13 @@ impl App {
                 };
             }
             Message::Recover(restores) => self.answer_recovery(restores),
-            Message::OpenHelp => self.open_help()?,
+            Message::ToggleHelp => self.panes.show(Pane::Help, !self.panes.shows(Pane::Help)),
+            Message::PlayExample => self.play_example()?,
+            Message::StepLesson(by) => return self.leave(Destination::Builtin(self.lesson(by)?)),
             Message::Enter(node) => self.enter(&node),
             Message::Show(dialog) => self.dialog = dialog,
             Message::ShowInPage(dialog) => self.host.browser()?.show(dialog),
-            Message::Escape if self.dialog.take().is_some() || self.draft.take().is_some() => {}
-            Message::Escape if self.selection.nodes().is_empty() && !self.trail.prefix().is_empty() => {
-                return self.leave(Destination::Back);
-            }
-            Message::Escape => self.select(Selection::Nothing),
+            Message::Escape => return self.press_escape(),
         }
         None
     }

@@ -18,6 +18,10 @@ pub trait Host: 'static {
     fn habits(&self) -> Habits;
     /// Something that should outlast the window, as on a terminal.
     fn log(&self, text: String);
+    /// Whether the window is to show the patch's panel and nothing else.
+    fn wants_panel_alone(&self) -> bool {
+        false
+    }
     /// It has yet to run.
     fn note_event_loop_made(&self) {}
     fn note_window_opened(&self) {}
@@ -64,7 +68,8 @@ pub enum Event {
     FilesDropped(Vec<FilePath>, Option<[f32; 2]>),
     /// The user has put files beside the patch, in a page.
     FilesAdded,
-    /// There is a [snapshot](Host::take_snapshot) that differs from the last.
+    /// There is a [snapshot](Host::take_snapshot) that differs from the last. While it is not taken, this is said again
+    /// now and then.
     Snapshot,
     Outputs(Vec<Output>),
     Notice(Notice),

@@ -3,18 +3,23 @@
 mod actions;
 mod app;
 mod canvas;
-mod clipboard;
 mod code;
+mod control;
+mod full_names;
+mod help;
 mod host;
+mod input;
 mod keys;
 mod look;
+mod menu;
 mod message;
 mod mouse;
+mod overlay;
+mod panel;
 mod panes;
+mod picker;
 mod preferences;
 mod scene;
-mod scope;
-#[allow(dead_code)]
 mod scopes;
 mod selection;
 mod sheet;
@@ -40,7 +45,9 @@ pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<
     let boot = move || first.take().inspect(|(app, _)| app.host.note_event_loop_made()).expect("the window boots once");
     iced::application(boot, App::update, view::window)
         .title(App::title)
-        .subscription(|_| iced::event::listen_with(keys::message_for))
+        .subscription(|_| iced::event::listen_with(input::window_message))
+        // A pane with a background of its own would be painted whole for each meter that moves on it.
+        .style(|app: &App, _| iced::theme::Style { background_color: app.look().ground, text_color: app.look().text })
         .theme(|app: &App| app.look().theme())
         .scale_factor(|app: &App| app.preferences.scale)
         .settings(iced::Settings {
@@ -55,6 +62,18 @@ pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<
             ..named_window()
         })
         .run()
+}
+
+/// Mesa and Windows both offer a driver that draws on the CPU. wgpu would take it, at several times the cost of tiny-skia.
+#[cfg(not(target_family = "wasm"))]
+pub fn has_only_software_graphics() -> bool {
+    use iced::wgpu::{Backends, DeviceType, Instance, InstanceDescriptor};
+    // Each of the first-class interfaces answers much sooner than OpenGL.
+    [Backends::PRIMARY, Backends::SECONDARY].into_iter().all(|backends| {
+        let adapters =
+            Instance::new(&InstanceDescriptor { backends, ..Default::default() }).enumerate_adapters(backends);
+        adapters.iter().all(|adapter| adapter.get_info().device_type == DeviceType::Cpu)
+    })
 }
 
 /// With the icon, and the name by which a Linux desktop finds its launcher.

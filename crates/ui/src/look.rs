@@ -5,6 +5,7 @@ use iced::widget::button;
 use iced::widget::canvas::Path;
 use iced::{Border, Color, Point, Theme, color};
 use node::WireType;
+use patch::FrameColour;
 use std::sync::LazyLock;
 
 /// Built in, so that the window looks the same on every system.
@@ -90,6 +91,18 @@ impl Look {
     /// A source that is only a position has no number, and the colour of such a wire.
     pub fn source(&self, number: Option<usize>) -> Color {
         number.map_or(self.wire(WireType::Positions), |number| self.sources[number % self.sources.len()])
+    }
+
+    pub fn frame(&self, colour: FrameColour) -> Color {
+        match colour {
+            FrameColour::Grey => self.faint,
+            FrameColour::Blue => self.accent,
+            FrameColour::Green => self.good,
+            FrameColour::Yellow => self.wire(WireType::Bang),
+            FrameColour::Orange => self.wire(WireType::Positions),
+            FrameColour::Red => self.error,
+            FrameColour::Violet => self.wire(WireType::Pose),
+        }
     }
 
     pub fn button(&'static self, is_on: bool) -> impl Fn(&Theme, button::Status) -> button::Style {

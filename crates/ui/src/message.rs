@@ -4,7 +4,10 @@ use super::canvas::Viewport;
 use super::host;
 use super::scene::Source;
 use super::space::{Eye, Vantage};
-use crate::actions::ExportForm;
+use crate::actions::{Arranging, ExportForm};
+use crate::menu::About;
+use crate::panes::Pane;
+use crate::picker::Purpose;
 use crate::selection::Selection;
 use document::{Command, Jack, Orphan, Side};
 use glam::Vec2;
@@ -34,22 +37,31 @@ pub enum Message {
     /// The selected boxes are this far from their places.
     Drag(Vec2),
     Drop,
-    Delete,
-    Duplicate,
-    Tidy,
+    Arrange(Arranging),
+    /// Selects a box, and brings it into view.
+    Reveal(String),
     Viewport(Option<Viewport>),
     ActualSize,
 
-    /// The picker, to add a node here on the canvas or else in the middle.
-    AskKind(Option<Vec2>),
+    /// Opens the picker.
+    Ask(Purpose),
+    /// The same, to add a node wherever there is room.
+    AskKind,
     AskReplacement,
+    AskWiring,
+    AskValue(Jack),
     Search(String),
-    MoveInList(isize),
-    /// The kind that was clicked, or else the one that is marked.
-    PickKind(Option<&'static str>),
+    /// The entry of the menu or the picker that was clicked, or else the one that is marked.
+    Pick(Option<usize>),
+    /// A node of this kind, with this text.
+    Make(Purpose, &'static str, String),
+    OpenMenu(About),
+    CloseMenu,
 
-    /// What is typed so far for a parameter, or with an empty port for the node's name.
-    Draft(Jack, String),
+    /// What is typed so far.
+    Draft(Field, String),
+    Submit(Field, String),
+    EditIntroduction(Option<text_editor::Action>),
     CommitDraft,
     Code(crate::code::Action),
     /// Opens a parameter of several lines.
@@ -81,8 +93,20 @@ pub enum Message {
     Key {
         name: String,
         stroke: Stroke,
+        typed: Option<String>,
         shortcut: Option<Box<Message>>,
     },
+    /// Which way, and whether Shift is held.
+    Arrow(Vec2, bool),
+    EnterKey,
+    DeleteKey,
+    MenuKey,
+    TabKey(isize),
+    /// The same, once it is known whether a field has the keys.
+    Tabbed(isize, bool),
+    Panel(crate::panel::Action),
+    /// Has the next MIDI knob that is turned play this parameter.
+    Learn(Jack),
     Zero,
     StepSet(isize),
 
@@ -91,6 +115,13 @@ pub enum Message {
     Grab(Source),
     Tab(Tab),
     Resize(pane_grid::ResizeEvent),
+    GrowCanvas(f32),
+    /// A pane has been clicked.
+    Focus(Pane),
+    TogglePane(Pane),
+    ToggleLowerRow,
+    ToggleLoad,
+    Minimised(bool),
 
     ToggleSound,
     Volume(f32),
@@ -112,12 +143,46 @@ pub enum Message {
     DiscardAndLeave,
     /// Whether to restore the edits that are offered, or to discard them.
     Recover(bool),
-    OpenHelp,
+    ToggleHelp,
+    PlayExample,
+    /// To the lesson so many on.
+    StepLesson(isize),
     /// Goes inside a subpatch.
     Enter(String),
     Show(Option<Dialog>),
     ShowInPage(host::PageDialog),
     Escape,
+}
+
+impl Message {
+    /// Whether, as a shortcut, it changes the patch or starts to.
+    pub fn edits(&self) -> bool {
+        use Message::*;
+        matches!(
+            self,
+            Undo | Redo | Arrange(_) | DeleteKey | AskKind | AskReplacement | AskWiring | StepSet(_) | Flip(..)
+        )
+    }
+
+    /// Whether, as a shortcut, it is of use where there is only a panel.
+    pub fn suits_a_panel(&self) -> bool {
+        use Message::*;
+        let is_a_key = matches!(self, Arrow(..) | EnterKey | MenuKey | TabKey(_) | Leave(Destination::Quit) | Save);
+        is_a_key || matches!(self, ToggleSound | Clock(_) | Zero | Vantage(_) | ToggleTheme | Scale(_))
+    }
+}
+
+/// Something that text is typed for.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Field {
+    Name(String),
+    Parameter(Jack),
+    /// With no index, these two are of a new frame, or a new text on the panel.
+    FrameTitle(Option<usize>),
+    PanelLabel(Option<usize>),
+    /// A parameter that is played, not edited.
+    PanelValue(Jack),
+    PresetName,
 }
 
 /// What the keys and buttons of the clock do.
@@ -172,11 +237,7 @@ pub enum Wanted {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Dialog {
-    Kinds {
-        query: String,
-        marked: usize,
-        purpose: KindPurpose,
-    },
+    Picker(Purpose),
     Patches,
     Shortcuts,
     Text,
@@ -190,10 +251,4 @@ pub enum Dialog {
         complaint: String,
         may_replace: bool,
     },
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum KindPurpose {
-    AddAt(Vec2),
-    Replace(String),
 }

@@ -11,6 +11,8 @@ pub enum Pane {
     Canvas,
     Timeline,
     Code,
+    Help,
+    Panel,
     Space,
     Plots,
     Inspector,
@@ -39,6 +41,22 @@ impl Panes {
             None if is_wanted => _ = self.open(pane),
             _ => {}
         }
+    }
+
+    /// Moves the border between the canvas and the lower row.
+    pub fn grow_canvas(&mut self, by: f32) {
+        if let pane_grid::Node::Split { id, axis: Axis::Horizontal, ratio, .. } = *self.0.layout() {
+            self.0.resize(id, (ratio + by).clamp(0.2, 0.85));
+        }
+    }
+
+    pub fn toggle_lower_row(&mut self) {
+        let is_wanted = !LOWER_ROW.iter().any(|pane| self.shows(*pane));
+        LOWER_ROW.into_iter().for_each(|pane| self.show(pane, is_wanted));
+    }
+
+    pub fn at(&self, place: pane_grid::Pane) -> Pane {
+        self.0.get(place).copied().unwrap_or(Pane::Canvas)
     }
 
     fn place_of(&self, wanted: Pane) -> Option<pane_grid::Pane> {

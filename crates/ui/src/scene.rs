@@ -59,6 +59,19 @@ pub struct Body {
     pub is_silenced: bool,
 }
 
+impl Source {
+    /// The position that its node is given.
+    pub fn anchor(&self) -> Vec3 {
+        self.body.as_ref().and_then(|body| body.centre).unwrap_or(self.at)
+    }
+
+    /// What that must be for it to be at `to`. One of a pair takes its node along, round the origin.
+    pub fn anchor_for(&self, to: Vec3) -> Vec3 {
+        let [centre, own] = [self.anchor(), self.at].map(|at| dsp::geometry::aed(at)[0]);
+        dsp::Quat::from_rotation_z((centre - own).to_radians()) * to + Vec3::Z * (self.anchor().z - self.at.z)
+    }
+}
+
 struct Survey<'a> {
     graph: &'a Graph,
     readings: &'a HashMap<String, NodeReading>,

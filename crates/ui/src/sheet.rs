@@ -1,49 +1,35 @@
-//! What every drawing is made on: iced's canvas for the shapes, and a layer of labels above it.
-//!
-//! The canvas's own text has no bounds, so the software renderer would redraw all of it for every small change, and
-//! would leave parts of it stale. These labels are measured instead.
+//! What every drawing is made on: iced's canvas for its shapes, and [`Overlay`] for its plates and labels.
 
-use super::look::{FONT, point};
-use super::message::Message;
+use crate::look::{FONT, point};
+use crate::message::Message;
+use crate::overlay::{Inset, Label, Marks, Overlay, Plate};
 use glam::{Vec2, vec2};
-use iced::advanced::text::{self, Alignment, Paragraph as _, Renderer as _};
-use iced::advanced::{Layout, Widget, graphics, layout, renderer, widget};
+use iced::advanced::graphics;
+use iced::advanced::text::{self, Alignment, Paragraph as _};
 use iced::widget::canvas::{self, Cache, Frame, Geometry, Path, Program, Stroke};
-use iced::{Color, Element, Fill, Length, Rectangle, Renderer, Size, Theme, Vector, mouse};
+use iced::{Border, Color, Element, Fill, Rectangle, Renderer, Size, Theme, mouse};
 use std::cell::RefCell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
 const LINE_HEIGHT: f32 = 1.3;
 
-#[derive(Clone)]
-struct Label {
-    content: String,
-    bounds: Rectangle,
-    size: f32,
-    colour: Color,
-}
-
-/// The labels of the frame that is being drawn.
-#[derive(Clone, Default)]
-pub struct Labels(Rc<RefCell<Vec<Label>>>);
-
 /// A canvas that fills its place, with its labels.
-pub fn labelled<'a, P: Program<Message> + 'a>(program: impl FnOnce(Labels) -> P) -> Element<'a, Message> {
-    let labels = Labels::default();
-    iced::widget::stack![iced::widget::canvas(program(labels.clone())).width(Fill).height(Fill), Element::new(labels)]
-        .into()
+pub fn labelled<'a, P: Program<Message> + 'a>(program: impl FnOnce(Overlay) -> P) -> Element<'a, Message> {
+    let overlay = Overlay::default();
+    let shapes = iced::widget::canvas(program(overlay.clone())).width(Fill).height(Fill);
+    iced::widget::stack![shapes, Element::new(overlay)].into()
 }
 
 /// A drawing that takes no input, and is made again only when its subject changes.
 pub fn drawing<'a, S: Subject>(subject: S, draw: impl Fn(&S, &mut Sheet) + 'a) -> Element<'a, Message> {
-    labelled(|labels| Drawing(subject, draw, labels))
+    labelled(|overlay| Drawing(subject, draw, overlay))
 }
 
 pub trait Subject: Clone + PartialEq + 'static {}
 impl<S: Clone + PartialEq + 'static> Subject for S {}
 
-struct Drawing<S, F>(S, F, Labels);
+struct Drawing<S, F>(S, F, Overlay);
 
 impl<S: Subject, F: Fn(&S, &mut Sheet)> Program<Message> for Drawing<S, F> {
     type State = Kept<S>;
@@ -55,9 +41,11 @@ impl<S: Subject, F: Fn(&S, &mut Sheet)> Program<Message> for Drawing<S, F> {
 
 pub struct Sheet<'a> {
     pub frame: &'a mut Frame,
-    labels: &'a mut Vec<Label>,
+    /// The plates and labels of one level cover those of the levels below, and all of them cover the shapes.
+    pub level: u8,
+    marks: Marks,
     /// Those of the drawings below this one.
-    below: &'a [Label],
+    below: &'a [Rc<Marks>],
 }
 
 impl Sheet<'_> {
@@ -82,6 +70,16 @@ impl Sheet<'_> {
         self.fill(&Path::circle(point(at), radius), colour);
     }
 
+    /// Unlike a shape, a plate that changes has only its own place repainted.
+    pub fn plate(&mut self, at: Vec2, extent: Vec2, colour: Color, border: Border) {
+        let bounds = Rectangle::new(point(at), crate::look::size(extent.max(Vec2::ONE)));
+        self.marks.plates.push(Plate { level: self.level, bounds, colour, border });
+    }
+
+    pub fn disc(&mut self, at: Vec2, radius: f32, colour: Color) {
+        self.plate(at - radius, Vec2::splat(2.0 * radius), colour, iced::border::rounded(radius));
+    }
+
     /// `at` is halfway up the text.
     pub fn label(&mut self, content: impl Into<String>, at: Vec2, align: Alignment, size: f32, colour: Color) {
         // Every size needs its own glyphs, so zooming goes through few of them.
@@ -93,7 +91,7 @@ impl Sheet<'_> {
             _ => 0.0,
         };
         let bounds = Rectangle::new(point((at - extent * vec2(before, 0.5)).round()), super::look::size(extent + 2.0));
-        self.labels.push(Label { content, bounds, size, colour });
+        self.marks.labels.push(Label { level: self.level, content, bounds, size, colour });
     }
 
     /// As [`label`](Self::label), at the first of these places where it covers no other and is in view, if there is one.
@@ -101,29 +99,39 @@ impl Sheet<'_> {
         let view = Rectangle::with_size(self.frame.size());
         for &(at, align) in places {
             self.label(content, at, align, size, colour);
-            let [others @ .., new] = &self.labels[..] else { return };
-            if new.bounds.is_within(&view)
-                && !others.iter().chain(self.below).any(|other| other.bounds.intersects(&new.bounds))
-            {
+            let [others @ .., new] = &self.marks.labels[..] else { return };
+            let mut all = others.iter().chain(self.below.iter().flat_map(|marks| &marks.labels));
+            if new.bounds.is_within(&view) && !all.any(|other| other.bounds.intersects(&new.bounds)) {
                 return;
             }
-            self.labels.pop();
+            self.marks.labels.pop();
         }
     }
 }
 
-/// A drawing that is kept for as long as what it shows, its `Subject`, stays the same.
-///
-/// Even drawings that change all the time are made this way. The software renderer then repaints each as one region,
-/// which is twenty times as fast as repainting two hundred meters one by one.
+fn marks_of(frame: &mut Frame, below: &[Rc<Marks>], draw: impl FnOnce(&mut Sheet)) -> Rc<Marks> {
+    let mut sheet = Sheet { frame, level: 0, marks: Marks::default(), below };
+    draw(&mut sheet);
+    Rc::new(sheet.marks)
+}
+
+/// A drawing for this frame alone. The software renderer repaints the place of each of its shapes.
+pub fn sketch(renderer: &Renderer, size: Size, overlay: &Overlay, draw: impl FnOnce(&mut Sheet)) -> Geometry {
+    let mut frame = Frame::new(renderer, size);
+    overlay.add(marks_of(&mut frame, &overlay.marks(), draw));
+    frame.into_geometry()
+}
+
+/// A drawing that is kept for as long as what it shows, its `Subject`, stays the same. When that changes, the software
+/// renderer repaints all of it.
 pub struct Kept<Subject> {
     shapes: Cache,
-    drawn: RefCell<(Option<Subject>, Vec<Label>)>,
+    drawn: RefCell<(Option<Subject>, Rc<Marks>)>,
 }
 
 impl<Subject> Default for Kept<Subject> {
     fn default() -> Self {
-        Self { shapes: Cache::new(), drawn: RefCell::new((None, Vec::new())) }
+        Self { shapes: Cache::new(), drawn: RefCell::default() }
     }
 }
 
@@ -132,25 +140,45 @@ impl<Subject: PartialEq> Kept<Subject> {
         &self,
         renderer: &Renderer,
         size: Size,
-        labels: &Labels,
+        overlay: &Overlay,
         subject: Subject,
         draw: impl FnOnce(&mut Sheet),
     ) -> Geometry {
-        let (before, kept_labels) = &mut *self.drawn.borrow_mut();
+        let (shapes, marks) = self.current(renderer, size, &overlay.marks(), subject, draw);
+        overlay.add(marks);
+        shapes
+    }
+
+    /// As a picture within another drawing, on one of its levels.
+    pub fn inset(
+        &self,
+        renderer: &Renderer,
+        (bounds, level): (Rectangle, u8),
+        subject: Subject,
+        draw: impl FnOnce(&mut Sheet),
+    ) -> Inset {
+        let (shapes, marks) = self.current(renderer, bounds.size(), &[], subject, draw);
+        Inset { level, bounds, shapes, marks }
+    }
+
+    fn current(
+        &self,
+        renderer: &Renderer,
+        size: Size,
+        below: &[Rc<Marks>],
+        subject: Subject,
+        draw: impl FnOnce(&mut Sheet),
+    ) -> (Geometry, Rc<Marks>) {
+        let (before, marks) = &mut *self.drawn.borrow_mut();
         if before.as_ref() != Some(&subject) {
             *before = Some(subject);
             self.shapes.clear();
         }
-        let shapes = self.shapes.draw(renderer, size, |frame| {
-            kept_labels.clear();
-            draw(&mut Sheet { frame, labels: kept_labels, below: &labels.0.borrow() });
-        });
-        labels.0.borrow_mut().extend_from_slice(kept_labels);
-        shapes
+        (self.shapes.draw(renderer, size, |frame| *marks = marks_of(frame, below, draw)), marks.clone())
     }
 }
 
-fn styled<Content>(content: Content, size: f32, bounds: Size) -> text::Text<Content> {
+pub fn styled<Content>(content: Content, size: f32, bounds: Size) -> text::Text<Content> {
     text::Text {
         content,
         bounds,
@@ -165,42 +193,11 @@ fn styled<Content>(content: Content, size: f32, bounds: Size) -> text::Text<Cont
 }
 
 /// In units of the text's size, from the widths of its letters.
-fn width_of(content: &str) -> f32 {
+pub fn width_of(content: &str) -> f32 {
     thread_local!(static WIDTHS: RefCell<HashMap<char, f32>> = RefCell::default());
     // Between two bars, a space has its width too.
     let measure =
         |text: &str| graphics::text::Paragraph::with_text(styled(text, 100.0, Size::INFINITE)).min_width() / 100.0;
     let letter = |letter| measure(&format!("|{letter}|")) - measure("||");
     WIDTHS.with_borrow_mut(|widths| content.chars().map(|one| *widths.entry(one).or_insert_with(|| letter(one))).sum())
-}
-
-impl Widget<Message, Theme, Renderer> for Labels {
-    fn size(&self) -> Size<Length> {
-        Size::new(Fill, Fill)
-    }
-
-    fn layout(&mut self, _: &mut widget::Tree, _: &Renderer, limits: &layout::Limits) -> layout::Node {
-        layout::atomic(limits, Fill, Fill)
-    }
-
-    fn draw(
-        &self,
-        _: &widget::Tree,
-        renderer: &mut Renderer,
-        _: &Theme,
-        _: &renderer::Style,
-        layout: Layout<'_>,
-        _: mouse::Cursor,
-        _: &Rectangle,
-    ) {
-        let sheet = layout.bounds();
-        for Label { content, bounds, size, colour } in self.0.take() {
-            let bounds = bounds + Vector::new(sheet.x, sheet.y);
-            if let Some(clip) = bounds.intersection(&sheet) {
-                // The room to spare keeps rounding from wrapping the last word.
-                let text = styled(content, size, bounds.size() + Size::new(50.0, 0.0));
-                renderer.fill_text(text, bounds.position(), colour, clip);
-            }
-        }
-    }
 }

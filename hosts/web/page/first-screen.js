@@ -4,7 +4,7 @@ import { acceptDrops, bring, unpack } from "./bringing.js";
 import { builtinPatches, introduction } from "./core.js";
 import { button, element, messageOf, nameOf } from "./dom.js";
 import { blobs } from "./files.js";
-import { linkedPatch } from "./links.js";
+import { linkedPatch, wantsPanelAlone } from "./links.js";
 import { cacheFaceModels, START_PACK } from "./offline.js";
 import { SITE } from "./requirements.js";
 import { loadRuntime } from "./runtime.js";
@@ -86,7 +86,7 @@ async function start(patch) {
     return warn(messageOf(error));
   }
   // From here on, a reload should find the work and not the link.
-  history.replaceState(null, "", location.pathname + location.search);
+  history.replaceState(null, "", location.pathname + location.search + (wantsPanelAlone ? "#panel=1" : ""));
   element("first-screen", HTMLElement).remove();
   document.querySelector("canvas")?.focus();
   setTimeout(() => cacheFaceModels().catch(console.warn), 5000);

@@ -6,12 +6,16 @@ import { SITE } from "./requirements.js";
 /**
  * @param {string} name
  * @param {Uint8Array} deflated
+ * @param {boolean} panelAlone
  */
-export function linkTo(name, deflated) {
+export function linkTo(name, deflated, panelAlone) {
   const base64 = btoa(Array.from(deflated, (byte) => String.fromCharCode(byte)).join(""));
   const patch = base64.replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
-  return `${SITE.href}#${new URLSearchParams({ v: "1", name, patch })}`;
+  return `${SITE.href}#${new URLSearchParams({ v: "1", name, ...(panelAlone && { panel: "1" }), patch })}`;
 }
+
+// It is read on loading, since the page then takes the patch out of its address.
+export const wantsPanelAlone = new URLSearchParams(location.hash.slice(1)).has("panel");
 
 /** The patch that the page's address holds or names, if any. */
 export async function linkedPatch() {

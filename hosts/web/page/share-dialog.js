@@ -60,8 +60,12 @@ async function render(editor, name) {
  */
 export function showShare(editor, path) {
   const name = nameOf(path).replace(/\.\w+$/, "");
-  const [{ deflated, leftBehind }, field] = [editor.link(), element("link", HTMLInputElement)];
-  field.value = linkTo(name, deflated);
+  const [{ deflated, leftBehind, hasPanel }, field] = [editor.link(), element("link", HTMLInputElement)];
+  const panelAlone = element("panel-alone", HTMLInputElement);
+  element("panel-choice", HTMLElement).hidden = !hasPanel;
+  const writeLink = () => (field.value = linkTo(name, deflated, hasPanel && panelAlone.checked));
+  panelAlone.onchange = writeLink;
+  writeLink();
   const lack =
     leftBehind.length > 0
       ? `The link does not bring ${leftBehind.join(", ")}. Download the patch with its files to pass those on.`

@@ -6,6 +6,7 @@ import { nameOf } from "./dom.js";
 import { prepareDrawing } from "./drawing.js";
 import { showFiles } from "./files-dialog.js";
 import { readClipboard, routeKeys, writeClipboard } from "./keys.js";
+import { wantsPanelAlone } from "./links.js";
 import { Outputs } from "./outputs.js";
 import { showShare } from "./share-dialog.js";
 import { keepRunning, makePlayer, MOST_CHANNELS } from "./sound.js";
@@ -34,6 +35,7 @@ export async function openWindow(context, patch, remember) {
     chooseOutput: (id) => outputs.choose(id),
     chooseFile: async (isPatch) => bring(await choose(isPatch ? { accept: ".ron,.earpatch" } : {}), editor),
     isMac: () => /Macintosh|iPad/.test(navigator.userAgent),
+    wantsPanelAlone: () => wantsPanelAlone,
     readClipboard,
     writeClipboard,
     showFiles: () => showFiles(editor),

@@ -1,32 +1,19 @@
 //! Edits on the canvas and in the inspector.
 
 use crate::app::App;
-use crate::message::{Dialog, KindPurpose, Message, Tab};
+use crate::message::{Message, Tab};
+use crate::panes::Pane;
+use crate::picker::{Joint, Purpose};
 use crate::selection::Selection;
-use crate::view::{KIND_LIST, TEXT_FIELD};
-use document::{Command, Document, Jack, Refusal, write};
-use glam::Vec2;
+use document::layout::NodeBox;
+use document::{Command, Document, Jack, Refusal};
+use glam::{Vec2, vec2};
 use iced::Task;
-use iced::widget::operation;
-use node::host::Kind;
-use node::{ParamType, Tone};
+use node::Tone;
 use patch::graph::Graph;
-use patch::{Form, Registry};
 
-/// Names that start with the query, then names that have it, then kinds whose help has it.
-pub fn matching_kinds<'a>(registry: &'a Registry, query: &str) -> Vec<&'a Kind> {
-    let query = query.trim().to_lowercase();
-    let rank = |kind: &Kind| {
-        let (name, about) = (kind.name.to_lowercase(), format!("{} {}", kind.family, kind.help).to_lowercase());
-        [name == query, name.starts_with(&query), name.contains(&query), about.contains(&query)]
-            .iter()
-            .position(|&is| is)
-    };
-    let mut kinds: Vec<&Kind> =
-        registry.kinds().iter().map(|kind| &**kind).filter(|kind| rank(kind).is_some()).collect();
-    kinds.sort_by_key(|kind| rank(kind));
-    kinds
-}
+/// About that of a box that is yet to be made.
+const NEW_BOX: Vec2 = vec2(150.0, 130.0);
 
 impl App {
     /// Says whether the edit was made.
@@ -35,12 +22,21 @@ impl App {
         let applied = apply(&mut self.document, commands);
         self.notice = (Tone::Warning, applied.clone().err().unwrap_or_default());
         self.refresh();
+        self.forget_played_settings(commands);
+        self.has_only_been_played &= commands.iter().all(|command| self.only_plays(command));
         let only_moves = commands.iter().all(|command| matches!(command, Command::Place(_) | Command::Tidy));
         // Problems are listed by line, and a move can shift those.
         if applied.is_ok() && (!only_moves || !self.diagnostics.is_empty()) {
             self.reload();
         }
         applied.is_ok()
+    }
+
+    fn only_plays(&self, command: &Command) -> bool {
+        match command {
+            Command::Set { node, param, .. } => self.control(&Jack::new(node, param)).is_some_and(|one| one.is_live()),
+            _ => matches!(command, Command::Place(_) | Command::Tidy),
+        }
     }
 
     /// Makes an edit that gives a node something new, and turns to that node.
@@ -55,13 +51,14 @@ impl App {
         }
     }
 
-    fn reveal(&mut self, nodes: Vec<String>) {
+    pub fn reveal(&mut self, nodes: Vec<String>) {
         self.select(Selection::Nodes(nodes));
-        self.board.reveal(&self.document, &self.selection);
+        self.board.reveal();
     }
 
     pub fn travel(&mut self, through_history: fn(&mut Document)) {
         through_history(&mut self.document);
+        self.forget_played_settings(&[]);
         self.refresh();
         self.reload();
     }
@@ -76,12 +73,12 @@ impl App {
             }
             _ => {}
         }
-        self.board.show(&self.document, &self.selection, Vec2::ZERO);
+        self.board.show(&self.document, &self.selection);
     }
 
     pub fn reload(&mut self) {
-        let patch = self.trail.playing(&self.document);
-        self.playing = if self.trail.is_empty() {
+        let mut patch = self.trail.playing(&self.document);
+        self.playing = if !self.panel.lay_over(&mut patch) && self.trail.is_empty() {
             self.document.graph().flattened()
         } else {
             Graph::new(&patch, self.document.registry()).flattened()
@@ -91,6 +88,7 @@ impl App {
     }
 
     pub fn select(&mut self, selection: Selection) {
+        self.keys_at = if self.keys_at == Pane::Code { Pane::Code } else { Pane::Canvas };
         if selection == self.selection {
             return;
         }
@@ -104,89 +102,72 @@ impl App {
 
     pub fn drop_boxes(&mut self) {
         let moved = self.board.moved(&self.document);
-        if !moved.is_empty() {
-            self.edit(&[self.document.placing(moved)], Document::apply);
+        let splice = self.board.spliced_wire(&self.document).zip(moved.first());
+        let inserted = splice.and_then(|((from, to), (node, _))| self.document.inserting(node, (&from, &to)));
+        if moved.is_empty() {
+            return self.refresh();
         }
+        self.edit(&[vec![self.document.placing(moved)], inserted.unwrap_or_default()].concat(), Document::apply);
     }
 
-    pub fn delete(&mut self) {
-        let command = match std::mem::take(&mut self.selection) {
-            Selection::Nothing => return,
-            Selection::Nodes(names) => Command::Remove(names),
-            Selection::Wire(from, to) => Command::Disconnect(from, to),
+    /// At the pointer, or beside the selected box, or wherever there is room.
+    pub fn ask_kind(&mut self) -> Task<Message> {
+        let beside = |selected: NodeBox| NodeBox { at: selected.at + vec2(selected.size.x + 60.0, 0.0), size: NEW_BOX };
+        let at = self.board.selected_area().map(|selected| self.board.free_below(beside(selected)));
+        let at = self.board.free_place_at_pointer().or(at).unwrap_or_else(|| self.board.free_place());
+        self.ask(Purpose::Add(at, Joint::Loose), String::new())
+    }
+
+    pub fn ask_about_selected(&mut self, purpose: fn(String) -> Purpose) -> Option<Task<Message>> {
+        let Some(node) = self.selection.only_node() else {
+            self.notice = (Tone::Fine, "Select one box first.".into());
+            return None;
         };
-        self.edit(&[command], Document::apply);
+        Some(self.ask(purpose(node.clone()), String::new()))
     }
 
-    pub fn duplicate(&mut self) {
-        let (document, names) = (&self.document, self.selection.nodes().to_vec());
-        let boxes: Vec<_> =
-            names.iter().filter_map(|name| Some(document.boxes()[document.graph().find(name)?])).collect();
-        let Some(all) = boxes.iter().copied().reduce(|all, one| all.union(one)) else { return };
-        let shift = self.board.free_below(all) - all.at;
-        let copies = names
-            .iter()
-            .fold(Vec::new(), |copies, name| [copies.clone(), vec![document.fresh_name(name, &copies)]].concat());
-        let places = copies.iter().cloned().zip(boxes.iter().map(|one| one.at + shift)).collect();
-        let pairs = names.into_iter().zip(copies.clone()).collect();
-        if self.edit(&[Command::Duplicate(pairs), document.placing(places)], Document::apply) {
-            self.reveal(copies);
-        }
+    pub fn pick(&mut self, clicked: Option<usize>) -> Option<Task<Message>> {
+        let message = self.menu.as_ref().map_or(&self.picker.list, |menu| &menu.list).message(clicked)?;
+        (self.menu, self.dialog) = (None, None);
+        Some(self.update(message))
     }
 
-    pub fn ask_kind(&mut self, purpose: KindPurpose) -> Task<Message> {
-        self.dialog = Some(Dialog::Kinds { query: String::new(), marked: 0, purpose });
-        operation::focus(TEXT_FIELD)
-    }
-
-    pub fn move_in_list(&mut self, by: isize) -> Option<Task<Message>> {
-        let Some(Dialog::Kinds { query, marked, .. }) = &mut self.dialog else { return None };
-        let last = matching_kinds(self.document.registry(), query).len().checked_sub(1)?;
-        *marked = marked.saturating_add_signed(by).min(last);
-        let y = *marked as f32 / last.max(1) as f32;
-        Some(operation::snap_to(KIND_LIST, operation::RelativeOffset { x: 0.0, y }))
-    }
-
-    pub fn pick_kind(&mut self, clicked: Option<&'static str>) -> Option<()> {
-        let Some(Dialog::Kinds { query, marked, purpose }) = self.dialog.clone() else { return None };
-        let kind = clicked.or_else(|| Some(matching_kinds(self.document.registry(), &query).get(marked)?.name))?;
-        self.dialog = None;
-        match purpose {
-            KindPurpose::Replace(node) => {
-                _ = self.edit(&[Command::Replace { node, kind: kind.into() }], Document::apply)
+    pub fn make(&mut self, purpose: Purpose, kind: &str, text: String) -> Option<()> {
+        let (at, joint) = match purpose {
+            Purpose::Add(at, joint) => (at, joint),
+            Purpose::Replace(node) => {
+                let commands =
+                    [vec![Command::Replace { node: node.clone(), kind: kind.into() }], self.settings_in(&node, &text)];
+                return self.edit(&commands.concat(), Document::apply).then_some(());
             }
-            KindPurpose::AddAt(at) => {
-                let name = self.document.fresh_name(kind, &[]);
-                let place = self.document.placing(vec![(name.clone(), at)]);
-                self.edit(&[Command::Add { name: name.clone(), node: format!("{kind}()") }, place], Document::apply);
-                self.reveal(vec![name]);
+            _ => return None,
+        };
+        let name = self.document.fresh_name(kind, &[]);
+        let (_, ports) = self.joining(self.document.registry().get(kind)?, &joint)?;
+        let [inlet, outlet] = ports.map(|port| port.map(|port| Jack::new(&name, &port)));
+        // The wire's end is where the new box's first port comes.
+        let first_port = vec2(0.0, document::layout::HEADER + document::layout::ROW / 2.0);
+        let (at, wires) = match joint {
+            Joint::Loose => (at, Vec::new()),
+            Joint::From(from) => (at - first_port, vec![Command::Connect(from, inlet?)]),
+            Joint::To(to) => (at - first_port - vec2(NEW_BOX.x, 0.0), vec![Command::Connect(outlet?, to)]),
+            Joint::Between(from, to) => {
+                let through = [Command::Connect(from.clone(), inlet?), Command::Connect(outlet?, to.clone())];
+                let at = self.board.free_below(NodeBox { at: at - first_port - vec2(60.0, 0.0), size: NEW_BOX });
+                (at, [&[Command::Disconnect(from, to)][..], &through].concat())
             }
-        }
-        Some(())
+        };
+        let made = vec![
+            Command::Add { name: name.clone(), node: text },
+            self.document.placing(vec![(name.clone(), at.round())]),
+        ];
+        self.edit(&[made, wires].concat(), Document::apply).then(|| self.reveal(vec![name]))
     }
 
-    pub fn commit_draft(&mut self) -> Option<()> {
-        let (Jack { node, port: param }, typed) = self.draft.take()?;
-        let typed = typed.trim();
-        if param.is_empty() {
-            let renamed = self.edit(&[Command::Rename { node, to: typed.into() }], Document::apply);
-            return renamed.then(|| self.select(Selection::Nodes(vec![typed.into()])));
-        }
-        let (shown, kind) = self.document.node(&node).and_then(|shown| Some((shown, shown.kind.as_ref()?)))?;
-        // A subpatch's arg is text if its default is.
-        let mut args = shown.inside.iter().flat_map(|inside| &inside.args);
-        let is_text = args.any(|arg| arg.is_called(&param) && matches!(arg.value.form, Form::Text(_)));
-        let of_arg = if is_text { &ParamType::Text } else { &ParamType::Anything };
-        let wanted = kind.param_index(&param).map_or(of_arg, |index| &kind.params[index].param_type);
-        let takes_text = [ParamType::Text, ParamType::File, ParamType::NewFile].iter().any(|text| wanted.holds(text));
-        let is_other = typed.starts_with(['"', '['])
-            || typed == "None"
-            || typed.starts_with("Arg(")
-            || wanted.choices().iter().any(|(name, _)| *name == typed)
-            || (wanted.holds(&ParamType::Whole) && typed.parse::<usize>().is_ok())
-            || (wanted.holds(&ParamType::Number) && typed.parse::<f64>().is_ok());
-        let value =
-            (!typed.is_empty()).then(|| if takes_text && !is_other { write::quoted(typed) } else { typed.into() });
-        self.edit(&[Command::Set { node, param, value }], Document::apply).then_some(())
+    /// The edits that give a node the parameters that are in another's text.
+    fn settings_in(&self, node: &str, text: &str) -> Vec<Command> {
+        let patch = self.document.file().parse(format!("Patch(nodes: {{\"typed\": {text}}}, wires: [])"));
+        let fields = patch.nodes.iter().flat_map(|typed| &typed.params);
+        fields.map(|field| Command::set(node, field.name.text(), field.value.place.text())).collect()
     }
 }

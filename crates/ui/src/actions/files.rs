@@ -2,6 +2,7 @@
 
 use crate::app::App;
 use crate::message::{Destination, Dialog, Message, PathPurpose};
+use crate::panes::Pane;
 use crate::selection::Selection;
 use crate::space::Eye;
 use crate::view::TEXT_FIELD;
@@ -13,6 +14,7 @@ use patch::graph::Link;
 use platform::{Failure, FilePath, Folder, Outcome};
 use session::{PatchFile, builtin};
 
+pub const LESSONS: &str = "workshop/";
 const SHARED_VOLUME_DB: f32 = -20.0;
 
 pub fn is_patch(path: &FilePath) -> bool {
@@ -31,6 +33,8 @@ impl App {
     pub fn greet(&mut self) {
         (self.eye, self.eye_follows, self.focused_source) = (Eye::default(), true, Default::default());
         self.scene = Default::default();
+        self.panel.reset();
+        self.panes.show(Pane::Panel, !self.document.graph().panel.is_empty());
         self.allow_send(false);
         self.show_document();
         self.turn_down_if_shared();
@@ -55,6 +59,7 @@ impl App {
     /// After the canvas has turned to another document.
     fn show_document(&mut self) {
         (self.selection, self.draft, self.tab) = (Selection::Nothing, None, None);
+        (self.panel.marked, self.has_only_been_played) = (None, !self.document.has_unsaved_edits());
         let graph = self.document.graph();
         let leaves =
             |link: &&Link| graph.inlet(link.to).audible || matches!(graph.nodes[link.to.node].role(), Role::Outlet);
@@ -76,7 +81,7 @@ impl App {
     }
 
     pub fn leave(&mut self, destination: Destination) -> Option<Task<Message>> {
-        if self.document.has_unsaved_edits() {
+        if self.has_work_to_save() && !(destination == Destination::Back && self.trail.is_inline()) {
             self.dialog = Some(Dialog::Unsaved(destination));
             return None;
         }
@@ -116,13 +121,24 @@ impl App {
         None
     }
 
-    pub fn open_help(&mut self) -> Option<()> {
-        let help = builtin::help_for(self.document.node(self.selection.only_node()?)?.text.kind.text())?;
-        let help = self.open(PatchFile::builtin(&help, &self.home_folder()))?;
-        self.trail.step_aside(&mut self.document, help);
+    pub fn step_aside_to(&mut self, other: Document) {
+        self.trail.step_aside(&mut self.document, other);
         self.turn_to_another();
         self.reload();
-        Some(())
+    }
+
+    /// The name of the lesson so many on from the one that is shown.
+    pub fn lesson(&self, by: isize) -> Option<String> {
+        let file = Some(self.document.file()).filter(|file| file.is_cached && file.name.starts_with(LESSONS))?;
+        let lessons = Vec::from_iter(builtin::names().into_iter().filter(|name| name.starts_with(LESSONS)));
+        lessons.get(lessons.iter().position(|name| *name == file.name)?.checked_add_signed(by)?).cloned()
+    }
+
+    /// What is done with the sliders of a lesson or an example is not work to be saved.
+    pub fn has_work_to_save(&self) -> bool {
+        let file = self.document.file();
+        let is_for_playing = file.is_cached && [LESSONS, "help/"].iter().any(|folder| file.name.starts_with(folder));
+        self.document.has_unsaved_edits() && !(is_for_playing && self.has_only_been_played)
     }
 
     fn open(&mut self, file: Outcome<PatchFile>) -> Option<Document> {

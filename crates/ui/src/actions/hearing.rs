@@ -5,10 +5,18 @@ use crate::host::Event;
 use crate::message::{Destination, Message};
 use crate::scene::Scene;
 use crate::timeline::Timeline;
-use iced::Task;
 use iced::widget::image::Handle;
+use iced::{Task, window};
 use node::Tone;
 use session::{NodeReading, Picture, Snapshot};
+
+/// A minimised window takes no snapshots, and then none are made.
+#[derive(Default)]
+pub struct Visibility {
+    pub is_minimised: bool,
+    /// No event tells of it, so the system is asked now and then.
+    asked_s: f64,
+}
 
 impl App {
     pub fn hear(&mut self, event: Event) -> Option<Task<Message>> {
@@ -25,18 +33,27 @@ impl App {
                 self.refresh();
                 self.reload();
             }
+            Event::FileDropped(_) | Event::FilesDropped(..) if self.panel.is_alone => {}
             Event::FileDropped(path) => return self.use_file(path),
             Event::FilesDropped(files, at) => {
                 return self.use_dropped(files, at.map(|at| glam::Vec2::from(at) / self.preferences.scale));
             }
             Event::FilesAdded => self.save_copy_for_files()?,
-            Event::Snapshot => self.take_snapshot(self.host.take_snapshot()?),
+            Event::Snapshot => {
+                if let Some(snapshot) = (!self.visibility.is_minimised).then(|| self.host.take_snapshot()).flatten() {
+                    self.take_snapshot(snapshot);
+                    self.finish_learning();
+                }
+                return self.ask_if_minimised();
+            }
             Event::Outputs(devices) => self.devices = devices,
             // What nodes have to say is in the list of problems.
             Event::Notice(notice) if notice.tone == Tone::Fine && notice.node == "sound" => {}
             Event::Notice(notice)
-                if notice.tone == Tone::Fine || ["sound", "--osc", "clock", "export"].contains(&&*notice.node) =>
+                if notice.tone == Tone::Fine
+                    || ["sound", "--osc", "clock", "export", "preset", "learn"].contains(&&*notice.node) =>
             {
+                self.learning.take_if(|_| notice.node == "learn" && notice.tone != Tone::Fine);
                 self.notice = (notice.tone, format!("{}: {}", notice.node, notice.text))
             }
             Event::Notice(_) => {}
@@ -57,6 +74,14 @@ impl App {
             }
         }
         None
+    }
+
+    fn ask_if_minimised(&mut self) -> Option<Task<Message>> {
+        let now_s = Some(self.now_s()).filter(|now_s| now_s - self.visibility.asked_s > 0.5)?;
+        self.visibility.asked_s = now_s;
+        let answer = window::oldest().and_then(window::is_minimized);
+        // A browser draws no hidden page.
+        self.host.browser().is_none().then(|| answer.map(|is_minimised| Message::Minimised(is_minimised == Some(true))))
     }
 
     fn take_snapshot(&mut self, snapshot: Snapshot) {

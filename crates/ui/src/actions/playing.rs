@@ -3,7 +3,7 @@
 use crate::app::App;
 use crate::message::{Message, Stroke, Tab};
 use crate::panes::Pane;
-use document::{Command, Jack};
+use document::{Command, Document, Jack};
 use node::{Prop, Same, Tone, Value};
 use session::{LiveValue, NodeReading};
 
@@ -76,18 +76,38 @@ impl App {
     }
 
     pub fn fetch_what_is_shown(&mut self) {
-        let shows_timeline = self.shows_timeline();
+        let shows_timeline = self.shows_timeline() && !self.panel.is_alone;
         if self.panes.shows(Pane::Timeline) != shows_timeline {
             self.panes.show(Pane::Timeline, shows_timeline);
             self.host.send(session::Command::Timeline(shows_timeline));
         }
         let tap = self.tapped.as_ref().map(|shown| self.real_outlet(shown)).filter(|_| self.shown_tab() == Tab::Wire);
-        let wanted = (tap, self.tab.is_none_or(|tab| tab == Tab::Picture));
+        let has_plots = self.panes.shows(Pane::Plots) && !self.panel.is_alone;
+        let wanted = (tap.filter(|_| has_plots), has_plots && self.tab.is_none_or(|tab| tab == Tab::Picture));
         if self.fetched != wanted {
             self.host.send(session::Command::Tap(wanted.0.clone().map(|jack| (jack.node, jack.port))));
             self.host.send(session::Command::Pictures(wanted.1));
             self.fetched = wanted;
         }
+    }
+
+    pub fn start_learning(&mut self, jack: Jack) {
+        self.notice = (Tone::Fine, format!("Turn a MIDI knob for {}.{}, or press Esc.", jack.node, jack.port));
+        self.learning = Some(jack);
+        self.host.send(session::Command::Learn(true));
+    }
+
+    pub fn finish_learning(&mut self) -> Option<()> {
+        let (knob, jack) = (self.snapshot.learnt.clone()?, self.learning.take()?);
+        self.host.send(session::Command::Learn(false));
+        match self.document.learning(&jack, &knob) {
+            Ok(commands) if self.edit(&commands, Document::apply) => {
+                self.notice = (Tone::Fine, format!("That knob now plays {}.{}.", jack.node, jack.port))
+            }
+            Ok(_) => {}
+            Err(cause) => self.notice = (Tone::Warning, cause),
+        }
+        Some(())
     }
 
     /// A yes in the window holds for one patch.

@@ -4,7 +4,7 @@ use crate::app::App;
 use crate::scene::Source;
 use crate::selection::Selection;
 use document::{Command, Document, Jack};
-use dsp::{Quat, Vec3};
+use dsp::Vec3;
 use formats::path_table::Keyframes;
 use node::{Prop, Tone};
 use session::Transport;
@@ -55,10 +55,7 @@ impl App {
             self.notice = (Tone::Fine, format!("{} is placed by {placer}.", source.label));
             return None;
         };
-        // One of a pair takes its node along, round the origin.
-        let from = source.body.as_ref().and_then(|body| body.centre).unwrap_or(source.at);
-        let [centre, own] = [from, source.at].map(|at| dsp::geometry::aed(at)[0]);
-        let to = Quat::from_rotation_z((centre - own).to_radians()) * to + Vec3::Z * (from.z - source.at.z);
+        let (from, to) = (source.anchor(), source.anchor_for(to));
         commands.push(self.document.positioning(&inlet.node, &inlet.port, source.index, to)?);
         self.edit(&commands, Document::apply_in_gesture);
         let now_s = self.now_s();

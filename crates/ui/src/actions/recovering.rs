@@ -33,6 +33,7 @@ impl App {
         let Some(Dialog::Recovered(orphan)) = self.dialog.take() else { return };
         if restores {
             self.document.restore(&orphan);
+            self.has_only_been_played = false;
             self.refresh();
             self.reload();
         }

@@ -2,13 +2,15 @@
 
 use crate::app::App;
 use crate::message::Clocking;
+use crate::panes::Pane;
 use document::{Command, Document};
 use node::{Prop, Tone, Value};
 use session::Transport;
 
 impl App {
     pub fn shows_timeline(&self) -> bool {
-        self.wants_timeline.unwrap_or(self.timeline.is_of_a_scene)
+        let is_crowded = [Pane::Panel, Pane::Code, Pane::Help].into_iter().any(|pane| self.panes.shows(pane));
+        self.wants_timeline.unwrap_or(self.timeline.is_of_a_scene && !is_crowded)
     }
 
     pub fn steer(&mut self, transport: Transport) {

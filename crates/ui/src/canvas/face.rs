@@ -1,22 +1,35 @@
 //! The sliders, switches and buttons that sit in their nodes' boxes.
 
 use crate::app::App;
+use crate::control::Taper;
 use crate::message::Message;
 use crate::sheet::Sheet;
 use document::layout::{NodeBox, face_of};
 use document::{Command, Jack, write};
 use glam::{Vec2, vec2};
+use iced::border;
 use iced::widget::text::Alignment::Left;
 use node::{Face, Value, WireType};
 use patch::graph::{End, GraphNode};
 use session::{NodeReading, Reading};
 
 pub(super) fn can_be_touched(node: &GraphNode) -> bool {
-    matches!(face_of(node), Face::Slider | Face::Toggle | Face::Button)
+    played_by(face_of(node)).is_some() && !node.is_collapsed
 }
 
-fn ends(slider: &GraphNode) -> [f64; 2] {
-    ["min", "max"].map(|end| slider.value(end).map_or(0.0, Value::number))
+fn taper(slider: &GraphNode) -> Option<Taper> {
+    let kind = slider.kind.as_ref()?;
+    Taper::of(slider, &kind.params[kind.param_index("value")?])
+}
+
+/// The parameter or inlet that a face plays.
+pub fn played_by(face: Face) -> Option<&'static str> {
+    match face {
+        Face::Slider => Some("value"),
+        Face::Toggle => Some("on"),
+        Face::Button => Some("in"),
+        Face::Words | Face::Plain => None,
+    }
 }
 
 fn value(reading: &NodeReading) -> f64 {
@@ -33,25 +46,24 @@ pub(super) fn draw(sheet: &mut Sheet, app: &App, node: &GraphNode, shown: &NodeB
     let at = |share: f32, down: f32| viewport.screen(strip.at + vec2(share * strip.size.x, down));
     match face_of(node) {
         Face::Slider => {
-            let [min, max] = ends(node);
-            let share = if min == max { 0.0 } else { ((value - min) / (max - min)).clamp(0.0, 1.0) as f32 };
+            let share = taper(node).map_or(0.0, |taper| taper.share(value) as f32);
             let track = vec2(strip.size.x, 5.0) * zoom;
-            sheet.bar(at(0.0, 19.5), track, look.ground);
-            sheet.bar(at(0.0, 19.5), track * vec2(share, 1.0), colour);
-            sheet.dot(at(share, 22.0), 7.0 * zoom, look.text);
+            sheet.plate(at(0.0, 19.5), track, look.ground, border::rounded(0));
+            sheet.plate(at(0.0, 19.5), track * vec2(share, 1.0), colour, border::rounded(0));
+            sheet.disc(at(share, 22.0), 7.0 * zoom, look.text);
             sheet.label(write::number(value, 3), at(0.0, 5.0), Left, 13.0 * zoom, look.text);
         }
         Face::Toggle => {
             let ([left, right], fill) =
                 ([at(0.38, 16.0), at(0.62, 16.0)], if value > 0.5 { colour } else { look.ground });
-            sheet.bar(left - vec2(0.0, 11.0 * zoom), right - left + vec2(0.0, 22.0 * zoom), fill);
-            [left, right].into_iter().for_each(|end| sheet.dot(end, 11.0 * zoom, fill));
-            sheet.dot(if value > 0.5 { right } else { left }, 8.0 * zoom, look.text);
+            let radius = 11.0 * zoom;
+            sheet.plate(left - radius, right - left + 2.0 * radius, fill, border::rounded(radius));
+            sheet.disc(if value > 0.5 { right } else { left }, 8.0 * zoom, look.text);
         }
         Face::Button => {
             let colour = look.wire(WireType::Bang);
-            sheet.dot(at(0.5, 15.0), 13.0 * zoom, colour);
-            sheet.dot(at(0.5, 15.0), 11.0 * zoom, if value > 0.5 { colour } else { look.ground });
+            sheet.disc(at(0.5, 15.0), 13.0 * zoom, colour);
+            sheet.disc(at(0.5, 15.0), 11.0 * zoom, if value > 0.5 { colour } else { look.ground });
         }
         Face::Words | Face::Plain => {}
     }
@@ -68,11 +80,8 @@ pub(super) fn touch(app: &App, index: usize, at: Vec2) -> Option<Message> {
     Some(match face_of(node) {
         Face::Slider if is_wired("value") => Message::Notice(format!("{name} follows its wire.")),
         Face::Slider => {
-            let ([min, max], share) = (ends(node), f64::from((at.x - strip.at.x) / strip.size.x).clamp(0.0, 1.0));
-            let decimals = (3.0 - (max - min).abs().log10().ceil()).clamp(0.0, 12.0) as i32;
-            let (wanted, step) = (min + share * (max - min), node.value("step")?.number());
-            let (value, decimals) = if step > 0.0 { ((wanted / step).round() * step, 9) } else { (wanted, decimals) };
-            Message::Gesture(set("value", write::number(value, decimals)))
+            let value = taper(node)?.value(f64::from((at.x - strip.at.x) / strip.size.x));
+            Message::Gesture(set("value", write::number(value, 12)))
         }
         // It is written down, unless something else has flipped it since it was.
         Face::Toggle => match (node.value("on")?.number(), value(app.reading(&name)?)) {

@@ -29,6 +29,17 @@ impl Viewport {
         on_canvas * self.zoom + self.offset
     }
 
+    /// A box's corner and size on the screen, in whole pixels.
+    pub(super) fn place(&self, on_canvas: NodeBox) -> (Vec2, Vec2) {
+        (self.screen(on_canvas.at).round(), (on_canvas.size * self.zoom).round())
+    }
+
+    /// If not all of it fits, its top left corner is in view.
+    pub(super) fn panned_to(&self, wanted: NodeBox, size: Vec2) -> Self {
+        let back = (size - self.screen(wanted.end())).min(Vec2::ZERO);
+        Self { offset: (self.offset + back.max(-self.screen(wanted.at))).round(), ..*self }
+    }
+
     pub(super) fn canvas(&self, on_screen: Vec2) -> Vec2 {
         (on_screen - self.offset) / self.zoom
     }

@@ -8,13 +8,29 @@ mod spectrogram;
 mod spectrum;
 mod sweep;
 
+use crate::app::App;
 use crate::look::Look;
 use crate::sheet::Sheet;
 use axes::Axes;
 use dsp::scopes::{Plot, Trace};
+use node::Same;
+
+/// All that a scope's picture depends on.
+#[derive(Clone, PartialEq)]
+pub struct Subject(Same<Trace>, &'static Look);
+
+pub fn subject(app: &App, node: &str) -> Option<Subject> {
+    Some(Subject(app.reading(node)?.trace.clone()?, app.look()))
+}
+
+impl Subject {
+    pub fn draw(&self, sheet: &mut Sheet) {
+        draw(sheet, self.1, &self.0);
+    }
+}
 
 /// Fills the sheet with the plot, its axes and its figures. It paints no background.
-pub fn draw(sheet: &mut Sheet, look: &Look, trace: &Trace) {
+fn draw(sheet: &mut Sheet, look: &Look, trace: &Trace) {
     let Some(mut axes) = Axes::new(sheet, look) else { return };
     let state = match &trace.plot {
         Plot::Sweep(sweep) => sweep::draw(&mut axes, sweep, &trace.names),

@@ -11,8 +11,8 @@ use dsp::geometry::direction;
 use dsp::source::along_arc;
 use dsp::{Pose, Vec3};
 use glam::{Vec2, vec2};
-use iced::Color;
 use iced::widget::text::Alignment::{Center, Left, Right};
+use iced::{Color, border};
 use node::WireType;
 
 /// More stems or numbers than this would only cover each other.
@@ -111,6 +111,19 @@ pub fn scene(sheet: &mut Sheet, app: &App, lens: &Lens) {
     }
 }
 
+/// Round each source, as wide as it is loud.
+pub fn halos(sheet: &mut Sheet, app: &App, lens: &Lens) {
+    for (source, at) in app.scene.sources.iter().filter_map(|source| Some((source, lens.project(source.at)?))) {
+        let (radius, colour) =
+            (source_radius(lens, source), app.look().source(source.body.as_ref().map(|body| body.number)));
+        for (reach, strength) in [(2.2, 0.14), (1.2, 0.22)] {
+            let width = (radius * reach * source.level.powi(2)).round();
+            let ring = border::rounded(radius + width).color(colour.scale_alpha(strength)).width(width);
+            sheet.plate(at - radius - width, Vec2::splat(2.0 * (radius + width)), Color::TRANSPARENT, ring);
+        }
+    }
+}
+
 fn source(sheet: &mut Sheet, app: &App, lens: &Lens, source: &Source, at: Vec2) {
     let (look, body, radius) = (app.look(), source.body.as_ref(), source_radius(lens, source));
     let colour = look.source(body.map(|body| body.number));
@@ -122,9 +135,6 @@ fn source(sheet: &mut Sheet, app: &App, lens: &Lens, source: &Source, at: Vec2) 
     if let Some(tip) = nose(app, source) {
         strokes(sheet, lens, [[source.at, tip]], colour, 2.0);
         lens.project(tip).into_iter().for_each(|tip| sheet.dot(tip, 4.0, mix(colour, look.text, 0.5)));
-    }
-    for (reach, strength) in [(2.2, 0.14), (1.2, 0.22)] {
-        sheet.dot(at, radius * (1.0 + reach * source.level.powi(2)), colour.scale_alpha(strength));
     }
     sheet.dot(at, radius, colour);
     sheet.dot(at - 0.3 * radius, 0.3 * radius, mix(colour, Color::WHITE, 0.55));

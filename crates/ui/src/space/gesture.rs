@@ -7,9 +7,10 @@ use crate::actions::Take;
 use crate::app::App;
 use crate::message::Message;
 use crate::mouse::{Act, Mouse};
+use crate::overlay::Overlay;
 use crate::scene::{HeadHandle, Scene, Source};
 use crate::selection::Selection;
-use crate::sheet::{Kept, Labels};
+use crate::sheet::{Kept, sketch};
 use document::{Command, write};
 use dsp::Vec3;
 use dsp::geometry::aed;
@@ -22,7 +23,7 @@ const DEGREES_PER_PIXEL: f64 = 0.7;
 /// Near the horizon, a pixel is a long way.
 const FURTHEST: f64 = 100.0;
 
-pub struct SpaceView<'a>(pub &'a App, pub Labels);
+pub struct SpaceView<'a>(pub &'a App, pub Overlay);
 
 #[derive(Default)]
 pub struct Hand {
@@ -194,13 +195,17 @@ impl canvas::Program<Message> for SpaceView<'_> {
     }
 
     fn draw(&self, hand: &Hand, renderer: &Renderer, _: &Theme, bounds: Rectangle, _: Cursor) -> Vec<Geometry> {
-        let (Self(app, labels), lens) = (self, self.lens(&self.0.eye, bounds));
+        let (Self(app, overlay), lens) = (self, self.lens(&self.0.eye, bounds));
         let subject = (lens, app.scene.lines.clone(), app.preferences.light);
-        let things = (lens, app.scene.clone(), app.selection.clone(), app.preferences.light);
+        // A change of level alone repaints only its halo.
+        let mut scene = app.scene.clone();
+        scene.sources.iter_mut().for_each(|source| source.level = 0.0);
+        sketch(renderer, bounds.size(), overlay, |sheet| draw::halos(sheet, app, &lens));
+        let things = (lens, scene, app.selection.clone(), app.preferences.light);
         app.space_bounds.set(bounds);
         vec![
-            hand.setting.draw(renderer, bounds.size(), labels, subject, |sheet| draw::setting(sheet, app, &lens)),
-            hand.things.draw(renderer, bounds.size(), labels, things, |sheet| draw::scene(sheet, app, &lens)),
+            hand.setting.draw(renderer, bounds.size(), overlay, subject, |sheet| draw::setting(sheet, app, &lens)),
+            hand.things.draw(renderer, bounds.size(), overlay, things, |sheet| draw::scene(sheet, app, &lens)),
         ]
     }
 

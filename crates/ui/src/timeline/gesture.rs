@@ -4,8 +4,9 @@ use super::{BUTTON, BUTTONS, HEADER, LANE, RULER, Scale, Timeline, draw};
 use crate::app::App;
 use crate::message::Message;
 use crate::mouse::{Act, Mouse};
+use crate::overlay::Overlay;
 use crate::selection::Selection;
-use crate::sheet::{Kept, Labels};
+use crate::sheet::Kept;
 use glam::{Vec2, vec2};
 use iced::mouse::{Button, Cursor, Interaction, ScrollDelta};
 use iced::widget::canvas::{self, Action, Geometry};
@@ -16,7 +17,7 @@ use session::Transport;
 const SLACK: f32 = 3.0;
 const SPANS_S: [f64; 2] = [1.0, 1e5];
 
-pub struct TimelineView<'a>(pub &'a App, pub Labels);
+pub struct TimelineView<'a>(pub &'a App, pub Overlay);
 
 #[derive(Default)]
 pub struct Hand {
@@ -130,7 +131,7 @@ impl canvas::Program<Message> for TimelineView<'_> {
     }
 
     fn draw(&self, hand: &Hand, renderer: &Renderer, _: &Theme, bounds: Rectangle, _: Cursor) -> Vec<Geometry> {
-        let (Self(app, labels), scale, light) = (self, self.scale(hand, bounds), self.0.preferences.light);
+        let (Self(app, overlay), scale, light) = (self, self.scale(hand, bounds), self.0.preferences.light);
         let (still, moving) = (
             (scale, app.timeline.clone(), app.selection.clone(), light),
             (scale, app.snapshot_revision, hand.grip, light),
@@ -138,8 +139,8 @@ impl canvas::Program<Message> for TimelineView<'_> {
         let looped = hand.grip.and_then(|grip| grip.marked()).or(app.snapshot.clock.looped);
         let held = hand.grip.and_then(|grip| grip.dragged(&app.timeline));
         vec![
-            hand.lanes.draw(renderer, bounds.size(), labels, still, |sheet| draw::lanes(sheet, app, &scale)),
-            hand.movement.draw(renderer, bounds.size(), labels, moving, |sheet| {
+            hand.lanes.draw(renderer, bounds.size(), overlay, still, |sheet| draw::lanes(sheet, app, &scale)),
+            hand.movement.draw(renderer, bounds.size(), overlay, moving, |sheet| {
                 draw::movement(sheet, app, &scale, looped, held)
             }),
         ]

@@ -4,6 +4,7 @@ use super::parts::{action, choice, drop_down, faint};
 use super::{STATUS_BAR, TOP_BAR, View};
 use crate::app::App;
 use crate::look::{SMALL, shortened};
+use crate::menu::About;
 use crate::message::{Destination, Dialog, Message};
 use crate::{Output, PageDialog};
 use iced::widget::{container, pick_list, responsive, row, slider, space, text};
@@ -27,10 +28,12 @@ pub fn top(app: &App) -> View<'_> {
         let can_save = document.has_unsaved_edits() || document.file().is_cached;
         let name = document.file().path.file_stem().unwrap_or_default().to_string_lossy();
         let path = app.trail.prefix().replace('.', ": ");
-        let name = shortened(&format!("{path}{name}"), 30) + if document.has_unsaved_edits() { " *" } else { "" };
+        let name = shortened(&format!("{path}{name}"), 30) + if app.has_work_to_save() { " *" } else { "" };
         let sound = text(if app.sound_is_on { "Sound on" } else { "Sound off" }).size(14).center();
         let in_page = |label, dialog| app.host.browser().map(|_| action(look, label, Message::ShowInPage(dialog)));
-        let row = row![
+        let lesson =
+            |label, by| app.lesson(by).map(|_| choice(look, text(label).size(14), by > 0, Message::StepLesson(by)));
+        let editing = row![
             back,
             action(look, "Patches", Message::Show(Some(Dialog::Patches))),
             action(look, "Save", can_save.then_some(Message::Save)),
@@ -38,16 +41,23 @@ pub fn top(app: &App) -> View<'_> {
             in_page("Share", PageDialog::Share),
             is_wide.then(|| action(look, "Undo", document.can_undo().then_some(Message::Undo))),
             is_wide.then(|| action(look, "Redo", document.can_redo().then_some(Message::Redo))),
-            action(look, "Add node", Message::AskKind(None)),
-            is_wide.then(|| choice(look, text("Timeline").size(14), app.shows_timeline(), Message::ToggleTimeline)),
-            is_wide.then(|| action(look, "Fit", Message::Viewport(None))),
+            action(look, "Add node", Message::AskKind),
+            action(look, "Edit", Message::OpenMenu(About::Selection)),
+            action(look, "View", Message::OpenMenu(About::View)),
+        ];
+        let is_alone = app.panel.is_alone;
+        let row = row![
+            if is_alone { row![action(look, "Zero", Message::Zero)] } else { editing.spacing(6) },
             container(text(name).size(16).wrapping(text::Wrapping::None)).center_x(Fill).clip(true),
+            (!is_alone).then(|| row![lesson("Previous", -1), lesson("Next", 1)].spacing(6)),
             choice(look, sound, app.sound_is_on, Message::ToggleSound).width(86),
             slider(-60.0..=0.0, app.volume_db, Message::Volume).width(if is_wide { 110 } else { 60 }),
             is_wide.then(|| faint(look, format!("{} dB", app.volume_db)).width(44)),
             outputs(app, if is_wide { 200.0 } else { 130.0 }),
-            is_wide.then(|| action(look, if app.preferences.light { "Dark" } else { "Light" }, Message::ToggleTheme)),
-            action(look, "Keys", Message::Show(Some(Dialog::Shortcuts))),
+            match (is_alone, app.preferences.light) {
+                (false, _) => action(look, "Keys", Message::Show(Some(Dialog::Shortcuts))),
+                (true, is_light) => action(look, if is_light { "Dark" } else { "Light" }, Message::ToggleTheme),
+            },
         ];
         row.spacing(6).padding([0, 10]).height(Fill).align_y(Center).into()
     });
@@ -68,8 +78,11 @@ pub fn status(app: &App) -> View<'_> {
         _ if app.loading_since_s.is_some_and(|since_s| app.now_s() - since_s > NOTICEABLE_S) => {
             ("Loading… The last patch plays meanwhile.", look.warning)
         }
+        (_, notice) if notice.is_empty() && app.panel.is_alone => {
+            ("Tab goes from control to control, and the arrow keys change one. Space is sound on or off.", look.faint)
+        }
         (_, notice) if notice.is_empty() => {
-            ("Drag a source or the head in the 3D view. Double-click the canvas to add a node.", look.faint)
+            ("Double-click the canvas to add a node. Right-click anything for its menu.", look.faint)
         }
         (Tone::Fine, notice) => (&**notice, look.text),
         (Tone::Warning, notice) => (&**notice, look.warning),

@@ -1,12 +1,11 @@
 //! The lists and questions that open over the window.
 
 use super::parts::{action, card, choice, faint, filled};
-use super::{KIND_LIST, TEXT_FIELD, View, problems};
-use crate::actions::{Writing, matching_kinds};
+use super::{TEXT_FIELD, View, problems};
+use crate::actions::{LESSONS, Writing};
 use crate::app::App;
 use crate::keys;
-use crate::look::shortened;
-use crate::message::{Destination, Dialog, KindPurpose, Message, PathPurpose};
+use crate::message::{Destination, Dialog, Message, PathPurpose};
 use document::{Orphan, Side};
 use iced::widget::{
     Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_editor, text_input,
@@ -18,9 +17,9 @@ pub fn view(app: &App) -> Option<View<'_>> {
     let (width, content) = match &app.dialog {
         _ if app.document.is_in_conflict() => (560, conflict(app)),
         None => return None,
-        Some(Dialog::Kinds { query, marked, purpose }) => (760, kinds(app, query, *marked, purpose)),
+        Some(Dialog::Picker(purpose)) => (760, super::picker::picker(app, purpose)),
         Some(Dialog::Patches) => (760, patches(app)),
-        Some(Dialog::Shortcuts) => (1060, shortcuts(app)),
+        Some(Dialog::Shortcuts) => (1240, shortcuts(app)),
         Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
         Some(Dialog::Export(form)) => (680, super::export::view(app, form)),
         Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
@@ -36,28 +35,44 @@ pub fn titled<'a>(title: impl text::IntoFragment<'a>) -> Column<'a, Message> {
     column![text(title).size(19)]
 }
 
-/// The last is the one that Enter or habit would choose.
-pub fn answers<'a>(app: &App, answers: impl Into<Vec<(&'a str, Message)>>) -> Row<'a, Message> {
-    let answers = answers.into();
-    let last = answers.len() - 1;
-    let answer =
-        |(index, (label, message))| choice(app.look(), text(label), index == last, message).padding([6, 14]).into();
-    row![space().width(Fill)].extend(answers.into_iter().enumerate().map(answer)).spacing(8)
+/// The buttons of the dialog that is open. The last is the one that Enter or habit would choose.
+pub fn answers_now(app: &App) -> Vec<(&'static str, Message)> {
+    let cancel = ("Cancel", Message::Show(None));
+    match &app.dialog {
+        _ if app.document.is_in_conflict() => {
+            vec![("The file's", Message::Settle(Side::File)), ("The canvas's", Message::Settle(Side::Canvas))]
+        }
+        Some(Dialog::Patches) => vec![
+            ("New", Message::Leave(Destination::Builtin(builtin::EMPTY.into()))),
+            ("Export", Message::AskExport),
+            ("Save as", Message::AskPath(PathPurpose::SaveAs { then: None })),
+            ("Open a file", Message::AskPath(PathPurpose::Open)),
+        ],
+        Some(Dialog::Export(_)) => vec![cancel, ("Export", Message::Export)],
+        Some(Dialog::Unsaved(_)) => {
+            vec![cancel, ("Discard the edits", Message::DiscardAndLeave), ("Save", Message::SaveAndLeave)]
+        }
+        Some(Dialog::Recovered(_)) => vec![
+            ("Later", Message::Show(None)),
+            ("Discard them", Message::Recover(false)),
+            ("Restore", Message::Recover(true)),
+        ],
+        Some(Dialog::Path { purpose: PathPurpose::Open, .. }) => {
+            vec![cancel, ("Browse", Message::BrowsePath), ("Open", Message::AcceptPath)]
+        }
+        // A page saves in its own storage, for which the system has no dialog.
+        Some(Dialog::Path { .. }) if app.host.browser().is_some() => vec![cancel, ("Save", Message::AcceptPath)],
+        Some(Dialog::Path { .. }) => vec![cancel, ("Browse", Message::BrowsePath), ("Save", Message::AcceptPath)],
+        _ => Vec::new(),
+    }
 }
 
-fn kinds<'a>(app: &'a App, query: &str, marked: usize, purpose: &KindPurpose) -> Column<'a, Message> {
-    let look = app.look();
-    let rows = matching_kinds(app.document.registry(), query).into_iter().enumerate().map(|(index, kind)| {
-        let summary = faint(look, shortened(kind.summary(), 70)).width(Fill);
-        let words = row![text(kind.name).width(136), summary, faint(look, kind.family)];
-        choice(look, words.spacing(8).align_y(iced::Center), index == marked, Message::PickKind(Some(kind.name)))
-            .width(Fill)
-            .into()
-    });
-    let search = text_input("Search by name, or by what it does", query).id(TEXT_FIELD).padding(8);
-    titled(if let KindPurpose::Replace(node) = purpose { format!("Replace {node} with") } else { "Add a node".into() })
-        .push(search.on_input(Message::Search).on_submit(Message::PickKind(None)))
-        .push(scrollable(Column::with_children(rows).spacing(3)).id(KIND_LIST).spacing(6).height(380))
+pub fn answers(app: &App) -> Row<'_, Message> {
+    let answers = answers_now(app).into_iter().rev().enumerate().rev();
+    let answer = |(from_last, (label, message))| {
+        choice(app.look(), text(label), from_last == app.answer_from_last, message).padding([6, 14]).into()
+    };
+    row![space().width(Fill)].extend(answers.map(answer)).spacing(8)
 }
 
 fn patches(app: &App) -> Column<'_, Message> {
@@ -80,27 +95,18 @@ fn patches(app: &App) -> Column<'_, Message> {
         (format!("{}/{}", folder.display(), name.display()), Destination::File(app.host.platform().path(path)))
     });
     let groups = column![
-        group("Lessons", builtins("workshop/")),
+        group("New, from a starter", builtins("starters/")),
+        group("Lessons", builtins(LESSONS)),
         group("Built in", builtins("")),
         group("Recent", recent.collect()),
         group("Renderers, to use in a Sub", builtins("renderers/")),
         group("Help, one for each node", builtins("help/"))
     ];
-    let save_as = Message::AskPath(PathPurpose::SaveAs { then: None });
-    titled("Patches").push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400)).push(answers(
-        app,
-        [
-            ("New", Message::Leave(Destination::Builtin(builtin::EMPTY.into()))),
-            ("Export", Message::AskExport),
-            ("Save as", save_as),
-            ("Open a file", Message::AskPath(PathPurpose::Open)),
-        ],
-    ))
+    titled("Patches").push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400)).push(answers(app))
 }
 
 fn shortcuts(app: &App) -> Column<'_, Message> {
-    let is_free = |keys| app.host.browser().is_none() || !keys::OF_THE_BROWSER.contains(&keys);
-    let keys = keys::shortcuts().into_iter().filter(|(keys, ..)| is_free(keys));
+    let keys = keys::shortcuts().into_iter().filter(|(keys, ..)| app.has_key(keys));
     let habits = app.host.habits();
     let keys = keys.map(|(keys, does, _)| (keys::label(keys, habits.is_mac), does));
     let gestures = keys::GESTURES.into_iter().chain(habits.takes_drops.then_some(keys::DROPPING));
@@ -108,10 +114,12 @@ fn shortcuts(app: &App) -> Column<'_, Message> {
     let keys_text = |keys: String| text(keys).size(14).color(app.look().accent);
     let does_text = |does| text(does).size(14).wrapping(text::Wrapping::None);
     let line = |width| move |(keys, does)| row![keys_text(keys).width(width), does_text(does)].into();
-    let mut keys: Vec<View> = keys.map(line(100)).collect();
-    let columns = [keys.drain(..keys.len() / 2).collect(), keys, gestures.map(line(146)).collect()];
+    let mut keys: Vec<View> = keys.map(line(92)).collect();
+    let third = keys.len().div_ceil(3);
+    let columns =
+        [keys.drain(..third).collect(), keys.drain(..third).collect(), keys, gestures.map(line(146)).collect()];
     titled("Keys and mouse").push(scrollable(
-        Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(22).wrap(),
+        Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(14).wrap(),
     ))
 }
 
@@ -124,30 +132,19 @@ fn writing<'a>(app: &'a App, Writing { param, content, .. }: &'a Writing) -> Col
     titled(format!("{}.{}", param.node, param.port))
         .push(text_editor(content).id(TEXT_FIELD).on_action(Message::TypeText).height(300).padding(8))
         .push(Column::with_children(own.map(|problem| text(placed(problem)).color(app.look().warning).into())))
-        .push(answers(app, [("Close", Message::Show(None)), ("Apply", Message::ApplyText)]))
 }
 
 fn unsaved(app: &App) -> Column<'_, Message> {
-    let choices = [
-        ("Cancel", Message::Show(None)),
-        ("Discard the edits", Message::DiscardAndLeave),
-        ("Save", Message::SaveAndLeave),
-    ];
     titled("Save your edits?")
         .push(text(format!("{} has edits that are not saved.", app.document.file().name)))
-        .push(answers(app, choices))
+        .push(answers(app))
 }
 
 fn recovered<'a>(app: &'a App, orphan: &Orphan) -> Column<'a, Message> {
     let since =
         if orphan.is_outdated() { " The file has been saved since, and they take the place of that." } else { "" };
     let story = format!("earpatch ended while {} had edits that were not saved.{since}", app.document.file().name);
-    let choices = [
-        ("Later", Message::Show(None)),
-        ("Discard them", Message::Recover(false)),
-        ("Restore", Message::Recover(true)),
-    ];
-    titled("Restore your edits?").push(text(story)).push(answers(app, choices))
+    titled("Restore your edits?").push(text(story)).push(answers(app))
 }
 
 fn conflict(app: &App) -> Column<'_, Message> {
@@ -155,21 +152,14 @@ fn conflict(app: &App) -> Column<'_, Message> {
         "{} was saved by another program while it had edits here. Which version should it be? The other is kept beside it, in a new file.",
         app.document.file().name
     );
-    let choices = [("The file's", Message::Settle(Side::File)), ("The canvas's", Message::Settle(Side::Canvas))];
-    titled("Both have changed").push(text(story)).push(answers(app, choices))
+    titled("Both have changed").push(text(story)).push(answers(app))
 }
 
 fn path<'a>(app: &'a App, purpose: &PathPurpose, typed: &str, complaint: &'a str) -> Column<'a, Message> {
-    let (title, verb) =
-        if *purpose == PathPurpose::Open { ("Open a patch", "Open") } else { ("Save the patch as", "Save") };
+    let title = if *purpose == PathPurpose::Open { "Open a patch" } else { "Save the patch as" };
     let field = text_input("", typed).id(TEXT_FIELD).padding(8).on_input(Message::TypePath);
-    let mut choices = vec![("Cancel", Message::Show(None)), (verb, Message::AcceptPath)];
-    // A page saves in its own storage, for which the system has no dialog.
-    if app.host.browser().is_none() || *purpose == PathPurpose::Open {
-        choices.insert(1, ("Browse", Message::BrowsePath));
-    }
     titled(title)
         .push(field.on_submit(Message::AcceptPath))
         .push((!complaint.is_empty()).then(|| text(complaint).color(app.look().warning)))
-        .push(answers(app, choices))
+        .push(answers(app))
 }

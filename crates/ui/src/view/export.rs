@@ -54,5 +54,5 @@ pub fn view<'a>(app: &'a App, form: &'a ExportForm) -> Column<'a, Message> {
         .push(faint(look, note))
         .push(app.host.browser().map(|_| faint(look, "When it is done, download it from Files.")))
         .push((!form.complaint.is_empty()).then(|| text(&form.complaint).color(look.warning)))
-        .push(answers(app, [("Cancel", Message::Show(None)), ("Export", Message::Export)]))
+        .push(answers(app))
 }

@@ -1,51 +1,73 @@
-//! The selected node's parameters, each with a control that is chosen from its declaration.
+//! The selected nodes' parameters, each with a control that is chosen from its declaration.
 
-use super::parts::{action, choice, explained, faint};
+use super::parts::{action, choice, explained, faint, field};
 use super::{View, overview, problems};
 use crate::app::App;
+use crate::control::Taper;
 use crate::look::{SMALL, shortened};
-use crate::message::Message;
-use document::{Command, Jack, write, written_for};
-use iced::widget::{Column, Row, column, row, scrollable, slider, space, text, text_input, toggler};
+use crate::menu::About;
+use crate::message::{Field, Message};
+use document::{Jack, write, written_for};
+use iced::widget::{Column, Row, column, mouse_area, row, scrollable, slider, space, text, text_input, toggler};
 use iced::{Center, Fill};
 use node::{ParamSpec, ParamType, Tone, Value, WireType};
 use patch::graph::{End, GraphNode};
 use patch::{Form, Syntax};
 
-/// A range wider than this is a limit, not something to slide over.
-const WIDEST_SLIDER: f64 = 2000.0;
-
 pub fn view(app: &App) -> View<'_> {
-    let node = app.selection.only_node().and_then(|name| app.document.node(name));
-    let content = node.map_or_else(|| overview::view(app), |node| of_node(app, node));
-    scrollable(content.spacing(7).padding([10, 14])).height(Fill).into()
+    let nodes = Vec::from_iter(app.board.selected().filter_map(|index| app.document.graph().nodes.get(index)));
+    let content = match nodes[..] {
+        [] => overview::view(app),
+        [node] => of_node(app, node),
+        _ => of_several(app, &nodes),
+    };
+    // Notes come and go below the fields, so that those hold still.
+    let notes = app.selection.only_node().map(|name| notes(app, name));
+    column![scrollable(content.spacing(7).padding([10, 14]).width(Fill)).height(Fill), notes].into()
+}
+
+fn notes<'a>(app: &'a App, name: &String) -> Column<'a, Message> {
+    let (look, problems) = (app.look(), problems::all(app).into_iter());
+    let problems = problems.filter(|problem| problem.node.as_ref() == Some(name)).take(2);
+    let problems = problems.map(|problem| (problem.text, if problem.is_error { look.error } else { look.warning }));
+    let status = app.reading(name).and_then(|node| node.status.clone()).filter(|(tone, _)| *tone == Tone::Fine);
+    let notes = problems.chain(status.map(|(_, text)| (text, look.good)));
+    column(notes.map(|(text, colour)| row![faint(look, text).color(colour)].padding([2, 14]).into()))
+}
+
+/// The parameters that all of them have.
+fn of_several<'a>(app: &'a App, nodes: &[&'a GraphNode]) -> Column<'a, Message> {
+    let specs = |node: &'a GraphNode| node.kind.iter().flat_map(|kind| &kind.params);
+    let is_shared = |spec: &&ParamSpec| {
+        let is_alike = |other: &ParamSpec| other.name == spec.name && other.param_type == spec.param_type;
+        !spec.is_long && nodes.iter().all(|node| specs(node).any(is_alike))
+    };
+    let row = |spec| {
+        let first = Param::new(app, nodes[0], spec);
+        let differs = nodes.iter().any(|node| Param::new(app, node, spec).text() != first.text());
+        Param { differs, is_of_several: true, ..first }.view()
+    };
+    let rows = Vec::from_iter(specs(nodes[0]).filter(is_shared).map(row));
+    let note =
+        if rows.is_empty() { "They have no parameter in common." } else { "A change here is made in all of them." };
+    column![text(format!("{} boxes", nodes.len())).size(16), faint(app.look(), note)].extend(rows)
 }
 
 fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
     let (look, name, kind) = (app.look(), &node.text.name, node.kind.as_ref());
-    let has_help = kind.and_then(|kind| session::builtin::help_for(kind.name)).is_some();
     let heading = row![
-        field(app, Jack { node: name.clone(), port: String::new() }, name.clone(), "").size(16).width(130),
+        field(app, Field::Name(name.clone()), name.clone(), "").size(16).width(130),
         text(node.text.kind.text()).size(16).width(Fill),
         action(look, "Replace", Message::AskReplacement),
-        action(look, "Help", has_help.then_some(Message::OpenHelp)),
+        action(look, "Help", kind.map(|_| Message::ToggleHelp)),
     ];
-    let own_problems = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(name));
-    let notes = own_problems
-        .map(|problem| faint(look, problem.text).color(if problem.is_error { look.error } else { look.warning }));
-    let status = app.reading(name).and_then(|node| node.status.clone()).filter(|(tone, _)| *tone == Tone::Fine);
     let bangs = node.ports.inlets.iter().filter(|port| port.wire == WireType::Bang).map(|port| {
         let bang = Message::Send(Jack { node: name.clone(), port: port.name.clone() }, Value::None);
-        explained(look, action(look, &port.name, bang), &port.help)
+        let menu = Message::OpenMenu(About::Control(Jack::new(name, &port.name)));
+        explained(look, mouse_area(action(look, &port.name, bang)).on_right_press(menu), &port.help)
     });
     column![heading.spacing(8).align_y(Center)]
         .push(kind.map(|kind| faint(look, kind.summary())))
-        // One child however many notes there are, because the keyboard's focus stays with a child's index.
-        .push(
-            Column::with_children(notes.map(View::from))
-                .push(status.map(|(_, text)| faint(look, text).color(look.good)))
-                .width(Fill),
-        )
         .extend(kind.iter().flat_map(|kind| &kind.params).map(|spec| Param::new(app, node, spec).view()))
         .extend(args(app, node))
         .push(node.inside.as_ref().map(|_| action(look, "Go inside", Message::Enter(name.clone()))))
@@ -60,8 +82,12 @@ fn args<'a>(app: &'a App, node: &'a GraphNode) -> Vec<View<'a>> {
     let inlets = node.ports.inlets.iter().filter(|port| matches!(port.wire, WireType::Number | WireType::Positions));
     let row = |(name, default): (&'a str, String)| {
         let jack = Jack { node: node.text.name.clone(), port: name.into() };
-        let field = field(app, jack, written_for(node, name).map(as_typed).unwrap_or_default(), &default);
-        row![text(shortened(name, 16)).size(14).width(109), field].align_y(Center).into()
+        let menu = Message::OpenMenu(About::Control(jack.clone()));
+        let field =
+            field(app, Field::Parameter(jack), written_for(node, name).map(as_typed).unwrap_or_default(), &default);
+        mouse_area(row![text(shortened(name, 16)).size(14).width(109), field].align_y(Center))
+            .on_right_press(menu)
+            .into()
     };
     declared.chain(inlets.map(|port| (&*port.name, String::new()))).map(row).collect()
 }
@@ -72,26 +98,29 @@ fn as_typed(value: &Syntax) -> String {
     if let Form::Text(text) = &value.form { text.clone() } else { lines.collect::<Vec<_>>().join(" ") }
 }
 
-/// A text field that shows what is being typed in it, and else `current`.
-fn field<'a>(app: &'a App, jack: Jack, current: String, placeholder: &str) -> text_input::TextInput<'a, Message> {
-    let shown =
-        app.draft.as_ref().filter(|(typed_in, _)| *typed_in == jack).map_or(current, |(_, typed)| typed.clone());
-    let input = text_input(placeholder, &shown).on_input(move |typed| Message::Draft(jack.clone(), typed));
-    input.on_submit(Message::CommitDraft).size(14).padding([3, 6])
-}
-
 struct Param<'a> {
     app: &'a App,
     node: &'a GraphNode,
     spec: &'a ParamSpec,
     jack: Jack,
     written: Option<&'a Syntax>,
+    is_of_several: bool,
+    /// Whether the selected nodes have different values.
+    differs: bool,
 }
 
 impl<'a> Param<'a> {
     fn new(app: &'a App, node: &'a GraphNode, spec: &'a ParamSpec) -> Self {
         let written = node.text.field(spec.name).map(|field| &field.value);
-        Self { app, node, spec, jack: Jack { node: node.text.name.clone(), port: spec.name.into() }, written }
+        Self {
+            app,
+            node,
+            spec,
+            jack: Jack::new(&node.text.name, spec.name),
+            written,
+            is_of_several: false,
+            differs: false,
+        }
     }
 
     fn view(self) -> View<'a> {
@@ -103,9 +132,10 @@ impl<'a> Param<'a> {
             // A slider or a switch would not know where to stand.
             _ if self.text().starts_with("Arg(") => self.field().into(),
             ParamType::Bool => {
-                let jack = self.jack.clone();
-                let toggled = move |on: bool| Message::Edit(vec![Command::set(&jack.node, &jack.port, on)]);
-                toggler(self.text() == "true").size(20).on_toggle(toggled).into()
+                let (app, jack) = (self.app, self.jack.clone());
+                let toggled = move |on: bool| Message::Edit(app.setting(&jack, Some(on.to_string())));
+                let toggler = toggler(self.text() == "true" && !self.differs).size(20).on_toggle(toggled);
+                row![toggler, self.differs.then(|| faint(look, "differs"))].spacing(8).align_y(Center).into()
             }
             ParamType::Choice(_) | ParamType::List(_) if is_one_word && !wanted.choices().is_empty() => self.choices(),
             ParamType::Number | ParamType::Whole => self.number(),
@@ -121,7 +151,7 @@ impl<'a> Param<'a> {
             {
                 row![self.number(), action(look, "File", Message::Browse(self.jack.clone())).padding([3, 8])].into()
             }
-            _ if wanted.holds(&ParamType::File) => {
+            _ if wanted.holds(&ParamType::File) && !self.is_of_several => {
                 row![self.field(), action(look, "Choose", Message::Browse(self.jack.clone())).padding([3, 8])]
                     .spacing(6)
                     .into()
@@ -133,7 +163,8 @@ impl<'a> Param<'a> {
         let choices = wanted.choices().iter().map(|(name, help)| format!("\n{name}:{help}"));
         let help = format!("{}{}", self.spec.help, choices.collect::<String>());
         let label = text(shortened(self.spec.name, 16)).size(14).width(106);
-        row![explained(look, label, help), space().height(25), control].spacing(3).align_y(Center).into()
+        let row = row![explained(look, label, help), space().height(25), control].spacing(3).align_y(Center);
+        mouse_area(row).on_right_press(Message::OpenMenu(About::Control(self.jack))).into()
     }
 
     fn feeder(&self) -> Option<&'a str> {
@@ -153,8 +184,9 @@ impl<'a> Param<'a> {
     }
 
     fn field(&self) -> text_input::TextInput<'a, Message> {
-        let current = self.number_set().or(self.written.map(as_typed)).unwrap_or_default();
-        field(self.app, self.jack.clone(), current, self.spec.default.unwrap_or("required").trim_matches('"'))
+        let current = self.number_set().or(self.written.map(as_typed)).filter(|_| !self.differs).unwrap_or_default();
+        let if_empty = if self.differs { "differs" } else { self.spec.default.unwrap_or("required").trim_matches('"') };
+        field(self.app, Field::Parameter(self.jack.clone()), current, if_empty)
     }
 
     fn open_text(&self) -> View<'a> {
@@ -167,41 +199,32 @@ impl<'a> Param<'a> {
 
     fn choices(&self) -> View<'a> {
         let button = |&(name, _): &(&'a str, &str)| {
-            let chosen = Message::Edit(vec![Command::set(&self.jack.node, &self.jack.port, name)]);
-            choice(self.app.look(), text(name).size(14), name == self.text(), chosen).padding([3, 8]).into()
+            let chosen = Message::Edit(self.app.setting(&self.jack, Some(name.into())));
+            choice(self.app.look(), text(name).size(14), name == self.text() && !self.differs, chosen)
+                .padding([3, 8])
+                .into()
         };
         Row::with_children(self.spec.param_type.choices().iter().map(button)).spacing(4).wrap().into()
     }
 
     fn number(&self) -> View<'a> {
-        let span = self.spec.slider.or(self.spec.range.filter(|(least, most)| most - least <= WIDEST_SLIDER));
-        let slider = span.map_or_else(|| space().width(Fill).into(), |span| self.slider(span));
+        let taper = Taper::of(self.node, self.spec);
+        let slider = taper.map_or_else(|| space().width(Fill).into(), |taper| self.slider(taper));
         row![slider, self.field().width(66), self.unit()].spacing(6).align_y(Center).into()
     }
 
     /// A live parameter follows the hand. A setting would be built again at each step, so it waits for the release.
-    fn slider(&self, (least, most): (f64, f64)) -> View<'a> {
-        let (jack, is_live, is_whole) =
-            (self.jack.clone(), self.spec.wire.is_some(), self.spec.param_type.holds(&ParamType::Whole));
-        let typed = self.app.draft.as_ref().filter(|(typed_in, _)| *typed_in == jack).map(|(_, typed)| &**typed);
+    fn slider(&self, taper: Taper) -> View<'a> {
+        let (app, jack, is_live) = (self.app, self.jack.clone(), self.spec.wire.is_some());
+        let typed = app.drafted(&Field::Parameter(jack.clone())).cloned();
         // A number that is left out sets no limit.
-        let value =
-            typed.or(self.number_set().as_deref()).unwrap_or(self.text()).parse().unwrap_or(most).clamp(least, most);
-        let is_logarithmic = least > 0.0 && most / least >= 100.0 && !is_whole;
-        let [to_slider, from_slider]: [fn(f64) -> f64; 2] =
-            if is_logarithmic { [f64::ln, f64::exp] } else { [|x| x; 2] };
-        let moved = move |position| {
-            let value = from_slider(position);
-            let size = if is_logarithmic { value * 10.0 } else { most - least };
-            let written = write::number(value, if is_whole { 0 } else { (3 - size.log10().ceil() as i32).max(0) });
-            if is_live {
-                Message::Gesture(vec![Command::set(&jack.node, &jack.port, written)])
-            } else {
-                Message::Draft(jack.clone(), written)
-            }
+        let share =
+            typed.or(self.number_set()).as_deref().unwrap_or(self.text()).parse().map_or(1.0, |now| taper.share(now));
+        let moved = move |share| match write::number(taper.value(share), 12) {
+            written if is_live => Message::Gesture(app.setting(&jack, Some(written))),
+            written => Message::Draft(Field::Parameter(jack.clone()), written),
         };
-        let (from, to) = (to_slider(least), to_slider(most));
-        let slider = slider(from..=to, to_slider(value), moved).step(if is_whole { 1.0 } else { (to - from) / 360.0 });
+        let slider = slider(0.0..=1.0, share, moved).step(1.0 / 360.0);
         slider.on_release(if is_live { Message::EndGesture } else { Message::CommitDraft }).into()
     }
 }

@@ -1,15 +1,15 @@
 //! What the inspector shows while no node is selected: the patch's own words, its players and its filter sets.
 
-use super::View;
 use super::parts::{action, choice, faint};
+use super::{INTRODUCTION_FIELD, View};
 use crate::actions::sets_of;
 use crate::app::App;
 use crate::canvas::clock;
 use crate::look::shortened;
 use crate::message::Message;
 use document::Jack;
-use iced::Center;
-use iced::widget::{Column, Row, column, row, slider, text};
+use iced::widget::{Column, Row, column, row, slider, text, text_editor};
+use iced::{Center, Fill};
 use node::Value;
 use session::NodeReading;
 
@@ -17,10 +17,22 @@ pub fn view(app: &App) -> Column<'_, Message> {
     let introduction = app.document.introduction();
     let with_sets = app.readings().filter_map(|node| Some((node, sets_of(node)?.0.len())));
     let offered = with_sets.enumerate().filter(|(index, (_, count))| *index == 0 || *count > 1);
-    column![(!introduction.is_empty()).then(|| text(introduction.trim().to_owned()).size(14))]
+    let introduction: View = match &app.introduction {
+        Some(content) => {
+            let typed = |action| Message::EditIntroduction(Some(action));
+            text_editor(content).id(INTRODUCTION_FIELD).on_action(typed).size(14).min_height(80).into()
+        }
+        None => text(introduction.trim().to_owned()).size(14).into(),
+    };
+    let comment = match app.introduction {
+        Some(_) => action(app.look(), "Done", Message::Escape),
+        None => action(app.look(), "Edit the comment", Message::EditIntroduction(None)),
+    };
+    let hint = faint(app.look(), "Click a node to change it, or a wire to see its sound.").width(Fill);
+    column![introduction, crate::panel::presets::view(app)]
         .extend(app.readings().filter_map(|node| transport(app, node)))
         .extend(offered.filter_map(|(_, (node, _))| sets(app, node)))
-        .push(faint(app.look(), "Click a node to change it, or a wire to see its sound."))
+        .push(row![hint, comment.padding([2, 8])].align_y(Center))
 }
 
 fn transport<'a>(app: &'a App, node: &'a NodeReading) -> Option<View<'a>> {

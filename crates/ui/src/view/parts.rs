@@ -1,10 +1,11 @@
 //! Small widgets that several panels use.
 
 use super::View;
+use crate::app::App;
 use crate::look::{Look, SMALL};
-use crate::message::Message;
+use crate::message::{Field, Message};
 use iced::widget::text::IntoFragment;
-use iced::widget::{Button, Text, button, container, pick_list, text, tooltip};
+use iced::widget::{Button, Text, TextInput, button, container, pick_list, text, text_input, tooltip};
 use iced::{Border, Color, Theme};
 
 pub fn filled(colour: Color) -> impl Fn(&Theme) -> container::Style {
@@ -36,6 +37,13 @@ pub fn choice<'a>(
     message: impl Into<Option<Message>>,
 ) -> Button<'a, Message> {
     button(content).padding([4, 10]).style(look.button(is_on)).on_press_maybe(message.into())
+}
+
+/// A text field that shows what is being typed in it, and else `current`.
+pub fn field<'a>(app: &'a App, field: Field, current: String, placeholder: &str) -> TextInput<'a, Message> {
+    let input = text_input(placeholder, app.drafted(&field).unwrap_or(&current));
+    let input = input.on_input(move |typed| Message::Draft(field.clone(), typed));
+    input.on_submit(Message::CommitDraft).size(14).padding([3, 6])
 }
 
 /// The style of a drop-down list that shows `current`.

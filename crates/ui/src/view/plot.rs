@@ -74,10 +74,11 @@ impl Plot {
         up.iter()
             .for_each(|(y, label)| sheet.label(label, place(0.0, *y) - 5.0 * Vec2::X, Right, 12.0, self.look.faint));
         sheet.label(&self.title, place(0.0, 0.0) + vec2(5.0, -9.0), Left, 12.0, self.look.faint);
-        for (heights, colour) in self.lines.iter().rev() {
+        // The first is thin and lies on the second, so that they can be told apart with no colour.
+        for (index, (heights, colour)) in self.lines.iter().enumerate().rev() {
             let points =
                 heights.iter().enumerate().map(|(at, &y)| place(at as f32 / (heights.len() - 1).max(1) as f32, y));
-            sheet.line(&polylines([points]), *colour, 1.6);
+            sheet.line(&polylines([points]), *colour, if index == 0 { 1.0 } else { 2.4 });
         }
     }
 }

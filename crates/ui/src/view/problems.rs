@@ -2,14 +2,16 @@
 
 use super::parts::{action, filled};
 use super::{PROBLEM_ROW, View};
+use crate::actions::Arranging;
 use crate::app::App;
 use crate::look::mix;
+use crate::menu::Entry;
 use crate::message::Message;
 use crate::selection::Selection;
-use document::Command;
+use document::{Command, Jack};
 use iced::widget::{Column, button, container, row, scrollable, text};
 use iced::{Center, Fill};
-use node::Tone;
+use node::{ParamSpec, ParamType, Role, Tone};
 use patch::Diagnostic;
 
 const MOST_LISTED: usize = 50;
@@ -61,8 +63,24 @@ fn remedy(app: &App, diagnostic: &Diagnostic) -> Option<(&'static str, Message)>
     if app.host.browser().is_none() && running.is_some_and(|node| node.outline.wants_to_send) {
         return Some(("Allow it to send", Message::AllowSend));
     }
+    let shown = diagnostic.node.as_ref().and_then(|name| app.document.node(app.name_here(name)?));
+    if let Some(node) = shown.filter(|node| node.is_resting) {
+        let name = node.text.name.clone();
+        if matches!(node.role(), Role::Subpatch(_)) {
+            return Some(("Make that patch", Message::Arrange(Arranging::MakeSubpatch(name))));
+        }
+        let is_lacking = |spec: &&ParamSpec| spec.default.is_none() && node.text.field(spec.name).is_none();
+        if let Some(spec) = node.kind.as_ref().and_then(|kind| kind.params.iter().find(is_lacking)) {
+            let (jack, is_a_file) = (Jack::new(&name, spec.name), spec.param_type.holds(&ParamType::File));
+            return Some(if is_a_file {
+                ("Choose", Message::Browse(jack))
+            } else {
+                ("Set it", Message::AskValue(jack))
+            });
+        }
+    }
     // The inspector has no row for a parameter that does not exist.
-    if let Some(node) = diagnostic.node.as_ref().and_then(|name| app.document.node(app.name_here(name)?))
+    if let Some(node) = shown
         && let Some(field) = node.text.params.iter().find(|field| field.name.span == diagnostic.place.span)
         && diagnostic.place.source.text == app.document.text()
     {
@@ -78,14 +96,21 @@ fn remedy(app: &App, diagnostic: &Diagnostic) -> Option<(&'static str, Message)>
     is_broken.then(|| ("Remove the wire", Message::Edit(vec![Command::RemoveBrokenWire(at)])))
 }
 
+/// For the keyboard.
+pub fn remedies(app: &App) -> impl Iterator<Item = Entry> {
+    all(app).into_iter().filter_map(|Problem { place, remedy, .. }| {
+        remedy.map(|(label, message)| Entry::new(format!("{label}: {place}"), message))
+    })
+}
+
 pub fn list(app: &App) -> Option<View<'_>> {
     let (look, problems) = (app.look(), all(app));
     let has_errors = problems.first()?.is_error;
     let is_stale = app.diagnostics.iter().any(Diagnostic::is_error) && !app.snapshot.nodes.is_empty();
     let rows = problems.into_iter().enumerate().map(|(index, problem)| {
         let colour = if problem.is_error { look.error } else { look.warning };
-        let words =
-            row![text(problem.place).size(14).color(colour), text(problem.text).size(14).color(look.text)].spacing(10);
+        let place = format!("{}: {}", if problem.is_error { "Error" } else { "Warning" }, problem.place);
+        let words = row![text(place).size(14).color(colour), text(problem.text).size(14).color(look.text)].spacing(10);
         let select = Message::Select(Selection::Nodes(problem.node.into_iter().collect()));
         let words = button(words).on_press(select).style(button::text).padding([4, 0]).width(Fill);
         let remedy = problem.remedy.map(|(label, message)| action(look, label, message).padding([1, 8]));

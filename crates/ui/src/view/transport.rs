@@ -6,7 +6,7 @@ use crate::app::App;
 use crate::message::{Clocking, Message};
 use crate::sheet::labelled;
 use crate::timeline::TimelineView;
-use iced::widget::{column, progress_bar, row, space, text};
+use iced::widget::{column, container, progress_bar, row, space, text};
 use iced::{Center, Fill};
 
 pub fn view(app: &App) -> View<'_> {
@@ -32,8 +32,8 @@ pub fn view(app: &App) -> View<'_> {
             .width(70)
             .align_x(iced::Right),
         space().width(12),
-        hint.width(Fill),
+        container(hint).width(Fill).clip(true),
         export.spacing(8).align_y(Center),
     ];
-    column![bar.spacing(4).padding([4, 6]).align_y(Center), labelled(|labels| TimelineView(app, labels))].into()
+    column![bar.spacing(4).padding([4, 6]).align_y(Center), labelled(|overlay| TimelineView(app, overlay))].into()
 }

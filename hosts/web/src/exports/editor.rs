@@ -30,6 +30,7 @@ export interface Frame {
     chooseOutput(id: string): void;
     chooseFile(isPatch: boolean): Promise<string | undefined>;
     isMac(): boolean;
+    wantsPanelAlone(): boolean;
     readClipboard(): string;
     writeClipboard(text: string): void;
     showFiles(): void;
@@ -51,6 +52,8 @@ extern "C" {
     fn choose_file(this: &Frame, is_patch: bool) -> Promise;
     #[wasm_bindgen(method, js_name = isMac)]
     fn is_mac(this: &Frame) -> bool;
+    #[wasm_bindgen(method, js_name = wantsPanelAlone)]
+    fn wants_panel_alone(this: &Frame) -> bool;
     #[wasm_bindgen(method, js_name = readClipboard)]
     fn read_clipboard(this: &Frame) -> String;
     #[wasm_bindgen(method, js_name = writeClipboard)]
@@ -85,6 +88,8 @@ pub struct Link {
     pub deflated: Vec<u8>,
     #[wasm_bindgen(js_name = leftBehind)]
     pub left_behind: Vec<String>,
+    #[wasm_bindgen(js_name = hasPanel)]
+    pub has_panel: bool,
 }
 
 #[wasm_bindgen]
@@ -165,7 +170,7 @@ impl Editor {
         let patch = self.0.playing.borrow();
         let name = |file: FilePath| file.file_name().unwrap_or_default().display().to_string();
         let left_behind = link::left_behind(&patch, &nodes::registry()).into_iter().map(name).collect();
-        Link { deflated: link::deflate(&patch.source.text), left_behind }
+        Link { deflated: link::deflate(&patch.source.text), left_behind, has_panel: !patch.panel.is_empty() }
     }
 
     #[wasm_bindgen(unchecked_return_type = "Uint8Array<ArrayBuffer>")]
@@ -234,6 +239,10 @@ impl ui::Host for Editor {
 
     fn habits(&self) -> Habits {
         Habits { is_mac: self.0.frame.is_mac(), takes_drops: true }
+    }
+
+    fn wants_panel_alone(&self) -> bool {
+        self.0.frame.wants_panel_alone()
     }
 
     fn log(&self, text: String) {

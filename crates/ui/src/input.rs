@@ -1,15 +1,27 @@
-//! iced has no clipboard in a browser, so this hands the page's to every widget inside it.
+//! What stands between iced and the window's widgets. It notes where the pointer is, tells shortcuts from
+//! typing, and hands on the page's clipboard, since iced has none in a browser.
 
 use crate::Browser;
-use crate::message::Message;
+use crate::app::App;
+use crate::message::{Destination, Message};
 use iced::advanced::clipboard::Kind;
 use iced::advanced::widget::{Operation, Tree};
 use iced::advanced::{Clipboard, Layout, Shell, Widget, layout, overlay, renderer};
 use iced::mouse::{Cursor, Interaction};
-use iced::{Element, Event, Length, Rectangle, Renderer, Size, Theme, Vector};
+use iced::{Element, Event, Length, Rectangle, Renderer, Size, Theme, Vector, event, keyboard, mouse, window};
 
-pub fn of_browser<'a>(browser: &'a dyn Browser, content: Element<'a, Message>) -> Element<'a, Message> {
-    Element::new(WithClipboard { clipboard: PageClipboard(browser), content })
+pub fn around<'a>(app: &'a App, content: Element<'a, Message>) -> Element<'a, Message> {
+    Element::new(Input { app, content })
+}
+
+pub fn window_message(event: Event, _: event::Status, _: window::Id) -> Option<Message> {
+    match event {
+        Event::Window(window::Event::Opened { .. }) => Some(Message::Opened),
+        Event::Window(window::Event::Focused) => Some(Message::Minimised(false)),
+        Event::Window(window::Event::CloseRequested) => Some(Message::Leave(Destination::Quit)),
+        Event::Window(window::Event::FileDropped(path)) => Some(Message::FileDropped(path)),
+        _ => None,
+    }
 }
 
 struct PageClipboard<'a>(&'a dyn Browser);
@@ -26,12 +38,12 @@ impl Clipboard for PageClipboard<'_> {
     }
 }
 
-struct WithClipboard<'a> {
-    clipboard: PageClipboard<'a>,
+struct Input<'a> {
+    app: &'a App,
     content: Element<'a, Message>,
 }
 
-impl Widget<Message, Theme, Renderer> for WithClipboard<'_> {
+impl Widget<Message, Theme, Renderer> for Input<'_> {
     fn update(
         &mut self,
         tree: &mut Tree,
@@ -39,12 +51,33 @@ impl Widget<Message, Theme, Renderer> for WithClipboard<'_> {
         layout: Layout<'_>,
         cursor: Cursor,
         renderer: &Renderer,
-        _: &mut dyn Clipboard,
+        clipboard: &mut dyn Clipboard,
         shell: &mut Shell<'_, Message>,
         viewport: &Rectangle,
     ) {
+        let mut event = event.clone();
+        match &mut event {
+            Event::Mouse(mouse::Event::CursorMoved { position }) => {
+                self.app.pointer.set(glam::vec2(position.x, position.y))
+            }
+            // AltGr counts as Ctrl and Alt, and does type.
+            Event::Keyboard(keyboard::Event::KeyPressed { modifiers, text, .. })
+                if modifiers.command() && !modifiers.alt() =>
+            {
+                *text = None
+            }
+            _ => {}
+        }
+        let mut of_page = self.app.host.browser().map(PageClipboard);
+        let clipboard: &mut dyn Clipboard = if let Some(of_page) = &mut of_page { of_page } else { clipboard };
         let (content, tree) = (self.content.as_widget_mut(), &mut tree.children[0]);
-        content.update(tree, event, layout, cursor, renderer, &mut self.clipboard, shell, viewport);
+        content.update(tree, &event, layout, cursor, renderer, clipboard, shell, viewport);
+        // From a subscription, a key could overtake a click or be overtaken by one.
+        if let Event::Keyboard(key) = &event
+            && let Some(message) = crate::keys::message_for(key, shell.is_event_captured())
+        {
+            shell.publish(message);
+        }
     }
 
     fn size(&self) -> Size<Length> {

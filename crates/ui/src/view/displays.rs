@@ -6,16 +6,17 @@ use super::plot::Plot;
 use crate::actions::{Take, heads_of, sets_of};
 use crate::app::App;
 use crate::canvas::{direction_text, heard_positions, wired_sources};
-use crate::look::polylines;
+use crate::look::{Look, polylines};
 use crate::message::{Message, Tab};
 use crate::sheet::labelled;
 use crate::space::{SpaceView, Vantage};
 use document::write::number;
-use dsp::analysis;
-use dsp::hrir::Interpolation;
+use dsp::hrir::{Head, Interpolation};
+use dsp::{Vec3, analysis};
 use glam::Vec2;
 use iced::widget::{Row, center, column, container, image, row, space as gap, stack, text};
 use iced::{Center, Color, Fill};
+use node::Same;
 
 /// More of a response or a wave than this would be a smear.
 const PLOTTED_FRAMES: usize = 768;
@@ -41,7 +42,7 @@ pub fn space(app: &App) -> View<'_> {
     let tracker = (!app.document.unwired_listeners().is_empty()).then(|| adding("Add tracker", Message::AddTracker));
     let below = row![adding("Add source", Message::BrowseSound), tracker].spacing(4).padding(6);
     let buttons = column![buttons.push(record.padding([3, 8])), gap().height(Fill), below];
-    stack![labelled(|labels| SpaceView(app, labels)), buttons].into()
+    stack![labelled(|overlay| SpaceView(app, overlay)), buttons].into()
 }
 
 pub fn tabs(app: &App) -> View<'_> {
@@ -71,17 +72,37 @@ fn ears(app: &App) -> Option<View<'_>> {
         wired_sources(node).and_then(|sources| sources.iter().position(|source| source.name == app.focused_source.1));
     let position = *positions.get(by_name.unwrap_or(app.focused_source.0)).or(positions.first())?;
     let how = if node.number("interpolation") == Some(2.0) { Interpolation::Nearest } else { Interpolation::Smooth };
-    let (responses, rate) = (head.responses(dsp::geometry::direction_of(position), how), f64::from(head.set().rate()));
-    let pair = [0, 1].map(|ear| &responses.channel(ear)[..responses.frames().min(8 * PLOTTED_FRAMES)]);
-    let start = pair.map(|ear| &ear[..ear.len().min(PLOTTED_FRAMES)]);
-    let cues =
-        format!("ITD {} µs   ILD {} dB", number(analysis::itd_us(start, rate), 0), number(analysis::ild_db(pair), 1));
-    let (left, right) = (text("L").color(look.ears[0]), text("R").color(look.ears[1]));
-    let caption = row![text(cues).size(15).width(Fill), faint(look, direction_text(position)), left, right];
-    let coloured = |[left, right]: [_; 2]| [(left, look.ears[0]), (right, look.ears[1])];
-    let spectrum = Plot::spectrum(look, &coloured(pair), rate, analysis::gains_db, [-40.0, -20.0, 0.0, 20.0]);
-    let title = format!("response of {}", node.outline.name);
-    Some(plots(caption, [Plot::wave(look, &title, &coloured(start), rate), spectrum]))
+    let subject = (head.clone(), position, how, look, node.outline.name.clone());
+    let mut last = app.last_ears.borrow_mut();
+    last.take_if(|last| last.subject != subject);
+    let EarPlots { cues, plots: both, .. } = last.get_or_insert_with(|| EarPlots::new(subject));
+    let [left, right] = [("L thin", 0), ("R thick", 1)].map(|(name, ear)| text(name).size(13).color(look.ears[ear]));
+    let caption = row![text(cues.clone()).size(14).width(Fill), faint(look, direction_text(position)), left, right];
+    Some(plots(caption, both.clone()))
+}
+
+type EarSubject = (Same<Head>, Vec3, Interpolation, &'static Look, String);
+
+/// Kept from frame to frame, since the source is mostly still.
+pub struct EarPlots {
+    subject: EarSubject,
+    cues: String,
+    plots: [Plot; 2],
+}
+
+impl EarPlots {
+    fn new(subject: EarSubject) -> Self {
+        let (head, position, how, look, node) = &subject;
+        let (responses, rate) =
+            (head.responses(dsp::geometry::direction_of(*position), *how), head.set().rate().into());
+        let pair = [0, 1].map(|ear| &responses.channel(ear)[..responses.frames().min(8 * PLOTTED_FRAMES)]);
+        let start = pair.map(|ear| &ear[..ear.len().min(PLOTTED_FRAMES)]);
+        let (itd_us, ild_db) = (number(analysis::itd_us(start, rate), 0), number(analysis::ild_db(pair), 1));
+        let coloured = |[left, right]: [_; 2]| [(left, look.ears[0]), (right, look.ears[1])];
+        let spectrum = Plot::spectrum(look, &coloured(pair), rate, analysis::gains_db, [-40.0, -20.0, 0.0, 20.0]);
+        let wave = Plot::wave(look, &format!("response of {node}"), &coloured(start), rate);
+        Self { cues: format!("ITD {itd_us} µs   ILD {ild_db} dB"), plots: [wave, spectrum], subject }
+    }
 }
 
 fn wire(app: &App) -> Option<View<'_>> {
