@@ -10,6 +10,7 @@ from pathlib import Path
 import alone
 import peers
 import rig
+import window
 
 LIBRARIES = ["zita-convolver", "fftw3f", "openal", "spatialaudio", "mysofa", "pthread"]
 
@@ -35,6 +36,7 @@ def main() -> None:
         alone.capacity,
         alone.callbacks,
         alone.waits,
+        window.drawing,
     ]
     parts = races | {p.__name__: p for p in (*others, alone.paths, alone.kernels, page)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)
