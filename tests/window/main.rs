@@ -3,6 +3,8 @@
 #![cfg(target_os = "linux")]
 
 #[cfg(feature = "window")]
+mod code;
+#[cfg(feature = "window")]
 mod file_manager;
 #[cfg(feature = "window")]
 mod playing;

@@ -1,6 +1,6 @@
 //! The window's state, and which action each message leads to.
 
-use super::actions::{Take, Visibility, Writing};
+use super::actions::{Take, Visibility};
 use super::canvas::Board;
 use super::host::{Event, Host, Output};
 use super::look::{DARK, LIGHT, Look};
@@ -91,7 +91,6 @@ pub struct App {
     pub draft: Option<(Field, String)>,
     /// The patch's top comment, while it is being written.
     pub introduction: Option<text_editor::Content>,
-    pub writing: Option<Writing>,
     pub notice: (Tone, String),
     /// While the host has yet to answer an edit.
     pub loading_since_s: Option<f64>,
@@ -153,7 +152,6 @@ impl App {
             visibility: Visibility::default(),
             draft: None,
             introduction: None,
-            writing: None,
             notice: (Tone::Fine, String::new()),
             loading_since_s: None,
             preferences,
@@ -198,6 +196,7 @@ impl App {
                 self.search(self.picker.query.clone() + &letters);
                 return iced::widget::operation::focus(crate::view::TEXT_FIELD);
             }
+            Message::Key { name, stroke, .. } if self.code.keeps(&name, stroke) => return Task::none(),
             Message::Key { name, stroke, shortcut, .. } => {
                 return self.press_key(&name, stroke, shortcut.map(|shortcut| *shortcut)).unwrap_or_else(Task::none);
             }
@@ -222,6 +221,7 @@ impl App {
         }
         self.follow_help();
         self.follow_code();
+        self.fetch_fonts();
         self.keep_recovery_copies();
         self.fetch_what_is_shown();
         task.unwrap_or_else(Task::none)
@@ -299,8 +299,6 @@ impl App {
             Message::CommitDraft => self.commit_draft()?,
             Message::Code(action) => return self.act_on_code(action),
             Message::OpenText(param) => return self.open_text(param),
-            Message::TypeText(action) => self.writing.as_mut()?.content.perform(action),
-            Message::ApplyText => self.apply_text()?,
             Message::Browse(jack) => return self.browse(jack),
             Message::Chosen(wanted, path) => return self.use_chosen(wanted, path),
             Message::FileDropped(path) => return self.gather_dropped(self.host.platform().path(path)),

@@ -47,6 +47,8 @@ pub trait Browser {
     fn read_clipboard(&self) -> Option<String>;
     fn write_clipboard(&self, text: String);
     fn show(&self, dialog: PageDialog);
+    /// For a script, by its name in Unicode. The answer is [`Event::Font`].
+    fn fetch_font(&self, script: &'static str);
     /// Whether it came in a link or a pack.
     fn is_shared(&self, patch: &FilePath) -> bool;
 }
@@ -72,6 +74,8 @@ pub enum Event {
     /// now and then.
     Snapshot,
     Outputs(Vec<Output>),
+    /// A script, and its font if there is one to be had.
+    Font(&'static str, Option<Vec<u8>>),
     Notice(Notice),
     /// By a Mac's menu or Dock. The user is there to be asked.
     QuitRequested,

@@ -5,6 +5,7 @@ mod app;
 mod canvas;
 mod code;
 mod control;
+mod fonts;
 mod full_names;
 mod help;
 mod host;
@@ -51,6 +52,7 @@ pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<
         .theme(|app: &App| app.look().theme())
         .scale_factor(|app: &App| app.preferences.scale)
         .settings(iced::Settings {
+            fonts: fonts::built_in(),
             default_font: look::FONT,
             default_text_size: look::TEXT.into(),
             ..Default::default()

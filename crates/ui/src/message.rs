@@ -66,8 +66,6 @@ pub enum Message {
     Code(crate::code::Action),
     /// Opens a parameter of several lines.
     OpenText(Jack),
-    TypeText(text_editor::Action),
-    ApplyText,
     Browse(Jack),
     /// The system's file dialog has closed.
     Chosen(Wanted, Option<FilePath>),
@@ -240,7 +238,6 @@ pub enum Dialog {
     Picker(Purpose),
     Patches,
     Shortcuts,
-    Text,
     Export(ExportForm),
     Unsaved(Destination),
     Recovered(Orphan),

@@ -1,7 +1,7 @@
 // The window takes every key that reaches its canvas, and knows neither Cmd nor the browser's clipboard.
 
 /** With Ctrl or Cmd, all others are the browser's. */
-const WINDOW_SHORTCUTS = /^([acdefgkopsxyz+=-]|Arrow.*|Home|End|Backspace|Delete|Control|Meta|Shift)$/i;
+const WINDOW_SHORTCUTS = /^([acdefgkopsxyz+=-]|Arrow.*|Home|End|Backspace|Delete|Enter|Control|Meta|Shift)$/i;
 
 let clipboard = "";
 

@@ -49,3 +49,17 @@ async function adopt(cache) {
 export async function cacheFaceModels() {
   await cacheMissing(FACE_MODELS);
 }
+
+/**
+ * A font is fetched when a text first needs it, and is there offline from then on.
+ * @param {string} script Its name in Unicode.
+ */
+export async function fetchFont(script) {
+  const name = `fonts/${script}.ttf`;
+  await cacheMissing([name]).catch(console.warn);
+  const response = await fetch(new URL(name, VERSION));
+  if (!response.ok) {
+    throw new Error(`${name}: ${response.status}`);
+  }
+  return new Uint8Array(await response.arrayBuffer());
+}

@@ -7,6 +7,7 @@ import { prepareDrawing } from "./drawing.js";
 import { showFiles } from "./files-dialog.js";
 import { readClipboard, routeKeys, writeClipboard } from "./keys.js";
 import { wantsPanelAlone } from "./links.js";
+import { fetchFont } from "./offline.js";
 import { Outputs } from "./outputs.js";
 import { showShare } from "./share-dialog.js";
 import { keepRunning, makePlayer, MOST_CHANNELS } from "./sound.js";
@@ -38,6 +39,7 @@ export async function openWindow(context, patch, remember) {
     wantsPanelAlone: () => wantsPanelAlone,
     readClipboard,
     writeClipboard,
+    fetchFont,
     showFiles: () => showFiles(editor),
     showShare: () => showShare(editor, playing),
     notePlaying(name) {

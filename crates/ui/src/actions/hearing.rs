@@ -46,6 +46,7 @@ impl App {
                 }
                 return self.ask_if_minimised();
             }
+            Event::Font(script, font) => self.take_font(script, font),
             Event::Outputs(devices) => self.devices = devices,
             // What nodes have to say is in the list of problems.
             Event::Notice(notice) if notice.tone == Tone::Fine && notice.node == "sound" => {}

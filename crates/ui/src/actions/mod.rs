@@ -15,7 +15,6 @@ mod recovering;
 mod tests;
 mod timing;
 mod typing;
-mod writing;
 
 pub use arranging::{Arranging, Edge};
 pub use exporting::ExportForm;
@@ -24,4 +23,3 @@ pub use hearing::Visibility;
 pub use keying::next_round;
 pub use playing::{heads_of, sets_of};
 pub use recording::Take;
-pub use writing::Writing;

@@ -1,14 +1,14 @@
 //! The lists and questions that open over the window.
 
 use super::parts::{action, card, choice, faint, filled};
-use super::{TEXT_FIELD, View, problems};
-use crate::actions::{LESSONS, Writing};
+use super::{TEXT_FIELD, View};
+use crate::actions::LESSONS;
 use crate::app::App;
 use crate::keys;
 use crate::message::{Destination, Dialog, Message, PathPurpose};
 use document::{Orphan, Side};
 use iced::widget::{
-    Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_editor, text_input,
+    Column, Row, center, column, container, mouse_area, opaque, row, scrollable, space, text, text_input,
 };
 use iced::{Color, Fill};
 use session::builtin;
@@ -20,7 +20,6 @@ pub fn view(app: &App) -> Option<View<'_>> {
         Some(Dialog::Picker(purpose)) => (760, super::picker::picker(app, purpose)),
         Some(Dialog::Patches) => (760, patches(app)),
         Some(Dialog::Shortcuts) => (1240, shortcuts(app)),
-        Some(Dialog::Text) => (900, writing(app, app.writing.as_ref()?)),
         Some(Dialog::Export(form)) => (680, super::export::view(app, form)),
         Some(Dialog::Unsaved(_)) => (480, unsaved(app)),
         Some(Dialog::Recovered(orphan)) => (560, recovered(app, orphan)),
@@ -121,17 +120,6 @@ fn shortcuts(app: &App) -> Column<'_, Message> {
     titled("Keys and mouse").push(scrollable(
         Row::with_children(columns.map(|lines| Column::from_vec(lines).spacing(6).into())).spacing(14).wrap(),
     ))
-}
-
-fn writing<'a>(app: &'a App, Writing { param, content, .. }: &'a Writing) -> Column<'a, Message> {
-    let own = problems::all(app).into_iter().filter(|problem| problem.node.as_ref() == Some(&param.node));
-    let placed = |problem: problems::Problem| {
-        let line = content.text().lines().position(|line| !problem.line.is_empty() && line.trim() == problem.line);
-        line.map_or(problem.text.clone(), |line| format!("Line {}, `{}`: {}", line + 1, problem.line, problem.text))
-    };
-    titled(format!("{}.{}", param.node, param.port))
-        .push(text_editor(content).id(TEXT_FIELD).on_action(Message::TypeText).height(300).padding(8))
-        .push(Column::with_children(own.map(|problem| text(placed(problem)).color(app.look().warning).into())))
 }
 
 fn unsaved(app: &App) -> Column<'_, Message> {

@@ -23,8 +23,6 @@ pub struct Problem {
     /// Where it is, for the list.
     place: String,
     pub text: String,
-    /// The line of the patch that has it.
-    pub line: String,
     remedy: Option<(&'static str, Message)>,
 }
 
@@ -43,7 +41,6 @@ pub fn all(app: &App) -> Vec<Problem> {
             node: node.as_ref().and_then(|full| app.box_of(full)).map(Into::into),
             place: [node.clone(), Some(line)].into_iter().flatten().collect::<Vec<_>>().join(", "),
             text: fix.as_ref().map_or(cause.clone(), |fix| format!("{cause}; {fix}")),
-            line: place.source.text[place.line_span()].trim().into(),
             remedy: remedy(app, diagnostic),
         }
     });
@@ -51,7 +48,7 @@ pub fn all(app: &App) -> Vec<Problem> {
         let (name, reading) = app.snapshot.nodes.get_key_value(&node.text.name)?;
         let (tone, text) = reading.status.clone().filter(|(tone, _)| *tone != Tone::Fine)?;
         let (is_error, node) = (tone == Tone::Failure, app.box_of(name).map(Into::into));
-        Some(Problem { is_error, node, place: name.clone(), text, line: String::new(), remedy: None })
+        Some(Problem { is_error, node, place: name.clone(), text, remedy: None })
     });
     let mut problems: Vec<Problem> = found.take(MOST_LISTED).chain(statuses).collect();
     problems.sort_by_key(|problem| !problem.is_error);

@@ -1,5 +1,6 @@
 //! Run from the project's root, with the compiled module, its crates' licences, and folders for bindings and the site.
 
+mod fonts;
 mod waiting;
 
 use anyhow::{Context, Result, bail};
@@ -27,6 +28,7 @@ fn main() -> Result<()> {
     for name in MODELS {
         files.insert(name.into(), fs::read(Path::new("crates/tracking/models").join(name))?);
     }
+    files.extend(fonts::read()?);
     let notices = ["NOTICE", "LICENSE-MIT", "LICENSE-APACHE"].map(Path::new).into_iter().chain([&**licences]);
     let notices = notices.map(fs::read).collect::<Result<Vec<_>, _>>()?;
     files.insert("notice.txt".into(), notices.join(&b'\n'));

@@ -33,6 +33,7 @@ export interface Frame {
     wantsPanelAlone(): boolean;
     readClipboard(): string;
     writeClipboard(text: string): void;
+    fetchFont(script: string): Promise<Uint8Array>;
     showFiles(): void;
     showShare(): void;
     notePlaying(name: string): void;
@@ -58,6 +59,8 @@ extern "C" {
     fn read_clipboard(this: &Frame) -> String;
     #[wasm_bindgen(method, js_name = writeClipboard)]
     fn write_clipboard(this: &Frame, text: &str);
+    #[wasm_bindgen(method, js_name = fetchFont)]
+    fn fetch_font(this: &Frame, script: &str) -> Promise;
     #[wasm_bindgen(method, js_name = showFiles)]
     fn show_files(this: &Frame);
     #[wasm_bindgen(method, js_name = showShare)]
@@ -272,6 +275,13 @@ impl Browser for Editor {
             PageDialog::Files => self.0.frame.show_files(),
             PageDialog::Share => self.0.frame.show_share(),
         }
+    }
+
+    fn fetch_font(&self, script: &'static str) {
+        let (editor, fetched) = (self.clone(), JsFuture::from(self.0.frame.fetch_font(script)));
+        spawn_local(async move {
+            editor.tell(Event::Font(script, fetched.await.ok().map(|font| js_sys::Uint8Array::new(&font).to_vec())));
+        });
     }
 
     fn is_shared(&self, patch: &FilePath) -> bool {
