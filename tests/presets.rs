@@ -253,9 +253,10 @@ fn a_mistake_in_a_section_has_its_place_and_cause() {
         (r#"presets: {"p": {"tone.sound": Sine}}"#, "cannot change while playing"),
         (r#"presets: {"p": {"level.in": 1}}"#, "has no value to keep in a preset"),
         (r#"presets: {"p": {"level.db": [1, 2]}}"#, "warning: `level.db` takes one number, so this value is not used"),
+        (r#"presets: {"p": {"late.time_ms": 1001}}"#, "warning: `late` cannot follow the preset `p`"),
         (r#"presets: {"p": {"tone.db": -9}}"#, "warning: `tone.db` has a wire"),
     ] {
-        let nodes = r#""tone": Signal(), "level": Gain(), "ears": Sub(), "n": Number()"#;
+        let nodes = r#""tone": Signal(), "level": Gain(), "ears": Sub(), "n": Number(), "late": Delay()"#;
         let found = host.load(&format!("Patch(nodes: {{{nodes}}}, wires: [\"n -> tone.db\"],\n{section})"));
         assert!(found.starts_with("p.ron:") && found.contains(said), "{section}: {found}");
     }
@@ -273,7 +274,10 @@ fn a_mistake_in_a_section_has_its_place_and_cause() {
 #[test]
 fn a_preset_is_named_on_the_command_line_and_a_setting_comes_first() {
     let desk = Desk::new();
-    desk.write("p.ron", TONE);
+    desk.write(
+        "p.ron",
+        &TONE.replace("-> out", "-> plain.in1 -> out").replace("\"out\":", "\"plain\": Pack(count: 1), \"out\":"),
+    );
     for (flags, db) in [(&["--preset", "soft"][..], -60.0), (&["--preset", "soft", "--set", "level.db=-6"], -26.0)] {
         for command in [&["render", "-o"][..], &["run", "--device", "null", "--record"]] {
             desk.run(&[command, &["a.wav", "p.ron", "--seconds", "0.2"], flags].concat(), 0);

@@ -139,7 +139,7 @@ fn a_subpatch_sounds_exactly_as_its_nodes_would() {
 
 #[test]
 fn the_built_in_room_takes_wires_and_warns_of_channels_with_no_places() {
-    let nodes = r#""a": Signal(count: 4), "n": Number(value: 0.3), "ears": Sub(file: "builtin:room", order: 1)"#;
+    let nodes = r#""a": Signal(count: 4), "n": Number(value: 0.25), "ears": Sub(file: "builtin:room", order: 1)"#;
     let mut rig = Rig::watched(node::Mode::Render, nodes, &["a -> ears -> out", "n -> ears.rt60_s"]);
     assert!(
         rig.said.contains("warning: these 4 channels have no positions, so they are mixed to one source"),
@@ -149,5 +149,5 @@ fn the_built_in_room_takes_wires_and_warns_of_channels_with_no_places() {
     rig.play(1);
     let room = rig.engine.node("ears.room").unwrap();
     let inlet = room.ports.inlets.iter().position(|port| port.name == "rt60_s").unwrap();
-    assert_eq!(room.inlet_probes()[inlet].number(), 0.3);
+    assert_eq!(room.inlet_probes()[inlet].number(), 0.25);
 }

@@ -255,6 +255,11 @@ impl Text<'_> {
         if sub.is_bypassed {
             return Err(format!("`{name}` is bypassed, so its nodes would change the sound. Switch that off first."));
         }
+        // A loop of nothing but ports cannot be flattened, and would never end below.
+        let flat = graph.flattened();
+        if let Some(error) = flat.diagnostics.last().filter(|last| last.is_error() && flat.nodes.is_empty()) {
+            return Err(format!("`{name}` cannot be opened up: {}.", error.cause));
+        }
         let links = self.links_of(&graph, |stop| stop.node == name)?;
         let source = sub.text.inline_patch().map_or(&*inside.source.text, |inline| inline.place.text());
         let folder = inside.file.as_ref().filter(|file| file.builtin().is_none()).map(|file| file.folder());
@@ -277,7 +282,7 @@ impl Text<'_> {
             let Link { from, to, .. } = inner_links.get(&(chain, arrow))?;
             match [from, to].map(|end| is_port(&within.nodes[end.node])) {
                 [_, true] => Some(Vec::new()),
-                [true, _] => Some(wired(opened.starts_inside(*from, 0), &wires::end(&within, *to))),
+                [true, _] => Some(wired(opened.starts_inside(*from), &wires::end(&within, *to))),
                 _ => None,
             }
         };
@@ -287,7 +292,7 @@ impl Text<'_> {
             Some(if to.node == index {
                 Vec::new()
             } else {
-                wired(opened.starts_outside(*from, 0), &wires::end(&graph, *to))
+                wired(opened.starts_outside(*from), &wires::end(&graph, *to))
             })
         };
         let boxes = layout::arrange(&within, |name| inner.patch.canvas.get(name).map(|&at| at.into()));
@@ -391,21 +396,21 @@ struct Opened<'a> {
 }
 
 impl Opened<'_> {
-    /// The real outlets behind one of the outer patch, as a wire names them. `crossings` ends a loop of bare ports.
-    fn starts_outside(&self, from: End, crossings: usize) -> Vec<String> {
+    /// The real outlets behind one of the outer patch, as a wire names them.
+    fn starts_outside(&self, from: End) -> Vec<String> {
         if from.node != self.sub {
             return vec![wires::start(self.outer, from)];
         }
         let feeds = self.inner.feeding(End { node: self.outlets[from.port], port: 0 });
-        feeds.flat_map(|link| self.starts_inside(link.from, crossings)).collect()
+        feeds.flat_map(|link| self.starts_inside(link.from)).collect()
     }
 
-    fn starts_inside(&self, from: End, crossings: usize) -> Vec<String> {
+    fn starts_inside(&self, from: End) -> Vec<String> {
         let Some(port) = self.inlets.iter().position(|&inlet| inlet == from.node) else {
             return vec![wires::start(self.inner, from)];
         };
-        let feeds = self.outer.feeding(End { node: self.sub, port }).filter(|_| crossings < self.inlets.len());
-        feeds.flat_map(|link| self.starts_outside(link.from, crossings + 1)).collect()
+        let feeds = self.outer.feeding(End { node: self.sub, port });
+        feeds.flat_map(|link| self.starts_outside(link.from)).collect()
     }
 
     /// What takes the place of a name that starts with the subpatch's, and goes on with `rest`.

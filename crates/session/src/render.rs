@@ -61,6 +61,8 @@ impl Render {
         }
         let mut judged = |report: Report| judge(&report).and_then(|()| report.warnings().map(drop));
         let (mut patch, mut warnings, cache) = (patch.clone(), Vec::new(), FileCache::default());
+        // A file must not quietly lack the nodes that rest in a window.
+        patch.is_being_edited = false;
         if let Some(delivery) = &excerpt.delivery {
             // Formats are known only once the nodes are built.
             let (mut trial, _) = Session::new(registry.clone(), Config { mode: Mode::Check, ..config.clone() });

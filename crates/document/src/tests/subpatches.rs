@@ -190,6 +190,9 @@ fn what_would_change_the_sound_is_refused() {
     assert!(document.expanding("group").unwrap_err().contains("cues.csv name `group.tone`"));
     document.apply(&[Command::Bypass("ears".into(), true)]).unwrap();
     assert!(document.expanding("ears").unwrap_err().contains("bypassed"));
+    let bare = r#"Sub(patch: Patch(nodes: {"in": Inlet(), "out": Outlet()}, wires: "in -> out"))"#;
+    let (document, _folder) = open(format!(r#"Patch(nodes: {{"a": {bare}}}, wires: "a -> a")"#));
+    assert!(document.expanding("a").unwrap_err().contains("closes a loop"));
     let (document, _folder) = open(PATCH.replace("ears.listener", "ears.listner"));
     assert!(document.encapsulating(&names(&["head"])).unwrap_err().contains("Mend or remove the wire"));
 }

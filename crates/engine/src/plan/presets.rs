@@ -1,12 +1,12 @@
 //! Ties presets to the inlets that they set, and recalls and blends them.
 
-use super::Plan;
 use super::live_values::signal_for;
+use super::{Plan, Planned};
 use crate::run::{Glide, Message, Way};
 use node::{ParamSpec, ParamType, Signal, Value, quoted_list};
 use patch::graph::{End, Graph, check_one};
 use patch::limits::MOST_MISTAKES_TOLD;
-use patch::{Diagnostic, PresetValue, Severity};
+use patch::{Diagnostic, Place, PresetValue, Severity};
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -18,6 +18,7 @@ pub(crate) struct Preset {
 
 struct Setting {
     value: Value,
+    place: Place,
     /// Whether the command line gives that parameter a value.
     is_overridden: bool,
 }
@@ -55,6 +56,7 @@ impl Plan {
                     settings.extend(setting.map(|setting| ((end.node, end.port), setting)));
                 }
             }
+            found.extend(self.doubts(name, &settings));
             presets.push(Preset { name: name.clone(), settings });
         }
         self.presets = presets.into();
@@ -76,20 +78,39 @@ impl Plan {
         let param = planned.built.ports.inlets[port].param.ok_or_else(|| error("has no value to keep in a preset"))?;
         let spec = &planned.built.kind.params[param];
         let value = check_one(spec, &written.value)?;
-        let mut values = planned.values.clone();
-        values[param] = value.clone();
         if is_blank(&value) && value != Value::None {
             return Err(error("cannot be given a file while playing"));
         } else if !planned.feeds[port].is_empty() {
             return Err(warning("has a wire"));
         }
         signal_for(&planned.built, port, None, &value).map_err(|cause| warning(&cause))?;
-        if let Some(Err(fault)) = planned.built.tail_with.as_ref().map(|tail_with| tail_with(&values)) {
-            return Err(warning(&format!("cannot be that ({})", fault.cause)));
-        }
         let is_from_elsewhere =
             |field: &patch::Field| text.is_laid_over(field) && !Arc::ptr_eq(&field.name.source, &written.target.source);
-        Ok(Setting { value, is_overridden: text.field(spec.name).is_some_and(is_from_elsewhere) })
+        Ok(Setting {
+            value,
+            place: written.value.place.clone(),
+            is_overridden: text.field(spec.name).is_some_and(is_from_elsewhere),
+        })
+    }
+
+    /// For each node that would have to be built again to follow a preset.
+    fn doubts(&self, preset: &str, settings: &BTreeMap<(usize, usize), Setting>) -> Vec<Diagnostic> {
+        let doubt = |own: &[(&(usize, usize), &Setting)]| {
+            let Planned { built, values, .. } = &self.nodes[own[0].0.0];
+            let mut values = values.clone();
+            for &(&(_, port), setting) in own {
+                values[built.ports.inlets[port].param?] = setting.value.clone();
+            }
+            let cause = format!("`{}` cannot follow the preset `{preset}` all the way while playing", built.name);
+            let found = own[0]
+                .1
+                .place
+                .error(cause)
+                .fix("its values are beyond what it was built for, such as a delay's `max_ms` or a room's walls");
+            (!built.conditions.iter().all(|holds| holds(&values)))
+                .then_some(Diagnostic { severity: Severity::Warning, ..found })
+        };
+        Vec::from_iter(settings).chunk_by(|a, b| a.0.0 == b.0.0).filter_map(doubt).collect()
     }
 
     pub fn preset(&self, name: &str) -> Result<usize, String> {
