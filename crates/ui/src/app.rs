@@ -193,7 +193,7 @@ impl App {
         match message {
             // What is typed at once comes before the picker's field has the keys.
             Message::Key { typed: Some(letters), .. } if matches!(self.dialog, Some(Dialog::Picker(_))) => {
-                self.search(self.picker.query.clone() + &letters);
+                self.search(self.picker.query.clone() + letters.as_str());
                 return iced::widget::operation::focus(crate::view::TEXT_FIELD);
             }
             Message::Key { name, stroke, .. } if self.code.keeps(&name, stroke) => return Task::none(),

@@ -70,7 +70,7 @@ pub fn view(app: &App) -> Element<'_, Message> {
         let live = if spec.wire.is_some() { "; takes a wire" } else { "" };
         line(
             spec.name,
-            format!("{} {}", spec.param_type.describe(), spec.unit).trim().to_owned() + "; " + &default + live,
+            format!("{} {}", spec.param_type.describe(), spec.unit).trim().to_owned() + "; " + default.as_str() + live,
             spec.help.clone(),
         )
     };

@@ -119,7 +119,7 @@ mod tests {
     fn wires_from_different_outlets_pass_a_box_apart_from_it_and_from_each_other() {
         let text = r#"Patch(nodes: {"a": UnpackPose(), "wall": Gain(), "b": PackPose()},
             wires: ["a.yaw -> b.yaw", "a.pitch -> b.pitch", "a.roll -> b.roll"])"#;
-        let patch = patch::Patch::parse(patch::Source::new("", text.into(), Default::default()));
+        let patch = patch::Patch::parse(patch::Source::new("", text, Default::default()));
         let links = patch::graph::Graph::new(&patch, &nodes::registry()).links;
         let boxes = [0.0, 200.0, 400.0].map(|x| NodeBox { at: vec2(x, 0.0), size: vec2(124.0, 300.0) });
         let mut router = Router::new(&boxes);
