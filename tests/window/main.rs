@@ -13,6 +13,8 @@ mod program;
 #[path = "../rig/mod.rs"]
 mod rig;
 #[cfg(feature = "window")]
+mod scopes;
+#[cfg(feature = "window")]
 mod screen;
 
 use program::Desk;
