@@ -60,7 +60,7 @@ fn each_mistake_is_marked_where_it_is_and_explained() {
         (r#""a": Player(file: ^"gone.wav")"#, "", &["no file `gone.wav`"]),
         (r#""a": Recorder(file: ^"../a.wav")"#, "", &["below the patch's folder"]),
         (r#""a": Recorder(file: ^"/a.wav")"#, "", &["below the patch's folder"]),
-        (r#""größe": Gain(), ^"a b": Gain()"#, "", &["letters, digits"]),
+        (r#""größe": Gain(), "ध्वनि": Gain(), "ซ้าย": Gain(), ^"a b": Gain()"#, "", &["letters, digits"]),
         (r#""a": Gain(), ^"a": Gain()"#, "", &["used twice"]),
         (r#""level": Gain()"#, r#""^levle -> out""#, &["did you mean `level`?"]),
         (r#""a": Hrir(), "h": Puck()"#, r#""h -> ^a.listner""#, &["did you mean `listener`?"]),

@@ -155,7 +155,7 @@ fn a_script_has_a_page_of_its_own_with_its_mistakes_on_their_lines() {
     screen.x("key ctrl+End Left s");
     await_that("Apply applies", || {
         screen.click((x + 555, y - 24));
-        screen.lit_rule().is_some() && screen.is_titled("p.\\*")
+        screen.lit_rule().is_some() && screen.is_titled("p.ron.\\*")
     });
     screen.await_wrong_rows(corner, &[1]);
 

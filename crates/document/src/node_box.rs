@@ -4,6 +4,7 @@ use glam::{Vec2, vec2};
 use node::{Face, ParamSpec, ParamType, Value, WireType};
 use patch::Form;
 use patch::graph::GraphNode;
+use textwrap::core::display_width;
 
 pub const HEADER: f32 = 44.0;
 pub const ROW: f32 = 19.0;
@@ -25,8 +26,10 @@ impl NodeBox {
     /// Wide enough for its labels, by an estimate of their letters' width.
     pub(crate) fn of(node: &GraphNode) -> Self {
         if let Some(lines) = comment_lines(node) {
-            let widest = lines.iter().map(|line| line.chars().count()).max().unwrap_or(0).max(8);
-            let size = vec2(7.3 * widest as f32, COMMENT_LINE * lines.len() as f32) + 20.0;
+            // A Chinese character counts as two letters, and is a little wider still.
+            let wide = |line: &str| line.chars().filter(|letter| display_width(&letter.to_string()) == 2).count();
+            let widths = lines.iter().map(|line| 7.3 * display_width(line).max(8) as f32 + 0.5 * wide(line) as f32);
+            let size = vec2(widths.fold(0.0, f32::max), COMMENT_LINE * lines.len() as f32) + 20.0;
             return Self { at: Vec2::ZERO, size: size.round() };
         }
         let width_for = |letters: usize| (LETTER * letters as f32 + 30.0).max(124.0);
@@ -132,7 +135,7 @@ fn value_letters(spec: &ParamSpec) -> usize {
 }
 
 fn letters(text: &str) -> usize {
-    text.chars().count().min(40)
+    display_width(text).min(40)
 }
 
 pub fn is_scope(node: &GraphNode) -> bool {

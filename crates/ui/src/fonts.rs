@@ -40,6 +40,11 @@ fn font_for(letter: char) -> Option<&'static str> {
     }
 }
 
+/// Whether a letter may join or change its neighbours, as in Arabic and Devanagari.
+pub fn is_shaped(letter: char) -> bool {
+    !letter.is_ascii() && (font_for(letter).is_some() || letter.script() == Script::Inherited)
+}
+
 impl App {
     pub fn fetch_fonts(&self) {
         let Some(browser) = self.host.browser() else { return };

@@ -7,6 +7,7 @@ use iced::{Border, Color, Point, Theme, color};
 use node::WireType;
 use patch::FrameColour;
 use std::sync::LazyLock;
+use textwrap::core::display_width;
 
 /// Built in, so that the window looks the same on every system.
 pub const FONT: iced::Font = iced::Font::with_name("Fira Sans");
@@ -159,11 +160,11 @@ pub fn polylines<Run: IntoIterator<Item = Vec2>>(runs: impl IntoIterator<Item = 
     })
 }
 
-/// `text`, cut to so many letters.
+/// `text`, cut to the width of so many Latin letters.
 pub fn shortened(text: &str, letters: usize) -> String {
-    if text.chars().count() <= letters {
-        text.into()
-    } else {
-        text.chars().take(letters.saturating_sub(1)).chain(['…']).collect()
+    if display_width(text) <= letters {
+        return text.into();
     }
+    let fits = text.char_indices().map(|(at, _)| &text[..at]).take_while(|start| display_width(start) < letters);
+    format!("{}…", fits.last().unwrap_or_default())
 }

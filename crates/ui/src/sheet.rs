@@ -1,5 +1,6 @@
 //! What every drawing is made on: iced's canvas for its shapes, and [`Overlay`] for its plates and labels.
 
+use crate::fonts;
 use crate::look::{FONT, point};
 use crate::message::Message;
 use crate::overlay::{Inset, Label, Marks, Overlay, Plate};
@@ -126,7 +127,8 @@ pub fn sketch(renderer: &Renderer, size: Size, overlay: &Overlay, draw: impl FnO
 /// renderer repaints all of it.
 pub struct Kept<Subject> {
     shapes: Cache,
-    drawn: RefCell<(Option<Subject>, Rc<Marks>)>,
+    /// With the [generation](fonts::generation) of the fonts that its labels were measured in.
+    drawn: RefCell<(Option<Subject>, usize, Rc<Marks>)>,
 }
 
 impl<Subject> Default for Kept<Subject> {
@@ -169,9 +171,9 @@ impl<Subject: PartialEq> Kept<Subject> {
         subject: Subject,
         draw: impl FnOnce(&mut Sheet),
     ) -> (Geometry, Rc<Marks>) {
-        let (before, marks) = &mut *self.drawn.borrow_mut();
-        if before.as_ref() != Some(&subject) {
-            *before = Some(subject);
+        let (before, generation, marks) = &mut *self.drawn.borrow_mut();
+        if before.as_ref() != Some(&subject) || *generation != fonts::generation() {
+            (*before, *generation) = (Some(subject), fonts::generation());
             self.shapes.clear();
         }
         (self.shapes.draw(renderer, size, |frame| *marks = marks_of(frame, below, draw)), marks.clone())
@@ -181,23 +183,39 @@ impl<Subject: PartialEq> Kept<Subject> {
 pub fn styled<Content>(content: Content, size: f32, bounds: Size) -> text::Text<Content> {
     text::Text {
         content,
-        bounds,
+        // The renderer keeps what it has shaped until the bounds change, even if a font has come since.
+        bounds: bounds + Size::new(fonts::generation() as f32, 0.0),
         size: size.into(),
         line_height: LINE_HEIGHT.into(),
         font: FONT,
-        align_x: Alignment::Left,
+        // With `Left`, a text that runs from the right would start at the far end of its bounds.
+        align_x: Alignment::Default,
         align_y: iced::alignment::Vertical::Top,
         shaping: text::Shaping::Auto,
         wrapping: text::Wrapping::None,
     }
 }
 
-/// In units of the text's size, from the widths of its letters.
+/// In units of the text's size.
 pub fn width_of(content: &str) -> f32 {
-    thread_local!(static WIDTHS: RefCell<HashMap<char, f32>> = RefCell::default());
+    const MOST_KEPT: usize = 4096;
+    thread_local!(static WIDTHS: RefCell<(usize, HashMap<String, f32>)> = RefCell::default());
     // Between two bars, a space has its width too.
     let measure =
         |text: &str| graphics::text::Paragraph::with_text(styled(text, 100.0, Size::INFINITE)).min_width() / 100.0;
-    let letter = |letter| measure(&format!("|{letter}|")) - measure("||");
-    WIDTHS.with_borrow_mut(|widths| content.chars().map(|one| *widths.entry(one).or_insert_with(|| letter(one))).sum())
+    WIDTHS.with_borrow_mut(|(generation, widths)| {
+        if std::mem::replace(generation, fonts::generation()) != *generation || widths.len() > MOST_KEPT {
+            widths.clear();
+        }
+        let mut width = |part: &str| {
+            let known = widths.get(part).copied();
+            known.unwrap_or_else(|| *widths.entry(part.into()).or_insert(measure(&format!("|{part}|")) - measure("||")))
+        };
+        // Figures change all the time, and adding up their letters is far less work than shaping them.
+        if content.chars().any(fonts::is_shaped) {
+            width(content)
+        } else {
+            content.chars().map(|letter| width(letter.encode_utf8(&mut [0; 4]))).sum()
+        }
+    })
 }

@@ -84,7 +84,10 @@ export async function until(what, holds) {
   throw new Error(`gave up waiting until ${what}`);
 }
 
-/** Below a folder, with no special header. Its `root` can be changed, and is undefined for a server that is down. */
+/**
+ * Below a folder, with no special header. Its `root` can be changed, and is undefined for a server that is down. A file
+ * waits for whatever `delay` gives for its name.
+ */
 async function serve(root) {
   const site = { root, served: [] };
   const server = createServer(async (request, response) => {
@@ -92,6 +95,7 @@ async function serve(root) {
     if (!site.root) {
       return request.socket.destroy();
     }
+    await site.delay?.(name);
     const bytes = await readFile(join(site.root, name)).catch(() => undefined);
     site.served.push(...(bytes ? [name] : []));
     response.writeHead(bytes ? 200 : 404, { "Content-Type": TYPES[extname(name)] ?? "application/octet-stream" });

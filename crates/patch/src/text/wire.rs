@@ -20,7 +20,8 @@ pub struct Stop {
 }
 
 pub fn is_name(text: &str) -> bool {
-    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-')
+    // Words in Devanagari or Thai have marks that are not letters.
+    !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || unicode_ident::is_xid_continue(c) || c == '-')
 }
 
 impl Chain {

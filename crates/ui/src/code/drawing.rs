@@ -53,11 +53,14 @@ impl Dress {
                 fill(renderer, Rectangle { x: area.x + left, y, width: right - left, height: LINE_HEIGHT }, shade);
             }
             if row.glyphs.is_empty() || row.glyphs.iter().any(|glyph| glyph.start == 0) {
-                let (sign, digits) = (if mark.is_some() { '!' } else { ' ' }, self.digits(page));
                 let plain =
                     if has_keys && row.line_i == caret_line { look.text } else { mix(look.faint, look.ground, 0.3) };
-                let number = format!("{sign}{:digits$}", self.first_line + row.line_i);
-                write(renderer, number, Point::new(bounds.x.round() + MARGIN, y), area.x, tone.unwrap_or(plain));
+                let number = (self.first_line + row.line_i).to_string();
+                let at = Point::new((area.x - LETTER * (number.len() + 1) as f32).round(), y);
+                write(renderer, number, at, area.x, tone.unwrap_or(plain));
+                if let Some(tone) = tone {
+                    write(renderer, "!".into(), Point::new(bounds.x.round() + MARGIN, y), area.x, tone);
+                }
             }
             let is_last = rows.get(index + 1).is_none_or(|next| next.line_i != row.line_i);
             let room = ((area.width - row.line_w) / LETTER - 2.0) as usize;
@@ -121,11 +124,11 @@ fn write(renderer: &mut Renderer, content: String, at: Point, right: f32, colour
     let text = text::Text {
         content,
         // With room to spare, it never wraps.
-        bounds: Size::new(2.0 * clip.width, LINE_HEIGHT),
+        bounds: Size::new(2.0 * clip.width + fonts::generation() as f32, LINE_HEIGHT),
         size: TEXT_SIZE.into(),
         line_height: text::LineHeight::Absolute(LINE_HEIGHT.into()),
         font: fonts::FIXED,
-        align_x: text::Alignment::Left,
+        align_x: text::Alignment::Default,
         align_y: iced::alignment::Vertical::Top,
         shaping: text::Shaping::Auto,
         wrapping: text::Wrapping::None,
