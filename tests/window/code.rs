@@ -170,6 +170,25 @@ fn a_script_has_a_page_of_its_own_with_its_mistakes_on_their_lines() {
 }
 
 #[test]
+fn typing_that_the_patch_cannot_take_stays_in_the_page_and_holds_up_saving() {
+    let patch = with_nodes(SCRIPT, r#""law -> tone.db""#, r#""law": (300, 260)"#);
+    let mut screen = Screen::with(Desk::new(), &patch);
+    screen.click((340, CANVAS_TOP + 275));
+    screen.x("key e");
+    let (x, y) = screen.await_page();
+    screen.x("key ctrl+Home at ctrl+Return");
+    screen.await_wrong_rows((x, y), &[0]);
+    screen.click((x + 90, y - 24));
+    screen.await_wrong_rows((x, y), &[]);
+    screen.x("key k e p t ctrl+s");
+    screen.leave_page();
+    screen.earpatch.signal("INT");
+    screen.earpatch.await_line("keptlet quiet");
+    screen.earpatch.await_exit();
+    assert_eq!([screen.desk.read("p-unsaved.ron"), screen.desk.read("p.ron")], [format!("@{patch}"), patch]);
+}
+
+#[test]
 fn two_words_of_any_script_look_different_on_the_canvas_and_in_the_page() {
     // A missing letter is a box, so two words of one length would look the same.
     let pairs = [

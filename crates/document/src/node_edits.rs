@@ -73,7 +73,7 @@ impl Text<'_> {
     pub(crate) fn replace(self, name: &str, kind: &str) -> Result<Self, Refusal> {
         let new = self.registry.get(kind).ok_or_else(|| format!("There is no kind of node called `{kind}`."))?;
         let (before, node) = (self.graph(), self.node(name)?);
-        let old = &before.nodes[before.find(name).ok_or("Mend this node in your editor first.")?];
+        let old = &before.nodes[before.find(name).ok_or("Mend this node's text first.")?];
         let carries_over = |param: &str| {
             let [was, is] =
                 [old.kind.as_ref(), Some(new)].map(|kind| kind?.params.iter().find(|spec| spec.name == param));

@@ -32,7 +32,7 @@ impl<'a> Text<'a> {
             let is_too_long = whole.source.text.len() > patch::limits::MOST_PATCH_BYTES;
             return Err(match whole.diagnostics.first().filter(|_| is_too_long) {
                 Some(limit) => format!("The text is too long: {}.", limit.cause),
-                None => "The text has a syntax error. Mend it in your editor first.".into(),
+                None => "The text has a syntax error. Mend it first.".into(),
             });
         }
         let patch = descend(&whole, within).ok_or("This subpatch is no longer in the text. Go back first.")?;

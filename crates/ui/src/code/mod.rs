@@ -135,7 +135,7 @@ impl App {
         self.panes.show(Pane::Code, true);
         self.follow_code();
         self.apply_code().then_some(())?;
-        self.code.shown = self.keep_open(subject)?;
+        self.code.shown = self.keep_open(subject).unwrap_or(0);
         self.code.has_keys.set(true);
         Some(())
     }

@@ -25,7 +25,12 @@ impl Subject {
     pub fn text(&self, document: &Document) -> Option<String> {
         let Self::Parameter(param) = self else { return Some(document.text().into()) };
         document.node(&param.node)?;
-        let Some(Syntax { form: Form::Text(text), .. }) = self.written(document) else { return Some(String::new()) };
+        let text = match self.written(document).map(|written| &written.form) {
+            Some(Form::Text(text)) => text,
+            None | Some(Form::Word(_)) => "",
+            // Typing would write over an `Arg`.
+            Some(_) => return None,
+        };
         let (first, rest) = text.split_once('\n').unwrap_or((text, ""));
         Some(format!("{first}\n{}", textwrap::dedent(rest)).trim().to_owned())
     }
