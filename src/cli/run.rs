@@ -117,6 +117,9 @@ impl Run {
     pub fn run(self, registry: Registry) -> Outcome {
         let is_interrupted = catch_interrupt();
         let file = self.find(&self.patch)?;
+        if self.panel {
+            say!("warning: there is no window to show the panel in");
+        }
         let config = self.engine.config(Mode::Live);
         let mut stage = Stage::start(registry, config, &file.read()?, &self.stage_options(), print_diagnostics)?;
 

@@ -215,6 +215,7 @@ impl App {
         }
         use Message::{Arrow, EnterKey, Escape, Pick};
         self.menu.take_if(|_| !matches!(message, Message::Host(_) | Arrow(..) | EnterKey | Pick(_) | Escape));
+        let beside_canvas = self.panes.count_beside_canvas();
         let task = self.act(message);
         if self.dialog.is_none() && !self.document.is_in_conflict() {
             self.answer_from_last = 0;
@@ -224,6 +225,9 @@ impl App {
         self.fetch_fonts();
         self.keep_recovery_copies();
         self.fetch_what_is_shown();
+        if self.panes.count_beside_canvas() > beside_canvas {
+            self.board.keep_in_view();
+        }
         task.unwrap_or_else(Task::none)
     }
 

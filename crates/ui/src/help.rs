@@ -63,16 +63,13 @@ pub fn view(app: &App) -> Element<'_, Message> {
     });
     let line = |name: &str, about: String, help: String| {
         let name = text(name.to_owned()).size(14).color(look.accent).width(120);
-        row![name, column![text(help).size(14), faint(look, about)]].spacing(8).into()
+        row![name, column![text(help).size(14), faint(look, about.replace('`', ""))]].spacing(8).into()
     };
     let parameter = |spec: &ParamSpec| {
+        let unit = (!spec.unit.is_empty()).then(|| format!("in {}", spec.unit));
         let default = spec.default.map_or("required".into(), |default| format!("{default} by default"));
-        let live = if spec.wire.is_some() { "; takes a wire" } else { "" };
-        line(
-            spec.name,
-            format!("{} {}", spec.param_type.describe(), spec.unit).trim().to_owned() + "; " + default.as_str() + live,
-            spec.help.clone(),
-        )
+        let facts = [Some(spec.param_type.describe()), unit, Some(default), spec.wire.map(|_| "takes a wire".into())];
+        line(spec.name, Vec::from_iter(facts.into_iter().flatten()).join("; "), spec.help.clone())
     };
     let ports = kind.usual_ports();
     let port = |side: &str, port: &Port| line(&port.name, format!("{side}: {}", port.wire), port.help.clone());

@@ -46,19 +46,25 @@ pub struct Inset {
 
 /// It is filled while the canvas below it draws, and emptied when its own turn comes.
 #[derive(Clone, Default)]
-pub struct Overlay(Rc<RefCell<(Vec<Rc<Marks>>, Vec<Inset>)>>);
+pub struct Overlay(Rc<RefCell<Contents>>);
+
+#[derive(Default)]
+struct Contents {
+    marks: Vec<Rc<Marks>>,
+    insets: Vec<Inset>,
+}
 
 impl Overlay {
     pub fn add(&self, marks: Rc<Marks>) {
-        self.0.borrow_mut().0.push(marks);
+        self.0.borrow_mut().marks.push(marks);
     }
 
     pub fn add_inset(&self, inset: Inset) {
-        self.0.borrow_mut().1.push(inset);
+        self.0.borrow_mut().insets.push(inset);
     }
 
     pub fn marks(&self) -> Vec<Rc<Marks>> {
-        self.0.borrow().0.clone()
+        self.0.borrow().marks.clone()
     }
 }
 
@@ -119,7 +125,7 @@ impl Widget<Message, Theme, Renderer> for Overlay {
         _: mouse::Cursor,
         viewport: &Rectangle,
     ) {
-        let (sheet, (all, mut insets)) = (layout.bounds(), self.0.take());
+        let (sheet, Contents { marks: all, mut insets }) = (layout.bounds(), self.0.take());
         let Some(visible) = sheet.intersection(viewport) else { return };
         let of_insets = insets.iter().map(|inset| inset.level);
         for level in BTreeSet::from_iter(all.iter().flat_map(|marks| marks.levels()).chain(of_insets)) {

@@ -1,7 +1,7 @@
 //! How the window is divided: the canvas and what opens beside it, above a row of three.
 
 use iced::Size;
-use iced::widget::pane_grid::{self, Axis, Configuration, Edge};
+use iced::widget::pane_grid::{self, Axis, Configuration, Edge, Node};
 
 pub const CANVAS_SHARE: f32 = 0.64;
 pub const LOWER_ROW: [Pane; 3] = [Pane::Space, Pane::Plots, Pane::Inspector];
@@ -35,6 +35,10 @@ impl Panes {
         self.place_of(pane).is_some()
     }
 
+    pub fn count_beside_canvas(&self) -> usize {
+        self.0.iter().filter(|(_, pane)| !LOWER_ROW.contains(pane)).count() - 1
+    }
+
     pub fn show(&mut self, pane: Pane, is_wanted: bool) {
         match self.place_of(pane) {
             Some(place) if !is_wanted => _ = self.0.close(place),
@@ -45,7 +49,7 @@ impl Panes {
 
     /// Moves the border between the canvas and the lower row.
     pub fn grow_canvas(&mut self, by: f32) {
-        if let pane_grid::Node::Split { id, axis: Axis::Horizontal, ratio, .. } = *self.0.layout() {
+        if let Node::Split { id, axis: Axis::Horizontal, ratio, .. } = *self.0.layout() {
             self.0.resize(id, (ratio + by).clamp(0.2, 0.85));
         }
     }
@@ -82,7 +86,17 @@ impl Panes {
             let root = *self.0.layout().splits().next()?;
             self.0.resize(root, CANVAS_SHARE);
         }
+        let Node::Split { b: lower_row, .. } = self.0.layout().clone() else { return None };
+        self.share_evenly(&lower_row);
         Some(())
+    }
+
+    /// Gives the number of panes in this part.
+    fn share_evenly(&mut self, part: &Node) -> usize {
+        let Node::Split { id, a, b, .. } = part else { return 1 };
+        let (left, right) = (self.share_evenly(a), self.share_evenly(b));
+        self.0.resize(*id, left as f32 / (left + right) as f32);
+        left + right
     }
 }
 
@@ -100,7 +114,7 @@ mod tests {
             let regions = panes.0.layout().pane_regions(0.0, 0.0, Size::new(1000.0, 1000.0));
             let lower = LOWER_ROW.map(|pane| regions[&panes.place_of(pane).unwrap()]);
             assert!(lower.is_sorted_by_key(|region| region.x as i32) && lower.iter().all(|region| region.y == 640.0));
-            assert_eq!(lower.iter().map(|region| region.width).sum::<f32>(), 1000.0);
+            assert!(lower.iter().all(|region| (region.width - 333.3).abs() < 1.0));
         }
     }
 }

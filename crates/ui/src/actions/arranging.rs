@@ -94,7 +94,7 @@ impl App {
             Arranging::Copy => return Some(self.copy(&names)),
             Arranging::Cut => {
                 let copied = self.copy(&names);
-                self.delete();
+                self.edit(&[Command::Cut(names)], Document::apply);
                 return Some(copied);
             }
             Arranging::Duplicate => self.duplicate(names),
@@ -207,7 +207,7 @@ impl App {
     /// Gives a frame its title. With no index it is a new one round the selected boxes, in the next colour.
     pub fn framing(&self, index: Option<usize>, title: &str) -> Command {
         let frames = &self.document.graph().frames;
-        let colour = FrameColour::ALL[(frames.len() + 1) % FrameColour::ALL.len()];
+        let colour = FrameColour::ALL[(frames.len() + 3) % FrameColour::ALL.len()];
         let new = || Frame { colour, nodes: self.selected_boxes().0, ..Frame::default() };
         let frame = index.and_then(|index| frames.get(index).cloned()).unwrap_or_else(new);
         Command::Frame(index, Some(Frame { title: title.into(), ..frame }))

@@ -139,6 +139,14 @@ impl Board {
         self.viewport = Some(self.viewport());
     }
 
+    /// For when the canvas is about to shrink: what was all in view stays so.
+    pub fn keep_in_view(&mut self) {
+        let visible = self.visible();
+        if self.boxes.iter().all(|shown| visible.contains(shown.middle())) {
+            self.look_through(None);
+        }
+    }
+
     /// Pans no further than it must to have the selected boxes in sight.
     pub fn reveal(&mut self) {
         let (Some(wanted), viewport) = (self.selected_area(), self.viewport()) else { return };

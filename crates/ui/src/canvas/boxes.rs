@@ -125,6 +125,9 @@ impl Diagram<'_> {
             node.text.params.iter().filter(|field| !is_elsewhere(field)).find_map(|field| match &field.value.form {
                 Form::Text(path) => path.rsplit(['/', ':']).next(),
                 Form::Word(word) if word != "true" && word != "false" => Some(word),
+                _ if field.value.items().len() > 1 => {
+                    Some(field.value.place.text()).filter(|list| !list.contains('\n'))
+                }
                 _ => None,
             });
         first.map_or(kind.into(), |value| format!("{kind} · {value}"))
@@ -153,6 +156,12 @@ impl Diagram<'_> {
         let inlets = node.ports.inlets.len();
         for (index, row) in rows_of(node).into_iter().enumerate() {
             let colour = if index < inlets && is_wired(index) { look.text } else { look.faint };
+            // A picture has no values that change.
+            if let Some(field) = node.text.field(row.name).filter(|_| self.app.is_none() && row.value_letters > 0) {
+                let (at, extent) = viewport.place(shown.value(node, index, row.value_letters));
+                let written = shortened(field.value.place.text(), row.value_letters + 1);
+                sheet.label(written, at + extent * vec2(1.0, 0.5), Right, SMALL * zoom, look.text);
+            }
             sheet.label(row.name, viewport.screen(shown.inlet(index) + vec2(10.0, 0.0)), Left, SMALL * zoom, colour);
         }
         for (index, port) in node.ports.outlets.iter().enumerate() {

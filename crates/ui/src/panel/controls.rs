@@ -20,9 +20,7 @@ fn play(jack: &Jack, written: impl ToString) -> Message {
 /// The value in words, and what sets it.
 pub fn view(app: &App, jack: Jack) -> (String, View<'_>) {
     let look = app.look();
-    let Some(control) = app.control(&jack) else {
-        return (String::new(), action(look, "Press", Message::Send(jack, Value::None)).into());
-    };
+    let Some(control) = app.control(&jack) else { return (String::new(), of_bang_or_arg(app, jack)) };
     let now = control.brief().map(|now| format!("{now} {}", control.spec.unit)).unwrap_or_default();
     if let Some(feeder) = control.feeder() {
         return (now, faint(look, format!("It follows {feeder}.")).into());
@@ -55,6 +53,14 @@ pub fn view(app: &App, jack: Jack) -> (String, View<'_>) {
         }
         _ => (control.spec.unit.into(), field(app, Field::PanelValue(jack), as_typed(app, &control), "").into()),
     }
+}
+
+fn of_bang_or_arg(app: &App, jack: Jack) -> View<'_> {
+    let Some(written) = app.arg(&jack) else {
+        return action(app.look(), "Press", Message::Send(jack, Value::None)).into();
+    };
+    let now = app.panel.setting(&app.full_name(&jack.node), &jack.port).map_or(written, |played| played);
+    field(app, Field::PanelValue(jack), now.trim_matches('"').into(), "").into()
 }
 
 fn as_typed(app: &App, control: &Control) -> String {

@@ -24,9 +24,11 @@ fn usual_size(app: &App, item: &PanelItem) -> Vec2 {
         },
         Shown::Meter { .. } => 60.0,
         Shown::Scope { .. } => 220.0,
+        // With room for it, it is the main thing to play.
+        Shown::Space if app.panel.is_alone && item.at.is_none() => return vec2(2.0 * COLUMN + GRID, 500.0),
         Shown::Space => 290.0,
         Shown::Presets => {
-            100.0 + 30.0 * rows(app.document.graph().presets.iter().map(|one| one.name.len() + 4).sum(), 34)
+            90.0 + 30.0 * rows(app.document.graph().presets.iter().map(|one| one.name.len() + 4).sum(), 34)
         }
         Shown::Text(text) => {
             20.0 + 20.0 * text.lines().map(|line| rows(line.chars().count(), 38)).sum::<f32>().max(1.0)

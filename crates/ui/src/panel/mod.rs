@@ -78,6 +78,10 @@ impl App {
     }
 
     fn add_to_panel(&mut self, shows: Shown) {
+        if self.trail.is_inline() {
+            let advice = "The panel belongs to the outermost patch. Wire an Inlet to this, and put that on the panel from outside.";
+            return self.notice = (Tone::Warning, advice.into());
+        }
         self.panes.show(Pane::Panel, true);
         let panel = &self.document.graph().panel;
         let known = panel.iter().position(|item| item.shows == shows);

@@ -5,12 +5,14 @@ use super::layout::{self, GRID};
 use super::{Action, Panel};
 use crate::actions::next_round;
 use crate::app::App;
-use crate::message::Message;
+use crate::message::{Field, Message};
+use crate::picker::Purpose;
 use document::{Command, Document, Jack, write};
 use dsp::geometry::{aed, direction};
 use glam::Vec2;
 use iced::Task;
-use node::{ParamType, Tone, Value};
+use node::{ParamSpec, ParamType, Tone, Value};
+use patch::graph::read_value;
 use patch::{Patch, Shown};
 use session::LiveValue;
 
@@ -37,18 +39,26 @@ impl App {
             commands.iter().any(is_it)
         };
         let exists = |full: &str, param: &str| {
-            self.name_here(full).is_none_or(|node| self.document.graph().parameter(node, param).is_some())
+            self.name_here(full).is_none_or(|node| { let jack = Jack::new(node, param); self.control(&jack).is_some() || self.arg(&jack).is_some() })
         };
         settings.retain(|(node, param), _| exists(node, param) && !is_edited(node, param));
         self.panel.settings = settings;
     }
 
-    /// `written` is as a patch would have it.
+    /// The value of a subpatch's arg, as it is written there or where it is used.
+    pub(super) fn arg(&self, jack: &Jack) -> Option<&str> {
+        let node = self.document.graph().reach(&jack.node)?;
+        let declared = node.inside.as_ref()?.args.iter().find(|arg| arg.is_called(&jack.port))?;
+        Some(document::written_for(node, &jack.port).unwrap_or(&declared.value).place.text())
+    }
+
+    /// `written` is as a patch would have it. An arg's value is checked when the patch is loaded.
     pub fn play(&mut self, jack: &Jack, written: &str) -> Option<()> {
-        let (spec, node) = (self.control(jack)?.spec, self.full_name(&jack.node));
-        match patch::graph::read_value(spec, written) {
-            Ok(value) if spec.wire.is_some() => self.set(&node, &jack.port, spec.on_wire(&value)),
-            Ok(_) => {
+        let (spec, node) = (self.control(jack).map(|control| control.spec), self.full_name(&jack.node));
+        let on_wire = |spec: &ParamSpec| read_value(spec, written).map(|value| spec.wire.map(|_| spec.on_wire(&value)));
+        match spec.map_or(Ok(None), on_wire) {
+            Ok(Some(value)) => self.set(&node, &jack.port, value),
+            Ok(None) => {
                 self.panel.settings.insert((node, jack.port.clone()), written.into());
                 self.reload();
             }
@@ -126,10 +136,12 @@ impl App {
     /// What Enter does to the marked item.
     pub fn pressing_on_panel(&self) -> Option<Message> {
         let jack = self.marked_control()?;
-        let Some(control) = self.control(&jack) else { return Some(Message::Send(jack, Value::None)) };
-        Some(match control.spec.param_type {
-            ParamType::Bool => Message::Panel(Action::Play(jack, (control.number()? < 0.5).to_string())),
-            _ => Message::Ask(crate::picker::Purpose::Type(crate::message::Field::PanelValue(jack))),
+        Some(match self.control(&jack) {
+            None if self.arg(&jack).is_none() => Message::Send(jack, Value::None),
+            Some(control) if control.spec.param_type == ParamType::Bool => {
+                Message::Panel(Action::Play(jack, (control.number()? < 0.5).to_string()))
+            }
+            _ => Message::Ask(Purpose::Type(Field::PanelValue(jack))),
         })
     }
 }

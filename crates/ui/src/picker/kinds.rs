@@ -1,6 +1,6 @@
 //! Which kinds of node are offered for what is typed, and in which order.
 
-use super::other_names::other_names;
+use super::other_names::{other_names, with_implied};
 use super::{Joint, Purpose};
 use crate::app::App;
 use crate::menu::Entry;
@@ -107,14 +107,17 @@ impl App {
         let has_values =
             !values.is_empty() && (by_all.is_empty() || by_word.first().is_some_and(|((rank, _), _)| *rank < 2));
         let entry = |(_, kind): (_, &Kind)| {
-            let text = match values.trim() {
-                _ if !has_values => Ok(format!("{}()", kind.name)),
-                written if written.starts_with('(') && values.starts_with('(') => Ok(format!("{}{written}", kind.name)),
-                values => self.document.typed_node(kind.name, values),
+            let values = if has_values { values } else { "" };
+            let arguments = with_implied(kind.name, word, values.trim());
+            let text = match values.starts_with('(') {
+                true => Ok(format!("{}{values}", kind.name)),
+                false => self.document.typed_node(kind.name, &arguments),
             };
-            let detail = text
-                .clone()
-                .map_or_else(|refusal| refusal, |text| if has_values { text } else { kind.summary().into() });
+            let detail = match &text {
+                Ok(_) if arguments.is_empty() => kind.summary(),
+                Ok(words) | Err(words) => words,
+            };
+            let detail = detail.to_owned();
             let message = text.ok().map(|text| Message::Make(purpose.clone(), kind.name, text));
             Entry { aside: kind.family.into(), ..Entry::new(kind.name, message).detailed(detail) }
         };

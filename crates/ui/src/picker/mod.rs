@@ -65,6 +65,7 @@ impl Purpose {
             Self::Set(node) => (format!("Values of {node}"), "A parameter and its value: db -6"),
             Self::Type(Field::FrameTitle(_)) => ("The frame's title".into(), ""),
             Self::Type(Field::PresetName) => ("Store the present values as a preset".into(), "Its name"),
+            Self::Type(Field::PanelValue(jack)) => (format!("{}.{}", jack.node, jack.port), "Its new value"),
             Self::Type(_) => ("Words for the panel".into(), ""),
             Self::Commands => ("Commands".into(), "What to do"),
         }
@@ -183,7 +184,7 @@ impl App {
     fn commands(&self) -> Vec<Entry> {
         let frame = self.selected_frame().map(About::Frame);
         let item = self.panel.marked.map(About::PanelItem);
-        let menus = [About::Selection, About::View, About::PanelAdditions, About::Alignment]
+        let menus = [About::Selection, About::Canvas(None), About::View, About::PanelAdditions, About::Alignment]
             .into_iter()
             .chain(frame)
             .chain(item);

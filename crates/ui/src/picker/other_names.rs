@@ -4,7 +4,7 @@
 const OTHER_NAMES: &[(&str, &str)] = &[
     ("Source", "object spat5.source emitter"),
     ("Player", "sfplay readsf groove play playlist buffer tabplay soundfiler sampler file wav"),
-    ("Signal", "cycle osc noise pink saw phasor rect tri click sig sine tone oscillator generator spat5.ping"),
+    ("Signal", "cycle osc noise pink click sine tone oscillator generator spat5.ping"),
     ("Input", "adc ezadc microphone mic"),
     ("Output", "dac ezdac headphones"),
     ("Recorder", "sfrecord writesf record spat5.sfrecord"),
@@ -32,10 +32,10 @@ const OTHER_NAMES: &[(&str, &str)] = &[
     ("AmbiDecode", "ambidec sparta_ambidec spat5.hoa.decoder allrad"),
     ("Vbap", "panner sparta_panner spat5.pan pan"),
     ("VirtualSpeakers", "spat5.virtualspeakers"),
-    ("Gain", "* live.gain volume vol level fader amplitude vca"),
+    ("Gain", "live.gain volume vol level fader amplitude vca"),
     ("Delay", "tapin tapout delwrite delread delread4 vd spat5.delay echo"),
     ("Filter", "biquad lores onepole svf reson cascade filtergraph lop hip bp vcf eq spat5.equalizer"),
-    ("Matrix", "mtx_* mixer mix spat5.matrix"),
+    ("Matrix", "* mtx_* mixer mix spat5.matrix"),
     ("Meter", "env average peakamp levelmeter vu rms spat5.meter"),
     ("Switch", "selector gate spigot router"),
     ("Pack", "mc.pack mc.combine pak join snake merge"),
@@ -64,6 +64,27 @@ const OTHER_NAMES: &[(&str, &str)] = &[
     ("Interaural", "itd ild iacc coherence correlation"),
     ("EnergyMap", "powermap sparta_powermap sldoa sparta_sldoa dirass sparta_dirass spat5.hoa.scope"),
 ];
+
+/// The value that a name stands for, and the parameter that the number after it is.
+const IMPLIED: &[(&str, &str, &str)] = &[
+    ("cycle osc sine tone oscillator", "Sine", "@frequency_hz"),
+    ("noise", "White", ""),
+    ("pink", "Pink", ""),
+    ("click", "Clicks", ""),
+    ("hip", "HighPass", ""),
+    ("bp reson vcf", "BandPass", ""),
+];
+
+/// What was typed after a name, with what that name implies: `cycle~ 440` is a `Signal` with a sine of 440 Hz.
+pub fn with_implied(kind: &str, name: &str, values: &str) -> String {
+    let name = name.trim_end_matches('~').to_lowercase();
+    let implied = IMPLIED.iter().find(|(names, ..)| names.split(' ').any(|one| one == name));
+    let is_a_number = values.starts_with(|letter: char| letter.is_ascii_digit());
+    match implied.filter(|_| other_names(kind).any(|other| other == name)) {
+        Some((_, value, first)) => format!("{value} {} {values}", if is_a_number { first } else { "" }),
+        None => values.into(),
+    }
+}
 
 pub fn other_names(kind: &str) -> impl Iterator<Item = &'static str> {
     OTHER_NAMES.iter().filter(move |(name, _)| *name == kind).flat_map(|(_, others)| others.split(' '))

@@ -8,7 +8,9 @@ use crate::look::{SMALL, shortened};
 use crate::menu::About;
 use crate::message::{Field, Message};
 use document::{Jack, write, written_for};
-use iced::widget::{Column, Row, column, mouse_area, row, scrollable, slider, space, text, text_input, toggler};
+use iced::widget::{
+    Column, Row, column, container, mouse_area, row, scrollable, slider, space, text, text_input, toggler,
+};
 use iced::{Center, Fill};
 use node::{ParamSpec, ParamType, Tone, Value, WireType};
 use patch::graph::{End, GraphNode};
@@ -57,10 +59,13 @@ fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
     let (look, name, kind) = (app.look(), &node.text.name, node.kind.as_ref());
     let heading = row![
         field(app, Field::Name(name.clone()), name.clone(), "").size(16).width(130),
-        text(node.text.kind.text()).size(16).width(Fill),
+        container(text(node.text.kind.text()).size(16).wrapping(text::Wrapping::None)).width(Fill).clip(true),
         action(look, "Replace", Message::AskReplacement),
         action(look, "Help", kind.map(|_| Message::ToggleHelp)),
     ];
+    // An inline subpatch is edited from inside, and has no file.
+    let is_inline = node.inside.as_ref().is_some_and(|inside| inside.file.is_none());
+    let is_of_use = |spec: &&ParamSpec| spec.name != "patch" && !(is_inline && spec.name == "file");
     let bangs = node.ports.inlets.iter().filter(|port| port.wire == WireType::Bang).map(|port| {
         let bang = Message::Send(Jack { node: name.clone(), port: port.name.clone() }, Value::None);
         let menu = Message::OpenMenu(About::Control(Jack::new(name, &port.name)));
@@ -68,7 +73,7 @@ fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
     });
     column![heading.spacing(8).align_y(Center)]
         .push(kind.map(|kind| faint(look, kind.summary())))
-        .extend(kind.iter().flat_map(|kind| &kind.params).map(|spec| Param::new(app, node, spec).view()))
+        .extend(kind.iter().flat_map(|kind| &kind.params).filter(is_of_use).map(|spec| Param::new(app, node, spec).view()))
         .extend(args(app, node))
         .push(node.inside.as_ref().map(|_| action(look, "Go inside", Message::Enter(name.clone()))))
         .push(Row::with_children(bangs).spacing(6))

@@ -50,9 +50,24 @@ pub fn all(app: &App) -> Vec<Problem> {
         let (is_error, node) = (tone == Tone::Failure, app.box_of(name).map(Into::into));
         Some(Problem { is_error, node, place: name.clone(), text, remedy: None })
     });
-    let mut problems: Vec<Problem> = found.take(MOST_LISTED).chain(statuses).collect();
+    let mut problems: Vec<Problem> = found.take(MOST_LISTED).chain(statuses).chain(outside_the_room(app)).collect();
     problems.sort_by_key(|problem| !problem.is_error);
     problems
+}
+
+/// A wall, a path or OSC can leave sources there between one load and the next.
+fn outside_the_room(app: &App) -> Option<Problem> {
+    let (room, [low, high]) = app.scene.room.as_ref()?;
+    let is_told = app.diagnostics.iter().any(|found| found.node.as_ref() == Some(room));
+    let outside = app.scene.sources.iter().filter(|source| source.at.clamp(*low, *high).distance(source.at) > 0.01);
+    let names = Vec::from_iter(outside.take(8).map(|source| &*source.label));
+    (!names.is_empty() && !is_told).then(|| Problem {
+        is_error: false,
+        node: app.box_of(room).map(Into::into),
+        place: room.clone(),
+        text: format!("outside the room: {}", names.join(", ")),
+        remedy: None,
+    })
 }
 
 fn remedy(app: &App, diagnostic: &Diagnostic) -> Option<(&'static str, Message)> {
