@@ -194,7 +194,7 @@ impl App {
     }
 
     fn wire_entries(&self, from: &Jack, to: &Jack) -> Vec<Entry> {
-        let at = self.board.pointer.get().unwrap_or_else(|| self.board.free_place());
+        let at = self.board.pointer().unwrap_or_else(|| self.board.free_place());
         let meter = Shown::Meter { node: from.node.clone(), outlet: Some(from.port.clone()) };
         vec![
             self.shortcut("Delete"),

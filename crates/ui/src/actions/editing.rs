@@ -9,8 +9,9 @@ use document::layout::NodeBox;
 use document::{Command, Document, Jack, Refusal};
 use glam::{Vec2, vec2};
 use iced::Task;
-use node::Tone;
+use node::{ParamType, Tone};
 use patch::graph::Graph;
+use patch::{Field, Form};
 
 /// About that of a box that is yet to be made.
 const NEW_BOX: Vec2 = vec2(150.0, 130.0);
@@ -136,8 +137,10 @@ impl App {
         let (at, joint) = match purpose {
             Purpose::Add(at, joint) => (at, joint),
             Purpose::Replace(node) => {
-                let commands =
-                    [vec![Command::Replace { node: node.clone(), kind: kind.into() }], self.settings_in(&node, &text)];
+                let commands = [
+                    vec![Command::Replace { node: node.clone(), kind: kind.into() }],
+                    self.settings_in(&node, kind, &text),
+                ];
                 return self.edit(&commands.concat(), Document::apply).then_some(());
             }
             _ => return None,
@@ -157,17 +160,30 @@ impl App {
                 (at, [&[Command::Disconnect(from, to)][..], &through].concat())
             }
         };
+        let mut files = self.settings_in(&name, kind, &text);
+        files.retain(|set| matches!(set, Command::Set { value: Some(value), .. } if !text.contains(value)));
         let made = vec![
             Command::Add { name: name.clone(), node: text },
             self.document.placing(vec![(name.clone(), at.round())]),
         ];
-        self.edit(&[made, wires].concat(), Document::apply).then(|| self.reveal(vec![name]))
+        self.edit(&[made, files, wires].concat(), Document::apply).then(|| self.reveal(vec![name]))
     }
 
     /// The edits that give a node the parameters that are in another's text.
-    fn settings_in(&self, node: &str, text: &str) -> Vec<Command> {
+    fn settings_in(&self, node: &str, kind: &str, text: &str) -> Vec<Command> {
         let patch = self.document.file().parse(format!("Patch(nodes: {{\"typed\": {text}}}, wires: [])"));
         let fields = patch.nodes.iter().flat_map(|typed| &typed.params);
-        fields.map(|field| Command::set(node, field.name.text(), field.value.place.text())).collect()
+        let specs = self.document.registry().get(kind).map_or(&[][..], |kind| &kind.params);
+        let set = |field: &Field| {
+            let is_a_file =
+                specs.iter().any(|spec| field.is_called(spec.name) && spec.param_type.holds(&ParamType::File));
+            let found = if let (Form::Text(path), true) = (&field.value.form, is_a_file) {
+                self.users_file(path)
+            } else {
+                None
+            };
+            Command::set(node, field.name.text(), found.as_deref().unwrap_or(field.value.place.text()))
+        };
+        fields.map(set).collect()
     }
 }

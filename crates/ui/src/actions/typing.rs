@@ -74,7 +74,17 @@ impl App {
             || wanted.choices().iter().any(|(name, _)| *name == typed)
             || (wanted.holds(&ParamType::Whole) && typed.parse::<usize>().is_ok())
             || (wanted.holds(&ParamType::Number) && typed.parse::<f64>().is_ok());
+        if let Some(path) = self.users_file(typed).filter(|_| wanted.holds(&ParamType::File) && !is_other) {
+            return Some(Some(path));
+        }
         Some((!typed.is_empty()).then(|| if takes_text && !is_other { write::quoted(typed) } else { typed.into() }))
+    }
+
+    /// A new patch is in a cache until it is saved, but a name that is typed in it means a file where the user is.
+    pub fn users_file(&self, typed: &str) -> Option<String> {
+        let is_beside_patch = self.document.patch().source.folder.child(typed).exists();
+        let path = Some(self.typed_path(typed)).filter(|path| !is_beside_patch && path.exists())?;
+        Some(self.document.path_to(&path))
     }
 
     /// With no action, it opens the comment at the top of the patch.

@@ -29,8 +29,8 @@ pub struct Board {
     /// Until there is one, the whole patch is fitted in.
     viewport: Option<Viewport>,
     pub(super) size: Cell<Vec2>,
-    /// On the canvas, while the pointer is over it.
-    pub pointer: Cell<Option<Vec2>>,
+    /// On the screen, while it is over the canvas.
+    pub(super) pointer: Cell<Option<Vec2>>,
     /// Counts the changes to anything but the live values and what is dragged.
     pub revision: u64,
 }
@@ -173,9 +173,14 @@ impl Board {
         free.min_by_key(|at| at.distance(centre.at) as i32).unwrap_or_else(|| self.free_below(centre))
     }
 
+    /// On the canvas.
+    pub fn pointer(&self) -> Option<Vec2> {
+        self.pointer.get().map(|at| self.viewport().canvas(at))
+    }
+
     /// Where the pointer is, if no box is there.
     pub fn free_place_at_pointer(&self) -> Option<Vec2> {
-        self.pointer.get().filter(|&at| self.is_free(&NodeBox { at, size: Vec2::ONE }))
+        self.pointer().filter(|&at| self.is_free(&NodeBox { at, size: Vec2::ONE }))
     }
 
     pub fn free_below(&self, mut place: NodeBox) -> Vec2 {

@@ -8,7 +8,7 @@ use glam::vec2;
 use iced::widget::canvas::Path;
 use iced::widget::text::Alignment::Left;
 
-const MARGIN: f32 = 12.0;
+const MARGIN: f32 = 18.0;
 const TITLE: f32 = 24.0;
 
 impl Board {

@@ -44,7 +44,7 @@ impl canvas::Program<Message> for PatchCanvas<'_> {
         hand.gesture.take_if(|gesture| !gesture.held.is_valid(Diagram::of(app)));
         let ((act, on_screen), viewport) = (hand.mouse.follow(event, bounds, cursor)?, app.board.viewport());
         let at = viewport.canvas(on_screen);
-        app.board.pointer.set(cursor.is_over(bounds).then_some(at));
+        app.board.pointer.set(cursor.is_over(bounds).then_some(on_screen));
         let message = match act {
             Act::Press { .. } if hand.gesture.is_some() => return None,
             Act::Press { button, is_double } => {
@@ -117,7 +117,7 @@ impl canvas::Program<Message> for PatchCanvas<'_> {
 
 impl PatchCanvas<'_> {
     fn outlet_at_pointer(&self) -> Option<End> {
-        match Diagram::of(self.0).target(self.0.board.pointer.get()?)? {
+        match Diagram::of(self.0).target(self.0.board.pointer()?)? {
             Target::Link(link) => Some(self.0.document.graph().links[link].from),
             Target::Socket(Socket::Outlet(end)) => Some(end),
             _ => None,

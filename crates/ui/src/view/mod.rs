@@ -6,6 +6,7 @@ mod displays;
 mod export;
 mod inspector;
 mod overview;
+mod parameter;
 pub mod parts;
 mod picker;
 mod plot;
