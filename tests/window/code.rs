@@ -38,11 +38,6 @@ impl Screen {
         await_that("the page gives the keys back", || self.lit_rule().is_none());
     }
 
-    fn await_saved(&self, wanted: &str) {
-        self.x("key ctrl+s");
-        await_that(wanted, || self.desk.read("p.ron") == wanted);
-    }
-
     /// Those whose margin is tinted as an error's is.
     fn await_wrong_rows(&self, (x, y): (usize, usize), wanted: &[usize]) {
         let tint = |shift: u32| {

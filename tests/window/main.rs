@@ -5,7 +5,13 @@
 #[cfg(feature = "window")]
 mod code;
 #[cfg(feature = "window")]
+mod editing;
+#[cfg(feature = "window")]
 mod file_manager;
+#[cfg(feature = "window")]
+mod panels;
+#[cfg(feature = "window")]
+mod places;
 #[cfg(feature = "window")]
 mod playing;
 #[path = "../program/mod.rs"]
@@ -16,6 +22,8 @@ mod rig;
 mod scopes;
 #[cfg(feature = "window")]
 mod screen;
+#[cfg(feature = "window")]
+mod seeing;
 
 use program::Desk;
 

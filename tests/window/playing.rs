@@ -35,7 +35,7 @@ fn a_node_is_added_and_wired_a_source_is_dragged_and_both_the_file_and_the_sound
     screen.add_gain_at(550, 40);
     assert_eq!(screen.await_levels(|_| true), [0.0; 2], "at first nothing reaches the output");
     let row = CANVAS_TOP + 40 + FIRST_PORT;
-    for (from, to) in [(424, 550), (674, 800)] {
+    for (from, to) in [(screen.shown("ears").outlet().0, 550), (674, 800)] {
         screen.drag([(from, row), (to, row)]);
         await_that("the wire is drawn", || screen.pixel((from + to) / 2, row) == AUDIO);
     }
@@ -140,7 +140,8 @@ fn a_slider_a_key_and_a_subpatch_are_played_from_the_canvas() {
     screen.x("key q");
     let [on, _] = screen.await_levels(|[left, _]| left > 0.01);
     // The middle of the slider, at the foot of its box.
-    screen.x(&format!("mousemove 102 {} click 1 key ctrl+s", CANVAS_TOP + 260 + 85));
+    screen.click(screen.shown("db").face());
+    screen.x("key ctrl+s");
     await_that("the slider is saved", || screen.desk.read("p.ron").contains("value: -20"));
     let [lowered, _] = screen.await_levels(|[left, _]| left < 0.9 * on);
     assert!((lowered / on - 0.1).abs() < 1e-3, "{on} became {lowered}");

@@ -19,6 +19,10 @@ Patch(
 "#;
 /// Colours of the dark theme.
 pub const PANEL: u32 = 0x1d2129;
+pub const GROUND: u32 = 0x14171c;
+pub const NODE: u32 = 0x282e39;
+pub const EDGE: u32 = 0x3b4352;
+pub const YELLOW: u32 = 0xe8d75a;
 pub const SOURCE: u32 = 0xff9f4a;
 pub const AUDIO: u32 = 0x4fd19b;
 pub const LIT: u32 = 0x5b9dff;
@@ -28,6 +32,9 @@ pub const FIRST_PORT: usize = 53;
 /// The middle of the 3D view.
 pub const HEAD: (usize, usize) = (224, 642);
 pub const RECORD: (usize, usize) = (410, 529);
+
+/// In the inspector, the field of the first parameter that several boxes share.
+pub const FIRST_OF_SEVERAL: (usize, usize) = (1205, 586);
 
 pub struct Screen {
     pub desk: Desk,
@@ -93,15 +100,67 @@ impl Screen {
         await_that("a dialog opens or closes", || (self.pixel(2, 2) != PANEL) == is_open);
     }
 
-    pub fn add_gain_at(&self, x: usize, y: usize) {
-        self.x(&format!("mousemove {x} {} click --repeat 2 --delay 0 1", CANVAS_TOP + y));
-        self.await_dialog(true);
-        let is_blue = |pixel: &u32| (pixel & 0xff) > (pixel >> 16) + 60;
-        await_that("the search field has the keys", || {
-            self.pixels().iter().skip(1280 * 180 + 640).step_by(1280).take(50).any(is_blue)
+    pub fn await_pixel(&self, (x, y): (usize, usize), colour: u32) {
+        await_that(&format!("{x}, {y} is {colour:06x}"), || self.pixel(x, y) == colour);
+    }
+
+    /// Until a field below the canvas's top has the keys, and so a lit edge.
+    pub fn await_field(&self) {
+        let is_blue = |pixel: &u32| (pixel & 0xff) > (pixel >> 16) + 100;
+        let has_edge = |row: &[u32]| row[860..].chunk_by(|a, b| a == b).any(|run| run.len() > 50 && is_blue(&run[0]));
+        await_that("a field has the keys", || self.pixels().chunks(1280).skip(340).any(has_edge));
+    }
+
+    pub fn type_text(&self, text: &str) {
+        let (name, display) = self.server.variable();
+        assert!(self.desk.command("xdotool", &["type", "--", text]).env(name, display).status().unwrap().success());
+    }
+
+    pub fn type_in(&self, field: (usize, usize), text: &str) {
+        await_that("the field has the keys", || {
+            self.click(field);
+            (field.1 - 16..field.1)
+                .any(|y| (self.pixel(field.0, y) & 0xff) > 0xc0 && self.pixel(field.0, y) >> 16 < 0x80)
         });
-        self.x("key g a i n Return");
+        self.x("key ctrl+a");
+        self.type_text(&format!("{text}\n"));
+    }
+
+    /// Opens the picker, and takes the first that it finds.
+    pub fn choose(&self, opening: &str, query: &str) {
+        self.x(opening);
+        self.await_dialog(true);
+        self.type_text(&format!("{query}\n"));
         self.await_dialog(false);
+    }
+
+    /// Right-clicks, and then clicks an entry, counted from 0.
+    pub fn choose_from_menu(&self, (x, y): (usize, usize), entry: usize) {
+        let corner = (x + 320, y + 2);
+        self.x(&format!("mousemove {x} {y} click 3"));
+        self.await_pixel(corner, PANEL);
+        self.click((x + 100, y + 17 + 26 * entry));
+    }
+
+    pub fn add_gain_at(&self, x: usize, y: usize) {
+        self.choose(&format!("mousemove {x} {} click --repeat 2 --delay 0 1", CANVAS_TOP + y), "gain");
+    }
+
+    pub fn await_saved(&self, wanted: &str) {
+        self.x("key ctrl+s");
+        let start = std::time::Instant::now();
+        while self.desk.read("p.ron") != wanted && start.elapsed().as_secs() < 20 {
+            std::thread::sleep(std::time::Duration::from_millis(10));
+        }
+        let saved = self.desk.read("p.ron");
+        assert!(saved == wanted, "{saved}\nis not\n{wanted}");
+    }
+
+    /// The edit that was just made leaves this text, and is one step of undo.
+    pub fn check_edit(&self, before: &str, after: &str) {
+        self.await_saved(after);
+        self.x("key ctrl+z");
+        self.await_saved(before);
     }
 
     /// The last button of the dialog that is open, which is the lit one.

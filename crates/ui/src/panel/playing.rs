@@ -39,7 +39,10 @@ impl App {
             commands.iter().any(is_it)
         };
         let exists = |full: &str, param: &str| {
-            self.name_here(full).is_none_or(|node| { let jack = Jack::new(node, param); self.control(&jack).is_some() || self.arg(&jack).is_some() })
+            self.name_here(full).is_none_or(|node| {
+                let jack = Jack::new(node, param);
+                self.control(&jack).is_some() || self.arg(&jack).is_some()
+            })
         };
         settings.retain(|(node, param), _| exists(node, param) && !is_edited(node, param));
         self.panel.settings = settings;

@@ -67,7 +67,9 @@ fn of_node<'a>(app: &'a App, node: &'a GraphNode) -> Column<'a, Message> {
     });
     column![heading.spacing(8).align_y(Center)]
         .push(kind.map(|kind| faint(look, kind.summary())))
-        .extend(kind.iter().flat_map(|kind| &kind.params).filter(is_of_use).map(|spec| Param::new(app, node, spec).view()))
+        .extend(
+            kind.iter().flat_map(|kind| &kind.params).filter(is_of_use).map(|spec| Param::new(app, node, spec).view()),
+        )
         .extend(args(app, node))
         .push(node.inside.as_ref().map(|_| action(look, "Go inside", Message::Enter(name.clone()))))
         .push(Row::with_children(bangs).spacing(6))
@@ -87,7 +89,8 @@ fn args<'a>(app: &'a App, node: &'a GraphNode) -> Vec<View<'a>> {
         }
         let written = written_for(node, name).map(as_typed).unwrap_or_default();
         let field = field(app, Field::Parameter(jack), written, &default.map(as_typed).unwrap_or_default());
-        row![text(shortened(name, 16)).size(14).width(109), field].align_y(Center).into()
+        let row = row![text(shortened(name, 16)).size(14).width(109), field].align_y(Center);
+        mouse_area(row).on_right_press(Message::OpenMenu(About::Control(Jack::new(&node.text.name, name)))).into()
     };
     declared.chain(inlets.map(|port| (&*port.name, None))).map(row).collect()
 }

@@ -65,7 +65,7 @@ fn outside_the_room(app: &App) -> Option<Problem> {
         is_error: false,
         node: app.box_of(room).map(Into::into),
         place: room.clone(),
-        text: format!("outside the room: {}", names.join(", ")),
+        text: format!("outside the room, and held at its wall: {}", names.join(", ")),
         remedy: None,
     })
 }
