@@ -84,7 +84,8 @@ fn an_edit_on_the_canvas_is_in_the_page_and_a_click_elsewhere_applies_what_was_t
     let (x, y) = screen.await_page();
     screen.x(&format!("mousemove {} {} click --repeat 2 --delay 0 1", x + 95, y + ROW / 2));
     screen.x("key h u m");
-    screen.click((100, CANVAS_TOP + 55));
+    // The tone, now that the patch is fitted beside the page.
+    screen.click((80, 214));
     screen.await_edit("// A hum, straight");
     screen.x("key Delete");
     let edited = screen.await_edit("canvas: {\"ears\"");
@@ -204,13 +205,16 @@ fn two_words_of_any_script_look_different_on_the_canvas_and_in_the_page() {
             Desk::new(),
             &[lines, with_nodes(&comment, r#""ears -> out""#, r#""words": (40, 220)"#)].concat(),
         );
+        let canvas = screen.pixels();
         screen.x("key e");
         let (x, y) = screen.await_page();
-        let pixels = screen.pixels();
-        let strip =
-            |x: usize, y: usize| Vec::from_iter((y + 4..y + 14).flat_map(|y| pixels[1280 * y + x..][..100].to_vec()));
+        let page = screen.pixels();
+        let strip = |pixels: &[u32], x: usize, y: usize| {
+            Vec::from_iter((y + 4..y + 14).flat_map(|y| pixels[1280 * y + x..][..100].to_vec()))
+        };
         Vec::from_iter(
-            (0..pairs.len()).map(|row| [strip(40, CANVAS_TOP + 230 + 19 * row), strip(x + 44, y + ROW * row)]),
+            (0..pairs.len())
+                .map(|row| [strip(&canvas, 40, CANVAS_TOP + 230 + 19 * row), strip(&page, x + 44, y + ROW * row)]),
         )
     });
     for (pair, (one, other)) in pairs.iter().zip(pictures[0].iter().zip(&pictures[1])) {

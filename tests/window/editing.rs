@@ -63,7 +63,7 @@ fn a_wire_let_go_on_the_canvas_makes_a_node_and_a_box_let_go_on_a_wire_goes_into
     let (x, y) = screen.shown("half").title();
     screen.drag([(x, y), (x, y - 200)]);
     screen.await_levels(|[left, _]| (left / direct - 0.501).abs() < 1e-3);
-    let after = wired(&plus(PATCH, "half", "Gain(db: -6)", (560, 40)), &["ears -> half -> out"]);
+    let after = wired(&plus(PATCH, "half", "Gain(db: -6)", (560, 40)), &["ears -> half", "half -> out"]);
     screen.check_edit(&before, &after);
 }
 
@@ -93,10 +93,7 @@ fn boxes_are_cut_and_copied_as_text_and_pasted_in_another_window() {
     screen.x("key ctrl+s");
     await_that("it is saved", || screen.desk.read("other.ron").contains("tone -> ears"));
     let body = |text: &str| text[text.find("Patch(").unwrap()..text.find("    canvas").unwrap()].to_owned();
-    assert_eq!(
-        body(&screen.desk.read("other.ron")).replace("\": ", "\":  "),
-        body(PATCH).replace("\":  ", "\": ").replace("\": ", "\":  ")
-    );
+    assert_eq!(body(&screen.desk.read("other.ron")), body(PATCH));
 }
 
 #[test]
@@ -122,7 +119,7 @@ fn boxes_are_found_nudged_aligned_and_tidied() {
 
 #[test]
 fn a_box_is_bypassed_from_its_menu_collapsed_and_framed() {
-    let (before, section) = (chain(), |text: &str| chain().replace("    canvas", &format!("{text}    canvas")));
+    let (before, section) = (chain(), |text: &str| ending_with(&chain(), text));
     let screen = Screen::with(Desk::new(), &before);
     let [halved, _] = screen.await_levels(|[left, _]| left > 0.01);
     screen.choose_from_menu(screen.shown("half").title(), 4);
@@ -134,7 +131,7 @@ fn a_box_is_bypassed_from_its_menu_collapsed_and_framed() {
     screen.drag([(520, CANVAS_TOP + 250), (900, CANVAS_TOP + 60)]);
     screen.choose("key g", "The end");
     let frames = "    frames: {\n        \"The end\": (colour: Yellow, nodes: [\"out\", \"half\"]),\n    },\n";
-    screen.await_pixel((700, CANVAS_TOP + 40 - 18 - 24), YELLOW);
+    screen.await_pixel((550 - 18, CANVAS_TOP + 60), YELLOW);
     screen.check_edit(&before, &section(frames));
 }
 
@@ -150,7 +147,10 @@ fn a_selection_becomes_a_subpatch_and_comes_back_with_no_change_in_the_sound() {
         assert!(inside.contains(part), "{inside}");
     }
     screen.x("key ctrl+shift+g");
-    screen.check_edit(&inside, &chain());
+    let back = chain()
+        .replace("\"ears -> half -> out\",", "\"half -> out\",\n        \"ears -> half\",")
+        .replace(", \"half\": (550, 40)}", ",\n        \"half\": (550, 40),\n    }");
+    screen.check_edit(&inside, &back);
     screen.x("key ctrl+q");
     screen.earpatch.await_exit();
 
@@ -221,7 +221,8 @@ fn a_new_patch_starts_from_a_starter_and_is_saved_in_a_new_folder() {
     screen.await_dialog(true);
     screen.await_field();
     screen.x("key ctrl+a");
-    screen.type_text("class/mine\n");
+    screen.type_text("class/mine");
+    screen.x("key Return");
     await_that("it is saved", || screen.desk.path("class/mine.ron").exists());
     screen.desk.run(&["check", "class/mine.ron"], 0);
 }

@@ -7,9 +7,7 @@ use crate::screen::*;
 const TONE_RMS: f32 = 0.1 * std::f32::consts::FRAC_1_SQRT_2;
 
 fn with_sections(sections: &str) -> String {
-    PATCH
-        .replace("tone -> ears\"", "tone -> ears\", \"tone -> out\"")
-        .replace("    canvas", &format!("{sections}    canvas"))
+    ending_with(&PATCH.replace("tone -> ears\"", "tone -> ears\", \"tone -> out\""), sections)
 }
 
 /// Whether the tone is so many decibels above its level in the patch.
@@ -39,12 +37,16 @@ fn a_panel_is_filled_and_arranged_and_its_values_are_stored_as_a_preset() {
     screen.choose("key ctrl+k", "arrange the panel");
 
     // The left end of the slider is played, and only the preset is written.
-    screen.drag([(800, 138), (600, 138)]);
+    screen.await_pixel((944, 148), GROUND);
+    screen.x("mousemove 750 132 mousedown 1");
+    screen.await_levels(|[left, _]| left < 0.5 * TONE_RMS);
+    screen.x("mousemove 600 132");
     screen.await_levels(is_at(-40.0));
+    screen.x("mouseup 1");
     screen.click((830, 64));
     screen.choose("sleep 0", "faint");
     let preset = "    presets: {\n        \"faint\": {\"tone.db\": -60, \"ears.positions\": Aed(0, 0, 1)},\n    },\n";
-    screen.check_edit(&panel(placed), &panel(placed).replace("    canvas", &format!("{preset}    canvas")));
+    screen.check_edit(&panel(placed), &ending_with(&panel(placed), preset));
 }
 
 #[test]
@@ -52,10 +54,15 @@ fn a_panel_alone_is_played_by_mouse_and_keys_and_leaves_the_file_as_it_is() {
     let (desk, patch) = (
         Desk::new(),
         with_sections(
-            r#"panel: [Presets(at: (10, 10)), Control(of: "tone.db", at: (10, 200)), Control(of: "tone.count", at: (10, 300))],
+            r#"panel: [Presets(at: (10, 10)), Control(of: "tone.db", at: (10, 200)), Control(of: "trim.db", at: (10, 300))],
             presets: {"soft": {"tone.db": -40}, "softer": {"tone.db": -50}},"#,
         ),
     );
+    let patch = patch
+        .replace("tone -> out", "tone -> trim -> out")
+        .replace("Output(),", r#"Output(), "trim": Sub(file: "trim.ron"),"#);
+    let trim = r#"args: {"db": 0}, nodes: {"in": Inlet(), "gain": Gain(db: Arg("db")), "out": Outlet()}"#;
+    desk.write("trim.ron", &format!(r#"Patch({trim}, wires: ["in -> gain -> out"])"#));
     desk.write("p.ron", &patch);
     let server = XServer::start(&desk, "1280x800");
     let words = ["p.ron", "--panel", "--preset", "soft", "--device", "null", "--record", "heard.wav"];
@@ -74,13 +81,9 @@ fn a_panel_alone_is_played_by_mouse_and_keys_and_leaves_the_file_as_it_is() {
     screen.x("key n Delete Tab Tab");
     screen.choose("key Return", "-26");
     screen.await_levels(is_at(-6.0));
-    // A setting is played too: a second channel has another pitch, and goes to the right alone.
-    screen.x("key Tab Right");
-    let [left, right] = [0, 1];
-    await_that("the ears differ", || {
-        let heard = std::fs::read(screen.desk.path("heard.wav")).unwrap();
-        heard.rchunks_exact(8).take(100).any(|frame| frame[4 * left..][..4] != frame[4 * right..][..4])
-    });
+    // An arg is not live, so the patch is loaded again with it.
+    screen.choose("key Tab Return", "-4");
+    screen.await_levels(is_at(-10.0));
     screen.x("key ctrl+q");
     screen.earpatch.await_exit();
     assert_eq!(screen.desk.read("p.ron"), patch);

@@ -45,7 +45,7 @@ fn a_node_is_added_and_wired_a_source_is_dragged_and_both_the_file_and_the_sound
     // From the top, the head is in the middle of the view and the source is straight above it.
     screen.x("key 2");
     await_that("the view is from the top", || {
-        screen.source().is_some_and(|(x, y)| x.abs_diff(HEAD.0) < 3 && y.abs_diff(HEAD.1 - 106) < 4)
+        screen.source().is_some_and(|(x, y)| x.abs_diff(HEAD.0) < 3 && y.abs_diff(HEAD.1 - METRE) < 4)
     });
     let (x, y) = screen.source().unwrap();
     screen.drag([(x, y), (x - (HEAD.1 - y), HEAD.1)]);
@@ -185,9 +185,9 @@ fn a_recorded_drag_leaves_the_other_sources_of_its_inlet_where_they_are() {
     let patch = PATCH.replace("[Aed(0, 0, 1)]", "[Aed(0, 0, 1), Aed(180, 0, 1)]").replace("Sine,", "Sine, count: 2,");
     let screen = Screen::with(Desk::new(), &patch);
     screen.x("key 2");
-    await_that("the view is from the top", || screen.pixel(HEAD.0 + 3, HEAD.1 - 103) == SOURCE);
+    await_that("the view is from the top", || screen.pixel(HEAD.0 + 3, HEAD.1 - METRE + 3) == SOURCE);
     screen.click(RECORD);
-    screen.drag([(HEAD.0, HEAD.1 - 106), (HEAD.0 - 106, HEAD.1)]);
+    screen.drag([(HEAD.0, HEAD.1 - METRE), (HEAD.0 - METRE, HEAD.1)]);
     screen.await_edit("path -> ears.positions");
     let [moved, still] = &formats::path_table::read(&devices::local(screen.desk.path("path.csv"))).unwrap().rows[..]
     else {

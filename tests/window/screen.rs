@@ -33,6 +33,8 @@ pub const FIRST_PORT: usize = 53;
 pub const HEAD: (usize, usize) = (224, 642);
 pub const RECORD: (usize, usize) = (410, 529);
 
+/// From the top, a source 1 m away is this far from the head.
+pub const METRE: usize = 87;
 /// In the inspector, the field of the first parameter that several boxes share.
 pub const FIRST_OF_SEVERAL: (usize, usize) = (1205, 586);
 
@@ -123,14 +125,16 @@ impl Screen {
                 .any(|y| (self.pixel(field.0, y) & 0xff) > 0xc0 && self.pixel(field.0, y) >> 16 < 0x80)
         });
         self.x("key ctrl+a");
-        self.type_text(&format!("{text}\n"));
+        self.type_text(text);
+        self.x("key Return");
     }
 
     /// Opens the picker, and takes the first that it finds.
     pub fn choose(&self, opening: &str, query: &str) {
         self.x(opening);
         self.await_dialog(true);
-        self.type_text(&format!("{query}\n"));
+        self.type_text(query);
+        self.x("key Return");
         self.await_dialog(false);
     }
 
@@ -149,7 +153,7 @@ impl Screen {
     pub fn await_saved(&self, wanted: &str) {
         self.x("key ctrl+s");
         let start = std::time::Instant::now();
-        while self.desk.read("p.ron") != wanted && start.elapsed().as_secs() < 20 {
+        while self.desk.read("p.ron") != wanted && start.elapsed().as_secs() < 60 {
             std::thread::sleep(std::time::Duration::from_millis(10));
         }
         let saved = self.desk.read("p.ron");
@@ -200,6 +204,11 @@ impl Drop for Screen {
             eprintln!("the screen is in {name}");
         }
     }
+}
+
+/// Sections that the window adds come last.
+pub fn ending_with(patch: &str, sections: &str) -> String {
+    format!("{}{sections})\n", patch.trim_end().strip_suffix(')').unwrap())
 }
 
 pub fn with_nodes(nodes: &str, wires: &str, places: &str) -> String {

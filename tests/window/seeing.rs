@@ -74,8 +74,11 @@ fn help_opens_beside_the_patch_which_plays_on_and_esc_leaves_its_example() {
 fn panes_are_resized_and_hidden_and_the_window_is_light_or_larger() {
     let screen = Screen::open();
     screen.await_pixel((600, 511), EDGE);
-    screen.drag([(600, 511), (600, 400)]);
-    await_that("the border has moved", || (398..403).any(|y| screen.pixel(600, y) == EDGE));
+    // iced takes a press to be where the pointer is at the end of a frame.
+    await_that("the border has moved", || {
+        screen.x("mousemove 600 511 mousedown 1 sleep 0.3 mousemove 600 400 sleep 0.3 mouseup 1 mousemove 600 300");
+        (398..403).any(|y| screen.pixel(600, y) == EDGE)
+    });
     screen.x("key i");
     await_that("the lower row is hidden", || screen.pixel(1275, 760) == GROUND && screen.source().is_none());
     screen.x("key i");

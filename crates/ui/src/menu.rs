@@ -94,6 +94,9 @@ impl App {
             About::Boxes(names) if !names.iter().all(|name| self.selection.nodes().contains(name)) => {
                 self.select(Selection::Nodes(names.clone()))
             }
+            About::Control(jack) if !self.selection.nodes().contains(&jack.node) => {
+                self.select(Selection::Nodes(vec![jack.node.clone()]))
+            }
             About::Wire(from, to) => self.select(Selection::Wire(from.clone(), to.clone())),
             _ => {}
         }

@@ -44,6 +44,24 @@ test("a link brings its patch to another browser, quietly, as text, and with no 
   assert.ok(receiver.asked.every(isOfThePage), receiver.asked.join());
 });
 
+test("a link can open a panel alone, whose presets are played", async (t) => {
+  const [sender, receiver] = [await Visitor.arrive(t), await Visitor.arrive(t)];
+  const sections = 'panel: [Presets(at: (10, 10))], presets: {"soft": {"tone.db": -30}})';
+  await sender.play(patchText({ tone: TONE }, ["tone -> out"]).replace(/\)\s*$/, sections));
+  await sender.page.mouse.click(...SHARE_BUTTON);
+  await sender.page.getByLabel("panel alone").check();
+  const { hash } = new URL(await sender.page.locator("#link").inputValue());
+  await sender.page.close();
+
+  await receiver.open(hash);
+  await receiver.start();
+  await receiver.hearLevel(QUIETLY_DB);
+  // With the wiring shown, the panel would be on the right.
+  await receiver.page.mouse.click(40, 98);
+  await receiver.hearLevel(QUIETLY_DB - 10);
+  assert.equal(new URL(receiver.page.url()).hash, "#panel=1");
+});
+
 test("a link of version 1 opens, takes the subpatch that it lacks, and is quiet however much that gains", async (t) => {
   const visitor = await Visitor.arrive(t);
   await visitor.open(linkTo(patchText({ loud: 'Sub(file: "loud.ron")' }, ["loud -> out"])));

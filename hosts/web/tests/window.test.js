@@ -12,16 +12,16 @@ const PATCH = `Patch(
     canvas: {"tone": (40, 20), "twin": (40, 180), "out": (600, 20)},
 )`;
 /** Places on the screen, with the canvas at actual size. */
-const TWIN_OUTLET = [164, 278];
+const TWIN_OUTLET = [182, 278];
 const OUT_INLET = [600, 118];
 const TONE_TITLE = [100, 80];
-const DB_FIELD = [1276, 645];
+const TONE_DB_VALUE = [125, 118];
 const RESTORE = [875, 409];
 const PATCHES_BUTTON = [46, 22];
 const NEW_BUTTON = [740, 607];
 const IN_3D_VIEW = [140, 600];
 const ADD_TRACKER_BUTTON = [136, 724];
-const [AUDIO, PRESSED, LIT, SHADED] = ["4fd19b", "374f74", "5b9dff", "0e10"];
+const [AUDIO, PRESSED, MENU, SHADED] = ["4fd19b", "374f74", "1d2129", "0e10"];
 
 async function edit(test, options) {
   const visitor = await Visitor.arrive(test, options);
@@ -78,15 +78,50 @@ test("with no WebGL, a field copies to the browser's clipboard and pastes from i
   const visitor = await edit(t, { flags: ["--disable-3d-apis"], permissions: ["clipboard-read", "clipboard-write"] });
   const { page } = visitor;
   await page.mouse.click(...TONE_TITLE);
-  await visitor.see([1100, DB_FIELD[1]], LIT);
-  await page.mouse.click(...DB_FIELD);
-  await page.keyboard.press("Control+a");
-  await page.keyboard.press("Control+c");
-  await until("it is copied", async () => (await page.evaluate(() => navigator.clipboard.readText())) === "-20");
-  await page.evaluate(() => navigator.clipboard.writeText("-30"));
+  await page.keyboard.press("Enter");
+  await visitor.see([2, 2], SHADED);
+  await page.keyboard.type("db -20");
+  await until("it is copied", async () => {
+    await page.keyboard.press("Control+a");
+    await page.keyboard.press("Control+c");
+    return (await page.evaluate(() => navigator.clipboard.readText())) === "db -20";
+  });
+  await page.evaluate(() => navigator.clipboard.writeText("db -30"));
   await page.keyboard.press("Control+v");
   await page.keyboard.press("Enter");
   await visitor.hearLevel(TONE_DB - 10);
+});
+
+test("boxes go to and from the browser's clipboard, a value is dragged, and a menu bypasses", async (t) => {
+  const visitor = await edit(t, { permissions: ["clipboard-read", "clipboard-write"] });
+  const { page } = visitor;
+  const { keyboard, mouse } = page;
+  await mouse.click(...TONE_TITLE);
+  await keyboard.press("Control+c");
+  await until("it is copied", async () => (await page.evaluate(() => navigator.clipboard.readText())).includes(TONE));
+
+  await page.evaluate(() => navigator.clipboard.writeText('"less": Gain(db: -12),'));
+  await mouse.move(330, 300);
+  await keyboard.press("Control+v");
+  await visitor.hasStored("recovery", '"less": (330, 255)');
+  await mouse.move(380, 310);
+  await mouse.down();
+  await mouse.move(380, 75, { steps: 3 });
+  await mouse.up();
+  await visitor.hearLevel(TONE_DB - 12);
+
+  await mouse.click(380, 75, { button: "right" });
+  await visitor.see([600, 77], MENU);
+  await mouse.click(480, 75 + 17 + 4 * 26);
+  await visitor.hearLevel(TONE_DB);
+  await keyboard.press("Control+g");
+  await visitor.hasStored("recovery", "Sub(patch:");
+
+  await mouse.move(...TONE_DB_VALUE);
+  await mouse.down();
+  await mouse.move(TONE_DB_VALUE[0], 450, { steps: 3 });
+  await mouse.up();
+  await visitor.hearLevel(TONE_DB - 40);
 });
 
 test("at twice the density all is in its place, and the sound comes back after it was suspended", async (t) => {

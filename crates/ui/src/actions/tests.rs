@@ -1,12 +1,13 @@
 //! The window's answers to the system, with a stand-in for its host.
 
 use crate::app::App;
+use crate::menu::About;
 use crate::message::{Destination, Dialog, Message, PathPurpose, Wanted};
 use crate::{Event, FileChoice, FileChooser, Habits, Host};
-use document::{Command, Document};
+use document::{Command, Document, Jack};
 use platform::Platform;
 use platform::memory::Memory;
-use session::{PatchFile, Snapshot};
+use session::{MidiControl, PatchFile, Snapshot};
 use std::cell::Cell;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -72,4 +73,26 @@ fn there_is_one_file_dialog_at_a_time_and_its_answer_counts_after_ours_has_close
     }
     assert_eq!(file_dialogs.get(), 2);
     assert!(formats::text::read(&path).unwrap().contains(r#""more": Gain()"#));
+}
+
+#[test]
+fn a_controls_menu_learns_the_knob_that_moves_next() {
+    let (mut app, _) = edited_app();
+    _ = app.update(Message::OpenMenu(About::Control(Jack::new("more", "db"))));
+    let learn = app.menu.as_ref().unwrap().list.entries.iter().position(|entry| entry.label == "Learn a MIDI knob");
+    _ = app.update(Message::Pick(learn));
+    app.snapshot.learnt = Some(MidiControl { device: "nano".into(), channel: 1, controller: 7 });
+    app.finish_learning();
+    let text = app.document.text();
+    assert!(text.contains("MidiMap(device: \"nano\"") && text.contains("(7, \"more.db\""), "{text}");
+}
+
+#[test]
+fn every_shortcut_that_a_menu_names_exists() {
+    let (mut app, _) = edited_app();
+    let wire = About::Wire(Jack::new("more", "out"), Jack::new("out", "in"));
+    for about in [About::Canvas(None), About::Boxes(vec!["more".into()]), wire, About::View] {
+        _ = app.update(Message::OpenMenu(about));
+        assert!(app.menu.as_ref().unwrap().list.entries.iter().all(|entry| !entry.label.is_empty()));
+    }
 }

@@ -20,6 +20,9 @@ const MOST_LABELS: usize = 24;
 /// A name is left out if it would cover another. Among more sources than this, nobody could tell whose it is.
 const MOST_NAMED: usize = 64;
 
+/// The height of the row that lies over the top of the view.
+const BUTTONS: f32 = 40.0;
+
 enum Thing<'a> {
     Head,
     Source(&'a Source),
@@ -101,7 +104,7 @@ pub fn scene(sheet: &mut Sheet, app: &App, lens: &Lens) {
         let places = above_and_below.into_iter().chain([0.0, -1.0, 1.0].into_iter().flat_map(beside));
         let colour =
             source.body.as_ref().map_or(look.text, |body| mix(look.source(Some(body.number)), look.text, 0.45));
-        let places = Vec::from_iter(places.map(|(by, align)| (at + by, align)));
+        let places = Vec::from_iter(places.map(|(by, align)| (at + by, align)).filter(|(at, _)| at.y > BUTTONS));
         sheet.label_in_the_clear(&shortened(&source.label, 20), &places, SMALL + 1.0, colour);
     }
     if is_inside {

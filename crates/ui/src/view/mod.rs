@@ -35,7 +35,8 @@ pub const PICKER_LIST: &str = "picker list";
 type View<'a> = Element<'a, Message>;
 
 pub fn window(app: &App) -> View<'_> {
-    let middle = if app.panel.is_alone { crate::panel::view(app) } else { panes(app) };
+    let middle =
+        if app.panel.is_alone { column![crate::panel::view(app), problems::list(app)].into() } else { panes(app) };
     let bar = |content| container(content).style(filled(app.look().panel));
     let rows = column![bar(bars::top(app)), border(app, rule::horizontal), middle, bar(bars::status(app))];
     crate::input::around(app, stack![rows, dialogs::view(app), picker::menu(app)].into())

@@ -125,7 +125,9 @@ pub fn list(app: &App) -> Option<View<'_>> {
         let words = row![text(place).size(14).color(colour), text(problem.text).size(14).color(look.text)].spacing(10);
         let select = Message::Select(Selection::Nodes(problem.node.into_iter().collect()));
         let words = button(words).on_press(select).style(button::text).padding([4, 0]).width(Fill);
-        let remedy = problem.remedy.map(|(label, message)| action(look, label, message).padding([1, 8]));
+        let is_offered = |(_, message): &(_, Message)| !app.panel.is_alone || matches!(message, Message::AllowSend);
+        let remedy =
+            problem.remedy.filter(is_offered).map(|(label, message)| action(look, label, message).padding([1, 8]));
         let note = (index == 0 && is_stale).then(|| text("The last good patch plays on").size(14).color(look.faint));
         row![words, remedy, note].spacing(10).padding([0, 12]).align_y(Center).into()
     });
