@@ -27,6 +27,7 @@ mod sheet;
 mod space;
 mod timeline;
 pub mod trials;
+mod update;
 mod view;
 
 use app::App;

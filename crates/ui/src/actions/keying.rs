@@ -1,13 +1,13 @@
 //! The keys whose meaning depends on what is open and on which pane was clicked last.
 
-use super::Arranging;
+use super::{Arranging, ExportForm};
 use crate::app::App;
 use crate::menu::About;
 use crate::message::{Clocking, Destination, Dialog, Message, Stroke};
 use crate::panes::Pane;
 use crate::picker::Purpose;
 use crate::selection::Selection;
-use crate::view::answers_now;
+use crate::view::{EXPORT_KINDS, answers_now};
 use document::{Command, Document};
 use glam::Vec2;
 use iced::Task;
@@ -23,6 +23,10 @@ impl App {
         }
         let is_played = self.play_key(name, stroke);
         let shortcut = shortcut.filter(|shortcut| !is_played && (!self.panel.is_alone || shortcut.suits_a_panel()))?;
+        // Held down, it would answer one question after another.
+        if stroke == Stroke::Repeat && matches!(shortcut, Message::EnterKey) {
+            return None;
+        }
         // After a click that missed a field, what is typed for it must not edit the patch.
         if self.keys_at == Pane::Inspector && self.dialog.is_none() && !name.starts_with("Ctrl") && shortcut.edits() {
             self.notice = (Tone::Fine, "Click a field to type in it, or press Esc to give the canvas the keys.".into());
@@ -43,6 +47,11 @@ impl App {
         match &self.dialog {
             _ if self.menu.is_some() => self.menu.as_mut()?.list.move_mark(way.y as isize),
             Some(Dialog::Picker(_)) => return Some(self.move_in_picker(way.y as isize)),
+            Some(Dialog::Export(form)) if way.y != 0.0 => {
+                let now = EXPORT_KINDS.iter().position(|(_, kind)| *kind == form.kind);
+                let (_, kind) = EXPORT_KINDS[next_round(now, way.y as isize, EXPORT_KINDS.len())?];
+                self.dialog = Some(Dialog::Export(ExportForm { kind, may_replace: false, ..form.clone() }));
+            }
             _ if self.is_asking() => self.move_among_answers(way.x as isize),
             _ if self.panel_has_keys() => self.steer_panel(way, with_shift)?,
             _ if self.keys_at == Pane::Canvas && !self.selection.nodes().is_empty() => {

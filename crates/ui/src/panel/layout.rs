@@ -43,9 +43,10 @@ pub fn places(app: &App) -> Vec<NodeBox> {
     flow(&wanted, app.panel.width.get())
 }
 
-/// An item with no place takes the highest that is free, and then the leftmost.
+/// An item with no place takes the highest that is free, and then the leftmost, but none above the item before it.
 fn flow(wanted: &[(Option<Vec2>, Vec2)], width: f32) -> Vec<NodeBox> {
     let mut taken = Vec::from_iter(wanted.iter().filter_map(|&(at, size)| Some(NodeBox { at: at?, size })));
+    let mut top = 0.0;
     let place = |&(at, size): &(Option<Vec2>, Vec2)| {
         if let Some(at) = at {
             return NodeBox { at, size };
@@ -54,13 +55,14 @@ fn flow(wanted: &[(Option<Vec2>, Vec2)], width: f32) -> Vec<NodeBox> {
             let after = other.end() + GRID;
             [vec2(after.x, other.at.y), vec2(other.at.x, after.y), vec2(GRID, after.y)]
         });
-        let mut corners = Vec::from_iter(beside.chain([Vec2::splat(GRID)]));
+        let mut corners = Vec::from_iter(beside.chain([Vec2::splat(GRID)]).filter(|at| at.y >= top));
         corners.sort_by_key(|at| (at.y as i32, at.x as i32));
         let fits = |place: &NodeBox| {
             (place.at.x == GRID || place.end().x <= width) && !taken.iter().any(|other| other.overlaps(place))
         };
         let found =
             corners.into_iter().map(|at| NodeBox { at, size }).find(fits).unwrap_or(NodeBox { at: Vec2::ZERO, size });
+        top = found.at.y;
         taken.push(found);
         found
     };

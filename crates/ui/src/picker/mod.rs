@@ -204,6 +204,10 @@ impl App {
         for preset in self.document.graph().presets.iter().map(|preset| &preset.name) {
             entries.push(Entry::new(format!("Recall {preset}"), Message::Panel(Action::Recall(preset.clone()))));
         }
+        for path in &self.preferences.recent {
+            let file = Destination::File(self.host.platform().path(path));
+            entries.push(Entry::new(format!("Open {}", path.display()), Message::Leave(file)));
+        }
         let open = |name: String| Entry::new(format!("Open {name}"), Message::Leave(Destination::Builtin(name)));
         entries.extend(session::builtin::names().into_iter().map(open));
         let mut seen = std::collections::HashSet::new();

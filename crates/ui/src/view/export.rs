@@ -11,7 +11,7 @@ use iced::Center;
 use iced::widget::{Column, Row, row, text, text_input};
 use session::ExportKind;
 
-const KINDS: [(&str, ExportKind); 4] = [
+pub const KINDS: [(&str, ExportKind); 4] = [
     ("Binaural", ExportKind::Binaural),
     ("AmbiX", ExportKind::AmbiX),
     ("Loudspeakers", ExportKind::Speakers),

@@ -24,6 +24,7 @@ use parts::filled;
 
 pub use dialogs::answers_now;
 pub use displays::EarPlots;
+pub use export::KINDS as EXPORT_KINDS;
 
 pub const TOP_BAR: f32 = 44.0;
 pub const STATUS_BAR: f32 = 26.0;
