@@ -1,9 +1,13 @@
-//! Nodes that are made of patches or scripts, with no compiler.
+//! Nodes that are made of patches, scripts or code, and need no Rust.
 
+mod code;
+mod faust;
 mod inlet;
 mod outlet;
 mod script;
+mod source_text;
 mod sub;
+mod supervisor;
 
 use node::*;
 
@@ -13,6 +17,8 @@ crate::family! {
     inlet::Inlet,
     outlet::Outlet,
     script::Script,
+    code::Code,
+    faust::Faust,
 }
 
 choice! {
@@ -35,4 +41,17 @@ impl Carries {
     pub fn wire(self) -> WireType {
         [WireType::Number, WireType::Bang, WireType::Text, WireType::Positions, WireType::Pose][self as usize]
     }
+}
+
+/// Each port of a `Script` or a `Code` is a variable.
+fn check_port_names(inlets: &[&String], outlets: &[&String], is_free: impl Fn(&str) -> bool) -> Result<(), Fault> {
+    for (side, name) in inlets.iter().map(|name| ("inlets", name)).chain(outlets.iter().map(|name| ("outlets", name))) {
+        if !is_free(name) {
+            let fix = "use letters, digits and `_`, and no word that the language has, such as `in` or `time`";
+            return Err(Fault::new(side, format!("`{name}` cannot be a variable's name")).fix(fix));
+        } else if side == "outlets" && inlets.contains(name) {
+            return Err(Fault::new(side, format!("`{name}` is the name of an inlet too")));
+        }
+    }
+    Ok(())
 }

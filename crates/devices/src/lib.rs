@@ -2,10 +2,12 @@
 
 #[cfg(feature = "camera")]
 pub mod camera;
+mod faust;
 mod ffmpeg;
 mod files;
 pub mod ports;
 mod programs;
+mod sandbox;
 pub mod sound;
 mod system;
 mod threads;
@@ -25,7 +27,8 @@ struct Desktop;
 
 pub fn desktop() -> Platform {
     let (all, clock) = (Arc::new(Desktop), Arc::new(threads::SystemClock::new()));
-    Platform { files: all.clone(), clock: clock.clone(), threads: clock, devices: all.clone(), sound_input: all }
+    let (files, devices, sandbox) = (all.clone(), all.clone(), all.clone());
+    Platform { files, clock: clock.clone(), threads: clock, devices, sound_input: all, sandbox }
 }
 
 /// A path on this machine's disks.

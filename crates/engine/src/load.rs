@@ -16,6 +16,8 @@ pub struct Report {
     pub diagnostics: Vec<Diagnostic>,
     /// The files whose change is a reason to load it again.
     pub files: Vec<FilePath>,
+    /// Files that its nodes have made, and that a pack is to hold.
+    pub packed_along: Vec<(FilePath, Vec<u8>)>,
 }
 
 impl Report {
@@ -62,7 +64,10 @@ impl Loader {
         files.extend(patch.file.clone());
         files.sort_by(|a, b| Path::cmp(a, b));
         files.dedup();
-        Prepared { draft, report: Report { diagnostics: in_order(diagnostics, patch), files }, library: self.library }
+        let nodes = draft.iter().flat_map(|draft| &draft.plan.nodes);
+        let packed_along = nodes.flat_map(|node| node.built.packed_along.clone()).collect();
+        let report = Report { diagnostics: in_order(diagnostics, patch), files, packed_along };
+        Prepared { draft, report, library: self.library }
     }
 }
 

@@ -25,6 +25,7 @@ struct Manifest {
 
 pub enum Entry {
     Text(String),
+    Bytes(Vec<u8>),
     File(FilePath),
 }
 
@@ -53,6 +54,7 @@ impl Pack {
     pub fn check_size(&self) -> Result<(), String> {
         let size = |(_, entry): &(String, Entry)| match entry {
             Entry::Text(text) => text.len() as u64,
+            Entry::Bytes(bytes) => bytes.len() as u64,
             Entry::File(path) => path.facts().map_or(0, |facts| facts.bytes),
         };
         within_limits(self.entries.len() + 1, self.entries.iter().map(size).sum::<u64>() + self.manifest().len() as u64)
@@ -70,6 +72,7 @@ impl Pack {
             zip.start_file(name, options.compression_level(Some(1)))?;
             match entry {
                 Entry::Text(text) => zip.write_all(text.as_bytes())?,
+                Entry::Bytes(bytes) => zip.write_all(bytes)?,
                 Entry::File(path) => _ = io::copy(&mut path.open()?, &mut zip)?,
             }
         }

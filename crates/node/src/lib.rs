@@ -92,6 +92,9 @@ pub trait Node: Declared {
     /// Whether its box is a picture of the sound.
     #[doc(hidden)]
     const IS_SCOPE: bool = false;
+    /// Whether it has [more parameters](Self::more_params), whose values may be written in its setting `args`.
+    #[doc(hidden)]
+    const HAS_MORE_PARAMS: bool = false;
 
     /// Loads, checks and allocates whatever processing needs. It has no other effect, because the rest of the patch
     /// may yet fail to load.
@@ -102,6 +105,12 @@ pub trait Node: Declared {
     /// Ports whose number depends on the settings. `process` finds them in `inlets.more` and `outlets.more`.
     fn more_ports(&self) -> Ports {
         Ports::default()
+    }
+
+    /// Live parameters that a file declares. Their inlets come first in `inlets.more`. `read` gains the files to watch.
+    #[doc(hidden)]
+    fn more_params(&self, _read: &mut Vec<FilePath>) -> Result<Vec<ParamSpec>, Fault> {
+        Ok(Vec::new())
     }
 }
 
@@ -132,7 +141,8 @@ pub trait Process<N: Declared>: Send + 'static {
     fn go_on(&mut self, _block: &Block, _out: &mut [f32]) {}
 
     /// After [`Setup::carry_sources_over`], and before the first block. Each pair is a channel of this node and one of
-    /// `old` with the same source. Exchange their state, and any that all sources share.
+    /// `old` with the same source. Exchange their state, and any that all sources share. After
+    /// [`Setup::take_state_over`] there are no pairs, and `old` plays on as it fades.
     #[doc(hidden)]
     fn take_over(&mut self, _old: &mut Self, _channels: &[[usize; 2]]) {}
 }

@@ -5,7 +5,7 @@ use crate::host::{AnyProcess, Built, Config, Gauges, Job, Ledger, Library, Quest
 use crate::{
     Declared, Device, Fault, Format, Length, MOST_CHANNELS, Mode, Port, Prop, Ramp, Shape, Status, Value, Wake, Worker,
 };
-use platform::{ErrorKind, FilePath, InputRequest, InputStream, Outcome, Stamp};
+use platform::{ErrorKind, FilePath, InputRequest, InputStream, Outcome, Platform, Stamp};
 use std::any::{Any, TypeId};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -155,6 +155,28 @@ impl Setup<'_> {
     #[doc(hidden)]
     pub fn carry_sources_over(&mut self) {
         self.built.carries_sources_over = true;
+    }
+
+    /// It [takes over](crate::Process::take_over) from the node of its name, and so is fed in full from the start.
+    #[doc(hidden)]
+    pub fn take_state_over(&mut self) {
+        self.built.takes_state_over = true;
+    }
+
+    /// Has a pack hold a file that is not on the disk.
+    #[doc(hidden)]
+    pub fn pack_along(&mut self, file: FilePath, bytes: Vec<u8>) {
+        self.built.packed_along.push((file, bytes));
+    }
+
+    #[doc(hidden)]
+    pub fn platform(&self) -> &Platform {
+        &self.around.config.platform
+    }
+
+    #[doc(hidden)]
+    pub fn has_outlet(&self, name: &str) -> bool {
+        self.built.ports.outlets.iter().any(|port| port.name == name)
     }
 
     /// For a node of which there may be many: while nothing is wired to it or set, it may be asked to

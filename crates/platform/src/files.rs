@@ -37,6 +37,13 @@ pub trait Files: Send + Sync + RefUnwindSafe {
         Err(io::ErrorKind::NotFound.into())
     }
 
+    /// The WebAssembly that the installed `faust` makes of a file, in a folder that was made for this. Its error is
+    /// what it printed.
+    #[doc(hidden)]
+    fn run_faust(&self, _folder: &Path, _main: &str) -> io::Result<Vec<u8>> {
+        Err(io::ErrorKind::Unsupported.into())
+    }
+
     /// A sound file as the host's own decoder gives it, where there is one in place of ffmpeg.
     fn decode_sound(&self, _path: &Path) -> Option<io::Result<DecodedSound>> {
         None

@@ -5,6 +5,7 @@ mod failure;
 mod files;
 pub mod memory;
 mod path;
+mod sandbox;
 mod time;
 
 pub use devices::{
@@ -14,6 +15,7 @@ pub use devices::{
 pub use failure::{ErrorKind, Failure, Outcome};
 pub use files::{Contents, DecodedSound, Facts, FileReader, FileWriter, Files, Folder, NewFile};
 pub use path::{FilePath, Stamp};
+pub use sandbox::{Import, Module, Sandbox, Sandboxed};
 pub use time::{Clock, Next, Threads};
 
 use std::path::PathBuf;
@@ -26,6 +28,7 @@ pub struct Platform {
     pub threads: Arc<dyn Threads>,
     pub devices: Arc<dyn Devices>,
     pub sound_input: Arc<dyn SoundInput>,
+    pub sandbox: Arc<dyn Sandbox>,
 }
 
 impl Platform {

@@ -30,6 +30,7 @@ impl Packer {
         let file = patch.file.clone().unwrap_or_else(|| patch.source.folder.child("patch.ron"));
         let read = report.files.iter().flat_map(formats::files_read_with).filter(FilePath::is_file);
         let mut entries = BTreeMap::from_iter(read.map(|path| (parts(&path), Entry::File(path))));
+        entries.extend(report.packed_along.iter().map(|(path, bytes)| (parts(path), Entry::Bytes(bytes.clone()))));
 
         let mut texts = BTreeMap::from([(parts(&file), (patch.source.clone(), Vec::new()))]);
         note_paths_from_root(&Graph::new(patch, &self.registry), &file, report, &mut texts);

@@ -2,6 +2,8 @@
 
 use super::language::{self, Language};
 use super::{Script, values};
+use crate::patching::check_port_names;
+use crate::patching::source_text::SourceText;
 use node::*;
 use rhai::{AST, Dynamic, EvalAltResult, Map, Position, Scope};
 
@@ -30,21 +32,11 @@ struct Mistake(String, Position);
 
 impl Program {
     pub fn new(script: &Script, name: &str, status: Status) -> Result<Self, Fault> {
-        let text = match (&script.code, &script.file) {
-            (Some(code), None) => code.clone(),
-            (None, Some(file)) => match formats::text::read(file).about("file")? {
-                // As it is for a moment while some editors save it. Its outlets would all fall to zero.
-                text if text.trim().is_empty() => {
-                    return Err(Fault::new("file", format!("{} is empty", file.display())));
-                }
-                text => text,
-            },
-            _ => return Err(Fault::new("", "a script needs either `code` or a `file`")),
-        };
+        let SourceText { text, file } = SourceText::read(&script.code, &script.file, "a script")?;
         let mut program = Self {
             language: Language::new(status.clone()),
             name: name.to_owned(),
-            file: script.file.clone(),
+            file,
             ast: AST::empty(),
             inlets: script.inlets.0.iter().map(|(name, _)| name.clone()).collect(),
             outlets: script.outlets.0.iter().map(|(name, carries)| (name.clone(), carries.wire())).collect(),
@@ -67,16 +59,10 @@ impl Program {
     }
 
     fn check_names(&self) -> Result<(), Fault> {
-        let outlets = self.outlets.iter().map(|(name, _)| ("outlets", name));
-        for (side, name) in self.inlets.iter().map(|name| ("inlets", name)).chain(outlets) {
-            if OWN_NAMES.contains(&name.as_str()) || self.language.engine.compile(format!("let {name} = 0;")).is_err() {
-                let fix = "use letters, digits and `_`, and no word that the language has, such as `in` or `time`";
-                return Err(Fault::new(side, format!("`{name}` cannot be a variable's name")).fix(fix));
-            } else if side == "outlets" && self.inlets.contains(name) {
-                return Err(Fault::new(side, format!("`{name}` is the name of an inlet too")));
-            }
-        }
-        Ok(())
+        let is_free =
+            |name: &str| !OWN_NAMES.contains(&name) && self.language.engine.compile(format!("let {name} = 0;")).is_ok();
+        let outlets = Vec::from_iter(self.outlets.iter().map(|(name, _)| name));
+        check_port_names(&Vec::from_iter(&self.inlets), &outlets, is_free)
     }
 
     /// Runs once to learn the shapes of the outlets and their first values, and then forgets that it has.

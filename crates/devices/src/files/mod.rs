@@ -78,6 +78,10 @@ impl Files for Desktop {
         }
     }
 
+    fn run_faust(&self, folder: &Path, main: &str) -> io::Result<Vec<u8>> {
+        crate::faust::compile(folder, main)
+    }
+
     fn run_ffmpeg(&self, program: &str, path: &Path, arguments: [&[&str]; 2]) -> io::Result<Box<dyn Read + Send>> {
         Ok(Box::new(crate::ffmpeg::run(program, path, arguments)?))
     }

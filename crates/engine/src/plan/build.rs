@@ -117,7 +117,7 @@ impl<'a> Pass<'a> {
             let Planned { built, values: old_values, .. } = &self.before.nodes[old];
             let mut params = kind.params.iter().zip(values.iter().zip(old_values));
             !self.learnt.not_to_keep.contains(&index)
-                && Arc::ptr_eq(&built.kind, kind)
+                && built.kind.is_same_as(kind)
                 && params.all(|(spec, (new, old))| spec.wire.is_some() || new == old)
                 && built.conditions.iter().all(|holds| holds(values))
                 && built.answers.iter().all(|&(question, given)| answer(question) == given)

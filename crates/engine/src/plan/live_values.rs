@@ -79,8 +79,9 @@ impl Plan {
             let Some(old) = new.forerunner(before) else { continue };
             for (&(old_port, item), value) in &old.outside {
                 let inlet = &old.built.ports.inlets[old_port];
-                if inlet.param.is_none_or(|param| old.values[param] == new.values[param])
-                    && let Some(port) = new.built.ports.inlets.iter().position(|port| port.name == inlet.name)
+                if let Some(port) = new.built.ports.inlets.iter().position(|port| port.name == inlet.name)
+                    && inlet.param.map(|param| &old.values[param])
+                        == new.built.ports.inlets[port].param.map(|param| &new.values[param])
                     && new.built.inlet_shapes[port] != Shape::Bang
                     && let Ok(message) = message(&new.built, End { node, port }, item, value)
                 {

@@ -61,6 +61,15 @@ impl Planned {
         self.kept_from.or(self.heir_of)
     }
 
+    /// The node of the plan before whose state it copies, while that one fades out.
+    pub fn successor_of(&self, before: &Plan) -> Option<usize> {
+        before
+            .by_name
+            .get(&self.built.name)
+            .copied()
+            .filter(|_| self.built.takes_state_over && self.kept_from.is_none())
+    }
+
     /// The node of its name and kind in the plan before, unless that has crashed.
     pub fn forerunner<'a>(&self, before: &'a Plan) -> Option<&'a Self> {
         let old = &before.nodes[*before.by_name.get(&self.built.name)?];

@@ -55,6 +55,7 @@ impl Plan {
         for (entry, node) in wiring.iter_mut().zip(&self.nodes) {
             match node.continues() {
                 Some(old) => crossfade_inlets(entry, wired(&before.nodes[old], Fade::None, moved)),
+                None if node.successor_of(before).is_some() => entry.fade = Fade::In,
                 None => *entry = wired(node, Fade::In, arriving),
             }
         }

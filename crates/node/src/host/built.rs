@@ -42,6 +42,10 @@ pub struct Built {
     pub tail_with: Option<TailWith>,
     /// Whether it can take over from a node that had other sources.
     pub carries_sources_over: bool,
+    /// Whether it starts with the state of the node that it takes the place of.
+    pub takes_state_over: bool,
+    /// Files that it has made, and that a pack is to hold.
+    pub packed_along: Vec<(FilePath, Vec<u8>)>,
     /// Whether it can go on with no look at its inlets.
     pub plays_in_place: bool,
     /// Whether it makes its patch a timed piece.
@@ -79,6 +83,8 @@ impl Built {
             conditions: Vec::new(),
             tail_with: None,
             carries_sources_over: false,
+            takes_state_over: false,
+            packed_along: Vec::new(),
             plays_in_place: false,
             keeps_time: false,
             solo_inlet: None,

@@ -5,9 +5,12 @@ use crate::{
     Block, Declaration, Face, Fault, MoreInlets, MoreOutlets, Node, ParamSpec, Ports, Process, Role, Setup, Value,
 };
 use dsp::Buffer;
+use platform::FilePath;
 use std::any::Any;
 use std::marker::PhantomData;
+use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct Kind {
     pub name: &'static str,
     pub family: &'static str,
@@ -21,6 +24,8 @@ pub struct Kind {
     pub face: Face,
     /// Whether its box is a picture of the sound.
     pub is_scope: bool,
+    /// Whether each node has a kind of its own, [with more parameters](Self::with_more_params).
+    pub has_more_params: bool,
     pub(crate) make: fn(&[Value]) -> Box<dyn AnyNode>,
 }
 
@@ -32,7 +37,29 @@ impl Kind {
         let (help, defaults, ports) =
             (reflow(help), params.iter().map(read_default).collect(), Ports { inlets, outlets });
         let make = |values: &[Value]| Box::new(N::from_values(values)) as _;
-        Self { name, family, help, params, ports, defaults, role: N::ROLE, face: N::FACE, is_scope: N::IS_SCOPE, make }
+        let (role, face, is_scope, has_more_params) = (N::ROLE, N::FACE, N::IS_SCOPE, N::HAS_MORE_PARAMS);
+        Self { name, family, help, params, ports, defaults, role, face, is_scope, has_more_params, make }
+    }
+
+    /// The kind of a node that has these values. `read` gains the files that this depends on.
+    pub fn with_more_params(
+        &self,
+        values: &[Value],
+        read: &mut Vec<FilePath>,
+        read_default: fn(&ParamSpec) -> Option<Value>,
+    ) -> Result<Self, Fault> {
+        let mut kind = self.clone();
+        for param in (self.make)(values).more_params(read)? {
+            kind.ports.inlets.extend(param.inlet(kind.params.len()));
+            kind.defaults.push(read_default(&param));
+            kind.params.push(param);
+        }
+        Ok(kind)
+    }
+
+    /// Whether a node of one may go on as a node of the other.
+    pub fn is_same_as(self: &Arc<Self>, other: &Arc<Self>) -> bool {
+        Arc::ptr_eq(self, other) || self.has_more_params && self.name == other.name && self.ports == other.ports
     }
 
     /// The first sentence of the help.
@@ -62,6 +89,7 @@ impl Kind {
 pub(crate) trait AnyNode {
     fn build(&self, setup: &mut Setup) -> Result<Box<dyn AnyProcess>, Fault>;
     fn more_ports(&self) -> Ports;
+    fn more_params(&self, read: &mut Vec<FilePath>) -> Result<Vec<ParamSpec>, Fault>;
 }
 
 pub trait AnyProcess: Any + Send {
@@ -80,6 +108,10 @@ impl<N: Node> AnyNode for N {
 
     fn more_ports(&self) -> Ports {
         Node::more_ports(self)
+    }
+
+    fn more_params(&self, read: &mut Vec<FilePath>) -> Result<Vec<ParamSpec>, Fault> {
+        Node::more_params(self, read)
     }
 }
 

@@ -99,7 +99,7 @@ impl Graph {
     }
 
     fn add_node(&mut self, patch: &Patch, written: &NodeText, nest: &mut Nest) {
-        let (kind, mut mistakes) = (nest.registry.get(written.kind.text()).cloned(), Vec::new());
+        let (mut kind, mut mistakes) = (nest.registry.get(written.kind.text()).cloned(), Vec::new());
         let mut text = patch.with_args(written).map_err(|error| mistakes.push(error)).ok();
         let mut args = Vec::new();
         if let Some((kind, text)) = kind.as_ref().zip(text.as_mut())
@@ -107,8 +107,12 @@ impl Graph {
         {
             args = subpatch::take_args(kind, text);
         }
-        let checked = |(kind, text): (&Arc<Kind>, _)| values::check(kind, text, &mut self.files, &mut mistakes);
-        let values = kind.as_ref().zip(text.as_ref()).and_then(checked);
+        let values = kind.as_mut().zip(text.as_mut()).and_then(|(kind, text)| {
+            if kind.has_more_params {
+                *kind = values::own_kind(kind, text, &mut self.files, &mut mistakes)?;
+            }
+            values::check(kind, text, &mut self.files, &mut mistakes)
+        });
         let ports = match (&kind, &values) {
             (Some(kind), Some(values)) => kind.ports_with(values),
             (Some(kind), None) => kind.usual_ports(),

@@ -51,6 +51,28 @@ pub(super) fn check(
     values.into_iter().collect::<Option<_>>().filter(|_| mistakes.is_empty())
 }
 
+/// For a node whose file declares parameters. What is in its `args` becomes parameters like any others.
+pub(super) fn own_kind(
+    kind: &Kind,
+    node: &mut NodeText,
+    files: &mut Vec<FilePath>,
+    mistakes: &mut Vec<Diagnostic>,
+) -> Option<Arc<Kind>> {
+    let args = super::subpatch::take_args(kind, node);
+    let values = check(kind, node, files, mistakes)?;
+    node.params.retain(|field| !field.is_called("args"));
+    // One that is written as a parameter, as `--set` does, takes the place of the arg.
+    for arg in args {
+        node.params.retain(|field| !field.is_called(arg.name.text()));
+        node.params.push(arg);
+    }
+    let own = kind.with_more_params(&values, files, default_value).map_err(|fault| {
+        let error = node.place_of(&fault.about).error(fault.cause);
+        mistakes.push(Diagnostic { kind: platform::ErrorKind::File, fix: fault.fix, ..error });
+    });
+    own.ok().map(Arc::new)
+}
+
 /// A value for one parameter.
 pub fn check_one(spec: &ParamSpec, syntax: &Syntax) -> Result<Value, Vec<Diagnostic>> {
     Checker { spec, files: &mut Vec::new() }.value(&spec.param_type, syntax)

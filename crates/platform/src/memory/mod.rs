@@ -6,14 +6,16 @@ mod tree;
 pub use files::MemoryFiles;
 pub use tree::{Tree, real};
 
-use crate::{Clock, DevicePort, Devices, Endpoint, Failure, Next, Outcome, Platform, SoundInput, Threads, locked};
+use crate::{
+    Clock, DevicePort, Devices, Endpoint, Failure, Next, Outcome, Platform, Sandbox, SoundInput, Threads, locked,
+};
 use std::collections::{HashMap, VecDeque};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::task::{Wake, Waker};
 use std::time::{Duration, SystemTime, UNIX_EPOCH};
 
-/// It has no camera and no sound input, and only the ports that have been [plugged in](Self::plug_in).
+/// It has no camera, sound input or WebAssembly, and only the ports that have been [plugged in](Self::plug_in).
 #[derive(Default)]
 pub struct Memory {
     files: Arc<MemoryFiles>,
@@ -37,7 +39,7 @@ pub struct Cable(Arc<Mutex<[VecDeque<Vec<u8>>; 2]>>);
 impl Memory {
     pub fn platform(self: &Arc<Self>) -> Platform {
         let (clock, threads, devices, sound_input) = (self.clone(), self.clone(), self.clone(), self.clone());
-        Platform { files: self.files.clone(), clock, threads, devices, sound_input }
+        Platform { files: self.files.clone(), clock, threads, devices, sound_input, sandbox: self.clone() }
     }
 
     /// Lets time pass, and gives one step to all work that is due or has been woken.
@@ -114,3 +116,5 @@ impl Devices for Memory {
 }
 
 impl SoundInput for Memory {}
+
+impl Sandbox for Memory {}

@@ -6,6 +6,7 @@ pub mod files;
 pub mod line;
 pub mod microphone;
 pub mod page;
+mod sandbox;
 
 use crate::pool::Pool;
 use clock::PageClock;
@@ -22,7 +23,8 @@ pub static POOL: LazyLock<Arc<Pool>> =
 /// Its inputs are silent, until they are replaced by those of a worklet.
 pub fn platform() -> Platform {
     let (devices, sound_input) = (Arc::new(devices::PageDevices), Arc::new(Microphones::silent()));
-    Platform { files: FILES.clone(), clock: Arc::new(PageClock), threads: POOL.clone(), devices, sound_input }
+    let sandbox = Arc::new(sandbox::PageSandbox);
+    Platform { files: FILES.clone(), clock: Arc::new(PageClock), threads: POOL.clone(), devices, sound_input, sandbox }
 }
 
 /// For what the page's thread has no time for.
