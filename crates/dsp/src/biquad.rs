@@ -83,6 +83,11 @@ impl Cascade {
         Self { gain: db_to_gain(db), sections: bands.iter().map(|band| (band.coefficients(rate), [0.0; 2])).collect() }
     }
 
+    /// Each section is b0, b1, b2, a1 and a2, over a0.
+    pub fn of_coefficients(sections: &[[f64; 5]]) -> Self {
+        Self { gain: 1.0, sections: sections.iter().map(|&section| (section, [0.0; 2])).collect() }
+    }
+
     /// The low and the high half of a fourth-order Linkwitz-Riley crossover. They are in phase, and sum flat.
     pub fn crossover(hz: f64, rate: f64) -> [Self; 2] {
         [Curve::LowPass, Curve::HighPass]
