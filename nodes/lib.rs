@@ -5,6 +5,8 @@
 mod ambisonics;
 mod binaural;
 mod control;
+mod dial;
+mod dynamics;
 mod follower;
 mod listening;
 mod maker;
@@ -40,6 +42,7 @@ pub fn registry() -> Registry {
     ambisonics::register(&mut registry);
     speakers::register(&mut registry);
     routing::register(&mut registry);
+    dynamics::register(&mut registry);
     scopes::register(&mut registry);
     control::register(&mut registry);
     patching::register(&mut registry);

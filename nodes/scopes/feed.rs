@@ -1,29 +1,13 @@
 //! Carries a scope's sound and its live parameters off the audio thread.
 
+use crate::dial::Dial;
 use dsp::scopes::{Plot, Tape, Trace};
 use node::*;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// More could not be told apart.
 const MOST_SHOWN: usize = 4;
-
-/// A number that one thread writes and another reads.
-pub(super) struct Dial(AtomicU64);
-
-impl Dial {
-    pub fn new(value: f64) -> Self {
-        Self(value.to_bits().into())
-    }
-
-    pub fn set(&self, value: f64) {
-        self.0.store(value.to_bits(), Relaxed);
-    }
-
-    pub fn get(&self) -> f64 {
-        f64::from_bits(self.0.load(Relaxed))
-    }
-}
 
 pub(super) struct Feed<const DIALS: usize> {
     pub tape: Tape,

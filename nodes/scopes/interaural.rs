@@ -1,4 +1,5 @@
-use super::feed::{Dial, Feed};
+use super::feed::Feed;
+use crate::dial::Dial;
 use dsp::scopes::{Cues, EarAnalyser, Plot};
 use node::*;
 use platform::locked;
