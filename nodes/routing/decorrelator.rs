@@ -4,7 +4,7 @@ use node::*;
 node! {
     /// Makes channels unlike each other without colouring any, so that a sound is wide or all around.
     ///
-    /// Each channel gets an all-pass filter of its own, which spreads the sound over some 10 to 20 ms.
+    /// Each channel gets an all-pass filter of its own, which delays the highs by about 3 ms and the bass by 17 ms.
     Decorrelator {
         settings {
             /// How many channels to make. More than the sound has go through its channels again. Without this, plain
