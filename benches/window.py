@@ -133,10 +133,13 @@ def drawing() -> None:
         rig.write_nodes({"tone": "Signal(sound: Sine)", "ears": "Hrir()", "out": "Output()"}, ["tone -> ears -> out"])
         with window("p.ron") as process:
             report("A steady tone, with nothing moving", process)
-        with running("openbox"), window() as process:
-            xdotool("search --name earpatch windowminimize --sync")
+        with running("openbox"):
+            # It misses a window that opens while it starts.
             time.sleep(2)
-            report("The built-in patch, minimised", process)
+            with window() as process:
+                xdotool("search --name earpatch windowminimize --sync")
+                time.sleep(2)
+                report("The built-in patch, minimised", process)
 
         heading("A frame, dragging one box of 500", "Median", "Slowest in 20")
         write_boxes()

@@ -5,6 +5,7 @@ use crate::Browser;
 use crate::app::App;
 use crate::message::{Destination, Message};
 use iced::advanced::clipboard::Kind;
+use iced::advanced::widget::operation::{Outcome, black_box, focusable};
 use iced::advanced::widget::{Operation, Tree};
 use iced::advanced::{Clipboard, Layout, Shell, Widget, layout, overlay, renderer};
 use iced::mouse::{Cursor, Interaction};
@@ -74,8 +75,16 @@ impl Widget<Message, Theme, Renderer> for Input<'_> {
         content.update(tree, &event, layout, cursor, renderer, clipboard, shell, viewport);
         // From a subscription, a key could overtake a click or be overtaken by one.
         if let Event::Keyboard(key) = &event
-            && let Some(message) = crate::keys::message_for(key, shell.is_event_captured())
+            && let Some(mut message) = crate::keys::message_for(key, shell.is_event_captured())
         {
+            // The same goes for the answer to a task that looked for the field.
+            if let Message::Key { shortcut: Some(shortcut), .. } = &mut message
+                && let Message::TabKey(_, is_in_field) = &mut **shortcut
+            {
+                let mut fields = focusable::count();
+                content.operate(tree, layout, renderer, &mut black_box(&mut fields));
+                *is_in_field = matches!(fields.finish(), Outcome::Some(count) if count.focused.is_some());
+            }
             shell.publish(message);
         }
     }

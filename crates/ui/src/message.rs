@@ -99,9 +99,8 @@ pub enum Message {
     EnterKey,
     DeleteKey,
     MenuKey,
-    TabKey(isize),
-    /// The same, once it is known whether a field has the keys.
-    Tabbed(isize, bool),
+    /// With whether a field has the keys.
+    TabKey(isize, bool),
     Panel(crate::panel::Action),
     /// Has the next MIDI knob that is turned play this parameter.
     Learn(Jack),
@@ -165,7 +164,7 @@ impl Message {
     /// Whether, as a shortcut, it is of use where there is only a panel.
     pub fn suits_a_panel(&self) -> bool {
         use Message::*;
-        let is_a_key = matches!(self, Arrow(..) | EnterKey | MenuKey | TabKey(_) | Leave(Destination::Quit) | Save);
+        let is_a_key = matches!(self, Arrow(..) | EnterKey | MenuKey | TabKey(..) | Leave(Destination::Quit) | Save);
         is_a_key || matches!(self, ToggleSound | Clock(_) | Zero | Vantage(_) | ToggleTheme | Scale(_))
     }
 }

@@ -11,7 +11,6 @@ use crate::view::{EXPORT_KINDS, answers_now};
 use document::{Command, Document};
 use glam::Vec2;
 use iced::Task;
-use iced::advanced::widget::{operate, operation::focusable};
 use iced::widget::operation;
 use node::Tone;
 
@@ -81,11 +80,7 @@ impl App {
     }
 
     /// Whether Tab goes among fields depends on whether one has the keys, which only iced knows.
-    pub fn press_tab(&self, by: isize) -> Task<Message> {
-        operate(focusable::count()).map(move |fields| Message::Tabbed(by, fields.focused.is_some()))
-    }
-
-    pub fn tab(&mut self, by: isize, is_in_field: bool) -> Option<Task<Message>> {
+    pub fn press_tab(&mut self, by: isize, is_in_field: bool) -> Option<Task<Message>> {
         match &self.dialog {
             Some(Dialog::Picker(_)) => return Some(self.move_in_picker(by)),
             _ if self.is_asking() => self.move_among_answers(by),
