@@ -6,7 +6,7 @@ BUILD_PACKAGES=("${LEAN_PACKAGES[@]}" libclang-dev)
 # The window loads these when it opens.
 WINDOW_PACKAGES=(libxkbcommon-x11-0 libxcursor1 libxi6 libx11-xcb1)
 TEST_PACKAGES=(procps pulseaudio pulseaudio-utils xvfb xdotool ffmpeg liblo-tools puredata-core libmysofa-utils
-    fonts-noto-core fonts-wqy-microhei)
+    faust fonts-noto-core fonts-wqy-microhei)
 
 # A Mac has all that the build needs in Apple's command line tools. Tests of Linux's servers are left out there.
 need_mac_packages() {
