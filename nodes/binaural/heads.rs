@@ -72,6 +72,11 @@ impl Heads {
 }
 
 impl Preparation {
+    /// A node's `scale`, as `scale_per_mille`.
+    pub(crate) fn per_mille(scale: f64) -> Option<u32> {
+        Some((1000.0 * scale).round() as u32).filter(|&scale| scale != 1000)
+    }
+
     fn apply(self, file: &FilePath, rate: u32) -> Result<Prepared, Error> {
         let (sets, mut warnings) = (formats::hrir::read_distances(file, self.near_field)?, Vec::new());
         let shells =

@@ -1,8 +1,7 @@
 use super::heads::{Heads, Preparation};
 use super::offer_sets;
 use crate::voices::Voices;
-use dsp::convolve::Convolver;
-use dsp::hrir::{self, NearField, Renderer, Settings};
+use dsp::hrir::{self, Cues, NearField, Renderer, Settings};
 use node::*;
 
 node! {
@@ -36,6 +35,12 @@ node! {
             crossfade_ms: f64 = 10 => [unit("ms"), range(0.0, 1000.0), slider(0.0, 100.0)],
             /// The least time from one change of a source's direction to the next.
             hold_ms: f64 = 0 => [unit("ms"), range(0.0, 10_000.0), slider(0.0, 500.0)],
+            /// How much of the time difference between the ears (ITD) there is: 0 is none, 1 natural and 2 double.
+            time_difference: f64 = 1 => [range(0.0, 2.0)],
+            /// How much of the level difference between the ears (ILD) there is, in decibels: from none to double.
+            level_difference: f64 = 1 => [range(0.0, 2.0)],
+            /// How deep the pinna's peaks and notches from 4 to 16 kHz are, in decibels: from none to double.
+            pinna_detail: f64 = 1 => [range(0.0, 2.0)],
         }
         inlets {
             /// One channel for each source.
@@ -59,11 +64,17 @@ choice! {
     }
 }
 
+impl Hrir {
+    fn is_natural(&self) -> bool {
+        [self.time_difference, self.level_difference, self.pinna_detail] == [1.0; 3]
+    }
+}
+
 impl Node for Hrir {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         let mut voices = Voices::new(setup)?;
         let Self { normalize, taps, mirror, near_field, .. } = *self;
-        let scale_per_mille = Some((1000.0 * self.scale).round() as u32).filter(|&scale| scale != 1000);
+        let scale_per_mille = Preparation::per_mille(self.scale);
         let preparation = Preparation { normalize, taps, mirror, near_field, scale_per_mille };
         let heads = Heads::load(setup, &self.set, preparation)?;
         let near_field = self.near_field.then(|| NearField::new(heads.shells.clone()));
@@ -71,8 +82,13 @@ impl Node for Hrir {
         let (count, sources) = (heads.names.len(), voices.count());
         setup.set_shape("out", Format::Binaural);
         let fix = |fault: Fault| fault.fix("shorten the responses with `taps`, or place fewer sources");
-        setup.reserve("set", Convolver::bytes(sources, taps, setup.block())).map_err(fix)?;
-        setup.set_tail(taps - 1 + voices.tail(setup.rate()));
+        let rate = setup.rate() as u32;
+        setup.reserve("set", Renderer::bytes(sources, taps, rate, setup.block())).map_err(fix)?;
+        let natural_tail = taps - 1 + voices.tail(setup.rate());
+        let tail = move |is_natural| natural_tail + if is_natural { 0 } else { Cues::room(rate) };
+        let is_wired = ["time_difference", "level_difference", "pinna_detail"].iter().any(|cue| setup.is_wired(cue));
+        setup.set_tail(tail(self.is_natural() && !is_wired));
+        setup.judge_cues(move |cued: Self| Ok(tail(cued.is_natural())));
         setup.add_to_scene(Prop::Heads(heads.heads.iter().cloned().map(Same).collect()));
         offer_sets(setup, heads.names, self.select);
         let mut renderer = match near_field {
@@ -90,6 +106,11 @@ impl Node for Hrir {
                 fade_frames: frames(inlets.crossfade_ms),
                 hold_frames: frames(inlets.hold_ms),
             };
+            renderer.set_cues(Cues {
+                time: inlets.time_difference as f32,
+                level: inlets.level_difference as f32,
+                pinna: inlets.pinna_detail as f32,
+            });
             let (sound, positions) = voices.direct(inlets.input, inlets.positions, inlets.listener);
             renderer.process(settings, sound, |source| positions[source], outlets.out);
         })

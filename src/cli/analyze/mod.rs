@@ -22,7 +22,7 @@ use session::PatchFile;
 
 #[derive(clap::Subcommand)]
 pub enum Analyze {
-    /// ITD and ILD by direction, for an HRIR set or any patch
+    /// ITD, ILD and the pinna's detail by direction, for an HRIR set or any patch
     Cues {
         /// An HRIR set or a patch
         subject: PathArg,

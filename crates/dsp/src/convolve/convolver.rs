@@ -26,6 +26,8 @@ pub struct Convolver {
     /// Alternates, so that a block starts with the inputs that the last one left in the cache.
     backward: bool,
     responses: Buffer,
+    /// Takes the place of `responses` at the other length.
+    other_responses: Option<Buffer>,
     scratch: Buffer,
 }
 
@@ -60,9 +62,34 @@ impl Convolver {
             next_fade_frames: 1,
             backward: false,
             responses: Buffer::new(outputs, taps),
+            other_responses: None,
             scratch: Buffer::new(1, block),
             transform,
         }
+    }
+
+    /// One that starts at the first of two lengths, the shorter. It takes only the time of the length in use.
+    pub fn with_two_lengths(inputs: usize, outputs: usize, [short, long]: [usize; 2], block: usize) -> Self {
+        let mut convolver =
+            Self { other_responses: Some(Buffer::new(outputs, short)), ..Self::new(inputs, outputs, long, block) };
+        convolver.switch_length();
+        convolver
+    }
+
+    /// Goes to the other of [two lengths](Self::with_two_lengths). Taps that are added are silent, and can be given
+    /// responses once as many frames have passed. Those that are dropped should be silent already.
+    pub fn switch_length(&mut self) {
+        let Some(other) = &mut self.other_responses else { return };
+        std::mem::swap(&mut self.responses, other);
+        for Input { history, filter, old_filter, .. } in &mut self.inputs {
+            history.resize(&self.transform, self.responses.frames());
+            filter.resize(&self.transform, self.responses.frames());
+            old_filter.resize(&self.transform, self.responses.frames());
+        }
+    }
+
+    pub fn is_sounding(&self, input: usize) -> bool {
+        !self.inputs[input].history.is_silent()
     }
 
     /// About the memory of one with two outputs: each input has a history and two filters.
@@ -230,6 +257,30 @@ mod tests {
             let expected: Vec<f32> = (0..frames).map(|frame| expected.iter().map(|one| one[frame]).sum()).collect();
             assert_close(&heard, &expected, -110.0);
         }
+    }
+
+    #[test]
+    fn switching_lengths_is_not_heard_and_the_longer_one_has_its_past() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let (signal, short, long) = (noise(rng, 640), noise(rng, 40), noise(rng, 100));
+        let mut convolver = Convolver::with_two_lengths(1, 1, [40, 100], 16);
+        let (mut input, mut output, mut heard) = (Buffer::new(1, 16), Buffer::new(1, 16), Vec::new());
+        for (block, samples) in signal.chunks(16).enumerate() {
+            if [7, 23, 30].contains(&block) {
+                convolver.switch_length();
+            }
+            input.samples_mut().copy_from_slice(samples);
+            convolver.process(&input, &mut output, |_, _, responses| {
+                let response = if block == 11 { &long } else { &short };
+                responses.silence();
+                responses.samples_mut()[..response.len()].copy_from_slice(response);
+                [0, 11, 20].contains(&block)
+            });
+            heard.extend(output.samples());
+        }
+        let mut expected = convolve(&signal, &short);
+        expected[176..320].copy_from_slice(&convolve(&signal, &long)[176..320]);
+        assert_close(&heard, &expected, -110.0);
     }
 
     #[test]

@@ -1,19 +1,29 @@
 //! Responses and signals, block by block in the frequency domain.
 
 use super::spectrum::WIDTH;
-use super::{Spectrum, Transform};
+use super::{Bins, Spectrum, Transform};
 
 /// The spectra of the partitions of an input's responses. Those of one partition, for all outputs, lie end to end.
 pub struct Filter {
     spectra: Box<Spectrum>,
     partition_length: usize,
+    /// How many are in use.
+    partitions: usize,
 }
 
 impl Filter {
     /// A silent filter with room for `taps`.
     pub fn new(transform: &Transform, outputs: usize, taps: usize) -> Self {
-        let spectra = transform.spectra(outputs * partition_count(transform, taps));
-        Self { spectra, partition_length: outputs * transform.length() }
+        let partitions = partition_count(transform, taps);
+        let spectra = transform.spectra(outputs * partitions);
+        Self { spectra, partition_length: outputs * transform.length(), partitions }
+    }
+
+    /// Uses room for so many taps, of all that it was made with. Taps that are added are silent.
+    pub(super) fn resize(&mut self, transform: &Transform, taps: usize) {
+        let partitions = partition_count(transform, taps);
+        self.spectra[self.partitions.min(partitions) * self.partition_length..].fill(Bins::default());
+        self.partitions = partitions;
     }
 
     /// A partition's spectrum has two floats for each of its taps.
@@ -29,7 +39,7 @@ impl Filter {
     /// Takes as much of a response as there is room for.
     pub fn set(&mut self, transform: &Transform, output: usize, mut response: &[f32]) {
         let length = transform.length();
-        for spectra in self.spectra.chunks_mut(self.partition_length) {
+        for spectra in self.spectra.chunks_mut(self.partition_length).take(self.partitions) {
             let partition;
             (partition, response) = response.split_at(transform.block().min(response.len()));
             transform.forward(partition, &[], &mut spectra[output * length..][..length]);
@@ -59,6 +69,17 @@ impl History {
             previous_block,
             silent_blocks: usize::MAX,
         }
+    }
+
+    /// As [`Filter::resize`]. Blocks that it had forgotten count as silent.
+    pub(super) fn resize(&mut self, transform: &Transform, taps: usize) {
+        let partitions = partition_count(transform, taps);
+        if self.is_silent() {
+            self.silent_blocks = usize::MAX;
+        }
+        self.spectra[..self.partitions * self.length].rotate_left(self.newest * self.length);
+        self.spectra[self.partitions.min(partitions) * self.length..].fill(Bins::default());
+        (self.partitions, self.newest) = (partitions, 0);
     }
 
     pub fn push(&mut self, transform: &Transform, block: &[f32]) {

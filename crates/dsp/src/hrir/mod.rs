@@ -1,6 +1,7 @@
 //! Head-related impulse responses: sets of them, and rendering sources through them.
 
 mod blend;
+mod cues;
 mod filters;
 mod graphic;
 mod head;
@@ -11,7 +12,9 @@ mod rigid_sphere;
 mod set;
 mod shift;
 mod spectra;
+mod workbench;
 
+pub use cues::Cues;
 pub use filters::{EarFilters, FilterSwitch};
 pub use graphic::graphic_filter;
 pub use head::{Head, Interpolation};

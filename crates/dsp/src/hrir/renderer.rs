@@ -1,8 +1,9 @@
 //! Moving sources to two ears.
 
 use super::blend::Blender;
+use super::cues::CueShaper;
 use super::head::Recipe;
-use super::{Head, Interpolation, NearField};
+use super::{Cues, Head, Interpolation, NearField};
 use crate::convolve::{Convolver, Turn};
 use crate::geometry::direction_of;
 use crate::{Buffer, Vec3};
@@ -10,6 +11,8 @@ use std::sync::Arc;
 
 /// So many sources may always start a blend in one block. More take turns, which evens out the load.
 const BLENDS_AT_ONCE: usize = 8;
+/// A change of the cues takes at least this long, however short the crossfades are.
+const CUE_FADE_S: f64 = 0.01;
 
 /// All of these may change from one block to the next.
 #[derive(Clone, Copy, Debug)]
@@ -31,7 +34,14 @@ pub struct Renderer {
     blender: Blender,
     convolver: Convolver,
     sources: Vec<Source>,
+    rate: u32,
     frame: u64,
+    shaper: CueShaper,
+    wanted_cues: Cues,
+    cues: Cues,
+    /// Cues that are not natural need longer filters, which cost more. While there are such: the frame from which
+    /// they can be used.
+    long_from: Option<u64>,
 }
 
 #[derive(Clone, Default)]
@@ -42,31 +52,85 @@ struct Source {
     place: usize,
     near_places: [[usize; 2]; 2],
     changed_at: u64,
+    cues: Cues,
+    /// Those that it may still be fading from.
+    old_cues: Cues,
 }
 
 impl Renderer {
     /// Takes at least one head, all at one rate.
     pub fn new(heads: Vec<Arc<Head>>, sources: usize, block: usize) -> Self {
         let taps = heads.iter().map(|head| head.set().taps()).max().expect("a renderer needs a head");
-        let blender = Blender::new(taps, heads[0].set().rate());
-        Self { heads, ..Self::bare(blender, taps, sources, block) }
+        let rate = heads[0].set().rate();
+        Self { heads, ..Self::bare(rate, taps, sources, block) }
     }
 
     /// A renderer in which distance counts too.
     pub fn near(near_field: NearField, sources: usize, block: usize) -> Self {
         let (taps, rate) = (near_field.taps(), near_field.rate());
-        Self { near_field: Some(near_field), ..Self::bare(Blender::new(taps, rate), taps, sources, block) }
+        Self { near_field: Some(near_field), ..Self::bare(rate, taps, sources, block) }
     }
 
-    fn bare(blender: Blender, taps: usize, sources: usize, block: usize) -> Self {
-        let (convolver, sources) = (Convolver::new(sources, 2, taps, block), vec![Source::default(); sources]);
-        Self { heads: Vec::new(), near_field: None, blender, convolver, sources, frame: 0 }
+    fn bare(rate: u32, taps: usize, sources: usize, block: usize) -> Self {
+        let longest = taps + Cues::room(rate);
+        Self {
+            heads: Vec::new(),
+            near_field: None,
+            blender: Blender::new(taps, rate),
+            convolver: Convolver::with_two_lengths(sources, 2, [taps, longest], block),
+            sources: vec![Source::default(); sources],
+            rate,
+            frame: 0,
+            shaper: CueShaper::new(longest, rate),
+            wanted_cues: Cues::NATURAL,
+            cues: Cues::NATURAL,
+            long_from: None,
+        }
+    }
+
+    /// About the memory that it takes.
+    pub fn bytes(sources: usize, taps: usize, rate: u32, block: usize) -> f64 {
+        let longest = taps + Cues::room(rate);
+        Convolver::bytes(sources, longest, block) + CueShaper::bytes(longest)
+    }
+
+    /// Every source crossfades to these. They start natural.
+    pub fn set_cues(&mut self, cues: Cues) {
+        self.wanted_cues = cues;
+    }
+
+    /// Gives the filters the length that the cues need. Returns whether any source has yet to reach them.
+    fn follow_cues(&mut self) -> bool {
+        let is_natural = self.wanted_cues == Cues::NATURAL;
+        if is_natural && self.long_from.is_none() {
+            return false;
+        }
+        let long_from = *self.long_from.get_or_insert_with(|| {
+            self.convolver.switch_length();
+            // The added taps need a past, and at the start that is silence.
+            if self.frame == 0 { 0 } else { self.frame + Cues::room(self.rate) as u64 }
+        });
+        if self.frame >= long_from {
+            self.cues = self.wanted_cues;
+        }
+        let is_behind = |(index, source): (usize, &Source)| {
+            [source.cues, source.old_cues] != [self.cues; 2] && self.convolver.is_sounding(index)
+        };
+        let is_changing = self.sources.iter().enumerate().any(is_behind);
+        if is_natural && !is_changing {
+            self.convolver.switch_length();
+            self.long_from = None;
+        }
+        is_changing
     }
 
     /// `input` has a channel for each source. `position` tells where a source is from the head, and is asked only when
     /// the answer can be used.
     pub fn process(&mut self, settings: Settings, input: &Buffer, position: impl Fn(usize) -> Vec3, ears: &mut Buffer) {
-        let Settings { head, interpolation, fade_frames, hold_frames } = settings;
+        let Settings { head, interpolation, mut fade_frames, hold_frames } = settings;
+        if self.follow_cues() {
+            fade_frames = fade_frames.max((CUE_FADE_S * f64::from(self.rate)) as usize);
+        }
         let fade_blocks = fade_frames.div_ceil(input.frames()).max(1);
         let (fade_frames, mut changes_left) = match interpolation {
             Interpolation::Nearest => (fade_frames, usize::MAX),
@@ -78,25 +142,35 @@ impl Renderer {
         self.convolver.process(input, ears, |index, turn, responses| {
             let source = &mut self.sources[index];
             let same_head = source.playing.is_some_and(|playing| playing.0 == head);
-            let is_held = same_head && self.frame - source.changed_at < hold_frames as u64;
-            if turn == Turn::Playing && (changes_left == 0 || is_held) {
+            let is_held = turn == Turn::Playing && same_head && self.frame - source.changed_at < hold_frames as u64;
+            let same_cues = source.cues == self.cues;
+            source.old_cues = source.cues;
+            if turn == Turn::Playing && changes_left == 0 || is_held && same_cues {
                 return false;
             }
-            let asked = (head, interpolation, position(index));
-            if source.asked.replace(asked) == Some(asked) {
+            let asked = source.asked.filter(|_| is_held).unwrap_or_else(|| (head, interpolation, position(index)));
+            if source.asked.replace(asked) == Some(asked) && same_cues {
                 return false;
             }
+            let mut has_moved = !is_held;
             if let Some(near_field) = &self.near_field {
                 source.playing = Some((head, Recipe::default()));
                 near_field.cook(asked, &mut source.near_places, &mut self.blender, responses);
             } else {
-                let recipe = self.heads[head].recipe(direction_of(asked.2), interpolation, &mut source.place);
-                if source.playing.replace((head, recipe)) == Some((head, recipe)) {
+                let recipe = self.heads[head].recipe(direction_of(asked.2), asked.1, &mut source.place);
+                has_moved = source.playing.replace((head, recipe)) != Some((head, recipe));
+                if !has_moved && same_cues {
                     return false;
                 }
                 self.heads[head].cook(&recipe, &mut self.blender, responses);
             }
-            source.changed_at = self.frame;
+            if self.cues != Cues::NATURAL {
+                self.shaper.shape(self.cues, responses);
+            }
+            source.cues = self.cues;
+            if has_moved {
+                source.changed_at = self.frame;
+            }
             changes_left -= usize::from(turn == Turn::Playing);
             true
         });

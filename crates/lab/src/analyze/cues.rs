@@ -1,18 +1,19 @@
-//! The time and the level between the ears, by direction, and how far a renderer's are from a reference's.
+//! The time and the level between the ears and the pinna's detail, by direction, and how far a renderer's cues are from
+//! a reference's.
 
 use super::Subject;
 use crate::plot::{Figure, Marks, Panel};
 use crate::table::{Table, mean, rounded};
 use crate::{Report, row};
 use dsp::Vec3;
-use dsp::analysis::{ild_db, itd_us};
+use dsp::analysis::{LONGEST_ITD_S, ild_db, itd_us_within, pinna_detail_db};
 use dsp::fourier::{Fourier, band_levels_db, centres};
 use dsp::geometry::aed;
 use platform::{Failure, Outcome};
 use serde_json::json;
 
-/// Only a comparison has the last three.
-const COLUMNS: [&str; 7] =
+const CUE_COLUMNS: [&str; 5] = ["azimuth_deg", "elevation_deg", "itd_us", "ild_db", "pinna_detail_db"];
+const COMPARISON_COLUMNS: [&str; 7] =
     ["azimuth_deg", "elevation_deg", "itd_us", "ild_db", "reference_itd_us", "reference_ild_db", "spectral_error_db"];
 const TONE_S: f64 = 0.1;
 /// The rings that are drawn, where there are directions near them.
@@ -21,6 +22,8 @@ const RINGS: [f64; 6] = [0.0, 30.0, 60.0, -30.0, 45.0, -45.0];
 struct Cues {
     itd_us: f64,
     ild_db: f64,
+    /// The mean of the ears'. A tone shows none.
+    pinna_detail_db: Option<f64>,
     /// Each ear's third octaves, one ear after the other.
     levels_db: Vec<f64>,
 }
@@ -42,7 +45,11 @@ fn measure(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>, ban
         // A room's tail has no ITD, and would only blur that of the sound before it.
         let early = ears.map(|ear| &ear[..ear.len().min(sound.len() + rate as usize / 10)]);
         let levels_db = if bands.is_empty() { Vec::new() } else { ears.map(levels).concat() };
-        Cues { itd_us: itd_us(early, rate.into()), ild_db: ild_db(ears), levels_db }
+        // A patch may double the difference, but a renderer that is compared is meant to give a head's.
+        let itd_us = itd_us_within(early, rate.into(), if bands.is_empty() { 2.0 } else { 1.0 } * LONGEST_ITD_S);
+        let detail = |ear| pinna_detail_db(ear, rate);
+        let details = tone_hz.is_none().then(|| Some(mean([detail(early[0])?, detail(early[1])?])));
+        Cues { itd_us, ild_db: ild_db(ears), pinna_detail_db: details.flatten(), levels_db }
     })
 }
 
@@ -83,18 +90,24 @@ fn largest(values: &[f64]) -> f64 {
 }
 
 pub fn cues(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>) -> Outcome<Report> {
-    let (itds, ilds) = columns(&measure(subject, directions, tone_hz, &[])?);
-    let cues = directions.iter().map(|&direction| angles(direction)).zip(itds.iter().zip(&ilds));
-    let rows = cues.map(|(angles, (itd, &ild))| row![angles[0], angles[1], itd, rounded(ild, 3)]);
+    let all = measure(subject, directions, tone_hz, &[])?;
+    let (itds, ilds) = columns(&all);
+    let details: Option<Vec<f64>> = all.iter().map(|cues| cues.pinna_detail_db).collect();
+    let detail = details.as_ref().map(|details| rounded(mean(details.iter().copied()), 1));
+    let rows = directions.iter().map(|&direction| angles(direction)).zip(&all).map(|(angles, cues)| {
+        row![angles[0], angles[1], cues.itd_us, rounded(cues.ild_db, 3), cues.pinna_detail_db.map(|db| rounded(db, 3))]
+    });
     let (name, count, itd, ild) = (subject.name(), directions.len(), largest(&itds), rounded(largest(&ilds), 1));
-    let panels = vec![
+    let mut panels = vec![
         panel("Time difference, left ear first", "ITD (µs)", directions, &itds, None),
         panel("Level difference, left ear louder", "ILD (dB)", directions, &ilds, None),
     ];
+    panels.extend(details.map(|details| panel("Pinna's detail, 4 to 16 kHz", "RMS (dB)", directions, &details, None)));
+    let pinna = detail.map_or(String::new(), |db| format!("; the pinna's detail is {db} dB on average"));
     Ok(Report {
-        text: format!("{name}: {count} directions, with an ITD of up to {itd} µs and an ILD of up to {ild} dB"),
-        summary: json!({"subject": name, "largest_itd_us": itd, "largest_ild_db": ild}),
-        table: Table::new(&COLUMNS[..4], rows),
+        text: format!("{name}: {count} directions, with an ITD of up to {itd} µs and an ILD of up to {ild} dB{pinna}"),
+        summary: json!({"subject": name, "largest_itd_us": itd, "largest_ild_db": ild, "mean_pinna_detail_db": detail}),
+        table: Table::new(&CUE_COLUMNS, rows),
         figure: Figure { title: name.into(), panels },
     })
 }
@@ -152,7 +165,7 @@ pub fn compare(
             "subject": renderer.name(), "reference": reference.name(), "itd_error_us": itd, "itd_share": share,
             "ild_error_db": ild, "spectral_error_db": colour, "gain_db": gain_db,
         }),
-        table: Table::new(&COLUMNS, rows),
+        table: Table::new(&COMPARISON_COLUMNS, rows),
         figure: Figure { title, panels },
     })
 }
