@@ -1,10 +1,13 @@
-//! Sound fields: into them, turning them, and out to ears.
+//! Sound fields: into them, turning and shaping them, and out to ears.
 
+mod beam;
 mod binaural;
 mod convert;
 mod encode;
 pub(crate) mod entry;
+mod loudness;
 mod mic_array;
+mod mirror;
 pub(crate) mod order;
 mod panorama;
 mod rotate;
@@ -15,6 +18,9 @@ crate::family! {
     convert::AmbiConvert,
     mic_array::MicArray,
     rotate::AmbiRotate,
+    mirror::AmbiMirror,
+    loudness::AmbiLoudness,
+    beam::AmbiBeam,
     binaural::AmbiBinaural,
     panorama::Panorama,
 }

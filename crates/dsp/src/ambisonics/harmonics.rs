@@ -17,6 +17,13 @@ pub const fn degree_of(channel: usize) -> isize {
     channel as isize - (order_of(channel) * (order_of(channel) + 1)) as isize
 }
 
+/// What a channel is multiplied by when some of the axes x, y and z are reversed.
+pub fn mirror_sign(channel: usize, [x, y, z]: [bool; 3]) -> f32 {
+    let (is_sine, m) = (degree_of(channel) < 0, degree_of(channel).unsigned_abs());
+    let flips = (x && is_sine == m.is_multiple_of(2)) ^ (y && is_sine) ^ (z && (order_of(channel) + m) % 2 == 1);
+    if flips { -1.0 } else { 1.0 }
+}
+
 /// Evaluates every harmonic up to an order, with no trigonometry and no allocation.
 ///
 /// The Legendre recurrence runs on normalised values, so that nothing overflows at high orders.
@@ -81,6 +88,18 @@ mod tests {
         ];
         for (got, expected) in Harmonics::new(3).at(direction).iter().zip(expected.as_flattened()) {
             assert!((got - expected).abs() < 1e-14);
+        }
+    }
+
+    #[test]
+    fn mirroring_a_source_equals_encoding_its_image() {
+        let (source, mut harmonics) = (any_direction(&mut fastrand::Rng::with_seed(1)), Harmonics::new(20));
+        let field = harmonics.at(source).to_vec();
+        for axes in (0..8).map(|bits| [1, 2, 4].map(|bit| bits & bit != 0)) {
+            let image = harmonics.at(Vec3::select(axes.into(), -source, source));
+            for (channel, (gain, wanted)) in field.iter().zip(image).enumerate() {
+                assert!((gain * f64::from(mirror_sign(channel, axes)) - wanted).abs() < 1e-12);
+            }
         }
     }
 

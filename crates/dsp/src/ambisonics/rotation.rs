@@ -6,9 +6,14 @@ use crate::{Buffer, Mixer, Quat};
 
 /// Glides from each rotation to the next. Nothing is allocated after `new`.
 pub struct Rotator {
-    bands: Vec<Band>,
+    matrices: Rotation,
     mixer: Mixer,
     rotation: Option<Quat>,
+}
+
+/// A rotation's matrix for each order.
+pub(super) struct Rotation {
+    bands: Vec<Band>,
 }
 
 /// The square matrix of one order, indexed by degree.
@@ -19,22 +24,35 @@ struct Band {
 
 impl Rotator {
     pub fn new(order: usize, rate: f64, block: usize) -> Self {
-        let band = |order: usize| Band { order: order as isize, entries: vec![1.0; (2 * order + 1).pow(2)] };
         let runs = (0..channel_count(order)).map(order_of).map(|order| order * order..channel_count(order));
-        Self { bands: (0..=order).map(band).collect(), mixer: Mixer::sparse(runs, rate, block), rotation: None }
+        Self { matrices: Rotation::new(order), mixer: Mixer::sparse(runs, rate, block), rotation: None }
     }
 
     /// A source in direction `d` comes out in direction `rotation * d`.
     pub fn process(&mut self, rotation: Quat, field: &Buffer, turned: &mut Buffer) {
         if self.rotation.replace(rotation) != Some(rotation) {
-            self.compute(Mat3::from_quat(rotation.normalize()));
-            let columns = self.bands.iter().flat_map(|band| band.entries.chunks(2 * band.order as usize + 1));
+            self.matrices.set(rotation);
+            let columns = self.matrices.bands.iter().flat_map(|band| band.entries.chunks(2 * band.order as usize + 1));
             columns.enumerate().for_each(|(channel, column)| self.mixer.aim(channel, column.iter().copied()));
         }
         self.mixer.process(field, turned);
     }
+}
 
-    fn compute(&mut self, matrix: Mat3) {
+impl Rotation {
+    pub fn new(order: usize) -> Self {
+        let band = |order: usize| Band { order: order as isize, entries: vec![1.0; (2 * order + 1).pow(2)] };
+        Self { bands: (0..=order).map(band).collect() }
+    }
+
+    /// What one harmonic gives to each of its order.
+    #[inline]
+    pub fn column(&self, order: usize, degree: isize) -> &[f64] {
+        &self.bands[order].entries[(degree + order as isize) as usize * (2 * order + 1)..][..2 * order + 1]
+    }
+
+    pub fn set(&mut self, rotation: Quat) {
+        let matrix = Mat3::from_quat(rotation.normalize());
         // The first order's channels are y, z and x.
         let first = [1, 2, 0].map(|column| [1, 2, 0].map(|row| matrix.col(column)[row]));
         for order in 1..self.bands.len() {
