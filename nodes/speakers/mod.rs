@@ -1,6 +1,7 @@
 //! To loudspeakers, and from them to ears.
 
 mod ambi_decode;
+mod crosstalk_cancel;
 mod rig;
 mod vbap;
 mod virtual_speakers;
@@ -11,5 +12,6 @@ crate::family! {
     "Loudspeakers":
     ambi_decode::AmbiDecode,
     vbap::Vbap,
+    crosstalk_cancel::CrosstalkCancel,
     virtual_speakers::VirtualSpeakers,
 }

@@ -1,6 +1,7 @@
 //! Head-related impulse responses: sets of them, and rendering sources through them.
 
 mod blend;
+mod crosstalk;
 mod cues;
 mod filters;
 mod graphic;
@@ -14,6 +15,7 @@ mod shift;
 mod spectra;
 mod workbench;
 
+pub use crosstalk::CrosstalkCanceller;
 pub use cues::Cues;
 pub use filters::{EarFilters, FilterSwitch};
 pub use graphic::graphic_filter;
