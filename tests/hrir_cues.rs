@@ -3,6 +3,7 @@
 mod program;
 mod rig;
 
+use assert_no_alloc::{AllocDisabler, assert_no_alloc, reset_violation_count, violation_count};
 use devices::desktop;
 use dsp::analysis::{ild_db, itd_us};
 use node::host::Config;
@@ -12,6 +13,9 @@ use rig::{Rig, write_wav};
 use serde_json::Value;
 use std::f64::consts::TAU;
 use std::path::Path;
+
+#[global_allocator]
+static ALLOCATOR: AllocDisabler = AllocDisabler;
 
 const KNOBS: [&str; 3] = ["time_difference", "level_difference", "pinna_detail"];
 
@@ -116,6 +120,28 @@ fn a_knob_that_is_moved_sounds_as_if_written_and_back_at_one_leaves_no_trace() {
         moved.set("ears", "time_difference", 1.0);
         let [heard, doubled, untouched] = settled(&mut moved);
         assert!(heard == untouched && heard != doubled, "at blocks of {block}");
+    }
+}
+
+#[test]
+fn no_amounts_allocate_or_blast_while_sources_move_and_fall_silent() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for (rate, block, more) in [(8000, 16, ""), (48_000, 128, "near_field: true"), (192_000, 1024, "scale: 2")] {
+        let nodes = format!(r#""in": Signal(sound: Clicks), "path": Orbit(deg_per_s: 300), "ears": Hrir({more})"#);
+        let config = Config { rate, block, ..Config::new(Mode::Live, desktop()) };
+        let mut rig = Rig::empty(Path::new(""), nodes::registry(), config);
+        rig.load(&nodes, &["in -> ears -> out", "path -> ears.positions"]);
+        let usual = dsp::level::peak(&rig.play(2 * rate as usize / block).concat());
+        for _ in 0..200 {
+            let amounts = if rng.bool() { [1.0; 3] } else { KNOBS.map(|_| rng.choice([-1e9, 0.3, 1.0, 1e9]).unwrap()) };
+            KNOBS.into_iter().zip(amounts).for_each(|(knob, amount)| rig.set("ears", knob, amount));
+            for _ in 0..rng.usize(1..12) {
+                reset_violation_count();
+                let peak = assert_no_alloc(|| dsp::level::peak(rig.runner.process().samples()));
+                assert!(violation_count() == 0 && peak < 4.0 * usual, "{amounts:?} at {rate} Hz: {peak}");
+            }
+            assert_eq!(rig.engine.poll(), []);
+        }
     }
 }
 
