@@ -91,10 +91,11 @@ impl Node for Hrir {
         setup.judge_cues(move |cued: Self| Ok(tail(cued.is_natural())));
         setup.add_to_scene(Prop::Heads(heads.heads.iter().cloned().map(Same).collect()));
         offer_sets(setup, heads.names, self.select);
-        let mut renderer = match near_field {
+        let renderer = match near_field {
             Some(near_field) => Renderer::near(near_field, sources, setup.block()),
             None => Renderer::new(heads.heads, sources, setup.block()),
         };
+        let mut renderer = renderer.with_cues();
         Ok(move |inlets: Inlets, outlets: Outlets| {
             let frames = |milliseconds: f64| (milliseconds * inlets.block.rate / 1000.0).round() as usize;
             let settings = Settings {

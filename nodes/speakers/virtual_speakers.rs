@@ -1,5 +1,6 @@
 use super::rig::{self, LayoutParam, Named};
 use crate::binaural::{Heads, Preparation, offer_sets};
+use dsp::convolve::Convolver;
 use dsp::hrir::{FilterSwitch, Interpolation, Renderer, Settings};
 use dsp::speakers::{Layout, Speaker};
 use formats::responses::Responses;
@@ -108,10 +109,7 @@ impl VirtualSpeakers {
         let Self { normalize, taps, mirror, .. } = *self;
         let heads = Heads::load(setup, &self.set, Preparation { normalize, taps, mirror, ..Preparation::default() })?;
         setup.set_tail(heads.longest() - 1);
-        setup.reserve(
-            "set",
-            Renderer::bytes(layout.speakers.len(), heads.longest(), setup.rate() as u32, setup.block()),
-        )?;
+        setup.reserve("set", Convolver::bytes(layout.speakers.len(), heads.longest(), setup.block()))?;
         let renderer = Box::new(Renderer::new(heads.heads, layout.speakers.len(), setup.block()));
         Ok((heads.names, Way::Placed(renderer, layout.speakers.iter().map(|speaker| speaker.position).collect())))
     }

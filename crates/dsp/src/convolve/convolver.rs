@@ -26,8 +26,8 @@ pub struct Convolver {
     /// Alternates, so that a block starts with the inputs that the last one left in the cache.
     backward: bool,
     responses: Buffer,
-    /// Takes the place of `responses` at the other length.
-    other_responses: Option<Buffer>,
+    /// These can take the places of `inputs` and `responses`.
+    other_length: Option<(Vec<Input>, Buffer)>,
     scratch: Buffer,
 }
 
@@ -36,6 +36,13 @@ struct Input {
     filter: Filter,
     old_filter: Filter,
     fade_frames_left: usize,
+}
+
+impl Input {
+    fn new(transform: &Transform, outputs: usize, taps: usize) -> Self {
+        let filter = || Filter::new(transform, outputs, taps);
+        Self { history: History::new(transform, taps), filter: filter(), old_filter: filter(), fade_frames_left: 0 }
+    }
 }
 
 /// Each has a spectrum for every output.
@@ -51,9 +58,7 @@ struct Sums {
 impl Convolver {
     pub fn new(inputs: usize, outputs: usize, taps: usize, block: usize) -> Self {
         let transform = Transform::for_channels(block, inputs);
-        let (filter, sum) = (|| Filter::new(&transform, outputs, taps), || transform.spectra(outputs));
-        let history = || History::new(&transform, taps);
-        let input = |_| Input { history: history(), filter: filter(), old_filter: filter(), fade_frames_left: 0 };
+        let (input, sum) = (|_| Input::new(&transform, outputs, taps), || transform.spectra(outputs));
         Self {
             arch: crate::vectors::best(),
             inputs: (0..inputs).map(input).collect(),
@@ -62,30 +67,37 @@ impl Convolver {
             next_fade_frames: 1,
             backward: false,
             responses: Buffer::new(outputs, taps),
-            other_responses: None,
+            other_length: None,
             scratch: Buffer::new(1, block),
             transform,
         }
     }
 
-    /// One that starts at the first of two lengths, the shorter. It takes only the time of the length in use.
-    pub fn with_two_lengths(inputs: usize, outputs: usize, [short, long]: [usize; 2], block: usize) -> Self {
-        let mut convolver =
-            Self { other_responses: Some(Buffer::new(outputs, short)), ..Self::new(inputs, outputs, long, block) };
-        convolver.switch_length();
-        convolver
+    /// Makes ready a second length of responses. It has memory of its own, so that it never slows the first.
+    pub fn add_length(&mut self, taps: usize) {
+        let outputs = self.responses.channel_count();
+        let inputs = self.inputs.iter().map(|_| Input::new(&self.transform, outputs, taps)).collect();
+        self.other_length = Some((inputs, Buffer::new(outputs, taps)));
     }
 
-    /// Goes to the other of [two lengths](Self::with_two_lengths). Taps that are added are silent, and can be given
-    /// responses once as many frames have passed. Those that are dropped should be silent already.
+    /// Goes on at the [other length](Self::add_length). Taps that are added are silent, and can be given responses
+    /// once as many frames have passed. Those that are dropped should be silent already.
     pub fn switch_length(&mut self) {
-        let Some(other) = &mut self.other_responses else { return };
-        std::mem::swap(&mut self.responses, other);
-        for Input { history, filter, old_filter, .. } in &mut self.inputs {
-            history.resize(&self.transform, self.responses.frames());
-            filter.resize(&self.transform, self.responses.frames());
-            old_filter.resize(&self.transform, self.responses.frames());
+        let (inputs, responses) = self.other_length.as_mut().expect("a length was added");
+        std::mem::swap(&mut self.inputs, inputs);
+        std::mem::swap(&mut self.responses, responses);
+        for (new, old) in self.inputs.iter_mut().zip(inputs) {
+            new.history.take_over(&old.history);
+            new.filter.take_over(&old.filter);
+            new.fade_frames_left = old.fade_frames_left;
+            if old.fade_frames_left > 0 {
+                new.old_filter.take_over(&old.old_filter);
+            }
         }
+    }
+
+    pub fn taps(&self) -> usize {
+        self.responses.frames()
     }
 
     pub fn is_sounding(&self, input: usize) -> bool {
@@ -263,7 +275,8 @@ mod tests {
     fn switching_lengths_is_not_heard_and_the_longer_one_has_its_past() {
         let rng = &mut fastrand::Rng::with_seed(1);
         let (signal, short, long) = (noise(rng, 640), noise(rng, 40), noise(rng, 100));
-        let mut convolver = Convolver::with_two_lengths(1, 1, [40, 100], 16);
+        let mut convolver = Convolver::new(1, 1, 40, 16);
+        convolver.add_length(100);
         let (mut input, mut output, mut heard) = (Buffer::new(1, 16), Buffer::new(1, 16), Vec::new());
         for (block, samples) in signal.chunks(16).enumerate() {
             if [7, 23, 30].contains(&block) {

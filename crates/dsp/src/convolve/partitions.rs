@@ -7,23 +7,13 @@ use super::{Bins, Spectrum, Transform};
 pub struct Filter {
     spectra: Box<Spectrum>,
     partition_length: usize,
-    /// How many are in use.
-    partitions: usize,
 }
 
 impl Filter {
     /// A silent filter with room for `taps`.
     pub fn new(transform: &Transform, outputs: usize, taps: usize) -> Self {
-        let partitions = partition_count(transform, taps);
-        let spectra = transform.spectra(outputs * partitions);
-        Self { spectra, partition_length: outputs * transform.length(), partitions }
-    }
-
-    /// Uses room for so many taps, of all that it was made with. Taps that are added are silent.
-    pub(super) fn resize(&mut self, transform: &Transform, taps: usize) {
-        let partitions = partition_count(transform, taps);
-        self.spectra[self.partitions.min(partitions) * self.partition_length..].fill(Bins::default());
-        self.partitions = partitions;
+        let spectra = transform.spectra(outputs * partition_count(transform, taps));
+        Self { spectra, partition_length: outputs * transform.length() }
     }
 
     /// A partition's spectrum has two floats for each of its taps.
@@ -36,10 +26,15 @@ impl Filter {
         self.spectra.copy_from_slice(&other.spectra);
     }
 
+    /// As [`copy_from`](Self::copy_from), for one of another length. Taps that it lacks are silent.
+    pub(super) fn take_over(&mut self, other: &Self) {
+        fill_from(&mut self.spectra, other.spectra.iter());
+    }
+
     /// Takes as much of a response as there is room for.
     pub fn set(&mut self, transform: &Transform, output: usize, mut response: &[f32]) {
         let length = transform.length();
-        for spectra in self.spectra.chunks_mut(self.partition_length).take(self.partitions) {
+        for spectra in self.spectra.chunks_mut(self.partition_length) {
             let partition;
             (partition, response) = response.split_at(transform.block().min(response.len()));
             transform.forward(partition, &[], &mut spectra[output * length..][..length]);
@@ -71,15 +66,12 @@ impl History {
         }
     }
 
-    /// As [`Filter::resize`]. Blocks that it had forgotten count as silent.
-    pub(super) fn resize(&mut self, transform: &Transform, taps: usize) {
-        let partitions = partition_count(transform, taps);
-        if self.is_silent() {
-            self.silent_blocks = usize::MAX;
-        }
-        self.spectra[..self.partitions * self.length].rotate_left(self.newest * self.length);
-        self.spectra[self.partitions.min(partitions) * self.length..].fill(Bins::default());
-        (self.partitions, self.newest) = (partitions, 0);
+    /// Goes on from one of another length. Blocks that it has forgotten count as silent.
+    pub(super) fn take_over(&mut self, other: &Self) {
+        let (older, newer) = other.spectra.split_at(other.newest * other.length);
+        fill_from(&mut self.spectra, newer.iter().chain(older));
+        self.previous_block.copy_from_slice(&other.previous_block);
+        (self.newest, self.silent_blocks) = (0, if other.is_silent() { usize::MAX } else { other.silent_blocks });
     }
 
     pub fn push(&mut self, transform: &Transform, block: &[f32]) {
@@ -112,6 +104,10 @@ impl History {
             [&self.spectra[slot * self.length..][..self.length], partition]
         })
     }
+}
+
+fn fill_from<'a>(spectra: &mut Spectrum, mut others: impl Iterator<Item = &'a Bins>) {
+    spectra.fill_with(|| others.next().copied().unwrap_or_default());
 }
 
 fn partition_count(transform: &Transform, taps: usize) -> usize {

@@ -107,11 +107,11 @@ impl CueShaper {
         64.0 * (2 * taps) as f64
     }
 
-    /// The two ears together keep their energy.
+    /// The two ears together keep their energy. Natural cues change nothing.
     pub fn shape(&mut self, cues: Cues, pair: &mut Buffer) {
         let energies = [0, 1].map(|ear| dot(pair.channel(ear), pair.channel(ear)));
         let total = energies[0] + energies[1];
-        if !(1e-20..1e20).contains(&total) {
+        if cues == Cues::NATURAL || !(1e-20..1e20).contains(&total) {
             return;
         }
         // At one level, nothing overflows and the floor is a fixed one.

@@ -34,11 +34,17 @@ pub struct Renderer {
     blender: Blender,
     convolver: Convolver,
     sources: Vec<Source>,
-    rate: u32,
     frame: u64,
+    cue_state: Option<Box<CueState>>,
+}
+
+struct CueState {
     shaper: CueShaper,
-    wanted_cues: Cues,
-    cues: Cues,
+    rate: u32,
+    wanted: Cues,
+    now: Cues,
+    /// For each source, those of its filters and those that it may still be fading from.
+    of_sources: Vec<[Cues; 2]>,
     /// Cues that are not natural need longer filters, which cost more. While there are such: the frame from which
     /// they can be used.
     long_from: Option<u64>,
@@ -52,85 +58,83 @@ struct Source {
     place: usize,
     near_places: [[usize; 2]; 2],
     changed_at: u64,
-    cues: Cues,
-    /// Those that it may still be fading from.
-    old_cues: Cues,
 }
 
 impl Renderer {
     /// Takes at least one head, all at one rate.
     pub fn new(heads: Vec<Arc<Head>>, sources: usize, block: usize) -> Self {
         let taps = heads.iter().map(|head| head.set().taps()).max().expect("a renderer needs a head");
-        let rate = heads[0].set().rate();
-        Self { heads, ..Self::bare(rate, taps, sources, block) }
+        let blender = Blender::new(taps, heads[0].set().rate());
+        Self { heads, ..Self::bare(blender, taps, sources, block) }
     }
 
     /// A renderer in which distance counts too.
     pub fn near(near_field: NearField, sources: usize, block: usize) -> Self {
         let (taps, rate) = (near_field.taps(), near_field.rate());
-        Self { near_field: Some(near_field), ..Self::bare(rate, taps, sources, block) }
+        Self { near_field: Some(near_field), ..Self::bare(Blender::new(taps, rate), taps, sources, block) }
     }
 
-    fn bare(rate: u32, taps: usize, sources: usize, block: usize) -> Self {
-        let longest = taps + Cues::room(rate);
-        Self {
-            heads: Vec::new(),
-            near_field: None,
-            blender: Blender::new(taps, rate),
-            convolver: Convolver::with_two_lengths(sources, 2, [taps, longest], block),
-            sources: vec![Source::default(); sources],
-            rate,
-            frame: 0,
-            shaper: CueShaper::new(longest, rate),
-            wanted_cues: Cues::NATURAL,
-            cues: Cues::NATURAL,
-            long_from: None,
-        }
+    fn bare(blender: Blender, taps: usize, sources: usize, block: usize) -> Self {
+        let (convolver, sources) = (Convolver::new(sources, 2, taps, block), vec![Source::default(); sources]);
+        Self { heads: Vec::new(), near_field: None, blender, convolver, sources, frame: 0, cue_state: None }
     }
 
-    /// About the memory that it takes.
+    /// Makes it ready for [`set_cues`](Self::set_cues).
+    pub fn with_cues(mut self) -> Self {
+        let rate = self.near_field.as_ref().map_or_else(|| self.heads[0].set().rate(), NearField::rate);
+        let taps = self.convolver.taps() + Cues::room(rate);
+        self.convolver.add_length(taps);
+        let (shaper, of_sources) = (CueShaper::new(taps, rate), vec![[Cues::NATURAL; 2]; self.sources.len()]);
+        let state = CueState { shaper, rate, wanted: Cues::NATURAL, now: Cues::NATURAL, of_sources, long_from: None };
+        Self { cue_state: Some(Box::new(state)), ..self }
+    }
+
+    /// About the memory of one [with cues](Self::with_cues).
     pub fn bytes(sources: usize, taps: usize, rate: u32, block: usize) -> f64 {
-        let longest = taps + Cues::room(rate);
-        Convolver::bytes(sources, longest, block) + CueShaper::bytes(longest)
+        let long = taps + Cues::room(rate);
+        Convolver::bytes(sources, taps, block) + Convolver::bytes(sources, long, block) + CueShaper::bytes(long)
     }
 
     /// Every source crossfades to these. They start natural.
     pub fn set_cues(&mut self, cues: Cues) {
-        self.wanted_cues = cues;
+        self.cue_state.as_mut().expect("it was made with cues").wanted = cues;
     }
 
-    /// Gives the filters the length that the cues need. Returns whether any source has yet to reach them.
-    fn follow_cues(&mut self) -> bool {
-        let is_natural = self.wanted_cues == Cues::NATURAL;
-        if is_natural && self.long_from.is_none() {
-            return false;
-        }
-        let long_from = *self.long_from.get_or_insert_with(|| {
+    /// Gives the filters the length that the cues need. Returns the fewest frames that a fade may now have.
+    fn follow_cues(&mut self) -> usize {
+        let is_busy = |state: &&mut CueState| state.wanted != Cues::NATURAL || state.long_from.is_some();
+        let Some(state) = self.cue_state.as_deref_mut().filter(is_busy) else { return 0 };
+        let long_from = *state.long_from.get_or_insert_with(|| {
             self.convolver.switch_length();
             // The added taps need a past, and at the start that is silence.
-            if self.frame == 0 { 0 } else { self.frame + Cues::room(self.rate) as u64 }
+            if self.frame == 0 { 0 } else { self.frame + Cues::room(state.rate) as u64 }
         });
         if self.frame >= long_from {
-            self.cues = self.wanted_cues;
+            state.now = state.wanted;
         }
-        let is_behind = |(index, source): (usize, &Source)| {
-            [source.cues, source.old_cues] != [self.cues; 2] && self.convolver.is_sounding(index)
-        };
-        let is_changing = self.sources.iter().enumerate().any(is_behind);
-        if is_natural && !is_changing {
+        let is_behind =
+            |(index, &cues): (usize, &[Cues; 2])| cues != [state.now; 2] && self.convolver.is_sounding(index);
+        if state.of_sources.iter().enumerate().any(is_behind) {
+            return (CUE_FADE_S * f64::from(state.rate)) as usize;
+        }
+        if state.wanted == Cues::NATURAL {
             self.convolver.switch_length();
-            self.long_from = None;
+            state.long_from = None;
+            // Silent sources start afresh.
+            for (source, cues) in self.sources.iter_mut().zip(&mut state.of_sources) {
+                if std::mem::take(cues)[0] != Cues::NATURAL {
+                    *source = Source::default();
+                }
+            }
         }
-        is_changing
+        0
     }
 
     /// `input` has a channel for each source. `position` tells where a source is from the head, and is asked only when
     /// the answer can be used.
     pub fn process(&mut self, settings: Settings, input: &Buffer, position: impl Fn(usize) -> Vec3, ears: &mut Buffer) {
-        let Settings { head, interpolation, mut fade_frames, hold_frames } = settings;
-        if self.follow_cues() {
-            fade_frames = fade_frames.max((CUE_FADE_S * f64::from(self.rate)) as usize);
-        }
+        let Settings { head, interpolation, fade_frames, hold_frames } = settings;
+        let fade_frames = fade_frames.max(self.follow_cues());
         let fade_blocks = fade_frames.div_ceil(input.frames()).max(1);
         let (fade_frames, mut changes_left) = match interpolation {
             Interpolation::Nearest => (fade_frames, usize::MAX),
@@ -139,12 +143,16 @@ impl Renderer {
             }
         };
         self.convolver.set_fade(fade_frames);
+        let mut cue_state = self.cue_state.as_deref_mut().filter(|state| state.long_from.is_some());
         self.convolver.process(input, ears, |index, turn, responses| {
             let source = &mut self.sources[index];
             let same_head = source.playing.is_some_and(|playing| playing.0 == head);
             let is_held = turn == Turn::Playing && same_head && self.frame - source.changed_at < hold_frames as u64;
-            let same_cues = source.cues == self.cues;
-            source.old_cues = source.cues;
+            let same_cues = cue_state.as_mut().is_none_or(|state| {
+                let [cues, old_cues] = &mut state.of_sources[index];
+                *old_cues = *cues;
+                *cues == state.now
+            });
             if turn == Turn::Playing && changes_left == 0 || is_held && same_cues {
                 return false;
             }
@@ -164,10 +172,10 @@ impl Renderer {
                 }
                 self.heads[head].cook(&recipe, &mut self.blender, responses);
             }
-            if self.cues != Cues::NATURAL {
-                self.shaper.shape(self.cues, responses);
+            if let Some(state) = &mut cue_state {
+                state.of_sources[index][0] = state.now;
+                state.shaper.shape(state.now, responses);
             }
-            source.cues = self.cues;
             if has_moved {
                 source.changed_at = self.frame;
             }
@@ -244,6 +252,20 @@ mod tests {
         let scene = |frame, _| (settings, if frame < 64 { -Vec3::Y } else { Vec3::Y });
         let expected: Vec<_> = (0..512).map(|frame| (frame - 255).clamp(0, 100) as f32 / 100.0).collect();
         assert_close(&left_ear(&[one_sided(1.0)], (1, 64), &[1.0; 512], scene), &expected, -110.0);
+    }
+
+    #[test]
+    fn a_source_that_is_silent_while_the_cues_return_wakes_with_natural_ones() {
+        let mut renderer = Renderer::new(vec![Arc::new(Head::new(pulse_ring(12)))], 1, 256).with_cues();
+        let (mut input, mut ears) = (Buffer::new(1, 256), Buffer::new(2, 256));
+        for (time, sample) in
+            [[(2.0, 1.0); 5], [(2.0, 0.0); 5], [(1.0, 0.0); 5]].concat().into_iter().chain([(1.0, 1.0)])
+        {
+            renderer.set_cues(Cues { time, ..Cues::NATURAL });
+            input.samples_mut()[0] = sample;
+            renderer.process(SMOOTH, &input, |_| Vec3::Y, &mut ears);
+        }
+        assert_close(ears.channel(1), &Vec::from_iter((0..256).map(|frame| f32::from(frame == 75))), -110.0);
     }
 
     #[test]
