@@ -40,13 +40,15 @@ fn measure(subject: &mut Subject, directions: &[Vec3], tone_hz: Option<f64>, ban
     let mut sound: Vec<f32> = tone_hz.map_or(vec![1.0], |hz| tone(hz).collect());
     let edge = sound.len() / 2;
     crate::signals::fade(&mut sound, edge, edge);
+    // A patch may double the difference. But one that is compared is meant to give a head's, and so wide a search
+    // could land on another cycle of a tone.
+    let longest_itd_s = if bands.is_empty() && tone_hz.is_none() { 2.0 * LONGEST_ITD_S } else { LONGEST_ITD_S };
     subject.hear(&sound, directions, |ears| {
         let levels = |ear| band_levels_db(&Fourier::new(ears[0].len().max(4096)).powers(ear), rate, bands, 3.0);
         // A room's tail has no ITD, and would only blur that of the sound before it.
         let early = ears.map(|ear| &ear[..ear.len().min(sound.len() + rate as usize / 10)]);
         let levels_db = if bands.is_empty() { Vec::new() } else { ears.map(levels).concat() };
-        // A patch may double the difference, but a renderer that is compared is meant to give a head's.
-        let itd_us = itd_us_within(early, rate.into(), if bands.is_empty() { 2.0 } else { 1.0 } * LONGEST_ITD_S);
+        let itd_us = itd_us_within(early, rate.into(), longest_itd_s);
         let detail = |ear| pinna_detail_db(ear, rate);
         let details = tone_hz.is_none().then(|| Some(mean([detail(early[0])?, detail(early[1])?])));
         Cues { itd_us, ild_db: ild_db(ears), pinna_detail_db: details.flatten(), levels_db }
