@@ -44,7 +44,8 @@ fn beams_have_their_textbook_patterns() {
     let source = [50.0, -20.0];
     let cosines = [1.0, direction(50.0, -20.0).dot(direction(-10.0, 35.0)), -1.0];
     let root = 3f64.sqrt();
-    let patterns: [(usize, &str, &dyn Fn(f64) -> f64); 8] = [
+    type ByCosine<'a> = &'a dyn Fn(f64) -> f64;
+    let patterns: [(usize, &str, ByCosine); 8] = [
         (1, "Cardioid", &|x| 0.5 + 0.5 * x),
         (7, "Cardioid", &|x| (0.5 + 0.5 * x).powi(7)),
         (1, "Supercardioid", &|x| (1.0 + root * x) / (1.0 + root)),

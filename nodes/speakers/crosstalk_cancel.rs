@@ -12,7 +12,7 @@ const WIDEST: f64 = 20.0;
 node! {
     /// Plays binaural sound on two loudspeakers: each cancels what the other sends to the wrong ear.
     ///
-    /// It works for one head, whose place it must know to a centimetre or two. It adds 10 ms of latency.
+    /// It works for one head, in one place unless a tracker is wired to `listener`. It adds 10 ms of latency.
     CrosstalkCancel {
         settings {
             /// Where the two loudspeakers stand: a list of positions or a file. `Stereo` is at 30° and 1.5 m.

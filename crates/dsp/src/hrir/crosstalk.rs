@@ -33,7 +33,7 @@ struct Designer {
     head: Arc<Head>,
     blender: Blender,
     bench: Workbench,
-    /// The tap at which sound from ahead reaches the ears. A set's time of flight is not to be inverted.
+    /// The tap at which the paths peak, with the head at rest. A set's time of flight is not to be inverted.
     arrival: usize,
     /// From the latency before a filter's peak to as long after it.
     window: Vec<f32>,
@@ -51,15 +51,15 @@ impl CrosstalkCanceller {
     pub fn new(head: Arc<Head>, speakers: [Vec3; 2], block: usize) -> Self {
         let (rate, latency) = (head.set().rate(), Self::latency(head.set().rate()));
         let (taps, bench) = (Self::taps(speakers, rate), Workbench::new(4 * latency));
-        let ahead = head.responses(Vec3::X, Interpolation::Smooth);
-        let power = |tap: &usize| ahead.channels().map(|ear| ear[*tap].powi(2)).sum::<f32>();
+        let at_rest = speakers.map(|speaker| head.responses(direction_of(speaker), Interpolation::Smooth));
+        let power = |tap: &usize| at_rest.iter().flat_map(Buffer::channels).map(|ear| ear[*tap].powi(2)).sum::<f32>();
         let taper = |tap: usize| ease(2.0 * (1.0 - tap.abs_diff(latency) as f64 / latency as f64)) as f32;
         let designer = Designer {
             blender: Blender::new(head.set().taps(), rate),
-            arrival: (0..ahead.frames()).max_by(|a, b| power(a).total_cmp(&power(b))).unwrap_or(0),
+            arrival: (0..head.set().taps()).max_by(|a, b| power(a).total_cmp(&power(b))).unwrap_or(0),
             window: (0..2 * latency).map(taper).collect(),
             places: [0; 2],
-            pair: ahead,
+            pair: Buffer::new(2, head.set().taps()),
             spectra: [(); 2].map(|()| [(); 2].map(|()| bench.silent_spectrum())),
             filters: [(); 2].map(|()| Buffer::new(2, taps)),
             designed: None,
