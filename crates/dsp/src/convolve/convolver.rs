@@ -26,6 +26,8 @@ pub struct Convolver {
     /// Alternates, so that a block starts with the inputs that the last one left in the cache.
     backward: bool,
     responses: Buffer,
+    /// These can take the places of `inputs` and `responses`.
+    other_length: Option<(Vec<Input>, Buffer)>,
     scratch: Buffer,
 }
 
@@ -34,6 +36,13 @@ struct Input {
     filter: Filter,
     old_filter: Filter,
     fade_frames_left: usize,
+}
+
+impl Input {
+    fn new(transform: &Transform, outputs: usize, taps: usize) -> Self {
+        let filter = || Filter::new(transform, outputs, taps);
+        Self { history: History::new(transform, taps), filter: filter(), old_filter: filter(), fade_frames_left: 0 }
+    }
 }
 
 /// Each has a spectrum for every output.
@@ -49,9 +58,7 @@ struct Sums {
 impl Convolver {
     pub fn new(inputs: usize, outputs: usize, taps: usize, block: usize) -> Self {
         let transform = Transform::for_channels(block, inputs);
-        let (filter, sum) = (|| Filter::new(&transform, outputs, taps), || transform.spectra(outputs));
-        let history = || History::new(&transform, taps);
-        let input = |_| Input { history: history(), filter: filter(), old_filter: filter(), fade_frames_left: 0 };
+        let (input, sum) = (|_| Input::new(&transform, outputs, taps), || transform.spectra(outputs));
         Self {
             arch: crate::vectors::best(),
             inputs: (0..inputs).map(input).collect(),
@@ -60,9 +67,41 @@ impl Convolver {
             next_fade_frames: 1,
             backward: false,
             responses: Buffer::new(outputs, taps),
+            other_length: None,
             scratch: Buffer::new(1, block),
             transform,
         }
+    }
+
+    /// Makes ready a second length of responses. It has memory of its own, so that it never slows the first.
+    pub fn add_length(&mut self, taps: usize) {
+        let outputs = self.responses.channel_count();
+        let inputs = self.inputs.iter().map(|_| Input::new(&self.transform, outputs, taps)).collect();
+        self.other_length = Some((inputs, Buffer::new(outputs, taps)));
+    }
+
+    /// Goes on at the [other length](Self::add_length). Taps that are added are silent, and can be given responses
+    /// once as many frames have passed. Those that are dropped should be silent already.
+    pub fn switch_length(&mut self) {
+        let (inputs, responses) = self.other_length.as_mut().expect("a length was added");
+        std::mem::swap(&mut self.inputs, inputs);
+        std::mem::swap(&mut self.responses, responses);
+        for (new, old) in self.inputs.iter_mut().zip(inputs) {
+            new.history.take_over(&old.history);
+            new.filter.take_over(&old.filter);
+            new.fade_frames_left = old.fade_frames_left;
+            if old.fade_frames_left > 0 {
+                new.old_filter.take_over(&old.old_filter);
+            }
+        }
+    }
+
+    pub fn taps(&self) -> usize {
+        self.responses.frames()
+    }
+
+    pub fn is_sounding(&self, input: usize) -> bool {
+        !self.inputs[input].history.is_silent()
     }
 
     /// About the memory of one with two outputs: each input has a history and two filters.
@@ -230,6 +269,31 @@ mod tests {
             let expected: Vec<f32> = (0..frames).map(|frame| expected.iter().map(|one| one[frame]).sum()).collect();
             assert_close(&heard, &expected, -110.0);
         }
+    }
+
+    #[test]
+    fn switching_lengths_is_not_heard_and_the_longer_one_has_its_past() {
+        let rng = &mut fastrand::Rng::with_seed(1);
+        let (signal, short, long) = (noise(rng, 640), noise(rng, 40), noise(rng, 100));
+        let mut convolver = Convolver::new(1, 1, 40, 16);
+        convolver.add_length(100);
+        let (mut input, mut output, mut heard) = (Buffer::new(1, 16), Buffer::new(1, 16), Vec::new());
+        for (block, samples) in signal.chunks(16).enumerate() {
+            if [7, 23, 30].contains(&block) {
+                convolver.switch_length();
+            }
+            input.samples_mut().copy_from_slice(samples);
+            convolver.process(&input, &mut output, |_, _, responses| {
+                let response = if block == 11 { &long } else { &short };
+                responses.silence();
+                responses.samples_mut()[..response.len()].copy_from_slice(response);
+                [0, 11, 20].contains(&block)
+            });
+            heard.extend(output.samples());
+        }
+        let mut expected = convolve(&signal, &short);
+        expected[176..320].copy_from_slice(&convolve(&signal, &long)[176..320]);
+        assert_close(&heard, &expected, -110.0);
     }
 
     #[test]

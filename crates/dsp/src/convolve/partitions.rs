@@ -1,7 +1,7 @@
 //! Responses and signals, block by block in the frequency domain.
 
 use super::spectrum::WIDTH;
-use super::{Spectrum, Transform};
+use super::{Bins, Spectrum, Transform};
 
 /// The spectra of the partitions of an input's responses. Those of one partition, for all outputs, lie end to end.
 pub struct Filter {
@@ -24,6 +24,11 @@ impl Filter {
     /// Both were made with the same sizes.
     pub fn copy_from(&mut self, other: &Self) {
         self.spectra.copy_from_slice(&other.spectra);
+    }
+
+    /// As [`copy_from`](Self::copy_from), for one of another length. Taps that it lacks are silent.
+    pub(super) fn take_over(&mut self, other: &Self) {
+        fill_from(&mut self.spectra, other.spectra.iter());
     }
 
     /// Takes as much of a response as there is room for.
@@ -61,6 +66,14 @@ impl History {
         }
     }
 
+    /// Goes on from one of another length. Blocks that it has forgotten count as silent.
+    pub(super) fn take_over(&mut self, other: &Self) {
+        let (older, newer) = other.spectra.split_at(other.newest * other.length);
+        fill_from(&mut self.spectra, newer.iter().chain(older));
+        self.previous_block.copy_from_slice(&other.previous_block);
+        (self.newest, self.silent_blocks) = (0, if other.is_silent() { usize::MAX } else { other.silent_blocks });
+    }
+
     pub fn push(&mut self, transform: &Transform, block: &[f32]) {
         // Whole chunks are compared at once, and the first one nearly always settles it.
         let sounds = |chunk: &[f32; WIDTH]| chunk.iter().fold(false, |any, &sample| any | (sample != 0.0));
@@ -91,6 +104,10 @@ impl History {
             [&self.spectra[slot * self.length..][..self.length], partition]
         })
     }
+}
+
+fn fill_from<'a>(spectra: &mut Spectrum, mut others: impl Iterator<Item = &'a Bins>) {
+    spectra.fill_with(|| others.next().copied().unwrap_or_default());
 }
 
 fn partition_count(transform: &Transform, taps: usize) -> usize {

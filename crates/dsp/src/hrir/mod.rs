@@ -1,6 +1,8 @@
 //! Head-related impulse responses: sets of them, and rendering sources through them.
 
 mod blend;
+mod crosstalk;
+mod cues;
 mod filters;
 mod graphic;
 mod head;
@@ -11,7 +13,10 @@ mod rigid_sphere;
 mod set;
 mod shift;
 mod spectra;
+mod workbench;
 
+pub use crosstalk::CrosstalkCanceller;
+pub use cues::Cues;
 pub use filters::{EarFilters, FilterSwitch};
 pub use graphic::graphic_filter;
 pub use head::{Head, Interpolation};

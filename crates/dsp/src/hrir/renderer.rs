@@ -1,8 +1,9 @@
 //! Moving sources to two ears.
 
 use super::blend::Blender;
+use super::cues::CueShaper;
 use super::head::Recipe;
-use super::{Head, Interpolation, NearField};
+use super::{Cues, Head, Interpolation, NearField};
 use crate::convolve::{Convolver, Turn};
 use crate::geometry::direction_of;
 use crate::{Buffer, Vec3};
@@ -10,6 +11,8 @@ use std::sync::Arc;
 
 /// So many sources may always start a blend in one block. More take turns, which evens out the load.
 const BLENDS_AT_ONCE: usize = 8;
+/// A change of the cues takes at least this long, however short the crossfades are.
+const CUE_FADE_S: f64 = 0.01;
 
 /// All of these may change from one block to the next.
 #[derive(Clone, Copy, Debug)]
@@ -32,6 +35,19 @@ pub struct Renderer {
     convolver: Convolver,
     sources: Vec<Source>,
     frame: u64,
+    cue_state: Option<Box<CueState>>,
+}
+
+struct CueState {
+    shaper: CueShaper,
+    rate: u32,
+    wanted: Cues,
+    now: Cues,
+    /// For each source, those of its filters and those that it may still be fading from.
+    of_sources: Vec<[Cues; 2]>,
+    /// Cues that are not natural need longer filters, which cost more. While there are such: the frame from which
+    /// they can be used.
+    long_from: Option<u64>,
 }
 
 #[derive(Clone, Default)]
@@ -60,13 +76,65 @@ impl Renderer {
 
     fn bare(blender: Blender, taps: usize, sources: usize, block: usize) -> Self {
         let (convolver, sources) = (Convolver::new(sources, 2, taps, block), vec![Source::default(); sources]);
-        Self { heads: Vec::new(), near_field: None, blender, convolver, sources, frame: 0 }
+        Self { heads: Vec::new(), near_field: None, blender, convolver, sources, frame: 0, cue_state: None }
+    }
+
+    /// Makes it ready for [`set_cues`](Self::set_cues).
+    pub fn with_cues(mut self) -> Self {
+        let rate = self.near_field.as_ref().map_or_else(|| self.heads[0].set().rate(), NearField::rate);
+        let taps = self.convolver.taps() + Cues::room(rate);
+        self.convolver.add_length(taps);
+        let (shaper, of_sources) = (CueShaper::new(taps, rate), vec![[Cues::NATURAL; 2]; self.sources.len()]);
+        let state = CueState { shaper, rate, wanted: Cues::NATURAL, now: Cues::NATURAL, of_sources, long_from: None };
+        Self { cue_state: Some(Box::new(state)), ..self }
+    }
+
+    /// About the memory of one [with cues](Self::with_cues).
+    pub fn bytes(sources: usize, taps: usize, rate: u32, block: usize) -> f64 {
+        let long = taps + Cues::room(rate);
+        Convolver::bytes(sources, taps, block) + Convolver::bytes(sources, long, block) + CueShaper::bytes(long)
+    }
+
+    /// Every source crossfades to these. They start natural.
+    pub fn set_cues(&mut self, cues: Cues) {
+        self.cue_state.as_mut().expect("it was made with cues").wanted = cues;
+    }
+
+    /// Gives the filters the length that the cues need. Returns the fewest frames that a fade may now have.
+    fn follow_cues(&mut self) -> usize {
+        let is_busy = |state: &&mut CueState| state.wanted != Cues::NATURAL || state.long_from.is_some();
+        let Some(state) = self.cue_state.as_deref_mut().filter(is_busy) else { return 0 };
+        let long_from = *state.long_from.get_or_insert_with(|| {
+            self.convolver.switch_length();
+            // The added taps need a past, and at the start that is silence.
+            if self.frame == 0 { 0 } else { self.frame + Cues::room(state.rate) as u64 }
+        });
+        if self.frame >= long_from {
+            state.now = state.wanted;
+        }
+        let is_behind =
+            |(index, &cues): (usize, &[Cues; 2])| cues != [state.now; 2] && self.convolver.is_sounding(index);
+        if state.of_sources.iter().enumerate().any(is_behind) {
+            return (CUE_FADE_S * f64::from(state.rate)) as usize;
+        }
+        if state.wanted == Cues::NATURAL {
+            self.convolver.switch_length();
+            state.long_from = None;
+            // Silent sources start afresh.
+            for (source, cues) in self.sources.iter_mut().zip(&mut state.of_sources) {
+                if std::mem::take(cues)[0] != Cues::NATURAL {
+                    *source = Source::default();
+                }
+            }
+        }
+        0
     }
 
     /// `input` has a channel for each source. `position` tells where a source is from the head, and is asked only when
     /// the answer can be used.
     pub fn process(&mut self, settings: Settings, input: &Buffer, position: impl Fn(usize) -> Vec3, ears: &mut Buffer) {
         let Settings { head, interpolation, fade_frames, hold_frames } = settings;
+        let fade_frames = fade_frames.max(self.follow_cues());
         let fade_blocks = fade_frames.div_ceil(input.frames()).max(1);
         let (fade_frames, mut changes_left) = match interpolation {
             Interpolation::Nearest => (fade_frames, usize::MAX),
@@ -75,28 +143,42 @@ impl Renderer {
             }
         };
         self.convolver.set_fade(fade_frames);
+        let mut cue_state = self.cue_state.as_deref_mut().filter(|state| state.long_from.is_some());
         self.convolver.process(input, ears, |index, turn, responses| {
             let source = &mut self.sources[index];
             let same_head = source.playing.is_some_and(|playing| playing.0 == head);
-            let is_held = same_head && self.frame - source.changed_at < hold_frames as u64;
-            if turn == Turn::Playing && (changes_left == 0 || is_held) {
+            let is_held = turn == Turn::Playing && same_head && self.frame - source.changed_at < hold_frames as u64;
+            let same_cues = cue_state.as_mut().is_none_or(|state| {
+                let [cues, old_cues] = &mut state.of_sources[index];
+                *old_cues = *cues;
+                *cues == state.now
+            });
+            if turn == Turn::Playing && changes_left == 0 || is_held && same_cues {
                 return false;
             }
-            let asked = (head, interpolation, position(index));
-            if source.asked.replace(asked) == Some(asked) {
+            let asked = source.asked.filter(|_| is_held).unwrap_or_else(|| (head, interpolation, position(index)));
+            if source.asked.replace(asked) == Some(asked) && same_cues {
                 return false;
             }
+            let mut has_moved = !is_held;
             if let Some(near_field) = &self.near_field {
                 source.playing = Some((head, Recipe::default()));
                 near_field.cook(asked, &mut source.near_places, &mut self.blender, responses);
             } else {
-                let recipe = self.heads[head].recipe(direction_of(asked.2), interpolation, &mut source.place);
-                if source.playing.replace((head, recipe)) == Some((head, recipe)) {
+                let recipe = self.heads[head].recipe(direction_of(asked.2), asked.1, &mut source.place);
+                has_moved = source.playing.replace((head, recipe)) != Some((head, recipe));
+                if !has_moved && same_cues {
                     return false;
                 }
                 self.heads[head].cook(&recipe, &mut self.blender, responses);
             }
-            source.changed_at = self.frame;
+            if let Some(state) = &mut cue_state {
+                state.of_sources[index][0] = state.now;
+                state.shaper.shape(state.now, responses);
+            }
+            if has_moved {
+                source.changed_at = self.frame;
+            }
             changes_left -= usize::from(turn == Turn::Playing);
             true
         });
@@ -170,6 +252,20 @@ mod tests {
         let scene = |frame, _| (settings, if frame < 64 { -Vec3::Y } else { Vec3::Y });
         let expected: Vec<_> = (0..512).map(|frame| (frame - 255).clamp(0, 100) as f32 / 100.0).collect();
         assert_close(&left_ear(&[one_sided(1.0)], (1, 64), &[1.0; 512], scene), &expected, -110.0);
+    }
+
+    #[test]
+    fn a_source_that_is_silent_while_the_cues_return_wakes_with_natural_ones() {
+        let mut renderer = Renderer::new(vec![Arc::new(Head::new(pulse_ring(12)))], 1, 256).with_cues();
+        let (mut input, mut ears) = (Buffer::new(1, 256), Buffer::new(2, 256));
+        for (time, sample) in
+            [[(2.0, 1.0); 5], [(2.0, 0.0); 5], [(1.0, 0.0); 5]].concat().into_iter().chain([(1.0, 1.0)])
+        {
+            renderer.set_cues(Cues { time, ..Cues::NATURAL });
+            input.samples_mut()[0] = sample;
+            renderer.process(SMOOTH, &input, |_| Vec3::Y, &mut ears);
+        }
+        assert_close(ears.channel(1), &Vec::from_iter((0..256).map(|frame| f32::from(frame == 75))), -110.0);
     }
 
     #[test]
