@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import alone
+import compiled
 import peers
 import rig
 import window
@@ -37,6 +38,7 @@ def main() -> None:
         alone.callbacks,
         alone.waits,
         window.drawing,
+        compiled.code,
     ]
     parts = races | {p.__name__: p for p in (*others, alone.paths, alone.kernels, page)}
     parser = argparse.ArgumentParser("scripts/bench", description=__doc__)

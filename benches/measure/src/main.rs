@@ -1,5 +1,6 @@
 //! The parts of the benchmark that run inside one process. `benches/run.py` calls this, and reads the JSON that it prints.
 
+mod code;
 #[cfg(feature = "camera")]
 mod face;
 mod kernels;
@@ -31,6 +32,8 @@ fn main() {
         ["fft-convolver", inputs, block, tail] => peer::cost(number(inputs), number(block), number(tail)),
         #[cfg(feature = "camera")]
         ["face", frames] => face::cost(Path::new(frames)),
+        ["biquads"] => code::biquads(),
+        ["edits", file] => code::edits(Path::new(file)),
         ["kernels"] => kernels::all(),
         ["path"] => json!(vectors::name()),
         _ => return eprintln!("run scripts/bench"),

@@ -15,7 +15,7 @@ pub struct Glide {
 impl Glide {
     /// Over no frames, it jumps.
     pub fn aim(&mut self, target: f64, frames: f64) {
-        if target != self.target {
+        if target != self.target || frames == 0.0 {
             *self = Self { target, step: (target - self.after(0)) / frames.max(1.0), frames_left: frames };
         }
     }

@@ -17,6 +17,7 @@ struct Use {
 
 const SETS: Use = Use { extensions: &["sofa"], kind: "Hrir", param: "set", stand_in: "" };
 const POSES: Use = Use { extensions: &["csv"], kind: "PoseFile", param: "file", stand_in: "Puck" };
+const FAUST: Use = Use { extensions: &["dsp", "wasm"], kind: "Faust", param: "file", stand_in: "" };
 const SOUNDS: Use = Use {
     extensions: &[
         "wav", "aif", "aiff", "aifc", "caf", "flac", "ogg", "oga", "mp3", "amb", "rf64", "mp4", "mkv", "webm", "m4a",
@@ -40,8 +41,9 @@ impl Use {
 impl Document {
     /// The edit that puts a file to use, in the selected node if it takes such files, and the node that gets it.
     pub fn using(&self, file: &FilePath, selected: Option<&str>) -> Result<(String, Vec<Command>), Refusal> {
-        let found = [&SETS, &POSES, &SOUNDS].into_iter().find(|usage| usage.has(file));
-        let unknown = || format!("{} is not a patch, a sound, a SOFA file or a pose table.", file.display());
+        let found = [&SETS, &POSES, &SOUNDS, &FAUST].into_iter().find(|usage| usage.has(file));
+        let unknown =
+            || format!("{} is not a patch, a sound, a SOFA file, a pose table or a Faust program.", file.display());
         let usage = found.or(file.is_dir().then_some(&SETS)).ok_or_else(unknown)?;
 
         let takes_it = |node: &&GraphNode| match usage.param {
@@ -61,7 +63,7 @@ impl Document {
             Some(_) => vec![Command::Replace { node: name.clone(), kind: usage.kind.into() }],
             None => vec![Command::Add { name: name.clone(), node: format!("{}()", usage.kind) }],
         };
-        let is_new_and_can_loop = !commands.is_empty() && usage.param == "file";
+        let is_new_and_can_loop = !commands.is_empty() && usage.param == "file" && usage.kind != FAUST.kind;
         commands.push(Command::set(&name, usage.param, self.path_to(file)));
         commands.extend(is_new_and_can_loop.then(|| Command::set(&name, "looped", true)));
         Ok((name, commands))

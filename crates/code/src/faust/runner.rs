@@ -183,6 +183,7 @@ impl Runner {
     }
 
     pub fn clear(&mut self) -> Result<(), Trouble> {
+        self.has_started = false;
         self.copies.iter_mut().try_for_each(|copy| run(&mut **copy, CLEAR).map(drop))
     }
 }

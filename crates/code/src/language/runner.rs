@@ -27,13 +27,15 @@ pub struct Runner {
     start: u64,
     age: u64,
     is_first: bool,
+    /// Until then, inlets jump to their values.
+    has_started: bool,
 }
 
 impl Runner {
     pub fn new(program: Arc<Program>, instance: Box<dyn Sandboxed>, rate: f64) -> Self {
         let (controls, glide_frames) =
             (vec![Glide::default(); program.layout.controls].into(), (GLIDE_S * rate).round());
-        Self { program, instance, controls, glide_frames, start: 0, age: 0, is_first: true }
+        Self { program, instance, controls, glide_frames, start: 0, age: 0, is_first: true, has_started: false }
     }
 
     pub fn set_sound(&mut self, inlet: usize, sound: &Buffer) {
@@ -43,7 +45,7 @@ impl Runner {
 
     /// Positions are three numbers each.
     pub fn set_numbers(&mut self, inlet: usize, numbers: impl IntoIterator<Item = f64>) {
-        let frames = if self.age == 0 { 0.0 } else { self.glide_frames };
+        let frames = if !self.has_started { 0.0 } else { self.glide_frames };
         self.controls_of(inlet).iter_mut().zip(numbers).for_each(|(control, number)| control.aim(number, frames));
     }
 
@@ -72,6 +74,7 @@ impl Runner {
         givens[Given::IsGliding as usize] = self.controls.iter().any(Glide::is_moving).into();
         self.instance.write(0, cast_slice(&givens));
         self.instance.write(CONTROLS_AT, cast_slice(&self.controls));
+        self.has_started = true;
         self.skip();
         match self.instance.run(0) {
             Some(0) => None,
@@ -104,7 +107,7 @@ impl Runner {
     /// Makes all state 0, and the next sample the `first`.
     pub fn clear(&mut self) {
         self.instance.run(CLEAR);
-        self.is_first = true;
+        (self.is_first, self.has_started) = (true, false);
     }
 
     /// Copies the time, and all state that has kept its name.

@@ -180,11 +180,12 @@ impl<'a> Unroller<'a> {
                 let (key, old) = self.in_state(name, key, &mut place.indices, &value)?;
                 let mut new = old.clone();
                 self.set_item(&mut new, &place.indices, &value, self.active)?;
-                let new = self.combine(&[&new, &old], &mut |_, both| Ok(both[0]))?;
-                if self.numbers_in(&new)?.len() != self.numbers_in(&old)?.len() {
+                if self.numbers_in(&new)?.len() > self.numbers_in(&old)?.len() {
                     let fix = format!("before it is read, write `if first {{ state.{name} = ..; }}`");
                     return Err(self.mistake(format!("`state.{name}` is {} already", old.described())).fix(fix));
                 }
+                // A 0 becomes zeros in its shape.
+                let new = self.combine(&[&new, &old], &mut |_, both| Ok(both[0]))?;
                 self.state.insert(key, Some(new));
                 Ok(())
             }
