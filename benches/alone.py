@@ -142,12 +142,16 @@ def wall_seconds(*command: object) -> float:
     return time.perf_counter() - start
 
 
-def seconds_to_reload(edit: Callable[[int], str]) -> float:
+def among_200(edited: str) -> dict[str, str]:
+    gains = {f"g{n}": "Gain()" for n in range(196)}
+    return {**gains, "edited": edited, "ears": "Hrir()"}
+
+
+def seconds_to_reload(chain: Callable[[int], dict[str, str]]) -> float:
     """The median from a save to the word `reloaded`, with one node made anew each time."""
 
     def save(number: int) -> None:
-        gains = {f"g{n}": "Gain()" for n in range(196)}
-        rig.write_patch({**gains, "edited": edit(number), "ears": "Hrir()"})
+        rig.write_patch(chain(number))
 
     rig.write_input(rig.noise(1, 8192))
     save(256)
@@ -182,7 +186,7 @@ def waits() -> None:
     following = ["--seconds", 3, "--set", 'camera.video="face.avi"']
     row("The same, following a face", f"{rig.peak_megabytes(*RUN, *following):.0f} MB")
     heading("From a save until the new graph runs, with 200 nodes", "")
-    swap = seconds_to_reload(lambda number: "Delay()" if number % 2 else "Gain()")
+    swap = seconds_to_reload(lambda n: among_200("Delay()" if n % 2 else "Gain()"))
     row("A node of another kind", milliseconds(swap))
-    load = seconds_to_reload(lambda number: f"Hrir(taps: {number})")
+    load = seconds_to_reload(lambda n: among_200(f"Hrir(taps: {n})"))
     row("A node that has to prepare an HRIR set", milliseconds(load))

@@ -14,8 +14,8 @@ from rig import EARPATCH, heading, milliseconds, percent, row
 
 WIDTH, HEIGHT = 1280, 800
 SECONDS = 6
-# The outline of a selected box, and the body of any box, in the dark theme.
-SELECTED, BOX = 0x5B9DFF, 0x282E39
+# The outline of a selected box, and the title of a `Gain`, in the dark theme.
+SELECTED, TITLE = 0x5B9DFF, 0x2F4A4A
 CANVAS = slice(50, 500)
 
 
@@ -76,8 +76,8 @@ def frame_times() -> list[float]:
     xlib.XOpenDisplay.restype = ctypes.c_void_p
     display = ctypes.c_void_p(xlib.XOpenDisplay(None))
 
-    rows, columns = np.nonzero(screen[CANVAS] & 0xFFFFFF == BOX)
-    nearest = np.argmin(np.hypot(columns - 500, rows - 220))
+    rows, columns = np.nonzero(screen[CANVAS] & 0xFFFFFF == TITLE)
+    nearest = np.argmin(np.hypot(columns - 560, rows - 150))
     x, y = int(columns[nearest]) + 3, int(rows[nearest]) + CANVAS.start + 1
     xdotool(f"mousemove {x} {y} mousedown 1 sleep 0.3 mousemove {x + 10} {y} sleep 1")
 
@@ -105,7 +105,9 @@ def write_boxes() -> None:
     nodes = {f"g{n}": "Gain()" for n in range(1, 499)}
     nodes = {"noise": "Signal(sound: Drums)", **nodes, "out": "Output()"}
     rig.write_nodes(nodes, [" -> ".join(nodes)])
-    places = (f'"{k}": ({170 * (n % 25)}, {150 * (n // 25)})' for n, k in enumerate(nodes))
+    places = (
+        f'"{k}": ({170 * (n % 25)}, {150 * (n // 25)})' for n, k in enumerate(nodes)
+    )
     text = Path("p.ron").read_text()
     Path("p.ron").write_text(f"{text[:-1]}, canvas: {{{', '.join(places)}}})")
 
@@ -130,7 +132,10 @@ def drawing() -> None:
                 report(f"With its meters moving, {name}", process)
         with window("workshop/09-ambisonic-order") as process:
             report("Lesson 9, which has a scope", process)
-        rig.write_nodes({"tone": "Signal(sound: Sine)", "ears": "Hrir()", "out": "Output()"}, ["tone -> ears -> out"])
+        rig.write_nodes(
+            {"tone": "Signal(sound: Sine)", "ears": "Hrir()", "out": "Output()"},
+            ["tone -> ears -> out"],
+        )
         with window("p.ron") as process:
             report("A steady tone, with nothing moving", process)
         with running("openbox"):

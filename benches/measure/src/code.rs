@@ -1,14 +1,8 @@
-//! What `Code` is measured against, and how soon an edit of it is heard.
+//! What `Code` is measured against.
 
-use crate::patch::start;
 use crate::{RATE, share_of_a_core};
-use devices::desktop;
-use node::Mode;
-use node::host::Config;
-use serde_json::{Value, json};
+use serde_json::Value;
 use std::hint::black_box;
-use std::path::Path;
-use std::time::Instant;
 
 const CHANNELS: usize = 16;
 const BLOCK: usize = 128;
@@ -42,20 +36,4 @@ pub fn biquads() -> Value {
             .into_iter()
             .for_each(|heard| heard.extend((0..BLOCK).flat_map(|frame| output.map(|channel| channel[frame]))));
     })
-}
-
-/// The median seconds from a new text to a patch that is ready to play. Each has another number in `edit`.
-pub fn edits(file: &Path) -> Value {
-    let text = std::fs::read_to_string(file).expect("the patch can be read");
-    let (mut session, mut sound) = start(file, Config::new(Mode::Live, desktop()));
-    let edit = |number: usize| {
-        let (text, began) = (text.replace("let edit = 0;", &format!("let edit = {number};")), Instant::now());
-        assert!(session.load(&patch::Patch::parse(patch::Source::new("p.ron", text, Default::default()))).is_loaded());
-        let seconds = began.elapsed().as_secs_f64();
-        (0..30).for_each(|_| _ = sound.process());
-        seconds
-    };
-    let mut seconds = Vec::from_iter((1..10).map(edit));
-    seconds.sort_by(f64::total_cmp);
-    json!(seconds[4])
 }

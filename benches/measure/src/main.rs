@@ -33,7 +33,6 @@ fn main() {
         #[cfg(feature = "camera")]
         ["face", frames] => face::cost(Path::new(frames)),
         ["biquads"] => code::biquads(),
-        ["edits", file] => code::edits(Path::new(file)),
         ["kernels"] => kernels::all(),
         ["path"] => json!(vectors::name()),
         _ => return eprintln!("run scripts/bench"),

@@ -13,7 +13,7 @@ use std::time::{Duration, Instant};
 
 const CALLBACKS: usize = 3000;
 
-pub fn start(file: &Path, config: Config) -> (Session, session::Sound) {
+fn start(file: &Path, config: Config) -> (Session, session::Sound) {
     let text = std::fs::read_to_string(file).expect("the patch can be read");
     let source = Source::new(file.display().to_string(), text, config.platform.path(file).folder());
     let (mut session, sound) = Session::new(nodes::registry(), config);

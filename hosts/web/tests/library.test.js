@@ -11,6 +11,7 @@ import {
   patchText,
   readScratch,
   readSound,
+  run,
   scratch,
   TONE,
   TONE_DB,
@@ -154,6 +155,28 @@ test("edits leave neither a gap nor a click", async (t) => {
   const factor = 2 * Math.cos((2 * Math.PI * 1000) / rate);
   const surprises = samples.slice(2).map((sample, at) => Math.abs(sample - factor * samples[at + 1] + samples[at]));
   assert.ok(Math.max(...surprises) < 1e-4 && Math.max(...samples) > 0.099, `${Math.max(...surprises)}`);
+});
+
+test("Code and Faust play live, through edits that keep state, and Faust's source asks for a desktop", async (t) => {
+  const visitor = await Visitor.arrive(t);
+  const withCode = (text) => patchText({ tone: TONE, it: `Code(code: "${text} y = state.gain * x;")` }, ["tone -> it -> out"]);
+  const load = (text) => visitor.page.evaluate((text) => window.live.load(text), text);
+  await visitor.playUnseen(withCode("state.gain = db_to_gain(-10 + 0 * x);"));
+  await visitor.hearLevel(TONE_DB - 10);
+  await load(withCode("x /= 10;"));
+  await visitor.hearLevel(TONE_DB - 30);
+
+  const gain = 'pow(10, hslider("level [unit: dB]", 0, -60, 0, 0.1) / 20)';
+  writeScratch("sine.dsp", `import("stdfaust.lib"); process = 0.1 * os.osc(1000) * ${gain};`);
+  const withFaust = (file) => patchText({ it: `Faust(file: "${file}", level: -6)` }, ["it -> out"]);
+  await assert.rejects(render(visitor, withFaust("sine.dsp"), { seconds: 0.1 }, ["sine.dsp"]), /needs a desktop/);
+  run("faust", "-lang", "wasm", "sine.dsp", "-o", "sine.wasm");
+  const got = await render(visitor, withFaust("sine.wasm"), { seconds: 0.2 }, ["sine.wasm"]);
+  assert.ok(errorDb(got, onDesktop(withFaust("sine.dsp"), 1, "--seconds", "0.2")) < -120);
+  await load(withFaust("sine.wasm"));
+  await visitor.hearLevel(TONE_DB - 6);
+  await visitor.page.evaluate(() => window.live.set("it.level", -20));
+  await visitor.hearLevel(TONE_DB - 20);
 });
 
 test("the example page turns the head", async (t) => {
