@@ -21,7 +21,7 @@ node! {
             inlets: Named<CodeInlet> => [default(r#"{"x": Audio}"#)],
             /// The same for the outlets. Each is 0 in every sample, until it is set.
             outlets: Named<CodeOutlet> => [default(r#"{"y": Audio}"#)],
-            /// How long a render goes on for it after the sound has ended, besides its longest fixed `past`.
+            /// How long a render goes on for it after the sound has ended, besides its longest `past`.
             tail_s: f64 = 0 => [unit("s"), range(0.0, 600.0)],
         }
     }
@@ -38,7 +38,7 @@ choice! {
         Number,
         /// True for one sample.
         Bang,
-        /// A list of positions.
+        /// A list of positions. With no wire, the first such inlet has those of any sources that are wired in.
         Positions,
         /// A pose.
         Pose,
@@ -78,7 +78,8 @@ impl Node for Code {
         self.check_names()?;
         let source = self.source()?;
         let (format, before) = (self.format(setup)?, setup.inherit::<Program>());
-        let around = Surroundings {
+        let placed = self.placed(setup);
+        let mut around = Surroundings {
             inlets: self
                 .inlets
                 .0
@@ -92,7 +93,11 @@ impl Node for Code {
             seed: crate::control::seeded(setup.short_name(), 0).u64(..),
             before: before.as_deref(),
         };
+        placed.iter().for_each(|(inlet, sources)| around.inlets[*inlet].2 = sources.len());
         let program = Arc::new(self.compile(&source, &around, setup)?);
+        for (name, _) in program.unset_outlets.iter().map(|&outlet| &self.outlets.0[outlet]) {
+            setup.warn(source.fault(0, &format!("this never sets `{name}`")).fix(format!("write `{name} = ..;`")));
+        }
         let mut channels = 0;
         for ((name, outlet), &width) in self.outlets.0.iter().zip(&program.outlet_widths) {
             channels += if *outlet == CodeOutlet::Number { 0 } else { width };
@@ -120,7 +125,8 @@ impl Node for Code {
             )
         };
         let (sizes, shortfalls) = ((program.bytes(), channels), program.shortfalls.iter().map(shortfall).collect());
-        Ok(Supervisor::new::<Self>(Runner::new(program, instance, setup.rate()), setup, sizes, shortfalls))
+        let playing = Playing { runner: Runner::new(program, instance, setup.rate()), placed };
+        Ok(Supervisor::new::<Self>(playing, setup, sizes, shortfalls))
     }
 }
 
@@ -137,6 +143,13 @@ impl Code {
             (None, None) => Ok(SourceText { text: if has_usual_ports { "y = x;" } else { "" }.into(), file: None }),
             _ => SourceText::read(&self.code, &self.file, "`Code`"),
         }
+    }
+
+    /// The first inlet of positions, if it has no wire and so takes those that the sound brings along.
+    fn placed(&self, setup: &mut Setup) -> Option<(usize, Sources)> {
+        let sources = self.inlets.0.iter().find_map(|(name, _)| setup.shape(name).sources())?.clone();
+        let inlet = self.inlets.0.iter().position(|(_, inlet)| *inlet == CodeInlet::Positions)?;
+        (!setup.is_wired(&self.inlets.0[inlet].0)).then_some((inlet, sources))
     }
 
     /// That of the channels which it runs for.
@@ -180,23 +193,34 @@ impl Code {
     }
 }
 
-impl Supervised<Code> for Runner {
+struct Playing {
+    runner: Runner,
+    /// See [`Code::placed`].
+    placed: Option<(usize, Sources)>,
+}
+
+impl Supervised<Code> for Playing {
     fn run(&mut self, inlets: Inlets, outlets: &mut [Signal]) -> Option<Trouble> {
         for (inlet, signal) in inlets.more.enumerate() {
             match signal {
-                Signal::Audio(sound) => self.set_sound(inlet, sound),
-                Signal::Bang(is_bang) => self.set_bang(inlet, *is_bang),
-                Signal::Positions(positions) => self.set_numbers(inlet, positions.iter().flat_map(Vec3::to_array)),
-                Signal::Pose(pose) => self.set_pose(inlet, pose),
-                _ => self.set_numbers(inlet, signal.numbers().iter().copied()),
+                _ if let Some((_, sources)) = self.placed.as_ref().filter(|placed| placed.0 == inlet) => {
+                    self.runner.set_numbers(inlet, sources.iter().flat_map(|one| one.placing().position.to_array()));
+                }
+                Signal::Audio(sound) => self.runner.set_sound(inlet, sound),
+                Signal::Bang(is_bang) => self.runner.set_bang(inlet, *is_bang),
+                Signal::Positions(positions) => {
+                    self.runner.set_numbers(inlet, positions.iter().flat_map(Vec3::to_array))
+                }
+                Signal::Pose(pose) => self.runner.set_pose(inlet, pose),
+                _ => self.runner.set_numbers(inlet, signal.numbers().iter().copied()),
             }
         }
         let step_s = if inlets.block.clock.is_moving { 1.0 / inlets.block.rate } else { 0.0 };
-        let trouble = Runner::run(self, Moment { clock_s: inlets.block.clock_s(), step_s });
+        let trouble = self.runner.run(Moment { clock_s: inlets.block.clock_s(), step_s });
         for (outlet, signal) in outlets.iter_mut().enumerate() {
             match signal {
-                Signal::Audio(sound) => self.read_sound(outlet, sound),
-                _ => self.read_numbers(outlet, signal.numbers_mut()),
+                Signal::Audio(sound) => self.runner.read_sound(outlet, sound),
+                _ => self.runner.read_numbers(outlet, signal.numbers_mut()),
             }
         }
         trouble
@@ -211,15 +235,15 @@ impl Supervised<Code> for Runner {
     }
 
     fn clear(&mut self) -> Option<Trouble> {
-        Runner::clear(self);
+        self.runner.clear();
         None
     }
 
     fn skip(&mut self) {
-        Runner::skip(self);
+        self.runner.skip();
     }
 
-    fn take_over(&mut self, old: &mut Self) {
-        Runner::take_over(self, old);
+    fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        self.runner.take_over(&mut old.runner, channels);
     }
 }

@@ -32,7 +32,7 @@ pub trait Supervised<N: Declared>: Send + 'static {
     /// Lets a block's time pass.
     fn skip(&mut self) {}
 
-    fn take_over(&mut self, _old: &mut Self) {}
+    fn take_over(&mut self, _old: &mut Self, _channels: &[[usize; 2]]) {}
 }
 
 pub struct Supervisor<M> {
@@ -70,7 +70,9 @@ impl<M> Supervisor<M> {
                             .into()
                     }
                     News::Trouble(Trouble::Shortfall(which)) => shortfalls[which].clone(),
-                    News::Trouble(Trouble::Trapped) => format!("it crashed, {STOPPED}"),
+                    News::Trouble(Trouble::Trapped) => {
+                        format!("it divided a whole number by 0, or crashed otherwise, {STOPPED}")
+                    }
                     News::Trouble(Trouble::OutOfFuel) => format!("it took too many steps for one block, {STOPPED}"),
                     News::TooSlow => format!("it is too slow for this machine, {STOPPED}"),
                 });
@@ -180,7 +182,7 @@ impl<N: Declared, M: Supervised<N>> Process<N> for Supervisor<M> {
         }
     }
 
-    fn take_over(&mut self, old: &mut Self, _: &[[usize; 2]]) {
-        self.module.take_over(&mut old.module);
+    fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        self.module.take_over(&mut old.module, channels);
     }
 }

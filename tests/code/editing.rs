@@ -54,3 +54,16 @@ fn a_delay_that_an_edit_adds_or_lengthens_does_not_click() {
 fn after_a_mistake_the_old_code_plays_on() {
     assert_is(&heard_through(["y = x / 2;", "y = x / ;"]), |frame| tone(frame, 0) / 2.0);
 }
+
+#[test]
+fn sources_bring_their_positions_and_their_state_follows_them() {
+    let it = code(r#"inlets: {"x": Audio, "at": Positions},"#, "state.sum += at[channel].y / rate; y = state.sum;");
+    let nodes = format!(r#"{TONE}, {it}, "a": Source(at: Xyz(0, 1, 0)), "b": Source(at: Xyz(0, -2, 0))"#);
+    let wires = ["tone -> a -> it -> out", "tone -> b -> it"];
+    let mut rig = Rig::render(&nodes, &wires);
+    let sum = |frame: usize| (frame + 1) as f64 / RATE;
+    assert_is(&rig.play(BLOCKS)[0], sum);
+    rig.load(&nodes, &["tone -> a", "tone -> b -> it -> out"]);
+    rig.play(20);
+    assert_is(&rig.play(1)[0], |frame| -2.0 * sum(EDIT + 20 * 128 + frame));
+}

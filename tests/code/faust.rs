@@ -136,3 +136,10 @@ fn a_pack_plays_with_no_faust_until_its_source_is_changed() {
     sender.write("ping-pong.dsp", &sender.read("ping-pong.dsp").replace("0.25", "0.3"));
     assert!(without_faust(&sender, "faust.ron").contains("not installed"));
 }
+
+#[test]
+fn a_whole_number_that_is_out_of_range_is_the_nearest_one() {
+    let desk = desk();
+    desk.write("work/a.dsp", r#"import("stdfaust.lib"); process(x) = int(1 / (x - 0.25)) / 2.0^33 + ma.isnan(x);"#);
+    assert_is(&rig_at(&desk, r#"Faust(file: "a.dsp")"#).play(1)[0], |_| 0.25);
+}

@@ -18,6 +18,8 @@ fn a_mistake_names_its_line_its_column_and_its_cause() {
         ("y = past(x, ¦1e12);", "128 MB"),
         ("y = past(x, ¦-1);", "0 samples or more"),
         ("y = past(¦x + 1, 2);", "takes a variable"),
+        ("x = past(¦x, 2); y = x;", "its own past"),
+        ("let a = x; y = past(a, 1); let ¦a = 2 * a;", "could mean either"),
         ("y = ¦x[0];", "`Channels`"),
         ("let a = [1, 2]; y = ¦a[2];", "its length is 2"),
         ("let a = []; if x > 0 { ¦a.push(1); }", "known on loading"),
@@ -39,7 +41,12 @@ fn a_mistake_names_its_line_its_column_and_its_cause() {
             rig.said
         );
     }
-    for (text, words) in [(&*deep, "nested 64 deep"), ("fn f(v) { f(v) + f(v) } y = f(x);", "nested too deep")] {
+    for (text, words) in [
+        (&*deep, "nested 64 deep"),
+        ("fn f(v) { f(v) + f(v) } y = f(x);", "nested too deep"),
+        ("x * 2", "never sets `y`"),
+        ("for i in 0..60000 { state.a[i] = 0; }", "operations for each sample"),
+    ] {
         assert!(Rig::render(&code("", text), &[]).said.contains(words));
     }
 }
@@ -75,6 +82,16 @@ fn what_is_not_a_number_is_left_out_and_the_sound_comes_back() {
     assert_is(&heard[..200], |frame| 0.25 - 0.125 / 2_f64.powi(frame as i32));
     assert_is(&heard[200..256], |_| 0.0);
     assert_is(&heard[256..], |frame| 0.25 - 0.125 / 2_f64.powi(frame as i32));
+}
+
+#[test]
+fn a_blow_up_that_a_clipper_hides_is_found_too() {
+    for text in ["let v = 1 + 9 * past(v, 1); y = tanh(v);", "let t = table(1); t[0] = 1 + 9 * t[0]; y = tanh(t[0]);"] {
+        let mut rig = Rig::render(&code("", text), &["it -> out"]);
+        // 9 to the power of 324 is infinite, which is in the third block.
+        assert_is(&rig.play(4)[0][384..385], |_| 1_f64.tanh());
+        assert!(news(&mut rig).contains("blew up"));
+    }
 }
 
 #[test]

@@ -4,6 +4,11 @@ use bytemuck::{Pod, Zeroable};
 
 pub const GLIDE_S: f64 = 0.01;
 
+/// At least a block, or a value that moves would stop before the next one came.
+pub fn frames_to_glide(rate: f64, block: usize) -> f64 {
+    (GLIDE_S * rate).round().max(block as f64)
+}
+
 #[derive(Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Glide {

@@ -7,6 +7,10 @@ macro_rules! by_name {
         match $name {
             $($(stringify!($function) => Some(Import::$kind(libm::$function)),)+)+
             "abs" => Some(Import::Whole(i32::wrapping_abs)),
+            "isnan" => Some(Import::DoubleTest(|x| x.is_nan().into())),
+            "isinf" => Some(Import::DoubleTest(|x| x.is_infinite().into())),
+            "isnanf" => Some(Import::SingleTest(|x| x.is_nan().into())),
+            "isinff" => Some(Import::SingleTest(|x| x.is_infinite().into())),
             _ => None,
         }
     };

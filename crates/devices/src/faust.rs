@@ -13,8 +13,7 @@ const MODULE: &str = "module.wasm";
 pub(crate) fn compile(folder: &Path, main: &str) -> io::Result<Vec<u8>> {
     let messages = File::create_new(folder.join(MESSAGES))?;
     let mut command = crate::installed("faust")?;
-    // A browser has no mode that flushes denormals, so the module does it.
-    command.current_dir(folder).args(["-lang", "wasm", "-ftz", "2", "-o", MODULE]).arg(format!("./{main}"));
+    command.current_dir(folder).args(["-lang", "wasm", "-o", MODULE]).arg(format!("./{main}"));
     let mut compiler = command.stdin(Stdio::null()).stdout(messages.try_clone()?).stderr(messages).spawn()?;
     limit_memory(&compiler);
     let start = Instant::now();

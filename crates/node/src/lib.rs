@@ -142,7 +142,7 @@ pub trait Process<N: Declared>: Send + 'static {
 
     /// After [`Setup::carry_sources_over`], and before the first block. Each pair is a channel of this node and one of
     /// `old` with the same source. Exchange their state, and any that all sources share. After
-    /// [`Setup::take_state_over`] there are no pairs, and `old` plays on as it fades.
+    /// [`Setup::take_state_over`] other channels pair by number, and `old` plays on as it fades.
     #[doc(hidden)]
     fn take_over(&mut self, _old: &mut Self, _channels: &[[usize; 2]]) {}
 }

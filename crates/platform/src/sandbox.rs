@@ -16,6 +16,8 @@ pub enum Import {
     Whole(fn(i32) -> i32),
     Single(fn(f32) -> f32),
     SinglePair(fn(f32, f32) -> f32),
+    SingleTest(fn(f32) -> i32),
+    DoubleTest(fn(f64) -> i32),
     Double(fn(f64) -> f64),
     DoublePair(fn(f64, f64) -> f64),
 }

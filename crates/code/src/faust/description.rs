@@ -77,6 +77,8 @@ impl Description {
             DataSectionReader::new(Sections::of(module)?.reader(SectionId::Data))?.into_iter().next().transpose()?;
         let json = data.and_then(|data| data.data.split(|&byte| byte == 0).next());
         let json = String::from_utf8_lossy(json.ok_or_else(|| not_fausts("lacks a description"))?);
+        // Faust does not escape them.
+        let json = json.replace('\\', "/");
         let Written { inputs, outputs, size, compile_options, ui } = serde_json::from_str(&json)
             .map_err(|cause| Refusal(format!("this module's description of itself cannot be read: {cause}")))?;
         let sample_bytes = if compile_options.contains("-double") { 8 } else { 4 };

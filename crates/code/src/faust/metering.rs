@@ -99,21 +99,16 @@ fn with_one_more(sections: &Sections, id: SectionId, item: &[u8]) -> Result<Vec<
     Ok([&bytes, reader.read_bytes(reader.bytes_remaining())?, item].concat())
 }
 
-/// Those of the first WebAssembly, with its conversions, but for what takes unbounded time or could reach the fuel.
-fn is_allowed(instruction: &[u8]) -> bool {
-    matches!(instruction, [0x00..=0x05 | 0x0B..=0x10 | 0x1A | 0x1B | 0x20..=0x22 | 0x28..=0x3F | 0x41..=0xC4, ..] | [0xFC, 0..=7])
-}
-
 fn metered_body(body: &FunctionBody, result: Option<ValType>, function_count: u32) -> Result<Vec<u8>, Refusal> {
     let (bytes, start, mut operators) = (body.as_bytes(), body.range().start, body.get_operators_reader()?);
+    let mut code = bytes[..operators.original_position() - start].to_vec();
     // Where each payment goes and what it is, and for each open block, the payment that covers it.
-    let (mut payments, mut blocks) = (vec![(operators.original_position() - start, 0)], vec![0]);
+    let (mut payments, mut blocks) = (vec![(code.len(), 0)], vec![0]);
     while let Some(&payment) = blocks.last() {
         let (operator, at) = operators.read_with_offset()?;
-        let end = operators.original_position() - start;
+        copy_instruction(&bytes[at - start..operators.original_position() - start], &mut code)?;
         payments[payment].1 += 1;
         match operator {
-            _ if !is_allowed(&bytes[at - start..end]) => return Err(not_fausts("has instructions beyond arithmetic")),
             Operator::Call { function_index } if function_index >= function_count => {
                 return Err(not_fausts("lacks a function"));
             }
@@ -121,7 +116,7 @@ fn metered_body(body: &FunctionBody, result: Option<ValType>, function_count: u3
             Operator::Block { .. } | Operator::If { .. } => blocks.push(payment),
             Operator::Loop { .. } => {
                 blocks.push(payments.len());
-                payments.push((end, 0));
+                payments.push((code.len(), 0));
             }
             Operator::End => _ = blocks.pop(),
             _ => {}
@@ -130,10 +125,30 @@ fn metered_body(body: &FunctionBody, result: Option<ValType>, function_count: u3
     operators.finish()?;
     let (mut metered, mut copied) = (Vec::new(), 0);
     for (at, cost) in payments {
-        metered.extend(&bytes[std::mem::replace(&mut copied, at)..at]);
+        metered.extend(&code[std::mem::replace(&mut copied, at)..at]);
         pay(InstructionSink::new(&mut metered), cost, result);
     }
-    Ok([&metered, &bytes[copied..]].concat())
+    Ok([&metered, &code[copied..]].concat())
+}
+
+/// Allowed are those of the first WebAssembly, but for what takes unbounded time or could reach the fuel.
+fn copy_instruction(instruction: &[u8], code: &mut Vec<u8>) -> Result<(), Refusal> {
+    const SATURATING: u8 = 0xFC;
+    const F32_STORE: u8 = 0x38;
+    const F64_STORE: u8 = 0x39;
+    // A browser has no mode that flushes denormals. A number that is added and taken away leaves none to store.
+    let (mut sink, flushes) = (InstructionSink::new(code), cfg!(target_family = "wasm"));
+    match instruction {
+        // A conversion to a whole number would trap on a large one, which it does not in Faust's other forms.
+        [to_i32 @ 0xA8..=0xAB] => return copy_instruction(&[SATURATING, to_i32 - 0xA8], code),
+        [F32_STORE, ..] if flushes => _ = sink.f32_const(1e-20.into()).f32_add().f32_const(1e-20.into()).f32_sub(),
+        [F64_STORE, ..] if flushes => _ = sink.f64_const(1e-100.into()).f64_add().f64_const(1e-100.into()).f64_sub(),
+        [0x00..=0x05 | 0x0B..=0x10 | 0x1A | 0x1B | 0x20..=0x22 | 0x28..=0x3F | 0x41..=0xC4, ..]
+        | [SATURATING, 0..=7] => {}
+        _ => return Err(not_fausts("has instructions beyond arithmetic")),
+    }
+    code.extend(instruction);
+    Ok(())
 }
 
 fn pay(mut code: InstructionSink, cost: i32, result: Option<ValType>) {

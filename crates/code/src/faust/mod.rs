@@ -101,6 +101,7 @@ fn located(said: &str, file: &FilePath) -> String {
     let said = formats::text::printable(&said[..said.floor_char_boundary(LONGEST)]);
     let parts = Vec::from_iter(said.splitn(4, " : "));
     match parts[..] {
+        [_, "-1", "ERROR", cause] => format!("{}: {cause}", file.display()),
         [name, line, "ERROR", cause] => {
             format!("{}:{line}: {cause}", file.folder().child(name.trim_start_matches("./")).display())
         }

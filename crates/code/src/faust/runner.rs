@@ -3,7 +3,7 @@
 use super::metering::{self, CLEAR, FRAMES_FOR_A_CALL, INITIALISE, Needs};
 use super::{Compiled, WidgetKind};
 use crate::Trouble;
-use crate::glide::{GLIDE_S, Glide};
+use crate::glide::{Glide, frames_to_glide};
 use bytemuck::{cast_slice, cast_slice_mut};
 use dsp::Buffer;
 use platform::{Sandbox, Sandboxed};
@@ -56,7 +56,7 @@ pub fn load(
         addresses: vec![0; channels].into(),
         doubles: vec![0.0; block].into(),
         glides: vec![Glide::default(); description.widgets.len()].into(),
-        glide_frames: (GLIDE_S * rate).round(),
+        glide_frames: frames_to_glide(rate, block),
         frames_while_gliding: 1,
         has_started: false,
         bytes: bytes as usize,
@@ -66,7 +66,9 @@ pub fn load(
             "this is too slow: a sample may take {FUEL_FOR_A_FRAME} instructions, and the start {}",
             metering::FUEL_TO_INITIALISE
         ),
-        _ => "this module crashes as it starts".into(),
+        _ => {
+            "this module crashes as it starts; look for a whole number divided by 0, or an index beyond a table".into()
+        }
     })?;
     let cost_of_a_frame = (1 + FRAMES_FOR_A_CALL) * fuel_for_a_frame - fuel_left;
     runner.frames_while_gliding = (cost_of_a_frame as usize * copies / 2000).next_power_of_two().min(16);

@@ -49,7 +49,8 @@ impl Sources {
                 let named = plain(named).ok_or_else(outside)?;
                 for own in beside.map(|beside| format!("{beside}/{named}")).into_iter().chain([named]) {
                     match folder.child(&own) {
-                        found if !found.is_file() => {}
+                        // It may be one of Faust's, or yet to be written.
+                        found if !found.is_file() => read.push(found),
                         found if found.identity().starts_with(folder.child(".").identity()) => waiting.push(own),
                         _ => return Err(outside()),
                     }
@@ -112,5 +113,5 @@ fn names_read(text: &str) -> Result<Vec<(usize, &str)>, &'static str> {
         }
         names.extend(name.map(|name| (at, name)));
     }
-    Ok(names)
+    if names.len() > MOST_FILES { Err("it names too many files") } else { Ok(names) }
 }

@@ -35,7 +35,9 @@ const POSITION: u32 = 6;
 const START: u32 = 7;
 const BITS: u32 = 8;
 const SPARE: u32 = 9;
-const FIRST_STATE: u32 = 10;
+/// 0, until something that is not finite has been stored.
+const POISON: u32 = 10;
+const FIRST_STATE: u32 = 11;
 
 struct Emitter<'a> {
     graph: &'a Graph,
@@ -47,7 +49,8 @@ struct Emitter<'a> {
 }
 
 pub fn module(graph: &Graph, needed: &[usize], layout: &Layout) -> Module {
-    let (mut types, mut locals) = (vec![I32, I32, I32, I32, I32, I32, I64, I64, F64], vec![0; graph.operations.len()]);
+    let (mut types, mut locals) =
+        (vec![I32, I32, I32, I32, I32, I32, I64, I64, F64, F64], vec![0; graph.operations.len()]);
     types.extend(graph.states.iter().map(|_| F64));
     for &number in needed {
         types.push(if gives_whole(graph.operations[number].action) { I32 } else { F64 });
@@ -134,14 +137,19 @@ impl Emitter<'_> {
         self.code().local_get(FRAME).i32_const(block).i32_lt_s().br_if(0).end();
 
         for (local, place) in states() {
-            self.code().local_get(TROUBLE).i32_const(BLOWN_UP).local_get(local).f64_abs();
-            self.code().f64_const(f64::INFINITY.into()).f64_lt().select().local_set(TROUBLE);
             self.code().local_get(RUN_AT).local_get(local);
             self.flush().f64_store(place);
         }
         self.code().local_get(RUN_AT).i32_const(layout.run_bytes as i32).i32_add().local_set(RUN_AT);
         self.code().local_get(RUN).i32_const(1).i32_add().local_tee(RUN).i32_const(runs).i32_lt_s().br_if(0).end();
-        self.code().local_get(TROUBLE).end();
+        self.code()
+            .local_get(TROUBLE)
+            .i32_const(BLOWN_UP)
+            .local_get(POISON)
+            .f64_const(0.0.into())
+            .f64_eq()
+            .select()
+            .end();
     }
 
     fn operation(&mut self, number: usize) {
@@ -250,8 +258,10 @@ impl Emitter<'_> {
         self.code()
     }
 
+    /// Makes the number on the stack fit to last.
     fn flush(&mut self) -> InstructionSink<'_> {
-        self.code().local_set(SPARE).f64_const(0.0.into()).local_get(SPARE);
+        self.code().local_tee(SPARE).local_get(SPARE).f64_sub().local_get(POISON).f64_add().local_set(POISON);
+        self.code().f64_const(0.0.into()).local_get(SPARE);
         self.code().local_get(SPARE).f64_abs().f64_const(NEGLIGIBLE.into()).f64_lt().select();
         self.code()
     }

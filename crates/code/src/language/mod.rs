@@ -56,8 +56,10 @@ pub struct Program {
     pub outlet_widths: Vec<usize>,
     /// Where each `past` is that may be asked for more than it holds, and how many samples that is.
     pub shortfalls: Vec<(usize, f64)>,
-    /// The longest of the delays that are known, in samples.
+    /// The longest delay, in samples.
     pub tail: usize,
+    /// By their numbers.
+    pub unset_outlets: Vec<usize>,
     layout: Layout,
 }
 
@@ -101,9 +103,10 @@ pub fn compile(text: &str, around: &Surroundings) -> Result<Program, Box<Mistake
     if text.len() > MOST_TEXT_BYTES {
         return Err(Mistake::new(0, format!("code may be {} MB long", MOST_TEXT_BYTES >> 20)));
     }
-    let unroll::Unrolled { graph, outlet_widths, shortfalls, tail } = unroll::unroll(&parser::parse(text)?, around)?;
+    let unroll::Unrolled { graph, outlet_widths, shortfalls, tail, unset_outlets } =
+        unroll::unroll(&parser::parse(text)?, around)?;
     let needed = graph.needed();
-    let (count, runs) = (needed.len(), around.runs);
+    let (count, runs) = (needed.len() + graph.states.len() + graph.lines.len(), around.runs);
     if count > MOST_OPERATIONS || count * runs > MOST_OPERATIONS_IN_ALL {
         let cause = format!("this takes {count} operations for each sample, and {} in all channels", count * runs);
         let fix =
@@ -111,5 +114,12 @@ pub fn compile(text: &str, around: &Surroundings) -> Result<Program, Box<Mistake
         return Err(Mistake::new(0, cause).fix(fix));
     }
     let layout = Layout::of(&graph, around).map_err(|cause| Mistake::new(0, cause))?;
-    Ok(Program { module: Arc::new(emit::module(&graph, &needed, &layout)), outlet_widths, shortfalls, tail, layout })
+    Ok(Program {
+        module: Arc::new(emit::module(&graph, &needed, &layout)),
+        outlet_widths,
+        shortfalls,
+        tail,
+        unset_outlets,
+        layout,
+    })
 }

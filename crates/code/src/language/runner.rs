@@ -5,7 +5,7 @@ use super::emit::{BLOWN_UP, CLEAR};
 use super::graph::{GIVENS, Given};
 use super::layout::{CONTROLS_AT, Store};
 use crate::Trouble;
-use crate::glide::{GLIDE_S, Glide};
+use crate::glide::{Glide, frames_to_glide};
 use bytemuck::{cast_slice, cast_slice_mut};
 use dsp::{Buffer, Pose, Quat};
 use platform::Sandboxed;
@@ -34,7 +34,7 @@ pub struct Runner {
 impl Runner {
     pub fn new(program: Arc<Program>, instance: Box<dyn Sandboxed>, rate: f64) -> Self {
         let (controls, glide_frames) =
-            (vec![Glide::default(); program.layout.controls].into(), (GLIDE_S * rate).round());
+            (vec![Glide::default(); program.layout.controls].into(), frames_to_glide(rate, program.layout.block));
         Self { program, instance, controls, glide_frames, start: 0, age: 0, is_first: true, has_started: false }
     }
 
@@ -110,24 +110,21 @@ impl Runner {
         (self.is_first, self.has_started) = (true, false);
     }
 
-    /// Copies the time, and all state that has kept its name.
-    pub fn take_over(&mut self, old: &mut Self) {
-        let program = self.program.clone();
-        (self.start, self.is_first) = (old.start, old.is_first);
+    /// Copies the time, and all state that has kept its name. Each pair is a channel of this one and the same of `old`.
+    pub fn take_over(&mut self, old: &mut Self, channels: &[[usize; 2]]) {
+        let (program, old_runs) = (self.program.clone(), old.program.layout.runs);
+        let runs = || channels.iter().filter(|[new, old]| *new < program.layout.runs && *old < old_runs);
+        // The code may have to give new state its first value.
+        (self.start, self.is_first) = (old.start, old.is_first || runs().count() < program.layout.runs);
         for (&key, &store) in &program.layout.by_key {
             match old.program.layout.keepable(key, store.reach) {
-                Some(was) => {
-                    (0..program.layout.runs.min(old.program.layout.runs))
-                        .for_each(|run| self.copy(old, run, [was, store]));
-                }
-                // The code may have to give it its first value.
+                Some(was) => runs().for_each(|&runs| self.copy(old, runs, [store, was])),
                 None => self.is_first |= store.reach.is_none(),
             }
         }
-        self.is_first |= program.layout.runs > old.program.layout.runs;
     }
 
-    fn copy(&mut self, old: &mut Self, run: usize, [from, to]: [Store; 2]) {
+    fn copy(&mut self, old: &mut Self, [run, old_run]: [usize; 2], [to, from]: [Store; 2]) {
         let mut numbers = [0.0_f64; 512];
         let mut left = to.reach.unwrap_or(from.length.min(to.length));
         let mut position = to.reach.map_or(0, |reach| (self.start as usize).wrapping_sub(reach));
@@ -135,7 +132,7 @@ impl Runner {
             let [read_at, write_at] = [position % from.length, position % to.length];
             let count = left.min(numbers.len()).min(from.length - read_at).min(to.length - write_at);
             let bytes = cast_slice_mut(&mut numbers[..count]);
-            old.instance.read(old.program.layout.run_at(run) + from.at + 8 * read_at, bytes);
+            old.instance.read(old.program.layout.run_at(old_run) + from.at + 8 * read_at, bytes);
             self.instance.write(self.program.layout.run_at(run) + to.at + 8 * write_at, bytes);
             (position, left) = (position.wrapping_add(count), left - count);
         }

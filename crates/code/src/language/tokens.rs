@@ -64,6 +64,7 @@ pub fn tokens(text: &str) -> Answer<Vec<Token<'_>>> {
 fn number_length(text: &str) -> usize {
     let bytes = text.as_bytes();
     let goes_on = |at: usize| match bytes[at] {
+        b'.' if matches!(bytes[at + 1..], [b'e' | b'E', b'+' | b'-' | b'0'..=b'9', ..]) => true,
         b'.' => !bytes.get(at + 1).is_some_and(|next| next.is_ascii_alphabetic() || *next == b'.'),
         b'+' | b'-' => matches!(bytes[at - 1], b'e' | b'E'),
         byte => byte.is_ascii_alphanumeric() || byte == b'_',

@@ -41,6 +41,8 @@ fn function(store: &mut Store<()>, import: Import) -> Extern {
         Import::Whole(function) => Func::wrap(store, function),
         Import::Single(function) => Func::wrap(store, function),
         Import::SinglePair(function) => Func::wrap(store, function),
+        Import::SingleTest(function) => Func::wrap(store, function),
+        Import::DoubleTest(function) => Func::wrap(store, function),
         Import::Double(function) => Func::wrap(store, function),
         Import::DoublePair(function) => Func::wrap(store, function),
     })

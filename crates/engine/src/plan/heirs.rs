@@ -32,11 +32,11 @@ impl Plan {
     /// `places` are those of the nodes of `before` during the transition.
     pub(super) fn handovers(&self, before: &Self, places: &[usize]) -> Vec<Handover> {
         let handover = |(heir, node): (usize, &Planned)| {
-            if let Some(old) = node.successor_of(before) {
-                return Some(Handover { nodes: [heir, places[old]], channels: Vec::new() });
-            }
-            let old = node.heir_of?;
-            let was_at = sources_into(&node.built)?.channels_in(sources_into(&before.nodes[old].built)?);
+            let old = node.heir_of.or(node.successor_of(before))?;
+            let was_at = match sources_into(&node.built).zip(sources_into(&before.nodes[old].built)) {
+                Some((sources, old_sources)) => sources.channels_in(old_sources),
+                None => (0..node.built.inlet_shapes.iter().map(Shape::width).max().unwrap_or(1)).map(Some).collect(),
+            };
             let channels = was_at.into_iter().enumerate().filter_map(|(new, old)| Some([new, old?])).collect();
             Some(Handover { nodes: [heir, places[old]], channels })
         };

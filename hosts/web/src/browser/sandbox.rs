@@ -44,6 +44,8 @@ impl Sandbox for PageSandbox {
             Import::Whole(function) => function as usize,
             Import::Single(function) => function as usize,
             Import::SinglePair(function) => function as usize,
+            Import::SingleTest(function) => function as usize,
+            Import::DoubleTest(function) => function as usize,
             Import::Double(function) => function as usize,
             Import::DoublePair(function) => function as usize,
         };

@@ -77,7 +77,7 @@ impl<'a> Unroller<'a> {
         }
     }
 
-    pub(super) fn not_a_list(&self, number: Scalar) -> Box<Mistake> {
+    fn not_a_list(&self, number: Scalar) -> Box<Mistake> {
         let mut mistake = self.wrong(&Value::Number(number), "a list");
         match self.graph.source(number).map(|source| source.action) {
             Some(Action::Sound) => {

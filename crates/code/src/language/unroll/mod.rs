@@ -32,6 +32,7 @@ pub struct Unrolled {
     pub outlet_widths: Vec<usize>,
     pub shortfalls: Vec<(usize, f64)>,
     pub tail: usize,
+    pub unset_outlets: Vec<usize>,
 }
 
 type Functions<'a> = HashMap<(&'a str, usize), &'a Function<'a>>;
@@ -59,6 +60,7 @@ struct Unroller<'a> {
     constants: HashMap<Vec<Scalar>, usize>,
     shortfalls: Vec<(usize, f64)>,
     tail: usize,
+    unset_outlets: Vec<usize>,
 }
 
 /// The top of the code, or one call of a function.
@@ -102,10 +104,11 @@ pub fn unroll<'a>(script: &'a Script<'a>, around: &'a Surroundings<'a>) -> Answe
         constants: HashMap::new(),
         shortfalls: Vec::new(),
         tail: 0,
+        unset_outlets: Vec::new(),
     };
     let outlet_widths = unroller.between_ports(&script.body)?;
-    let Unroller { graph, shortfalls, tail, .. } = unroller;
-    Ok(Unrolled { graph, outlet_widths, shortfalls, tail })
+    let Unroller { graph, shortfalls, tail, unset_outlets, .. } = unroller;
+    Ok(Unrolled { graph, outlet_widths, shortfalls, tail, unset_outlets })
 }
 
 fn key_of(parts: impl Hash) -> Key {

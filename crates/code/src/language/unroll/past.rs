@@ -54,9 +54,8 @@ impl<'a> Unroller<'a> {
             Some(known) => return Err(self.mistake(format!("a delay is 0 samples or more, and this is {known}"))),
             None => most + 1,
         };
-        if samples.number().is_some() {
-            self.tail = self.tail.max(reach);
-        } else {
+        self.tail = self.tail.max(reach);
+        if samples.number().is_none() {
             let most = Scalar::whole(most);
             let (is_beyond, is_positive) =
                 (self.binary(Action::Less, most, samples), self.binary(Action::Less, ZERO, samples));
@@ -103,6 +102,10 @@ impl<'a> Unroller<'a> {
         };
         self.graph.lines[line].reach = self.graph.lines[line].reach.max(delay.reach);
         Ok(Value::Number(self.interpolate(line, now, delay)))
+    }
+
+    pub(super) fn has_past(&self, scope: usize, name: &str) -> bool {
+        self.scopes[scope].recordings.iter().any(|one| matches!(one.place.root, Root::Variable(own) if own == name))
     }
 
     fn scope_that_will_have(&mut self, name: &str) -> Answer<Option<usize>> {
@@ -152,6 +155,10 @@ impl<'a> Unroller<'a> {
             let last =
                 if exists == ZERO || is_own && self.is_unset(&place) { Value::Number(ZERO) } else { self.read(place)? };
             let last = self.number(&last).map(|last| self.select(exists, last, ZERO))?;
+            if self.graph.source(last).is_some_and(|source| source.action == Action::Past(line)) {
+                let fix = "`past` has a variable's last value in each sample, so give the result a name of its own";
+                return Err(self.mistake("this ends up as its own past, and so is always 0").fix(fix));
+            }
             self.graph.lines[line].next = self.eased_in(line, last);
         }
         self.at = here;

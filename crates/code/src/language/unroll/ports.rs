@@ -60,7 +60,11 @@ impl<'a> Unroller<'a> {
 
     fn outlet(&mut self, name: &'a str, variable: Variable, body: &[Statement]) -> Answer<usize> {
         let (value, runs) = (self.variable(name)?, self.around.runs);
-        self.at = body.iter().rev().find_map(|statement| statement.sets(name)).unwrap_or(0);
+        let set_at = body.iter().rev().find_map(|statement| statement.sets(name));
+        self.at = set_at.unwrap_or(0);
+        if set_at.is_none() && !body.is_empty() && matches!(value, Value::Number(ZERO)) {
+            self.unset_outlets.push(self.graph.outlets.len());
+        }
         let numbers = match (&value, variable) {
             (Value::Number(number), _) => vec![*number],
             (Value::List(items, _), Variable::Channels | Variable::Number) if !items.is_empty() => {

@@ -95,8 +95,13 @@ impl<'a> Unroller<'a> {
             _ => {
                 return match self.evaluate(over)? {
                     Value::List(items, _) => self.spend(items.len()).map(|()| items.to_vec()),
-                    Value::Number(number) => Err(self.not_a_list(number)),
-                    other => Err(self.wrong(&other, "a list, or a range such as `0..8`")),
+                    other => {
+                        let length = self.length(&other)?;
+                        self.spend(8 * length)?;
+                        (0..length)
+                            .map(|at| self.spend(0).and_then(|()| self.item(&other, Scalar::whole(at))))
+                            .collect()
+                    }
                 };
             }
         };

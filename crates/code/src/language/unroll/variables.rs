@@ -117,7 +117,11 @@ impl<'a> Unroller<'a> {
         self.move_to(name.at);
         let (innermost, mut exists) = (self.scopes.len() - 1, self.active);
         let value = match self.scopes[innermost].variables.get(name.text).map(|old| (old.value.clone(), old.exists)) {
-            // An outlet, or a variable with a past, keeps what it had where the code has returned before this.
+            Some((old, _)) if !matches!(old, Value::Number(ZERO)) && self.has_past(innermost, name.text) => {
+                let cause = format!("there is a `{}` already, and `past` could mean either", name.text);
+                return Err(self.mistake(cause).fix("give this one another name"));
+            }
+            // An outlet keeps what it had where the code has returned before this.
             Some((old, existed)) if existed != exists && old.depth() == value.depth() => {
                 exists = existed;
                 self.choose(self.active, &value, &old)?
