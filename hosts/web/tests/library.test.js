@@ -159,7 +159,8 @@ test("edits leave neither a gap nor a click", async (t) => {
 
 test("Code and Faust play live, through edits that keep state, and Faust's source asks for a desktop", async (t) => {
   const visitor = await Visitor.arrive(t);
-  const withCode = (text) => patchText({ tone: TONE, it: `Code(code: "${text} y = state.gain * x;")` }, ["tone -> it -> out"]);
+  const withCode = (text) =>
+    patchText({ tone: TONE, it: `Code(code: "${text} y = state.gain * x;")` }, ["tone -> it -> out"]);
   const load = (text) => visitor.page.evaluate((text) => window.live.load(text), text);
   await visitor.playUnseen(withCode("state.gain = db_to_gain(-10 + 0 * x);"));
   await visitor.hearLevel(TONE_DB - 10);
