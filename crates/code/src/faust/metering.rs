@@ -1,112 +1,29 @@
-//! Makes a module of Faust's one that the sandbox takes: with memory for its sound, one way in, and an end to its work.
-//!
-//! Each function and each round of a loop pays for its instructions from a store of fuel, and returns if it cannot.
-//! So no engine needs a way to interrupt a module, which a browser's lacks.
+//! Rewrites a module's functions, so that each call and each round of a loop pays for its instructions from a store of
+//! fuel, and returns if it cannot. So no engine needs a way to interrupt a module, which a browser's lacks.
 
-use super::sections::{Refusal, Sections, not_fausts};
-use platform::{Import, Module};
-use wasm_encoder::{BlockType, ConstExpr, Encode, GlobalType, InstructionSink, RawSection, SectionId};
-use wasmparser::{ExportSectionReader, ExternalKind, FunctionBody, Operator, TypeRef, ValType};
+use super::sections::{Refusal, not_fausts};
+use wasm_encoder::{BlockType, Encode, InstructionSink};
+use wasmparser::{FuncType, FunctionBody, Operator, ValType};
 
-/// What `run` is given, if not a number of frames to compute. It gives the fuel that is left, or -1.
-pub const INITIALISE: i32 = 0;
-pub const CLEAR: i32 = -1;
-pub const FUEL_TO_INITIALISE: i32 = 300_000_000;
-/// So many frames' worth pays for what a call works out from its sliders.
-pub const FRAMES_FOR_A_CALL: i32 = 4;
-
-const FUEL: u32 = 0;
+/// The one global.
+pub const FUEL: u32 = 0;
 const COST_OF_A_CALL: i32 = 20;
-const MOST_LOCALS: u64 = 100_000;
+const MOST_HELD: u32 = 64;
 
-pub struct Needs {
-    pub memory_bytes: usize,
-    pub rate: i32,
-    pub fuel_for_a_frame: i32,
-    /// The addresses of the two lists of addresses that `compute` takes.
-    pub channel_lists: [usize; 2],
-}
-
-pub fn metered(module: &[u8], needs: &Needs) -> Result<Module, Refusal> {
-    use SectionId::*;
-    let sections = Sections::of(module)?;
-    let allowed = [Custom, Type, Import, Function, Memory, Export, Code, Data, DataCount].map(|id| id as u8);
-    if sections.0.iter().any(|(id, bytes)| !allowed.contains(id) && *bytes != [0]) {
-        return Err(not_fausts("has tables, globals or a start of its own"));
-    }
-    let (imports, types) = (imports(&sections)?, types(&sections)?);
-    let functions = wasmparser::FunctionSectionReader::new(sections.reader(Function))?
-        .into_iter()
-        .collect::<Result<Vec<_>, _>>()?;
-    let function_count = (imports.len() + functions.len()) as u32;
-
-    let (mut code, mut locals) = (wasm_encoder::CodeSection::new(), 0);
-    for (body, &kind) in wasmparser::CodeSectionReader::new(sections.reader(Code))?.into_iter().zip(&functions) {
-        let (body, result) = (body?, types.get(kind as usize).ok_or_else(|| not_fausts("lacks a type"))?);
-        for declared in body.get_locals_reader()? {
-            locals += u64::from(declared?.0);
-        }
-        code.raw(&metered_body(&body, *result, function_count)?);
-    }
-    if locals > MOST_LOCALS {
-        return Err(Refusal(format!("this module has {locals} variables, and one may have {MOST_LOCALS}")));
-    }
-    code.function(&way_in(&sections, needs, function_count)?);
-
-    let mut fuel = wasm_encoder::GlobalSection::new();
-    fuel.global(
-        GlobalType { val_type: wasm_encoder::ValType::I32, mutable: true, shared: false },
-        &ConstExpr::i32_const(0),
-    );
-    let (mut own_type, mut module) = (Vec::new(), wasm_encoder::Module::new());
-    (types.len() as u32).encode(&mut own_type);
-    const I32_TO_I32: &[u8] = &[0x60, 1, 0x7F, 1, 0x7F];
-    module.section(&RawSection { id: Type as u8, data: &with_one_more(&sections, Type, I32_TO_I32)? });
-    module.section(&RawSection { id: Import as u8, data: sections.bytes(Import) });
-    module.section(&RawSection { id: Function as u8, data: &with_one_more(&sections, Function, &own_type)? });
-    module.section(&crate::memory_of(needs.memory_bytes)).section(&fuel).section(&crate::exports_with(function_count));
-    module.section(&code).section(&RawSection { id: Data as u8, data: sections.bytes(Data) });
-    Ok(Module { bytes: module.finish(), imports })
-}
-
-fn imports(sections: &Sections) -> Result<Vec<Import>, Refusal> {
-    let function = |import: Result<wasmparser::Import, _>| {
-        let wasmparser::Import { module, name, ty } = import?;
-        let known = crate::maths::import(name.trim_start_matches('_'))
-            .filter(|_| module == "env" && matches!(ty, TypeRef::Func(_)));
-        let name = formats::text::printable(name);
-        known.ok_or_else(|| Refusal(format!("this module asks for `{name}`, and is given nothing but C's mathematics")))
+pub fn metered_body(body: &FunctionBody, kind: &FuncType, function_count: u32) -> Result<Vec<u8>, Refusal> {
+    let result = match kind.results() {
+        [] => None,
+        [one @ (ValType::I32 | ValType::I64 | ValType::F32 | ValType::F64)] => Some(*one),
+        _ => return Err(not_fausts("has a function that gives more than a number")),
     };
-    wasmparser::ImportSectionReader::new(sections.reader(SectionId::Import))?.into_imports().map(function).collect()
-}
-
-/// The result of each.
-fn types(sections: &Sections) -> Result<Vec<Option<ValType>>, Refusal> {
-    let result = |kind: Result<wasmparser::FuncType, _>| match kind?.results() {
-        [] => Ok(None),
-        [one @ (ValType::I32 | ValType::I64 | ValType::F32 | ValType::F64)] => Ok(Some(*one)),
-        _ => Err(not_fausts("has a function that gives more than a number")),
-    };
-    wasmparser::TypeSectionReader::new(sections.reader(SectionId::Type))?
-        .into_iter_err_on_gc_types()
-        .map(result)
-        .collect()
-}
-
-fn with_one_more(sections: &Sections, id: SectionId, item: &[u8]) -> Result<Vec<u8>, Refusal> {
-    let (mut reader, mut bytes) = (sections.reader(id), Vec::new());
-    reader.read_var_u32()?.saturating_add(1).encode(&mut bytes);
-    Ok([&bytes, reader.read_bytes(reader.bytes_remaining())?, item].concat())
-}
-
-fn metered_body(body: &FunctionBody, result: Option<ValType>, function_count: u32) -> Result<Vec<u8>, Refusal> {
     let (bytes, start, mut operators) = (body.as_bytes(), body.range().start, body.get_operators_reader()?);
-    let mut code = bytes[..operators.original_position() - start].to_vec();
+    let (mut code, mut held) = with_more_locals(body, kind)?;
     // Where each payment goes and what it is, and for each open block, the payment that covers it.
     let (mut payments, mut blocks) = (vec![(code.len(), 0)], vec![0]);
     while let Some(&payment) = blocks.last() {
         let (operator, at) = operators.read_with_offset()?;
         copy_instruction(&bytes[at - start..operators.original_position() - start], &mut code)?;
+        held.follow(&operator, &mut code);
         payments[payment].1 += 1;
         match operator {
             Operator::Call { function_index } if function_index >= function_count => {
@@ -129,6 +46,56 @@ fn metered_body(body: &FunctionBody, result: Option<ValType>, function_count: u3
         pay(InstructionSink::new(&mut metered), cost, result);
     }
     Ok([&metered, &code[copied..]].concat())
+}
+
+/// The start of the new body, up to its instructions.
+fn with_more_locals(body: &FunctionBody, kind: &FuncType) -> Result<(Vec<u8>, HeldIntegers), Refusal> {
+    let (mut locals, mut code, mut count) = (body.get_locals_reader()?, Vec::new(), kind.params().len() as u32);
+    let first = locals.original_position() - body.range().start;
+    locals.get_count().saturating_add(1).encode(&mut code);
+    for _ in 0..locals.get_count() {
+        count = count.saturating_add(locals.read()?.0);
+    }
+    code.extend(&body.as_bytes()[first..locals.original_position() - body.range().start]);
+    MOST_HELD.encode(&mut code);
+    wasm_encoder::ValType::I32.encode(&mut code);
+    let next_at = code.len();
+    Ok((code, HeldIntegers { first_local: count, addresses: Vec::new(), zero_at: None, next_at }))
+}
+
+/// Faust loads the position of its delay lines anew for each, and an engine cannot know that storing a float has left
+/// it alone. So an integer at a fixed address is held in a local, for as long as the code goes straight on.
+struct HeldIntegers {
+    first_local: u32,
+    addresses: Vec<u64>,
+    /// Where the last instruction starts, if it was `i32.const 0`.
+    zero_at: Option<usize>,
+    next_at: usize,
+}
+
+impl HeldIntegers {
+    /// `code` ends in this operator.
+    fn follow(&mut self, operator: &Operator, code: &mut Vec<u8>) {
+        use Operator::*;
+        let local = |index: usize| self.first_local.saturating_add(index as u32);
+        match (operator, self.zero_at.take()) {
+            (I32Const { value: 0 }, _) => self.zero_at = Some(self.next_at),
+            (I32Load { memarg }, Some(zero_at)) => match self.addresses.iter().position(|&at| at == memarg.offset) {
+                Some(index) => {
+                    code.truncate(zero_at);
+                    InstructionSink::new(code).local_get(local(index));
+                }
+                None if self.addresses.len() < MOST_HELD as usize => {
+                    InstructionSink::new(code).local_tee(local(self.addresses.len()));
+                    self.addresses.push(memarg.offset);
+                }
+                None => {}
+            },
+            (I32Store { .. } | I64Store { .. } | Call { .. } | Loop { .. } | Else | End, _) => self.addresses.clear(),
+            _ => {}
+        }
+        self.next_at = code.len();
+    }
 }
 
 /// Allowed are those of the first WebAssembly, but for what takes unbounded time or could reach the fuel.
@@ -161,32 +128,4 @@ fn pay(mut code: InstructionSink, cost: i32, result: Option<ValType>) {
         None => &mut code,
     };
     code.return_().end().global_get(FUEL).i32_const(cost).i32_sub().global_set(FUEL);
-}
-
-fn way_in(sections: &Sections, needs: &Needs, function_count: u32) -> Result<wasm_encoder::Function, Refusal> {
-    let exports =
-        ExportSectionReader::new(sections.reader(SectionId::Export))?.into_iter().collect::<Result<Vec<_>, _>>()?;
-    let exported = |name: &str| {
-        let found = exports.iter().find(|export| export.name == name && export.kind == ExternalKind::Func);
-        found
-            .map(|export| export.index)
-            .filter(|&index| index < function_count)
-            .ok_or_else(|| not_fausts(&format!("lacks `{name}`")))
-    };
-    let mut function = wasm_encoder::Function::new([]);
-    let mut code = function.instructions();
-    code.i32_const(FUEL_TO_INITIALISE).global_set(FUEL);
-    code.local_get(0).i32_const(INITIALISE).i32_eq().if_(BlockType::Empty);
-    code.i32_const(0).i32_const(needs.rate).call(exported("init")?).global_get(FUEL).return_().end();
-    code.local_get(0).i32_const(CLEAR).i32_eq().if_(BlockType::Empty);
-    code.i32_const(0).call(exported("instanceClear")?).global_get(FUEL).return_().end();
-    code.local_get(0)
-        .i32_const(FRAMES_FOR_A_CALL)
-        .i32_add()
-        .i32_const(needs.fuel_for_a_frame)
-        .i32_mul()
-        .global_set(FUEL);
-    code.i32_const(0).local_get(0).i32_const(needs.channel_lists[0] as i32).i32_const(needs.channel_lists[1] as i32);
-    code.call(exported("compute")?).global_get(FUEL).end();
-    Ok(function)
 }

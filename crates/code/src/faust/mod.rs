@@ -1,5 +1,6 @@
 //! Faust programs: from a `.dsp` through the installed compiler, or from that compiler's `.wasm`.
 
+mod adapting;
 mod description;
 mod metering;
 mod runner;

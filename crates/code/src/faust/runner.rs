@@ -1,6 +1,6 @@
 //! Plays a Faust module, or a copy of it for each channel. Nothing but [`load`] allocates.
 
-use super::metering::{self, CLEAR, FRAMES_FOR_A_CALL, INITIALISE, Needs};
+use super::adapting::{self, CLEAR, FRAMES_FOR_A_CALL, INITIALISE, Needs};
 use super::{Compiled, WidgetKind};
 use crate::Trouble;
 use crate::glide::{Glide, frames_to_glide};
@@ -47,7 +47,7 @@ pub fn load(
     let (fuel_for_a_frame, channel_lists) =
         (FUEL_FOR_A_FRAME / copies as i32, [list_at, list_at + 4 * description.inputs]);
     let needs = Needs { memory_bytes, rate: rate as i32, fuel_for_a_frame, channel_lists };
-    let module = metering::metered(&compiled.bytes, &needs).map_err(|refusal| refusal.0)?;
+    let module = adapting::adapted(&compiled.bytes, &needs).map_err(|refusal| refusal.0)?;
     let mut runner = Runner {
         compiled: compiled.clone(),
         copies: sandbox.load(&Arc::new(module), copies).map_err(|failure| failure.cause)?,
@@ -64,7 +64,7 @@ pub fn load(
     let fuel_left = runner.try_out().map_err(|trouble| match trouble {
         Trouble::OutOfFuel => format!(
             "this is too slow: a sample may take {FUEL_FOR_A_FRAME} instructions, and the start {}",
-            metering::FUEL_TO_INITIALISE
+            adapting::FUEL_TO_INITIALISE
         ),
         _ => {
             "this module crashes as it starts; look for a whole number divided by 0, or an index beyond a table".into()
