@@ -16,6 +16,7 @@ const TWIN_OUTLET = [182, 278];
 const OUT_INLET = [600, 118];
 const TONE_TITLE = [100, 80];
 const TONE_DB_VALUE = [125, 118];
+const FIRST_CHOICE = [900, 250];
 const RESTORE = [875, 409];
 const PATCHES_BUTTON = [46, 22];
 const NEW_BUTTON = [740, 607];
@@ -79,7 +80,7 @@ test("with no WebGL, a field copies to the browser's clipboard and pastes from i
   const { page } = visitor;
   await page.mouse.click(...TONE_TITLE);
   await page.keyboard.press("Enter");
-  await visitor.see([2, 2], SHADED);
+  await visitor.see(FIRST_CHOICE, PRESSED);
   await page.keyboard.type("db -20");
   await until("it is copied", async () => {
     await page.keyboard.press("Control+a");
