@@ -143,6 +143,21 @@ fn none_allocates_while_playing_or_across_a_reload() {
 }
 
 #[test]
+fn code_does_not_allocate_as_it_takes_state_over_blows_up_or_asks_for_too_much() {
+    let mut rig = Rig::empty(Path::new(""), nodes::registry(), Config::new(Mode::Live, desktop()));
+    let edits = [("x", ""), ("tanh(x)", ""), ("1 / (x - x)", "blew up"), ("past(x, 9 * time * rate, 1)", "holds 1")];
+    for (sound, news) in edits {
+        let code = format!("let t = table(9000); t[state.n] = x; state.n += 1; y = {sound} + 0.5 * past(y, 5000);");
+        rig.load(&format!(r#""in": Signal(count: 3), "it": Code(code: "{code}")"#), &["in -> it -> out"]);
+        reset_violation_count();
+        assert_no_alloc(|| (0..30).for_each(|_| _ = rig.runner.process()));
+        assert_eq!((violation_count(), &*rig.said), (0, ""), "{sound}");
+        rig::until(|| news.is_empty() || rig.says("it", news));
+        rig.engine.poll();
+    }
+}
+
+#[test]
 fn streaming_resampling_and_recording_do_not_allocate() {
     let folder = tempfile::tempdir().unwrap();
     // Long files are streamed by a worker, and short ones are resampled on the audio thread.

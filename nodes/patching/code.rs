@@ -1,3 +1,4 @@
+use super::interned;
 use super::source_text::SourceText;
 use super::supervisor::{Supervised, Supervisor};
 use ::code::Trouble;
@@ -111,6 +112,7 @@ impl Node for Code {
         if channels > 0 && !self.inlets.0.iter().any(|(name, inlet)| is_sound(*inlet) && setup.is_wired(name)) {
             setup.set_length(Length::Endless);
         }
+        self.show_in_scene(setup);
         setup.set_tail(program.tail + setup.frames_in_ms(1000.0 * self.tail_s));
         setup.reserve("code", program.bytes() as f64)?;
         let instance = setup.platform().sandbox.load(&program.module, 1).about("")?.remove(0);
@@ -150,6 +152,18 @@ impl Code {
         let sources = self.inlets.0.iter().find_map(|(name, _)| setup.shape(name).sources())?.clone();
         let inlet = self.inlets.0.iter().position(|(_, inlet)| *inlet == CodeInlet::Positions)?;
         (!setup.is_wired(&self.inlets.0[inlet].0)).then_some((inlet, sources))
+    }
+
+    /// Code that is given sound and positions is taken for a renderer.
+    fn show_in_scene(&self, setup: &mut Setup) {
+        let [sound, positions, pose] = [CodeInlet::Audio, CodeInlet::Positions, CodeInlet::Pose].map(|wanted| {
+            let (name, _) = self.inlets.0.iter().find(|(_, inlet)| *inlet == wanted)?;
+            setup.is_wired(name).then(|| interned(name.clone()))
+        });
+        if let (Some(_), Some(positions)) = (sound, positions) {
+            setup.add_to_scene(Prop::Sources { positions, sound });
+        }
+        pose.into_iter().for_each(|pose| setup.add_to_scene(Prop::Listener { pose }));
     }
 
     /// That of the channels which it runs for.

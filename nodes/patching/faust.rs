@@ -1,3 +1,4 @@
+use super::interned;
 use super::supervisor::{Supervised, Supervisor};
 use ::code::Trouble;
 use ::code::faust::{self, Compiled, Description, Runner, Widget, WidgetKind};
@@ -39,7 +40,8 @@ impl Node for Faust {
                 WidgetKind::Switch => Some(ParamSpec::live::<bool>(name, help).default("false")),
                 _ => {
                     let spec = ParamSpec::live::<f64>(name, help).default(interned(widget.start.to_string()));
-                    Some(spec.unit(interned(widget.unit.clone())).range(widget.range.0, widget.range.1))
+                    let (least, most) = widget.range;
+                    Some(spec.unit(interned(widget.unit.clone())).range(least, most).slider(least, most))
                 }
             }
         };
@@ -117,16 +119,6 @@ fn named(description: &Description) -> impl Iterator<Item = (String, &Widget)> {
 
 fn bargraphs(description: &Description) -> impl Iterator<Item = (String, &Widget)> {
     named(description).filter(|(_, widget)| widget.kind == WidgetKind::Bargraph)
-}
-
-/// Declarations last as long as the program does. Each text is kept once.
-fn interned(text: String) -> &'static str {
-    static TEXTS: std::sync::Mutex<std::collections::BTreeSet<&str>> =
-        std::sync::Mutex::new(std::collections::BTreeSet::new());
-    let mut texts = platform::locked(&TEXTS);
-    let kept = texts.get(&*text).copied().unwrap_or_else(|| text.leak());
-    texts.insert(kept);
-    kept
 }
 
 impl Supervised<Faust> for Runner {

@@ -10,6 +10,8 @@ mod sub;
 mod supervisor;
 
 use node::*;
+use std::collections::BTreeSet;
+use std::sync::Mutex;
 
 crate::family! {
     "Patching":
@@ -54,4 +56,13 @@ fn check_port_names(inlets: &[&String], outlets: &[&String], is_free: impl Fn(&s
         }
     }
     Ok(())
+}
+
+/// For a name that a declaration is to hold, which lasts as long as the program does. Each text is kept once.
+fn interned(text: String) -> &'static str {
+    static TEXTS: Mutex<BTreeSet<&str>> = Mutex::new(BTreeSet::new());
+    let mut texts = platform::locked(&TEXTS);
+    let kept = texts.get(&*text).copied().unwrap_or_else(|| text.leak());
+    texts.insert(kept);
+    kept
 }

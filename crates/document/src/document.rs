@@ -321,7 +321,7 @@ impl Document {
     }
 }
 
-/// A parameter's value, or that of a subpatch's arg.
+/// A parameter's value, which may be among its node's `args`.
 pub fn written_for<'a>(node: &'a GraphNode, param: &str) -> Option<&'a Syntax> {
     let among_args = || super::splice::named(&node.text.field("args")?.value).into_iter().find(|arg| arg.0 == param);
     node.text.field(param).map(|field| &field.value).or_else(|| among_args().map(|(.., value)| value))

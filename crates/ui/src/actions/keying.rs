@@ -79,7 +79,7 @@ impl App {
         Some(self.update(message))
     }
 
-    /// Whether Tab goes among fields depends on whether one has the keys, which only iced knows.
+    /// Whether Tab goes among fields depends on whether one has the keys, which `input` finds out.
     pub fn press_tab(&mut self, by: isize, is_in_field: bool) -> Option<Task<Message>> {
         match &self.dialog {
             Some(Dialog::Picker(_)) => return Some(self.move_in_picker(by)),

@@ -34,7 +34,7 @@ pub struct Param<'a> {
 
 impl<'a> Param<'a> {
     pub fn new(app: &'a App, node: &'a GraphNode, spec: &'a ParamSpec) -> Self {
-        let written = node.text.field(spec.name).map(|field| &field.value);
+        let written = written_for(node, spec.name);
         Self {
             app,
             node,
