@@ -1,6 +1,6 @@
 use super::interned;
 use super::source_text::SourceText;
-use super::supervisor::{Supervised, Supervisor};
+use super::supervisor::{AllOutlets, Supervised, Supervisor};
 use ::code::Trouble;
 use ::code::language::{self, Mistake, Moment, Program, Runner, Surroundings, Variable};
 use node::*;
@@ -214,7 +214,7 @@ struct Playing {
 }
 
 impl Supervised<Code> for Playing {
-    fn run(&mut self, inlets: Inlets, outlets: &mut [Signal]) -> Option<Trouble> {
+    fn run(&mut self, inlets: Inlets, outlets: &mut AllOutlets) -> Option<Trouble> {
         for (inlet, signal) in inlets.more.enumerate() {
             match signal {
                 _ if let Some((_, sources)) = self.placed.as_ref().filter(|placed| placed.0 == inlet) => {
@@ -231,7 +231,7 @@ impl Supervised<Code> for Playing {
         }
         let step_s = if inlets.block.clock.is_moving { 1.0 / inlets.block.rate } else { 0.0 };
         let trouble = self.runner.run(Moment { clock_s: inlets.block.clock_s(), step_s });
-        for (outlet, signal) in outlets.iter_mut().enumerate() {
+        for (outlet, signal) in outlets.more.iter_mut().enumerate() {
             match signal {
                 Signal::Audio(sound) => self.runner.read_sound(outlet, sound),
                 _ => self.runner.read_numbers(outlet, signal.numbers_mut()),
@@ -244,8 +244,8 @@ impl Supervised<Code> for Playing {
         inlets.block
     }
 
-    fn outlets<'a>(outlets: <Code as Declared>::Outlets<'a>) -> MoreOutlets<'a> {
-        outlets.more
+    fn outlets<'a>(outlets: <Code as Declared>::Outlets<'a>) -> AllOutlets<'a> {
+        AllOutlets { declared: None, more: outlets.more.0.into_slice() }
     }
 
     fn clear(&mut self) -> Option<Trouble> {

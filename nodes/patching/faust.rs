@@ -1,5 +1,5 @@
 use super::interned;
-use super::supervisor::{Supervised, Supervisor};
+use super::supervisor::{AllOutlets, Supervised, Supervisor};
 use ::code::Trouble;
 use ::code::faust::{self, Compiled, Description, Runner, Widget, WidgetKind};
 use node::*;
@@ -22,6 +22,10 @@ node! {
         inlets {
             /// A channel for each of the program's inputs, or one for all.
             input as "in": Audio => [main],
+        }
+        outlets {
+            /// A channel for each of its outputs.
+            out: Audio => [main],
         }
     }
 }
@@ -49,13 +53,9 @@ impl Node for Faust {
     }
 
     fn more_ports(&self) -> Ports {
-        let mut outlets = vec![Port::new::<Audio>("out", "A channel for each of its outputs.")];
-        if let Ok(compiled) = faust::open(&self.file, &mut Vec::new()) {
-            outlets.extend(
-                bargraphs(&compiled.description).map(|(name, widget)| Port::new::<NumberList>(&name, &widget.help)),
-            );
-        }
-        Ports { inlets: Vec::new(), outlets }.with_firsts_main()
+        let Ok(compiled) = faust::open(&self.file, &mut Vec::new()) else { return Ports::default() };
+        let port = |(name, widget): (String, &Widget)| Port::new::<NumberList>(&name, &widget.help);
+        Ports { inlets: Vec::new(), outlets: bargraphs(&compiled.description).map(port).collect() }.with_firsts_main()
     }
 
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
@@ -122,8 +122,8 @@ fn bargraphs(description: &Description) -> impl Iterator<Item = (String, &Widget
 }
 
 impl Supervised<Faust> for Runner {
-    fn run(&mut self, inlets: Inlets, outlets: &mut [Signal]) -> Option<Trouble> {
-        let [Signal::Audio(out), bargraphs @ ..] = outlets else { unreachable!("its first outlet is the sound") };
+    fn run(&mut self, inlets: Inlets, outlets: &mut AllOutlets) -> Option<Trouble> {
+        let (out, bargraphs) = (outlets.declared.as_deref_mut()?, &mut *outlets.more);
         self.set_controls(inlets.more.map(Signal::number));
         out.silence();
         let trouble = Runner::run(self, inlets.input, out).err();
@@ -138,8 +138,8 @@ impl Supervised<Faust> for Runner {
         inlets.block
     }
 
-    fn outlets<'a>(outlets: <Faust as Declared>::Outlets<'a>) -> MoreOutlets<'a> {
-        outlets.more
+    fn outlets<'a>(outlets: <Faust as Declared>::Outlets<'a>) -> AllOutlets<'a> {
+        AllOutlets { declared: Some(outlets.out), more: outlets.more.0.into_slice() }
     }
 
     fn clear(&mut self) -> Option<Trouble> {

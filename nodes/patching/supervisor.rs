@@ -1,6 +1,7 @@
 //! Watches over the sound of `Code` and `Faust`, which may blow up, crash or be too slow, and tells the user.
 
 use ::code::Trouble;
+use dsp::level::{peak, zero_non_finite};
 use node::*;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -22,12 +23,35 @@ enum News {
     TooSlow,
 }
 
+/// A node's declared outlet, if it has one, and those that the patch or the module adds.
+pub struct AllOutlets<'a> {
+    pub declared: Option<&'a mut Buffer>,
+    pub more: &'a mut [Signal],
+}
+
+impl AllOutlets<'_> {
+    fn sounds(&mut self) -> impl Iterator<Item = &mut Buffer> {
+        let more = self
+            .more
+            .iter_mut()
+            .filter_map(|outlet| if let Signal::Audio(sound) = outlet { Some(sound) } else { None });
+        self.declared.as_deref_mut().into_iter().chain(more)
+    }
+
+    /// Leaves out what is not finite, and says whether anything was.
+    fn mend(&mut self) -> bool {
+        let spoilt = self.declared.as_deref_mut().filter(|sound| !peak(sound.samples()).is_finite());
+        let was_spoilt = spoilt.map(|sound| zero_non_finite(sound.samples_mut())).is_some();
+        self.more.iter_mut().fold(was_spoilt, |mended, outlet| outlet.mend() | mended)
+    }
+}
+
 /// A module, with what it takes to feed it from a node's ports.
 pub trait Supervised<N: Declared>: Send + 'static {
-    fn run(&mut self, inlets: N::Inlets<'_>, outlets: &mut [Signal]) -> Option<Trouble>;
+    fn run(&mut self, inlets: N::Inlets<'_>, outlets: &mut AllOutlets) -> Option<Trouble>;
     fn clear(&mut self) -> Option<Trouble>;
     fn block(inlets: &N::Inlets<'_>) -> Block;
-    fn outlets(outlets: N::Outlets<'_>) -> MoreOutlets<'_>;
+    fn outlets(outlets: N::Outlets<'_>) -> AllOutlets<'_>;
 
     /// Lets a block's time pass.
     fn skip(&mut self) {}
@@ -120,10 +144,10 @@ impl<M> Supervisor<M> {
     }
 
     /// From where the sound was, so that it does not click.
-    fn die_away(&mut self, outlets: &mut [Signal], block: &Block) {
-        outlets.iter_mut().for_each(Signal::clear);
+    fn die_away(&mut self, outlets: &mut AllOutlets, block: &Block) {
+        outlets.more.iter_mut().for_each(Signal::clear);
         let decay = 1.0 - (1.0 / (DYING_S * block.rate)) as f32;
-        for (channel, last) in sounds(outlets).flat_map(Buffer::channels_mut).zip(&mut self.last) {
+        for (channel, last) in outlets.sounds().flat_map(Buffer::channels_mut).zip(&mut self.last) {
             for sample in channel {
                 *last = if last.abs() > 1e-9 { decay * last.clamp(-1.0, 1.0) } else { 0.0 };
                 *sample = *last;
@@ -132,22 +156,18 @@ impl<M> Supervisor<M> {
         self.fade.jump(0.0);
     }
 
-    fn pass_on(&mut self, outlets: &mut [Signal], block: &Block) {
+    fn pass_on(&mut self, outlets: &mut AllOutlets, block: &Block) {
         self.fade.aim(1.0);
-        sounds(outlets).for_each(|sound| self.fade.clone().apply(sound.samples_mut(), block.frames));
+        outlets.sounds().for_each(|sound| self.fade.clone().apply(sound.samples_mut(), block.frames));
         self.fade.advance(block.frames);
-        let channels = sounds(outlets).flat_map(Buffer::channels_mut);
+        let channels = outlets.sounds().flat_map(Buffer::channels_mut);
         channels.zip(&mut self.last).for_each(|(channel, last)| *last = channel[block.frames - 1]);
     }
 }
 
-fn sounds(outlets: &mut [Signal]) -> impl Iterator<Item = &mut Buffer> {
-    outlets.iter_mut().filter_map(|outlet| if let Signal::Audio(sound) = outlet { Some(sound) } else { None })
-}
-
 impl<N: Declared, M: Supervised<N>> Process<N> for Supervisor<M> {
     fn process(&mut self, inlets: N::Inlets<'_>, outlets: N::Outlets<'_>) {
-        let (block, outlets) = (&M::block(&inlets), M::outlets(outlets).0.into_slice());
+        let (block, outlets) = (&M::block(&inlets), &mut M::outlets(outlets));
         if self.frames_to_rest > 0 || self.is_stopped.load(Relaxed) {
             self.frames_to_rest = self.frames_to_rest.saturating_sub(block.frames);
             self.module.skip();
@@ -155,8 +175,8 @@ impl<N: Declared, M: Supervised<N>> Process<N> for Supervisor<M> {
         }
         let started_s = self.clock.as_ref().map(|clock| clock.seconds());
         let mut trouble = self.module.run(inlets, outlets);
-        let was_mended = outlets.iter_mut().fold(false, |mended, outlet| outlet.mend() | mended);
-        let is_loud = sounds(outlets).any(|sound| dsp::level::peak(sound.samples()) > LARGEST_SAMPLE);
+        let was_mended = outlets.mend();
+        let is_loud = outlets.sounds().any(|sound| peak(sound.samples()) > LARGEST_SAMPLE);
         if matches!(trouble, None | Some(Trouble::Shortfall(_))) && (was_mended || is_loud)
             || trouble == Some(Trouble::BlownUp)
         {

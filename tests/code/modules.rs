@@ -10,8 +10,10 @@ use wasm_encoder::*;
 const TONE: &str = r#""tone": Signal(sound: Sine, frequency_hz: 100, db: -20)"#;
 const SWITCH: MemArg = MemArg { offset: 400, align: 2, memory_index: 0 };
 
+type Misdeed = fn(&mut InstructionSink);
+
 /// `compute` does this once its one slider is up.
-fn module(import: Option<&str>, bytes: usize, misdeed: fn(&mut InstructionSink)) -> Vec<u8> {
+fn module(import: Option<&str>, bytes: usize, misdeed: Misdeed) -> Vec<u8> {
     let (mut types, mut imports, mut functions) = (TypeSection::new(), ImportSection::new(), FunctionSection::new());
     let (mut exports, mut bodies, mut data) = (ExportSection::new(), CodeSection::new(), DataSection::new());
     import.into_iter().for_each(|name| _ = imports.import("env", name, EntityType::Function(0)));
@@ -47,7 +49,7 @@ fn rig_with(module: &[u8]) -> (Rig, tempfile::TempDir) {
 
 #[test]
 fn one_that_hangs_or_crashes_is_stopped_and_the_rest_plays_on() {
-    let misdeeds: [(fn(&mut InstructionSink), &str); 3] = [
+    let misdeeds: [(Misdeed, &str); 3] = [
         (|code| _ = code.loop_(BlockType::Empty).br(0).end(), "too many steps"),
         (|code| _ = code.i32_const(1 << 30).i32_const(0).i32_store(SWITCH), "crashed"),
         (|code| _ = code.i32_const(0).i32_const(0).i32_const(0).i32_const(0).call(2), "crashed"),

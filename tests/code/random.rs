@@ -5,10 +5,12 @@ use super::*;
 use fastrand::Rng;
 
 const VARIABLES: [&str; 4] = ["x", "a", "b", "y"];
-const FUNCTIONS: [(&str, fn(f64) -> f64); 5] =
+type Function = fn(f64) -> f64;
+type Operator = fn(f64, f64) -> f64;
+const FUNCTIONS: [(&str, Function); 5] =
     [("abs", f64::abs), ("floor", f64::floor), ("round", f64::round), ("-", |a| -a), ("!", |a| (a == 0.0).into())];
 /// Each with its precedence. All are exact, so that no last bit can send the two down different branches.
-const OPERATORS: [(&str, usize, fn(f64, f64) -> f64); 10] = [
+const OPERATORS: [(&str, usize, Operator); 10] = [
     ("||", 0, |a, b| (a != 0.0 || b != 0.0).into()),
     ("&&", 1, |a, b| (a != 0.0 && b != 0.0).into()),
     ("==", 2, |a, b| (a == b).into()),

@@ -66,7 +66,8 @@ fn module_too_large(bytes: u64) -> String {
 /// The window looks at a patch after every edit, and so does the session.
 fn compile_once(sources: &Sources, file: &FilePath, checksum: [u8; 4]) -> Outcome {
     const REMEMBERED: usize = 64;
-    static RECENT: Mutex<Vec<((FilePath, [u8; 4]), Outcome)>> = Mutex::new(Vec::new());
+    type Key = (FilePath, [u8; 4]);
+    static RECENT: Mutex<Vec<(Key, Outcome)>> = Mutex::new(Vec::new());
     let (key, mut recent) = ((file.clone(), checksum), locked(&RECENT));
     if let Some((_, outcome)) = recent.iter().find(|(known, _)| *known == key) {
         return outcome.clone();

@@ -8,6 +8,7 @@ mod functions;
 mod lists;
 mod past;
 mod ports;
+mod state;
 mod statements;
 mod value;
 mod variables;
