@@ -19,7 +19,15 @@ impl Copies {
 
     /// A pack is copied whole, since its subpatches and lists name files of their own.
     pub fn of(&mut self, file: &FilePath, patch: &PatchFile) -> Result<FilePath, Refusal> {
-        let Some(pack) = &patch.pack_folder else { return self.copy(file, file) };
+        let Some(pack) = &patch.pack_folder else {
+            // A Faust program plays with no compiler only beside its module.
+            let (copy, module_of) =
+                (self.copy(file, file)?, |file: &FilePath| file.at(file.with_added_extension("wasm")));
+            if module_of(file).is_file() {
+                self.copy(&module_of(file), &module_of(&copy))?;
+            }
+            return Ok(copy);
+        };
         let Ok(within) = file.identity().strip_prefix(pack.identity()).map(Path::to_owned) else {
             return Ok(file.clone());
         };

@@ -307,7 +307,7 @@ fn a_dropped_sound_takes_the_place_of_a_signal_and_its_path_survives_a_move() {
 
 #[test]
 fn a_built_in_patch_takes_its_files_along_and_undo_still_finds_them() {
-    for name in ["sh2bin-compare", "video-360"] {
+    for name in ["sh2bin-compare", "video-360", "help/faust"] {
         let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../patches/{name}.ron"));
         let file = PatchFile { is_cached: true, ..PatchFile::find(&local(&path), &[]).unwrap() };
         let (mut document, folder) = (Document::open(file, nodes::registry()).unwrap(), tempfile::tempdir().unwrap());
@@ -321,6 +321,7 @@ fn a_built_in_patch_takes_its_files_along_and_undo_still_finds_them() {
             assert!(graph.files.iter().all(|file| file.starts_with(folder.path())), "{name}");
             document.undo();
         }
+        assert_eq!(folder.path().join("ping-pong.dsp.wasm").exists(), name == "help/faust");
     }
 }
 
