@@ -1,6 +1,7 @@
 use super::heads::{Heads, Preparation};
 use super::offer_sets;
 use crate::voices::Voices;
+use dsp::convolve::Convolver;
 use dsp::hrir::{self, Cues, NearField, Renderer, Settings};
 use node::*;
 
@@ -83,11 +84,18 @@ impl Node for Hrir {
         setup.set_shape("out", Format::Binaural);
         let fix = |fault: Fault| fault.fix("shorten the responses with `taps`, or place fewer sources");
         let rate = setup.rate() as u32;
-        setup.reserve("set", Renderer::bytes(sources, taps, rate, setup.block())).map_err(fix)?;
+        let is_wired = ["time_difference", "level_difference", "pinna_detail"].iter().any(|cue| setup.is_wired(cue));
+        let (is_natural, block) = (self.is_natural() && !is_wired, setup.block());
+        // The cues' memory lies unused until one is moved, and must not push a patch that has none over its budget.
+        let bytes = if is_natural {
+            Convolver::bytes(sources, taps, block)
+        } else {
+            Renderer::bytes(sources, taps, rate, block)
+        };
+        setup.reserve("set", bytes).map_err(fix)?;
         let natural_tail = taps - 1 + voices.tail(setup.rate());
         let tail = move |is_natural| natural_tail + if is_natural { 0 } else { Cues::room(rate) };
-        let is_wired = ["time_difference", "level_difference", "pinna_detail"].iter().any(|cue| setup.is_wired(cue));
-        setup.set_tail(tail(self.is_natural() && !is_wired));
+        setup.set_tail(tail(is_natural));
         setup.judge_cues(move |cued: Self| Ok(tail(cued.is_natural())));
         setup.add_to_scene(Prop::Heads(heads.heads.iter().cloned().map(Same).collect()));
         offer_sets(setup, heads.names, self.select);
