@@ -166,3 +166,16 @@ fn a_response_that_is_cut_short_has_room_to_be_later_and_the_render_waits_for_it
     });
     assert!((doubled[0] - 2.0 * natural[0]).abs() < 10.0 && (doubled[1] - natural[1]).abs() < 0.1, "{doubled:?}");
 }
+
+#[test]
+fn a_large_one_has_its_knobs_once_the_patch_names_one_and_says_so_until_then() {
+    for (written, has_cues) in [("", false), (", pinna_detail: 1", true)] {
+        let places = ["Aed(90, 0, 1)"; 1500].join(",");
+        let nodes = format!(r#""in": Signal(count: 1500), "ears": Hrir(positions: [{places}]{written})"#);
+        let mut rig = Rig::render(&nodes, &["in -> ears -> out"]);
+        rig.set("ears", "level_difference", 0.0);
+        let ears = rig.play(40);
+        let is_level = (rig::rms(&ears[0]) / rig::rms(&ears[1]) - 1.0).abs() < 0.2;
+        assert_eq!((is_level, rig.says("ears", "names one")), (has_cues, !has_cues));
+    }
+}

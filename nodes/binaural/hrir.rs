@@ -4,6 +4,8 @@ use crate::voices::Voices;
 use dsp::convolve::Convolver;
 use dsp::hrir::{self, Cues, NearField, Renderer, Settings};
 use node::*;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 node! {
     /// Places sources around the head, for headphones, with head-related impulse responses.
@@ -65,6 +67,27 @@ choice! {
     }
 }
 
+const CUES: [&str; 3] = ["time_difference", "level_difference", "pinna_detail"];
+/// The cues need a second set of filters, which must not push a large patch that has none over its budget.
+const MOST_BYTES_FOR_IDLE_CUES: f64 = 1.6e7;
+
+/// What the audio thread calls to have the user told, once.
+fn complaint_of_no_cues(setup: &mut Setup) -> impl FnMut() + Send + use<> {
+    let (is_due, status) = (Arc::new(AtomicBool::new(false)), setup.status());
+    let due = is_due.clone();
+    let worker = setup.start(move |_: &Time| {
+        if due.load(Relaxed) {
+            status.warn("one this large moves its cues only if the patch names one, as in `time_difference: 1`");
+        }
+        Next::WhenWoken
+    });
+    move || {
+        if !is_due.swap(true, Relaxed) {
+            worker.wake();
+        }
+    }
+}
+
 impl Hrir {
     fn is_natural(&self) -> bool {
         [self.time_difference, self.level_difference, self.pinna_detail] == [1.0; 3]
@@ -84,18 +107,14 @@ impl Node for Hrir {
         setup.set_shape("out", Format::Binaural);
         let fix = |fault: Fault| fault.fix("shorten the responses with `taps`, or place fewer sources");
         let rate = setup.rate() as u32;
-        let is_wired = ["time_difference", "level_difference", "pinna_detail"].iter().any(|cue| setup.is_wired(cue));
-        let (is_natural, block) = (self.is_natural() && !is_wired, setup.block());
-        // The cues' memory lies unused until one is moved, and must not push a patch that has none over its budget.
-        let bytes = if is_natural {
-            Convolver::bytes(sources, taps, block)
-        } else {
-            Renderer::bytes(sources, taps, rate, block)
-        };
-        setup.reserve("set", bytes).map_err(fix)?;
+        let is_wired = CUES.iter().any(|cue| setup.is_wired(cue));
+        let (plain, with_cues) =
+            (Convolver::bytes(sources, taps, setup.block()), Renderer::bytes(sources, taps, rate, setup.block()));
+        let has_cues = with_cues - plain <= MOST_BYTES_FOR_IDLE_CUES || CUES.iter().any(|cue| setup.is_given(cue));
+        setup.reserve("set", if has_cues { with_cues } else { plain }).map_err(fix)?;
         let natural_tail = taps - 1 + voices.tail(setup.rate());
         let tail = move |is_natural| natural_tail + if is_natural { 0 } else { Cues::room(rate) };
-        setup.set_tail(tail(is_natural));
+        setup.set_tail(tail(self.is_natural() && !is_wired));
         setup.judge_cues(move |cued: Self| Ok(tail(cued.is_natural())));
         setup.add_to_scene(Prop::Heads(heads.heads.iter().cloned().map(Same).collect()));
         offer_sets(setup, heads.names, self.select);
@@ -103,7 +122,8 @@ impl Node for Hrir {
             Some(near_field) => Renderer::near(near_field, sources, setup.block()),
             None => Renderer::new(heads.heads, sources, setup.block()),
         };
-        let mut renderer = renderer.with_cues();
+        let mut renderer = if has_cues { renderer.with_cues() } else { renderer };
+        let mut complain = (!has_cues).then(|| complaint_of_no_cues(setup));
         Ok(move |inlets: Inlets, outlets: Outlets| {
             let frames = |milliseconds: f64| (milliseconds * inlets.block.rate / 1000.0).round() as usize;
             let settings = Settings {
@@ -115,11 +135,16 @@ impl Node for Hrir {
                 fade_frames: frames(inlets.crossfade_ms),
                 hold_frames: frames(inlets.hold_ms),
             };
-            renderer.set_cues(Cues {
+            let cues = Cues {
                 time: inlets.time_difference as f32,
                 level: inlets.level_difference as f32,
                 pinna: inlets.pinna_detail as f32,
-            });
+            };
+            match &mut complain {
+                None => renderer.set_cues(cues),
+                Some(complain) if cues != Cues::NATURAL => complain(),
+                Some(_) => {}
+            }
             let (sound, positions) = voices.direct(inlets.input, inlets.positions, inlets.listener);
             renderer.process(settings, sound, |source| positions[source], outlets.out);
         })
