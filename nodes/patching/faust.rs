@@ -98,7 +98,7 @@ impl Node for Faust {
         let runner = faust::load(&compiled, copies, (setup.rate(), setup.block()), &*setup.platform().sandbox);
         let runner = runner.map_err(|cause| Fault::new("file", format!("{}: {cause}", self.file.display())))?;
         if faust::is_source(&self.file) {
-            setup.pack_along(faust::carried_path(&self.file), compiled.bytes.clone());
+            setup.pack_along(formats::faust_module_of(&self.file), compiled.bytes.clone());
         }
         let sizes = (runner.bytes, channels);
         Ok(Supervisor::new::<Self>(runner, setup, sizes, Vec::new()))

@@ -20,11 +20,9 @@ impl Copies {
     /// A pack is copied whole, since its subpatches and lists name files of their own.
     pub fn of(&mut self, file: &FilePath, patch: &PatchFile) -> Result<FilePath, Refusal> {
         let Some(pack) = &patch.pack_folder else {
-            // A Faust program plays with no compiler only beside its module.
-            let (copy, module_of) =
-                (self.copy(file, file)?, |file: &FilePath| file.at(file.with_added_extension("wasm")));
-            if module_of(file).is_file() {
-                self.copy(&module_of(file), &module_of(&copy))?;
+            let (copy, module) = (self.copy(file, file)?, formats::faust_module_of(file));
+            if module.is_file() {
+                self.copy(&module, &formats::faust_module_of(&copy))?;
             }
             return Ok(copy);
         };

@@ -37,4 +37,4 @@ pub use draft::{Draft, TemporaryFolder};
 pub use error::Error;
 pub use file::{create_numbered, numbered};
 pub use output::{Inputs, OutputFile, is_in_use};
-pub use reading::files_read_with;
+pub use reading::{faust_module_of, files_read_with};

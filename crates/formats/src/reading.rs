@@ -25,3 +25,8 @@ pub fn files_read_with(path: &FilePath) -> Vec<FilePath> {
         .flat_map(|read| if read.is_dir() { sounds_below(&read, 2) } else { vec![read] })
         .collect()
 }
+
+/// Where the compiled module of a `.dsp` is kept, so that it plays where Faust is not installed.
+pub fn faust_module_of(source: &FilePath) -> FilePath {
+    source.at(source.with_added_extension("wasm"))
+}

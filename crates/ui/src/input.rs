@@ -77,7 +77,7 @@ impl Widget<Message, Theme, Renderer> for Input<'_> {
         if let Event::Keyboard(key) = &event
             && let Some(mut message) = crate::keys::message_for(key, shell.is_event_captured())
         {
-            // The same goes for the answer to a task that looked for the field.
+            // Looked up here and not by a task, whose answer the next key could overtake.
             if let Message::Key { shortcut: Some(shortcut), .. } = &mut message
                 && let Message::TabKey(_, is_in_field) = &mut **shortcut
             {

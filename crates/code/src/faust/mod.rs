@@ -33,7 +33,7 @@ pub fn open(file: &FilePath, read: &mut Vec<FilePath>) -> Outcome {
         return read_module(file);
     }
     let sources = Sources::gather(file, read)?;
-    let (checksum, carried) = (sources.checksum().to_le_bytes(), carried_path(file));
+    let (checksum, carried) = (sources.checksum().to_le_bytes(), formats::faust_module_of(file));
     match read_module(&carried) {
         Ok(module) if sections::custom(&module.bytes, CHECKSUM) == Some(&checksum[..]) => Ok(module),
         _ => compile_once(&sources, file, checksum),
@@ -42,11 +42,6 @@ pub fn open(file: &FilePath, read: &mut Vec<FilePath>) -> Outcome {
 
 pub fn is_source(file: &FilePath) -> bool {
     !file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("wasm"))
-}
-
-/// Where a pack has the module of a `.dsp`.
-pub fn carried_path(source: &FilePath) -> FilePath {
-    source.at(source.with_added_extension("wasm"))
 }
 
 fn read_module(file: &FilePath) -> Outcome {
