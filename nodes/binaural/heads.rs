@@ -39,9 +39,18 @@ struct Prepared {
 impl Heads {
     pub(crate) fn load(setup: &mut Setup, set: &[FilePath], preparation: Preparation) -> Result<Self, Fault> {
         let (mut all, rate) = (Self { names: Vec::new(), heads: Vec::new(), shells: Vec::new() }, setup.rate() as u32);
+        // Several sets are there to be compared, so of those only the built-in head gives way.
+        let (own_ears, is_alone) = (setup.own_ears(), |files: &[FilePath]| set.len() == 1 && files.len() == 1);
         for path in set {
             let files = if path.is_dir() { formats::hrir::sets_in(path).about("set")? } else { vec![path.clone()] };
-            for file in files {
+            for file in &files {
+                let (file, preparation) = match &own_ears {
+                    Some(own) if is_alone(&files) || file.builtin() == Some("kemar") => (
+                        own.clone(),
+                        Preparation { mirror: preparation.mirror && file.builtin().is_some(), ..preparation },
+                    ),
+                    _ => (file.clone(), preparation),
+                };
                 let prepared = setup.load(&file, preparation, || preparation.apply(&file, rate)).about("set")?;
                 let bytes = prepared.shells.iter().map(|shell| shell.head.bytes()).sum();
                 let fix = |fault: Fault| fault.fix("name fewer sets, or shorten them with `taps`");

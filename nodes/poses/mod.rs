@@ -2,6 +2,7 @@
 
 mod best_pose;
 mod fuse;
+mod pose_delay;
 mod pose_log;
 mod pose_send;
 mod steady;
@@ -11,6 +12,7 @@ crate::family! {
     steady::Steady,
     best_pose::BestPose,
     fuse::Fuse,
+    pose_delay::PoseDelay,
     pose_log::PoseLog,
     pose_send::PoseSend,
 }

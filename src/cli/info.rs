@@ -4,7 +4,7 @@ use super::reported;
 use crate::cli::values::PathArg;
 use formats::Description;
 use lab::listen::Design;
-use patch::{Form, Patch};
+use patch::Patch;
 use platform::Outcome;
 use session::{PatchFile, builtin};
 
@@ -31,7 +31,7 @@ impl Info {
             return Ok(formats::info::describe(&self.file)?);
         }
         let (patch, mut facts) = (PatchFile::find(&self.file, &[])?.read()?, Description::of(&self.file));
-        if patch.root.as_ref().is_some_and(|root| matches!(&root.form, Form::Struct(name, _) if name == "Test")) {
+        if patch.root.as_ref().is_some_and(Design::is_test) {
             add_test(&mut facts, &Design::parse((*patch.source).clone()).map_err(reported)?);
         } else if let Some(mistake) = patch.diagnostics.first() {
             return Err(reported(mistake.clone()));

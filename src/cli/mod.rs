@@ -20,6 +20,7 @@ mod render;
 mod report;
 mod run;
 mod sets;
+mod site;
 mod track;
 #[cfg_attr(not(feature = "window"), path = "no_trials.rs")]
 mod trials;
@@ -58,7 +59,7 @@ enum Command {
     Check(check::Check),
     /// Zip a patch with every file that it needs, to pass it on
     Pack(pack::Pack),
-    /// Write a site that plays a patch in a browser
+    /// Write a site that plays a patch, or gives a listening test, in a browser
     Web(web::Web),
     /// List the kinds of node, or describe one
     Nodes(nodes::Nodes),
@@ -79,7 +80,7 @@ enum Command {
     Analyze(Box<analyze::Analyze>),
     /// Fit a head to your own ears, by pointing at sounds
     Fit(Box<fit::Fit>),
-    /// Run a blind listening test, or sum up its answers
+    /// Run a blind listening test, collect its answers from a site, or sum them up
     Listen(Box<listen::Listen>),
     /// Download a public HRTF database
     Get(get::Get),

@@ -1,7 +1,7 @@
 //! Stands in for the window of `fit` and `listen` in a build that has none.
 
-use crate::follower::Follower;
 use devices::sound::Request;
+use lab::Follower;
 use lab::participant::Participant;
 use platform::SoundOutput;
 use platform::{Failure, Outcome};

@@ -1,10 +1,11 @@
 //! Flags that several commands share.
 
 use super::values::{block, rate};
-use devices::desktop;
 use devices::sound::{Rate, Request};
+use devices::{desktop, local};
 use node::Mode;
 use session::Config;
+use std::path::PathBuf;
 
 /// For a command that loads a patch.
 #[derive(clap::Args)]
@@ -18,15 +19,22 @@ pub struct EngineOptions {
     /// Override a parameter, or a whole node as in 'voice=Player(file: "a.wav")'; may be repeated
     #[arg(long = "set", value_name = "NODE.PARAMETER=VALUE")]
     pub settings: Vec<String>,
+    /// Listen through this HRIR set, in place of the patch's head
+    #[arg(long, value_name = "SET", value_parser = existing)]
+    own_ears: Option<PathBuf>,
     /// Let the patch send to other machines
     #[arg(long)]
     allow_send: bool,
 }
 
+fn existing(typed: &str) -> Result<PathBuf, String> {
+    std::fs::metadata(typed).map(|_| typed.into()).map_err(|cause| cause.to_string())
+}
+
 impl EngineOptions {
     pub fn config(&self, mode: Mode) -> Config {
         let (rate, block, allow_send) = (self.rate.unwrap_or(48_000), self.block, self.allow_send);
-        Config { rate, block, allow_send, ..Config::new(mode, desktop()) }
+        Config { rate, block, allow_send, own_ears: self.own_ears.clone().map(local), ..Config::new(mode, desktop()) }
     }
 }
 

@@ -5,10 +5,12 @@ use super::print;
 use super::values::PathArg;
 use crate::terminal::print_diagnostics;
 use formats::{Inputs, pack};
+use lab::listen::TestFile;
+use node::Mode;
 use patch::Registry;
 use platform::{FilePath, Outcome};
-use session::PatchFile;
 use session::packing::Packer;
+use session::{Config, PatchFile};
 
 #[derive(clap::Args)]
 pub struct Pack {
@@ -45,5 +47,12 @@ impl Packed {
             files => format!("{} and {files} files", pack.patch),
         };
         Ok(Self { bytes: packer.zip(&pack)?, inputs: Inputs::of(report.files.iter().chain([typed])), summary })
+    }
+
+    pub fn of_test(test: &TestFile, registry: Registry) -> Outcome<Self> {
+        let platform = devices::desktop();
+        super::listen::load(test, &registry, &Config::new(Mode::Live, platform.clone()), &[])?;
+        let (bytes, inputs) = test.pack(&Packer { registry, platform })?;
+        Ok(Self { bytes, inputs, summary: format!("the test `{}`", test.design.title) })
     }
 }

@@ -1,12 +1,12 @@
 //! The window, the sound card and the tracker, as `fit` and `listen` use them.
 
-use crate::follower::Follower;
 use crate::terminal::say;
 use devices::desktop;
 use devices::sound::{Event, Playback, Request, Supervisor};
 use dsp::{Pose, Vec3};
 use futures::channel::mpsc::{UnboundedSender, unbounded};
-use lab::participant::{Action, Page, Participant};
+use lab::Follower;
+use lab::participant::{Action, Equipment, Page, Participant};
 use platform::{Failure, Outcome, SoundOutput};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::{Duration, Instant};
@@ -104,5 +104,9 @@ impl Participant for AtWindow {
             }
         }
         poses
+    }
+
+    fn equipment(&self) -> Equipment {
+        Equipment { dropouts: Some(self.playback.stats().dropouts), ..Equipment::default() }
     }
 }

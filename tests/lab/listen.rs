@@ -6,7 +6,7 @@ use devices::{desktop, local};
 use dsp::geometry::orientation;
 use dsp::{Pose, Vec3};
 use lab::analyze::PatchUnderTest;
-use lab::listen::{Conditions, Design, Record, Sitting, Switcher};
+use lab::listen::{Checks, Conditions, Course, Design, Record, Sitting, Switcher};
 use lab::participant::{Action, Answer, Page, Participant, Question};
 use lab::signals::{power, power_to_db};
 use node::Mode;
@@ -79,18 +79,13 @@ fn sit(desk: &Desk, fields: &str, yaw: f64, judge: impl FnMut(&[[Vec<f32>; 2]]) 
     let (mut conditions, switcher) = Conditions::load(&design, &patches).unwrap();
     let mut machine =
         Machine { switcher, page: Page::default(), yaw, sounds: Vec::new(), presses: 0, left: Vec::new(), judge };
-    let (record, participant) = (&mut Record::create(&local(desk.path("answers"))).unwrap(), String::new());
-    Sitting {
-        design: &design,
-        conditions: &mut conditions,
-        record,
-        listener: &mut machine,
-        seed: 7,
-        participant,
-        settings: &[],
+    let (mut record, course) =
+        (Record::create(&local(desk.path("answers"))).unwrap(), Course::new(design.into(), 7, &[]));
+    let mut sitting = Sitting { course, conditions: &mut conditions, listener: &mut machine };
+    if let Some(enrolment) = sitting.enrol(String::new(), Checks { headphones: false, tracker: false }).unwrap() {
+        sitting.trials(&enrolment, |_, rows| record.add(rows)).unwrap();
     }
-    .run()
-    .unwrap();
+    drop(sitting);
     machine.left
 }
 
@@ -134,6 +129,88 @@ fn mushra_gives_each_rating_to_its_condition_whichever_sound_plays() {
         [0, 1, 2].map(|at| (rows[at]["condition"].as_str().unwrap(), number(&rows[at]["rating"]))),
         [("1000", 100.0), ("400", 40.0), ("700", 70.0)]
     );
+}
+
+#[test]
+fn pairs_count_how_often_each_condition_is_chosen() {
+    let desk = Desk::new();
+    let fields = r#"method: Pairs, repeats: 2,
+        conditions: {"1000": (), "700": (set: "tone.frequency_hz=700"), "400": (set: "tone.frequency_hz=400")}"#;
+    sit(&desk, fields, 0.0, |sounds| Answer::Choice(usize::from(pitch(&sounds[1]) < pitch(&sounds[0]))));
+    let rows = &report(&desk, "listen summary answers --plot pairs.svg")["rows"];
+    let column = |name: &str| [0, 1, 2].map(|at| number(&rows[at][name]));
+    assert_eq!((column("answers"), column("chosen_percent")), ([4.0; 3], [0.0, 100.0, 50.0]));
+    // With half a win added both ways, 400 has 5 of its 6. The scale is even, so its step is where that is expected.
+    let [_, twice, step] = column("log_odds");
+    let expected_wins = 3.0 / (1.0 + (-step).exp()) + 3.0 / (1.0 + (-twice).exp());
+    assert!((twice - 2.0 * step).abs() < 0.02 && (expected_wins - 5.0).abs() < 0.01, "{rows}");
+}
+
+#[test]
+fn a_staircase_keeps_a_difference_in_level_and_finds_where_it_is_lost() {
+    let (desk, mut heard) = (Desk::new(), Vec::new());
+    let fields = r#"method: Staircase, repeats: 16, conditions: {"a": ()},
+        staircase: (parameter: "tone.db", standard: -20, start: -28)"#;
+    sit(&desk, fields, 0.0, |sounds| {
+        let levels = [0, 1, 2].map(|at| level_db(&sounds[at][0]));
+        let softest = (0..3).min_by(|&a, &b| levels[a].total_cmp(&levels[b])).unwrap();
+        heard.push(levels[(softest + 1) % 3] - levels[softest]);
+        Answer::Choice(if heard[heard.len() - 1] > 1.2 { softest } else { (softest + 1) % 3 })
+    });
+    let steps = [8.0, 8.0, 4.0, 4.0, 2.0, 2.0, 1.0, 2.0, 2.0, 1.414, 1.414, 1.0];
+    assert!(heard.iter().zip(steps).all(|(heard, step)| (heard - step).abs() < 0.01), "{heard:?}");
+    let row = &report(&desk, "listen summary answers --plot thresholds.svg")["rows"][0];
+    assert!(number(&row["low"]) < 1.2 && (1.2..2.5).contains(&number(&row["high"])), "{row}");
+}
+
+#[test]
+fn thresholds_are_pooled_by_their_ratios_and_one_out_of_reach_is_named() {
+    let desk = Desk::new();
+    let rows = |name: &str, unit: f64| {
+        let row = |(steps, correct): (f64, u8)| format!("t,Staircase,{name},a,a,{},{correct}\n", unit * steps);
+        [(4.0, 1), (2.0, 1), (1.0, 0)].map(row).concat().repeat(10)
+    };
+    let header = "test,method,participant,condition,reference,difference,correct\n";
+    desk.write("1.csv", &format!("{header}{}{}", rows("A", 1.0), rows("B", 100.0)));
+    let pooled = report(&desk, "listen summary 1.csv");
+    let [a, b] = [0, 1].map(|at| number(&pooled["thresholds"][at]["threshold"]));
+    assert!((1.0..2.0).contains(&a) && (b / a - 100.0).abs() < 1.0, "{pooled}");
+    assert!((number(&pooled["rows"][0]["threshold"]) / a - 10.0).abs() < 0.1 && pooled["warnings"][0].is_null());
+    desk.write("2.csv", &format!("{header}{}", "t,Staircase,C,a,a,8,0\n".repeat(20)));
+    assert!(
+        report(&desk, "listen summary 2.csv")["warnings"][0]
+            .as_str()
+            .unwrap()
+            .contains("C's threshold in `a` lies beyond")
+    );
+}
+
+#[test]
+fn a_staircase_that_could_not_run_is_refused() {
+    let desk = Desk::new();
+    desk.write("p.ron", TONE);
+    for (staircase, status, words) in [
+        (r#""ears.scale", standard: 1, start: 2"#, 2, "cannot change while playing"),
+        (r#""tone.db", standard: -20, start: 10"#, 2, "`db`"),
+        (r#""tone.db", standard: -60, start: -10"#, 2, "starts 50 dB louder"),
+        (r#""ears.select", standard: 1, start: 3"#, 2, "`resolution: 1`"),
+        (r#""ears.select", standard: 1, start: 3, resolution: 1"#, 0, ""),
+    ] {
+        let test = format!(
+            r#"Test(method: Staircase, patch: "p.ron", conditions: {{"a": ()}}, staircase: (parameter: {staircase}))"#
+        );
+        desk.write("t.ron", &test);
+        let said = run(&desk, "listen t.ron --check", status);
+        assert!(said.contains(words), "{said}");
+    }
+}
+
+#[test]
+fn whoever_does_not_consent_hears_nothing_and_leaves_no_file() {
+    let desk = Desk::new();
+    let fields = r#"method: Localisation, consent: "May we?", conditions: {"a": ()}"#;
+    assert_eq!(dsp::level::peak(&sit(&desk, fields, 0.0, |_| Answer::Choice(1))), 0.0);
+    assert_eq!(desk.path("answers").read_dir().unwrap().count(), 0);
 }
 
 #[test]

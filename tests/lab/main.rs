@@ -1,5 +1,6 @@
 //! The lab's commands, from the command line.
 
+mod collect;
 mod files;
 mod fit;
 mod get;

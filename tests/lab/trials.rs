@@ -80,7 +80,7 @@ fn the_commands_and_the_tests_of_the_manual_run() {
         (Screen::new(), [include_str!("../../docs/your-ears.md"), include_str!("../../docs/listening-tests.md")]);
     let (desk, address) = (&screen.desk, get::serve(vec![("subject_000.sofa", get::a_set())], 0).0);
     fit::save_database(desk, ".local/share/earpatch/cipic");
-    for (text, name) in pages[1].split("```ron\n").skip(1).zip(["renderers.ron", "where.ron"]) {
+    for (text, name) in pages[1].split("```ron\n").skip(1).zip(["renderers.ron", "where.ron", "level.ron"]) {
         desk.write(name, text.split("```").next().unwrap());
     }
     for line in pages.into_iter().flat_map(commands) {

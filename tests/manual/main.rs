@@ -16,7 +16,7 @@ use rig::{Rig, rms, write_wav};
 use std::path::{Path, PathBuf};
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
-const OF_THE_LAB: [&str; 3] = ["measuring.md", "your-ears.md", "listening-tests.md"];
+const OF_THE_LAB: [&str; 4] = ["measuring.md", "your-ears.md", "listening-tests.md", "online-tests.md"];
 
 /// Whatever would play for ever, or needs a device, gets a short time on the null clock.
 const EARPATCH: &str = r#"earpatch() {

@@ -1,8 +1,10 @@
 //! The lab: measuring, analysing, fitting and listening tests. It opens no device and prints nothing.
 
 pub mod analyze;
+pub mod clips;
 pub mod files;
 pub mod fit;
+mod follower;
 pub mod listen;
 pub mod measure;
 pub mod participant;
@@ -16,4 +18,5 @@ pub mod table;
 #[allow(dead_code, reason = "the lab uses a part of it")]
 mod testing;
 
+pub use follower::{Follower, tracker_at_home};
 pub use report::Report;

@@ -44,6 +44,22 @@ pub fn mean_interval(values: &[f64]) -> Option<[f64; 2]> {
     Some([middle - half, middle + half])
 }
 
+/// The log odds of each against the first, in Bradley and Terry's model, from how often each has beaten each other.
+/// Every pair gets half a win both ways, or one that never lost would have no place on the scale.
+pub fn bradley_terry(wins: &[Vec<f64>]) -> Vec<f64> {
+    let (all, mut strengths) = (0..wins.len(), vec![1.0; wins.len()]);
+    // Newman's form of Zermelo's iteration, which needs a few dozen rounds.
+    for own in all.clone().cycle().take(200 * wins.len()).filter(|_| wins.len() > 1) {
+        let sum = |term: &dyn Fn(usize) -> f64| -> f64 {
+            let others = all.clone().filter(|&other| other != own);
+            others.map(|other| term(other) / (strengths[own] + strengths[other])).sum()
+        };
+        strengths[own] =
+            sum(&|other| (wins[own][other] + 0.5) * strengths[other]) / sum(&|other| wins[other][own] + 0.5);
+    }
+    strengths.iter().map(|strength| f64::ln(strength / strengths[0])).collect()
+}
+
 pub fn degrees_between(target: Vec3, answer: Vec3) -> f64 {
     target.angle_between(answer).to_degrees()
 }
@@ -56,6 +72,13 @@ pub fn is_confused(target: Vec3, answer: Vec3) -> Option<bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn wins_in_the_ratios_of_strengths_give_those_strengths_back() {
+        let strengths = [1.0, 4.0, 0.25, 30.0];
+        let wins = strengths.map(|own| Vec::from_iter(strengths.map(|other| 500.0 * own / (own + other) - 0.5)));
+        assert!(bradley_terry(&wins).iter().zip(strengths).all(|(log, truth)| (log - f64::ln(truth)).abs() < 1e-6));
+    }
 
     #[test]
     fn intervals_and_chances_match_the_tables() {

@@ -206,6 +206,12 @@ impl Setup<'_> {
         self.built.status.clone()
     }
 
+    /// The listener's own HRIR set, while they have one.
+    #[doc(hidden)]
+    pub fn own_ears(&mut self) -> Option<FilePath> {
+        self.around.config.own_ears.clone().inspect(|file| self.depend_on(file)).filter(FilePath::exists)
+    }
+
     /// Watches a file that no parameter names, such as one that a list names.
     pub fn depend_on(&mut self, file: &FilePath) {
         self.built.files.push((file.to_owned(), Stamp::of(file)));

@@ -10,7 +10,8 @@ async function boot() {
   // A server that isolates the page itself still needs it for working offline.
   registerServiceWorker().catch(console.warn);
   await cacheThisVersion().catch(console.warn);
-  await (await import("./first-screen.js")).showFirstScreen();
+  const isForTrials = document.getElementById("trials") !== null;
+  await (await (isForTrials ? import("./trials/main.js") : import("./first-screen.js"))).showFirstScreen();
 }
 
 const status = element("status", HTMLElement);

@@ -4,6 +4,7 @@ import { hideBanner, showBanner } from "./banners.js";
 import { checkFileSize, receivePack } from "./core.js";
 import { make, messageOf, nameOf } from "./dom.js";
 import { add, areSame, blobs, forget } from "./files.js";
+import { isSofa, offerAsOwnEars } from "./own-ears.js";
 import { storeFiles } from "./storage.js";
 
 /** @typedef {[relativePath: string, file: File][]} Brought */
@@ -132,6 +133,9 @@ export async function bring(all, editor, takeAll) {
     editor?.noteFilesAdded();
   }
   const main = patches[0] ?? (tops.length === 1 ? tops[0] : undefined);
+  if (main && isSofa(main)) {
+    await offerAsOwnEars(`${folder}/${main}`);
+  }
   if (takeAll?.(tops.map((top) => `${folder}/${top}`))) {
     return undefined;
   } else if (!patches[0] && unpacked[0]) {

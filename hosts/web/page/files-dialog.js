@@ -3,6 +3,7 @@
 import { bring, choose } from "./bringing.js";
 import { button, download, element, make, nameOf, showDialog } from "./dom.js";
 import { blobs } from "./files.js";
+import { isOwnEars, showOwnEars } from "./own-ears.js";
 import { deleteFiles, unstored } from "./storage.js";
 
 /** A folder with more files than this is one row, as a database's set of responses is. */
@@ -17,7 +18,7 @@ function size(bytes) {
 
 /** Each row's path, with the files that it stands for. */
 function rows() {
-  const paths = [...blobs.keys()].filter((path) => !path.startsWith("/.")).sort();
+  const paths = [...blobs.keys()].filter((path) => !path.startsWith("/.") && !isOwnEars(path)).sort();
   const folderOf = (/** @type {string} */ path) => path.slice(0, path.lastIndexOf("/"));
   /** @type {Map<string, string[]>} */
   const folders = new Map();
@@ -52,6 +53,7 @@ function list(editor) {
     ];
     return make("tr", ...cells.map((cell) => make("td", cell)));
   };
+  showOwnEars();
   const all = rows().map(row);
   const empty = make(
     "tr",

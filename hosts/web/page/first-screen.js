@@ -6,6 +6,7 @@ import { button, element, messageOf, nameOf } from "./dom.js";
 import { blobs } from "./files.js";
 import { linkedPatch, wantsPanelAlone } from "./links.js";
 import { cacheFaceModels, START_PACK } from "./offline.js";
+import { isSofa, ownEarsSwitch, watchOwnEars } from "./own-ears.js";
 import { SITE } from "./requirements.js";
 import { loadRuntime } from "./runtime.js";
 import { makePlayer } from "./sound.js";
@@ -121,6 +122,7 @@ async function checkEar(gains) {
 export async function showFirstScreen() {
   await loadRuntime();
   await openStorage(() => editor?.noteFilesChanged());
+  watchOwnEars(() => editor?.noteFilesChanged());
   status.textContent = "";
   const [inTab, inBrowser] = memories();
   const linked = await orWarn("This link", linkedPatch());
@@ -134,6 +136,8 @@ export async function showFirstScreen() {
   element("patches", HTMLElement).append(
     ...buttons([ofSite ?? [], builtin.filter((patch) => !patch.includes("/"))].flat()),
   );
+  element("patches", HTMLElement).after(ownEarsSwitch());
+  element("file-list", HTMLElement).closest(".list")?.after(ownEarsSwitch());
   for (const [id, gains] of [
     ["left", "[1, 0]"],
     ["right", "[0, 1]"],
@@ -144,7 +148,7 @@ export async function showFirstScreen() {
     const path = editor ? undefined : await bring(files);
     if (path && /\.ron$/i.test(path)) {
       offer(path);
-    } else if (path) {
+    } else if (path && !isSofa(path)) {
       warn(`${nameOf(path)} is kept. Start a patch, and then press Use in Files.`);
     }
   });

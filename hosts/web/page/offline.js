@@ -30,7 +30,9 @@ export async function cacheThisVersion() {
  * @param {Cache} cache
  */
 async function adopt(cache) {
-  const addresses = [START_PACK ?? [], "earpatch.js", "./"].flat().map((name) => new URL(name, SITE).href);
+  const addresses = [START_PACK ?? [], "earpatch.js", "trials.html", "./"]
+    .flat()
+    .map((name) => new URL(name, SITE).href);
   const responses = await Promise.all(addresses.map((address) => fetch(address, { cache: "no-cache" })));
   // The server may have gone on to another version.
   const index = await responses[responses.length - 1].clone().text();

@@ -11,21 +11,31 @@ export const MOST_CHANNELS = 32;
 const STOPPING_MS = 500;
 
 /**
+ * A node that plays the module's sound of this id. It is not yet connected.
+ * @param {AudioContext} context
+ * @param {number} id
+ * @param {number} channels
+ */
+export async function makeWorklet(context, id, channels, inputs = 0) {
+  await context.audioWorklet.addModule(new URL("worklet.js", import.meta.url));
+  const node = new AudioWorkletNode(context, "earpatch", {
+    numberOfInputs: inputs,
+    outputChannelCount: [channels],
+    channelInterpretation: "discrete",
+    processorOptions: { ...(await loadRuntime()), player: id },
+  });
+  return Object.assign(node, { onprocessorerror: reportCrash });
+}
+
+/**
  * The node is not yet connected.
  * @param {AudioContext} context
  * @param {number} channels
  */
 export async function makePlayer(context, channels) {
-  const shared = await loadRuntime();
-  await context.audioWorklet.addModule(new URL("worklet.js", import.meta.url));
+  await loadRuntime();
   const player = new Player(context.sampleRate, channels);
-  const node = new AudioWorkletNode(context, "earpatch", {
-    numberOfInputs: Player.inputs(),
-    outputChannelCount: [channels],
-    channelInterpretation: "discrete",
-    processorOptions: { ...shared, player: player.id },
-  });
-  node.onprocessorerror = reportCrash;
+  const node = await makeWorklet(context, player.id, channels, Player.inputs());
   worklets.set(player.id, node);
   const stop = async () => {
     player.stop();

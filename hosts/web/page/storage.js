@@ -2,6 +2,7 @@
 
 import { hideBanner, showBanner } from "./banners.js";
 import { takeChanges } from "./core.js";
+import { finish, result } from "./database.js";
 import { messageOf, nameOf } from "./dom.js";
 import { add, blobs, forget } from "./files.js";
 import { SITE } from "./requirements.js";
@@ -26,17 +27,6 @@ const otherTabs = new BroadcastChannel(NAME);
 export const unstored = new Map();
 /** @type {IDBDatabase | undefined} */
 let database;
-
-/**
- * @template T
- * @param {IDBRequest<T>} request
- * @returns {Promise<T>}
- */
-function result(request) {
-  return new Promise((resolve, reject) =>
-    Object.assign(request, { onsuccess: () => resolve(request.result), onerror: () => reject(request.error) }),
-  );
-}
 
 /** @param {IDBTransactionMode} mode */
 function store(mode) {
@@ -97,11 +87,7 @@ async function commit(changes) {
       files.delete(path);
     }
   }
-  const { transaction } = files;
-  transaction.commit();
-  await new Promise((oncomplete, reject) =>
-    Object.assign(transaction, { oncomplete, onabort: () => reject(transaction.error) }),
-  );
+  await finish(files.transaction);
   changes.filter(([path, blob]) => unstored.get(path) === blob).forEach(([path]) => unstored.delete(path));
   const shown = changes.map(([path]) => path).filter((path) => !path.startsWith("/."));
   if (shown.length > 0) {

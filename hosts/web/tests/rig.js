@@ -199,7 +199,7 @@ export class Visitor {
   async stores(inPath, inText = "") {
     const texts = async (inPath) => {
       const result = (request) => new Promise((done) => (request.onsuccess = () => done(request.result)));
-      const database = await result(indexedDB.open(`earpatch ${location.pathname}`));
+      const database = await result(indexedDB.open(`earpatch ${new URL(".", location).pathname}`));
       const files = await result(database.transaction("files").objectStore("files").getAll());
       return Promise.all(files.filter(({ path }) => path.includes(inPath)).map(({ blob }) => blob.text()));
     };

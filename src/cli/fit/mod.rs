@@ -8,17 +8,20 @@ use super::report::tell;
 use super::trials;
 use super::values::{between, count};
 use crate::cli::values::PathArg;
-use crate::follower::Follower;
+use crate::follower;
 use crate::terminal::say;
 use devices::{desktop, local};
 use formats::Inputs;
 use formats::headphones::Correction;
+use lab::clips::Player;
 use lab::fit::model::RATE;
-use lab::fit::{Comparison, Database, MEASUREMENTS, Player, Run, Settings, Sitting};
+use lab::fit::{Comparison, Database, MEASUREMENTS, MOST_TRIALS, Run, Settings, Sitting, USUAL_TRIALS};
 use node::suggestion;
 use patch::Registry;
 use platform::{Failure, FilePath, Outcome};
 use std::time::SystemTime;
+
+const BLOCK: usize = 256;
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Method {
@@ -37,13 +40,13 @@ pub struct Fit {
     #[arg(long, value_name = "FOLDER")]
     database: Option<PathArg>,
     /// How many sounds to point at
-    #[arg(long, value_name = "N", default_value_t = 100, value_parser = count(0, 5000))]
+    #[arg(long, value_name = "N", default_value_t = USUAL_TRIALS, value_parser = count(0, MOST_TRIALS as u64))]
     trials: usize,
     /// How to search
     #[arg(long, value_enum, default_value = "bayes")]
     method: Method,
     /// How many principal components `anneal` changes, and the report shows
-    #[arg(long, value_name = "N", default_value_t = 10, value_parser = count(1, 100))]
+    #[arg(long, value_name = "N", default_value_t = Settings::default().components, value_parser = count(1, 100))]
     components: usize,
     /// Deepen the peaks and the notches by this factor, at a cost in colour
     #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = between(1.0, 2.0))]
@@ -81,9 +84,9 @@ impl Fit {
             stdio::trials(&mut run, self.trials)?;
             saved = Some(self.save(&mut run));
         } else {
-            let follower = self.sitting.tracker.as_ref().map(|node| Follower::start(node, registry)).transpose()?;
-            let (player, remote) = Player::new();
-            let sat = trials::take(player, self.sitting.request(RATE, Player::BLOCK), follower, |participant| {
+            let follower = self.sitting.tracker.as_ref().map(|node| follower::of_node(node, registry)).transpose()?;
+            let (player, remote) = Player::new(RATE, BLOCK);
+            let sat = trials::take(player, self.sitting.request(RATE, BLOCK), follower, |participant| {
                 let clock = desktop().clock;
                 let mut sitting = Sitting::new(participant, &*clock, remote);
                 sitting.trials(&mut run, self.trials)?;
@@ -127,19 +130,13 @@ impl Fit {
     }
 
     fn save(&self, run: &mut Run) -> Outcome {
-        let (set, credits) = run.result();
-        let bytes = formats::sofa_writer::hrir_set(&set, 1.0, &credits, SystemTime::now());
-        Destination::claim(&self.output, &["sofa"], &Inputs::default())?.bytes(bytes)?;
+        Destination::claim(&self.output, &["sofa"], &Inputs::default())?.bytes(run.sofa(SystemTime::now()))?;
         run.finish()
     }
 
     fn report(&self, run: &Run, comparison: Option<&Comparison>) -> Outcome {
         let report = lab::fit::report(&self.output.to_string_lossy(), run, comparison);
-        let folder = run.folder.as_ref().expect("it was opened in one");
-        lab::files::save_text(&folder.child("trials.csv"), &report.table.csv())?;
-        lab::files::save_text(&folder.child("report.svg"), &report.figure.svg())?;
-        lab::files::save_json(&folder.child("report.json"), &report.json())?;
-        let text = format!("{}\n  The report is {}", report.text, folder.child("report.svg").display());
+        let text = format!("{}\n  The report is {}", report.text, lab::fit::save_report(run, &report)?.display());
         match (self.stdio, self.json) {
             (true, true) => super::print(report.json()),
             (true, false) => {

@@ -7,7 +7,7 @@ use crate::cli::destination::Destination;
 use crate::cli::filters::{Band, read_layout, usual_taps};
 use crate::cli::report::tell;
 use crate::cli::values::{PathArg, between, channel, channel_pair, count};
-use crate::follower::Follower;
+use crate::follower;
 use dsp::geometry::direction;
 use formats::Inputs;
 use formats::sofa_writer::{self, Credits};
@@ -229,7 +229,10 @@ impl Scan {
 
     fn turntable(&self, step: f64, registry: Registry) -> Outcome<Box<dyn Turntable>> {
         if let Some(node) = &self.tracker {
-            return Ok(Box::new(Neck { follower: Follower::start(node, registry)?, tolerance: (0.4 * step).min(3.0) }));
+            return Ok(Box::new(Neck {
+                follower: follower::of_node(node, registry)?,
+                tolerance: (0.4 * step).min(3.0),
+            }));
         }
         let (driver, settle_s) = match (self.turntable.clone(), self.turntable_osc.clone()) {
             (Some(command), _) if command.contains("{yaw}") => (Driver::Command(command), 0.5),

@@ -1,10 +1,10 @@
 //! The ways to turn a head for a scan.
 
 use super::studio::prompt;
-use crate::follower::Follower;
 use crate::terminal::say;
 use dsp::Pose;
 use dsp::geometry::{wrapped, yaw_pitch_roll};
+use lab::Follower;
 use lab::measure::Turntable;
 use lab::table::{mean, rounded};
 use platform::{Failure, Outcome};

@@ -6,21 +6,22 @@ mod body;
 mod database;
 pub mod model;
 mod noise;
-mod player;
 mod report;
 mod run;
 mod sitting;
 
 pub use body::{MEASUREMENTS, nearness};
 pub use database::Database;
-pub use player::{Player, Remote};
-pub use report::report;
+pub use report::{report, save_report};
 pub use run::{Method, Run, Settings};
 pub use sitting::{Comparison, Sitting};
 
 use crate::fit::model::Voicing;
 use crate::fit::model::bands::Levels;
 use dsp::Vec3;
+
+pub const USUAL_TRIALS: usize = 100;
+pub const MOST_TRIALS: usize = 5000;
 
 /// A sound to point at.
 pub struct Trial {

@@ -6,7 +6,8 @@ use crate::fit::model::grid::angles;
 use crate::plot::{Figure, Marks, Panel};
 use crate::statistics::{degrees_between, is_confused, mean_interval};
 use crate::table::{Table, mean, rounded};
-use crate::{Report, row};
+use crate::{Report, files, row};
+use platform::{FilePath, Outcome};
 use serde_json::json;
 
 const COLUMNS: [&str; 8] = [
@@ -23,6 +24,15 @@ const COLUMNS: [&str; 8] = [
 const RUNNING: usize = 8;
 /// Two trials count as being in one direction within this many degrees.
 const SAME_DEGREES: f64 = 20.0;
+
+/// Beside the run's trials. Gives the path of the picture.
+pub fn save_report(run: &Run, report: &Report) -> Outcome<FilePath> {
+    let folder = run.folder.as_ref().expect("it was opened in one");
+    files::save_text(&folder.child("trials.csv"), &report.table.csv())?;
+    files::save_json(&folder.child("report.json"), &report.json())?;
+    let picture = folder.child("report.svg");
+    files::save_text(&picture, &report.figure.svg()).map(|()| picture)
+}
 const SHIFTS: [&str; 4] = ["up, left", "up, right", "down, left", "down, right"];
 
 fn error(entry: &Entry) -> f64 {

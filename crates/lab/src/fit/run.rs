@@ -17,6 +17,7 @@ use formats::sofa_writer::Credits;
 use platform::{FilePath, Outcome};
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
+use std::time::SystemTime;
 
 const LOG: &str = "trials.json";
 
@@ -37,6 +38,12 @@ pub struct Settings {
     pub nearness: Option<Vec<f32>>,
     /// The name of the correction that the trials are heard through.
     pub headphones: Option<String>,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { method: Method::Bayes, components: 10, contrast: 1.0, nearness: None, headphones: None }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -169,6 +176,12 @@ impl Run {
     /// The fit so far, as a function of direction.
     pub fn fit(&self) -> impl Fn(Vec3) -> Voicing {
         self.search.fit()
+    }
+
+    /// The bytes of a SOFA file of the [result](Self::result).
+    pub fn sofa(&self, date: SystemTime) -> Vec<u8> {
+        let (set, credits) = self.result();
+        formats::sofa_writer::hrir_set(&set, 1.0, &credits, date)
     }
 
     /// The fit so far, in the directions of the subject that it is made from.

@@ -1,6 +1,7 @@
 //! A fit with a person at the window: the level check, the practice, the trials and the closing comparison.
 
-use super::{Database, Remote, Run};
+use super::{Database, Run};
+use crate::clips::Remote;
 use crate::fit::model::{Voicing, grid};
 use crate::participant::{Action, Answer, Page, Participant, Question};
 use crate::statistics::{degrees_between, mean_interval};
@@ -18,7 +19,7 @@ const AHEAD_DEGREES: f64 = 15.0;
 const PAUSE_S: f64 = 0.35;
 const WELCOME: &str = "Put your headphones on, with left and right the right way round. Play the sound: it should be on \
     your left. Set a comfortable level.\n\nYou will hear short noises, and say where each is. Some are vague on purpose, \
-    so go by your first impression. You can close the window at any time, and the same command goes on from there.";
+    so go by your first impression. You can close the window at any time, and later go on from there.";
 
 /// For each direction, the error in degrees with the fit and with the generic head.
 pub struct Comparison(pub Vec<[f64; 2]>);
@@ -68,7 +69,7 @@ impl<'a> Sitting<'a> {
         for (number, [azimuth, elevation]) in (1..).zip(PRACTICE).filter(|_| run.answered() == 0) {
             let (title, target) = (format!("Practice {number} of {}", PRACTICE.len()), direction(azimuth, elevation));
             let answer = self.point(&title, run, &generic(target))?;
-            let shown = Page::new(title, "This was the generic head.", Question::Reveal([target, answer]));
+            let shown = Page::new(title, "This was the generic head.", Question::Reveal(target, answer));
             self.ask(shown.with_sounds(["Play again"]), &run.sound(&generic(target)))?;
         }
         while run.answered() < count {

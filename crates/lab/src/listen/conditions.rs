@@ -1,8 +1,10 @@
 //! A running patch for each condition, all at one loudness and following one head.
 
+use super::staircase::Variation;
 use super::switcher::{Controls, Cue};
 use super::{Design, Method, Switcher};
 use crate::analyze::{Bench, Movers, PatchUnderTest, render};
+use crate::clips::{Player, Remote};
 use crate::row;
 use crate::signals::power_to_db;
 use crate::table::{Table, rounded};
@@ -35,10 +37,11 @@ struct Version {
 }
 
 pub struct Conditions {
-    /// By sound, and then by condition.
+    /// By sound, and then by condition. In a staircase, each condition then comes again, with its parameter varied.
     versions: Vec<Vec<Version>>,
     sessions: Vec<Session>,
     controls: Arc<Controls>,
+    pub(super) clips: Remote,
     sound: usize,
     pub(super) volume_db: f64,
     /// The reference's first tracker, in a patch that has nothing else.
@@ -51,18 +54,22 @@ impl Conditions {
     pub fn load(design: &Design, patches: &[PatchUnderTest]) -> Outcome<(Self, Switcher)> {
         let (mut versions, mut warnings, mut tracker) = (Vec::new(), Vec::new(), None);
         for (_, settings) in &design.sounds {
-            let (mut row, mut reference) = (Vec::new(), Vec::new());
+            let (mut row, mut varied, mut reference) = (Vec::new(), Vec::new(), Vec::new());
             for (mut patch, condition) in patches.iter().cloned().zip(&design.conditions) {
                 let about = |cause| Failure::input(format!("in condition `{}`: {cause}", condition.name));
                 // After the condition's own settings, and before those of the command line.
                 let place = condition.settings.len();
                 patch.settings.splice(place..place, settings.iter().cloned());
-                let (mut bench, said) = Bench::new(patch).map_err(about)?;
+                if let Some(variation) = &design.variation {
+                    varied.push(Version::varied(design, variation, &patch).map_err(about)?);
+                    patch.settings.push(variation.setting(0.0));
+                }
+                let (bench, said) = Bench::new(patch).map_err(about)?;
                 warnings.extend(said);
                 if versions.is_empty() && row.is_empty() {
                     tracker = bench.tracker_alone();
                 }
-                let (version, heard) = Version::measure(design, bench.replace_trackers(), bench).map_err(about)?;
+                let (version, heard) = Version::measure(design, bench).map_err(about)?;
                 if row.is_empty() {
                     reference = heard;
                 } else if is_copy(&heard, &reference) {
@@ -71,8 +78,9 @@ impl Conditions {
                 }
                 row.push(version);
             }
-            match_levels(design, &mut row)?;
-            for (version, condition) in row.iter().zip(&design.conditions) {
+            match_levels(design, &mut row, &mut varied)?;
+            row.extend(varied);
+            for (version, condition) in row.iter().zip(design.conditions.iter().cycle()) {
                 let (name, db) = (&condition.name, version.peak_db + version.gain_db);
                 let warning = format!("warning: `{name}` peaks at {db:+.1} dBFS, so the limiter will change its sound");
                 warnings.extend((db > LIMITED_DB).then_some(warning));
@@ -81,10 +89,11 @@ impl Conditions {
         }
         warnings.sort();
         warnings.dedup();
-        let started = versions[0].iter().map(|version| version.bench.load(Mode::Live));
+        let (started, config) = (versions[0].iter().map(|version| version.bench.load(Mode::Live)), &patches[0].config);
         let (sessions, sounds) = started.collect::<Outcome<(Vec<_>, Vec<_>)>>()?;
-        let (switcher, controls) = Switcher::new(sounds, &patches[0].config);
-        let mut conditions = Self { versions, sessions, controls, sound: 0, volume_db: 0.0, tracker, warnings };
+        let (player, clips) = Player::new(config.rate, config.block);
+        let (switcher, controls) = Switcher::new(sounds, player, config);
+        let mut conditions = Self { versions, sessions, controls, clips, sound: 0, volume_db: 0.0, tracker, warnings };
         conditions.set_volume(0.0);
         Ok((conditions, switcher))
     }
@@ -95,6 +104,10 @@ impl Conditions {
             named.map(move |(condition, version)| row![sound, condition.name, rounded(version.gain_db, 2)])
         });
         Table::new(&["sound", "condition", "gain_db"], rows)
+    }
+
+    pub(super) fn rate(&self) -> u32 {
+        self.sessions[0].config().rate
     }
 
     pub(super) fn clock(&self) -> &dyn Clock {
@@ -129,6 +142,12 @@ impl Conditions {
         Ok(())
     }
 
+    /// Gives the version that now differs from the condition.
+    pub(super) fn vary(&mut self, condition: usize, variation: &Variation, difference: f64) -> Outcome<usize> {
+        let (varied, value) = (self.sessions.len() / 2 + condition, Value::Number(variation.value(difference)));
+        self.sessions[varied].set_named(&variation.parameter, value).map(|()| varied)
+    }
+
     pub(super) fn move_source(&mut self, direction: Vec3) {
         let both = self.sessions.iter_mut().zip(&self.versions[self.sound]);
         both.for_each(|(session, version)| version.movers.point(session, direction));
@@ -155,8 +174,8 @@ impl Conditions {
 
 impl Version {
     /// Its gain is the one that would bring it to 0 dB. Also gives what was heard.
-    fn measure(design: &Design, pucks: Vec<String>, mut bench: Bench) -> Outcome<(Self, Vec<Vec<f32>>)> {
-        let is_moved = design.method == Method::Localisation;
+    fn measure(design: &Design, mut bench: Bench) -> Outcome<(Self, Vec<Vec<f32>>)> {
+        let (pucks, is_moved) = (bench.replace_trackers(), design.method == Method::Localisation);
         let movers = if is_moved { bench.take_over_positions()? } else { Movers::default() };
         let ((mut session, mut sound), config) = (bench.load(Mode::Render)?, bench.config());
         let blocks = (MEASURED_S * f64::from(config.rate)) as usize / config.block;
@@ -179,10 +198,30 @@ impl Version {
         let peak_db = gain_to_db(heard.iter().map(|ear| peak(ear)).fold(0.0, f32::max).into());
         Ok((Self { bench, pucks, movers, gain_db, peak_db }, heard))
     }
+
+    /// With the staircase's parameter at its start, once it is sure that the parameter can take every step.
+    fn varied(design: &Design, variation: &Variation, patch: &PatchUnderTest) -> Outcome<Self> {
+        let bench = |difference| {
+            let settings = [&patch.settings[..], &[variation.setting(difference)]].concat();
+            Bench::new(PatchUnderTest { settings, ..patch.clone() }).map(|(bench, _)| bench)
+        };
+        let at_start = bench(variation.largest())?;
+        at_start.load(Mode::Check)?.0.set_named(&variation.parameter, Value::Number(variation.start))?;
+        let fix = "if it takes only whole numbers, give the staircase `resolution: 1`";
+        bench(variation.smallest()).map_err(|failure| Failure::input(format!("{failure}\n\n{fix}")))?;
+        Self::measure(design, at_start).map(|(version, _)| version)
+    }
 }
 
-/// Brings all to the level of the quietest, so that nothing is raised.
-fn match_levels(design: &Design, row: &mut [Version]) -> Outcome {
+/// Brings all to the level of the quietest, so that nothing is raised. A varied one keeps its difference in level, which
+/// may be what is being tested.
+fn match_levels(design: &Design, row: &mut [Version], varied: &mut [Version]) -> Outcome {
+    for ((varied, standard), condition) in varied.iter().zip(&*row).zip(&design.conditions) {
+        let (name, db) = (&condition.name, standard.gain_db - varied.gain_db);
+        if db > WIDEST_DB {
+            return Err(Failure::input(format!("the staircase starts {db:.0} dB louder than condition `{name}`")));
+        }
+    }
     let most = row.iter().map(|version| version.gain_db).fold(f64::MIN, f64::max);
     for (version, condition) in row.iter_mut().zip(&design.conditions) {
         version.gain_db -= most;
@@ -191,6 +230,7 @@ fn match_levels(design: &Design, row: &mut [Version]) -> Outcome {
             return Err(Failure::input(format!("condition `{name}` is {db:.0} dB louder than the quietest one")));
         }
     }
+    varied.iter_mut().zip(row).for_each(|(varied, standard)| varied.gain_db = standard.gain_db);
     Ok(())
 }
 

@@ -1,16 +1,25 @@
 //! A listening test as it is written.
 
+use super::fields::{Fields, Outcome, entries, number, text, texts};
+use super::schedule::schedule;
+use super::staircase::Variation;
+use crate::row;
+use crate::table::rounded;
 use dsp::Vec3;
 use dsp::geometry::direction;
-use patch::{Diagnostic, Field, Form, Place, Source, Syntax};
+use patch::{Form, Place, Source, Syntax};
+use std::ops::RangeInclusive;
 use std::path::Path;
 use std::sync::Arc;
 
-const FIELDS: [&str; 11] = [
+const FIELDS: [&str; 14] = [
     "version",
     "title",
+    "consent",
     "instructions",
+    "question",
     "method",
+    "staircase",
     "patch",
     "set",
     "conditions",
@@ -22,20 +31,37 @@ const FIELDS: [&str; 11] = [
 /// The most that ITU-R BS.1534 allows on a page.
 const MOST_CONDITIONS: usize = 12;
 
-type Outcome<T> = Result<T, Diagnostic>;
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
     Abx,
     Mushra,
     Localisation,
+    Pairs,
+    Staircase,
 }
 
 impl Method {
-    pub(super) const ALL: [Self; 3] = [Self::Abx, Self::Mushra, Self::Localisation];
+    pub(super) const ALL: [Self; 5] = [Self::Abx, Self::Mushra, Self::Localisation, Self::Pairs, Self::Staircase];
 
     pub(super) fn name(self) -> String {
         format!("{self:?}")
+    }
+
+    fn condition_counts(self) -> RangeInclusive<usize> {
+        match self {
+            Self::Abx | Self::Mushra | Self::Pairs => 2..=MOST_CONDITIONS,
+            Self::Localisation => 1..=MOST_CONDITIONS,
+            // Each plays twice over.
+            Self::Staircase => 1..=MOST_CONDITIONS / 2,
+        }
+    }
+
+    fn usual_repeats(self) -> usize {
+        match self {
+            Self::Abx => 10,
+            Self::Staircase => 40,
+            Self::Mushra | Self::Localisation | Self::Pairs => 1,
+        }
     }
 }
 
@@ -51,8 +77,14 @@ pub struct Condition {
 #[derive(Debug)]
 pub struct Design {
     pub title: String,
+    /// What a participant must agree to first, if anything.
+    pub consent: Option<String>,
     pub instructions: String,
+    /// In place of the method's own words in each trial.
+    pub question: Option<String>,
     pub method: Method,
+    /// It is there for `Staircase`, and only then.
+    pub variation: Option<Variation>,
     /// The first is the reference.
     pub conditions: Vec<Condition>,
     /// Each has a name, and the settings that make the patches play it. There is at least one.
@@ -64,10 +96,14 @@ pub struct Design {
 }
 
 impl Design {
+    pub fn is_test(root: &Syntax) -> bool {
+        matches!(&root.form, Form::Struct(name, _) if name == "Test")
+    }
+
     pub fn parse(source: Source) -> Outcome<Self> {
         let stem = Path::new(&source.name).file_stem().unwrap_or_default().to_string_lossy().into_owned();
         let root = Syntax::parse(&Place { span: 0..source.text.len(), source: Arc::new(source) })?;
-        if !matches!(&root.form, Form::Struct(name, _) if name == "Test") {
+        if !Self::is_test(&root) {
             return Err(root.expected("`Test(method: .., conditions: {..})`"));
         }
         let test = Fields::of(&root, &FIELDS)?;
@@ -80,60 +116,50 @@ impl Design {
             let settings = [shared.clone(), own.read("set", texts)?.unwrap_or_default()].concat();
             Ok(Condition { name, patch: (text(patch)?, patch.place.clone()), settings })
         };
-        let (listed, least) = (test.required("conditions")?, if method == Method::Localisation { 1 } else { 2 });
+        let (listed, counts) = (test.required("conditions")?, method.condition_counts());
         let conditions = entries(listed)?.into_iter().map(condition).collect::<Outcome<Vec<_>>>()?;
-        if !(least..=MOST_CONDITIONS).contains(&conditions.len()) {
-            return Err(listed.place.error(format!("this method takes {least} to {MOST_CONDITIONS} conditions")));
+        if !counts.contains(&conditions.len()) {
+            let (least, most) = counts.into_inner();
+            return Err(listed.place.error(format!("this method takes {least} to {most} conditions")));
         }
         if let Some(unused) = test.get("directions").filter(|_| method != Method::Localisation) {
             return Err(unused.place.error("only `method: Localisation` has directions"));
         }
+        let variation = match (method, test.get("staircase")) {
+            (Method::Staircase, _) => Some(Variation::parse(test.required("staircase")?)?),
+            (_, Some(unused)) => return Err(unused.place.error("only `method: Staircase` has a staircase")),
+            (_, None) => None,
+        };
+        let words = |name| test.read(name, text).map(|words| words.filter(|words| !words.trim().is_empty()));
         let sounds = |map| entries(map)?.into_iter().map(|(name, settings)| Ok((name, texts(settings)?))).collect();
         let sounds = test.read("sounds", sounds)?.filter(|sounds: &Vec<_>| !sounds.is_empty());
         let ring = || (0..12).map(|hour| direction(30.0 * f64::from(hour), 0.0)).collect();
         Ok(Self {
-            title: test.read("title", text)?.filter(|title| !title.trim().is_empty()).unwrap_or(stem),
+            title: words("title")?.unwrap_or(stem),
+            consent: words("consent")?,
             instructions: test.read("instructions", text)?.unwrap_or_default(),
+            question: words("question")?,
             method,
+            variation,
             conditions,
             sounds: sounds.unwrap_or_else(|| vec![Default::default()]),
-            repeats: test.read("repeats", repeats)?.unwrap_or(if method == Method::Abx { 10 } else { 1 }),
+            repeats: test.read("repeats", repeats)?.unwrap_or(method.usual_repeats()),
             directions: test.read("directions", directions)?.unwrap_or_else(ring),
             seconds: test.read("seconds", |value| number(value, 0.1, 3600.0))?,
         })
     }
-}
 
-struct Fields<'a>(&'a Place, &'a [Field]);
-
-impl<'a> Fields<'a> {
-    fn of(syntax: &'a Syntax, known: &[&str]) -> Outcome<Self> {
-        let Form::Struct(_, fields) = &syntax.form else { return Err(syntax.expected("`(patch: .., set: ..)`")) };
-        let all = Self(&syntax.place, fields);
-        if let Some(version) = all.get("version").filter(|version| version.form != Form::Number(1.0)) {
-            return Err(version.place.error("this earpatch reads tests of version 1").fix("a newer one may read it"));
-        }
-        for (index, Field { name, .. }) in fields.iter().enumerate() {
-            if !known.contains(&name.text()) {
-                return Err(name.error(format!("there is no `{}` here", name.text())).suggest(name.text(), known));
-            }
-            if fields[..index].iter().any(|earlier| earlier.name.text() == name.text()) {
-                return Err(name.error(format!("`{}` is given twice", name.text())));
-            }
-        }
-        Ok(all)
-    }
-
-    fn get(&self, name: &str) -> Option<&'a Syntax> {
-        self.1.iter().find(|field| field.name.text() == name).map(|field| &field.value)
-    }
-
-    fn required(&self, name: &str) -> Outcome<&'a Syntax> {
-        self.get(name).ok_or_else(|| self.0.error(format!("a test needs `{name}`")))
-    }
-
-    fn read<T>(&self, name: &str, parse: impl FnOnce(&'a Syntax) -> Outcome<T>) -> Outcome<Option<T>> {
-        self.get(name).map(parse).transpose()
+    /// It differs between tests whose answers could not be told by the same trials. Mending the wording keeps it.
+    pub fn fingerprint(&self) -> u32 {
+        let conditions = Vec::from_iter(self.conditions.iter().map(|condition| &condition.name));
+        let sounds = Vec::from_iter(self.sounds.iter().map(|sound| &sound.0));
+        // Hosts agree on a sine only to its last few bits.
+        let directions = Vec::from_iter(self.directions.iter().map(|toward| toward.to_array().map(|x| rounded(x, 4))));
+        // So that a program which would order the trials otherwise refuses the answers, and does not misread them.
+        let order = Vec::from_iter(schedule(self, 0).into_iter().take(100).map(|trial| (trial.buttons, trial.odd)));
+        let all =
+            row![self.title, self.method.name(), conditions, sounds, self.repeats, directions, self.variation, order];
+        session::link::checksum(&serde_json::Value::from(all).to_string())
     }
 }
 
@@ -141,21 +167,6 @@ fn method(value: &Syntax) -> Outcome<Method> {
     let typed = value.place.text().trim_matches('"');
     let found = Method::ALL.into_iter().find(|method| method.name().eq_ignore_ascii_case(&typed.replace('z', "s")));
     found.ok_or_else(|| value.place.error("there is no such method").suggest(typed, Method::ALL.map(Method::name)))
-}
-
-fn text(value: &Syntax) -> Outcome<String> {
-    if let Form::Text(text) = &value.form { Ok(text.clone()) } else { Err(value.expected("text in quotes")) }
-}
-
-fn texts(value: &Syntax) -> Outcome<Vec<String>> {
-    value.items().iter().map(text).collect()
-}
-
-fn number(value: &Syntax, least: f64, most: f64) -> Outcome<f64> {
-    match value.form {
-        Form::Number(number) if (least..=most).contains(&number) => Ok(number),
-        _ => Err(value.place.error(format!("this must be a number from {least} to {most}"))),
-    }
 }
 
 fn repeats(value: &Syntax) -> Outcome<usize> {
@@ -175,19 +186,6 @@ fn directions(list: &Syntax) -> Outcome<Vec<Vec3>> {
     } else {
         list.items().iter().map(one).collect()
     }
-}
-
-fn entries(map: &Syntax) -> Outcome<Vec<(String, &Syntax)>> {
-    let Form::Map(entries) = &map.form else { return Err(map.expected("`{ \"name\": .., }`")) };
-    let mut named: Vec<(String, &Syntax)> = Vec::new();
-    for (key, value) in entries {
-        let name = text(key)?.trim().to_owned();
-        if name.is_empty() || named.iter().any(|earlier| earlier.0 == name) {
-            return Err(key.place.error("each needs a name of its own"));
-        }
-        named.push((name, value));
-    }
-    Ok(named)
 }
 
 #[cfg(test)]
@@ -219,6 +217,10 @@ mod tests {
             ("method: Abx, directions: (0, 0)", "only `method: Localisation`"),
             ("method: Localisation, directions: [(0, 100)]", "from -90 to 90"),
             (r#"method: Abx, sounds: {"a": [], "a ": []}"#, "a name of its own"),
+            ("method: Staircase", "needs `staircase`"),
+            ("method: Pairs, staircase: ()", "only `method: Staircase`"),
+            (r#"method: Staircase, staircase: (parameter: "x", standard: 0, start: 1)"#, "node.parameter"),
+            (r#"method: Staircase, staircase: (parameter: "x.y", standard: 1, start: 1)"#, "must differ"),
         ] {
             let said = example(fields).unwrap_err().to_string();
             assert!(said.starts_with("t.ron:1:") && said.contains(words), "{said}");

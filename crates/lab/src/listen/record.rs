@@ -3,10 +3,11 @@
 use crate::files;
 use crate::table::csv_line;
 use platform::{Failure, FilePath, FileWriter, Outcome};
+use serde::Serialize;
 use serde_json::Value;
 use std::io::{ErrorKind, Write};
 
-const ANSWERS: [&str; 26] = [
+const ANSWERS: [&str; 36] = [
     "test",
     "method",
     "participant",
@@ -33,10 +34,40 @@ const ANSWERS: [&str; 26] = [
     "head_tracked_percent",
     "time_utc",
     "set",
+    "against",
+    "chosen",
+    "value",
+    "difference",
+    "browser",
+    "rate_hz",
+    "output_latency_ms",
+    "tracker_fps",
+    "dropouts",
+    "headphone_tries",
 ];
 /// A pose table, with the trial added.
 const POSES: [&str; 9] = ["t", "yaw_deg", "pitch_deg", "roll_deg", "x_m", "y_m", "z_m", "confidence", "trial"];
 pub(super) const HEAD_ENDING: &str = "-head.csv";
+
+/// Lines of the table of answers, and of the pose table beside it.
+#[derive(Default, Serialize)]
+pub struct Rows {
+    pub answers: String,
+    pub poses: String,
+}
+
+impl Rows {
+    pub fn headers() -> Self {
+        Self { answers: ANSWERS.join(",") + "\n", poses: POSES.join(",") + "\n" }
+    }
+
+    /// Each answer is an object, with some of the columns as its keys.
+    pub(super) fn new(answers: &[Value], poses: &[[f64; 8]], trial: usize) -> Self {
+        let pose = |pose: &[f64; 8]| csv_line(&[&pose.map(Value::from)[..], &[trial.into()]].concat());
+        let answers = answers.iter().map(|row| csv_line(&ANSWERS.map(|name| row[name].clone()))).collect();
+        Self { answers, poses: poses.iter().map(pose).collect() }
+    }
+}
 
 pub struct Record {
     /// That of the answers.
@@ -50,14 +81,15 @@ impl Record {
     /// Takes the first number that is free in the folder.
     pub fn create(folder: &FilePath) -> Outcome<Self> {
         files::create_folder(folder)?;
-        let start = |path: &FilePath, columns: &[&str]| {
+        let start = |path: &FilePath, header: &str| {
             let mut file = path.create()?;
-            writeln!(file, "{}", columns.join(",")).map(|()| file)
+            file.write_all(header.as_bytes()).map(|()| file)
         };
+        let Rows { answers, poses } = Rows::headers();
         let mut numbers = (1..).map(|number| folder.child(format!("{number:03}.csv")));
         loop {
             let path = numbers.find(|path| !poses_beside(path).exists()).expect("the numbers do not run out");
-            match start(&path, &ANSWERS).and_then(|answers| Ok((answers, start(&poses_beside(&path), &POSES)?))) {
+            match start(&path, &answers).and_then(|answers| Ok((answers, start(&poses_beside(&path), &poses)?))) {
                 Ok((answers, poses)) => return Ok(Self { path, answers, poses, is_empty: true }),
                 Err(cause) if cause.kind() == ErrorKind::AlreadyExists => {}
                 Err(cause) => return Err(Failure::writing(&path, &cause)),
@@ -65,10 +97,7 @@ impl Record {
         }
     }
 
-    /// Each answer is an object, with some of the columns as its keys.
-    pub(super) fn add(&mut self, answers: &[Value], poses: &[Vec<Value>]) -> Outcome {
-        let answers: String = answers.iter().map(|row| csv_line(&ANSWERS.map(|name| row[name].clone()))).collect();
-        let poses: String = poses.iter().map(|row| csv_line(row)).collect();
+    pub fn add(&mut self, Rows { answers, poses }: Rows) -> Outcome {
         self.is_empty = false;
         let append = |file: &mut FileWriter, text: String| file.write_all(text.as_bytes()).and_then(|()| file.sync());
         let written = append(&mut self.answers, answers).and_then(|()| append(&mut self.poses, poses));

@@ -1,67 +1,61 @@
 //! One participant taking a test.
 
-use super::schedule::{Trial, schedule};
+use super::course::letter;
+use super::response::{self, Movement, pose_row};
+use super::schedule::Trial;
 use super::switcher::Cue;
-use super::{Conditions, Design, Method, Record};
-use crate::participant::{Action, Answer, Page, Participant, Question};
-use crate::row;
-use crate::table::{mean, rounded};
-use dsp::geometry::{aed, yaw_pitch_roll};
-use dsp::{Pose, Vec3};
+use super::{Conditions, Course, Design, Enrolment, Method, Response, Rows};
+use crate::clips::Clip;
+use crate::participant::{Action, Answer, Equipment, Page, Participant, Question};
+use crate::table::rounded;
+use dsp::Pose;
 use platform::Outcome;
-use serde_json::{Value, json};
+use std::time::UNIX_EPOCH;
 
 /// Before each trial the patches play unheard, so that no tail or glide of the last one is left.
 const SETTLE_S: f64 = 0.4;
-const WELCOME: &str = "Put your headphones on, with left and right the right way round. Play the sound, and set a \
-    comfortable level: it stays for the whole test.";
 
+/// Dropping it silences the sound.
 pub struct Sitting<'a> {
-    pub design: &'a Design,
+    pub course: Course,
     pub conditions: &'a mut Conditions,
-    pub record: &'a mut Record,
     pub listener: &'a mut dyn Participant,
-    pub seed: u64,
-    /// What the field for it holds at first.
-    pub participant: String,
-    /// From the command line. They make it another test.
-    pub settings: &'a [String],
 }
 
-/// What went on before an answer.
-struct Listening {
+/// What is behind a button.
+pub(super) enum Stimulus {
+    Version(usize),
+    Clip(Clip),
+}
+
+/// An answer, and what went on before it.
+pub(super) struct Listening {
+    pub answer: Answer,
     plays: usize,
     seconds: f64,
     poses: Vec<Pose>,
 }
 
 impl Sitting<'_> {
-    pub fn run(mut self) -> Outcome {
-        let outcome = self.trials();
-        self.conditions.cue(Cue::Silence);
-        outcome
-    }
-
-    fn trials(&mut self) -> Outcome {
-        let (design, trials) = (self.design, schedule(self.design, self.seed));
-        let text = format!("{}\n\n{WELCOME} There are {} trials.", design.instructions, trials.len());
-        let welcome = Page::new(&design.title, text.trim(), Question::Begin { name: Some(self.participant.clone()) });
-        if let (Answer::Name(name), _) = self.ask(welcome.with_sounds(["Play"]), &[0])? {
-            self.participant = name;
+    /// Gives the trials that are left. Each answer is given to `keep` before the next is asked for.
+    pub fn trials(&mut self, enrolment: &Enrolment, mut keep: impl FnMut(&Response, Rows) -> Outcome) -> Outcome {
+        while let Some(trial) = self.course.next_trial() {
+            let (number, stimuli) = (self.course.answered() + 1, self.prepare(&trial)?);
+            let title = format!("Trial {number} of {}", self.course.trial_count());
+            let before = self.listener.equipment();
+            let listening = self.ask(page(&self.course.design, title, stimuli.len()), &stimuli)?;
+            let response = self.response(enrolment, listening, &before);
+            keep(&response, self.course.accept(&response)?)?;
         }
-        for (number, trial) in (1..).zip(&trials) {
-            self.prepare(trial)?;
-            let page = page(design.method, format!("Trial {number} of {}", trials.len()), trial.buttons.len());
-            let (answer, listening) = self.ask(page, &trial.buttons)?;
-            self.keep(number, trial, answer, &listening)?;
-        }
-        let thanks = Page::new("Thank you", "That was the last trial.", Question::Proceed("Close"));
-        // Every answer is safe, however the window is closed.
-        _ = self.ask(thanks, &[]);
         Ok(())
     }
 
-    fn prepare(&mut self, trial: &Trial) -> Outcome {
+    /// Shows a last page. It makes no difference how that is closed.
+    pub fn say_goodbye(&mut self) {
+        _ = self.ask(Page::new("Thank you", "That was the last trial.", Question::Proceed("Close")), &[]);
+    }
+
+    fn prepare(&mut self, trial: &Trial) -> Outcome<Vec<Stimulus>> {
         self.listener.show(Page::default());
         self.conditions.cue(Cue::Halt);
         while !self.conditions.has_followed() {
@@ -69,15 +63,21 @@ impl Sitting<'_> {
         }
         self.conditions.change_sound(trial.sound)?;
         trial.direction.into_iter().for_each(|direction| self.conditions.move_source(direction));
+        let mut versions = trial.buttons.clone();
+        if let (Some(odd), Some(variation), Some(difference)) =
+            (trial.odd, &self.course.design.variation, self.course.difference(trial))
+        {
+            versions[odd] = self.conditions.vary(versions[odd], variation, difference)?;
+        }
         self.conditions.cue(Cue::Silence);
         let start = self.conditions.clock().seconds();
         while self.conditions.clock().seconds() - start < SETTLE_S {
             self.tick(&mut Vec::new())?;
         }
-        Ok(())
+        Ok(versions.into_iter().map(Stimulus::Version).collect())
     }
 
-    fn tick(&mut self, poses: &mut Vec<Pose>) -> Outcome<Option<Action>> {
+    pub(super) fn tick(&mut self, poses: &mut Vec<Pose>) -> Outcome<Option<Action>> {
         let fresh = self.listener.poses();
         fresh.iter().rfind(|pose| pose.is_tracked()).into_iter().for_each(|pose| self.conditions.move_head(pose));
         poses.extend(fresh);
@@ -85,108 +85,93 @@ impl Sitting<'_> {
         self.listener.action()
     }
 
-    fn ask(&mut self, page: Page, buttons: &[usize]) -> Outcome<(Answer, Listening)> {
+    pub(super) fn ask(&mut self, page: Page, stimuli: &[Stimulus]) -> Outcome<Listening> {
         let (start, mut plays, mut poses, mut playing) =
             (self.conditions.clock().seconds(), 0, Vec::new(), None::<f64>);
         self.listener.show(page);
         loop {
-            let is_over =
-                |since: f64| self.design.seconds.is_some_and(|most| self.conditions.clock().seconds() - since > most);
-            match if playing.is_some_and(is_over) { Some(Action::Stop) } else { self.tick(&mut poses)? } {
+            let (now, most) = (self.conditions.clock().seconds(), self.course.design.seconds);
+            let is_over = playing.zip(most).is_some_and(|(since, most)| now - since > most);
+            match if is_over { Some(Action::Stop) } else { self.tick(&mut poses)? } {
                 Some(Action::Play(button)) => {
-                    self.conditions.cue(Cue::Play(buttons[button]));
-                    (plays, playing) = (plays + 1, Some(self.conditions.clock().seconds()));
+                    plays += 1;
+                    match stimuli.get(button) {
+                        Some(&Stimulus::Version(version)) => {
+                            self.conditions.cue(Cue::Play(version));
+                            playing = Some(now);
+                        }
+                        Some(Stimulus::Clip(clip)) => self.conditions.clips.play(clip.clone()),
+                        None => {}
+                    }
                 }
                 Some(Action::Stop) => {
-                    self.conditions.cue(Cue::Silence);
+                    self.silence();
                     playing = None;
                 }
                 Some(Action::VolumeDb(db)) => self.conditions.set_volume(db),
                 Some(Action::Answer(answer)) => {
-                    self.conditions.cue(Cue::Silence);
-                    let seconds = self.conditions.clock().seconds() - start;
-                    return Ok((answer, Listening { plays, seconds, poses }));
+                    self.silence();
+                    return Ok(Listening { answer, plays, seconds: now - start, poses });
                 }
                 None => {}
             }
         }
     }
 
-    fn keep(&mut self, number: usize, trial: &Trial, answer: Answer, listening: &Listening) -> Outcome {
-        let (design, buttons) = (self.design, &trial.buttons);
-        let [turned, furthest, tracked] = movement(&listening.poses).map(|value| rounded(value, 1));
-        let row = |condition: usize, mut row: Value| {
-            let common = json!({
-                "test": design.title, "method": design.method.name(), "participant": self.participant,
-                "seed": self.seed, "trial": number, "sound": design.sounds[trial.sound].0,
-                "condition": design.conditions[condition].name, "reference": design.conditions[0].name,
-                "gain_db": rounded(self.conditions.gain_db(condition), 2), "volume_db": self.conditions.volume_db,
-                "plays": listening.plays, "duration_s": rounded(listening.seconds, 2), "head_turned_deg": turned,
-                "head_furthest_deg": furthest, "head_tracked_percent": tracked,
-                "time_utc": formats::sofa_writer::date(self.conditions.clock().date()), "set": self.settings.join(" "),
-            });
-            common.as_object().into_iter().flatten().for_each(|(name, value)| row[name] = value.clone());
-            row
-        };
-        let angles = |toward: Vec3| aed(toward).map(|angle| rounded(angle, 1));
-        let rows = match (answer, trial.direction) {
-            (Answer::Choice(choice), _) => {
-                let (other, x) = (usize::from(buttons[0] == 0), usize::from(buttons[2] == buttons[1]));
-                let [button, x, answer] = [other, x, choice].map(letter);
-                let cells = json!({"button": button, "x": x, "answer": answer, "correct": u8::from(x == answer)});
-                vec![row(buttons[other], cells)]
-            }
-            (Answer::Ratings(ratings), _) => {
-                let rated = |(at, rating)| row(buttons[at + 1], json!({"button": letter(at), "rating": rating}));
-                ratings.into_iter().enumerate().map(rated).collect()
-            }
-            (Answer::Direction { toward, .. }, Some(target)) => {
-                let (target, toward) = (angles(target), angles(toward));
-                let cells = json!({
-                    "azimuth_deg": target[0], "elevation_deg": target[1],
-                    "answer_azimuth_deg": toward[0], "answer_elevation_deg": toward[1],
-                });
-                vec![row(buttons[0], cells)]
-            }
-            _ => unreachable!("a participant answers the question that it was asked"),
-        };
-        let pose_row = |pose: &Pose| {
-            let [yaw, pitch, roll] = yaw_pitch_roll(pose.orientation).map(|angle| rounded(angle, 2));
-            let [x, y, z] = pose.position.to_array().map(|metres| rounded(metres, 4));
-            row![rounded(pose.time, 4), yaw, pitch, roll, x, y, z, rounded(pose.confidence, 2), number]
-        };
-        self.record.add(&rows, &Vec::from_iter(listening.poses.iter().map(pose_row)))
+    fn silence(&mut self) {
+        self.conditions.cue(Cue::Silence);
+        self.conditions.clips.play(Clip::default());
+    }
+
+    fn response(&self, enrolment: &Enrolment, listening: Listening, before: &Equipment) -> Response {
+        let (Listening { answer, plays, seconds, poses }, now) = (listening, self.listener.equipment());
+        let dropouts = now.dropouts.map(|all| all.saturating_sub(before.dropouts.unwrap_or(0)));
+        let (design, date) = (&self.course.design, self.conditions.clock().date());
+        Response {
+            version: response::VERSION,
+            test: self.course.fingerprint,
+            seed: self.course.seed,
+            trial: self.course.answered() + 1,
+            enrolment: enrolment.clone(),
+            answer,
+            gains_db: (0..design.conditions.len()).map(|one| rounded(self.conditions.gain_db(one), 2)).collect(),
+            plays,
+            duration_s: rounded(seconds, 2),
+            time_s: date.duration_since(UNIX_EPOCH).map_or(0, |since| since.as_secs() as u32),
+            rate_hz: self.conditions.rate(),
+            equipment: Equipment { dropouts, ..now },
+            movement: Movement::of(&poses),
+            poses: poses.iter().map(pose_row).collect(),
+        }
     }
 }
 
-fn letter(index: usize) -> String {
-    char::from(b'A' + index as u8).into()
-}
-
-fn page(method: Method, title: String, buttons: usize) -> Page {
-    match method {
-        Method::Abx => {
-            let question = Question::Choice(&["X is A", "X is B"]);
-            Page::new(title, "X is the same as A or as B. Hear all three; if you cannot tell, guess.", question)
-                .with_sounds(["A", "B", "X"])
-        }
-        Method::Mushra => {
-            let text = "Hear each, and rate it against the reference. One of them is the reference, and deserves 100.";
-            Page::new(title, text, Question::Ratings)
-                .with_sounds(["Reference".to_owned()].into_iter().chain((0..buttons - 1).map(letter)))
-        }
-        Method::Localisation => Page::new(title, "Where is the sound?", Question::Direction).with_sounds(["Play"]),
+impl Drop for Sitting<'_> {
+    fn drop(&mut self) {
+        self.silence();
     }
 }
 
-/// The degrees that a head turned through, its furthest from where it began, and the percentage of the time tracked.
-fn movement(poses: &[Pose]) -> [f64; 3] {
-    /// Every pose would add up the tracker's jitter too.
-    const STEP_S: f64 = 0.1;
-    let mut path: Vec<_> = poses.iter().filter(|pose| pose.is_tracked()).collect();
-    let share = if poses.is_empty() { 0.0 } else { mean(poses.iter().map(|pose| f64::from(pose.is_tracked()))) };
-    let between = |a: &Pose, b: &Pose| a.orientation.angle_between(b.orientation).to_degrees();
-    let furthest = path.iter().map(|pose| between(path[0], pose)).fold(0.0, f64::max);
-    path.dedup_by(|next, kept| next.time - kept.time < STEP_S);
-    [path.windows(2).map(|step| between(step[0], step[1])).sum(), furthest, 100.0 * share]
+fn page(design: &Design, title: String, buttons: usize) -> Page {
+    let letters = |count| Vec::from_iter((0..count).map(letter));
+    let (text, question, sounds) = match design.method {
+        Method::Abx => (
+            "X is the same as A or as B. Hear all three; if you cannot tell, guess.",
+            Question::Choice(&["X is A", "X is B"]),
+            ["A", "B", "X"].map(String::from).into(),
+        ),
+        Method::Mushra => (
+            "Hear each, and rate it against the reference. One of them is the reference, and deserves 100.",
+            Question::Ratings,
+            [vec!["Reference".into()], letters(buttons - 1)].concat(),
+        ),
+        Method::Localisation => ("Where is the sound?", Question::Direction, vec!["Play".into()]),
+        Method::Pairs => ("Hear both. Which do you prefer?", Question::Choice(&["Choose A", "Choose B"]), letters(2)),
+        Method::Staircase => (
+            "Two are the same. Hear all three, and say which differs; if you cannot tell, guess.",
+            Question::Choice(&["A differs", "B differs", "C differs"]),
+            letters(3),
+        ),
+    };
+    Page::new(title, design.question.as_deref().unwrap_or(text), question).with_sounds(sounds)
 }

@@ -1,59 +1,88 @@
 //! Pools the answers of any number of sittings.
 
 use super::Method;
-use super::record::HEAD_ENDING;
+use super::scores::{Detail, Score, read};
+use super::staircase::threshold;
 use crate::plot::{Figure, Marks, Panel};
-use crate::statistics::{chance_of_at_least, degrees_between, is_confused, mean_interval, share_interval};
-use crate::table::{Table, mean, rounded};
+use crate::statistics::{bradley_terry, chance_of_at_least, mean_interval, share_interval};
+use crate::table::{Table, mean, rounded, significant};
 use crate::{Report, row};
-use dsp::geometry::direction;
 use formats::text::printable;
 use platform::{Failure, FilePath, Outcome};
-use serde_json::Value;
+use serde_json::{Value, json};
 use std::collections::{BTreeMap, BTreeSet};
 
 const SIGNIFICANT: f64 = 0.05;
 
-struct Score {
-    test: (String, Method),
-    participant: String,
-    condition: String,
-    is_reference: bool,
-    /// 1 for a right answer, a rating, or an error in degrees.
-    value: f64,
-    is_confused: Option<bool>,
+/// What the answers show of one condition.
+struct Finding {
+    middle: f64,
+    interval: Option<[f64; 2]>,
+    /// The same figure for each participant.
+    each: Vec<f64>,
+    /// The method's own cells.
+    rest: Vec<Value>,
 }
 
 pub fn summary(files: &[FilePath]) -> Outcome<Report> {
-    let (mut scores, mut warnings) = (Vec::<Score>::new(), Vec::new());
-    for file in files {
-        let more = read(file, &mut warnings)?;
-        if let Some(first) = scores.first().or(more.first())
-            && let Some(other) = more.iter().find(|score| score.test != first.test)
-        {
-            let cause = format!("`{}` and `{}` are different tests; sum up one at a time", other.test.0, first.test.0);
-            return Err(formats::Error::new(file, cause).into());
-        }
-        scores.extend(more);
-    }
+    let mut warnings = Vec::new();
+    let scores = pool(files, &mut warnings)?;
     let (title, method) = scores.first().ok_or_else(|| Failure::input("there are no answers yet"))?.test.clone();
     let mut names =
         Vec::from_iter(BTreeSet::from_iter(scores.iter().map(|score| (!score.is_reference, &*score.condition))));
     names.sort_by_key(|&(is_other, name)| (is_other, natural(name)));
+    let names = Vec::from_iter(names.into_iter().map(|name| name.1));
 
-    let (mut rows, mut dots, mut bars) = (Vec::new(), Vec::new(), Vec::new());
-    let scale = if method == Method::Abx { 100.0 } else { 1.0 };
-    for (&(_, name), x) in names.iter().zip(0..) {
+    let (mut rows, mut dots, mut bars, mut thresholds) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+    let short = |value| if method == Method::Staircase { significant(value, 3) } else { rounded(value, 1) };
+    let scale = if method == Method::Pairs { scale_of_pairs(&scores, &names) } else { Vec::new() };
+    for (index, &name) in names.iter().enumerate() {
         let own: Vec<_> = scores.iter().filter(|score| score.condition == name).collect();
-        let people = by_participant(own.iter().copied());
-        let means: Vec<_> = people.values().map(|values| mean(values.iter().copied())).collect();
-        let (middle, interval, rest) = figures(method, &own, &people, &means);
-        let [low, high] = [0, 1].map(|end| interval.map(|ends| rounded(scale * ends[end], 1)));
-        rows.push([row![name, people.len(), own.len(), rounded(scale * middle, 1), low, high], rest].concat());
-        dots.extend(means.iter().map(|value| [f64::from(x) + 0.12, scale * value]));
-        bars.push([x.into(), scale * middle, low.unwrap_or(scale * middle), high.unwrap_or(scale * middle)]);
+        let Finding { middle, interval, each, rest } = match method {
+            Method::Abx => above_chance(&own),
+            Method::Mushra => means(&own, 100.0),
+            Method::Localisation => Finding { rest: row![confusions_percent(&own)], ..means(&own, 180.0) },
+            Method::Pairs => Finding { rest: row![rounded(scale[index], 2)], ..percent(&own) },
+            Method::Staircase => find_thresholds(&own, &mut thresholds, &mut warnings),
+        };
+        let (x, [low, high]) = (index as f64, [0, 1].map(|end| interval.map(|ends| short(ends[end]))));
+        rows.push([row![name, each.len(), own.len(), short(middle), low, high], rest].concat());
+        dots.extend(each.iter().map(|&value| [x + 0.12, value]));
+        bars.push([x, middle, low.unwrap_or(middle), high.unwrap_or(middle)]);
     }
-    let (columns, axis): (&[&str], _) = match method {
+    let (columns, axis) = headings(method);
+    let mut panel = Panel::new("Means, with 95 % confidence intervals", "", axis).reaching([0.0, 0.0]);
+    panel = panel.of_categories(&names);
+    if matches!(method, Method::Abx | Method::Mushra | Method::Pairs) {
+        panel = panel.reaching([0.0, 100.0]);
+    }
+    if matches!(method, Method::Abx | Method::Pairs) {
+        panel = panel.with("guessing", 6, Marks::Dashes(vec![[-0.5, 50.0], [names.len() as f64 - 0.5, 50.0]]));
+    }
+    panel = panel.with("participants", 1, Marks::Dots(dots)).with("all", 0, Marks::Intervals(bars));
+
+    let (table, count) = (Table::new(columns, rows), by_participant(&scores).len());
+    let doubted = if method == Method::Mushra { doubted(&scores) } else { Vec::new() };
+    let notes = doubted.iter().map(|name| format!("\n{} often rated the hidden reference below 90", printable(name)));
+    let notes = notes.chain(warnings.iter().map(|warning| format!("\nwarning: {warning}")));
+    let mut summary = json!({
+        "test": title, "method": method.name(), "participants": count, "doubted": doubted, "warnings": warnings,
+    });
+    if method == Method::Staircase {
+        summary["thresholds"] =
+            Table::new(&["condition", "participant", "threshold", "low", "high"], thresholds).json();
+    }
+    Ok(Report {
+        text: format!("{}, with 95 % intervals\n{}{}", printable(&title), table.text(), String::from_iter(notes)),
+        summary,
+        table,
+        figure: Figure { title, panels: vec![panel] },
+    })
+}
+
+/// The table's columns, and the plot's axis.
+fn headings(method: Method) -> (&'static [&'static str], &'static str) {
+    match method {
         Method::Abx => (
             &[
                 "condition",
@@ -72,27 +101,37 @@ pub fn summary(files: &[FilePath]) -> Outcome<Report> {
             &["condition", "participants", "answers", "error_deg", "low", "high", "front_back_percent"],
             "error (degrees)",
         ),
-    };
-    let mut panel = Panel::new("Means, with 95 % confidence intervals", "", axis).reaching([0.0, 0.0]);
-    panel = panel.of_categories(names.iter().map(|name| name.1));
-    panel = if method == Method::Localisation { panel } else { panel.reaching([0.0, 100.0]) };
-    if method == Method::Abx {
-        panel = panel.with("guessing", 6, Marks::Dashes(vec![[-0.5, 50.0], [names.len() as f64 - 0.5, 50.0]]));
+        Method::Pairs => {
+            (&["condition", "participants", "answers", "chosen_percent", "low", "high", "log_odds"], "chosen (%)")
+        }
+        Method::Staircase => (&["condition", "participants", "answers", "threshold", "low", "high"], "threshold"),
     }
-    panel = panel.with("participants", 1, Marks::Dots(dots)).with("all", 0, Marks::Intervals(bars));
+}
 
-    let (table, count) = (Table::new(columns, rows), by_participant(&scores).len());
-    let doubted = if method == Method::Mushra { doubted(&scores) } else { Vec::new() };
-    let notes = doubted.iter().map(|name| format!("\n{} often rated the hidden reference below 90", printable(name)));
-    let notes = notes.chain(warnings.iter().map(|warning| format!("\nwarning: {warning}")));
-    Ok(Report {
-        text: format!("{}, with 95 % intervals\n{}{}", printable(&title), table.text(), String::from_iter(notes)),
-        summary: serde_json::json!({
-            "test": title, "method": method.name(), "participants": count, "doubted": doubted, "warnings": warnings,
-        }),
-        table,
-        figure: Figure { title, panels: vec![panel] },
-    })
+fn pool(files: &[FilePath], warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
+    let (mut scores, mut seen) = (Vec::<Score>::new(), BTreeSet::new());
+    for file in files {
+        let mut more = read(file, warnings)?;
+        if let Some(first) = scores.first().or(more.first())
+            && let Some(other) = more.iter().find(|score| score.test != first.test)
+        {
+            let cause = format!("`{}` and `{}` are different tests; sum up one at a time", other.test.0, first.test.0);
+            return Err(formats::Error::new(file, cause).into());
+        }
+        let all = more.len();
+        more.retain(|score| score.origin.clone().is_none_or(|origin| seen.insert((score.participant.clone(), origin))));
+        let count = |holds: fn(&Score) -> bool| more.iter().filter(|score| holds(score)).count();
+        for (count, what) in [
+            (all - more.len(), "were read before, and count once"),
+            (count(|score| score.had_dropout), "had a dropout"),
+            (count(|score| score.was_badly_tracked), "had a tracker that was slow, or lost the head"),
+        ] {
+            let warning = || formats::Error::new(file, format!("{count} of its {all} answers {what}")).to_string();
+            warnings.extend((count > 0).then(warning));
+        }
+        scores.extend(more);
+    }
+    Ok(scores)
 }
 
 type People<'a> = BTreeMap<&'a str, Vec<f64>>;
@@ -103,22 +142,73 @@ fn by_participant<'a>(scores: impl IntoIterator<Item = &'a Score>) -> People<'a>
     people
 }
 
-/// The mean, its interval, and the method's own columns.
-fn figures(method: Method, scores: &[&Score], people: &People, means: &[f64]) -> (f64, Option<[f64; 2]>, Vec<Value>) {
-    let all: Vec<_> = scores.iter().map(|score| score.value).collect();
-    if method == Method::Abx {
-        let right = |values: &[f64]| values.iter().sum::<f64>() as usize;
-        let chance = |values: &[f64]| chance_of_at_least(right(values), values.len(), 0.5);
-        let above = people.values().filter(|values| chance(values) < SIGNIFICANT).count();
-        let interval = share_interval(right(&all), all.len());
-        return (mean(all.iter().copied()), Some(interval), row![rounded(chance(&all).max(1e-4), 4), above]);
+fn mean_of_each(scores: &[&Score]) -> Vec<f64> {
+    by_participant(scores.iter().copied()).into_values().map(mean).collect()
+}
+
+fn percent(scores: &[&Score]) -> Finding {
+    let count = scores.iter().filter(|score| score.value == 1.0).count();
+    Finding {
+        middle: 100.0 * (count as f64 / scores.len() as f64),
+        interval: Some(share_interval(count, scores.len()).map(|end| 100.0 * end)),
+        each: mean_of_each(scores).into_iter().map(|share| 100.0 * share).collect(),
+        rest: Vec::new(),
     }
-    let confusions = mean(scores.iter().filter_map(|score| score.is_confused).map(f64::from));
-    let rest = if method == Method::Mushra { Vec::new() } else { row![rounded(100.0 * confusions, 1)] };
+}
+
+fn above_chance(scores: &[&Score]) -> Finding {
+    let chance = |values: &[f64]| chance_of_at_least(values.iter().sum::<f64>() as usize, values.len(), 0.5);
+    let above = by_participant(scores.iter().copied()).values().filter(|values| chance(values) < SIGNIFICANT).count();
+    let of_all = chance(&Vec::from_iter(scores.iter().map(|score| score.value)));
+    Finding { rest: row![rounded(of_all.max(1e-4), 4), above], ..percent(scores) }
+}
+
+fn means(scores: &[&Score], most: f64) -> Finding {
+    let (each, all) = (mean_of_each(scores), Vec::from_iter(scores.iter().map(|score| score.value)));
     // One person's answers are not independent of each other, so with several people each counts once.
-    let most = if method == Method::Mushra { 100.0 } else { 180.0 };
-    let interval = mean_interval(if means.len() > 1 { means } else { &all });
-    (mean(means.iter().copied()), interval.map(|ends| ends.map(|end| end.clamp(0.0, most))), rest)
+    let interval = mean_interval(if each.len() > 1 { &each } else { &all });
+    let interval = interval.map(|ends| ends.map(|end| end.clamp(0.0, most)));
+    Finding { middle: mean(each.iter().copied()), interval, each, rest: Vec::new() }
+}
+
+fn confusions_percent(scores: &[&Score]) -> f64 {
+    let confused = |score: &&Score| if let Detail::IsConfused(is) = score.detail { Some(f64::from(is)) } else { None };
+    rounded(100.0 * mean(scores.iter().filter_map(confused)), 1)
+}
+
+fn scale_of_pairs(scores: &[Score], names: &[&str]) -> Vec<f64> {
+    let (mut wins, index) =
+        (vec![vec![0.0; names.len()]; names.len()], |name: &str| names.iter().position(|one| *one == name));
+    for score in scores {
+        if let Detail::Against(other) = &score.detail
+            && let Some((own, other)) = index(&score.condition).zip(index(other))
+        {
+            wins[own][other] += score.value;
+        }
+    }
+    bradley_terry(&wins)
+}
+
+/// Each participant's also goes into `rows`. Thresholds spread by ratios, so their mean is the geometric one.
+fn find_thresholds(scores: &[&Score], rows: &mut Vec<Vec<Value>>, warnings: &mut Vec<String>) -> Finding {
+    let (mut people, condition) = (BTreeMap::<_, Vec<_>>::new(), &scores[0].condition);
+    for score in scores {
+        if let Detail::Difference(difference) = score.detail {
+            people.entry(&score.participant).or_default().push((difference, score.value == 1.0));
+        }
+    }
+    let found = Vec::from_iter(people.values().map(|trials| threshold(trials)));
+    for ((participant, trials), figures) in people.iter().zip(&found) {
+        rows.push([row![condition, participant], figures.map(|value| significant(value, 3).into()).into()].concat());
+        if [f64::lt, f64::gt].iter().any(|is_beyond| trials.iter().all(|trial| is_beyond(&figures[0], &trial.0))) {
+            let whose = printable(&format!("{participant}'s threshold in `{condition}`"));
+            warnings.push(format!("{whose} lies beyond the differences that were played, so it is only a bound"));
+        }
+    }
+    let logs = Vec::from_iter(found.iter().map(|figures| figures[0].ln()));
+    let interval = mean_interval(&logs).map_or([found[0][1], found[0][2]], |ends| ends.map(f64::exp));
+    let each = found.iter().map(|figures| figures[0]).collect();
+    Finding { middle: mean(logs).exp(), interval: Some(interval), each, rest: Vec::new() }
 }
 
 /// Those whom ITU-R BS.1534 would leave out.
@@ -132,83 +222,4 @@ fn doubted(scores: &[Score]) -> Vec<&str> {
 fn natural(name: &str) -> String {
     let runs = name.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()).map(String::from_utf8_lossy);
     runs.map(|run| if run.parse::<u64>().is_ok() { format!("{run:0>20}") } else { run.into() }).collect()
-}
-
-/// A folder stands for the answers in it. No file comes twice.
-pub fn answer_files(paths: &[FilePath]) -> Outcome<Vec<FilePath>> {
-    let mut files = BTreeMap::new();
-    for path in paths {
-        let is_answers = |file: &FilePath| {
-            let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-            stem.starts_with(|first: char| first.is_ascii_digit()) && file.extension().is_some_and(|end| end == "csv")
-        };
-        let inside = path.children().map(|all| all.into_iter().filter(is_answers).collect());
-        for file in inside.unwrap_or_else(|_| vec![path.clone()]) {
-            if !file.to_string_lossy().ends_with(HEAD_ENDING) {
-                files.insert(file.identity().to_path_buf(), file);
-            }
-        }
-    }
-    Ok(files.into_values().collect())
-}
-
-/// It may have been through a spreadsheet.
-fn read(path: &FilePath, warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
-    let text = formats::text::read(path)?;
-    let records = |delimiter: u8| {
-        let mut builder = csv::ReaderBuilder::new();
-        builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-        let all = builder.from_reader(text.as_bytes()).into_records().flatten();
-        let mut rest = all.skip_while(|record| !record.iter().any(|cell| cell.eq_ignore_ascii_case("participant")));
-        Some((rest.next().filter(|header| header.len() > 1)?, rest))
-    };
-    let found = b",;\t|".iter().find_map(|&delimiter| records(delimiter));
-    let (header, rows) =
-        found.ok_or_else(|| formats::Error::new(path, "these are not the answers of `earpatch listen`"))?;
-    let score = |row: &csv::StringRecord| -> Outcome<Score> {
-        let fail =
-            |cause: String| formats::Error::at_line(path, row.position().map_or(1, |at| at.line()) as usize, cause);
-        let text = |name: &str| {
-            let cell = header.iter().position(|column| column.eq_ignore_ascii_case(name)).and_then(|at| row.get(at));
-            let cell = cell.filter(|cell| !cell.is_empty()).ok_or_else(|| fail(format!("{name} is missing")))?;
-            Ok::<_, formats::Error>(cell.strip_prefix('\'').unwrap_or(cell).to_owned())
-        };
-        let number = |name: &str, least: f64, most: f64| {
-            let number = text(name)?.replace(',', ".").replace('\u{2212}', "-").parse().ok();
-            let number = number.filter(|number| (least..=most).contains(number));
-            number.ok_or_else(|| fail(format!("{name} must be a number from {least} to {most}")))
-        };
-        if row.iter().skip(header.len()).any(|cell| !cell.is_empty()) {
-            return Err(fail(format!("this row has {} cells, and the header {}", row.len(), header.len())).into());
-        }
-        let named = text("method")?;
-        let method = Method::ALL.into_iter().find(|method| method.name().eq_ignore_ascii_case(&named));
-        let method = method.ok_or_else(|| fail(format!("there is no method `{named}`")))?;
-        let (value, is_confused) = match method {
-            Method::Abx => (number("correct", 0.0, 1.0)?.round(), None),
-            Method::Mushra => (number("rating", 0.0, 100.0)?, None),
-            Method::Localisation => {
-                let [target, answer] = ["", "answer_"].map(|whose| {
-                    let azimuth = number(&format!("{whose}azimuth_deg"), -360.0, 360.0)?;
-                    number(&format!("{whose}elevation_deg"), -90.0, 90.0).map(|elevation| direction(azimuth, elevation))
-                });
-                let (target, answer) = (target?, answer?);
-                (degrees_between(target, answer), is_confused(target, answer))
-            }
-        };
-        let title = text("test").map(|test| text("set").map_or(test.clone(), |set| format!("{test}, with {set}")))?;
-        let (test, participant, condition) = ((title, method), text("participant")?, text("condition")?);
-        Ok(Score { test, participant, is_reference: condition == text("reference")?, condition, value, is_confused })
-    };
-    let mut rows = Vec::from_iter(rows.filter(|row| row.iter().any(|cell| !cell.is_empty())));
-    // A full disk ends a file anywhere: inside a number, or in the name of the set, which comes last.
-    let first_test = rows.first().and_then(|row| Some(score(row).ok()?.test));
-    let is_cut = |row: &mut csv::StringRecord| match score(row) {
-        Ok(last) => row.len() + 1 < header.len() || Some(last.test) != first_test,
-        Err(_) => row.len() < header.len() || row.iter().next_back() == Some(""),
-    };
-    if !text.ends_with('\n') && rows.pop_if(is_cut).is_some() {
-        warnings.push(formats::Error::new(path, "its last row is cut short, and is left out").to_string());
-    }
-    rows.iter().map(score).collect()
 }

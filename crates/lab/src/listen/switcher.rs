@@ -1,7 +1,9 @@
 //! On the audio thread: plays every condition in step, and lets one be heard.
 
+use crate::clips::Player;
 use dsp::level::ease;
 use dsp::{Buffer, Limiter, Limiting, Ramp};
+use platform::SoundOutput;
 use session::Config;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -52,6 +54,8 @@ impl Controls {
 
 pub struct Switcher {
     sounds: Vec<(session::Sound, Ramp)>,
+    /// For the checks before the trials.
+    clips: Player,
     controls: Arc<Controls>,
     current: u64,
     fade: Ramp,
@@ -61,18 +65,18 @@ pub struct Switcher {
 
 impl Switcher {
     /// It starts halted.
-    pub(super) fn new(sounds: Vec<session::Sound>, config: &Config) -> (Self, Arc<Controls>) {
+    pub(super) fn new(sounds: Vec<session::Sound>, clips: Player, config: &Config) -> (Self, Arc<Controls>) {
         let (rate, gains) = (f64::from(config.rate), sounds.iter().map(|_| AtomicU32::default()).collect());
         let controls = Arc::new(Controls { wanted: 0.into(), reached: 0.into(), was_muted: false.into(), gains });
         let ramp = Ramp::new((FADE_S * rate) as usize);
         let sounds = sounds.into_iter().map(|sound| (sound, ramp)).collect();
         let (limiter, ears, mut fade) = (Limiter::new(rate), Buffer::new(2, config.block), ramp);
         fade.jump(0.0);
-        (Self { sounds, controls: controls.clone(), current: 0, fade, limiter, ears }, controls)
+        (Self { sounds, clips, controls: controls.clone(), current: 0, fade, limiter, ears }, controls)
     }
 }
 
-impl platform::SoundOutput for Switcher {
+impl SoundOutput for Switcher {
     fn next_block(&mut self) -> &Buffer {
         let wanted = self.controls.wanted.load(Acquire);
         if self.fade.value() == 0.0 {
@@ -93,6 +97,9 @@ impl platform::SoundOutput for Switcher {
             gain.advance(frames);
         }
         self.fade.advance(frames);
+        for (ear, clip) in self.ears.channels_mut().zip(self.clips.next_block().channels()) {
+            ear.iter_mut().zip(clip).for_each(|(sample, more)| *sample += more);
+        }
         self.controls.was_muted.fetch_or(self.limiter.process(&mut self.ears) == Limiting::Muted, Relaxed);
         &self.ears
     }

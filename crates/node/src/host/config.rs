@@ -1,6 +1,6 @@
 //! What an engine is made for.
 
-use platform::{Failure, Outcome, Platform};
+use platform::{Failure, FilePath, Outcome, Platform};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -21,6 +21,8 @@ pub struct Config {
     pub mode: Mode,
     /// Whether nodes may send to other machines.
     pub allow_send: bool,
+    /// The listener's own HRIR set. While that file is there, it takes the place of a patch's head.
+    pub own_ears: Option<FilePath>,
     pub platform: Platform,
 }
 
@@ -32,7 +34,7 @@ impl Config {
     }
 
     pub fn new(mode: Mode, platform: Platform) -> Self {
-        Self { rate: 48_000, block: 128, mode, allow_send: false, platform }
+        Self { rate: 48_000, block: 128, mode, allow_send: false, own_ears: None, platform }
     }
 
     /// Refuses a rate or a block that an engine cannot have.

@@ -11,7 +11,7 @@ use dsp::Vec3;
 use iced::futures::stream::BoxStream;
 use iced::keyboard::{Key, key::Named};
 use iced::{Event, Task, event, keyboard};
-use lab::participant::{Action, Answer, Page, Question};
+use lab::participant::{Action, Answer, MOST_NAME_LETTERS, Page, Question};
 use std::cell::Cell;
 use std::sync::mpsc::Sender;
 
@@ -106,7 +106,7 @@ impl App {
                     self.act(Action::Play(index + 1));
                 }
             }
-            Message::Name(name) => self.name = name.chars().take(100).collect(),
+            Message::Name(name) => self.name = name.chars().take(MOST_NAME_LETTERS).collect(),
             Message::Hover(toward) => self.hovered = toward,
             Message::Key(key) => return self.meaning_of(&key).map_or_else(Task::none, |message| self.update(message)),
             Message::Accept => self.accepted().into_iter().for_each(|answer| self.act(Action::Answer(answer))),
@@ -142,7 +142,7 @@ impl App {
 
     /// No answer counts before that.
     fn has_heard_all(&self) -> bool {
-        matches!(self.page.question, Question::Reveal(_)) || self.heard.iter().all(|&heard| heard)
+        matches!(self.page.question, Question::Reveal(..)) || self.heard.iter().all(|&heard| heard)
     }
 
     fn accepted(&self) -> Option<Answer> {
@@ -151,21 +151,25 @@ impl App {
             Question::Begin { name: Some(_) } => {
                 Some(self.name.trim()).filter(|name| !name.is_empty()).map(|name| Answer::Name(name.into()))
             }
-            Question::Begin { name: None } | Question::Proceed(_) | Question::Reveal(_) => Some(Answer::Proceed),
+            Question::Begin { name: None } | Question::Proceed(_) | Question::Reveal(..) => Some(Answer::Proceed),
             Question::Ratings => self.ratings.contains(&100.0).then(|| Answer::Ratings(self.ratings.clone())),
             Question::Direction => self.nose.map(|toward| Answer::Direction { toward, is_faced: true }),
         };
         answer.filter(|_| self.has_heard_all())
     }
 
+    /// Consent is not to be given by a stray key.
+    fn takes_arrows(&self) -> bool {
+        matches!(self.page.question, Question::Choice([_, _])) && !self.page.sounds.is_empty()
+    }
+
     fn meaning_of(&self, key: &Key) -> Option<Message> {
-        let is_choice = matches!(self.page.question, Question::Choice(_));
         Some(Message::Act(match key.as_ref() {
             Key::Named(Named::Enter) => return Some(Message::Accept),
             Key::Named(Named::Space) => Action::Play(0),
             Key::Named(Named::Escape) => Action::Stop,
-            Key::Named(Named::ArrowLeft) if is_choice => Action::Answer(Answer::Choice(0)),
-            Key::Named(Named::ArrowRight) if is_choice => Action::Answer(Answer::Choice(1)),
+            Key::Named(Named::ArrowLeft) if self.takes_arrows() => Action::Answer(Answer::Choice(0)),
+            Key::Named(Named::ArrowRight) if self.takes_arrows() => Action::Answer(Answer::Choice(1)),
             Key::Character(letter) => {
                 Action::Play(self.page.sounds.iter().position(|sound| sound.eq_ignore_ascii_case(letter))?)
             }

@@ -6,7 +6,8 @@ use crate::look::Look;
 use dsp::Vec3;
 use dsp::geometry::{aed, direction};
 use iced::widget::{
-    Row, button, canvas, column, container, pin, row, slider, space, stack, text, text_input, vertical_slider,
+    Row, button, canvas, column, container, pin, row, scrollable, slider, space, stack, text, text_input,
+    vertical_slider,
 };
 use iced::{Center, Element, Fill, Size};
 use lab::participant::{Action, Answer, Question, VOLUMES_DB};
@@ -23,7 +24,11 @@ pub fn window(app: &App) -> View<'_> {
         Question::Wait => (space().into(), ""),
         Question::Begin { name } => (begin(app, name.is_some()), "Play the sound first. Enter begins."),
         Question::Proceed(label) => (accept(app, label), "Enter goes on."),
-        Question::Choice(labels) => (choice(app, labels), "A, B and X play, Esc stops, and the arrow keys answer."),
+        Question::Choice(labels) if page.sounds.is_empty() => (answers(app, labels), ""),
+        Question::Choice(labels) if app.takes_arrows() => {
+            (choice(app, labels), "Space and the letters play, Esc stops, and the arrow keys answer.")
+        }
+        Question::Choice(labels) => (choice(app, labels), "The letters play, and Esc stops."),
         Question::Ratings => {
             (ratings(app), "Space and the letters play, and Esc stops. Hear them all, and rate at least one 100.")
         }
@@ -31,11 +36,13 @@ pub fn window(app: &App) -> View<'_> {
             (pointing(app), "Click where you hear it, or face it and press Enter. Space plays it again.")
         }
         Question::Direction => (pointing(app), "Click where you hear it. Space plays it again."),
-        Question::Reveal(_) => (pointing(app), "Green is the sound, and yellow your answer. Enter goes on."),
+        Question::Reveal(..) => (pointing(app), "Green is the sound, and yellow your answer. Enter goes on."),
     };
     let tracking = if app.nose.is_some() { "Your head is tracked." } else { "Your head is not tracked." };
     let status = row![text(keys).size(14).color(look.faint).width(Fill), text(tracking).size(14).color(look.faint)];
     let (title, words) = (text(&page.title).size(26), text(&page.text).center().width(720));
+    // A consent text may run to pages.
+    let words = container(scrollable(words).spacing(8)).max_height(if page.sounds.is_empty() { 560 } else { 400 });
     let trouble = text(&app.trouble).size(14).color(look.warning);
     column![title, words, container(body).center(Fill), trouble, status].align_x(Center).spacing(8).padding(16).into()
 }
@@ -69,12 +76,15 @@ fn begin(app: &App, has_name: bool) -> View<'_> {
 
 fn choice<'a>(app: &'a App, labels: &[&'a str]) -> View<'a> {
     let sounds = Row::from_iter((0..app.page.sounds.len()).map(|index| play(app, index, 130.0)));
+    column![sounds.push(stop(app)).spacing(16), answers(app, labels)].spacing(60).align_x(Center).into()
+}
+
+fn answers<'a>(app: &'a App, labels: &[&'a str]) -> View<'a> {
     let answer = |(index, label): (usize, &&'a str)| {
         let message = app.has_heard_all().then_some(Message::Act(Action::Answer(Answer::Choice(index))));
         push(app.look, label, 180.0, false, message)
     };
-    let answers = Row::from_iter(labels.iter().enumerate().map(answer));
-    column![sounds.push(stop(app)).spacing(16), answers.spacing(16)].spacing(60).align_x(Center).into()
+    Row::from_iter(labels.iter().enumerate().map(answer)).spacing(16).into()
 }
 
 fn ratings(app: &App) -> View<'_> {
@@ -93,7 +103,7 @@ fn ratings(app: &App) -> View<'_> {
 fn pointing(app: &App) -> View<'_> {
     let look = app.look;
     let (marks, last) = match app.page.question {
-        Question::Reveal([sound, answer]) => (vec![(answer, look.warning), (sound, look.good)], accept(app, "Next")),
+        Question::Reveal(sound, answer) => (vec![(answer, look.warning), (sound, look.good)], accept(app, "Next")),
         _ => {
             let place = text(app.hovered.map_or(String::new(), in_words)).center().width(160);
             (Vec::from_iter(app.nose.map(|nose| (nose, look.text))), place.into())

@@ -1,11 +1,13 @@
 //! What the page's scripts call. None of it is public: other pages use `earpatch.js`.
 
 mod editor;
+mod own_ears;
 mod playback;
 mod player;
 mod render;
 mod sharing;
 mod storage;
+mod trials;
 
 use crate::browser::files::CACHE;
 use crate::browser::page::{self, Page};

@@ -1,15 +1,15 @@
 //! A session that plays. A task in the pool owns it, so that drawing never holds up a command.
 
-use super::playback::{Load, Playback, UNCLAIMED};
-use super::{patch_of_text, thrown};
+use super::playback::{Load, Playback, Played, UNCLAIMED, next_id};
+use super::{own_ears, patch_of_text, thrown};
 use crate::browser::microphone::{BLOCK, INPUTS, Microphones};
 use crate::browser::{page, platform};
 use futures::channel::mpsc::UnboundedSender;
 use futures::channel::oneshot;
 use node::{Mode, Tone, Value};
 use platform::{Failure, Next, Outcome, Platform, locked};
-use session::{Command, Config, Notice, Report, Session, Snapshot, Sound, SoundReading};
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+use session::{Command, Config, Notice, Report, Session, Snapshot, SoundReading};
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, mpsc};
 use std::task::Waker;
 use ui::Event;
@@ -39,7 +39,7 @@ pub struct Control {
     /// The load's blocks and milliseconds when it was last worked out.
     weighed: [u64; 2],
     sampled_s: f64,
-    ended: oneshot::Receiver<Sound>,
+    ended: oneshot::Receiver<Played>,
 }
 
 pub struct Window {
@@ -68,15 +68,15 @@ impl Player {
 impl Player {
     #[wasm_bindgen(constructor)]
     pub fn new(rate: u32, channels: usize) -> Result<Player, JsError> {
-        static PLAYERS: AtomicU32 = AtomicU32::new(0);
-        let (id, load) = (PLAYERS.fetch_add(1, Relaxed), Arc::<Load>::default());
+        let (id, load) = (next_id(), Arc::<Load>::default());
         let microphones = Arc::new(Microphones::of(id));
         let platform = Platform { sound_input: microphones.clone(), ..platform() };
         let config = Config::new(Mode::Live, platform.clone()).with_rate_and_block(rate, BLOCK).map_err(thrown)?;
         // Nothing is ever sent. Asking the user first would only hide that.
-        let (mut session, sound) = Session::new(nodes::registry(), Config { allow_send: true, ..config });
+        let config = Config { allow_send: true, own_ears: Some(platform.path(own_ears::path())), ..config };
+        let (mut session, sound) = Session::new(nodes::registry(), config);
         session.obey(Command::LimitFirst);
-        let (playback, ended) = Playback::new(sound, microphones.addresses(), load.clone());
+        let (playback, ended) = Playback::new(Played::Session(sound.into()), microphones.addresses(), load.clone());
         locked(&UNCLAIMED).insert(id, playback);
 
         let (card, (orders, ordered)) = (SoundReading { rate, ..Default::default() }, mpsc::channel::<Order>());
