@@ -172,6 +172,7 @@ impl Ranged for Ticked {
 }
 
 impl Figure {
+    /// Not for the page: there plotters measures text with the document, which a worker lacks.
     pub fn svg(&self) -> String {
         let mut svg = String::new();
         self.draw(&mut svg).expect("drawing into a string cannot fail");

@@ -136,7 +136,9 @@ impl Fit {
 
     fn report(&self, run: &Run, comparison: Option<&Comparison>) -> Outcome {
         let report = lab::fit::report(&self.output.to_string_lossy(), run, comparison);
-        let text = format!("{}\n  The report is {}", report.text, lab::fit::save_report(run, &report)?.display());
+        let picture = lab::fit::save_report(run, &report)?.child("report.svg");
+        lab::files::save_text(&picture, &report.figure.svg())?;
+        let text = format!("{}\n  The report is {}", report.text, picture.display());
         match (self.stdio, self.json) {
             (true, true) => super::print(report.json()),
             (true, false) => {

@@ -25,13 +25,11 @@ const RUNNING: usize = 8;
 /// Two trials count as being in one direction within this many degrees.
 const SAME_DEGREES: f64 = 20.0;
 
-/// Beside the run's trials. Gives the path of the picture.
-pub fn save_report(run: &Run, report: &Report) -> Outcome<FilePath> {
+/// Its numbers, beside the run's trials. Gives that folder.
+pub fn save_report<'a>(run: &'a Run, report: &Report) -> Outcome<&'a FilePath> {
     let folder = run.folder.as_ref().expect("it was opened in one");
     files::save_text(&folder.child("trials.csv"), &report.table.csv())?;
-    files::save_json(&folder.child("report.json"), &report.json())?;
-    let picture = folder.child("report.svg");
-    files::save_text(&picture, &report.figure.svg()).map(|()| picture)
+    files::save_json(&folder.child("report.json"), &report.json()).map(|()| &**folder)
 }
 const SHIFTS: [&str; 4] = ["up, left", "up, right", "down, left", "down, right"];
 
