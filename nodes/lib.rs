@@ -8,6 +8,7 @@ mod control;
 mod dial;
 mod dynamics;
 mod follower;
+mod latency;
 mod listening;
 mod maker;
 mod numbered;
@@ -36,6 +37,7 @@ pub fn registry() -> Registry {
     sources::register(&mut registry);
     trackers::register(&mut registry);
     poses::register(&mut registry);
+    latency::register(&mut registry);
     space::register(&mut registry);
     binaural::register(&mut registry);
     rooms::register(&mut registry);

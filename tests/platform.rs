@@ -1,11 +1,12 @@
 //! Sessions on the platform in memory, where no thread runs and time passes only when it is told to.
 
+use dsp::Pose;
 use earpatch::ErrorKind;
 use node::host::Config;
 use node::{Mode, Tone};
 use patch::{Patch, Registry, Source};
 use platform::memory::Memory;
-use platform::{Endpoint, FilePath};
+use platform::{Devices, Endpoint, FilePath, Latest, Platform};
 use session::{Command, Report, Session, Sound};
 use std::sync::Arc;
 
@@ -53,6 +54,10 @@ impl Host {
         (0..(seconds / BLOCK_S).round() as usize).flat_map(block).collect()
     }
 
+    fn angles(&self, tracker: &str) -> [f64; 3] {
+        dsp::geometry::yaw_pitch_roll(self.session.node(tracker).unwrap().outlet_probes()[0].pose().orientation)
+    }
+
     fn status(&self, node: &str) -> (Tone, String) {
         self.session.node(node).unwrap().status.current().unwrap()
     }
@@ -79,6 +84,72 @@ fn a_tracker_waits_for_its_port_then_follows_it_and_is_lost_when_it_falls_silent
     assert_eq!((head(&host).confidence, host.status("head").0), (1.0, Tone::Fine));
     host.play(1.0);
     assert_eq!(head(&host).confidence, 0.0);
+}
+
+#[test]
+fn a_phone_is_followed_from_its_first_pose_and_from_each_zero() {
+    let mut host = Host::playing(r#""head": PhoneTracker()"#, &[]);
+    let cable = host.memory.plug_in(Endpoint::Orientation);
+    let hold = |host: &mut Host, alpha: f64, beta: f64, wanted: [f64; 3]| {
+        for _ in 0..50 {
+            cable.send([alpha, beta, 0.0, 0.0].map(f64::to_le_bytes).concat());
+            host.play(0.02);
+        }
+        let got = host.angles("head");
+        assert!(got.iter().zip(wanted).all(|(got, wanted)| (got - wanted).abs() < 1e-3), "{got:?}");
+    };
+    hold(&mut host, 200.0, 20.0, [0.0; 3]);
+    hold(&mut host, 230.0, 80.0, [30.0, 60.0, 0.0]);
+    host.session.set("head", "zero", node::Value::None).unwrap();
+    hold(&mut host, 230.0, 80.0, [0.0; 3]);
+    hold(&mut host, 180.0, 80.0, [-50.0, 0.0, 0.0]);
+}
+
+struct Headset(Arc<Latest<Pose>>);
+
+impl Devices for Headset {
+    fn head(&self) -> Option<Arc<Latest<Pose>>> {
+        Some(self.0.clone())
+    }
+}
+
+#[test]
+fn a_headset_takes_over_from_every_tracker_and_hands_back_with_no_jump() {
+    let (memory, head) = (Arc::<Memory>::default(), Arc::<Latest<Pose>>::default());
+    let platform = Platform { devices: Arc::new(Headset(head.clone())), ..memory.platform() };
+    let (mut session, sound) = Session::new(nodes::registry(), Config::new(Mode::Live, platform));
+    session.watch();
+    let mut host = Host { memory, session, sound };
+    formats::Draft::write(&host.file("poses.csv"), b"t,yaw_deg\n0,0\n").unwrap();
+    for kind in nodes::registry().kinds().iter().filter(|kind| kind.family == "Trackers") {
+        let file = if kind.name == "PoseFile" { r#"file: "poses.csv""# } else { "" };
+        assert!(host.load(&format!(r#""head": {}({file})"#, kind.name), &[]).is_loaded());
+        host.play(0.1);
+        host.session.poll();
+        for (confidence, yaw) in [(1.0, 80.0), (0.0, 0.0)] {
+            head.write(&Pose { confidence, ..Pose::new(dsp::Vec3::ZERO, dsp::geometry::orientation(80.0, 0.0, 0.0)) });
+            let mut yaws = vec![host.angles("head")[0]];
+            for _ in 0..130 {
+                host.play(BLOCK_S);
+                yaws.push(host.angles("head")[0]);
+            }
+            let is_smooth = yaws.windows(2).all(|pair| (pair[1] - pair[0]).abs() < 1.2);
+            assert!(is_smooth && (yaws[130] - yaw).abs() < 1e-3, "{}: {yaws:?}", kind.name);
+        }
+    }
+}
+
+#[test]
+fn on_a_desktop_the_trackers_of_the_page_say_so_and_rest() {
+    let memory = Arc::<Memory>::default();
+    let platform = Platform { devices: devices::desktop().devices, ..memory.platform() };
+    let (session, sound) = Session::new(nodes::registry(), Config::new(Mode::Live, platform));
+    let mut host = Host { memory, session, sound };
+    assert!(host.load(r#""phone": PhoneTracker(), "headset": HeadsetTracker()"#, &[]).is_loaded());
+    host.play(0.1);
+    for node in ["phone", "headset"] {
+        assert!(host.status(node).1.ends_with("needs earpatch's page, in a browser, so this node rests"));
+    }
 }
 
 #[test]

@@ -33,6 +33,8 @@ node! {
         outlets {
             /// The head.
             pose: Pose => [main],
+            /// The mean light in the picture that the pose is from, from 0 to 1.
+            brightness: Number,
         }
     }
 }
@@ -56,6 +58,7 @@ impl Node for FaceTracker {
         tracker.worker = pictures::start(setup, self.camera.clone(), self.video.as_ref(), (camera, self.fov), station)?;
         Ok(move |inlets: Inlets, outlets: Outlets| {
             *outlets.pose = tracker.next([inlets.zero, false, false], inlets.block);
+            *outlets.brightness = tracker.brightness;
         })
     }
 }

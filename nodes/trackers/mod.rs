@@ -1,9 +1,11 @@
 //! Where the head's pose comes from.
 
 mod face_tracker;
+mod headset_tracker;
 mod midi_tracker;
 mod open_track;
 mod osc_tracker;
+mod phone_tracker;
 mod pose_file;
 mod puck;
 mod serial_tracker;
@@ -23,4 +25,6 @@ crate::family! {
     osc_tracker::OscTracker,
     midi_tracker::MidiTracker,
     serial_tracker::SerialTracker,
+    phone_tracker::PhoneTracker,
+    headset_tracker::HeadsetTracker,
 }

@@ -46,7 +46,8 @@ struct Eye {
 }
 
 impl Eye {
-    fn read(&mut self, picture: Picture, time: f64) -> Reading {
+    fn read(&mut self, picture: Picture, time: f64, station: &mut Station) -> Reading {
+        station.brightness = dsp::latency::brightness(&picture.rgb);
         let follower = self.follower.get_or_insert_with(|| FaceFollower::new(self.view.1, self.view.0));
         let head = follower.follow(&picture, time);
         if self.viewfinder.is_wanted() {
@@ -84,9 +85,9 @@ impl Device for Webcam {
             self.station.restart_count(time.now());
             return Ok(time.after(0.1));
         }
-        let read =
-            |frame: Result<_, _>| frame.map_or_else(Reading::Garbled, |picture| self.eye.read(picture, time.now()));
-        Ok(self.station.hear(frame.map(read), "frames", time.now()))
+        let read = |picture| self.eye.read(picture, time.now(), &mut self.station);
+        let reading = frame.map(|frame| frame.map_or_else(Reading::Garbled, read));
+        Ok(self.station.hear(reading, "frames", time.now()))
     }
 }
 
@@ -106,7 +107,8 @@ impl Worker for Film {
         // Live, a step is kept short, since the end of the program waits for it.
         while let Some((picture, time)) = self.next.take_if(|(_, time)| *time <= now && clock.now() < now + LATE_S) {
             if now - time <= self.late_s {
-                self.station.take(self.eye.read(picture, time), time);
+                let reading = self.eye.read(picture, time, &mut self.station);
+                self.station.take(reading, time);
             }
             match self.video.next_frame() {
                 Ok(Some(frame)) => self.next = Some(frame),

@@ -1,3 +1,4 @@
+use super::shared::Takeover;
 use crate::follower::Follower;
 use node::*;
 
@@ -25,12 +26,13 @@ impl Node for PoseFile {
         crate::warn_about(setup, "file", &self.file, &table.warnings);
         let end = table.rows.last().map_or(0.0, |row| row.time);
         let period = if self.looped && end > 0.0 { end } else { f64::INFINITY };
-        let (mut follower, mut frame) = (Follower::default(), 0);
+        let (mut follower, mut frame, mut takeover) = (Follower::default(), 0, Takeover::new(setup));
         Ok(move |Inlets { block, .. }: Inlets, outlets: Outlets| {
             if follower.has_jumped(block) {
                 frame = block.clock.frame;
             }
-            *outlets.pose = Pose { time: block.time(), ..Pose::along(&table.rows, frame as f64 / block.rate % period) };
+            let pose = Pose { time: block.time(), ..Pose::along(&table.rows, frame as f64 / block.rate % period) };
+            *outlets.pose = takeover.next(pose, block);
             frame += if block.clock.is_moving { block.frames as u64 } else { 0 };
         })
     }

@@ -1,3 +1,4 @@
+use super::shared::Takeover;
 use dsp::geometry::orientation;
 use node::*;
 
@@ -24,9 +25,10 @@ node! {
 impl Node for Puck {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         setup.add_to_scene(Prop::HeadHandle { yaw: "yaw", pitch: "pitch", position: "at" });
-        Ok(|inlets: Inlets, outlets: Outlets| {
+        let mut takeover = Takeover::new(setup);
+        Ok(move |inlets: Inlets, outlets: Outlets| {
             let pose = Pose::new(inlets.at, orientation(inlets.yaw, inlets.pitch, inlets.roll));
-            *outlets.pose = Pose { time: inlets.block.time(), ..pose };
+            *outlets.pose = takeover.next(Pose { time: inlets.block.time(), ..pose }, inlets.block);
         })
     }
 }

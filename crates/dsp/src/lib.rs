@@ -18,6 +18,7 @@ pub mod fourier;
 pub mod geometry;
 pub mod hrir;
 pub mod lanes;
+pub mod latency;
 pub mod level;
 mod limiter;
 pub mod loudness;

@@ -18,6 +18,25 @@ pub enum Projection {
     EquiAngular,
 }
 
+/// Where the left eye's picture is.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Eye {
+    Whole,
+    Top,
+    Bottom,
+    Left,
+    Right,
+}
+
+/// How a film's frames hold the sphere.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Framing {
+    pub projection: Projection,
+    pub eye: Eye,
+    /// As in a [`Layout`], in the film's own pixels.
+    pub padding: f32,
+}
+
 /// Pictures are rows from the top, three bytes a pixel, and sizes are width and height.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Layout {

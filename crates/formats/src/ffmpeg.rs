@@ -45,6 +45,10 @@ pub(crate) struct SideData {
 }
 
 impl Track {
+    pub fn with(side_data_list: Vec<SideData>) -> Self {
+        Self { side_data_list, ..Self::default() }
+    }
+
     pub fn side_data(&self, name: &str) -> Option<&SideData> {
         self.side_data_list.iter().find(|data| data.side_data_type == name)
     }

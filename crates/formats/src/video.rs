@@ -2,8 +2,10 @@
 
 use crate::Error;
 use crate::ffmpeg::{self, Pipe, Track};
-use dsp::panorama::{Layout, Projection};
+use dsp::panorama::{Framing, Layout, Projection};
 use platform::FilePath;
+
+pub use dsp::panorama::Eye;
 
 /// Larger panoramas are scaled down to this.
 const MOST_COLUMNS: usize = 3840;
@@ -12,16 +14,6 @@ const LONGEST_CATCH_UP_S: f64 = 2.0;
 
 /// YouTube leaves so many pixels around each row of faces.
 const EQUI_ANGULAR_PADDING: f32 = 2.0;
-
-/// Where the left eye's picture is.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Eye {
-    Whole,
-    Top,
-    Bottom,
-    Left,
-    Right,
-}
 
 /// What is known of a film better than it knows itself.
 #[derive(Clone, Copy, Default)]
@@ -126,6 +118,26 @@ impl Video {
     }
 }
 
+/// With no ffmpeg, for a host that decodes the film itself. It gives warnings too, and `None` if this is not a film.
+pub fn framing(path: &FilePath, stated: Stated) -> Result<Option<(Framing, Vec<String>)>, Error> {
+    if !crate::sound::may_be_video(&crate::file::start(path)?) {
+        return Ok(None);
+    }
+    let file = path.open().map_err(|cause| Error::new(path, cause))?;
+    let (track, mut warnings) = (Track::with(crate::spherical::side_data(&file)), Vec::new());
+    let projection = projection_of(&track, stated.projection, &mut warnings);
+    let eye = stated.eye.unwrap_or_else(|| eye_of(&track, &mut warnings));
+    Ok(Some((Framing { projection, eye, padding: padding_of(&track, projection) }, warnings)))
+}
+
+fn padding_of(track: &Track, projection: Projection) -> f32 {
+    match projection {
+        Projection::Equirectangular | Projection::Cubemap => 0.0,
+        Projection::SphericalV2Cubemap => track.side_data("Spherical Mapping").map_or(0.0, |data| data.padding as f32),
+        Projection::EquiAngular => EQUI_ANGULAR_PADDING,
+    }
+}
+
 fn projection_of(track: &Track, stated: Option<Projection>, warnings: &mut Vec<String>) -> Projection {
     match (stated, track.side_data("Spherical Mapping").map(|data| data.projection.as_str())) {
         (None | Some(Projection::Cubemap), Some("cubemap")) => Projection::SphericalV2Cubemap,
@@ -176,14 +188,8 @@ fn scaled(track: &Track, projection: Projection, [width, height]: [usize; 2]) ->
     let columns = width.clamp(2, MOST_COLUMNS);
     // Scaling would smear each face into the next.
     let cube = [columns.max(3), height.clamp(2, MOST_COLUMNS * 2 / 3)];
-    let (size, padding) = match projection {
-        Projection::Equirectangular => ([columns, height.clamp(1, columns / 2)], 0.0),
-        Projection::Cubemap => (cube, 0.0),
-        Projection::SphericalV2Cubemap => {
-            (cube, track.side_data("Spherical Mapping").map_or(0.0, |data| data.padding as f32))
-        }
-        Projection::EquiAngular => (cube, EQUI_ANGULAR_PADDING),
-    };
+    let size = if projection == Projection::Equirectangular { [columns, height.clamp(1, columns / 2)] } else { cube };
+    let padding = padding_of(track, projection);
     let shrunk = |now: usize, before: usize| padding * now as f32 / before.max(1) as f32;
     Layout { projection, size, padding: [shrunk(size[0], width), shrunk(size[1], height)] }
 }

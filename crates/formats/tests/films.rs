@@ -253,6 +253,7 @@ fn a_film_s_own_word_on_its_projection_and_its_eyes_is_followed() {
     ] {
         let film = globe(&folder, "a.mkv", &format!("{filters} -metadata:s:v stereo_mode={mode}"));
         assert!(worst_pixel(&film, None, None) <= 3 && worst_pixel(&film, None, Some(Eye::Whole)) > 100, "{mode}");
+        assert_eq!(framing_as_ffprobe_has_it(&film).projection, Projection::Equirectangular);
     }
 
     // The boxes of Spherical Video V2, with faces of 200 pixels of which 10 at each edge are padding.
@@ -263,4 +264,27 @@ fn a_film_s_own_word_on_its_projection_and_its_eyes_is_followed() {
     std::fs::write(&film, with_added_box(&film, b"png ", &sphere)).unwrap();
     let worst = worst_pixel(&film, None, None);
     assert!(worst <= 3, "{worst}");
+
+    let stereo = boxed(b"st3d", &[0, 0, 0, 0, 1]);
+    std::fs::write(&film, with_added_box(&film, b"png ", &stereo)).unwrap();
+    let copy = folder.path().join("copy.mkv");
+    let copied = std::process::Command::new("ffmpeg").args(["-v", "error", "-i"]).arg(&*film).args(["-c", "copy"]).arg(&copy).status();
+    assert!(copied.unwrap().success());
+    for film in [&film, &film.at(copy)] {
+        let wanted = Framing { projection: Projection::SphericalV2Cubemap, eye: Eye::Top, padding: 10.0 };
+        assert_eq!(framing_as_ffprobe_has_it(film), wanted);
+        let bytes = std::fs::read(film).unwrap();
+        for length in (0..1000).chain(bytes.len() - 1000..bytes.len()).step_by(7) {
+            std::fs::write(film, &bytes[..length]).unwrap();
+            assert!(framing(film, Default::default()).is_ok(), "cut to {length} bytes");
+        }
+    }
+}
+
+/// What is read of a film with no ffmpeg.
+fn framing_as_ffprobe_has_it(film: &FilePath) -> Framing {
+    let (found, warnings) = framing(film, Default::default()).unwrap().unwrap();
+    let video = Video::open(film, Default::default()).unwrap().unwrap();
+    assert_eq!((found.projection, found.eye, warnings), (video.layout().projection, video.eye(), Vec::new()));
+    found
 }

@@ -1,8 +1,9 @@
 //! Pictures, MIDI, serial ports, datagrams and sound input. These only move data; `tracking` knows what it means.
 
-use crate::{Failure, Outcome};
-use dsp::Buffer;
+use crate::{Failure, FilmScreen, Latest, Outcome};
+use dsp::{Buffer, Pose};
 use std::net::SocketAddr;
+use std::sync::Arc;
 use std::time::Duration;
 
 /// A host leaves out what it lacks.
@@ -13,6 +14,7 @@ pub trait Devices: Send + Sync {
             Endpoint::Midi(_) => "MIDI",
             Endpoint::Serial { .. } => "serial ports",
             Endpoint::Bno055(_) => "I²C",
+            Endpoint::Orientation => return Err(Failure::needs_page("a phone's sensor")),
         }))
     }
 
@@ -24,6 +26,17 @@ pub trait Devices: Send + Sync {
 
     fn camera(&self, _name: &CameraName) -> Outcome<Box<dyn Camera>> {
         Err(Failure::unsupported("camera"))
+    }
+
+    /// The head as the host itself follows it, as in a headset. While that is tracked, it leads every tracker.
+    #[doc(hidden)]
+    fn head(&self) -> Option<Arc<Latest<Pose>>> {
+        None
+    }
+
+    #[doc(hidden)]
+    fn film_screen(&self) -> Option<Arc<dyn FilmScreen>> {
+        None
     }
 }
 
@@ -42,6 +55,9 @@ pub enum Endpoint {
     },
     /// The quaternion registers of that sensor, on this I²C bus.
     Bno055(String),
+    /// The sensor of the phone that this runs on.
+    #[doc(hidden)]
+    Orientation,
 }
 
 /// After a failure it has to be opened again.

@@ -55,6 +55,12 @@ impl Failure {
         Self::new(ErrorKind::Unsupported, format_args!("this build of earpatch has no {what}"))
     }
 
+    /// `what` is such as "a headset".
+    #[doc(hidden)]
+    pub fn needs_page(what: &str) -> Self {
+        Self::new(ErrorKind::Unsupported, format_args!("{what} needs earpatch's page, in a browser"))
+    }
+
     /// A path that cannot be written is the user's to mend; a full disk is not.
     pub fn writing(path: &Path, cause: &io::Error) -> Self {
         use io::ErrorKind::*;

@@ -3,6 +3,8 @@
 mod devices;
 mod failure;
 mod files;
+mod films;
+mod latest;
 pub mod memory;
 mod path;
 mod sandbox;
@@ -14,6 +16,8 @@ pub use devices::{
 };
 pub use failure::{ErrorKind, Failure, Outcome};
 pub use files::{Contents, DecodedSound, Facts, FileReader, FileWriter, Files, Folder, NewFile};
+pub use films::{FilmScreen, Look};
+pub use latest::{AsNumbers, Latest};
 pub use path::{FilePath, Stamp};
 pub use sandbox::{Import, Module, Sandbox, Sandboxed};
 pub use time::{Clock, Next, Threads};

@@ -11,6 +11,7 @@ use super::space::Eye;
 use crate::code::Code;
 use crate::help::Help;
 use crate::menu::Menu;
+use crate::page::Page;
 use crate::panel::Panel;
 use crate::panes::{Pane, Panes};
 use crate::picker::Picker;
@@ -80,6 +81,8 @@ pub struct App {
     pub keys_at: Pane,
     pub is_nudging: bool,
     pub panel: Panel,
+    pub page: Page,
+    pub is_phone: bool,
     pub help: Option<Help>,
     /// Whether each box has its share of the CPU.
     pub shows_load: bool,
@@ -115,6 +118,7 @@ impl App {
             playing: Graph::default(),
             recovery: Recovery::new(host.platform().users(Folder::Data, "earpatch/recovery")),
             take: Take::Off,
+            is_phone: host.browser().is_some_and(|browser| browser.is_phone()),
             host,
             snapshot: Snapshot::default(),
             snapshot_revision: 0,
@@ -145,6 +149,7 @@ impl App {
             keys_at: Pane::Canvas,
             is_nudging: false,
             panel: Panel::default(),
+            page: Page::default(),
             help: None,
             shows_load: false,
             learning: None,
@@ -162,7 +167,7 @@ impl App {
             may_send: false,
             turned_down_for: None,
         };
-        app.panel.is_alone = app.host.wants_panel_alone() && !app.document.patch().panel.is_empty();
+        app.panel.is_alone = app.is_phone || app.host.wants_panel_alone() && !app.document.patch().panel.is_empty();
         app.playing = app.document.graph().flattened();
         app.greet();
         app
@@ -183,7 +188,7 @@ impl App {
     pub fn shown_tab(&self) -> Tab {
         match self.tab {
             Some(tab) => tab,
-            None if self.snapshot.picture.is_some() => Tab::Picture,
+            None if self.snapshot.picture.is_some() || self.page.has_film => Tab::Picture,
             None if self.snapshot.nodes.is_empty() || self.heard_ears().is_some() => Tab::Ears,
             None => Tab::Wire,
         }

@@ -51,6 +51,37 @@ pub trait Browser {
     fn fetch_font(&self, script: &'static str);
     /// Whether it came in a link or a pack.
     fn is_shared(&self, patch: &FilePath) -> bool;
+    /// Whether the screen is small, and is worked by touch.
+    fn is_phone(&self) -> bool;
+    /// With the system's keyboard, which a canvas cannot call up. The answer is [`PageNews::Typed`].
+    fn ask_text(&self, title: &str, text: &str);
+    /// Where the page is to draw a film's picture, if anywhere: left, top, width and height, in its own pixels.
+    fn place_film(&self, bounds: Option<[f32; 4]>);
+    /// The answer is [`PageNews::Head`]. Asking for the phone again makes its present pose zero.
+    fn choose_head(&self, head: Head);
+    /// As JSON, for `page/headset-scene.js`.
+    fn show_in_headset(&self, scene: &str);
+}
+
+/// What turns the head.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Head {
+    #[default]
+    OfPatch,
+    Phone,
+    Headset,
+}
+
+#[derive(Clone, Debug)]
+pub enum PageNews {
+    /// Whether it has a film's picture to draw.
+    Film(bool),
+    /// Whether there is a headset to enter.
+    Headset(bool),
+    Head(Head),
+    /// A controller asks for the filter set so many on.
+    StepSet(isize),
+    Typed(String),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +101,7 @@ pub enum Event {
     FilesDropped(Vec<FilePath>, Option<[f32; 2]>),
     /// The user has put files beside the patch, in a page.
     FilesAdded,
+    Page(PageNews),
     /// There is a [snapshot](Host::take_snapshot) that differs from the last. While it is not taken, this is said again
     /// now and then.
     Snapshot,

@@ -7,6 +7,7 @@ mod code;
 mod control;
 mod fonts;
 mod full_names;
+mod headset;
 mod help;
 mod host;
 mod input;
@@ -16,8 +17,10 @@ mod menu;
 mod message;
 mod mouse;
 mod overlay;
+mod page;
 mod panel;
 mod panes;
+mod phone;
 mod picker;
 mod preferences;
 mod scene;
@@ -36,7 +39,7 @@ use iced::futures::stream::BoxStream;
 use message::Message;
 use std::cell::Cell;
 
-pub use host::{Browser, Event, FileChoice, FileChooser, Habits, Host, Output, PageDialog};
+pub use host::{Browser, Event, FileChoice, FileChooser, Habits, Head, Host, Output, PageDialog, PageNews};
 pub use preferences::Preferences;
 
 const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);

@@ -106,6 +106,9 @@ pub enum Message {
     Learn(Jack),
     Zero,
     StepSet(isize),
+    ChooseHead(host::Head),
+    /// Has the page ask for a parameter, starting from this text.
+    AskInPage(Jack, String),
 
     Eye(Eye),
     Vantage(Vantage),

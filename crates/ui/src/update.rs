@@ -153,6 +153,8 @@ impl App {
             Message::Learn(jack) => self.start_learning(jack),
             Message::Zero => self.zero(),
             Message::StepSet(by) => self.step_set(by)?,
+            Message::ChooseHead(head) => self.host.browser()?.choose_head(head),
+            Message::AskInPage(jack, text) => self.ask_in_page(jack, &text)?,
 
             Message::Eye(eye) => (self.eye, self.eye_follows) = (eye, false),
             Message::Vantage(vantage) => (self.eye, self.eye_follows) = (Eye::at(vantage, self.scene.reach()), true),

@@ -4,8 +4,10 @@ import { openCamera } from "./camera.js";
 import { failLine, feedLine } from "./core.js";
 import { messageOf } from "./dom.js";
 import { openBundled, openDecoder, openStored } from "./file-lines.js";
+import { openFilm } from "./films.js";
 import { openMicrophone } from "./microphone.js";
 import { openMidi } from "./midi.js";
+import { openOrientation } from "./orientation.js";
 import { Lacking } from "./permission.js";
 import { openSerial } from "./serial.js";
 
@@ -28,8 +30,10 @@ const OPENERS = {
   bundled: openBundled,
   camera: openCamera,
   decoder: openDecoder,
+  film: openFilm,
   microphone: openMicrophone,
   midi: openMidi,
+  orientation: openOrientation,
   serial: openSerial,
   stored: openStored,
 };

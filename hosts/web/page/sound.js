@@ -5,6 +5,7 @@ import { Player } from "./core.js";
 import { worklets } from "./microphone.js";
 import { loadRuntime } from "./runtime.js";
 import { reportCrash } from "./threads.js";
+import { keepAwake } from "./wake-lock.js";
 
 export const MOST_CHANNELS = 32;
 /** Far longer than the fade takes. */
@@ -38,6 +39,7 @@ export async function makePlayer(context, channels) {
 
 /**
  * A browser suspends a context for a call, a sleep or a lost device, and may want a click before it goes on.
+ * While it runs, the screen stays on.
  * @param {AudioContext} context
  */
 export function keepRunning(context) {
@@ -48,7 +50,10 @@ export function keepRunning(context) {
       showBanner("paused", "The browser has paused the sound.", ["Play", resume]);
     }
   };
+  let letSleep = () => {};
   const check = () => {
+    letSleep();
+    letSleep = context.state === "running" ? keepAwake() : () => {};
     hideBanner("paused");
     resume();
     setTimeout(tell, 2000);

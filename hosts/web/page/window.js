@@ -5,10 +5,14 @@ import { Editor } from "./core.js";
 import { nameOf } from "./dom.js";
 import { prepareDrawing } from "./drawing.js";
 import { showFiles } from "./files-dialog.js";
+import { placeFilm, showFilms } from "./films.js";
+import { chooseHead } from "./head.js";
+import { showInHeadset, watchForHeadset } from "./headset.js";
 import { readClipboard, routeKeys, writeClipboard } from "./keys.js";
 import { wantsPanelAlone } from "./links.js";
 import { fetchFont } from "./offline.js";
 import { Outputs } from "./outputs.js";
+import { askText, isPhone } from "./phone.js";
 import { showShare } from "./share-dialog.js";
 import { keepRunning, makePlayer, MOST_CHANNELS } from "./sound.js";
 
@@ -25,6 +29,7 @@ export async function openWindow(context, patch, remember) {
   const { player, node, stop } = await makePlayer(context, destination.channelCount);
   node.connect(destination);
   const outputs = new Outputs(context, player);
+  document.body.classList.toggle("phone", isPhone);
   await prepareDrawing();
 
   let playing = patch;
@@ -51,6 +56,11 @@ export async function openWindow(context, patch, remember) {
       }
     },
     noteShown,
+    isPhone: () => isPhone,
+    askText: (title, text) => askText(title, text, (typed) => editor.noteTyped(typed)),
+    placeFilm,
+    chooseHead: (source) => chooseHead(source, editor),
+    showInHeadset,
   };
   /** @type {Editor} */
   let editor;
@@ -61,6 +71,8 @@ export async function openWindow(context, patch, remember) {
     throw error;
   }
   keepRunning(context);
+  showFilms(context, (hasFilm) => editor.noteFilm(hasFilm));
+  watchForHeadset((isThere) => editor.noteHeadset(isThere));
   routeKeys();
   acceptDrops(async (files, at) => {
     // A file that the patch was missing is in use already.

@@ -3,6 +3,7 @@
 
 mod port;
 mod station;
+mod takeover;
 mod tally;
 
 use node::*;
@@ -13,6 +14,7 @@ use tracking::pose::{Calibration, Glide};
 
 pub use port::{NewDecoder, Sensor};
 pub use station::Station;
+pub use takeover::Takeover;
 
 /// After this long with no pose, a tracker counts as lost.
 const LONGEST_SILENCE_S: f64 = 0.5;
@@ -89,6 +91,8 @@ pub(super) use sensor;
 pub enum Zero {
     FirstSteadyPose,
     AsGiven,
+    /// The first steady pose, with the mounting found from gravity.
+    Level,
 }
 
 pub struct Tracker {
@@ -97,6 +101,9 @@ pub struct Tracker {
     newest: Pose,
     silent_s: f64,
     glide: Glide,
+    takeover: Takeover,
+    /// Of the picture that the newest pose is from.
+    pub brightness: f64,
     /// Whatever runs the station.
     pub worker: Wake,
 }
@@ -104,11 +111,15 @@ pub struct Tracker {
 impl Tracker {
     pub fn new(setup: &mut Setup, zero: Zero, [yaw, pitch, roll]: [f64; 3], invert: &[Axis]) -> (Self, Station) {
         let ((commands, commanded), (updating, updates)) = (RingBuffer::new(16), RingBuffer::new(1024));
-        let calibration = Calibration::new(dsp::geometry::orientation(yaw, pitch, roll), zero == Zero::FirstSteadyPose);
+        let calibration = match zero {
+            Zero::Level => Calibration::by_gravity(),
+            _ => Calibration::new(dsp::geometry::orientation(yaw, pitch, roll), zero == Zero::FirstSteadyPose),
+        };
         let inverted = std::array::from_fn(|axis| invert.iter().any(|&inverted| inverted as usize == axis));
         let station = Station::new(setup, calibration, inverted, commanded, updating);
         let newest = Pose { confidence: 0.0, ..Pose::AT_REST };
-        (Self { commands, updates, newest, silent_s: 0.0, glide: Glide::default(), worker: Wake::default() }, station)
+        let (takeover, (silent_s, glide, brightness, worker)) = (Takeover::new(setup), Default::default());
+        (Self { commands, updates, newest, silent_s, glide, takeover, brightness, worker }, station)
     }
 
     /// The bangs are `zero`, `learn_left` and `learn_up`.
@@ -119,16 +130,16 @@ impl Tracker {
             self.worker.wake();
         }
         self.silent_s += block.duration();
-        while let Ok(Update { pose, jumped }) = self.updates.pop() {
+        while let Ok(Update { pose, brightness, jumped }) = self.updates.pop() {
             if jumped || pose.is_tracked() && !self.newest.is_tracked() {
                 self.glide.jump();
             }
-            (self.newest, self.silent_s) = (pose, 0.0);
+            (self.newest, self.brightness, self.silent_s) = (pose, brightness, 0.0);
         }
         if self.silent_s > LONGEST_SILENCE_S {
             self.newest.confidence = 0.0;
         }
-        self.glide.next(self.newest, block.duration() / GLIDE_S)
+        self.takeover.next(self.glide.next(self.newest, block.duration() / GLIDE_S), block)
     }
 }
 

@@ -17,6 +17,7 @@ pub enum Command {
 
 pub struct Update {
     pub pose: Pose,
+    pub brightness: f64,
     /// The calibration changed, not the head.
     pub jumped: bool,
 }
@@ -29,6 +30,8 @@ pub struct Station {
     updates: Producer<Update>,
     held: Pose,
     tally: Tally,
+    /// Of a camera's newest picture.
+    pub brightness: f64,
     pub status: Status,
     pub journal: Arc<Journal>,
 }
@@ -43,7 +46,7 @@ impl Station {
     ) -> Self {
         let (journal, status, tally) = (Arc::<Journal>::default(), setup.status(), Tally::default());
         setup.publish(journal.clone());
-        Self { calibration, inverted, commands, updates, held: Pose::AT_REST, tally, status, journal }
+        Self { calibration, inverted, commands, updates, held: Pose::AT_REST, tally, brightness: 0.0, status, journal }
     }
 
     /// For a device that has just been opened.
@@ -67,7 +70,7 @@ impl Station {
             Reading::Garbled(_) => return,
         };
         self.journal.write(self.held);
-        _ = self.updates.push(Update { pose: self.held, jumped: false });
+        _ = self.updates.push(Update { pose: self.held, brightness: self.brightness, jumped: false });
     }
 
     fn head(&mut self, sensed: Pose) -> Pose {
@@ -98,7 +101,7 @@ impl Station {
             }
             if let Some(sensed) = self.calibration.newest() {
                 self.held = Pose { confidence: self.held.confidence, ..self.head(sensed) };
-                _ = self.updates.push(Update { pose: self.held, jumped: true });
+                _ = self.updates.push(Update { pose: self.held, brightness: self.brightness, jumped: true });
             }
         }
     }

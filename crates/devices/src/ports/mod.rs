@@ -28,6 +28,7 @@ pub(crate) fn open(endpoint: &Endpoint) -> Outcome<Box<dyn DevicePort>> {
         Endpoint::Serial { name, baud } => Box::new(serial::Serial::open(name.as_deref(), *baud)?),
         #[cfg(target_os = "linux")]
         Endpoint::Bno055(bus) => Box::new(i2c::I2c::open(bus).map_err(Failure::device)?),
+        Endpoint::Orientation => return Err(Failure::needs_page("a phone's sensor")),
         _ => return Err(Failure::unsupported("I²C")),
     })
 }

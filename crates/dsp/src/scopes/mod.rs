@@ -38,6 +38,8 @@ pub enum Plot {
     Spectrogram(Spectrogram),
     Interaural(Interaural),
     EnergyMap(EnergyMap),
+    /// All white, or all black.
+    Flash(bool),
 }
 
 fn rounded(value: f64, step: f64) -> f32 {

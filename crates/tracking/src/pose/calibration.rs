@@ -21,6 +21,8 @@ pub struct Calibration {
     settling: Option<Settling>,
     /// From the sensor's axes to the head's.
     mounting: Quat,
+    /// Whether the mounting is found anew with each zero.
+    is_by_gravity: bool,
     newest: Option<Pose>,
     /// The head's upward and leftward axes in the sensor's, as far as they have been shown.
     up: Option<Vec3>,
@@ -38,12 +40,20 @@ struct Settling {
 impl Calibration {
     pub fn new(mounting: Quat, zero_at_start: bool) -> Self {
         let settling = zero_at_start.then(Settling::default);
-        Self { zero: Pose::AT_REST, settling, mounting, newest: None, up: None, left: None }
+        Self { zero: Pose::AT_REST, settling, mounting, is_by_gravity: false, newest: None, up: None, left: None }
+    }
+
+    /// For a phone, whose sensor knows which way is up. At zero the head is level, however the phone is held.
+    pub fn by_gravity() -> Self {
+        Self { is_by_gravity: true, ..Self::new(Quat::IDENTITY, true) }
     }
 
     pub fn apply(&mut self, sensed: Pose) -> Pose {
         self.newest = Some(sensed);
         self.settling = self.settling.and_then(|settling| self.settle(settling, &sensed));
+        if self.is_by_gravity {
+            self.mounting = heading(self.zero.orientation).conjugate() * self.zero.orientation;
+        }
         let turn = self.zero.orientation.conjugate() * sensed.orientation;
         let orientation = (self.mounting * turn * self.mounting.conjugate()).normalize();
         Pose { position: self.mounting * self.zero.to_head(sensed.position), orientation, ..sensed }
@@ -109,6 +119,13 @@ impl Calibration {
         self.mounting = Quat::from_mat3(&Mat3::from_cols(ahead, up.cross(ahead), up).transpose()).normalize();
         Ok(Some(self.mounting))
     }
+}
+
+/// The way that a phone's user faces: through its back if it stands, and toward its top if it lies.
+fn heading(phone: Quat) -> Quat {
+    let back = phone * Vec3::NEG_Z;
+    let ahead = if back.z.abs() < std::f64::consts::FRAC_1_SQRT_2 { back } else { phone * Vec3::X };
+    Quat::from_rotation_z(ahead.y.atan2(ahead.x))
 }
 
 /// Inverts some of yaw, pitch, roll, x, y and z.

@@ -9,6 +9,7 @@ pub mod opentrack;
 pub mod osc;
 pub mod osc_message;
 mod osc_pattern;
+pub mod phone;
 mod text;
 
 use std::time::Duration;

@@ -79,7 +79,8 @@ impl App {
 
     pub fn reload(&mut self) {
         let mut patch = self.trail.playing(&self.document);
-        self.playing = if !self.panel.lay_over(&mut patch) && self.trail.is_empty() {
+        let is_altered = self.panel.lay_over(&mut patch) | self.lend_tracker(&mut patch);
+        self.playing = if !is_altered && self.trail.is_empty() {
             self.document.graph().flattened()
         } else {
             Graph::new(&patch, self.document.registry()).flattened()

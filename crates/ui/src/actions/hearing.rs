@@ -39,6 +39,7 @@ impl App {
                 return self.use_dropped(files, at.map(|at| glam::Vec2::from(at) / self.preferences.scale));
             }
             Event::FilesAdded => self.save_copy_for_files()?,
+            Event::Page(news) => self.hear_page(news)?,
             Event::Snapshot => {
                 if let Some(snapshot) = (!self.visibility.is_minimised).then(|| self.host.take_snapshot()).flatten() {
                     self.take_snapshot(snapshot);
@@ -104,5 +105,6 @@ impl App {
         if self.eye_follows {
             self.eye.take_in(self.scene.reach());
         }
+        self.show_in_headset();
     }
 }

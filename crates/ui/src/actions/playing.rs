@@ -1,8 +1,10 @@
 //! Controls that act on whichever running nodes offer them.
 
 use crate::app::App;
+use crate::host::Head;
 use crate::message::{Message, Stroke, Tab};
 use crate::panes::Pane;
+use crate::phone::Display;
 use document::{Command, Document, Jack};
 use node::{Prop, Same, Tone, Value};
 use session::{LiveValue, NodeReading};
@@ -38,6 +40,10 @@ impl App {
     }
 
     pub fn zero(&mut self) {
+        if let Some(browser) = self.host.browser().filter(|_| self.page.head == Head::Phone) {
+            browser.choose_head(Head::Phone);
+            return self.notice = (Tone::Fine, "This pose of the phone is now straight ahead.".into());
+        }
         let can_zero = |node: &&NodeReading| node.outline.ports.inlets.iter().any(|port| port.name == "zero");
         let trackers = self.snapshot.nodes.values().filter(can_zero);
         let trackers: Vec<String> = trackers.map(|node| node.outline.name.clone()).collect();
@@ -59,6 +65,7 @@ impl App {
         };
         // What is written is ahead of what is heard, when the key repeats.
         let written = self.document.node(&node).and_then(|node| Some(node.value("select")?.number()));
+        let written = written.filter(|_| !self.panel.is_alone);
         let current = written.map_or(heard, |select| (select as usize).clamp(1, names.len()) - 1);
         let next = (current as isize + by).rem_euclid(names.len() as isize) as usize;
         let notice = format!("{node}: {} ({} of {})", names[next], next + 1, names.len());
@@ -67,9 +74,9 @@ impl App {
         Some(())
     }
 
-    /// The choice is written in the patch, unless the node is inside a subpatch.
+    /// The choice is written in the patch, unless the node is inside a subpatch or there is only a panel.
     pub fn choosing_set(&self, node: &str, index: usize) -> Message {
-        match self.document.node(node) {
+        match self.document.node(node).filter(|_| !self.panel.is_alone) {
             Some(_) => Message::Edit(vec![Command::set(node, "select", index + 1)]),
             None => Message::Send(Jack { node: node.into(), port: "select".into() }, Value::Number(index as f64 + 1.0)),
         }
@@ -83,7 +90,9 @@ impl App {
         }
         let tap = self.tapped.as_ref().map(|shown| self.real_outlet(shown)).filter(|_| self.shown_tab() == Tab::Wire);
         let has_plots = self.panes.shows(Pane::Plots) && !self.panel.is_alone;
-        let wanted = (tap.filter(|_| has_plots), has_plots && self.tab.is_none_or(|tab| tab == Tab::Picture));
+        let shows_camera = self.is_phone && self.shown_display() == Some(Display::Camera);
+        let shows_picture = shows_camera || has_plots && self.tab.is_none_or(|tab| tab == Tab::Picture);
+        let wanted = (tap.filter(|_| has_plots), shows_picture);
         if self.fetched != wanted {
             self.host.send(session::Command::Tap(wanted.0.clone().map(|jack| (jack.node, jack.port))));
             self.host.send(session::Command::Pictures(wanted.1));

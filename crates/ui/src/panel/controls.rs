@@ -3,8 +3,9 @@
 use super::Action;
 use crate::app::App;
 use crate::control::{Control, brief};
+use crate::look::shortened;
 use crate::message::{Field, Message};
-use crate::view::parts::{action, choice, faint, field};
+use crate::view::parts::{action, choice, faint, field, fitted, padding};
 use document::{Jack, write};
 use dsp::geometry::{aed, direction};
 use iced::widget::{Row, column, row, slider, text, toggler};
@@ -28,12 +29,13 @@ pub fn view(app: &App, jack: Jack) -> (String, View<'_>) {
     let number = control.number();
     match (&control.spec.param_type, number.zip(control.taper()), control.position()) {
         (ParamType::Bool, ..) => {
-            (now, toggler(number >= Some(0.5)).size(20).on_toggle(move |is_on| play(&jack, is_on)).into())
+            let size = if app.is_phone { 36 } else { 20 };
+            (now, toggler(number >= Some(0.5)).size(size).on_toggle(move |is_on| play(&jack, is_on)).into())
         }
         (ParamType::Choice(choices), ..) => {
             let button = |((name, _), index): (&(&'static str, &str), u32)| {
                 let is_on = number.map(f64::round) == Some(index.into());
-                choice(look, text(*name).size(14), is_on, play(&jack, name)).padding([3, 8]).into()
+                choice(look, text(*name).size(14), is_on, play(&jack, name)).padding(padding(app, [3, 8])).into()
             };
             (String::new(), Row::with_children(choices.iter().zip(1..).map(button)).spacing(4).wrap().into())
         }
@@ -49,21 +51,32 @@ pub fn view(app: &App, jack: Jack) -> (String, View<'_>) {
                 written => Message::Draft(typed.clone(), written),
             };
             let slider = slider(0.0..=1.0, taper.share(drafted.unwrap_or(number)), moved).step(1.0 / 720.0);
-            (now, slider.on_release(Message::CommitDraft).into())
+            (now, fitted(app, slider).on_release(Message::CommitDraft).into())
         }
-        _ => (control.spec.unit.into(), field(app, Field::PanelValue(jack), as_typed(app, &control), "").into()),
+        _ => (control.spec.unit.into(), typed(app, jack, as_typed(app, &control))),
     }
 }
 
 fn of_bang_or_arg(app: &App, jack: Jack) -> View<'_> {
     let Some(written) = app.arg(&jack) else {
-        return action(app.look(), "Press", Message::Send(jack, Value::None)).into();
+        return action(app.look(), "Press", Message::Send(jack, Value::None)).padding(padding(app, [4, 10])).into();
     };
     let now = app.panel.setting(&app.full_name(&jack.node), &jack.port).map_or(written, |played| played);
-    field(app, Field::PanelValue(jack), now.trim_matches('"').into(), "").into()
+    typed(app, jack, now.trim_matches('"').into())
+}
+
+fn typed(app: &App, jack: Jack, now: String) -> View<'_> {
+    if !app.is_phone {
+        return field(app, Field::PanelValue(jack), now, "").into();
+    }
+    let label = if now.is_empty() || now.contains('\n') { "Edit".into() } else { shortened(&now, 40) };
+    action(app.look(), label, Message::AskInPage(jack, now)).padding(crate::phone::BUTTON_PADDING).into()
 }
 
 fn as_typed(app: &App, control: &Control) -> String {
+    if let Some(Value::Text(text)) = control.value().filter(|_| app.is_phone) {
+        return textwrap::dedent(&text).trim().into();
+    }
     let played = app.panel.setting(&app.full_name(&control.jack.node), &control.jack.port).map(|text| &**text);
     let written = control.node.text.field(control.spec.name).map(|field| field.value.place.text());
     let number = control.number().filter(|_| !control.is_list()).map(|number| control.written(number));
@@ -89,7 +102,7 @@ fn polar(app: &App, jack: Jack, now: [f64; 3]) -> View<'_> {
             .size(13)
             .width(48)
             .align_x(iced::Right);
-        row![faint(app.look(), name).width(58), slider, value].spacing(6).align_y(Center).into()
+        row![faint(app.look(), name).width(58), fitted(app, slider), value].spacing(6).align_y(Center).into()
     });
     column(lines).spacing(6).into()
 }

@@ -8,11 +8,12 @@ mod playing;
 pub mod presets;
 mod view;
 
-pub use view::view;
+pub use view::{parts, view};
 
 use crate::app::App;
 use crate::message::Message;
 use crate::panes::Pane;
+use crate::phone::Display;
 use document::layout::NodeBox;
 use document::{Command, Document, Jack};
 use iced::Task;
@@ -28,6 +29,8 @@ pub struct Panel {
     pub is_arranging: bool,
     /// The item that the keys act on.
     pub marked: Option<usize>,
+    /// The one that has been chosen, on a phone.
+    pub display: Option<Display>,
     /// What has been played on parameters that are not live, by full name. It is laid over the patch that plays.
     settings: BTreeMap<(String, String), String>,
     fading: presets::Fading,
@@ -45,6 +48,7 @@ pub enum Action {
     Play(Jack, String),
     /// What the 3D view has sent from the panel.
     InSpace(Box<Message>),
+    Show(Display),
     Recall(String),
     Blend(f32),
     FadeTime(f32),
@@ -70,6 +74,7 @@ impl App {
             Action::Place(item, place) => _ = self.edit(&self.placing_on_panel(item, place), Document::apply),
             Action::Play(jack, value) => self.play(&jack, &value)?,
             Action::InSpace(message) => return self.play_in_space(*message),
+            Action::Show(display) => self.panel.display = Some(display),
             Action::Recall(name) => self.recall(name),
             Action::Blend(amount) => self.blend(amount)?,
             Action::FadeTime(seconds) => self.panel.fading.fade_s = seconds,

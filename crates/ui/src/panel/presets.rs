@@ -6,7 +6,7 @@ use crate::control::Control;
 use crate::look::shortened;
 use crate::menu::About;
 use crate::message::Message;
-use crate::view::parts::{choice, faint};
+use crate::view::parts::{choice, faint, fitted, padding};
 use document::{Command, Document, Jack, write};
 use iced::widget::{Row, column, mouse_area, row, slider, text};
 use iced::{Center, Element};
@@ -110,15 +110,15 @@ pub fn view(app: &App) -> Option<Element<'_, Message>> {
     let button = |Preset { name, .. }: &Preset| {
         let (is_on, recall) =
             (app.snapshot.preset.as_ref() == Some(name), Message::Panel(Action::Recall(name.clone())));
-        let button = choice(look, text(shortened(name, 30)).size(14), is_on, recall).padding([3, 10]);
+        let button = choice(look, text(shortened(name, 30)).size(14), is_on, recall).padding(padding(app, [3, 10]));
         mouse_area(button).on_right_press(Message::OpenMenu(About::Preset(name.clone()))).into()
     };
     let time = slider(0.0..=10.0, fading.fade_s, |seconds| Message::Panel(Action::FadeTime(seconds))).step(0.1);
-    let time = row![faint(look, "Fade"), time, faint(look, format!("{:.1} s", fading.fade_s)).width(36)];
+    let time = row![faint(look, "Fade"), fitted(app, time), faint(look, format!("{:.1} s", fading.fade_s)).width(36)];
     let blend = app.blended().map(|ends| {
         let [from, to] = ends.map(|name| faint(look, shortened(name, 10)));
         let blend = slider(0.0..=1.0, fading.amount, |amount| Message::Panel(Action::Blend(amount))).step(0.005);
-        row![from, blend, to].spacing(8).align_y(Center)
+        row![from, fitted(app, blend), to].spacing(8).align_y(Center)
     });
     let buttons = Row::with_children(presets.iter().map(button)).spacing(4).wrap();
     (!presets.is_empty()).then(|| column![buttons, time.spacing(8).align_y(Center), blend].spacing(8).into())

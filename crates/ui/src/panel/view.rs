@@ -58,10 +58,11 @@ pub fn view(app: &App) -> View<'_> {
     column![bar, items].into()
 }
 
-fn card<'a>(app: &'a App, index: usize, item: &'a PanelItem) -> View<'a> {
+/// An item's heading and its content.
+pub fn parts<'a>(app: &'a App, item: &PanelItem) -> (Option<View<'a>>, View<'a>) {
     let look = app.look();
     let (name, (now, content)): (String, (String, View)) = match &item.shows {
-        Shown::Text(words) => (String::new(), (String::new(), text(words).into())),
+        Shown::Text(words) => (String::new(), (String::new(), text(words.clone()).into())),
         Shown::Control { node, param } => {
             let is_a_face = app
                 .document
@@ -88,9 +89,13 @@ fn card<'a>(app: &'a App, index: usize, item: &'a PanelItem) -> View<'a> {
     let label = item.label.clone().unwrap_or(name);
     let heading = (!label.is_empty()).then(|| {
         let label = container(text(label).size(15).wrapping(text::Wrapping::None)).width(Fill).clip(true);
-        row![label, text(now).size(15)].spacing(8).align_y(Center)
+        row![label, text(now).size(15)].spacing(8).align_y(Center).into()
     });
-    let is_marked = app.panel.marked == Some(index);
+    (heading, content)
+}
+
+fn card<'a>(app: &'a App, index: usize, item: &'a PanelItem) -> View<'a> {
+    let (look, (heading, content), is_marked) = (app.look(), parts(app, item), app.panel.marked == Some(index));
     let rim = border::rounded(6).color(if is_marked { look.accent } else { look.edge }).width(if is_marked {
         2.5
     } else {

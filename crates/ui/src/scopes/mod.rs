@@ -13,6 +13,8 @@ use crate::look::Look;
 use crate::sheet::Sheet;
 use axes::Axes;
 use dsp::scopes::{Plot, Trace};
+use glam::Vec2;
+use iced::{Border, Color};
 use node::Same;
 
 /// All that a scope's picture depends on.
@@ -31,6 +33,10 @@ impl Subject {
 
 /// Fills the sheet with the plot, its axes and its figures. It paints no background.
 fn draw(sheet: &mut Sheet, look: &Look, trace: &Trace) {
+    if let Plot::Flash(is_white) = trace.plot {
+        let colour = if is_white { Color::WHITE } else { Color::BLACK };
+        return sheet.plate(Vec2::ZERO, sheet.size(), colour, Border::default());
+    }
     let Some(mut axes) = Axes::new(sheet, look) else { return };
     let state = match &trace.plot {
         Plot::Sweep(sweep) => sweep::draw(&mut axes, sweep, &trace.names),
@@ -38,6 +44,7 @@ fn draw(sheet: &mut Sheet, look: &Look, trace: &Trace) {
         Plot::Spectrogram(spectrogram) => spectrogram::draw(&mut axes, spectrogram),
         Plot::Interaural(ears) => interaural::draw(&mut axes, ears),
         Plot::EnergyMap(map) => energy_map::draw(&mut axes, map),
+        Plot::Flash(_) => return,
     };
     axes.write_heading(&state, trace.is_frozen);
 }

@@ -58,8 +58,9 @@ impl SpaceView<'_> {
     }
 
     fn source_at(&self, lens: &Lens, at: Vec2) -> Option<&Source> {
+        let margin = if self.0.is_phone { 16.0 } else { 6.0 };
         let is_hit = |source: &&Source| {
-            lens.project(source.at).is_some_and(|on| on.distance(at) < draw::source_radius(lens, source) + 6.0)
+            lens.project(source.at).is_some_and(|on| on.distance(at) < draw::source_radius(lens, source) + margin)
         };
         self.0.scene.sources.iter().filter(is_hit).min_by(|a, b| lens.depth(a.at).total_cmp(&lens.depth(b.at)))
     }

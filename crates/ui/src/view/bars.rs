@@ -6,8 +6,8 @@ use crate::app::App;
 use crate::look::{SMALL, shortened};
 use crate::menu::About;
 use crate::message::{Destination, Dialog, Message};
-use crate::{Output, PageDialog};
-use iced::widget::{container, pick_list, responsive, row, slider, space, text};
+use crate::{Head, Output, PageDialog};
+use iced::widget::{Button, container, pick_list, responsive, row, slider, space, text};
 use iced::{Center, Fill};
 use node::Tone;
 use std::fmt;
@@ -50,6 +50,7 @@ pub fn top(app: &App) -> View<'_> {
             if is_alone { row![action(look, "Zero", Message::Zero)] } else { editing.spacing(6) },
             container(text(name).size(16).wrapping(text::Wrapping::None)).center_x(Fill).clip(true),
             (!is_alone).then(|| row![lesson("Previous", -1), lesson("Next", 1)].spacing(6)),
+            headset_button(app),
             choice(look, sound, app.sound_is_on, Message::ToggleSound).width(86),
             slider(-60.0..=0.0, app.volume_db, Message::Volume).width(if is_wide { 110 } else { 60 }),
             is_wide.then(|| faint(look, format!("{} dB", app.volume_db)).width(44)),
@@ -62,6 +63,12 @@ pub fn top(app: &App) -> View<'_> {
         row.spacing(6).padding([0, 10]).height(Fill).align_y(Center).into()
     });
     container(bar).height(TOP_BAR).into()
+}
+
+pub fn headset_button(app: &App) -> Option<Button<'_, Message>> {
+    let is_in = app.page.head == Head::Headset;
+    let (label, head) = if is_in { ("Leave VR", Head::OfPatch) } else { ("Enter VR", Head::Headset) };
+    app.page.has_headset.then(|| action(app.look(), label, Message::ChooseHead(head)))
 }
 
 fn outputs(app: &App, width: f32) -> View<'_> {

@@ -1,6 +1,6 @@
 //! The lists and questions that open over the window.
 
-use super::parts::{action, card, choice, faint, filled};
+use super::parts::{action, card, choice, faint, filled, padding};
 use super::{TEXT_FIELD, View};
 use crate::actions::LESSONS;
 use crate::app::App;
@@ -41,6 +41,7 @@ pub fn answers_now(app: &App) -> Vec<(&'static str, Message)> {
         _ if app.document.is_in_conflict() => {
             vec![("The file's", Message::Settle(Side::File)), ("The canvas's", Message::Settle(Side::Canvas))]
         }
+        Some(Dialog::Patches) if app.is_phone => vec![cancel],
         Some(Dialog::Patches) => vec![
             ("New", Message::Leave(Destination::Builtin(builtin::EMPTY.into()))),
             ("Export", Message::AskExport),
@@ -69,7 +70,9 @@ pub fn answers_now(app: &App) -> Vec<(&'static str, Message)> {
 pub fn answers(app: &App) -> Row<'_, Message> {
     let answers = answers_now(app).into_iter().rev().enumerate().rev();
     let answer = |(from_last, (label, message))| {
-        choice(app.look(), text(label), from_last == app.answer_from_last, message).padding([6, 14]).into()
+        choice(app.look(), text(label), from_last == app.answer_from_last, message)
+            .padding(padding(app, [6, 14]))
+            .into()
     };
     row![space().width(Fill)].extend(answers.map(answer)).spacing(8)
 }
@@ -78,8 +81,9 @@ fn patches(app: &App) -> Column<'_, Message> {
     let look = app.look();
     let group = |heading, entries: Vec<(String, Destination)>| {
         let is_empty = entries.is_empty();
-        let buttons =
-            entries.into_iter().map(|(label, destination)| action(look, label, Message::Leave(destination)).into());
+        let buttons = entries.into_iter().map(|(label, destination)| {
+            action(look, label, Message::Leave(destination)).padding(padding(app, [4, 10])).into()
+        });
         (!is_empty).then(|| column![faint(look, heading), Row::with_children(buttons).spacing(5).wrap()].spacing(5))
     };
     let names = builtin::names();
@@ -101,7 +105,8 @@ fn patches(app: &App) -> Column<'_, Message> {
         group("Renderers, to use in a Sub", builtins("renderers/")),
         group("Help, one for each node", builtins("help/"))
     ];
-    titled("Patches").push(container(scrollable(groups.spacing(14)).spacing(6)).max_height(400)).push(answers(app))
+    let list = container(scrollable(groups.spacing(14)).spacing(6));
+    titled("Patches").push(if app.is_phone { list.height(Fill) } else { list.max_height(400) }).push(answers(app))
 }
 
 fn shortcuts(app: &App) -> Column<'_, Message> {

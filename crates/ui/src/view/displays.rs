@@ -49,6 +49,7 @@ pub fn tabs(app: &App) -> View<'_> {
     let (content, if_none) = match app.shown_tab() {
         Tab::Ears => (ears(app), "The responses of an Hrir node are plotted here."),
         Tab::Wire => (wire(app), "Click an audio wire to see its wave and its spectrum."),
+        Tab::Picture if app.page.has_film => (Some(crate::page::film(app)), ""),
         Tab::Picture => (picture(app), "A FaceTracker's picture appears here, once it has a camera."),
     };
     let names = [("HRIR", Tab::Ears), ("Wire", Tab::Wire), ("Picture", Tab::Picture)];
@@ -63,7 +64,7 @@ fn plots<'a>(caption: Row<'a, Message>, plots: [Plot; 2]) -> View<'a> {
     column![caption].extend(plots.map(Plot::view)).spacing(2).into()
 }
 
-fn ears(app: &App) -> Option<View<'_>> {
+pub fn ears(app: &App) -> Option<View<'_>> {
     let first = || app.readings().find(|node| heads_of(node).is_some());
     let (look, node) = (app.look(), app.heard_ears().or_else(first)?);
     let heads = heads_of(node)?;
@@ -123,7 +124,7 @@ fn wire(app: &App) -> Option<View<'_>> {
     Some(plots(caption, [Plot::wave(look, "wave", &stretch, rate), spectrum]))
 }
 
-fn picture(app: &App) -> Option<View<'_>> {
+pub fn picture(app: &App) -> Option<View<'_>> {
     let picture = app.snapshot.picture.as_ref()?;
     let wireframe = crate::sheet::drawing(picture.rgba.clone(), |_, sheet| {
         let (room, size) = (sheet.size(), Vec2::from(picture.size));

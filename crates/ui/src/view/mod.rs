@@ -22,9 +22,11 @@ use iced::widget::{column, container, pane_grid, rule, stack};
 use iced::{Element, Fill};
 use parts::filled;
 
+pub use bars::headset_button;
 pub use dialogs::answers_now;
-pub use displays::EarPlots;
+pub use displays::{EarPlots, ears, picture};
 pub use export::KINDS as EXPORT_KINDS;
+pub use overview::players_and_sets;
 
 pub const TOP_BAR: f32 = 44.0;
 pub const STATUS_BAR: f32 = 26.0;
@@ -36,6 +38,9 @@ pub const PICKER_LIST: &str = "picker list";
 type View<'a> = Element<'a, Message>;
 
 pub fn window(app: &App) -> View<'_> {
+    if app.is_phone {
+        return crate::input::around(app, stack![crate::phone::view(app), dialogs::view(app)].into());
+    }
     let middle =
         if app.panel.is_alone { column![crate::panel::view(app), problems::list(app)].into() } else { panes(app) };
     let bar = |content| container(content).style(filled(app.look().panel));

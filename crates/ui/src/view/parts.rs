@@ -4,8 +4,9 @@ use super::View;
 use crate::app::App;
 use crate::look::{Look, SMALL};
 use crate::message::{Field, Message};
+use crate::phone;
 use iced::widget::text::IntoFragment;
-use iced::widget::{Button, Text, TextInput, button, container, pick_list, text, text_input, tooltip};
+use iced::widget::{Button, Slider, Text, TextInput, button, container, pick_list, slider, text, text_input, tooltip};
 use iced::{Border, Color, Theme};
 
 pub fn filled(colour: Color) -> impl Fn(&Theme) -> container::Style {
@@ -37,6 +38,17 @@ pub fn choice<'a>(
     message: impl Into<Option<Message>>,
 ) -> Button<'a, Message> {
     button(content).padding([4, 10]).style(look.button(is_on)).on_press_maybe(message.into())
+}
+
+/// A button's, which on a phone is for a finger.
+pub fn padding(app: &App, usual: [u16; 2]) -> [u16; 2] {
+    if app.is_phone { phone::BUTTON_PADDING } else { usual }
+}
+
+/// On a phone it is made for a finger.
+pub fn fitted<'a, T: Copy + From<u8> + PartialOrd>(app: &App, usual: Slider<'a, T, Message>) -> Slider<'a, T, Message> {
+    let style = |theme: &Theme, status| slider::default(theme, status).with_circular_handle(12);
+    if app.is_phone { usual.height(phone::FINGER).style(style) } else { usual }
 }
 
 /// A text field that shows what is being typed in it, and else `current`.

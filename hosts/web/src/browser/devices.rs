@@ -1,7 +1,12 @@
-//! The camera, Web MIDI and Web Serial.
+//! The camera, Web MIDI, Web Serial and a phone's sensor.
 
 use super::line::{Line, Packet};
-use platform::{Camera, CameraName, DevicePort, Devices, Endpoint, ErrorKind, Failure, Outcome, Picture};
+use super::{films, head};
+use dsp::Pose;
+use platform::{
+    Camera, CameraName, DevicePort, Devices, Endpoint, ErrorKind, Failure, FilmScreen, Latest, Outcome, Picture,
+};
+use std::sync::Arc;
 use std::time::Duration;
 
 const MOST_PACKETS: usize = 1024;
@@ -20,6 +25,7 @@ impl Devices for PageDevices {
             Endpoint::Midi(name) if name.starts_with('/') => serial(MIDI_BAUD),
             Endpoint::Midi(name) => Line::open("midi", name, &[], MOST_PACKETS),
             Endpoint::Serial { baud, .. } => serial(*baud),
+            Endpoint::Orientation => Line::open("orientation", "", &[], MOST_PACKETS),
             Endpoint::Bno055(_) => return needs_desktop("I²C"),
             _ => return needs_desktop("UDP"),
         };
@@ -34,6 +40,14 @@ impl Devices for PageDevices {
             CameraName::Number(number) => Line::open("camera", "", &[*number as u32], 1),
             CameraName::Named(name) => Line::open("camera", name, &[], 1),
         }))
+    }
+
+    fn head(&self) -> Option<Arc<Latest<Pose>>> {
+        Some(head::HEAD.clone())
+    }
+
+    fn film_screen(&self) -> Option<Arc<dyn FilmScreen>> {
+        Some(Arc::new(films::PageScreen))
     }
 }
 

@@ -18,7 +18,7 @@ pub struct Packet {
 
 /// Dropping it closes what it leads to.
 pub struct Line {
-    id: u32,
+    pub id: u32,
     queue: Arc<Queue>,
 }
 

@@ -3,6 +3,8 @@
 pub mod clock;
 mod devices;
 pub mod files;
+mod films;
+pub mod head;
 pub mod line;
 pub mod microphone;
 pub mod page;

@@ -19,7 +19,7 @@ use session::{Command, PatchFile, Snapshot, builtin, link};
 use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::{Arc, Mutex};
-use ui::{Browser, Event, FileChoice, FileChooser, Habits, Output, PageDialog};
+use ui::{Browser, Event, FileChoice, FileChooser, Habits, Head, Output, PageDialog, PageNews};
 use wasm_bindgen::prelude::*;
 use wasm_bindgen_futures::{JsFuture, spawn_local};
 
@@ -38,6 +38,11 @@ export interface Frame {
     showShare(): void;
     notePlaying(name: string): void;
     noteShown(): void;
+    isPhone(): boolean;
+    askText(title: string, text: string): void;
+    placeFilm(bounds: Float32Array): void;
+    chooseHead(head: HeadSource): void;
+    showInHeadset(scene: string): void;
 }";
 
 #[wasm_bindgen]
@@ -69,6 +74,23 @@ extern "C" {
     fn note_playing(this: &Frame, name: &str);
     #[wasm_bindgen(method, js_name = noteShown)]
     fn note_shown(this: &Frame);
+    #[wasm_bindgen(method, js_name = isPhone)]
+    fn is_phone(this: &Frame) -> bool;
+    #[wasm_bindgen(method, js_name = askText)]
+    fn ask_text(this: &Frame, title: &str, text: &str);
+    #[wasm_bindgen(method, js_name = placeFilm)]
+    fn place_film(this: &Frame, bounds: Vec<f32>);
+    #[wasm_bindgen(method, js_name = chooseHead)]
+    fn choose_head(this: &Frame, head: HeadSource);
+    #[wasm_bindgen(method, js_name = showInHeadset)]
+    fn show_in_headset(this: &Frame, scene: &str);
+}
+
+#[wasm_bindgen]
+pub enum HeadSource {
+    Patch,
+    Phone,
+    Headset,
 }
 
 #[wasm_bindgen(js_name = builtinPatches)]
@@ -163,6 +185,35 @@ impl Editor {
     #[wasm_bindgen(js_name = noteFilesAdded)]
     pub fn note_files_added(&self) {
         self.tell(Event::FilesAdded);
+    }
+
+    #[wasm_bindgen(js_name = noteFilm)]
+    pub fn note_film(&self, has_film: bool) {
+        self.tell(Event::Page(PageNews::Film(has_film)));
+    }
+
+    #[wasm_bindgen(js_name = noteHeadset)]
+    pub fn note_headset(&self, has_headset: bool) {
+        self.tell(Event::Page(PageNews::Headset(has_headset)));
+    }
+
+    #[wasm_bindgen(js_name = noteHead)]
+    pub fn note_head(&self, source: HeadSource) {
+        self.tell(Event::Page(PageNews::Head(match source {
+            HeadSource::Patch => Head::OfPatch,
+            HeadSource::Phone => Head::Phone,
+            HeadSource::Headset => Head::Headset,
+        })));
+    }
+
+    #[wasm_bindgen(js_name = noteTyped)]
+    pub fn note_typed(&self, text: String) {
+        self.tell(Event::Page(PageNews::Typed(text)));
+    }
+
+    #[wasm_bindgen(js_name = stepSet)]
+    pub fn step_set(&self, by: isize) {
+        self.tell(Event::Page(PageNews::StepSet(by)));
     }
 
     pub fn text(&self) -> String {
@@ -286,5 +337,29 @@ impl Browser for Editor {
 
     fn is_shared(&self, patch: &FilePath) -> bool {
         real(patch).starts_with(SHARED)
+    }
+
+    fn is_phone(&self) -> bool {
+        self.0.frame.is_phone()
+    }
+
+    fn ask_text(&self, title: &str, text: &str) {
+        self.0.frame.ask_text(title, text);
+    }
+
+    fn place_film(&self, bounds: Option<[f32; 4]>) {
+        self.0.frame.place_film(bounds.map(Vec::from).unwrap_or_default());
+    }
+
+    fn choose_head(&self, head: Head) {
+        self.0.frame.choose_head(match head {
+            Head::OfPatch => HeadSource::Patch,
+            Head::Phone => HeadSource::Phone,
+            Head::Headset => HeadSource::Headset,
+        });
+    }
+
+    fn show_in_headset(&self, scene: &str) {
+        self.0.frame.show_in_headset(scene);
     }
 }

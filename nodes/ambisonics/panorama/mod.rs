@@ -1,18 +1,21 @@
+mod decoded;
+mod hosted;
+
 use dsp::panorama;
-use formats::video::{Eye, Stated, Video};
+use formats::video::{Eye, Stated};
 use node::*;
+use platform::{Latest, Look};
 use rtrb::{Consumer, RingBuffer};
 use std::sync::Arc;
 
-const VIEW_SIZE: [usize; 2] = [768, 432];
-/// Half the time between two frames of the window.
-const BETWEEN_LOOKS_S: f64 = 0.016;
+/// A time that runs faster than this has jumped.
+const TOP_SPEED: f64 = 4.0;
 
 node! {
     /// Shows a 360° video in the window, from where the listener looks, in step with a `Player`.
     ///
     /// The picture is equirectangular or a cubemap, and of a stereoscopic one the left eye's half is shown. It is
-    /// decoded by ffmpeg, and only while it is shown.
+    /// decoded by ffmpeg, or in the page by the browser, where a headset shows each eye its own.
     Panorama {
         settings {
             /// The video, an MP4, MKV or WebM file, if it is not the one that `path` names.
@@ -76,13 +79,6 @@ impl Panorama {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-struct Look {
-    time_s: f64,
-    head: Quat,
-    fov: f64,
-}
-
 impl Node for Panorama {
     fn build(&self, setup: &mut Setup) -> Result<impl Process<Self> + use<>, Fault> {
         if self.file.is_none() && !setup.is_wired("path") {
@@ -90,80 +86,60 @@ impl Node for Panorama {
                 Fault::new("", "there is no video to show").fix("wire a `Player`'s `path` here, or name a `file`"),
             );
         }
-        let ((mut looks, wanted), (mut paths, named)) = (RingBuffer::new(4096), RingBuffer::new(1));
-        let viewfinder = Arc::new(Viewfinder::default());
-        setup.publish(viewfinder.clone());
         setup.add_to_scene(Prop::Listener { pose: "listener" });
-        let (file, stated) = (self.file.clone(), self.stated());
-        let named = file.is_none().then_some(named);
-        let (status, folder, (video, look, shown)) = (setup.status(), setup.path(""), Default::default());
-        setup.start_live(Projector { file, stated, named, folder, wanted, viewfinder, status, video, look, shown });
-        let mut sent_path = TextValue::new();
+        let (look, (mut paths, named)) = (Arc::<Latest<Look>>::default(), RingBuffer::new(1));
+        let (file, named) = (self.file.clone(), self.file.is_none().then_some(named));
+        let (stated, folder, status) = (self.stated(), setup.path(""), setup.status());
+        let film = Film { file, named, folder, stated, look: look.clone(), status };
+        match setup.platform().devices.film_screen() {
+            Some(screen) => hosted::start(setup, film, screen),
+            None => decoded::start(setup, film),
+        }
+        let (mut sent_path, mut time_s, mut speed) = (TextValue::new(), self.time_s, 0.0);
         Ok(move |inlets: Inlets, _: Outlets| {
             let path = TextValue::from(inlets.path).unwrap_or_default();
             if path != sent_path && paths.push(path).is_ok() {
                 sent_path = path;
             }
-            looks.push(Look { time_s: inlets.time_s, head: inlets.listener.orientation, fov: inlets.fov }).ok();
+            let now = (inlets.time_s - std::mem::replace(&mut time_s, inlets.time_s)) / inlets.block.duration();
+            speed = if (0.0..TOP_SPEED).contains(&now) { now } else { speed };
+            look.write(&Look { time_s, speed, fov: inlets.fov, head: inlets.listener.orientation });
         })
     }
 }
 
-struct Projector {
+/// What is to be shown, as a worker sees it.
+struct Film {
     /// Still to be opened.
     file: Option<FilePath>,
-    stated: Stated,
     named: Option<Consumer<TextValue>>,
-    wanted: Consumer<Look>,
-    viewfinder: Arc<Viewfinder>,
-    status: Status,
     /// Where the paths on wires start.
     folder: FilePath,
-    video: Option<Video>,
-    look: Option<Look>,
-    shown: Option<Look>,
+    stated: Stated,
+    look: Arc<Latest<Look>>,
+    status: Status,
 }
 
-impl Worker for Projector {
-    fn step(&mut self, time: &Time) -> Next {
+impl Film {
+    fn new_file(&mut self) -> Option<FilePath> {
         let named = self.named.as_mut().and_then(|named| named.pop().ok()).map(|path| self.folder.at(path.as_str()));
-        if let Some(file) = self.file.take().or(named) {
-            (self.video, self.shown) = (self.open(file), None);
-        }
-        self.look = std::iter::from_fn(|| self.wanted.pop().ok()).last().or(self.look);
-        if let Some(Look { time_s, head, fov }) = self.look.filter(|_| self.look != self.shown)
-            && let Some(mut video) = self.video.take_if(|_| self.viewfinder.is_wanted())
-        {
-            let (layout, [width, height]) = (video.layout(), VIEW_SIZE);
-            let view = video.picture_at(time_s).map(|all| panorama::view(all, layout, head, fov, VIEW_SIZE));
-            (self.video, self.shown) = (view.is_ok().then_some(video), self.look);
-            let rgb = view.inspect_err(|error| self.status.warn(error.to_string()));
-            let picture = Picture { width, height, rgb: rgb.unwrap_or_else(|_| vec![0; 3 * width * height]) };
-            self.viewfinder.offer(Sight { picture, landmarks: Vec::new(), edges: &[] });
-        }
-        time.after(BETWEEN_LOOKS_S)
+        self.file.take().or(named)
     }
-}
 
-impl Projector {
-    fn open(&self, file: FilePath) -> Option<Video> {
-        let opened = Video::open(&file, self.stated);
-        match &opened {
-            Ok(Some(video)) if video.warnings.is_empty() => self.status.show(describe(video)),
-            Ok(Some(video)) => self.status.warn(format!("{}: {}", file.display(), video.warnings.join("; "))),
-            Ok(None) => self.status.announce(format!("{} has no picture", file.display())),
-            Err(error) => self.status.warn(error.to_string()),
+    /// `size` is in words.
+    fn tell(&self, file: &FilePath, size: &str, projection: panorama::Projection, eye: Eye, warnings: &[String]) {
+        let projection = match projection {
+            panorama::Projection::Equirectangular => "",
+            panorama::Projection::Cubemap | panorama::Projection::SphericalV2Cubemap => ", cubemap",
+            panorama::Projection::EquiAngular => ", equi-angular cubemap",
+        };
+        match warnings {
+            [] => self.status.show(format!("{size}{projection}{}", if eye == Eye::Whole { "" } else { ", left eye" })),
+            _ => self.status.warn(format!("{}: {}", file.display(), warnings.join("; "))),
         }
-        opened.ok().flatten()
     }
-}
 
-fn describe(video: &Video) -> String {
-    let panorama::Layout { projection, size: [columns, rows], .. } = video.layout();
-    let projection = match projection {
-        panorama::Projection::Equirectangular => "",
-        panorama::Projection::Cubemap | panorama::Projection::SphericalV2Cubemap => ", cubemap",
-        panorama::Projection::EquiAngular => ", equi-angular cubemap",
-    };
-    format!("{columns} by {rows} pixels{projection}{}", if video.eye() == Eye::Whole { "" } else { ", left eye" })
+    fn tell_of_no_picture(&self, file: &FilePath) {
+        self.status.announce(format!("{} has no picture", file.display()));
+    }
 }

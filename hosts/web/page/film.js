@@ -1,0 +1,100 @@
+// Keeps a silent <video> in step with the sound that is being heard.
+
+import { filmLook } from "./core.js";
+
+/** Further off than this, it seeks. Nearer, it plays faster or slower. */
+const LONGEST_CATCH_UP_S = 0.3;
+/** The time in which it means to make up a difference. */
+const CATCH_UP_S = 0.15;
+/** Each change of speed costs the browser some work. */
+const SPEED_STEP = 0.05;
+/** What browsers can play. */
+const SLOWEST = 0.1;
+/** Containers round their times to this. */
+const ROUNDING_S = 0.001;
+
+export class Film {
+  /** Another object whenever the picture may have changed. */
+  frame = {};
+  fov = 90;
+  head = [0, 0, 0, 1];
+  /**
+   * The film's times as the patch made them, from the one that is heard on.
+   * @type {{ contextS: number, timeS: number, speed: number }[]}
+   */
+  #made = [];
+  /** How long the last seek took. */
+  #seekS = 0;
+
+  /**
+   * @param {import("./lines.js").Line} line
+   * @param {HTMLVideoElement} video
+   * @param {AudioContext} context
+   */
+  constructor({ id, numbers }, video, context) {
+    this.line = id;
+    this.video = video;
+    this.context = context;
+    this.projection = numbers[0];
+    this.packing = numbers[1];
+    this.padding = numbers[2];
+    video.onloadeddata = () => (this.frame = {});
+    video.onseeking = ({ timeStamp: startMs }) => {
+      video.onseeked = ({ timeStamp }) => ([this.frame, this.#seekS] = [{}, (timeStamp - startMs) / 1000]);
+    };
+  }
+
+  /** Before each drawing. */
+  keepStep() {
+    const { video } = this;
+    const heard = this.#heard();
+    if (!heard || video.seeking) {
+      return;
+    }
+    const lastS = video.duration - ROUNDING_S;
+    const wantedS = Math.min(heard.timeS + ROUNDING_S, lastS);
+    const behindS = wantedS - video.currentTime;
+    if (heard.speed < SLOWEST || wantedS === lastS) {
+      this.pause();
+      if (Math.abs(behindS) > ROUNDING_S) {
+        video.currentTime = wantedS;
+      }
+    } else if (Math.abs(behindS) > LONGEST_CATCH_UP_S) {
+      video.currentTime = Math.min(wantedS + heard.speed * this.#seekS, lastS);
+    } else if (!video.ended) {
+      const speed = SPEED_STEP * Math.round((heard.speed + behindS / CATCH_UP_S) / SPEED_STEP);
+      video.playbackRate = Math.max(speed, SLOWEST);
+      this.frame = {};
+      if (video.paused) {
+        // A pause may come first.
+        video.play().catch(() => {});
+      }
+    }
+  }
+
+  pause() {
+    this.video.pause();
+  }
+
+  /** The film's time at the loudspeakers, which is some way behind the patch. */
+  #heard() {
+    const { context } = this;
+    const [contextS, look] = [context.currentTime, filmLook(this.line)];
+    if (look) {
+      const [timeS, speed, fov] = look;
+      [this.fov, this.head] = [fov, Array.from(look.subarray(3, 7))];
+      if (this.#made.at(-1)?.contextS !== contextS) {
+        this.#made.push({ contextS, timeS, speed });
+      }
+    }
+    const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
+    const heardS = Math.min(contextTime + (performance.now() - performanceTime) / 1000, contextS);
+    this.#made.splice(
+      0,
+      this.#made.findLastIndex((made) => made.contextS <= heardS),
+    );
+    const [made] = this.#made;
+    const speed = context.state === "running" ? made?.speed : 0;
+    return made && { timeS: Math.max(made.timeS + speed * (heardS - made.contextS), 0), speed };
+  }
+}
