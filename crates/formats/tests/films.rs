@@ -3,7 +3,7 @@
 use devices::local;
 use dsp::Vec3;
 use dsp::geometry::{direction, orientation};
-use dsp::panorama::{self, Projection};
+use dsp::panorama::{self, Framing, Projection};
 use earpatch_formats::sound::{Basis, Content, Field, Meaning, Reader, Stated};
 use earpatch_formats::video::{self, Eye, Video};
 use std::f64::consts::TAU;
@@ -267,24 +267,22 @@ fn a_film_s_own_word_on_its_projection_and_its_eyes_is_followed() {
 
     let stereo = boxed(b"st3d", &[0, 0, 0, 0, 1]);
     std::fs::write(&film, with_added_box(&film, b"png ", &stereo)).unwrap();
-    let copy = folder.path().join("copy.mkv");
-    let copied = std::process::Command::new("ffmpeg").args(["-v", "error", "-i"]).arg(&*film).args(["-c", "copy"]).arg(&copy).status();
-    assert!(copied.unwrap().success());
-    for film in [&film, &film.at(copy)] {
+    let copy = encode(&folder, "copy.mkv", &format!("-i {} -c copy", film.display()));
+    for film in [&film, &copy] {
         let wanted = Framing { projection: Projection::SphericalV2Cubemap, eye: Eye::Top, padding: 10.0 };
         assert_eq!(framing_as_ffprobe_has_it(film), wanted);
         let bytes = std::fs::read(film).unwrap();
         for length in (0..1000).chain(bytes.len() - 1000..bytes.len()).step_by(7) {
             std::fs::write(film, &bytes[..length]).unwrap();
-            assert!(framing(film, Default::default()).is_ok(), "cut to {length} bytes");
+            assert!(video::framing(&local(film), Default::default()).is_ok(), "cut to {length} bytes");
         }
     }
 }
 
 /// What is read of a film with no ffmpeg.
-fn framing_as_ffprobe_has_it(film: &FilePath) -> Framing {
-    let (found, warnings) = framing(film, Default::default()).unwrap().unwrap();
-    let video = Video::open(film, Default::default()).unwrap().unwrap();
+fn framing_as_ffprobe_has_it(film: &Path) -> Framing {
+    let (found, warnings) = video::framing(&local(film), Default::default()).unwrap().unwrap();
+    let video = Video::open(&local(film), Default::default()).unwrap().unwrap();
     assert_eq!((found.projection, found.eye, warnings), (video.layout().projection, video.eye(), Vec::new()));
     found
 }

@@ -14,6 +14,7 @@ use crate::menu::Menu;
 use crate::page::Page;
 use crate::panel::Panel;
 use crate::panes::{Pane, Panes};
+use crate::phone::touch::Swipe;
 use crate::picker::Picker;
 use crate::selection::Selection;
 use crate::timeline::Timeline;
@@ -83,6 +84,7 @@ pub struct App {
     pub panel: Panel,
     pub page: Page,
     pub is_phone: bool,
+    pub swipe: Cell<Swipe>,
     pub help: Option<Help>,
     /// Whether each box has its share of the CPU.
     pub shows_load: bool,
@@ -150,6 +152,7 @@ impl App {
             is_nudging: false,
             panel: Panel::default(),
             page: Page::default(),
+            swipe: Cell::default(),
             help: None,
             shows_load: false,
             learning: None,

@@ -13,12 +13,13 @@ use serde::Serialize;
 /// Below the ears of someone who sits, where there is no room.
 const FLOOR_M: f64 = -1.2;
 const FLOOR_RINGS: usize = 5;
+const PIECES: usize = 10;
 /// Of more sources than this, nobody could read the names.
 const MOST_NAMED: usize = 24;
 
 #[derive(Serialize)]
 struct View {
-    lines: Vec<[[f64; 3]; 2]>,
+    lines: Vec<[[f32; 3]; 2]>,
     balls: Vec<Ball>,
     /// The filter set that is heard, if there is a choice.
     caption: String,
@@ -56,14 +57,19 @@ fn view(app: &App) -> View {
     let on_floor = |azimuth: usize, ring: usize| (direction(azimuth as f64, 0.0) * ring as f64).with_z(floor);
     let arcs = |ring| (0..360).step_by(10).map(move |from| [on_floor(from, ring), on_floor(from + 10, ring)]);
     let spokes = (0..360).step_by(30).map(|azimuth| [on_floor(azimuth, 0), on_floor(azimuth, FLOOR_RINGS)]);
-    let lines = (1..=FLOOR_RINGS).flat_map(arcs).chain(spokes).chain(scene.lines.iter().copied());
+    // Some drivers drop a whole line if one end is behind the eye.
+    let pieces = |[from, to]: [Vec3; 2]| {
+        (0..PIECES).map(move |piece| [piece, piece + 1].map(|end| from.lerp(to, end as f64 / PIECES as f64)))
+    };
+    let straight = spokes.chain(scene.lines.iter().copied()).flat_map(pieces);
+    let lines = (1..=FLOOR_RINGS).flat_map(arcs).chain(straight);
 
     let choice = app.readings().filter_map(sets_of).find(|(names, _)| names.len() > 1);
     let caption = |(names, heard): (&[String], usize)| {
         format!("{} ({} of {})", shortened(&names[heard], 40), heard + 1, names.len())
     };
     View {
-        lines: lines.map(|ends| ends.each_ref().map(Vec3::to_array)).collect(),
+        lines: lines.map(|ends| ends.map(|end| end.as_vec3().to_array())).collect(),
         balls: sources.chain(speakers).collect(),
         caption: choice.map(caption).unwrap_or_default(),
     }

@@ -72,6 +72,16 @@ impl Widget<Message, Theme, Renderer> for Input<'_> {
         let mut of_page = self.app.host.browser().map(PageClipboard);
         let clipboard: &mut dyn Clipboard = if let Some(of_page) = &mut of_page { of_page } else { clipboard };
         let (content, tree) = (self.content.as_widget_mut(), &mut tree.children[0]);
+        if let (Event::Touch(touch), true) = (&event, self.app.is_phone) {
+            for (event, at) in crate::phone::touch::interpret(self.app, *touch) {
+                // A shell of its own, since one that has captured a press would keep the release from its button.
+                let mut messages = Vec::new();
+                let mut own = Shell::new(&mut messages);
+                content.update(tree, &event, layout, Cursor::Available(at), renderer, clipboard, &mut own, viewport);
+                shell.merge(own, std::convert::identity);
+            }
+            return;
+        }
         content.update(tree, &event, layout, cursor, renderer, clipboard, shell, viewport);
         // From a subscription, a key could overtake a click or be overtaken by one.
         if let Event::Keyboard(key) = &event

@@ -12,6 +12,9 @@ const SPEED_STEP = 0.05;
 const SLOWEST = 0.1;
 /** Containers round their times to this. */
 const ROUNDING_S = 0.001;
+/** What is drawn now is seen at the screen's next refresh. */
+const REFRESH_S = 1 / 60;
+const LONGEST_LATENCY_S = 1;
 
 export class Film {
   /** Another object whenever the picture may have changed. */
@@ -19,7 +22,7 @@ export class Film {
   fov = 90;
   head = [0, 0, 0, 1];
   /**
-   * The film's times as the patch made them, from the one that is heard on.
+   * The film's times as the patch has lately made them.
    * @type {{ contextS: number, timeS: number, speed: number }[]}
    */
   #made = [];
@@ -52,7 +55,7 @@ export class Film {
       return;
     }
     const lastS = video.duration - ROUNDING_S;
-    const wantedS = Math.min(heard.timeS + ROUNDING_S, lastS);
+    const wantedS = Math.min(heard.timeS + heard.speed * REFRESH_S + ROUNDING_S, lastS);
     const behindS = wantedS - video.currentTime;
     if (heard.speed < SLOWEST || wantedS === lastS) {
       this.pause();
@@ -83,17 +86,14 @@ export class Film {
     if (look) {
       const [timeS, speed, fov] = look;
       [this.fov, this.head] = [fov, Array.from(look.subarray(3, 7))];
-      if (this.#made.at(-1)?.contextS !== contextS) {
-        this.#made.push({ contextS, timeS, speed });
-      }
+      this.#made = this.#made.filter(
+        (made) => made.contextS < contextS && made.contextS > contextS - LONGEST_LATENCY_S,
+      );
+      this.#made.push({ contextS, timeS, speed });
     }
     const { contextTime = 0, performanceTime = 0 } = context.getOutputTimestamp();
     const heardS = Math.min(contextTime + (performance.now() - performanceTime) / 1000, contextS);
-    this.#made.splice(
-      0,
-      this.#made.findLastIndex((made) => made.contextS <= heardS),
-    );
-    const [made] = this.#made;
+    const made = this.#made.findLast((made) => made.contextS <= heardS) ?? this.#made[0];
     const speed = context.state === "running" ? made?.speed : 0;
     return made && { timeS: Math.max(made.timeS + speed * (heardS - made.contextS), 0), speed };
   }

@@ -40,7 +40,8 @@ export function placeFilm(place) {
 
 function makeScreen() {
   const canvas = Object.assign(document.createElement("canvas"), { id: "film", hidden: true });
-  const gl = canvas.getContext("webgl2", { alpha: false, antialias: false, depth: false });
+  // Under a canvas with no alpha, Chromium's software compositor leaves out the wrong part of the window.
+  const gl = canvas.getContext("webgl2", { antialias: false, depth: false });
   if (!gl) {
     throw new Lacking("its picture needs WebGL 2, which this browser lacks or has turned off");
   }

@@ -2,13 +2,14 @@
 
 mod bars;
 mod items;
+pub mod touch;
 
 use crate::app::App;
 use crate::message::Message;
 use crate::view::parts::{choice, faint, filled};
 use crate::view::{self, problems};
 use iced::widget::{Column, Row, column, container, responsive, row, scrollable, text};
-use iced::{Element, Fill, FillPortion};
+use iced::{Element, Fill, FillPortion, Shrink};
 use patch::{PanelItem, Shown};
 
 /// The least height of whatever a finger has to hit.
@@ -72,12 +73,11 @@ fn controls(app: &App) -> View<'_> {
     let card = |item: PanelItem| {
         let (heading, content) = crate::panel::parts(app, &item);
         let is_a_meter = matches!(item.shows, Shown::Meter { .. });
-        column![heading, container(content).max_height(if is_a_meter { 24.0 } else { f32::INFINITY })].spacing(2).into()
+        column![heading, container(content).height(if is_a_meter { 20.into() } else { Shrink })].spacing(2).into()
     };
     let has_panel = !app.document.graph().panel.is_empty();
     let cards = Column::with_children(items::controls(app).into_iter().map(card));
     let cards = if has_panel { cards } else { cards.extend(view::players_and_sets(app)) };
     let cards = cards.extend(items::afterword(app).into_iter().map(card));
-    // The margin gives a thumb somewhere to scroll by, clear of the sliders.
-    scrollable(cards.spacing(14).padding([10, 24]).width(Fill)).height(Fill).into()
+    scrollable(cards.spacing(14).padding([10, 20]).width(Fill)).height(Fill).into()
 }
