@@ -14,6 +14,8 @@ const SLOWEST = 0.1;
 const ROUNDING_S = 0.001;
 /** What is drawn now is seen at the screen's next refresh. */
 const REFRESH_S = 1 / 60;
+/** A browser tells of a load or a seek some time before it has the picture to give. */
+const SETTLING_MS = 1000;
 const LONGEST_LATENCY_S = 1;
 
 export class Film {
@@ -28,6 +30,8 @@ export class Film {
   #made = [];
   /** How long the last seek took. */
   #seekS = 0;
+  /** @type {number | undefined} */
+  #changedMs;
 
   /**
    * @param {import("./lines.js").Line} line
@@ -41,9 +45,9 @@ export class Film {
     this.projection = numbers[0];
     this.packing = numbers[1];
     this.padding = numbers[2];
-    video.onloadeddata = () => (this.frame = {});
+    video.onloadeddata = ({ timeStamp }) => (this.#changedMs = timeStamp);
     video.onseeking = ({ timeStamp: startMs }) => {
-      video.onseeked = ({ timeStamp }) => ([this.frame, this.#seekS] = [{}, (timeStamp - startMs) / 1000]);
+      video.onseeked = ({ timeStamp }) => ([this.#changedMs, this.#seekS] = [timeStamp, (timeStamp - startMs) / 1000]);
     };
   }
 
@@ -51,6 +55,10 @@ export class Film {
   keepStep() {
     const { video } = this;
     const heard = this.#heard();
+    if (this.#changedMs !== undefined) {
+      this.frame = {};
+      this.#changedMs = performance.now() - this.#changedMs < SETTLING_MS ? this.#changedMs : undefined;
+    }
     if (!heard || video.seeking) {
       return;
     }

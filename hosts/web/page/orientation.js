@@ -34,7 +34,7 @@ async function open(signal) {
   if (!window.DeviceOrientationEvent) {
     throw lack;
   } else if ((await askPermission()) !== "granted") {
-    throw new Lacking("the phone's sensor is not allowed until the browser is closed and opened again");
+    throw new Lacking("the phone's sensor is not allowed; see the site's settings, or on iOS restart the browser");
   }
   let timer = 0;
   const send = (/** @type {Uint8Array} */ packet) => {

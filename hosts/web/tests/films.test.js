@@ -26,17 +26,22 @@ test("each projection that ffmpeg makes is drawn in the right directions, for ea
   const painter = `./${readdirSync(SITE).find((name) => name.startsWith("earpatch-"))}/film-painter.js`;
   const heads = [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11].map((count) => [67 * count - 10, 15 * count - 82]);
   const look = async ([painter, bytes, framing, isRightEye, orientations]) => {
-    const video = Object.assign(document.createElement("video"), { muted: true });
+    const video = Object.assign(document.createElement("video"), { muted: true, preload: "auto" });
     video.src = URL.createObjectURL(new Blob([Uint8Array.from(bytes)]));
-    await new Promise((shown) => video.requestVideoFrameCallback(shown));
+    await new Promise((onloadeddata, onerror) => Object.assign(video, { onloadeddata, onerror }));
     const gl = new OffscreenCanvas(1, 1).getContext("webgl2");
     const [paint, pixel] = [(await import(painter)).filmPainter(gl), new Uint8Array(4)];
     const projection = Object.assign(new Float32Array(16), { 0: 1, 5: 1 });
-    return orientations.map((orientation) => {
-      paint({ video, frame: video, ...framing }, { position: [0, 0, 0], orientation, projection }, isRightEye);
+    const colourAt = (orientation) => {
+      paint({ video, frame: {}, ...framing }, { position: [0, 0, 0], orientation, projection }, isRightEye);
       gl.readPixels(0, 0, 1, 1, gl.RGBA, gl.UNSIGNED_BYTE, pixel);
-      return [...pixel];
-    });
+      return [...pixel.subarray(0, 3)];
+    };
+    // It is black until the picture is there.
+    for (let tries = 0; tries < 300 && !colourAt(orientations[0]).some(Boolean); tries++) {
+      await new Promise((later) => setTimeout(later, 100));
+    }
+    return orientations.map(colourAt);
   };
   // The numbers are those of `dsp::panorama`'s `Projection` and `Eye`.
   for (const [filters, projection, packing, padding, isRightEye] of [

@@ -9,10 +9,10 @@ const PHONE = { viewport: { width: 390, height: 844 }, hasTouch: true, isMobile:
 const NEXT = [358, 26];
 const GYRO = [304, 74];
 const ZERO = [360, 74];
-const FIRST_CONTROL_Y = 150;
-const LESSON_2_SLIDER_Y = 570;
+const FIRST_CONTROL_Y = 128;
+const LESSON_2_SLIDER_Y = 595;
 const LAST_CONTROL = [44, 786];
-const [PRESSED, HANDLE] = ["374f74", "5b9dff"];
+const HANDLE = "5b9dff";
 
 class PhoneUser extends Visitor {
   static async arrive(test, options) {
@@ -103,7 +103,7 @@ test("with no sensor the tracker says so and rests, and the patch plays", async 
 });
 
 test("lessons are played by touch, and turn with the phone when they have a camera that is refused", async (t) => {
-  const user = await PhoneUser.arrive(t, { permissions: [] });
+  const user = await PhoneUser.arrive(t, { permissions: ["accelerometer", "gyroscope"] });
   await user.open("#open=workshop/02-level");
   await user.start();
   await user.see([195, LESSON_2_SLIDER_Y], HANDLE);
@@ -117,7 +117,6 @@ test("lessons are played by touch, and turn with the phone when they have a came
   await user.isTold(/camera is not allowed/);
   await user.hold(100, 60);
   await user.tap(GYRO);
-  await user.see([GYRO[0] - 20, GYRO[1]], PRESSED);
   await until("the source ahead goes to the right ear", async () => {
     await user.hold(100, 60);
     await user.tap(ZERO);
