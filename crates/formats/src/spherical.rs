@@ -2,14 +2,11 @@
 //! ffprobe's words.
 
 use crate::ffmpeg::SideData;
+use crate::matroska::{self, elements, whole};
 use crate::mp4::{boxes, sample_entry, start_of};
 use platform::FileReader;
 
-/// A Matroska file describes its tracks before their frames.
-const MATROSKA_HEAD_BYTES: u64 = 1 << 20;
-/// Segment, Tracks.
-const TO_TRACKS: [u64; 2] = [0x1853_8067, 0x1654_ae6b];
-const TRACK_ENTRY: u64 = 0xae;
+/// Matroska's ids.
 const VIDEO: u64 = 0xe0;
 const STEREO_MODE: u64 = 0x53b8;
 const PROJECTION: u64 = 0x7670;
@@ -17,7 +14,7 @@ const PROJECTION_TYPE: u64 = 0x7671;
 const PROJECTION_PRIVATE: u64 = 0x7672;
 
 pub(crate) fn side_data(file: &FileReader) -> Vec<SideData> {
-    let found = of_matroska(&file.bytes_at(0, MATROSKA_HEAD_BYTES)).or_else(|| of_mp4(file));
+    let found = of_matroska(&file.bytes_at(0, matroska::HEAD_BYTES)).or_else(|| of_mp4(file));
     found.into_iter().flatten().flatten().collect()
 }
 
@@ -43,8 +40,7 @@ fn of_mp4(file: &FileReader) -> Option<[Option<SideData>; 2]> {
 }
 
 fn of_matroska(head: &[u8]) -> Option<[Option<SideData>; 2]> {
-    let tracks = TO_TRACKS.into_iter().try_fold(head, |within, id| elements(within, id).next())?;
-    let video = elements(tracks, TRACK_ENTRY).find_map(|track| elements(track, VIDEO).next())?;
+    let video = matroska::tracks(head).find_map(|track| elements(track, VIDEO).next())?;
     let stereo = elements(video, STEREO_MODE).next().and_then(|mode| match whole(mode) {
         0 => None,
         mode @ (1 | 11) => stereo("side by side", mode == 11),
@@ -79,25 +75,4 @@ fn mapping(kind: u64, details: &[u8]) -> Option<SideData> {
 
 fn after<'a>(bytes: &'a [u8], mark: &[u8]) -> Option<&'a [u8]> {
     Some(&bytes[bytes.windows(mark.len()).position(|window| window == mark)? + mark.len()..])
-}
-
-fn whole(big_endian: &[u8]) -> u64 {
-    big_endian.iter().fold(0, |sum, &byte| sum << 8 | u64::from(byte))
-}
-
-/// The bodies of the EBML elements with one id. One that runs past the end is cut there.
-fn elements(mut bytes: &[u8], wanted: u64) -> impl Iterator<Item = &[u8]> {
-    let next = move || {
-        // The leading zeros of each number tell its length. An id keeps the bit that ends them, and a size does not.
-        let mut number = || {
-            let length = Some(bytes.first()?.leading_zeros() as usize + 1).filter(|&length| length <= 8)?;
-            Some((whole(bytes.split_off(..length)?), 1 << (7 * length)))
-        };
-        let ((id, _), (size, marker)) = (number()?, number()?);
-        // All ones is a size that was not known, as in a live recording.
-        let size = if size == 2 * marker - 1 { u64::MAX } else { size - marker };
-        let body = bytes.split_off(..size.min(bytes.len() as u64) as usize)?;
-        Some((id == wanted).then_some(body))
-    };
-    std::iter::from_fn(next).flatten()
 }

@@ -3,7 +3,7 @@
 use crate::Error;
 use crate::ffmpeg::{self, Pipe, Track};
 use dsp::panorama::{Framing, Layout, Projection};
-use platform::FilePath;
+use platform::{FilePath, HostedFilm};
 
 pub use dsp::panorama::Eye;
 
@@ -119,7 +119,7 @@ impl Video {
 }
 
 /// With no ffmpeg, for a host that decodes the film itself. It gives warnings too, and `None` if this is not a film.
-pub fn framing(path: &FilePath, stated: Stated) -> Result<Option<(Framing, Vec<String>)>, Error> {
+pub fn for_host(path: &FilePath, stated: Stated) -> Result<Option<(HostedFilm, Vec<String>)>, Error> {
     if !crate::sound::may_be_video(&crate::file::start(path)?) {
         return Ok(None);
     }
@@ -127,7 +127,8 @@ pub fn framing(path: &FilePath, stated: Stated) -> Result<Option<(Framing, Vec<S
     let (track, mut warnings) = (Track::with(crate::spherical::side_data(&file)), Vec::new());
     let projection = projection_of(&track, stated.projection, &mut warnings);
     let eye = stated.eye.unwrap_or_else(|| eye_of(&track, &mut warnings));
-    Ok(Some((Framing { projection, eye, padding: padding_of(&track, projection) }, warnings)))
+    let framing = Framing { projection, eye, padding: padding_of(&track, projection) };
+    Ok(Some((HostedFilm { file: path.clone(), framing, soundless: crate::soundless::edits(&file) }, warnings)))
 }
 
 fn padding_of(track: &Track, projection: Projection) -> f32 {

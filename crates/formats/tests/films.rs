@@ -274,15 +274,31 @@ fn a_film_s_own_word_on_its_projection_and_its_eyes_is_followed() {
         let bytes = std::fs::read(film).unwrap();
         for length in (0..1000).chain(bytes.len() - 1000..bytes.len()).step_by(7) {
             std::fs::write(film, &bytes[..length]).unwrap();
-            assert!(video::framing(&local(film), Default::default()).is_ok(), "cut to {length} bytes");
+            assert!(video::for_host(&local(film), Default::default()).is_ok(), "cut to {length} bytes");
         }
     }
 }
 
 /// What is read of a film with no ffmpeg.
 fn framing_as_ffprobe_has_it(film: &Path) -> Framing {
-    let (found, warnings) = video::framing(&local(film), Default::default()).unwrap().unwrap();
+    let (platform::HostedFilm { framing: found, .. }, warnings) =
+        video::for_host(&local(film), Default::default()).unwrap().unwrap();
     let video = Video::open(&local(film), Default::default()).unwrap().unwrap();
     assert_eq!((found.projection, found.eye, warnings), (video.layout().projection, video.eye(), Vec::new()));
     found
+}
+
+#[test]
+fn with_its_sound_hidden_a_film_has_only_its_picture_and_all_of_that() {
+    let folder = tempdir().unwrap();
+    for name in ["a.mov", "a.mkv"] {
+        let inputs = format!("{} -f lavfi -i testsrc=s=64x32:d=1:r=25", tones(0, 16, "hexadecagonal"));
+        let film = encode(&folder, name, &format!("{inputs} -map 0 -map 1 -map 0 -c:a pcm_s16le -c:v png"));
+        let (mut bytes, found) = (std::fs::read(&film).unwrap(), video::for_host(&local(&film), Default::default()));
+        found.unwrap().unwrap().0.soundless.into_iter().for_each(|(place, byte)| bytes[place as usize] = byte);
+        std::fs::write(&film, bytes).unwrap();
+        let question = "-v error -count_frames -show_entries stream=codec_type,nb_read_frames -of csv=p=0";
+        let answer = Command::new("ffprobe").args(question.split(' ')).arg(&film).output().unwrap().stdout;
+        assert_eq!(String::from_utf8_lossy(&answer).trim(), "video,25", "{name}");
+    }
 }

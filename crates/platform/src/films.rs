@@ -7,7 +7,14 @@ use std::sync::Arc;
 
 pub trait FilmScreen: Send + Sync {
     /// Follows `look` until the port is dropped. The port gives a few words on the picture, or fails.
-    fn show(&self, film: &FilePath, framing: Framing, look: Arc<Latest<Look>>) -> Box<dyn DevicePort>;
+    fn show(&self, film: &HostedFilm, look: Arc<Latest<Look>>) -> Box<dyn DevicePort>;
+}
+
+pub struct HostedFilm {
+    pub file: FilePath,
+    pub framing: Framing,
+    /// Places in the file, with the bytes that hide its sound tracks when they are put there.
+    pub soundless: Vec<(u64, u8)>,
 }
 
 /// When and where a film is looked at, as of the end of a block of sound.

@@ -16,7 +16,7 @@ pub use devices::{
 };
 pub use failure::{ErrorKind, Failure, Outcome};
 pub use files::{Contents, DecodedSound, Facts, FileReader, FileWriter, Files, Folder, NewFile};
-pub use films::{FilmScreen, Look};
+pub use films::{FilmScreen, HostedFilm, Look};
 pub use latest::{AsNumbers, Latest};
 pub use path::{FilePath, Stamp};
 pub use sandbox::{Import, Module, Sandbox, Sandboxed};

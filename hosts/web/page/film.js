@@ -2,14 +2,14 @@
 
 import { filmLook } from "./core.js";
 
-/** Further off than this, it seeks. Nearer, it plays faster or slower. */
+/** Further off than this it seeks, unless seeking is slow. Nearer, it plays faster or slower. */
 const LONGEST_CATCH_UP_S = 0.3;
 /** The time in which it means to make up a difference. */
 const CATCH_UP_S = 0.15;
 /** Each change of speed costs the browser some work. */
 const SPEED_STEP = 0.05;
 /** What browsers can play. */
-const SLOWEST = 0.1;
+const [SLOWEST, FASTEST] = [0.1, 4];
 /** Containers round their times to this. */
 const ROUNDING_S = 0.001;
 /** What is drawn now is seen at the screen's next refresh. */
@@ -70,11 +70,11 @@ export class Film {
       if (Math.abs(behindS) > ROUNDING_S) {
         video.currentTime = wantedS;
       }
-    } else if (Math.abs(behindS) > LONGEST_CATCH_UP_S) {
+    } else if (Math.abs(behindS) > LONGEST_CATCH_UP_S + 2 * this.#seekS) {
       video.currentTime = Math.min(wantedS + heard.speed * this.#seekS, lastS);
     } else if (!video.ended) {
       const speed = SPEED_STEP * Math.round((heard.speed + behindS / CATCH_UP_S) / SPEED_STEP);
-      video.playbackRate = Math.max(speed, SLOWEST);
+      video.playbackRate = Math.min(Math.max(speed, SLOWEST), FASTEST);
       this.frame = {};
       if (video.paused) {
         // A pause may come first.

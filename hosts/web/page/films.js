@@ -86,6 +86,21 @@ function draw() {
   }
 }
 
+/**
+ * The parts of a file with some bytes replaced. Nothing is copied.
+ * @param {Blob} file
+ * @param {Uint32Array} edits Rising places, each followed by its new byte.
+ */
+function edited(file, edits) {
+  const parts = [];
+  let start = 0;
+  for (let at = 0; at < edits.length; at += 2) {
+    parts.push(file.slice(start, edits[at]), Uint8Array.of(edits[at + 1]));
+    start = edits[at] + 1;
+  }
+  return [...parts, file.slice(start)];
+}
+
 /** @param {import("./lines.js").Line} line */
 export async function openFilm(line) {
   if (!viewer) {
@@ -95,16 +110,15 @@ export async function openFilm(line) {
   screen ??= makeScreen();
   const file = blobs.get(line.name) ?? new Blob([readFile(line.name)]);
   // Safari goes by the type.
-  const src = URL.createObjectURL(
-    file.slice(0, file.size, /\.(webm|mkv)$/i.test(line.name) ? "video/webm" : "video/mp4"),
-  );
+  const type = /\.(webm|mkv)$/i.test(line.name) ? "video/webm" : "video/mp4";
+  const src = URL.createObjectURL(new Blob(edited(file, line.numbers.subarray(3)), { type }));
   const video = document.createElement("video");
   line.onClose(() => {
     video.removeAttribute("src");
     video.load();
     URL.revokeObjectURL(src);
   });
-  const refusal = "this browser finds no picture in it that it can decode; H.264 in MP4 plays in every one";
+  const refusal = "this browser finds no picture in it that it can decode; try H.264 in MP4";
   video.onerror = () => line.fail(refusal);
   Object.assign(video, { muted: true, playsInline: true, preservesPitch: false, preload: "auto", src });
   await new Promise((loaded) => (video.onloadedmetadata = loaded));

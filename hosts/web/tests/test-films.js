@@ -34,11 +34,16 @@ export function globe(filters, ...options) {
   return readScratch("globe.webm");
 }
 
-/** Eight bars ahead are the bits of each frame's number, and each sample is a twentieth of its time. */
+/** Eight bars ahead are the bits of each frame's number, and each sample of its 16 channels is its time / 20. */
 export function countedFilm() {
   const bars = `nullsrc=s=32x2:r=${FRAME_RATE}:d=10,geq=255*mod(floor(N/pow(2\\,X-12))\\,2):128:128,scale=256:128:flags=neighbor`;
-  const inputs = [bars, "aevalsrc=t/20:s=48000:d=10"].flatMap((source) => ["-f", "lavfi", "-i", source]);
-  ffmpeg(...inputs, ...VP9, "-g", `${FRAME_RATE}`, "-c:a", "flac", "counted.mkv");
+  const inputs = [bars, `aevalsrc=t/20${"|t/20".repeat(15)}:s=8000:d=10`].flatMap((source) => [
+    "-f",
+    "lavfi",
+    "-i",
+    source,
+  ]);
+  ffmpeg(...inputs, ...VP9, "-g", `${FRAME_RATE}`, "-c:a", "pcm_s24le", "counted.mkv");
   const nodes = { film: 'Player(file: "counted.mkv", looped: true)', screen: "Panorama(fov: 90)" };
   const patch = patchText(nodes, ["film -> out", "film.path -> screen", "film.time_s -> screen"]);
   return [patch, { "counted.mkv": readScratch("counted.mkv") }];

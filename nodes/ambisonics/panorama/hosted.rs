@@ -1,9 +1,8 @@
 //! Leaves the pictures to a host that decodes and draws them itself.
 
 use super::Film;
-use dsp::panorama::Framing;
 use node::*;
-use platform::FilmScreen;
+use platform::{FilmScreen, HostedFilm};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,8 +19,7 @@ struct Hosted {
 }
 
 struct Shown {
-    file: FilePath,
-    framing: Framing,
+    film: HostedFilm,
     warnings: Vec<String>,
     port: Box<dyn DevicePort>,
 }
@@ -31,7 +29,7 @@ impl Worker for Hosted {
         if let Some(file) = self.film.new_file() {
             self.shown = self.open(file);
         }
-        if let Some(Shown { file, framing, warnings, port }) = &mut self.shown {
+        if let Some(Shown { film: HostedFilm { file, framing, .. }, warnings, port }) = &mut self.shown {
             match port.read(Duration::ZERO) {
                 Ok(None) => {}
                 Ok(Some(size)) => {
@@ -49,13 +47,13 @@ impl Worker for Hosted {
 
 impl Hosted {
     fn open(&self, file: FilePath) -> Option<Shown> {
-        let found = formats::video::framing(&file, self.film.stated);
+        let found = formats::video::for_host(&file, self.film.stated);
         match &found {
             Ok(Some(_)) => {}
             Ok(None) => self.film.tell_of_no_picture(&file),
             Err(error) => self.film.status.warn(error.to_string()),
         }
-        let (framing, warnings) = found.ok()??;
-        Some(Shown { port: self.screen.show(&file, framing, self.film.look.clone()), file, framing, warnings })
+        let (film, warnings) = found.ok()??;
+        Some(Shown { port: self.screen.show(&film, self.film.look.clone()), film, warnings })
     }
 }

@@ -2,9 +2,8 @@
 
 use super::line::Line;
 use super::platform;
-use dsp::panorama::Framing;
 use platform::memory::real;
-use platform::{AsNumbers, DevicePort, FilePath, FilmScreen, Latest, Look, locked};
+use platform::{AsNumbers, DevicePort, FilmScreen, HostedFilm, Latest, Look, locked};
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, Weak};
 use wasm_bindgen::prelude::*;
@@ -15,9 +14,14 @@ static LOOKS: Mutex<BTreeMap<u32, Weak<Latest<Look>>>> = Mutex::new(BTreeMap::ne
 pub struct PageScreen;
 
 impl FilmScreen for PageScreen {
-    fn show(&self, film: &FilePath, framing: Framing, look: Arc<Latest<Look>>) -> Box<dyn DevicePort> {
-        let numbers = [framing.projection as u32, framing.eye as u32, framing.padding as u32];
-        let line = Line::open("film", real(film).to_string_lossy(), &numbers, 2);
+    fn show(
+        &self,
+        HostedFilm { file, framing, soundless }: &HostedFilm,
+        look: Arc<Latest<Look>>,
+    ) -> Box<dyn DevicePort> {
+        let mut numbers = vec![framing.projection as u32, framing.eye as u32, framing.padding as u32];
+        numbers.extend(soundless.iter().flat_map(|&(place, byte)| [place as u32, byte.into()]));
+        let line = Line::open("film", real(file).to_string_lossy(), &numbers, 2);
         let mut looks = locked(&LOOKS);
         looks.retain(|_, look| look.strong_count() > 0);
         looks.insert(line.id, Arc::downgrade(&look));
