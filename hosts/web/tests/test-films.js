@@ -55,6 +55,9 @@ export function noteFramesAndSound() {
   const samples = new Float32Array(32);
   let ear;
   window.drawn = [];
+  // With no GPU, drawing the rest of the window would hold the film up for several of its frames.
+  const request = window.requestAnimationFrame;
+  window.requestAnimationFrame = (next) => (window.drawn.length === 0 || next.name === "draw" ? request(next) : 0);
   WebGL2RenderingContext.prototype.drawArrays = function (...parts) {
     draw.apply(this, parts);
     if (this.canvas.id !== "film") {
