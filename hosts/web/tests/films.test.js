@@ -16,7 +16,8 @@ test("the picture comes to within a frame of the sound, stays there, and does so
     return last.length === 8 && last.every(isInStep) && last[7].frame > last[0].frame;
   };
   await until("eight drawings in a row are in step", staysInStep);
-  await visitor.page.waitForFunction(() => window.drawn.some(({ frame }, at, all) => frame < all[at - 1]?.frame - 100));
+  const hasLooped = () => window.drawn.some(({ frame }, at, all) => frame < all[at - 1]?.frame - 100);
+  await until("it has looped", () => visitor.page.evaluate(hasLooped));
   await until("they are in step again", staysInStep);
 });
 
