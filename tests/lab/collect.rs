@@ -147,11 +147,15 @@ fn an_answer_stands_once_given_and_none_can_be_read_back() {
         [404; 4]
     );
 
+    let mut untracked = answer(4, 1);
+    untracked["movement"]["fps"] = Value::Null;
+    post(port, 4, &untracked);
     let warnings = report(&desk, "listen summary t-answers")["warnings"].to_string();
     assert!(
         warnings.contains("001.csv: 1 of its 1 answers had a dropout") && warnings.contains("count once"),
         "{warnings}"
     );
+    assert!(warnings.contains("003.csv: it has answers with no tracker"), "{warnings}");
     assert!(refusal(&desk, "listen collect t.ron --port 0").contains("another earpatch is working here"));
     server.kill();
     desk.write("t.ron", &TEST.replace("repeats: 3", "repeats: 4"));

@@ -22,7 +22,8 @@ pub(super) struct Score {
     /// For an answer from a page, which may have been both sent and downloaded: its seed, trial and button.
     pub origin: Option<[String; 3]>,
     pub had_dropout: bool,
-    pub was_badly_tracked: bool,
+    /// Nothing, if there was no tracker.
+    pub was_badly_tracked: Option<bool>,
 }
 
 /// What only one method has.
@@ -107,7 +108,7 @@ pub(super) fn read(path: &FilePath, warnings: &mut Vec<String>) -> Outcome<Vec<S
         let is_lost = number("head_tracked_percent", 0.0, 100.0).is_ok_and(|share| share < LEAST_TRACKED_PERCENT);
         // A tracker that gives no new pose for a head at rest is not a slow one.
         let is_slow = |fps| fps < LEAST_FPS && number("head_turned_deg", 10.0, f64::MAX).is_ok();
-        let was_badly_tracked = number("tracker_fps", 0.0, f64::MAX).is_ok_and(|fps| is_lost || is_slow(fps));
+        let was_badly_tracked = number("tracker_fps", 0.0, f64::MAX).ok().map(|fps| is_lost || is_slow(fps));
         let is_reference = condition == text("reference")?;
         Ok(Score { test, participant, is_reference, condition, value, detail, origin, had_dropout, was_badly_tracked })
     };
