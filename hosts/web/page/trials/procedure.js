@@ -4,7 +4,6 @@
 import { Trials } from "../core.js";
 import { element } from "../dom.js";
 import { keepRunning, makeWorklet } from "../sound.js";
-import { keepAwake } from "../wake-lock.js";
 import { showPage } from "./questions.js";
 
 /**
@@ -70,7 +69,6 @@ export async function runProcedure(context, start, keep) {
     if (!hasActed) {
       hasActed = true;
       keepRunning(context);
-      keepAwake();
     }
     trials.act(page, JSON.stringify(action), equipment());
   };
