@@ -3,11 +3,16 @@
 
 VERSION=$(sed -n 's/^version = "\(.*\)"/\1/p' Cargo.toml)
 
-put_manual() {
-    local folder=$1 target=$2
+put_licences() {
+    local folder=$1 crate=$2 target=$3
     mkdir -p "$folder"
-    cp -R README.md CONTRIBUTING.md NOTICE LICENSE-MIT LICENSE-APACHE docs "$folder"
-    PYTHONUTF8=1 python3 scripts/crate_licences.py earpatch "$target" >"$folder/crate-licences.txt"
+    cp NOTICE LICENSE-MIT LICENSE-APACHE "$folder"
+    PYTHONUTF8=1 python3 scripts/crate_licences.py "$crate" "$target" >"$folder/crate-licences.txt"
+}
+
+put_manual() {
+    put_licences "$1" earpatch "$2"
+    cp -R README.md CONTRIBUTING.md docs "$1"
 }
 
 put_page() {

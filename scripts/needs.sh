@@ -72,6 +72,14 @@ need_program() {
     "$conda" create -qy -p "$PWD/target/$1" --override-channels -c conda-forge "$1" >&2
 }
 
+# Installs packages from PyPI in a virtual environment of that name under target, and turns to it.
+need_python_tools() {
+    local home=$PWD/target/tools-$1
+    [ -d "$home" ] || python3 -m venv "$home"
+    PATH=$home/bin:$home/Scripts:$PATH
+    python -m pip install --quiet --disable-pip-version-check "${@:2}" >&2
+}
+
 need_rust() {
     PATH=${CARGO_HOME:-$HOME/.cargo}/bin:$PATH
     local wanted have

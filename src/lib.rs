@@ -8,17 +8,19 @@
 // Printing goes through `terminal`.
 #![deny(clippy::print_stdout, clippy::print_stderr)]
 
+#[cfg(feature = "window")]
+mod attached;
 mod cli;
 #[cfg(feature = "window")]
 mod display;
 mod embed;
 mod follower;
-mod stage;
 mod system;
 mod terminal;
 #[cfg(feature = "window")]
 mod window;
 
+use desktop::stage;
 pub use embed::{Control, Error, Sound};
 pub use platform::ErrorKind;
 

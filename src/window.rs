@@ -14,7 +14,7 @@ use std::sync::mpsc::{self, Receiver, Sender, TryRecvError};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::task::Waker;
 use std::time::{Duration, Instant};
-use ui::{Event, FileChoice, FileChooser, Habits, Output};
+use ui::{Event, FileChoice, FileChooser, Habits, InPlugin, Output};
 
 const FRAME: Duration = Duration::from_millis(33);
 /// A window that takes no snapshots is minimised, and looks whether it still is each time it hears of one.
@@ -23,13 +23,26 @@ const REMINDER: Duration = Duration::from_millis(600);
 /// Until it is set, a failure means that there can be no window here.
 static HAS_OPENED: OnceLock<()> = OnceLock::new();
 
-enum Order {
+pub enum Order {
     Session(Command),
     Output(Option<String>),
 }
 
 /// Holds at most one, so that a slow window skips frames instead of falling behind.
 type Newest = Arc<Mutex<Option<Snapshot>>>;
+
+/// The control thread's end of the window.
+pub struct Link {
+    pub orders: Receiver<Order>,
+    events: UnboundedSender<Event>,
+    pub newest: Newest,
+}
+
+impl Link {
+    pub fn tell(&self, event: Event) {
+        _ = self.events.unbounded_send(event);
+    }
+}
 
 /// Dropping it stops the control thread.
 struct Desktop {
@@ -39,9 +52,10 @@ struct Desktop {
     events: UnboundedSender<Event>,
     snapshot: Newest,
     opening: Opening,
+    in_plugin: Option<InPlugin>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub struct Opening {
     /// Whether nothing plays before the window has opened. Only by then has a Mac said which file was clicked.
     pub waits_for_window: bool,
@@ -59,14 +73,15 @@ pub fn open(
 ) -> Result<Outcome, String> {
     crate::display::find()?;
     crate::system::graphics::choose_renderer();
-    let ((orders, ordered), (events, heard), platform) = (mpsc::channel(), unbounded(), config.platform.clone());
+    let mut diagnostics = Vec::new();
     // The sound starts here, before there is a window. A pack's waits for the window to turn it down.
     let options = StageOptions { starts_muted: file.pack_folder.is_some(), ..options.clone() };
     let started = Document::open(file, registry.clone()).map_err(Failure::from).and_then(|document| {
         let nothing = document.file().parse("Patch(nodes: {}, wires: [])".into());
         let first = if opening.waits_for_window { &nothing } else { document.patch() };
         let stage = Stage::start(registry, config, first, &options, |report| {
-            events.unbounded_send(Event::Loaded(report.diagnostics.clone())).map_err(Failure::system)
+            diagnostics.clone_from(&report.diagnostics);
+            Ok(())
         });
         Ok((stage?, document))
     });
@@ -74,10 +89,35 @@ pub fn open(
         Ok(started) => started,
         Err(failure) => return Ok(Err(failure)),
     };
-    let (waker, snapshot) = (stage.session.waker.clone(), Newest::default());
-    let host = Desktop { platform, orders, waker, events: events.clone(), snapshot: snapshot.clone(), opening };
+    show(document, opening, None, stage.session.waker.clone(), move |link| {
+        link.tell(Event::Loaded(diagnostics));
+        control(stage, &link, is_interrupted)
+    })
+}
 
-    let control = std::thread::spawn(move || control(stage, &ordered, &events, &snapshot, is_interrupted));
+/// Shows a patch that a plug-in plays.
+pub fn attach(
+    document: Document,
+    in_plugin: InPlugin,
+    waker: Waker,
+    control: impl FnOnce(Link) -> Outcome + Send + 'static,
+) -> Outcome {
+    show(document, Opening::default(), Some(in_plugin), waker, control).map_err(Failure::system)?
+}
+
+/// `control` runs on a thread of its own, which `waker` wakes, until its orders end.
+fn show(
+    document: Document,
+    opening: Opening,
+    in_plugin: Option<InPlugin>,
+    waker: Waker,
+    control: impl FnOnce(Link) -> Outcome + Send + 'static,
+) -> Result<Outcome, String> {
+    let ((orders, ordered), (events, heard), snapshot) = (mpsc::channel(), unbounded(), Newest::default());
+    let link = Link { orders: ordered, events: events.clone(), newest: snapshot.clone() };
+    let host = Desktop { platform: devices::desktop(), orders, waker, events, snapshot, opening, in_plugin };
+
+    let control = std::thread::spawn(move || control(link));
     let shown =
         crate::display::show(|| ui::run(document, Box::new(host), Box::pin(heard)), || HAS_OPENED.get().is_some());
     let played = control.join().unwrap_or_else(|_| Err(Failure::system("the control thread crashed")));
@@ -102,14 +142,8 @@ pub fn show_failure(failure: &Failure) {
     dialog.set_description(&failure.cause).show();
 }
 
-fn control(
-    mut stage: Stage,
-    orders: &Receiver<Order>,
-    events: &UnboundedSender<Event>,
-    newest: &Newest,
-    is_interrupted: fn() -> bool,
-) -> Outcome {
-    let tell = |event| _ = events.unbounded_send(event);
+fn control(mut stage: Stage, link: &Link, is_interrupted: fn() -> bool) -> Outcome {
+    let (Link { orders, newest, .. }, tell) = (link, |event| link.tell(event));
     let (mut sampled, mut has_ended, mut weighed, mut load) = (Instant::now(), false, Stats::default(), 0.0);
     stage.session.watch();
     loop {
@@ -169,6 +203,9 @@ impl ui::Host for Desktop {
     }
 
     fn list_outputs(&self) {
+        if self.in_plugin.is_some() {
+            return;
+        }
         let events = self.events.clone();
         let output = |id: Option<&str>, label: &str| Output { id: id.map(Into::into), label: label.into() };
         let tell = move |cards: Vec<sound::DeviceName>| {
@@ -216,6 +253,10 @@ impl ui::Host for Desktop {
 
     fn wants_panel_alone(&self) -> bool {
         self.opening.panel_alone
+    }
+
+    fn in_plugin(&self) -> Option<InPlugin> {
+        self.in_plugin.clone()
     }
 
     fn log(&self, text: String) {

@@ -32,7 +32,7 @@ jobs:
   package:
     needs: page
     runs-on: ${{ matrix.system }}
-    timeout-minutes: 60
+    timeout-minutes: 90
     strategy:
       matrix:
         # The oldest Linux, since a package runs only on one at least as new.
@@ -49,6 +49,12 @@ jobs:
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - run: EARPATCH_PAGE=target/web scripts/package
       - run: target/release/earpatch render room --seconds 1 -o target/heard.wav
+      - run: scripts/package --hosts
+      - name: The wheel renders
+        working-directory: ${{ runner.temp }}
+        run: |
+          python -m pip install "$GITHUB_WORKSPACE"/target/package/*.whl
+          python -c 'import earpatch; assert earpatch.render("room", seconds=1).any()'
       - uses: actions/upload-artifact@v4
         with:
           name: package-${{ matrix.system }}

@@ -137,6 +137,7 @@ impl MicArray {
         setup.reserve("order", 64.0 * (channel_count(order) * (setup.frames_in_ms(20.0) + setup.block())) as f64)?;
         let encoding = array.encoding(order, self.max_gain_db, setup.rate() as u32);
         setup.set_tail(encoding.taps() - 1);
+        setup.set_latency(encoding.latency);
         let latency = match encoding.latency {
             0 => "no latency".into(),
             frames => format!("{:.0} ms of latency", 1000.0 * frames as f64 / setup.rate()),

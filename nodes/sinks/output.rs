@@ -1,7 +1,7 @@
 use node::*;
 
 node! {
-    /// Plays a sound: on the sound card, or into the file of `render`.
+    /// Plays a sound: on the sound card, into the file of `render`, or out of the plug-in.
     ///
     /// Live, mono goes to both ears, and a limiter guards them without touching anything below -1 dBFS. `render`
     /// alters nothing, and writes as many channels as the wire has. Several outputs add up.

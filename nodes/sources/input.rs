@@ -4,7 +4,7 @@ node! {
     /// Sound from a microphone or a line input.
     ///
     /// It follows the input's own clock and rate, which takes about 25 ms. With no input it is silent, says why, and
-    /// keeps trying. In `render` it plays the file of `--input`, or else is silent.
+    /// keeps trying. In `render` it plays the file of `--input`, or else is silent. In the plug-in it is the track.
     Input {
         settings {
             /// The card's name, or a part of it, as `earpatch devices` lists it. Without this, the system's default, which is followed.

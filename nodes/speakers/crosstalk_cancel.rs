@@ -65,6 +65,7 @@ impl Node for CrosstalkCancel {
         setup.add_to_scene(Prop::Listener { pose: "listener" });
         setup.set_shape("out", Format::Speakers(Arc::new(layout)));
         setup.set_tail(taps - 1);
+        setup.set_latency(CrosstalkCanceller::latency(rate));
         setup.reserve("layout", Convolver::bytes(4, taps, setup.block()))?;
         let latency_ms = 1000.0 * CrosstalkCanceller::latency(rate) as f64 / setup.rate();
         setup.status().show(format!("{latency_ms:.0} ms of latency"));

@@ -40,6 +40,9 @@ pub struct Run {
     /// Show only the patch's panel in the window
     #[arg(long)]
     panel: bool,
+    /// Be the editor of the plug-in that has started this process, and is of this version
+    #[arg(long, value_name = "VERSION", hide = true)]
+    attached: Option<String>,
     #[command(flatten)]
     engine: EngineOptions,
 }
@@ -60,6 +63,9 @@ impl Run {
 
     #[cfg(feature = "window")]
     pub fn run_in_window(self, registry: Registry, from_desktop: bool) -> Outcome {
+        if let Some(version) = &self.attached {
+            return crate::attached::open(version, registry);
+        }
         let from_desktop = crate::system::leave_unread_console() || from_desktop;
         let open = |patch: &platform::FilePath| {
             let (file, config) = (self.find(patch)?, self.engine.config(Mode::Live));
@@ -115,6 +121,9 @@ impl Run {
     }
 
     pub fn run(self, registry: Registry) -> Outcome {
+        if self.attached.is_some() {
+            return Err(Failure::input("the plug-in's editor needs a window"));
+        }
         let is_interrupted = catch_interrupt();
         let file = self.find(&self.patch)?;
         if self.panel {

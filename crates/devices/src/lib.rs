@@ -2,21 +2,23 @@
 
 #[cfg(feature = "camera")]
 pub mod camera;
+mod fanout;
 mod faust;
 mod ffmpeg;
 mod files;
 pub mod ports;
 mod programs;
 mod sandbox;
+mod shared;
 pub mod sound;
 mod system;
 mod threads;
 mod watcher;
 
 pub use files::writer;
-pub use programs::installed;
+pub use programs::{in_background, installed};
 pub use system::System;
-pub use threads::{STACK_BYTES, Sleeper};
+pub use threads::{JoinedThreads, STACK_BYTES, Sleeper, with_workers_stack};
 pub use watcher::Watcher;
 
 use platform::{DevicePort, Devices, Endpoint, FilePath, Outcome, Platform};
@@ -29,6 +31,13 @@ pub fn desktop() -> Platform {
     let (all, clock) = (Arc::new(Desktop), Arc::new(threads::SystemClock::new()));
     let (files, devices, sandbox) = (all.clone(), all.clone(), all.clone());
     Platform { files, clock: clock.clone(), threads: clock, devices, sound_input: all, sandbox }
+}
+
+/// For one of many patches in another program. They share cameras and ports, and each can wait for its threads to end.
+pub fn shared_desktop() -> (Platform, Arc<JoinedThreads>) {
+    let threads = Arc::new(JoinedThreads::new());
+    let (clock, devices) = (Arc::new(threads.clock), shared::SHARED.clone());
+    (Platform { clock, threads: threads.clone(), devices, ..desktop() }, threads)
 }
 
 /// A path on this machine's disks.

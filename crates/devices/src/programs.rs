@@ -16,7 +16,7 @@ pub fn installed(name: &str) -> io::Result<Command> {
 }
 
 /// Ctrl-C is for us, and must not look like a helper that failed. On Windows it opens no console of its own either.
-pub(crate) fn in_background(mut command: Command) -> Command {
+pub fn in_background(mut command: Command) -> Command {
     #[cfg(unix)]
     std::os::unix::process::CommandExt::process_group(&mut command, 0);
     #[cfg(windows)]

@@ -1,14 +1,16 @@
 //! The system's clock, and a thread for each piece of background work.
 
-use platform::{Clock, Failure, Next, Outcome, Threads};
-use std::sync::Arc;
+use platform::{Clock, Failure, Next, Outcome, Threads, locked};
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
 use std::task::{Wake, Waker};
-use std::thread::{self, Thread};
+use std::thread::{self, JoinHandle, Thread};
 use std::time::{Duration, Instant, SystemTime};
 
 /// Room for a script at the deepest that its limits allow.
 pub const STACK_BYTES: usize = 16 << 20;
+
+type Step = Box<dyn FnMut() -> Next + Send>;
 
 #[derive(Clone, Copy)]
 pub(crate) struct SystemClock(Instant);
@@ -30,7 +32,13 @@ impl Clock for SystemClock {
 }
 
 impl Threads for SystemClock {
-    fn spawn(&self, name: &str, mut step: Box<dyn FnMut() -> Next + Send>) -> Outcome<Waker> {
+    fn spawn(&self, name: &str, step: Step) -> Outcome<Waker> {
+        self.start(name, step).map(|(waker, _)| waker)
+    }
+}
+
+impl SystemClock {
+    fn start(&self, name: &str, mut step: Step) -> Outcome<(Waker, JoinHandle<()>)> {
         let (clock, sleeper) = (*self, Arc::new(Sleeper::default()));
         let waker = sleeper.clone().into();
         let work = move || {
@@ -43,7 +51,56 @@ impl Threads for SystemClock {
             }
         };
         let spawned = thread::Builder::new().name(name.replace('\0', "")).stack_size(STACK_BYTES).spawn(work);
-        spawned.map(|_| waker).map_err(|cause| Failure::system(format!("cannot start a thread: {cause}")))
+        spawned.map(|thread| (waker, thread)).map_err(no_thread)
+    }
+}
+
+fn no_thread(cause: std::io::Error) -> Failure {
+    Failure::system(format!("cannot start a thread: {cause}"))
+}
+
+/// Waits for work that may run scripts, which another program's thread may have no room for. A panic is a failure.
+pub fn with_workers_stack<T: Send>(work: impl FnOnce() -> T + Send) -> Outcome<T> {
+    thread::scope(|scope| {
+        let thread = thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, work).map_err(no_thread)?;
+        thread.join().map_err(|_| Failure::system("earpatch crashed, which is a bug in it"))
+    })
+}
+
+/// For a library, whose code must have stopped running before it is unloaded.
+pub struct JoinedThreads {
+    pub(crate) clock: SystemClock,
+    running: Mutex<Vec<JoinHandle<()>>>,
+}
+
+impl JoinedThreads {
+    pub(crate) fn new() -> Self {
+        Self { clock: SystemClock::new(), running: Mutex::default() }
+    }
+
+    /// Says whether they all ended in time. They do once their sessions have been dropped, unless a driver hangs.
+    pub fn join(&self, patience: Duration) -> bool {
+        let start = Instant::now();
+        while self.join_finished() > 0 && start.elapsed() < patience {
+            thread::sleep(Duration::from_millis(1));
+        }
+        self.join_finished() == 0
+    }
+
+    /// Gives the number that are left.
+    fn join_finished(&self) -> usize {
+        let mut running = locked(&self.running);
+        running.extract_if(.., |thread| thread.is_finished()).for_each(|thread| _ = thread.join());
+        running.len()
+    }
+}
+
+impl Threads for JoinedThreads {
+    fn spawn(&self, name: &str, step: Step) -> Outcome<Waker> {
+        self.join_finished();
+        let (waker, thread) = self.clock.start(name, step)?;
+        locked(&self.running).push(thread);
+        Ok(waker)
     }
 }
 

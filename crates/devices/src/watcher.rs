@@ -37,8 +37,13 @@ impl Watcher {
                 waker.wake_by_ref();
             }
         });
-        let (folders, stamps) = Default::default();
-        Self { events: events.ok(), stirred, folders, stamps, looked: Instant::now(), changed: None }
+        Self { events: events.ok(), stirred, ..Self::polling() }
+    }
+
+    /// One that has no thread, and so takes up to half a second to notice.
+    pub fn polling() -> Self {
+        let (stirred, folders, stamps) = Default::default();
+        Self { events: None, stirred, folders, stamps, looked: Instant::now(), changed: None }
     }
 
     /// Files that were watched already keep their stamps, so that a save during loading is not missed.

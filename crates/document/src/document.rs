@@ -45,6 +45,17 @@ pub struct Document {
 impl Document {
     pub fn open(file: PatchFile, registry: Registry) -> Result<Self, formats::Error> {
         let (saved, style) = file.read_text()?;
+        Ok(Self::with_text(file, registry, saved, style))
+    }
+
+    /// Goes on with a text that was kept elsewhere. Where that differs from the user's file, it has unsaved edits.
+    pub fn resume(file: PatchFile, registry: Registry, text: String) -> Self {
+        let on_disk = file.read_text().ok().filter(|_| !file.is_cached);
+        let (saved, style) = on_disk.unwrap_or_else(|| (text.clone(), Style::default()));
+        Self { saved, ..Self::with_text(file, registry, text, style) }
+    }
+
+    fn with_text(file: PatchFile, registry: Registry, saved: String, style: Style) -> Self {
         let (written, whole, within, patch, graph, seen_outside) = Default::default();
         let (rival, boxes, seen_at, undo, redo, in_gesture) = Default::default();
         let mut document = Self {
@@ -69,7 +80,7 @@ impl Document {
         if document.whole.root.is_none() {
             document.show(document.whole.clone());
         }
-        Ok(document)
+        document
     }
 
     pub fn file(&self) -> &PatchFile {

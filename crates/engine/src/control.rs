@@ -5,9 +5,9 @@ use crate::plan::live_values;
 use crate::plan::{Draft, Plan};
 use crate::run::{Message, Runner, Tap};
 use crate::transport::Steering;
-use crate::{ClockReading, LiveValue, Report, Transport};
+use crate::{Automated, ClockReading, LiveValue, Report, Transport};
 use node::host::{Built, Config, FileCache, Job, Library};
-use node::{Length, Request, Requests, Shape, Tone, Value, WireType};
+use node::{Length, Request, Requests, Shape, Signal, Tone, Value, WireType};
 use patch::graph::End;
 use patch::{Patch, Registry};
 use platform::{ErrorKind, Failure, Next, Outcome};
@@ -65,6 +65,7 @@ pub struct Engine {
     steering: Steering,
     /// The preset that was last recalled.
     recalled: Option<String>,
+    automated: Vec<Automated>,
 }
 
 impl Engine {
@@ -91,6 +92,7 @@ impl Engine {
             awaited,
             steering,
             recalled: None,
+            automated: Vec::new(),
         };
         (engine, runner)
     }
@@ -186,6 +188,7 @@ impl Engine {
         }
         self.backlog.extend(before.iter().flat_map(|before| draft.plan.inherit_live_values(before)));
         self.backlog.extend(draft.plan.cue_messages(before.as_deref()));
+        self.backlog.extend((!self.automated.is_empty()).then(|| draft.plan.automation_message(&self.automated)));
         self.backlog.extend(self.steering.order_for_load().map(Message::Clock));
         self.plan = Some(Arc::new(draft.plan));
     }
@@ -210,6 +213,16 @@ impl Engine {
         self.plan.as_deref().map_or(Length::Silent, Plan::length)
     }
 
+    /// By how many frames the nodes say that they delay the sound.
+    pub fn latency(&self) -> u64 {
+        self.plan.as_deref().map_or(0, Plan::latency)
+    }
+
+    /// For how many frames it rings after its input has ended, leaving aside [echoes](Self::echo_gap).
+    pub fn tail(&self) -> u64 {
+        self.plan.as_deref().map_or(0, Plan::longest_tail)
+    }
+
     /// If the patch has a loop: for how many frames it must be silent before no echo can follow.
     pub fn echo_gap(&self) -> Option<u64> {
         self.plan.as_ref()?.echo_gap()
@@ -229,6 +242,33 @@ impl Engine {
         let refusals = values.iter().filter_map(|value| self.queue(value).err()).map(Failure::input).collect();
         self.flush();
         refusals
+    }
+
+    /// From now on the runner asks these for their inlets' values, in this patch and the next.
+    pub fn automate(&mut self, automated: Vec<Automated>) {
+        self.automated = automated;
+        self.send_all(self.plan.as_ref().map(|plan| plan.automation_message(&self.automated)));
+    }
+
+    /// Takes note of a value that an inlet has from its [automation](Self::automate), as if it had been set.
+    pub fn note(&mut self, value: &LiveValue) -> Outcome {
+        self.plan_to_change()?.set(value).map(drop).map_err(Failure::input)
+    }
+
+    /// All that has been set, and that the patch has not changed since.
+    pub fn live_values(&self) -> Vec<LiveValue> {
+        self.plan.as_deref().map_or(Vec::new(), Plan::live_values)
+    }
+
+    /// What a live parameter has been set to, or else what the patch says. One with a wire has neither.
+    pub fn present_value(&self, node: &str, inlet: &str) -> Option<Signal> {
+        let plan = self.plan.as_ref()?;
+        plan.present_value(*plan.inlets_called(node, inlet).ok()?.first()?)
+    }
+
+    /// Where an outlet is among the [nodes](Self::nodes), or why there is no such outlet.
+    pub fn outlet(&self, node: &str, outlet: &str) -> Result<End, String> {
+        self.plan.as_ref().ok_or("no patch is playing")?.outlet_called(node, outlet)
     }
 
     fn plan_to_change(&mut self) -> Outcome<&mut Plan> {
@@ -335,7 +375,8 @@ impl Engine {
     }
 
     fn queue_transport(&mut self, transport: Transport) -> Result<(), String> {
-        let orders = self.steering.orders(transport, self.plan.as_deref().map_or(0, Plan::longest_tail));
+        let tail = self.tail();
+        let orders = self.steering.orders(transport, tail);
         orders.map(|orders| self.backlog.extend(orders.into_iter().map(Message::Clock)))
     }
 

@@ -11,6 +11,6 @@ mod transport;
 
 pub use control::{Engine, Notice};
 pub use load::Report;
-pub use plan::{LiveValue, no_such_preset};
-pub use run::Runner;
+pub use plan::{Automated, LiveValue, no_such_preset};
+pub use run::{Automation, HostClock, Runner};
 pub use transport::{ClockReading, Transport};

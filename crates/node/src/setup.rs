@@ -130,6 +130,11 @@ impl Setup<'_> {
         self.built.tail = frames as u64;
     }
 
+    /// By how many frames its method has to delay the sound. A DAW makes up for that.
+    pub fn set_latency(&mut self, frames: usize) {
+        self.built.latency = frames as u64;
+    }
+
     /// For a node whose memory depends on a live number: it is built again if the patch raises that beyond `most`.
     pub fn rebuild_above(&mut self, parameter: &str, most: f64) {
         let Some(index) = self.built.kind.param_index(parameter) else { return };

@@ -1,5 +1,6 @@
 //! One patch in use. A host gives a [`Session`] patches and values, plays its [`Sound`], and takes its snapshots.
 
+mod block_input;
 pub mod builtin;
 mod export;
 mod input_file;
@@ -18,7 +19,8 @@ mod sound;
 mod tracker;
 mod waveforms;
 
-pub use engine::{ClockReading, LiveValue, Notice, Report, Transport};
+pub use block_input::BlockInput;
+pub use engine::{Automated, Automation, ClockReading, HostClock, LiveValue, Notice, Report, Transport};
 pub use export::{Export, Exporting, refuse_other_than_wav};
 pub use input_file::InputFile;
 pub use learning::MidiControl;
@@ -173,7 +175,22 @@ impl Session {
     /// Sets a live parameter until the patch changes it, or bangs an inlet.
     pub fn set(&mut self, node: &str, inlet: &str, value: Value) -> Outcome {
         let value = LiveValue { node: node.into(), inlet: inlet.into(), item: None, value };
-        self.engine.set_all(&[value]).pop().map_or(Ok(()), Err)
+        self.set_all(&[value]).pop().map_or(Ok(()), Err)
+    }
+
+    /// Sets these in the same block, and says why any of them could not be set.
+    pub fn set_all(&mut self, values: &[LiveValue]) -> Vec<Failure> {
+        self.engine.set_all(values)
+    }
+
+    /// From now on the sound asks these for their inlets' values.
+    pub fn automate(&mut self, automated: Vec<Automated>) {
+        self.engine.automate(automated);
+    }
+
+    /// Takes note of a value that an inlet has from its automation, so that it is shown and outlasts edits.
+    pub fn note(&mut self, value: &LiveValue) -> Outcome {
+        self.engine.note(value)
     }
 
     /// As [`set`](Self::set), for a name such as `head.yaw`.
@@ -251,6 +268,17 @@ impl Session {
     /// Turns on what snapshots show of wires and of each node's time, which costs a little.
     pub fn watch(&mut self) {
         self.engine.watch(true);
+    }
+
+    /// The next snapshot is as the first.
+    pub fn stop_watching(&mut self) {
+        self.engine.watch(false);
+        self.sampler = Sampler::default();
+    }
+
+    /// Whether making the sound also takes the steps of workers, and so needs a worker's stack.
+    pub fn works_in_step(&self) -> bool {
+        self.nodes().flat_map(|node| &node.jobs).any(|job| job.is_in_step)
     }
 
     /// Nothing, if all looks as it did. `card` is what the host knows of where the sound goes.

@@ -48,10 +48,22 @@ pub struct Written {
 impl Render {
     /// `judge` is given the one report on the patch, and may put its failure in other words.
     pub fn load(
+        patch: (&Patch, &str),
+        excerpt: Excerpt,
+        registry: Registry,
+        config: Config,
+        judge: &mut dyn FnMut(&Report) -> Outcome,
+    ) -> Outcome<Self> {
+        Self::load_sharing(patch, excerpt, registry, config, &FileCache::default(), judge)
+    }
+
+    /// As [`load`](Self::load), but files that are in the cache are not read again.
+    pub fn load_sharing(
         (patch, name): (&Patch, &str),
         excerpt: Excerpt,
         registry: Registry,
         config: Config,
+        cache: &FileCache,
         judge: &mut dyn FnMut(&Report) -> Outcome,
     ) -> Outcome<Self> {
         if excerpt.seconds.is_some_and(|seconds| !(seconds > 0.0 && seconds.is_finite())) {
@@ -60,7 +72,7 @@ impl Render {
             return Err(Failure::input("the start has to be a number of seconds from 0 to ten million"));
         }
         let mut judged = |report: Report| judge(&report).and_then(|()| report.warnings().map(drop));
-        let (mut patch, mut warnings, cache) = (patch.clone(), Vec::new(), FileCache::default());
+        let (mut patch, mut warnings) = (patch.clone(), Vec::new());
         // A file must not quietly lack the nodes that rest in a window.
         patch.is_being_edited = false;
         if let Some(delivery) = &excerpt.delivery {
@@ -68,14 +80,12 @@ impl Render {
             let (mut trial, _) = Session::new(registry.clone(), Config { mode: Mode::Check, ..config.clone() });
             let graph = delivery.graph_of(&patch, &registry);
             patch.rewired = Some(graph.clone().into());
-            Some(trial.load_sharing(&patch, &cache))
-                .filter(|report| !report.is_loaded())
-                .map_or(Ok(()), &mut judged)?;
+            Some(trial.load_sharing(&patch, cache)).filter(|report| !report.is_loaded()).map_or(Ok(()), &mut judged)?;
             let rewired = rewiring::rewire(graph, &trial, delivery, (&patch, &registry), &mut warnings);
             patch.rewired = Some(rewired.map_err(|cause| Failure::input(format!("{name} {cause}")))?.into());
         }
         let (mut session, sound) = Session::new(registry, Config { mode: Mode::Render, ..config });
-        judged(session.load_sharing(&patch, &cache))?;
+        judged(session.load_sharing(&patch, cache))?;
         Ok(Self { session, sound, name: name.to_owned(), excerpt, warnings })
     }
 

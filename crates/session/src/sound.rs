@@ -1,7 +1,8 @@
 //! A session's part on the audio thread: the patch, and then volume, the limiter, the recording and a clean end.
 
 use dsp::{Buffer, Limiter, Limiting, Ramp};
-use engine::Runner;
+use engine::{HostClock, Runner};
+use node::Signal;
 use node::host::Config;
 use rtrb::Producer;
 use std::sync::Arc;
@@ -57,6 +58,21 @@ impl Sound {
     /// The next block as the patch makes it: as many channels as the widest output has, and live at least two.
     pub fn process(&mut self) -> &mut Buffer {
         self.runner.process()
+    }
+
+    /// As [`process`](Self::process). While the session is watched, `show` is given each node's index and outlets.
+    pub fn process_showing(&mut self, show: &mut dyn FnMut(usize, &[Signal])) -> &mut Buffer {
+        self.runner.process_showing(show)
+    }
+
+    /// Before each block, in a host that has a clock of its own.
+    pub fn follow(&mut self, clock: Option<HostClock>) {
+        self.runner.follow(clock);
+    }
+
+    /// Ends all that rings.
+    pub fn reset(&mut self) {
+        self.runner.reset();
     }
 }
 

@@ -165,6 +165,7 @@ impl App {
         app.panel.is_alone = app.host.wants_panel_alone() && !app.document.patch().panel.is_empty();
         app.playing = app.document.graph().flattened();
         app.greet();
+        app.host.in_plugin().into_iter().for_each(|project| app.start_in_plugin(project));
         app
     }
 

@@ -22,6 +22,9 @@ pub trait Host: 'static {
     fn wants_panel_alone(&self) -> bool {
         false
     }
+    fn in_plugin(&self) -> Option<crate::InPlugin> {
+        None
+    }
     /// It has yet to run.
     fn note_event_loop_made(&self) {}
     fn note_window_opened(&self) {}

@@ -9,6 +9,7 @@ mod fonts;
 mod full_names;
 mod help;
 mod host;
+mod in_plugin;
 mod input;
 mod keys;
 mod look;
@@ -37,6 +38,7 @@ use message::Message;
 use std::cell::Cell;
 
 pub use host::{Browser, Event, FileChoice, FileChooser, Habits, Host, Output, PageDialog};
+pub use in_plugin::InPlugin;
 pub use preferences::Preferences;
 
 const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);

@@ -19,6 +19,14 @@ static READERS: LazyLock<Arc<()>> = LazyLock::new(Arc::default);
 
 type Launch = Box<dyn Fn(&Order) -> Option<Command> + Send>;
 
+/// Waits for the threads of cameras that have been closed. Call it when none is open.
+pub fn await_closing(patience: Duration) {
+    let start = Instant::now();
+    while Arc::strong_count(&READERS) > 1 && start.elapsed() < patience {
+        thread::sleep(Duration::from_millis(1));
+    }
+}
+
 pub(crate) struct Capture {
     order: Order,
     launch: Launch,

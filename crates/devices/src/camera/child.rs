@@ -9,6 +9,7 @@ use platform::CameraName;
 use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::Command;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 const FLAG: &str = "--camera-process";
@@ -17,6 +18,8 @@ const MOST_FATAL_MODES: usize = 2;
 
 /// Not so in a program that only uses earpatch as a library, which would do who knows what if it were started again.
 static CAN_SERVE: AtomicBool = AtomicBool::new(false);
+/// What such a program has named in its own place.
+static SERVER: OnceLock<PathBuf> = OnceLock::new();
 
 /// Which camera is wanted, and the attempts that ended an earlier process.
 #[derive(Clone)]
@@ -52,11 +55,17 @@ pub fn serve_if_asked() {
     CAN_SERVE.store(true, Relaxed);
 }
 
+/// For a library that knows where an `earpatch` program is.
+pub fn serve_with(program: PathBuf) {
+    SERVER.get_or_init(|| program);
+}
+
 /// This program again, as a camera's process.
 pub(super) fn command(order: &Order) -> Option<Command> {
     // On Linux this still leads to the running program after an upgrade has replaced its file.
     let own = Some(PathBuf::from("/proc/self/exe")).filter(|own| cfg!(target_os = "linux") && own.exists());
-    let mut command = Command::new(own.or_else(|| std::env::current_exe().ok()).filter(|_| CAN_SERVE.load(Relaxed))?);
+    let own = own.or_else(|| std::env::current_exe().ok()).filter(|_| CAN_SERVE.load(Relaxed));
+    let mut command = Command::new(own.as_ref().or(SERVER.get())?);
     #[cfg(unix)]
     std::os::unix::process::CommandExt::arg0(&mut command, "earpatch");
     command.arg(FLAG).args(order.to_arguments());

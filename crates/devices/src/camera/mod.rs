@@ -9,5 +9,6 @@ mod modes;
 mod tests;
 
 pub(crate) use capture::Capture;
-pub use child::serve_if_asked;
+pub use capture::await_closing;
+pub use child::{serve_if_asked, serve_with};
 pub use driver::cameras;

@@ -1,4 +1,4 @@
-//! How long a patch sounds.
+//! How long a patch sounds, and how late.
 
 use super::Plan;
 use node::{Length, WireType};
@@ -34,6 +34,18 @@ impl Plan {
                 + node.built.current_tail().max(node.cued_tail);
         }
         tails.into_iter().max().unwrap_or(0)
+    }
+
+    /// The most that the nodes on any way to an output have declared, in frames.
+    pub fn latency(&self) -> u64 {
+        let mut latencies = vec![0; self.nodes.len()];
+        for &index in &self.order {
+            let node = &self.nodes[index];
+            latencies[index] = node.sound_feeders().map(|from| latencies[from]).max().unwrap_or(0) + node.built.latency;
+        }
+        let outputs = self.nodes.iter().zip(latencies);
+        let outputs = outputs.filter(|(node, _)| node.built.ports.inlets.iter().any(|port| port.audible));
+        outputs.map(|(_, latency)| latency).max().unwrap_or(0)
     }
 
     /// If sound goes round a loop: the longest that it can be in there without being heard.

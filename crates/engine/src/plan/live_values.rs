@@ -31,8 +31,6 @@ impl Plan {
         } else if let Some(ends) = self.aliases.inlets.get(&(node.to_owned(), inlet.to_owned())) {
             return Ok(ends.clone());
         }
-        let with_fix =
-            |cause: String, fix: Option<String>| fix.iter().fold(cause, |cause, fix| format!("{cause}; {fix}"));
         let Some(&index) = self.by_name.get(node) else {
             let own = self.aliases.inlets.keys().filter(|(subpatch, _)| subpatch == node).map(|(_, name)| name);
             return Err(match suggestion(inlet, own) {
@@ -51,6 +49,44 @@ impl Plan {
                 Err(with_fix(format!("`{node}` has no live parameter `{inlet}`"), suggestion(inlet, live)))
             }
         }
+    }
+
+    /// The outlet that a name stands for.
+    pub fn outlet_called(&self, node: &str, outlet: &str) -> Result<End, String> {
+        let node = self.aliases.full_names.get(node).map_or(node, String::as_str);
+        let of_subpatch = self.aliases.outlets.iter().filter(|((subpatch, _), _)| subpatch == node);
+        let mut outlets = Vec::from_iter(of_subpatch.map(|((_, name), &end)| (name, end)));
+        if let Some(&index) = self.by_name.get(node) {
+            let ports = self.nodes[index].built.ports.outlets.iter().enumerate();
+            outlets.extend(ports.map(|(port, outlet)| (&outlet.name, End { node: index, port })));
+        } else if outlets.is_empty() {
+            return Err(with_fix(format!("there is no node named `{node}`"), suggestion(node, self.by_name.keys())));
+        }
+        outlets.iter().find(|(name, _)| *name == outlet).map(|&(_, end)| end).ok_or_else(|| {
+            with_fix(format!("`{node}` has no outlet `{outlet}`"), suggestion(outlet, outlets.iter().map(|one| one.0)))
+        })
+    }
+
+    /// All that has been set from outside, and still holds.
+    pub fn live_values(&self) -> Vec<LiveValue> {
+        let of_node = |Planned { built, outside, .. }: &Planned| {
+            Vec::from_iter(outside.iter().map(|(&(port, item), value)| {
+                let (node, inlet) = (built.name.clone(), built.ports.inlets[port].name.clone());
+                LiveValue { node, inlet, item, value: value.clone() }
+            }))
+        };
+        self.nodes.iter().flat_map(of_node).collect()
+    }
+
+    /// What a parameter with no wire has been set to, or else what the patch says.
+    pub fn present_value(&self, End { node, port }: End) -> Option<Signal> {
+        let Planned { built, values, feeds, outside, .. } = &self.nodes[node];
+        let param = built.ports.inlets[port].param.filter(|_| feeds[port].is_empty())?;
+        let mut signal = signal_for(built, port, None, &values[param]).ok()?;
+        for (&(_, item), value) in outside.iter().filter(|((inlet, _), _)| *inlet == port) {
+            signal.copy_at(item.unwrap_or(0), &signal_for(built, port, item, value).ok()?);
+        }
+        Some(signal)
     }
 
     /// Notes a value, and gives the messages that carry it out.
@@ -102,6 +138,10 @@ impl Planned {
             self.outside.insert((port, item), value);
         }
     }
+}
+
+fn with_fix(cause: String, fix: Option<String>) -> String {
+    fix.iter().fold(cause, |cause, fix| format!("{cause}; {fix}"))
 }
 
 /// The message that gives an inlet a value.

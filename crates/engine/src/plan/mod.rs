@@ -1,5 +1,6 @@
 //! A graph with its nodes built and its wires' shapes known, kept on the control thread to compare with the next.
 
+mod automation;
 mod build;
 mod cues;
 mod draft;
@@ -13,6 +14,7 @@ mod resting;
 mod schedule;
 mod transition;
 
+pub use automation::Automated;
 pub(crate) use draft::{Draft, draft};
 pub use live_values::LiveValue;
 pub use presets::no_such_preset;

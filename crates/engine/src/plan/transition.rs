@@ -140,6 +140,7 @@ impl Draft {
             inherited,
             keeps_time: self.plan.nodes.iter().any(|node| node.built.keeps_time),
             cued: Box::default(),
+            automated: Box::default(),
             staying: self.plan.nodes.len(),
             steady: schedule::compile(&self.plan.steady_wiring(), config),
             transition: transition.map(|wiring| Box::new(schedule::compile(&wiring, config))),

@@ -1,5 +1,6 @@
 //! The audio thread's side. Nothing in this module allocates, frees, locks or waits once it is made.
 
+mod automation;
 mod cues;
 mod fade;
 mod glide;
@@ -7,11 +8,14 @@ mod instance;
 mod schedule;
 mod timekeeper;
 
+pub(crate) use automation::AutomatedInlet;
+pub use automation::Automation;
 pub(crate) use cues::CuedInlet;
 pub(crate) use fade::Fade;
 pub(crate) use glide::{Glide, Way};
 pub(crate) use instance::{Instance, Tap};
 pub(crate) use schedule::{Route, Schedule, Step};
+pub use timekeeper::HostClock;
 pub(crate) use timekeeper::Order;
 
 use fade::Fader;
@@ -36,6 +40,8 @@ pub(crate) struct Program {
     pub keeps_time: bool,
     /// They come in a message of their own, since they can change while the wiring does not.
     pub cued: Box<[CuedInlet]>,
+    /// So do these.
+    pub automated: Box<[AutomatedInlet]>,
     /// The instances after these leave when the transition is over.
     pub staying: usize,
     pub steady: Schedule,
@@ -56,6 +62,7 @@ pub(crate) enum Message {
     Tap { node: usize, tap: Option<Tap> },
     Watch(bool),
     Cues(Box<[CuedInlet]>),
+    Automate(Box<[AutomatedInlet]>),
     Clock(Order),
     Discard(#[expect(dead_code, reason = "it is only dropped")] Box<dyn Send>),
 }
@@ -92,8 +99,9 @@ impl Runner {
             outlets: Vec::new(),
             output,
         };
-        let (instances, inherited, handovers, keeps_time, cued, staying, transition) = Default::default();
-        let program = Program { instances, inherited, handovers, keeps_time, cued, staying, steady, transition };
+        let (instances, inherited, handovers, keeps_time, cued, automated, staying, transition) = Default::default();
+        let program =
+            Program { instances, inherited, handovers, keeps_time, cued, automated, staying, steady, transition };
         let rate = f64::from(config.rate);
         Self {
             program: Box::new(program),
@@ -110,11 +118,26 @@ impl Runner {
         }
     }
 
+    /// Before each block, in a host that has a clock of its own. With none, the patch's runs on by itself.
+    pub fn follow(&mut self, clock: Option<HostClock>) {
+        self.timekeeper.host = clock;
+    }
+
+    /// Has every node forget what rings in it.
+    pub fn reset(&mut self) {
+        self.program.instances.iter_mut().flatten().for_each(|node| node.reset());
+    }
+
     /// The next block: as many channels as the widest output has, and live at least two.
     pub fn process(&mut self) -> &mut Buffer {
+        self.process_showing(&mut |_, _| {})
+    }
+
+    /// As [`process`](Self::process). While the engine is watched, `show` is given each node's index and outlets.
+    pub fn process_showing(&mut self, show: &mut dyn FnMut(usize, &[Signal])) -> &mut Buffer {
         self.clear_up();
         self.receive();
-        let Program { instances, steady, transition, keeps_time, cued, .. } = &mut *self.program;
+        let Program { instances, steady, transition, keeps_time, cued, automated, .. } = &mut *self.program;
         let schedule = match transition {
             Some(transition) if self.fader.advance() => transition,
             _ => steady,
@@ -132,6 +155,9 @@ impl Runner {
                 self.has_solo = None;
             }
         }
+        if automated.iter_mut().fold(false, |any, inlet| inlet.follow(instances) | any) {
+            self.has_solo = None;
+        }
         let mut block = Block::first(self.rate, frames);
         let any_solo =
             || schedule.soloists.iter().any(|&node| instances[node].as_ref().is_some_and(|node| node.is_soloed));
@@ -139,7 +165,8 @@ impl Runner {
         self.has_solo = Some(block.has_solo).filter(|_| !schedule.has_wired_solo && self.gliding_frames == 0);
         self.gliding_frames = self.gliding_frames.saturating_sub(frames as u64);
         block.clock = clock;
-        dsp::flush_denormals(|| schedule.run(instances, &self.fader, block, self.watched.then_some(&*self.clock)));
+        let watch = self.watched.then_some(&*self.clock);
+        dsp::flush_denormals(|| schedule.run(instances, &self.fader, block, watch, show));
         // Before the first patch, the clock waits for it.
         if !instances.is_empty() {
             self.timekeeper.end_block(clock, &mut schedule.output);
@@ -196,6 +223,7 @@ impl Runner {
                 Message::Tap { node, tap } => instances[*node].iter_mut().for_each(|node| swap(&mut node.tap, tap)),
                 Message::Watch(watched) => self.watched = *watched,
                 Message::Cues(cued) => swap(&mut self.program.cued, cued),
+                Message::Automate(automated) => swap(&mut self.program.automated, automated),
                 Message::Clock(order) => self.timekeeper.obey(*order),
                 Message::Discard(_) => {}
             }

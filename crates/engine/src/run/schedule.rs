@@ -81,6 +81,7 @@ impl Schedule {
         fader: &Fader,
         block: Block,
         watch: Option<&dyn Clock>,
+        show: &mut dyn FnMut(usize, &[Signal]),
     ) {
         let Self { steps, wires, outlets: taken, output, .. } = self;
         output.silence();
@@ -89,14 +90,15 @@ impl Schedule {
             match step {
                 Step::Rest { .. } if watch.is_some() => {}
                 Step::Rest { steps } => ahead = &ahead[*steps..],
-                Step::Run { node, inlets, outlets } => {
-                    let Some(node) = &mut instances[*node] else { continue };
+                Step::Run { node: index, inlets, outlets } => {
+                    let Some(node) = &mut instances[*index] else { continue };
                     let taken = &mut taken[..outlets.len()];
                     exchange(taken, outlets, wires);
                     let started = watch.map(|clock| (clock, clock.seconds()));
                     node.run(inlets, wires, taken, block);
                     if let Some((clock, started)) = started {
                         node.measure(clock.seconds() - started, inlets, wires, taken);
+                        show(*index, taken);
                     }
                     node.end_bangs();
                     exchange(taken, outlets, wires);

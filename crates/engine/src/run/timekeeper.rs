@@ -9,6 +9,15 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A node that is not ready by then has to catch up.
 const LONGEST_WAIT_S: f64 = 2.0;
+/// A host that counts in seconds may be out by so many frames.
+const ROUNDING_FRAMES: u64 = 2;
+
+/// A DAW's transport, at the start of a block.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct HostClock {
+    pub frame: u64,
+    pub is_playing: bool,
+}
 
 /// In frames. A `lead_in` is how long the patch rings.
 #[derive(Clone, Copy)]
@@ -31,6 +40,7 @@ enum Phase {
 }
 
 pub(crate) struct Timekeeper {
+    pub host: Option<HostClock>,
     frame: u64,
     jumps: u32,
     phase: Phase,
@@ -55,6 +65,7 @@ impl Timekeeper {
     pub fn new(rate: f64, block: usize, shown: Arc<AtomicU64>) -> Self {
         let fade = (CLOCK_FADE_MS * rate / 1000.0).round() as usize;
         Self {
+            host: None,
             frame: 0,
             jumps: 0,
             phase: Phase::Playing,
@@ -93,6 +104,9 @@ impl Timekeeper {
 
     /// The clock for the next block, and whether all nodes are first to forget what rings in them.
     pub fn begin_block(&mut self, keeps_time: bool, all_are_ready: impl FnOnce() -> bool) -> (Clock, bool) {
+        if let Some(host) = self.host {
+            return (self.follow(host), false);
+        }
         let should_stop = !self.should_play || self.wanted.is_some();
         let mut forgets = false;
         self.phase = match self.phase {
@@ -114,9 +128,29 @@ impl Timekeeper {
         };
         let is_early = self.located.is_some_and(|located| self.frame + self.fade_frames < located);
         self.gain.aim(f32::from(!(self.should_play && (self.wanted.is_some() || is_early))));
-        let (is_sounding, is_in_use) = (self.phase == Phase::Playing, keeps_time || self.is_steered);
+        (self.clock(keeps_time || self.is_steered), forgets)
+    }
+
+    /// A host waits for nobody, and its track sounds on: so there is no lead-in, and only what follows the clock fades.
+    fn follow(&mut self, HostClock { frame, is_playing }: HostClock) -> Clock {
+        self.phase = match self.phase {
+            Phase::Playing if is_playing && self.frame.abs_diff(frame) <= ROUNDING_FRAMES => Phase::Playing,
+            Phase::Playing if self.frame > 0 => Phase::Stopping(self.frame + self.fade_frames),
+            Phase::Stopping(end) if self.frame < end => Phase::Stopping(end),
+            _ => {
+                self.jumps = self.jumps.wrapping_add(u32::from(self.frame != frame));
+                self.frame = frame;
+                if is_playing { Phase::Playing } else { Phase::Stopped }
+            }
+        };
+        self.gain.aim(1.0);
+        self.clock(true)
+    }
+
+    fn clock(&self, is_in_use: bool) -> Clock {
+        let is_sounding = self.phase == Phase::Playing;
         let is_moving = is_sounding || matches!(self.phase, Phase::Stopping(_));
-        (Clock { frame: self.frame, jumps: self.jumps, is_moving, is_sounding, is_in_use }, forgets)
+        Clock { frame: self.frame, jumps: self.jumps, is_moving, is_sounding, is_in_use }
     }
 
     pub fn end_block(&mut self, clock: Clock, output: &mut Buffer) {

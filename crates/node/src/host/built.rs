@@ -34,6 +34,7 @@ pub struct Built {
     pub warnings: Vec<Fault>,
     pub length: Length,
     pub tail: u64,
+    pub latency: u64,
     pub files: Vec<(FilePath, Stamp)>,
     pub answers: Vec<(Question, bool)>,
     /// What new values of its live parameters must pass, if it is to go on with them.
@@ -78,6 +79,7 @@ impl Built {
             warnings: Vec::new(),
             length: Length::Silent,
             tail: 0,
+            latency: 0,
             files: values.iter().flat_map(Value::files).map(|file| (file.to_owned(), Stamp::of(file))).collect(),
             answers: Vec::new(),
             conditions: Vec::new(),

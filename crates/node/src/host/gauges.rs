@@ -29,6 +29,10 @@ impl Probe {
         self.cell(0)
     }
 
+    pub fn numbers(&self) -> impl Iterator<Item = f64> {
+        (0..self.0.len()).map(|index| self.cell(index))
+    }
+
     pub fn positions(&self) -> impl Iterator<Item = Vec3> {
         (0..self.0.len() / 3).map(|index| self.vector(3 * index))
     }

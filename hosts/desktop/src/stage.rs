@@ -28,6 +28,8 @@ pub struct Stage {
     pub session: Session,
     pub playback: Supervisor,
     pub watcher: Watcher,
+    /// What kept the card from opening, when that was last tried.
+    pub why_unheard: Option<String>,
     sleeper: Arc<Sleeper>,
     recorded_channels: Option<usize>,
     notices: Vec<Notice>,
@@ -74,8 +76,18 @@ impl Stage {
         let playback =
             Supervisor::new(playback).map_err(|cause| Failure::system(format!("cannot start a thread: {cause}")))?;
         let (recorded_channels, complained) = (record.map(|_| channels), (Instant::now(), 0));
-        let (notices, described) = (Vec::new(), false);
-        let mut stage = Self { session, playback, watcher, sleeper, recorded_channels, notices, described, complained };
+        let (why_unheard, notices, described) = Default::default();
+        let mut stage = Self {
+            session,
+            playback,
+            watcher,
+            why_unheard,
+            sleeper,
+            recorded_channels,
+            notices,
+            described,
+            complained,
+        };
         stage.note_opening(opened);
         Ok(stage)
     }
@@ -123,7 +135,7 @@ impl Stage {
     }
 
     fn note_opening(&mut self, opened: Result<(), devices::sound::Error>) {
-        self.described = false;
+        (self.described, self.why_unheard) = (false, opened.as_ref().err().map(ToString::to_string));
         if let Err(cause) = opened {
             self.say(Tone::Warning, format!("{cause}, so the patch runs on the null clock and nothing is heard"));
         }
