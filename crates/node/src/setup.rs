@@ -223,8 +223,30 @@ impl Setup<'_> {
         options: impl Hash,
         make: impl FnOnce() -> Result<T, E>,
     ) -> Result<Arc<T>, E> {
+        self.share((file, Stamp::of(file), options), make)
+    }
+
+    /// As [`load`](Self::load), for something that is slow to make from what has been loaded.
+    #[doc(hidden)]
+    pub fn derive<From: Any + Send + Sync, T: Any + Send + Sync + Clone>(
+        &mut self,
+        from: &Arc<From>,
+        options: impl Hash,
+        make: impl FnOnce() -> T,
+    ) -> T {
+        // It holds what it is made from, so that nothing else can come to have that address.
+        let make = || Ok::<_, std::convert::Infallible>((from.clone(), make()));
+        let Ok(held) = self.share((Arc::as_ptr(from).addr(), options), make);
+        held.1.clone()
+    }
+
+    fn share<T: Any + Send + Sync, E>(
+        &mut self,
+        made_of: impl Hash,
+        make: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
         let mut key = DefaultHasher::new();
-        (TypeId::of::<T>(), file, Stamp::of(file), self.around.config.rate, options).hash(&mut key);
+        (TypeId::of::<T>(), self.around.config.rate, made_of).hash(&mut key);
         let held = self.around.library.get(&key.finish()).and_then(Weak::upgrade).and_then(|held| held.downcast().ok());
         let data: Arc<T> = held.map_or_else(|| make().map(Arc::new), Ok)?;
         self.around.library.insert(key.finish(), Arc::<T>::downgrade(&data));

@@ -1,5 +1,6 @@
 """The VST3 bundle in Spotify's pedalboard, which hosts it with JUCE. Run scripts/plugin first."""
 
+import ctypes
 import gc
 import os
 import subprocess
@@ -20,6 +21,8 @@ LEVEL = """Patch(
     wires: ["in -> level -> out"],
     panel: [Control(of: "level.db", label: "Level", at: (0, 0), size: (400, 60))],
 )"""
+# JUCE asks X about a window that it has yet to make. Its own programs ignore the error.
+IGNORE = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda *_: 0)
 Load = Callable[[str], Any]
 
 
@@ -40,7 +43,7 @@ def display() -> Iterator[None]:
 def load(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Load:
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path))
-    monkeypatch.setenv("EARPATCH_PATCH", "p.ron")
+    monkeypatch.setenv("EARPATCH_PATCH", str(tmp_path / "p.ron"))
 
     def load(text: str) -> Any:
         Path("p.ron").write_text(text)
@@ -61,7 +64,9 @@ def wait_until(is_done: Callable[[], object]) -> None:
         time.sleep(0.05)
 
 
-@pytest.mark.parametrize(("channels", "rate"), [(1, 44100), (6, 48000), (16, 96000), (64, 48000)])
+@pytest.mark.parametrize(
+    ("channels", "rate"), [(1, 44100), (6, 48000), (16, 96000), (49, 48000)]
+)
 def test_it_gives_the_render(load: Load, channels: int, rate: int) -> None:
     sound = np.random.default_rng(1).normal(0, 0.05, (20000, channels)).astype("f")
     soundfile.write("in.wav", sound, rate, "FLOAT")
@@ -80,12 +85,13 @@ def test_it_gives_the_render(load: Load, channels: int, rate: int) -> None:
 def test_a_parameter_is_set_in_its_unit_and_stays_with_the_project(load: Load) -> None:
     plugin = load(LEVEL)
     assert gain_db(plugin) == -20
-    plugin.level_db = -6
+    plugin.level = -6
     assert gain_db(plugin) == -6
+    state = plugin.raw_state
     again = load(LEVEL.replace("-20", "0").replace("Level", "Other"))
     Path("p.ron").unlink()
-    again.raw_state = plugin.raw_state
-    assert gain_db(again) == -6 and again.level_db == pytest.approx(-6, abs=0.05)
+    again.raw_state = state
+    assert gain_db(again) == -6 and again.level == pytest.approx(-6, abs=0.05)
 
 
 def test_a_missing_file_is_named(load: Load, capfd: pytest.CaptureFixture[str]) -> None:
@@ -98,13 +104,17 @@ def test_a_missing_file_is_named(load: Load, capfd: pytest.CaptureFixture[str]) 
 def test_no_thread_and_no_process_is_left(load: Load) -> None:
     def threads() -> list[str]:
         gc.collect()
-        return sorted(name.read_text() for name in Path("/proc/self/task").glob("*/comm"))
+        return sorted(
+            name.read_text() for name in Path("/proc/self/task").glob("*/comm")
+        )
 
     # The host starts threads of its own with its first plug-in.
     first = load(LEVEL)
     before = threads()
     soundfile.write("long.wav", np.zeros((2_000_000, 2)), 48000)
-    nodes = '"file": Player(file: "long.wav"), "face": FaceTracker(camera: "none such"),'
+    nodes = (
+        '"file": Player(file: "long.wav"), "face": FaceTracker(camera: "none such"),'
+    )
     plugins = [load(LEVEL.replace('"out": O', f'{nodes} "out": O')) for _ in range(3)]
     assert [gain_db(plugin) for plugin in plugins] == [-20] * 3
     assert len(threads()) > len(before)
@@ -116,7 +126,9 @@ def test_no_thread_and_no_process_is_left(load: Load) -> None:
 
 def editors() -> list[str]:
     command = ["pgrep", "--parent", str(os.getpid()), "earpatch"]
-    return subprocess.run(command, capture_output=True, text=True, check=False).stdout.split()
+    return subprocess.run(
+        command, capture_output=True, text=True, check=False
+    ).stdout.split()
 
 
 def test_the_editor_opens_with_the_panel_and_its_slider_is_heard(load: Load) -> None:
@@ -126,15 +138,27 @@ def test_the_editor_opens_with_the_panel_and_its_slider_is_heard(load: Load) -> 
         try:
             find = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "p.ron"]
             window = subprocess.check_output(find, text=True, timeout=60).split()[0]
-            click = ["xdotool", "mousemove", "--window", window, "330", "125", "click", "1"]
-            wait_until(lambda: subprocess.run(click, check=True) and gain_db(plugin) > -19)
+            click = [
+                "xdotool",
+                "mousemove",
+                "--window",
+                window,
+                "330",
+                "133",
+                "click",
+                "1",
+            ]
+            wait_until(
+                lambda: subprocess.run(click, check=True) and gain_db(plugin) > -19
+            )
             heard.append(gain_db(plugin))
-            wait_until(lambda: plugin.level_db > -19)
-            heard.append(plugin.level_db)
+            wait_until(lambda: plugin.level > -19)
+            heard.append(plugin.level)
         finally:
             closing.set()
 
     gain_db(plugin)
+    ctypes.CDLL("libX11.so.6").XSetErrorHandler(IGNORE)
     user = threading.Thread(target=use_the_editor)
     user.start()
     plugin.show_editor(closing)

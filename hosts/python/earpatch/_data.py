@@ -85,7 +85,9 @@ def cues(
     pairs = None if directions is None else _arrays.directions("directions", directions)
     if tone_hz is not None:
         tone_hz = _arrays.number("tone_hz", tone_hz, 50, 1500)
-    text, warnings = _native.cues(given(subject, set, rate), pairs, tone_hz, source_node)
+    text, warnings = _native.cues(
+        given(subject, set, rate), pairs, tone_hz, source_node
+    )
     warn(warnings)
     report: dict[str, Any] = json.loads(text)
     return report

@@ -209,7 +209,7 @@ class Live:
         """Fades out, closes the card and finishes every file."""
         warn(self._native.stop())
 
-    def __enter__(self) -> "Live":
+    def __enter__(self) -> "Live":  # noqa: PYI034, as Python 3.10 has no `Self`
         return self
 
     def __exit__(self, *_: object) -> None:

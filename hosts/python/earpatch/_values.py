@@ -57,10 +57,10 @@ Values = Mapping[str, Value]
 
 def written(values: Values | None) -> list[tuple[str, str]]:
     """Each name with its value's text. A pose becomes a puck's four parameters."""
-    pairs: list[tuple[str, Value]] = []
+    pairs: list[tuple[str, object]] = []
     for name, value in (values or {}).items():
         if isinstance(value, Pose):
-            angles = zip(("yaw", "pitch", "roll"), value, strict=False)
+            angles = zip(("yaw", "pitch", "roll"), value[:3], strict=True)
             pairs += [(f"{name}.{angle}", degrees) for angle, degrees in angles]
             pairs.append((f"{name}.at", Position(*value.at)))
         else:

@@ -75,13 +75,17 @@ def test_a_file_that_is_written_again_is_read_again() -> None:
 def test_values_may_be_pythons_or_a_patchs_text() -> None:
     render = partial(earpatch.render, SCENE, seconds=0.1)
     written = {"ears.positions": "[Aed(90, 0, 2)]", "head.yaw": "30", "hiss.db": "-9.5"}
-    typed = {"ears.positions": [aed(90, 0, 2)], "head": Pose(30), "hiss.db": np.float32(-9.5)}
+    typed = {
+        "ears.positions": [aed(90, 0, 2)],
+        "head": Pose(30),
+        "hiss.db": np.float32(-9.5),
+    }
     assert np.allclose(render(set=written), render(set=typed), atol=1e-6)
     assert left_over_right_db(render(set=typed)) > 3
 
 
 def test_an_error_has_the_programs_text_and_survives_pickling(command: Command) -> None:
-    Path("p.ron").write_text(SCENE.replace("Hrir()", 'Hrir(set: "gone.sofa", tapz: 1)'))
+    Path("p.ron").write_text(SCENE.replace("Hrir()", "Hrir(tapz: 1)"))
     for name, kind in [("p.ron", "patch"), ("rooom", "file")]:
         with pytest.raises(Error) as caught:
             earpatch.render(name, seconds=1)
@@ -125,10 +129,14 @@ def test_an_input_that_nothing_takes_is_refused() -> None:
         earpatch.Patch(SCENE).process(NOISE)
 
 
-def test_what_a_node_warns_of_is_a_warning() -> None:
+def test_what_a_node_warns_of_is_a_warning_and_its_failure_an_error() -> None:
+    with pytest.warns(earpatch.PatchWarning, match="level: "):
+        earpatch.render(
+            LEVEL.replace("Gain()", 'Code(code: "y = x / 0;")'), input=NOISE
+        )
     code = 'Script(outlets: {"db": Number}, code: "db = 0.0 / 0.0;")'
     patch = LEVEL.replace('"out": O', f'"bad": {code}, "out": O')
-    with pytest.warns(earpatch.PatchWarning, match="bad"):
+    with pytest.raises(Error, match="bad: `db` is infinite"):
         earpatch.render(patch, seconds=0.1)
 
 
@@ -214,7 +222,7 @@ def wait_until(is_done: Callable[[], object]) -> None:
 @pytest.fixture
 def sound_card(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Iterator[Path]:
     """A PulseAudio server of the test's own. Gives the file of what it plays."""
-    socket, heard = tmp_path / "pulse", tmp_path / "heard.raw"
+    socket, heard = tmp_path / "socket", tmp_path / "heard.raw"
     monkeypatch.setenv("PULSE_SERVER", f"unix:{socket}")
     for variable in ("HOME", "XDG_RUNTIME_DIR"):
         monkeypatch.setenv(variable, str(tmp_path))
@@ -248,7 +256,7 @@ def test_a_script_turns_the_head_of_a_patch_that_plays_live(sound_card: Path) ->
         with pytest.raises(Error, match="no kind of node"):
             live.load(SCENE.replace("Hrir", "Hrer"))
         assert live.read("ears.out").min() > 0
-        live.load(SCENE, set={"ears.positions": [aed(180)]})
+        live.load(SCENE, set={"ears.positions": [aed(90)]})
         wait_until(lambda: leftness() > 3)
     wait_until(lambda: leftness() == 0)
     with pytest.raises(Error, match="stopped"):

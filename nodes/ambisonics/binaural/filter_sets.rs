@@ -48,7 +48,9 @@ impl FilterSets {
         let bytes = FilterSwitch::bytes(2 * heads.heads.len(), channel_count(order), heads.longest(), setup.block());
         setup.reserve("set", bytes)?;
         for (name, head) in heads.names.iter().zip(&heads.heads) {
-            self.add(node, name, design(head, order, &method, node.max_re, node.diffuse_correction));
+            let options = (order, format!("{method:?}"), node.max_re, node.diffuse_correction);
+            let make = || design(head, order, &method, node.max_re, node.diffuse_correction);
+            self.add(node, name, setup.derive(head, options, make));
         }
         Ok(())
     }

@@ -133,10 +133,16 @@ impl Timekeeper {
 
     /// A host waits for nobody, and its track sounds on: so there is no lead-in, and only what follows the clock fades.
     fn follow(&mut self, HostClock { frame, is_playing }: HostClock) -> Clock {
+        let is_in_step = self.frame.abs_diff(frame) <= ROUNDING_FRAMES;
         self.phase = match self.phase {
-            Phase::Playing if is_playing && self.frame.abs_diff(frame) <= ROUNDING_FRAMES => Phase::Playing,
+            Phase::Playing if is_playing && is_in_step => Phase::Playing,
             Phase::Playing if self.frame > 0 => Phase::Stopping(self.frame + self.fade_frames),
             Phase::Stopping(end) if self.frame < end => Phase::Stopping(end),
+            // A sound that is to start in its middle needs a block at rest there, or it would not fade in.
+            Phase::Stopped if is_playing && !is_in_step && frame >= self.block => {
+                (self.frame, self.jumps) = (frame + self.block, self.jumps.wrapping_add(1));
+                Phase::Stopped
+            }
             _ => {
                 self.jumps = self.jumps.wrapping_add(u32::from(self.frame != frame));
                 self.frame = frame;

@@ -8,6 +8,8 @@
 mod component;
 mod controller;
 mod processing;
+#[cfg(target_os = "linux")]
+mod strip;
 mod view;
 
 use crate::instance::guarded;

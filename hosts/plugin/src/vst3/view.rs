@@ -1,6 +1,8 @@
-//! The host's window stays empty, and the editor's own is open for as long as that is.
+//! The host's window is only a strip, and the editor's own is open for as long as that is.
 
 use super::controller::Controller;
+#[cfg(target_os = "linux")]
+use super::strip::Strip;
 use super::{result, write};
 use crate::instance::Instance;
 use platform::locked;
@@ -14,13 +16,17 @@ const SIZE: ViewRect = ViewRect { left: 0, top: 0, right: 320, bottom: 24 };
 const BETWEEN_LOOKS_MS: u64 = 30;
 
 pub struct View {
-    instance: Weak<Instance>,
-    timer: Option<ComPtr<ITimerHandler>>,
+    timer: ComWrapper<Timer>,
     /// A host on Linux lends its own, which also runs while no sound does.
     run_loop: Mutex<Option<ComPtr<IRunLoop>>>,
 }
 
-struct Timer(Arc<Controller>);
+struct Timer {
+    instance: Weak<Instance>,
+    controller: Arc<Controller>,
+    #[cfg(target_os = "linux")]
+    strip: Mutex<Option<Strip>>,
+}
 
 impl Class for View {
     type Interfaces = (IPlugView,);
@@ -30,20 +36,36 @@ impl Class for Timer {
     type Interfaces = (ITimerHandler,);
 }
 
+impl Timer {
+    fn open_editor(&self) -> bool {
+        self.instance.upgrade().is_some_and(|instance| instance.open_editor().is_ok())
+    }
+}
+
 impl ITimerHandlerTrait for Timer {
     unsafe fn onTimer(&self) {
-        self.0.tell_news();
+        #[cfg(target_os = "linux")]
+        if locked(&self.strip).as_ref().is_some_and(Strip::poll) {
+            self.open_editor();
+        }
+        self.controller.tell_news();
     }
 }
 
 impl View {
     pub fn new(instance: Weak<Instance>, controller: Arc<Controller>) -> Self {
-        Self { instance, timer: ComWrapper::new(Timer(controller)).to_com_ptr(), run_loop: None.into() }
+        let timer = Timer {
+            instance,
+            controller,
+            #[cfg(target_os = "linux")]
+            strip: None.into(),
+        };
+        Self { timer: ComWrapper::new(timer), run_loop: None.into() }
     }
 
     unsafe fn with_timer(&self, act: impl FnOnce(ComPtr<IRunLoop>, *mut ITimerHandler) -> tresult) {
         let run_loop = locked(&self.run_loop).clone();
-        run_loop.zip(self.timer.as_ref()).map(|(run_loop, timer)| act(run_loop, timer.as_ptr()));
+        run_loop.zip(self.timer.as_com_ref()).map(|(run_loop, timer)| act(run_loop, timer.as_ptr()));
     }
 }
 
@@ -52,17 +74,23 @@ impl IPlugViewTrait for View {
         result(!kind.is_null() && [c"HWND", c"NSView", c"X11EmbedWindowID"].contains(&CStr::from_ptr(kind)))
     }
 
-    unsafe fn attached(&self, _: *mut c_void, _: FIDString) -> tresult {
-        let is_open = self.instance.upgrade().is_some_and(|instance| instance.open_editor().is_ok());
-        if is_open {
-            self.with_timer(|run_loop, timer| run_loop.registerTimer(timer, BETWEEN_LOOKS_MS));
+    unsafe fn attached(&self, _parent: *mut c_void, _: FIDString) -> tresult {
+        #[cfg(target_os = "linux")]
+        {
+            let strip = Strip::new(_parent as u32, [SIZE.right as u16, SIZE.bottom as u16]);
+            *locked(&self.timer.strip) = strip.map_err(crate::log).ok();
         }
-        result(is_open)
+        self.with_timer(|run_loop, timer| run_loop.registerTimer(timer, BETWEEN_LOOKS_MS));
+        // Why it cannot be opened has been logged, and a host does nothing better with a refusal.
+        self.timer.open_editor();
+        kResultOk
     }
 
     unsafe fn removed(&self) -> tresult {
         self.with_timer(|run_loop, timer| run_loop.unregisterTimer(timer));
-        self.instance.upgrade().inspect(|instance| instance.close_editor());
+        self.timer.instance.upgrade().inspect(|instance| instance.close_editor());
+        #[cfg(target_os = "linux")]
+        locked(&self.timer.strip).take();
         kResultOk
     }
 
