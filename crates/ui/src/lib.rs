@@ -45,6 +45,8 @@ const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);
 
 /// Shows a patch that the host plays already, until the window is closed.
 pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<'static, Event>) -> iced::Result {
+    // A DAW's project has every edit, so there is nothing to ask.
+    let exit_on_close_request = host.in_plugin().is_some();
     let first = Cell::new(Some((App::new(document, host), Task::run(events, Message::Host))));
     let boot = move || first.take().inspect(|(app, _)| app.host.note_event_loop_made()).expect("the window boots once");
     iced::application(boot, App::update, view::window)
@@ -63,7 +65,7 @@ pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<
         .window(iced::window::Settings {
             size: SIZE,
             min_size: Some(iced::Size::new(900.0, 560.0)),
-            exit_on_close_request: false,
+            exit_on_close_request,
             ..named_window()
         })
         .run()

@@ -327,8 +327,9 @@ impl PluginAudioPortsImpl for Main<'_> {
         let channel_count = self.channels.get()[usize::from(!is_input)];
         let (id, name) = (ClapId::new(0), if is_input { "Input" } else { "Output" }.as_bytes());
         let (flags, port_type) = (AudioPortFlags::IS_MAIN, AudioPortType::from_channel_count(channel_count));
+        let in_place_pair = (self.channels.get() == [channel_count; 2]).then_some(id);
         if index == 0 {
-            writer.set(&AudioPortInfo { id, name, channel_count, flags, port_type, in_place_pair: Some(id) });
+            writer.set(&AudioPortInfo { id, name, channel_count, flags, port_type, in_place_pair });
         }
     }
 }

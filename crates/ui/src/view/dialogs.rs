@@ -94,6 +94,7 @@ fn patches(app: &App) -> Column<'_, Message> {
         (format!("{}/{}", folder.display(), name.display()), Destination::File(app.host.platform().path(path)))
     });
     let groups = column![
+        app.host.in_plugin().and_then(|_| group("For a track", builtins("plugin/"))),
         group("New, from a starter", builtins("starters/")),
         group("Lessons", builtins(LESSONS)),
         group("Built in", builtins("")),
