@@ -1,4 +1,4 @@
-"""The VST3 bundle in Spotify's pedalboard, which hosts it with JUCE. Run scripts/plugin first."""
+"""The VST3 bundle in Spotify's pedalboard, which hosts it with JUCE. scripts/check-hosts runs this."""
 
 import ctypes
 import gc
@@ -6,7 +6,7 @@ import os
 import subprocess
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -26,23 +26,12 @@ IGNORE = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p)(lambda
 Load = Callable[[str], Any]
 
 
-@pytest.fixture(scope="module", autouse=True)
-def display() -> Iterator[None]:
-    server = ["Xvfb", "-displayfd", "1", "-screen", "0", "1400x900x24", "-noreset"]
-    with subprocess.Popen(server, stdout=subprocess.PIPE, text=True) as xvfb:
-        assert xvfb.stdout
-        with pytest.MonkeyPatch.context() as environment:
-            environment.setenv("DISPLAY", f":{xvfb.stdout.readline().strip()}")
-            environment.setenv("ICED_BACKEND", "tiny-skia")
-            environment.delenv("WAYLAND_DISPLAY", raising=False)
-            yield
-        xvfb.terminate()
-
-
 @pytest.fixture
 def load(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Load:
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path))
+    monkeypatch.setenv("ICED_BACKEND", "tiny-skia")
+    monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
     monkeypatch.setenv("EARPATCH_PATCH", str(tmp_path / "p.ron"))
 
     def load(text: str) -> Any:
@@ -138,16 +127,7 @@ def test_the_editor_opens_with_the_panel_and_its_slider_is_heard(load: Load) -> 
         try:
             find = ["xdotool", "search", "--sync", "--onlyvisible", "--name", "p.ron"]
             window = subprocess.check_output(find, text=True, timeout=60).split()[0]
-            click = [
-                "xdotool",
-                "mousemove",
-                "--window",
-                window,
-                "330",
-                "133",
-                "click",
-                "1",
-            ]
+            click = f"xdotool mousemove --window {window} 330 122 click 1".split()
             wait_until(
                 lambda: subprocess.run(click, check=True) and gain_db(plugin) > -19
             )
