@@ -139,7 +139,7 @@ impl Timekeeper {
             Phase::Playing if self.frame > 0 => Phase::Stopping(self.frame + self.fade_frames),
             Phase::Stopping(end) if self.frame < end => Phase::Stopping(end),
             // A sound that is to start in its middle needs a block at rest there, or it would not fade in.
-            Phase::Stopped if is_playing && !is_in_step && frame >= self.block => {
+            Phase::Stopped if is_playing && !is_in_step && frame > 0 => {
                 (self.frame, self.jumps) = (frame + self.block, self.jumps.wrapping_add(1));
                 Phase::Stopped
             }
