@@ -100,6 +100,11 @@ impl Track {
         String::from_utf8(state).unwrap()
     }
 
+    /// An edit is heard a moment before its parameters are there. Saving waits for both.
+    pub fn await_loading(&mut self) {
+        self.save();
+    }
+
     pub fn set_channels(&mut self, inputs: u32, outputs: u32) -> bool {
         let requests = [(true, inputs), (false, outputs)]
             .map(|(is_input, count)| AudioPortRequest::new(is_input, 0, AudioPortRequestDetails::untyped(count)));

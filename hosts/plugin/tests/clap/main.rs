@@ -212,11 +212,13 @@ fn a_save_is_heard_with_no_gap_and_each_control_keeps_its_parameter_and_its_valu
         assert!(heard.iter().all(|sample| (-11.01..-9.99).contains(&(20.0 * sample.log10()))), "{heard:?}");
         heard[479] < 0.282
     });
+    track.await_loading();
     assert_eq!(track.parameters()[..2], ["Level: -10", "trim.db: -1 dB"]);
 
     let renamed = edited.replace("\"db\"", "\"fader\"").replace("\"db -", "\"fader -").replace("\"db.", "\"fader.");
     folder.save(&renamed.replace("value: -20", "value: -30"));
     wait_until(|| gain_db(&mut track) == -31.0);
+    track.await_loading();
     track.automation = vec![(0, 0, 0.5)];
     assert_eq!((gain_db(&mut track), &*track.parameters()[2]), (-21.0, "Unused 3: 0"));
 
