@@ -10,6 +10,7 @@ mod full_names;
 mod headset;
 mod help;
 mod host;
+mod in_plugin;
 mod input;
 mod keys;
 mod look;
@@ -40,12 +41,15 @@ use message::Message;
 use std::cell::Cell;
 
 pub use host::{Browser, Event, FileChoice, FileChooser, Habits, Head, Host, Output, PageDialog, PageNews};
+pub use in_plugin::InPlugin;
 pub use preferences::Preferences;
 
 const SIZE: iced::Size = iced::Size::new(1280.0, 800.0);
 
 /// Shows a patch that the host plays already, until the window is closed.
 pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<'static, Event>) -> iced::Result {
+    // A DAW's project has every edit, so there is nothing to ask.
+    let exit_on_close_request = host.in_plugin().is_some();
     let first = Cell::new(Some((App::new(document, host), Task::run(events, Message::Host))));
     let boot = move || first.take().inspect(|(app, _)| app.host.note_event_loop_made()).expect("the window boots once");
     iced::application(boot, App::update, view::window)
@@ -64,7 +68,7 @@ pub fn run(document: document::Document, host: Box<dyn Host>, events: BoxStream<
         .window(iced::window::Settings {
             size: SIZE,
             min_size: Some(iced::Size::new(900.0, 560.0)),
-            exit_on_close_request: false,
+            exit_on_close_request,
             ..named_window()
         })
         .run()
