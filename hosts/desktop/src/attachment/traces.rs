@@ -17,6 +17,7 @@ enum SentPlot {
     Spectrogram { hz: [f64; 2], seconds: f32, levels: Vec<u8> },
     Interaural { cues: Option<[f64; 3]>, correlation: Vec<f32> },
     EnergyMap { order: usize, levels: Vec<u8>, peak: Option<[f32; 3]> },
+    Flash(bool),
 }
 
 impl SentTrace {
@@ -35,6 +36,7 @@ impl SentTrace {
                 SentPlot::Interaural { cues: cues.map(|cues| [cues.itd_us, cues.ild_db, cues.coherence]), correlation }
             }
             Plot::EnergyMap(EnergyMap { order, levels, peak }) => SentPlot::EnergyMap { order, levels, peak },
+            Plot::Flash(is_lit) => SentPlot::Flash(is_lit),
         };
         Self { plot, names, is_frozen }
     }
@@ -52,6 +54,7 @@ impl SentTrace {
                 Plot::Interaural(Interaural { cues, correlation })
             }
             SentPlot::EnergyMap { order, levels, peak } => Plot::EnergyMap(EnergyMap { order, levels, peak }),
+            SentPlot::Flash(is_lit) => Plot::Flash(is_lit),
         };
         Trace { plot, names: self.names.clone(), is_frozen: self.is_frozen }
     }
