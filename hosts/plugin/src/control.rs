@@ -145,7 +145,7 @@ impl Control {
         let rate = self.track.map_or(self.session.config().rate, |track| track.rate);
         self.input = Arc::new(BlockInput::new(BLOCK));
         let platform = Platform { sound_input: self.input.clone(), ..self.platform.clone() };
-        let config = Config { rate, block: BLOCK, mode, allow_send: self.allows_sending, platform };
+        let config = Config { rate, block: BLOCK, mode, allow_send: self.allows_sending, own_ears: None, platform };
         let (session, sound) = Session::new(REGISTRY.clone(), config);
         let old_session = std::mem::replace(&mut self.session, session);
         self.session.waker = self.waker.clone();

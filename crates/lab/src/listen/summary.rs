@@ -130,7 +130,8 @@ fn pool(files: &[FilePath], warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
             warnings.extend((count > 0).then(warning));
         }
         if count(|score| score.origin.is_some() && score.was_badly_tracked.is_none()) > 0 {
-            untracked.push(formats::Error::new(file, "it has answers with no tracker, though others had one").to_string());
+            untracked
+                .push(formats::Error::new(file, "it has answers with no tracker, though others had one").to_string());
         }
         scores.extend(more);
     }
