@@ -44,7 +44,7 @@ fn collect(desk: &Desk) -> (Running, u16) {
 }
 
 fn fingerprint(desk: &Desk, test: &str) -> u32 {
-    TestFile::find(&local(desk.path(test)), Failure::input).unwrap().design.fingerprint()
+    TestFile::find(&local(desk.path(test)), Failure::input).unwrap().design.fingerprint
 }
 
 /// The reply's status and text, or nothing if the server is away.
@@ -147,18 +147,23 @@ fn an_answer_stands_once_given_and_none_can_be_read_back() {
         [404; 4]
     );
 
-    let mut untracked = answer(4, 1);
-    untracked["movement"]["fps"] = Value::Null;
-    post(port, 4, &untracked);
+    let mut namesake = answer(4, 1);
+    (namesake["enrolment"]["participant"], namesake["movement"]) = (
+        first["enrolment"]["participant"].clone(),
+        json!({"turned_deg": 0, "furthest_deg": 0, "tracked_percent": 0, "fps": null}),
+    );
+    post(port, 4, &namesake);
+    desk.write("t-answers/001-head (1).csv", &desk.read("t-answers/001-head.csv"));
     let warnings = report(&desk, "listen summary t-answers")["warnings"].to_string();
     assert!(
         warnings.contains("001.csv: 1 of its 1 answers had a dropout") && warnings.contains("count once"),
         "{warnings}"
     );
-    assert!(warnings.contains("003.csv: it has answers with no tracker"), "{warnings}");
+    assert!(warnings.contains("003.csv: 1 of its 1 answers had a tracker that was off"), "{warnings}");
+    assert!(warnings.contains("2 sittings are by `=1+1"), "{warnings}");
     assert!(refusal(&desk, "listen collect t.ron --port 0").contains("another earpatch is working here"));
     server.kill();
-    desk.write("t.ron", &TEST.replace("repeats: 3", "repeats: 4"));
+    desk.write("t.ron", &TEST.replace("\"a\": ()", "\"a\": (set: \"ears.mirror=true\")"));
     assert!(refusal(&desk, "listen collect t.ron --port 0").contains("before it was changed"));
 }
 
@@ -198,6 +203,7 @@ fn a_table_that_was_cut_is_completed_and_one_that_was_edited_is_kept_aside() {
     desk.write("t-answers/001.csv", &whole[..whole.len() - 30]);
     desk.write("t-answers/002.csv", "my notes");
     let (_server, port) = collect(&desk);
+    assert_eq!(["001", "002"].map(|name| desk.read(&format!("t-answers/{name}.csv"))), [&whole, "my notes"]);
     [1, 2].into_iter().for_each(|person| assert_eq!(post(port, person, &answer(person, 2)).unwrap().0, 200));
     assert!(desk.read("t-answers/001.csv").starts_with(&whole) && desk.read("t-answers/002.csv.changed") == "my notes");
     assert_eq!(report(&desk, "listen summary t-answers")["rows"][0]["answers"], 4);

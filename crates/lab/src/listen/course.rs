@@ -20,7 +20,6 @@ const MOST_BROWSER_LETTERS: usize = 400;
 #[derive(Clone)]
 pub struct Course {
     pub(super) design: Arc<Design>,
-    pub(super) fingerprint: u32,
     pub(super) seed: u32,
     /// From the command line. They make it another test.
     settings: String,
@@ -33,15 +32,7 @@ pub struct Course {
 impl Course {
     pub fn new(design: Arc<Design>, seed: u32, settings: &[String]) -> Self {
         let (trials, staircases) = (schedule(&design, seed.into()), vec![Default::default(); design.conditions.len()]);
-        Self {
-            fingerprint: design.fingerprint(),
-            design,
-            seed,
-            settings: settings.join(" "),
-            trials: trials.into(),
-            staircases,
-            answered: 0,
-        }
+        Self { design, seed, settings: settings.join(" "), trials: trials.into(), staircases, answered: 0 }
     }
 
     pub fn answered(&self) -> usize {
@@ -77,7 +68,7 @@ impl Course {
 
     fn fitting(&self, response: &Response) -> Result<Trial, String> {
         let name = printable(response.participant());
-        if response.test != self.fingerprint || response.gains_db.len() != self.design.conditions.len() {
+        if response.test != self.design.fingerprint || response.gains_db.len() != self.design.conditions.len() {
             Err("belongs to another test, or to this one before it was changed".into())
         } else if response.seed != self.seed {
             Err("belongs to another sitting".into())
@@ -141,6 +132,8 @@ impl Course {
         let (design, Response { enrolment, movement, .. }) = (&self.design, response);
         let Equipment { browser, output_latency_ms, dropouts } = &response.equipment;
         let time = formats::sofa_writer::date(UNIX_EPOCH + Duration::from_secs(response.time_s.into()));
+        // A tracker that was refused, or never started, gave no frames.
+        let fps = movement.fps.or(enrolment.is_tracked.map(|_| 0.0));
         let common = json!({
             "test": design.title, "method": design.method.name(), "participant": enrolment.participant,
             "seed": self.seed, "trial": response.trial, "sound": design.sounds[trial.sound].0,
@@ -149,7 +142,7 @@ impl Course {
             "duration_s": response.duration_s, "head_turned_deg": movement.turned_deg,
             "head_furthest_deg": movement.furthest_deg, "head_tracked_percent": movement.tracked_percent,
             "time_utc": time, "set": self.settings, "browser": browser, "rate_hz": response.rate_hz,
-            "output_latency_ms": output_latency_ms, "tracker_fps": movement.fps, "dropouts": dropouts,
+            "output_latency_ms": output_latency_ms, "tracker_fps": fps, "dropouts": dropouts,
             "headphone_tries": enrolment.headphone_tries,
         });
         common.as_object().into_iter().flatten().for_each(|(name, value)| cells[name] = value.clone());

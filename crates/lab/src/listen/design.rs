@@ -93,6 +93,8 @@ pub struct Design {
     pub directions: Vec<Vec3>,
     /// How long a sound plays, if not until it is stopped.
     pub seconds: Option<f64>,
+    /// It differs between tests whose answers do not belong together. Mending the wording keeps it.
+    pub fingerprint: u32,
 }
 
 impl Design {
@@ -134,7 +136,7 @@ impl Design {
         let sounds = |map| entries(map)?.into_iter().map(|(name, settings)| Ok((name, texts(settings)?))).collect();
         let sounds = test.read("sounds", sounds)?.filter(|sounds: &Vec<_>| !sounds.is_empty());
         let ring = || (0..12).map(|hour| direction(30.0 * f64::from(hour), 0.0)).collect();
-        Ok(Self {
+        let design = Self {
             title: words("title")?.unwrap_or(stem),
             consent: words("consent")?,
             instructions: test.read("instructions", text)?.unwrap_or_default(),
@@ -146,13 +148,14 @@ impl Design {
             repeats: test.read("repeats", repeats)?.unwrap_or(method.usual_repeats()),
             directions: test.read("directions", directions)?.unwrap_or_else(ring),
             seconds: test.read("seconds", |value| number(value, 0.1, 3600.0))?,
-        })
+            fingerprint: 0,
+        };
+        Ok(Self { fingerprint: design.checksum(), ..design })
     }
 
-    /// It differs between tests whose answers could not be told by the same trials. Mending the wording keeps it.
-    pub fn fingerprint(&self) -> u32 {
-        let conditions = Vec::from_iter(self.conditions.iter().map(|condition| &condition.name));
-        let sounds = Vec::from_iter(self.sounds.iter().map(|sound| &sound.0));
+    fn checksum(&self) -> u32 {
+        let conditions = Vec::from_iter(self.conditions.iter().map(|one| (&one.name, &one.patch.0, &one.settings)));
+        let sounds = (&self.sounds, self.seconds);
         // Hosts agree on a sine only to its last few bits.
         let directions = Vec::from_iter(self.directions.iter().map(|toward| toward.to_array().map(|x| rounded(x, 4))));
         // So that a program which would order the trials otherwise refuses the answers, and does not misread them.

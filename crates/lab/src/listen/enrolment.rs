@@ -34,8 +34,8 @@ pub struct Enrolment {
     pub(super) volume_db: f64,
     /// There are none if there was no check.
     pub(super) headphone_tries: Option<u32>,
-    /// Whether the participant has agreed to the tracker.
-    pub(super) is_tracked: bool,
+    /// Whether the participant has agreed to the tracker, if they were asked.
+    pub(super) is_tracked: Option<bool>,
 }
 
 impl Sitting<'_> {
@@ -57,7 +57,7 @@ impl Sitting<'_> {
         let welcome = Page::new(&design.title, text.trim(), Question::Begin { name: Some(name.clone()) });
         let answer = self.ask(welcome.with_sounds(["Play"]), &[Stimulus::Version(0)])?.answer;
         let participant = if let Answer::Name(typed) = answer { typed } else { name };
-        let is_tracked = checks.tracker && self.check_tracker()?;
+        let is_tracked = checks.tracker.then(|| self.check_tracker()).transpose()?;
         Ok(Some(Enrolment { participant, volume_db: self.conditions.volume_db, headphone_tries, is_tracked }))
     }
 
@@ -70,7 +70,7 @@ impl Sitting<'_> {
         );
         self.ask(Page::new(&self.course.design.title, text, Question::Proceed("Go on")), &[])?;
         self.conditions.set_volume(enrolment.volume_db);
-        if enrolment.is_tracked {
+        if enrolment.is_tracked == Some(true) {
             self.listener.start_tracker();
             self.await_yaw("Look straight ahead.", |yaw| yaw.abs() < TURN_DEG / 2.0)?;
         }

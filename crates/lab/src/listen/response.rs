@@ -16,7 +16,7 @@ const MOST_SENT_POSES: usize = 6000;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Response {
     pub(super) version: u32,
-    /// The test's [fingerprint](super::Design::fingerprint).
+    /// The test's [fingerprint](super::Design#structfield.fingerprint).
     pub test: u32,
     pub seed: u32,
     /// Counted from 1.

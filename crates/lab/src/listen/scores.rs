@@ -22,8 +22,7 @@ pub(super) struct Score {
     /// For an answer from a page, which may have been both sent and downloaded: its seed, trial and button.
     pub origin: Option<[String; 3]>,
     pub had_dropout: bool,
-    /// Nothing, if there was no tracker.
-    pub was_badly_tracked: Option<bool>,
+    pub was_badly_tracked: bool,
 }
 
 /// What only one method has.
@@ -55,6 +54,10 @@ pub fn answer_files(paths: &[FilePath]) -> Outcome<Vec<FilePath>> {
 /// It may have been through a spreadsheet.
 pub(super) fn read(path: &FilePath, warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
     let text = formats::text::read(path)?;
+    // A browser numbers a file that is downloaded twice, as in `7-head (1).csv`.
+    if path.to_string_lossy().contains("-head") && text.starts_with("t,yaw_deg,") {
+        return Ok(Vec::new());
+    }
     let records = |delimiter: u8| {
         let mut builder = csv::ReaderBuilder::new();
         builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
@@ -108,7 +111,7 @@ pub(super) fn read(path: &FilePath, warnings: &mut Vec<String>) -> Outcome<Vec<S
         let is_lost = number("head_tracked_percent", 0.0, 100.0).is_ok_and(|share| share < LEAST_TRACKED_PERCENT);
         // A tracker that gives no new pose for a head at rest is not a slow one.
         let is_slow = |fps| fps < LEAST_FPS && number("head_turned_deg", 10.0, f64::MAX).is_ok();
-        let was_badly_tracked = number("tracker_fps", 0.0, f64::MAX).ok().map(|fps| is_lost || is_slow(fps));
+        let was_badly_tracked = number("tracker_fps", 0.0, f64::MAX).is_ok_and(|fps| is_lost || is_slow(fps));
         let is_reference = condition == text("reference")?;
         Ok(Score { test, participant, is_reference, condition, value, detail, origin, had_dropout, was_badly_tracked })
     };

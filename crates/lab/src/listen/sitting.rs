@@ -129,7 +129,7 @@ impl Sitting<'_> {
         let (design, date) = (&self.course.design, self.conditions.clock().date());
         Response {
             version: response::VERSION,
-            test: self.course.fingerprint,
+            test: design.fingerprint,
             seed: self.course.seed,
             trial: self.course.answered() + 1,
             enrolment: enrolment.clone(),

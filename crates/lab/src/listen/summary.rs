@@ -109,7 +109,7 @@ fn headings(method: Method) -> (&'static [&'static str], &'static str) {
 }
 
 fn pool(files: &[FilePath], warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
-    let (mut scores, mut seen, mut untracked) = (Vec::<Score>::new(), BTreeSet::new(), Vec::new());
+    let (mut scores, mut seen) = (Vec::<Score>::new(), BTreeSet::new());
     for file in files {
         let mut more = read(file, warnings)?;
         if let Some(first) = scores.first().or(more.first())
@@ -124,19 +124,17 @@ fn pool(files: &[FilePath], warnings: &mut Vec<String>) -> Outcome<Vec<Score>> {
         for (count, what) in [
             (all - more.len(), "were read before, and count once"),
             (count(|score| score.had_dropout), "had a dropout"),
-            (count(|score| score.was_badly_tracked == Some(true)), "had a tracker that was slow, or lost the head"),
+            (count(|score| score.was_badly_tracked), "had a tracker that was off or slow, or lost the head"),
         ] {
             let warning = || formats::Error::new(file, format!("{count} of its {all} answers {what}")).to_string();
             warnings.extend((count > 0).then(warning));
         }
-        if count(|score| score.origin.is_some() && score.was_badly_tracked.is_none()) > 0 {
-            untracked
-                .push(formats::Error::new(file, "it has answers with no tracker, though others had one").to_string());
-        }
         scores.extend(more);
     }
-    if scores.iter().any(|score| score.was_badly_tracked.is_some()) {
-        warnings.extend(untracked);
+    let sittings = Vec::from_iter(BTreeSet::from_iter(seen.iter().map(|(name, [seed, ..])| (name, seed))));
+    for namesakes in sittings.chunk_by(|one, other| one.0 == other.0).filter(|all| all.len() > 1) {
+        let (count, name) = (namesakes.len(), printable(namesakes[0].0));
+        warnings.push(format!("{count} sittings are by `{name}`, and count as one person's; rename any that are not"));
     }
     Ok(scores)
 }

@@ -49,7 +49,10 @@ export async function keepDelivering() {
   let pauseMs = FIRST_PAUSE_MS;
   window.addEventListener("online", () => wake());
   while (hasServer) {
-    const due = sittings.find((sitting) => countWaiting(sitting) > 0 && !failures.get(sitting)?.isFinal);
+    const waiting = sittings.filter((sitting) => countWaiting(sitting) > 0 && !failures.get(sitting)?.isFinal);
+    // One that keeps failing must not hold up the others.
+    const due =
+      waiting.find((sitting) => !failures.has(sitting)) ?? waiting[Math.floor(Math.random() * waiting.length)];
     if (due) {
       await sendNext(due).catch((error) => failures.set(due, { cause: messageOf(error), isFinal: false }));
       outbox.dispatchEvent(new Event("change"));

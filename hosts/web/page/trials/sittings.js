@@ -17,6 +17,7 @@ import { SITE } from "../requirements.js";
  * @property {Rows} headers
  * @property {object} [enrolment]
  * @property {number} delivered How many of its answers the server has confirmed.
+ * @property {boolean} [isSaved] Its answers have been downloaded.
  * @property {boolean} [isClosed] Someone else has had the browser since.
  *
  * @typedef {{ key: string, trial: number, response: string, rows: Rows }} Answer

@@ -29,8 +29,7 @@ const random = (/** @type {number} */ count) => Array.from(crypto.getRandomValue
  * @returns {Sitting}
  */
 function sittingFor({ test, headers }) {
-  const isOwn = (/** @type {Sitting} */ one) =>
-    one.test === test && !one.isClosed && (!invited || one.invited === invited);
+  const isOwn = (/** @type {Sitting} */ one) => one.test === test && !one.isClosed && one.invited === invited;
   const key = random(4)
     .map((part) => part.toString(16).padStart(8, "0"))
     .join("");
@@ -48,12 +47,17 @@ function save(sitting, table) {
   const name = `${new Date(sitting.begunMs).toISOString().slice(0, 10)}-${sitting.seed}`;
   const lines = [sitting.headers, ...answersOf(sitting).map(({ rows }) => rows)].map((rows) => rows[table]);
   download(`${name}${table === "poses" ? "-head" : ""}.csv`, lines.join(""));
+  if (table === "answers") {
+    keepSitting(Object.assign(sitting, { isSaved: true }));
+  }
 }
 
 /** @param {Sitting} sitting */
 async function handOver(sitting) {
   if (confirm("Start again, as another participant? The answers so far are kept.")) {
-    await keepSitting(Object.assign(sitting, { isClosed: true }));
+    // Whoever comes next has no link of their own, and must not go on with anyone else's trials.
+    const closing = sittings.filter((one) => one === sitting || !one.invited);
+    await Promise.all(closing.map((one) => keepSitting(Object.assign(one, { isClosed: true }))));
     history.replaceState(null, "", location.pathname);
     location.reload();
   }
@@ -81,11 +85,11 @@ function deliveryOf(sitting, isFinished) {
 }
 
 /**
- * Answers that no server will take, and that the page would otherwise not show again.
+ * Answers that are getting nowhere, and that the page would otherwise not show again.
  * @param {Sitting} current
  */
 function offerEarlierAnswers(current) {
-  const isStranded = (/** @type {Sitting} */ one) => (hasServer ? failures.get(one)?.isFinal : true);
+  const isStranded = (/** @type {Sitting} */ one) => !one.isSaved && (!hasServer || failures.has(one));
   const earlier = sittings.filter((one) => one !== current && countWaiting(one) > 0 && isStranded(one));
   const label = (/** @type {Sitting} */ one) => `Answers of ${new Date(one.begunMs).toLocaleString()}`;
   return earlier.map((one) => row(button(label(one), () => save(one, "answers"))));

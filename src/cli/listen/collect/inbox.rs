@@ -56,11 +56,12 @@ impl Inbox {
         for found in received.children().map_err(|cause| formats::Error::io(&received, cause))? {
             let Some((number, hash)) = Journal::named_by(&found) else { continue };
             let journal = Journal::new(&received, number, hash);
-            if journal.read(1)?.is_some_and(|first| first.test != design.fingerprint()) {
+            if journal.read(1)?.is_some_and(|first| first.test != design.fingerprint) {
                 let cause =
                     "these are answers to another test, or to this one before it was changed; choose another -o";
                 return Err(formats::Error::new(folder, cause).into());
             }
+            journal.mend(&design)?;
             let files = found.children().into_iter().flatten();
             roll.bytes += files.filter_map(|file| file.facts().ok()).map(|facts| facts.bytes).sum::<u64>();
             roll.add(number, hash, journal);
@@ -98,7 +99,7 @@ impl Inbox {
         let mut roll = locked(&self.roll);
         if let Some(known) = roll.sittings.get(hash) {
             return Ok(known.clone());
-        } else if response.trial > 1 && response.test == self.design.fingerprint() {
+        } else if response.trial > 1 && response.test == self.design.fingerprint {
             return Err(Refusal::Early(0));
         }
         Course::new(self.design.clone(), response.seed, &[]).accept(response).map_err(Refusal::Unfit)?;

@@ -47,6 +47,20 @@ impl Journal {
         if let Some(course) = &self.course {
             return Ok(course.clone());
         }
+        let (course, all) = self.replay(design, seed)?;
+        self.write_tables(all, complete)?;
+        Ok(self.course.insert(course).clone())
+    }
+
+    /// Completes a table that was cut short. One that has been moved or edited is left as it is.
+    pub fn mend(&self, design: &Arc<Design>) -> Outcome {
+        self.write_tables(self.replay(design, 0)?.1, |path, whole| {
+            let is_cut = std::fs::read(path).is_ok_and(|old| old.len() < whole.len() && whole.starts_with(&old));
+            if is_cut { replace(path, whole) } else { Ok(()) }
+        })
+    }
+
+    fn replay(&self, design: &Arc<Design>, seed: u32) -> Outcome<(Course, Rows)> {
         let seed = self.read(1)?.map_or(seed, |first| first.seed);
         let (mut course, mut all) = (Course::new(design.clone(), seed, &[]), Rows::headers());
         while let Some(response) = self.read(course.answered() + 1)? {
@@ -54,8 +68,7 @@ impl Journal {
             all.answers.push_str(&answers);
             all.poses.push_str(&poses);
         }
-        self.write_tables(all, complete)?;
-        Ok(self.course.insert(course).clone())
+        Ok((course, all))
     }
 
     /// `course` has just accepted the answer. All is on disk when this returns.

@@ -3,7 +3,7 @@
 use super::inbox::{Inbox, Refusal};
 use crate::cli::site::{ANSWERS, INDEX, VERSION_PREFIX};
 use crate::terminal::say;
-use http_body_util::{BodyExt, Full, Limited};
+use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};
 use hyper::header::{CACHE_CONTROL, CONTENT_TYPE, HeaderName, HeaderValue};
 use hyper::server::conn::http1;
@@ -101,8 +101,8 @@ impl Server {
         }
         let body = match timeout(BODY_PATIENCE, Limited::new(request.into_body(), MOST_BODY_BYTES).collect()).await {
             Ok(Ok(body)) => body.to_bytes(),
-            Ok(Err(_)) => return too_large(),
-            Err(_) => return text(StatusCode::REQUEST_TIMEOUT, "the answer took too long to come"),
+            Ok(Err(cause)) if cause.is::<LengthLimitError>() => return too_large(),
+            _ => return text(StatusCode::REQUEST_TIMEOUT, "the answer did not all come in time"),
         };
         let received = tokio::task::spawn_blocking(move || self.inbox.receive(key.as_bytes(), &body)).await;
         match received.unwrap_or_else(|crash| Err(Refusal::Unwritten(platform::Failure::system(crash)))) {

@@ -31,7 +31,7 @@ pub async fn describe_test(path: String) -> Result<String, JsError> {
     let design = in_background(move || find(&path).map(|test| test.design)).await.map_err(thrown)?;
     let (title, trials) = (&design.title, Course::new(design.clone(), 0, &[]).trial_count());
     let facts =
-        serde_json::json!({"title": title, "test": design.fingerprint(), "trials": trials, "headers": Rows::headers()});
+        serde_json::json!({"title": title, "test": design.fingerprint, "trials": trials, "headers": Rows::headers()});
     Ok(facts.to_string())
 }
 
