@@ -28,7 +28,8 @@ pub struct EngineOptions {
 }
 
 fn existing(typed: &str) -> Result<PathBuf, String> {
-    std::fs::metadata(typed).map(|_| typed.into()).map_err(|cause| cause.to_string())
+    let found = if local(typed).builtin().is_some() { Ok(()) } else { std::fs::metadata(typed).map(drop) };
+    found.map(|()| typed.into()).map_err(|cause| cause.to_string())
 }
 
 impl EngineOptions {

@@ -77,10 +77,10 @@ fn written(desk: &Desk, name: &str) -> (HrirSet, Value) {
 }
 
 #[test]
-fn with_no_database_a_smaller_listener_gets_a_smaller_head() {
+fn with_one_head_a_smaller_listener_gets_a_smaller_head() {
     let (desk, listener) = (Desk::new(), Listener::new(Model::Spread, &Sounds::of(&head(1.13))));
-    assert_eq!(answer(&desk, "fit --trials 60 --seed 1 -o me.sofa", &listener, 99).0, 0);
-    run(&desk, "fit --trials 0 -o none.sofa", 0);
+    assert_eq!(answer(&desk, "fit --database builtin:kemar --trials 60 --seed 1 -o me.sofa", &listener, 99).0, 0);
+    run(&desk, "fit --database builtin:kemar --trials 0 -o none.sofa", 0);
     let [(fit, report), (generic, before)] = ["me.sofa", "none.sofa"].map(|name| written(&desk, name));
     assert!((number(&report["frequency_scale"]) - 1.13).abs() < 0.04, "{report}");
     assert!(number(&report["head_radius_m"]) < 0.96 * number(&before["head_radius_m"]), "{report}");
@@ -89,6 +89,29 @@ fn with_no_database_a_smaller_listener_gets_a_smaller_head() {
     if cfg!(target_os = "linux") {
         assert!(desk.command("mysofa2json", &["-c", "-s", "me.sofa"]).output().unwrap().status.success());
     }
+}
+
+#[test]
+fn with_no_database_a_stranger_to_the_built_in_heads_gains_on_kemar_and_on_the_generic_head() {
+    let (desk, listener) = (Desk::new(), Listener::new(Model::Slopes, &Sounds::of(&head(1.13))));
+    let (status, said) = answer(&desk, "fit --seed 1 --measured head_width_cm=13.5 -o me.sofa", &listener, 100);
+    assert_eq!(status, 0, "{said}");
+    let ((fit, report), generic) =
+        (written(&desk, "me.sofa"), formats::hrir::read(&local("builtin:generic")).unwrap().set);
+    assert!(!generic.looks_mirrored() && !fit.looks_mirrored());
+    let [fit, generic, kemar] = [fit, generic, head(1.0)].map(|set| listener.errors(&Sounds::of(&set))[0]);
+    assert!(fit < generic && fit < 0.6 * kemar, "{fit} %, after {generic} and {kemar}");
+    // People's heads are 50 to 63 cm round.
+    assert!((0.5..0.63).contains(&(std::f64::consts::TAU * number(&report["head_radius_m"]))), "{report}");
+    assert!(Credits::of(&local(desk.path("me.sofa"))).licence().contains("Regents"));
+}
+
+#[test]
+fn a_run_that_was_begun_with_kemar_alone_goes_on_with_no_database_named() {
+    let (desk, listener) = (Desk::new(), Listener::new(Model::Spread, &Sounds::of(&head(1.0))));
+    assert_eq!(answer(&desk, "fit --database builtin:kemar --trials 4 -o me.sofa", &listener, 2).0, 2);
+    let (status, said) = answer(&desk, "fit --trials 4 -o me.sofa", &listener, 9);
+    assert!(status == 0 && said.contains("resuming after 2") && said.contains("builtin:kemar"), "{said}");
 }
 
 #[test]
@@ -167,7 +190,7 @@ fn a_headphone_correction_colours_the_trials_and_not_the_head() {
 fn a_contrast_of_two_doubles_the_swings_of_the_treble() {
     let desk = Desk::new();
     let [plain, deepened] = [1, 2].map(|contrast| {
-        run(&desk, &format!("fit --trials 0 --contrast {contrast} -o {contrast}.sofa"), 0);
+        run(&desk, &format!("fit --database builtin:kemar --trials 0 --contrast {contrast} -o {contrast}.sofa"), 0);
         let set = written(&desk, &format!("{contrast}.sofa")).0;
         let swing = |index| {
             let treble = levels_db(set.pair(index)[0]).into_iter().rev().take(6);

@@ -6,9 +6,11 @@ mod fit;
 mod get;
 mod listen;
 #[path = "../../crates/lab/examples/simulate_fit/listener.rs"]
+#[allow(dead_code, reason = "the tests use some of its models")]
 mod listener;
 #[cfg(target_os = "linux")]
 mod live;
+mod own_ears;
 #[cfg(target_os = "linux")]
 mod pages;
 #[path = "../program/mod.rs"]

@@ -214,7 +214,11 @@ impl Setup<'_> {
     /// The listener's own HRIR set, while they have one.
     #[doc(hidden)]
     pub fn own_ears(&mut self) -> Option<FilePath> {
-        self.around.config.own_ears.clone().inspect(|file| self.depend_on(file)).filter(FilePath::exists)
+        let file = self.around.config.own_ears.clone()?;
+        if file.builtin().is_none() {
+            self.depend_on(&file);
+        }
+        (file.builtin().is_some() || file.exists()).then_some(file)
     }
 
     /// Watches a file that no parameter names, such as one that a list names.

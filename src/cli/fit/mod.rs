@@ -15,7 +15,7 @@ use formats::Inputs;
 use formats::headphones::Correction;
 use lab::clips::Player;
 use lab::fit::model::RATE;
-use lab::fit::{Comparison, Database, MEASUREMENTS, MOST_TRIALS, Run, Settings, Sitting, USUAL_TRIALS};
+use lab::fit::{Bodies, Comparison, Database, MEASUREMENTS, MOST_TRIALS, Run, Settings, Sitting, USUAL_TRIALS};
 use node::suggestion;
 use patch::Registry;
 use platform::{Failure, FilePath, Outcome};
@@ -36,7 +36,7 @@ pub struct Fit {
     /// The SOFA file to write. Its trials and its report are kept in a folder beside it
     #[arg(short, long, value_name = "FILE")]
     output: PathArg,
-    /// A folder of HRIR sets, or a name from `earpatch get` [default: the built-in head]
+    /// A folder of HRIR sets, or a name from `earpatch get` [default: 30 built-in heads]
     #[arg(long, value_name = "FOLDER")]
     database: Option<PathArg>,
     /// How many sounds to point at
@@ -52,7 +52,7 @@ pub struct Fit {
     #[arg(long, value_name = "X", default_value_t = 1.0, value_parser = between(1.0, 2.0))]
     contrast: f64,
     /// Start from the CIPIC subjects that are nearest, as in head_width_cm=15.2,pinna_height_cm=6.4
-    #[arg(long, value_name = "NAME=CM,..", value_delimiter = ',', value_parser = measurement, requires = "database")]
+    #[arg(long, value_name = "NAME=CM,..", value_delimiter = ',', value_parser = measurement)]
     measured: Vec<(String, f64)>,
     /// Correct the trials for your headphones, with a file that HeadphoneEq takes
     #[arg(long, value_name = "FILE")]
@@ -105,10 +105,10 @@ impl Fit {
         Destination::check(&self.output, &["sofa"], &Inputs::of(&self.headphones))?;
         let headphones = self.headphones.as_ref().map(|file| Correction::read(file, RATE)).transpose()?;
         let folder = self.database.as_deref().map(find_database).transpose()?;
-        let database = folder.as_ref().map_or_else(Database::builtin, Database::read)?;
-        Inputs::of(database.subjects.iter().map(|subject| &subject.path)).refuse_to_replace(&self.output)?;
+        let database = folder.as_ref().map_or_else(|| Database::builtin(self.output.files()), Database::read)?;
+        Inputs::of(database.subjects.iter().flat_map(|subject| &subject.path)).refuse_to_replace(&self.output)?;
         database.notes.iter().for_each(|note| say!("warning: {note}"));
-        let folder = folder.filter(|_| !self.measured.is_empty());
+        let nearness = || Bodies::of(folder.as_ref())?.nearness(&database, &self.measured);
         let settings = Settings {
             method: match self.method {
                 Method::Bayes => lab::fit::Method::Bayes,
@@ -116,7 +116,7 @@ impl Fit {
             },
             components: self.components,
             contrast: self.contrast as f32,
-            nearness: folder.map(|folder| lab::fit::nearness(&database, &folder, &self.measured)).transpose()?,
+            nearness: (!self.measured.is_empty()).then(nearness).transpose()?,
             headphones: self.headphones.as_ref().and_then(|file| Some(file.file_name()?.to_string_lossy().into())),
         };
         let mut run = Run::open(&self.output, database, settings, self.sitting.seed.map(Into::into))?;

@@ -15,9 +15,12 @@ use std::path::Path;
 
 /// What the name of a built-in set starts with.
 pub const BUILTIN: &str = "builtin:";
+/// That of the built-in sets, and what stands for 1 in their files.
+const RATE: u32 = 48_000;
+const UNITY: f32 = 8192.0;
 const CIPIC_NAME: &str = "hrir_final.mat";
 
-/// Reads a set at its own rate: `builtin:kemar`, a SOFA file, a CIPIC or LISTEN `.mat` file, a folder of WAVs from
+/// Reads a set at its own rate: `builtin:kemar` or `builtin:generic`, a SOFA file, a CIPIC or LISTEN `.mat` file, a folder of WAVs from
 /// LISTEN, MIT or SADIE, or a WAV of 720 channels.
 pub fn read(path: &FilePath) -> Result<LoadedSet, Error> {
     Ok(read_distances(path, false)?.swap_remove(0))
@@ -27,7 +30,8 @@ pub fn read(path: &FilePath) -> Result<LoadedSet, Error> {
 pub fn read_distances(path: &FilePath, all: bool) -> Result<Vec<LoadedSet>, Error> {
     match path.builtin() {
         Some("kemar") => Ok(vec![LoadedSet { set: kemar(), distance: Some(1.4), warnings: Vec::new() }]),
-        Some(_) => Err(Error::new(path, "no such set is built in; did you mean builtin:kemar?")),
+        Some("generic") => Ok(vec![LoadedSet { set: generic(), distance: Some(1.0), warnings: Vec::new() }]),
+        Some(_) => Err(Error::new(path, "no such set is built in; did you mean builtin:kemar or builtin:generic?")),
         None if path.is_dir() => match &sets_in(path) {
             Ok(sets) if sets[0] == *path => Ok(vec![wavs::from_folder(path)?]),
             Ok(sets) if sets.len() == 1 => read_distances(&sets[0], all),
@@ -75,13 +79,26 @@ pub fn name_of(path: &FilePath) -> String {
     name.unwrap_or_default().to_string_lossy().into_owned()
 }
 
+fn numbers_in(bytes: &[u8]) -> Vec<f32> {
+    bytes.as_chunks().0.iter().map(|&word| f32::from(i16::from_le_bytes(word))).collect()
+}
+
+/// Unpacks what `scripts/make_heads` writes: for each direction, its unit vector and then the taps of both ears.
+fn generic() -> HrirSet {
+    const TAPS: usize = 160;
+    let numbers =
+        Vec::from_iter(numbers_in(include_bytes!("../../data/generic.bin")).iter().map(|number| number / UNITY));
+    let measurements = numbers.as_chunks::<{ 3 + 2 * TAPS }>().0.iter().map(|[x, y, z, taps @ ..]| {
+        let direction = dsp::Vec3::from([x, y, z].map(|&part| f64::from(part))).normalize();
+        Measurement { direction, responses: taps.split_at(TAPS).into(), delays: [0.0; 2] }
+    });
+    HrirSet::new(RATE, measurements)
+}
+
 /// Unpacks what `scripts/make_kemar.py` writes, which also describes the layout.
 pub(crate) fn kemar() -> HrirSet {
-    const RATE: u32 = 48000;
     const TAPS: usize = 256;
-    const UNITY: f32 = 8192.0;
-    let (words, _) = include_bytes!("../../data/kemar.bin").as_chunks();
-    let numbers: Vec<_> = words.iter().map(|&word| f32::from(i16::from_le_bytes(word))).collect();
+    let numbers = numbers_in(include_bytes!("../../data/kemar.bin"));
     let (records, _) = numbers.as_chunks::<{ 3 + TAPS }>();
     let left_ears: Vec<Vec<_>> =
         records.iter().map(|record| record[3..].iter().map(|tap| tap / UNITY).collect()).collect();

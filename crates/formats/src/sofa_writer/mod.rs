@@ -17,6 +17,8 @@ const SPHERICAL: &[(&str, &str)] = &[("Type", "spherical"), ("Units", "degree, d
 /// What a file says of whose data it holds. It is carried into anything made from that file.
 const CREDITS: [&str; 8] =
     ["Title", "License", "AuthorContact", "Organization", "References", "DatabaseName", "ListenerShortName", "History"];
+const CIPIC_LICENCE: &str = "Made from the CIPIC HRTF database. Copyright (c) 2001 The Regents of the University of \
+    California. All Rights Reserved. Free for any use, as long as this notice is kept.";
 const KEMAR_LICENCE: &str =
     "Copyright 1994 MIT Media Laboratory; free for any use if Bill Gardner and Keith Martin are cited";
 
@@ -25,13 +27,19 @@ const KEMAR_LICENCE: &str =
 pub struct Credits([String; CREDITS.len()]);
 
 impl Credits {
-    /// Those of a set. Only SOFA files and the built-in head have any.
+    /// Those of a set. Only SOFA files and the built-in heads have any.
     pub fn of(path: &FilePath) -> Self {
-        if path.builtin() == Some("kemar") {
-            return Self::default().with("Title", "MIT KEMAR").with("License", KEMAR_LICENCE);
+        match path.builtin() {
+            Some("kemar") => return Self::default().with("Title", "MIT KEMAR").with("License", KEMAR_LICENCE),
+            Some("generic") => return Self::of_cipic().with("Title", "A generic head, made from CIPIC's"),
+            _ => {}
         }
         let read = |sofa: &Sofa| Ok(Self(CREDITS.map(|name| sofa.attribute(name).unwrap_or_default().to_owned())));
         Sofa::read(path, read).unwrap_or_default()
+    }
+
+    pub fn of_cipic() -> Self {
+        Self::default().with("License", CIPIC_LICENCE)
     }
 
     /// Replaces one of them, by its name in SOFA.

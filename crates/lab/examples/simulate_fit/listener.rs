@@ -1,7 +1,7 @@
 //! Simulated listeners, who know their own ears and are given only the sound.
 //!
-//! They share nothing with the listener that the search assumes: not its bands, its measure of likeness, its way of
-//! choosing, nor its diffuse-field equalising.
+//! They have other bands than the listener that the search assumes, and are equalised otherwise. The search knows of
+//! rising slopes and of plain differences, though not in these forms. It knows nothing of correlation or curvature.
 
 use dsp::Vec3;
 use dsp::analysis::itd_us;
@@ -11,7 +11,6 @@ use dsp::level::power_to_db;
 
 const RINGS: [f64; 9] = [-60.0, -45.0, -30.0, -15.0, 0.0, 15.0, 30.0, 45.0, 60.0];
 const PLACES: usize = 50;
-const LATERAL_SCATTER: f64 = 8.0;
 const POLAR_SCATTER: f64 = 17.0;
 const SLIPS: f64 = 0.03;
 
@@ -23,6 +22,10 @@ pub enum Model {
     Spread,
     /// Correlates spectra from 2 kHz up, after Hofman and Van Opstal (1998).
     Correlation,
+    /// Takes the RMS difference of every slope and curvature, after Zakarauskas and Cynader (1993).
+    Curvature,
+    /// Hears as `Slopes` does, but points with 15° more noise, and answers anywhere in one trial of ten.
+    Careless,
 }
 
 /// Each ear's level in auditory filters, one bandwidth apart from 700 Hz to 18 kHz.
@@ -100,7 +103,10 @@ impl Model {
             let middle = mean(ear.iter().copied());
             let spread = mean(ear.iter().map(|db| (db - middle).powi(2))).sqrt();
             match self {
-                Self::Slopes => ear.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).collect(),
+                Self::Slopes | Self::Careless => ear.windows(2).map(|pair| (pair[1] - pair[0]).max(0.0)).collect(),
+                Self::Curvature => {
+                    ear.windows(3).flat_map(|run| [run[1] - run[0], 0.5 * (run[0] + run[2]) - run[1]]).collect()
+                }
                 Self::Spread => ear.iter().map(|db| db - middle).collect(),
                 Self::Correlation => ear.iter().map(|db| (db - middle) / spread).collect(),
             }
@@ -113,7 +119,8 @@ impl Model {
         let both = |of: &dyn Fn(usize) -> f64| weights[0] * of(0) + weights[1] * of(1);
         1e-30
             + match self {
-                Self::Slopes => both(&|ear| (1.0 + (6.0 * (of(ear, f64::abs) - 0.35)).exp()).recip()),
+                Self::Curvature => (-both(&|ear| of(ear, |off| off * off)).sqrt() / 0.17).exp(),
+                Self::Slopes | Self::Careless => both(&|ear| (1.0 + (6.0 * (of(ear, f64::abs) - 0.35)).exp()).recip()),
                 Self::Spread => both(&|ear| (-0.5 * of(ear, |off| off * off) / 1.3f64.powi(2)).exp()),
                 Self::Correlation => (-both(&|ear| of(ear, |off| off * off)) / 0.13).exp(),
             }
@@ -152,10 +159,17 @@ impl Listener {
             left < 0.0
         };
         let place = chances.iter().position(is_drawn).unwrap_or(0);
+        let is_careless = matches!(self.model, Model::Careless);
+        if is_careless && rng.f64() < 0.1 {
+            return toward((2.0 * rng.f64() - 1.0).asin().to_degrees(), 360.0 * rng.f64());
+        }
         let mut normal = || (0..12).map(|_| rng.f64()).sum::<f64>() - 6.0;
+        // The careless one's 15° come on top of what all of them have.
+        let [lateral_scatter, polar_scatter] =
+            [8.0, POLAR_SCATTER].map(|usual| usual.hypot(15.0 * f64::from(is_careless)));
         toward(
-            (RINGS[0] + 15.0 * at + LATERAL_SCATTER * normal()).clamp(-89.0, 89.0),
-            polar(place) + POLAR_SCATTER * normal(),
+            (RINGS[0] + 15.0 * at + lateral_scatter * normal()).clamp(-89.0, 89.0),
+            polar(place) + polar_scatter * normal(),
         )
     }
 

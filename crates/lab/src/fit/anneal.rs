@@ -115,7 +115,7 @@ mod tests {
 
     #[test]
     fn the_step_follows_the_error_is_halved_for_neighbours_and_turns_only_when_things_get_worse() {
-        let (database, rng) = (Database::builtin().unwrap(), &mut fastrand::Rng::with_seed(1));
+        let (database, rng) = (Database::kemar().unwrap(), &mut fastrand::Rng::with_seed(1));
         let mut search = Anneal::new(database.clone(), 0, database.components(10).into(), 1.0, 1);
         let (direction, points) = (search.directions()[search.corners[0].points[0]], search.corners[0].points.clone());
         let mut step_after = |degrees: f64| {

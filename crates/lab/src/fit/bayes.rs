@@ -3,7 +3,7 @@
 use super::{Database, Heard, Search, Trial, balanced};
 use crate::fit::model::bands::{self, Levels};
 use crate::fit::model::grid::{self, PLACES, RINGS};
-use crate::fit::model::{Belief, Candidate, HeadSize, Voicing};
+use crate::fit::model::{Belief, Candidate, HeadSize, Voicing, tape_radius};
 use crate::table::rounded;
 use dsp::Vec3;
 use serde_json::json;
@@ -11,7 +11,7 @@ use serde_json::json;
 /// With fewer subjects, one of them is chosen and scaled. With more, each region gets a spectrum of its own.
 const FEWEST_TO_ADAPT: usize = 5;
 const COMPONENTS: usize = 40;
-const LEAST_MEMBERS: usize = 56;
+const LEAST_MEMBERS: usize = 110;
 /// The deviation of people's frequency scales from a subject's, in octaves.
 const SCALE_DEVIATION: f32 = 0.1;
 /// The front, the top and the back of each ring take turns.
@@ -99,8 +99,12 @@ impl Search for Bayes {
         let propose = |_| {
             let (place, subject) =
                 (rng.usize(sector.clone()), rng.choice(&self.database.subjects).expect("there is one"));
-            let scale = (SCALE_DEVIATION * (4.0 * rng.f32() - 2.0)).exp2();
-            let spectra = bands::scaled(&subject.spectra[ring * PLACES + place], scale);
+            let measured = &subject.spectra[ring * PLACES + place];
+            let spectra = if self.adapts {
+                bands::reshaped(measured, &crowd.ambiguous_shape(place, rng), 1.0)
+            } else {
+                bands::scaled(measured, (SCALE_DEVIATION * (4.0 * rng.f32() - 2.0)).exp2())
+            };
             (crowd.information(&bands::levels(&spectra)), place, spectra)
         };
         let (_, place, spectra) =
@@ -136,6 +140,6 @@ impl Search for Bayes {
 
     fn findings(&self) -> serde_json::Value {
         let scale = (!self.adapts).then(|| rounded(self.base.1.into(), 3));
-        json!({"head_radius_m": rounded(self.size.radius(), 4), "frequency_scale": scale})
+        json!({"head_radius_m": rounded(tape_radius(self.size.radius()), 4), "frequency_scale": scale})
     }
 }

@@ -1,9 +1,10 @@
 //! The heads that a fit is made from.
 
+use super::compact;
 use crate::fit::model::bands::{self, BINS, Spectra};
 use crate::fit::model::{Candidate, Components, Ears, grid};
 use crate::signals::sets::spiral;
-use platform::{FilePath, Outcome};
+use platform::{FilePath, Files, Outcome};
 use std::sync::Arc;
 
 /// More heads than this cost time and memory, and add little.
@@ -11,7 +12,8 @@ const MOST_SUBJECTS: usize = 64;
 
 pub struct Subject {
     pub name: String,
-    pub path: FilePath,
+    /// A built-in one has none.
+    pub path: Option<FilePath>,
     pub ears: Ears,
     /// In the directions of the grid.
     pub(super) spectra: Vec<Spectra>,
@@ -36,8 +38,16 @@ impl Subject {
         if !(0.04..0.2).contains(&ears.radius()) {
             return Err(formats::Error::new(path, "the time between its ears is not that of a head"));
         }
-        let spectra = grid::directions().map(|toward| ears.spectra(toward)).collect();
-        Ok(Self { name: formats::hrir::name_of(path), path: path.clone(), ears, spectra })
+        Ok(Self::new(formats::hrir::name_of(path), Some(path.clone()), ears))
+    }
+
+    fn new(name: String, path: Option<FilePath>, ears: Ears) -> Self {
+        Self { name, path, spectra: grid::directions().map(|toward| ears.spectra(toward)).collect(), ears }
+    }
+
+    /// Its number, if it is named as CIPIC's are.
+    pub fn cipic_number(&self) -> Option<u8> {
+        self.name.to_lowercase().strip_prefix("subject_")?.get(..3)?.parse().ok()
     }
 
     pub(super) fn candidate(&self, scale: f32) -> Candidate {
@@ -46,7 +56,23 @@ impl Subject {
 }
 
 impl Database {
-    pub fn builtin() -> Outcome<Self> {
+    /// Thirty people of CIPIC's. A browser fetches them, so that not every visitor has to.
+    pub fn builtin(_files: &dyn Files) -> Outcome<Self> {
+        #[cfg(target_family = "wasm")]
+        let bytes = &_files
+            .fetch_bundled("cipic-heads.bin")
+            .map_err(|cause| platform::Failure::system(format!("the heads cannot be fetched: {cause}")))?;
+        #[cfg(not(target_family = "wasm"))]
+        let bytes = include_bytes!("../../data/cipic-heads.bin");
+        Ok(Self::from_compact(bytes))
+    }
+
+    pub fn from_compact(bytes: &[u8]) -> Self {
+        let subject = |(number, ears)| Arc::new(Subject::new(format!("subject_{number:03}"), None, ears));
+        Self { subjects: compact::decode(bytes).map(subject).collect(), notes: Vec::new() }
+    }
+
+    pub fn kemar() -> Outcome<Self> {
         Self::read(&FilePath::default().at("builtin:kemar"))
     }
 

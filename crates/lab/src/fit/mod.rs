@@ -3,6 +3,7 @@
 mod anneal;
 mod bayes;
 mod body;
+pub mod compact;
 mod database;
 pub mod model;
 mod noise;
@@ -10,7 +11,7 @@ mod report;
 mod run;
 mod sitting;
 
-pub use body::{MEASUREMENTS, nearness};
+pub use body::{Bodies, MEASUREMENTS};
 pub use database::Database;
 pub use report::{report, save_report};
 pub use run::{Method, Run, Settings};

@@ -54,7 +54,8 @@ pub fn report(name: &str, run: &Run, comparison: Option<&Comparison>) -> Report 
     let mut summary = run.findings();
     let mut lines = vec![format!("{name}: fitted in {} trials, from {}", trials.len(), summary["base"])];
     lines.extend(summary["frequency_scale"].as_f64().map(|scale| format!("frequency scale {scale}")));
-    lines.extend(summary["head_radius_m"].as_f64().map(|radius| format!("head radius {:.1} cm", 100.0 * radius)));
+    let size = |cm: f64| format!("head radius {cm:.1} cm, or about {:.0} cm round", std::f64::consts::TAU * cm);
+    lines.extend(summary["head_radius_m"].as_f64().map(|radius| size(100.0 * radius)));
     lines.push(format!("{components} principal components explain {explained} % of the database's variance"));
 
     let fits = Vec::from_iter(trials.iter().filter(|entry| entry.is_fit));

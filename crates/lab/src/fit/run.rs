@@ -7,7 +7,7 @@ use super::{Database, Heard, Search, Trial, noise};
 use crate::files;
 use crate::files::WorkingFolder;
 use crate::fit::model::bands::{self, Levels};
-use crate::fit::model::{Components, RATE, Voicing};
+use crate::fit::model::{Components, RATE, Voicing, grid};
 use crate::table::rounded;
 use dsp::Vec3;
 use dsp::fourier::convolve;
@@ -20,6 +20,7 @@ use std::sync::Arc;
 use std::time::SystemTime;
 
 const LOG: &str = "trials.json";
+const KEMAR_NAME: &str = "builtin:kemar";
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -107,6 +108,9 @@ impl Run {
         let folder = WorkingFolder::beside(output, "trials", |folder| read(folder).is_ok_and(|log| log.finished))?;
         let old = folder.child(LOG).exists().then(|| read(&folder)).transpose()?;
         let seed = seed.or(old.as_ref().map(|old| old.seed)).unwrap_or_else(|| fastrand::u32(..).into());
+        // A run with no database was once made from KEMAR alone.
+        let is_of_kemar = |old: &Log| old.subjects == [KEMAR_NAME] && database.subjects[0].path.is_none();
+        let database = if old.as_ref().is_some_and(is_of_kemar) { Database::kemar()? } else { database };
         let mut run = Self::new(database, settings, seed);
         if let Some(old) = old {
             let refused = |cause| Err(formats::Error::new(&folder.child(LOG), cause).into());
@@ -187,11 +191,18 @@ impl Run {
     /// The fit so far, in the directions of the subject that it is made from.
     pub fn result(&self) -> (HrirSet, Credits) {
         let (base, fit) = (&self.database.subjects[self.search.base()], self.fit());
-        let pairs = base.ears.directions().iter().map(|&toward| fit(toward).responses()).collect();
+        let directions = if base.path.is_some() { base.ears.directions().to_vec() } else { cipic_directions() };
+        let pairs = directions.iter().map(|&toward| fit(toward).responses()).collect();
         let (count, others) = (self.answered(), self.database.subjects.len() - 1);
         let step = format!("Fitted by earpatch in {count} trials, from {} and {others} other sets", base.name);
-        let credits = Credits::of(&base.path).with("Title", "A fitted head").with("ListenerShortName", "").after(&step);
-        (crate::signals::sets::from_pairs(base.ears.directions(), &EarFilters { rate: RATE, pairs }), credits)
+        let credits = base
+            .path
+            .as_ref()
+            .map_or_else(Credits::of_cipic, Credits::of)
+            .with("Title", "A fitted head")
+            .with("ListenerShortName", "")
+            .after(&step);
+        (crate::signals::sets::from_pairs(&directions, &EarFilters { rate: RATE, pairs }), credits)
     }
 
     pub(super) fn findings(&self) -> serde_json::Value {
@@ -199,4 +210,12 @@ impl Run {
         findings["base"] = self.database.subjects[self.search.base()].name.clone().into();
         findings
     }
+}
+
+/// The built-in heads keep only a few of these.
+fn cipic_directions() -> Vec<Vec3> {
+    let laterals = [-80, -65, -55].into_iter().chain((-45..=45).step_by(5)).chain([55, 65, 80]);
+    laterals
+        .flat_map(|lateral| (0..50).map(move |place| grid::toward(lateral.into(), -45.0 + 5.625 * f64::from(place))))
+        .collect()
 }

@@ -62,7 +62,7 @@ impl<'a> Sitting<'a> {
     }
 
     pub fn trials(&mut self, run: &mut Run, count: usize) -> Outcome {
-        let generic = Database::builtin()?;
+        let generic = Database::kemar()?;
         let generic = |toward| generic.subjects[0].ears.voicing(toward);
         let welcome = Page::new("Your own ears", WELCOME, Question::Begin { name: None }).with_sounds(["Play"]);
         self.ask(welcome, &run.sound(&generic(Vec3::Y)))?;
@@ -81,9 +81,9 @@ impl<'a> Sitting<'a> {
         Ok(())
     }
 
-    /// The same directions through the fit and through the built-in head, in no order.
+    /// The same directions through the fit and through KEMAR, in no order.
     pub fn compare(&mut self, run: &Run) -> Outcome<Comparison> {
-        let (generic, fit, mut rng) = (Database::builtin()?, run.fit(), run.rng(4));
+        let (generic, fit, mut rng) = (Database::kemar()?, run.fit(), run.rng(4));
         let target = |at: usize| grid::direction(rng.usize(1..grid::RINGS.len() - 1), 1 + 2 * at);
         let targets = Vec::from_iter((0..COMPARED_DIRECTIONS).map(target));
         let mut order = Vec::from_iter((0..targets.len()).flat_map(|at| [(at, 0), (at, 1)]));

@@ -28,6 +28,7 @@ fn main() -> Result<()> {
     for name in MODELS {
         files.insert(name.into(), fs::read(Path::new("crates/tracking/models").join(name))?);
     }
+    files.insert("cipic-heads.bin".into(), fs::read("crates/lab/data/cipic-heads.bin")?);
     files.extend(fonts::read()?);
     let notices = ["NOTICE", "LICENSE-MIT", "LICENSE-APACHE"].map(Path::new).into_iter().chain([&**licences]);
     let notices = notices.map(fs::read).collect::<Result<Vec<_>, _>>()?;

@@ -5,8 +5,10 @@
 //! the next, so the crowd never becomes surer than the answers allow.
 
 use super::bands::Levels;
+use super::crowd::Crowd;
 use super::grid::{PLACES, RINGS, polar};
-use super::hearing::{Cue, Hearing, POINTING, Ring, VAGUENESS, answers, costs, cue, difference, product, shape};
+use super::hearing::{Hearing, POINTING, answers};
+use super::likeness::{Shape, Strategy, shape};
 use super::{Components, add_scaled};
 use dsp::sinc::dot;
 use nalgebra::DMatrix;
@@ -16,27 +18,27 @@ const REGIONAL: f32 = 0.6;
 /// The deviation of a listener's leaning to the front, to the top, and to the horizon.
 const LEANING: f32 = 0.4;
 const LEANINGS: usize = 3;
-/// How strongly a fitted spectrum is held to what the listener's own is believed to be.
-const LEASH: f32 = 0.03;
-const DESCENT_STEPS: usize = 25;
-const MOMENTUM: f32 = 0.6;
+/// As `trust`. Many members speak for a strategy, so that can be judged more boldly than one of them.
+const TRUST_IN_STRATEGY: f32 = 0.25;
+/// Members take these in turn.
+const STRATEGIES: [Strategy; 3] = [Strategy::Slopes, Strategy::Slopes, Strategy::Spectrum];
 
-type Rings = [[Cue; PLACES]; RINGS.len()];
+type Rings = [[Shape; PLACES]; RINGS.len()];
 
-/// A head's cues in every direction of the grid.
+/// A head's shapes in every direction of the grid.
 #[derive(Clone)]
 pub struct Candidate(Box<Rings>);
 
 impl Candidate {
     pub fn new(levels: &[Levels]) -> Self {
-        let ring = |ring: usize| std::array::from_fn(|place| cue(&levels[ring * PLACES + place], ring));
+        let ring = |ring: usize| std::array::from_fn(|place| shape(&levels[ring * PLACES + place]));
         Self(Box::new(std::array::from_fn(ring)))
     }
 
     /// With its ears exchanged, it is as likely a head.
     pub fn mirrored(mut self) -> Self {
         self.0.reverse();
-        self.0.as_flattened_mut().iter_mut().for_each(|cue| cue.rotate_left(super::bands::BANDS));
+        self.0.as_flattened_mut().iter_mut().for_each(|shape| shape.rotate_left(super::bands::BANDS));
         self
     }
 
@@ -47,6 +49,7 @@ impl Candidate {
 
 struct Member {
     start: Candidate,
+    strategy: Strategy,
     /// Those of the axes, and then of the leanings.
     weights: Vec<f32>,
     log_chance: f32,
@@ -75,9 +78,10 @@ impl Belief {
             for (rank, axis) in Components::of(&rows, components).axes.iter().enumerate() {
                 let shaded = |shade: &dyn Fn(f32) -> f32| {
                     let mut head = population[0].clone();
-                    for (at, (cue, values)) in head.0.as_flattened_mut().iter_mut().zip(axis.as_chunks().0).enumerate()
+                    for (at, (shape, values)) in
+                        head.0.as_flattened_mut().iter_mut().zip(axis.as_chunks().0).enumerate()
                     {
-                        *cue = values.map(|value: f32| value * shade(polar(at % PLACES).to_radians() as f32));
+                        *shape = values.map(|value: f32| value * shade(polar(at % PLACES).to_radians() as f32));
                     }
                     head
                 };
@@ -88,8 +92,12 @@ impl Belief {
             }
         }
         let count = axes.len() + LEANINGS;
-        let member = |(start, log_chance)| Member { start, weights: vec![0.0; count], log_chance };
-        let (members, precision) = (candidates.into_iter().map(member).collect(), DMatrix::identity(count, count));
+        let member =
+            |((start, log_chance), strategy)| Member { start, strategy, weights: vec![0.0; count], log_chance };
+        // Candidates that are only weighed must all be judged alike.
+        let strategies = if components > 0 { &STRATEGIES[..] } else { &[Strategy::Spectrum] };
+        let members = candidates.into_iter().zip(strategies.iter().copied().cycle()).map(member).collect();
+        let precision = DMatrix::identity(count, count);
         Self { members, axes, precision, trust: if components > 0 { 0.05 } else { 0.3 } }
     }
 
@@ -97,29 +105,31 @@ impl Belief {
     pub fn on(&self, ring: usize) -> Crowd {
         let top = self.members.iter().map(|member| member.log_chance).fold(f32::MIN, f32::max);
         let total: f32 = self.members.iter().map(|member| (member.log_chance - top).exp()).sum();
-        let hearing = |Member { start, weights, log_chance }: &Member| {
+        let hearing = |Member { start, strategy, weights, log_chance }: &Member| {
             let mut own = start.0[ring];
             for (axis, &weight) in self.axes.iter().zip(weights) {
                 add_scaled(own.as_flattened_mut(), axis.0[ring].as_flattened(), weight);
             }
             let leaning = std::array::from_fn(|place| dot(&leanings(place), &weights[self.axes.len()..]));
-            (Hearing { own, leaning }, (log_chance - top).exp() / total)
+            (Hearing::new(*strategy, ring, own, leaning), (log_chance - top).exp() / total)
         };
         Crowd { ring, members: self.members.iter().map(hearing).collect() }
     }
 
     pub fn learn(&mut self, ring: usize, played: &Levels, answer: usize) {
-        let (sound, crowd, count) = (cue(played, ring), self.on(ring), self.precision.nrows());
+        let (sound, crowd, count) = (shape(played), self.on(ring), self.precision.nrows());
         let mut gradients = DMatrix::zeros(count, self.members.len());
+        let mut by_strategy = [(f32::MIN_POSITIVE, f32::MIN_POSITIVE); Strategy::ALL.len()];
         let pointing = DMatrix::from_fn(PLACES, PLACES, |heard, said| POINTING[ring][heard][said]);
         for (index, (hearing, share)) in crowd.members.iter().enumerate() {
-            let (heard, distances) = hearing.hear(&sound);
+            let mut of_cues = [[0.0; _]; PLACES];
+            let heard = hearing.hear(&hearing.strategy.cue(&sound), &mut of_cues);
             let said = answers(&heard, ring);
             // How each weight changes the score of each place, and then the chance of hearing it.
             let mut slopes = DMatrix::zeros(count, PLACES);
             for (place, mut column) in slopes.column_iter_mut().enumerate() {
-                let (toward, scale) = (difference(&sound, &hearing.own[place]), distances[place] * VAGUENESS);
-                let of_axes = self.axes.iter().map(|axis| product(&toward, &axis.0[ring][place]) / scale);
+                let away = hearing.strategy.chain(&hearing.own[place], &of_cues[place]);
+                let of_axes = self.axes.iter().map(|axis| -dot(&away, &axis.0[ring][place]));
                 column.iter_mut().zip(of_axes.chain(leanings(place))).for_each(|(slope, value)| *slope = value);
             }
             let usual = &slopes * DMatrix::from_column_slice(PLACES, 1, &heard);
@@ -130,6 +140,12 @@ impl Belief {
             changes.column_iter_mut().zip(said).for_each(|(mut column, chance)| column *= (share / chance).sqrt());
             self.precision += &changes * changes.transpose();
             self.members[index].log_chance += self.trust * said[answer].ln();
+            let (weight, chance) = &mut by_strategy[hearing.strategy as usize];
+            (*weight, *chance) = (*weight + share, *chance + share * said[answer]);
+        }
+        for member in &mut self.members {
+            let (weight, chance) = by_strategy[member.strategy as usize];
+            member.log_chance += TRUST_IN_STRATEGY * (chance / weight).ln();
         }
         let steps = self.precision.clone().cholesky().expect("it is the identity plus squares").solve(&gradients);
         let both = self.members.iter_mut().zip(steps.as_slice().chunks(count));
@@ -138,58 +154,9 @@ impl Belief {
 
     /// Which of some heads would serve the listener best, as it is.
     pub fn best_of(&self, heads: &[Candidate]) -> usize {
-        let mut totals = vec![0.0; heads.len()];
-        for crowd in (1..RINGS.len()).step_by(2).map(|ring| self.on(ring)) {
-            for (place, costs) in (0..PLACES).map(|place| (place, costs(crowd.ring, place))) {
-                for (total, head) in totals.iter_mut().zip(heads) {
-                    let cost = |(hearing, share): &(Hearing, f32)| {
-                        share * dot(&hearing.hear(&head.0[crowd.ring][place]).0, &costs)
-                    };
-                    *total += crowd.members.iter().map(cost).sum::<f32>();
-                }
-            }
-        }
+        let crowds = Vec::from_iter((1..RINGS.len()).step_by(2).map(|ring| self.on(ring)));
+        let cost = |head: &Candidate| crowds.iter().map(|crowd| crowd.cost(&head.0[crowd.ring])).sum::<f32>();
+        let totals = Vec::from_iter(heads.iter().map(cost));
         (0..heads.len()).min_by(|&a, &b| f32::total_cmp(&totals[a], &totals[b])).unwrap_or(0)
-    }
-}
-
-/// Listeners on one ring, with chances that sum to one.
-pub struct Crowd {
-    ring: usize,
-    members: Vec<(Hearing, f32)>,
-}
-
-impl Crowd {
-    /// How much the answer to a sound would tell: the information that it shares with who the listener is.
-    pub fn information(&self, levels: &Levels) -> f32 {
-        let entropy = |chances: &Ring| -chances.iter().map(|chance| chance * chance.ln()).sum::<f32>();
-        let (sound, mut all, mut within) = (cue(levels, self.ring), [0.0; PLACES], 0.0);
-        for (hearing, share) in &self.members {
-            let said = answers(&hearing.hear(&sound).0, self.ring);
-            add_scaled(&mut all, &said, *share);
-            within += share * entropy(&said);
-        }
-        entropy(&all) - within
-    }
-
-    /// The shape of spectrum that is heard nearest to a place. The mean alone is too faint to be told from its mirror.
-    pub fn best_shape(&self, target: usize) -> Levels {
-        let (costs, mut mean) = (costs(self.ring, target), [0.0; _]);
-        self.members.iter().for_each(|(hearing, share)| add_scaled(&mut mean, &hearing.own[target], *share));
-        let (mut sound, mut step): (Cue, Cue) = (mean, [0.0; _]);
-        for _ in 0..DESCENT_STEPS {
-            step = step.map(|value| MOMENTUM * value);
-            add_scaled(&mut step, &difference(&mean, &sound), LEASH);
-            for (hearing, share) in &self.members {
-                let (heard, distances) = hearing.hear(&sound);
-                let expected = dot(&heard, &costs);
-                for (place, own) in hearing.own.iter().enumerate() {
-                    let pull = share * heard[place] * (expected - costs[place]) / (distances[place] * VAGUENESS);
-                    add_scaled(&mut step, &difference(own, &sound), pull);
-                }
-            }
-            add_scaled(&mut sound, &step, 1.0);
-        }
-        shape(&sound, self.ring)
     }
 }

@@ -34,20 +34,25 @@ impl Voicing {
 }
 
 pub struct Ears {
-    set: HrirSet,
+    directions: Vec<Vec3>,
     mesh: Mesh,
-    fourier: Fourier,
+    measurements: Measurements,
     /// The diffuse field, in decibels.
     common: Spectra,
 }
 
+enum Measurements {
+    Responses(HrirSet, Fourier),
+    Voicings(Vec<Voicing>),
+}
+
 impl Ears {
     pub fn new(set: HrirSet) -> Result<Self, &'static str> {
-        let (mesh, fourier) = (Mesh::new(set.directions()), Fourier::new(set.rate() as usize / 100));
-        let mut ears = Self { set, mesh, fourier, common: [[0.0; BINS]; 2] };
-        if ears.set.rate() < 32_000 {
+        if set.rate() < 32_000 {
             return Err("its rate is too low to hold the cues of the outer ear");
         }
+        let (directions, fourier) = (set.directions().to_vec(), Fourier::new(set.rate() as usize / 100));
+        let mut ears = Self::of(directions, Measurements::Responses(set, fourier));
         if 10 * grid::directions().filter_map(|toward| ears.measured(toward)).count() < 9 * grid::directions().count() {
             return Err("it does not cover the sphere");
         }
@@ -57,8 +62,17 @@ impl Ears {
         Ok(ears)
     }
 
+    /// They are diffuse-field equalised already.
+    pub fn from_voicings(directions: Vec<Vec3>, voicings: Vec<Voicing>) -> Self {
+        Self::of(directions, Measurements::Voicings(voicings))
+    }
+
+    fn of(directions: Vec<Vec3>, measurements: Measurements) -> Self {
+        Self { mesh: Mesh::new(&directions), directions, measurements, common: [[0.0; BINS]; 2] }
+    }
+
     pub fn directions(&self) -> &[Vec3] {
-        self.set.directions()
+        &self.directions
     }
 
     /// Diffuse-field equalised, and blended from the measurements around the direction.
@@ -84,9 +98,13 @@ impl Ears {
     }
 
     fn itd_us(&self, toward: Vec3) -> f64 {
-        let of = |point| self.windowed(point);
-        let part = |(point, weight)| weight * itd_us(of(point).each_ref().map(|ear| &ear[..]), self.set.rate().into());
-        self.blend(toward).into_iter().map(part).sum()
+        let of = |point: usize| match &self.measurements {
+            Measurements::Responses(set, _) => {
+                itd_us(windowed(set, point).each_ref().map(|ear| &ear[..]), set.rate().into())
+            }
+            Measurements::Voicings(all) => all[point].itd_us,
+        };
+        self.blend(toward).into_iter().map(|(point, weight)| weight * of(point)).sum()
     }
 
     fn measured(&self, toward: Vec3) -> Option<usize> {
@@ -99,20 +117,23 @@ impl Ears {
         if is_in_hole { vec![(self.mesh.nearest(toward, 0), 1.0)] } else { corners }
     }
 
-    fn windowed(&self, point: usize) -> [Vec<f32>; 2] {
-        let (pair, [before, after]) =
-            (self.set.pair(point), WINDOW_S.map(|s| (s * f64::from(self.set.rate())) as usize));
-        let start = peak_at(pair[0]).min(peak_at(pair[1])).saturating_sub(before);
-        pair.map(|ear| excerpt(ear, start as isize, before + after))
-    }
-
     fn stored(&self, point: usize) -> Spectra {
-        let size = self.fourier.size() as f32;
-        let step = 0.5 * RATE as f32 / (BINS - 1) as f32 * size / self.set.rate() as f32;
-        self.windowed(point).map(|ear| {
-            let levels = Vec::from_iter(self.fourier.powers(&ear).into_iter().map(|power| power_to_db(power) as f32));
+        let (set, fourier) = match &self.measurements {
+            Measurements::Responses(set, fourier) => (set, fourier),
+            Measurements::Voicings(all) => return all[point].spectra,
+        };
+        let size = fourier.size() as f32;
+        let step = 0.5 * RATE as f32 / (BINS - 1) as f32 * size / set.rate() as f32;
+        windowed(set, point).map(|ear| {
+            let levels = Vec::from_iter(fourier.powers(&ear).into_iter().map(|power| power_to_db(power) as f32));
             // At both ends, loudspeakers and filters leave little but noise.
             std::array::from_fn(|bin| between(&levels, (bin.max(2) as f32 * step).min(0.43 * size)))
         })
     }
+}
+
+fn windowed(set: &HrirSet, point: usize) -> [Vec<f32>; 2] {
+    let (pair, [before, after]) = (set.pair(point), WINDOW_S.map(|s| (s * f64::from(set.rate())) as usize));
+    let start = peak_at(pair[0]).min(peak_at(pair[1])).saturating_sub(before);
+    pair.map(|ear| excerpt(ear, start as isize, before + after))
 }

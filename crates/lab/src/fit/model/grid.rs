@@ -17,7 +17,12 @@ pub fn polar(place: usize) -> f64 {
 }
 
 pub fn direction(ring: usize, place: usize) -> Vec3 {
-    let ((side, radius), (up, ahead)) = (RINGS[ring].to_radians().sin_cos(), polar(place).to_radians().sin_cos());
+    toward(RINGS[ring], polar(place))
+}
+
+/// The inverse of [`angles`].
+pub fn toward(lateral: f64, polar: f64) -> Vec3 {
+    let ((side, radius), (up, ahead)) = (lateral.to_radians().sin_cos(), polar.to_radians().sin_cos());
     Vec3::new(radius * ahead, side, radius * up)
 }
 

@@ -3,15 +3,17 @@
 pub mod bands;
 mod belief;
 mod components;
+mod crowd;
 mod ears;
 pub mod grid;
 mod hearing;
+mod likeness;
 mod size;
 
 pub use belief::{Belief, Candidate};
 pub use components::Components;
 pub use ears::{Ears, Voicing};
-pub use size::HeadSize;
+pub use size::{HeadSize, tape_radius};
 
 /// The rate of everything that is fitted.
 pub const RATE: u32 = 48_000;

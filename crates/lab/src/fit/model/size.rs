@@ -14,6 +14,12 @@ pub(super) fn itd_us(radius: f64, lateral: f64) -> f64 {
     1e6 * radius / SPEED_OF_SOUND * (lateral.to_radians() + lateral.to_radians().sin())
 }
 
+/// A head's circumference over 2π, from the radius of the sphere that has its ITDs. The formula is for short waves, and
+/// the long ones that we time go a longer way round. The factor is that of half of CIPIC's subjects.
+pub fn tape_radius(radius: f64) -> f64 {
+    0.886 * radius
+}
+
 /// Radii in metres, each with its log weight.
 pub struct HeadSize(Vec<(f64, f64)>);
 

@@ -28,7 +28,7 @@ pub fn run(trials: Option<usize>, participant: &mut AtPage) -> Outcome {
     let first = platform.path(FIRST_RESULT);
     let output = formats::numbered(&first).find(|path| !path.exists()).expect("the numbers do not run out");
     let (mut run, (player, remote)) =
-        (Run::open(&output, Database::builtin()?, Settings::default(), None)?, Player::new(RATE, BLOCK));
+        (Run::open(&output, Database::builtin(first.files())?, Settings::default(), None)?, Player::new(RATE, BLOCK));
     participant.play(player);
     if wants_tracker(participant)? {
         participant.tracker = Some(lab::tracker_at_home(None, &platform));
