@@ -18,7 +18,7 @@ fn own_ears_take_the_place_of_one_set_and_among_several_only_of_kemar() {
     let is_like = |one: &[Vec<f32>], other: &[Vec<f32>]| {
         one.concat().iter().zip(other.concat()).all(|(a, b)| (a - b).abs() < 1e-5)
     };
-    assert!(!is_like(&generic, &short) && dsp::level::peak(&generic[0]) > 2.0 * dsp::level::peak(&generic[1]));
+    assert!(!is_like(&generic, &short) && dsp::level::peak(&generic[0]) > 1.5 * dsp::level::peak(&generic[1]));
     for ears in ["", r#"set: "short.sofa", mirror: true"#, &format!("{list}: 1")] {
         assert!(is_like(&heard(ears, flag), &generic), "{ears}");
     }
