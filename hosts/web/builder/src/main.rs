@@ -11,7 +11,8 @@ use std::path::{Path, PathBuf};
 use wasm_bindgen_cli_support::Bindgen;
 
 /// These keep their names from one version to the next. All else is in a folder that is named for its contents.
-const AT_THE_TOP: [&str; 6] = ["index.html", "trials.html", "example.html", "earpatch.js", "earpatch.d.ts", "service-worker.js"];
+const AT_THE_TOP: [&str; 6] =
+    ["index.html", "trials.html", "example.html", "earpatch.js", "earpatch.d.ts", "service-worker.js"];
 const MODELS: [&str; 3] = ["landmarks.onnx", "finder.onnx", "seeta_frontal.bin"];
 
 fn main() -> Result<()> {
