@@ -79,10 +79,8 @@ pub fn cues(
 ) -> PyResult<(String, Vec<String>)> {
     wait_for(py, move |_| {
         let (mut subject, warnings) = subject(given, source)?;
-        let ring = |elevation| (0..72).map(move |step| direction(5.0 * f64::from(step), elevation));
         let directions = directions.map(|all| all.iter().map(|&[azimuth, up]| direction(azimuth, up)).collect());
-        let directions = directions.or_else(|| subject.directions());
-        let directions = directions.unwrap_or_else(|| [-30.0, 0.0, 30.0, 60.0].into_iter().flat_map(ring).collect());
+        let directions = directions.or_else(|| subject.directions()).unwrap_or_else(|| lab::analyze::rings(&[], None));
         Ok((lab::analyze::cues(&mut subject, &directions, tone_hz)?.json().to_string(), warnings))
     })
 }

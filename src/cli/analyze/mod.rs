@@ -9,7 +9,6 @@ use super::values::{self, between};
 use crate::cli::values::PathArg;
 use crate::terminal::say;
 use dsp::Vec3;
-use dsp::geometry::direction;
 use dsp::hrir::Head;
 use formats::Inputs;
 use formats::responses::Responses;
@@ -99,12 +98,8 @@ pub struct Probe {
 
 impl Probe {
     fn directions(&self, measured: Option<Vec<Vec3>>) -> Vec<Vec3> {
-        measured.filter(|_| self.elevations.is_empty() && self.step.is_none()).unwrap_or_else(|| {
-            let rings = if self.elevations.is_empty() { &[-30.0, 0.0, 30.0, 60.0][..] } else { &self.elevations };
-            let azimuths =
-                || (0..).map(|index| f64::from(index) * self.step.unwrap_or(5.0)).take_while(|&at| at < 360.0);
-            rings.iter().flat_map(|&elevation| azimuths().map(move |azimuth| direction(azimuth, elevation))).collect()
-        })
+        let own = measured.filter(|_| self.elevations.is_empty() && self.step.is_none());
+        own.unwrap_or_else(|| analyze::rings(&self.elevations, self.step))
     }
 }
 
